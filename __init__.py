@@ -1,0 +1,69 @@
+"""Design linkages that branch: a Blender add-on, a library and a command.
+
+Names load on first use, so that Blender starts fast and the library runs without `bpy`.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from .formats.files import load, save
+    from .solver.analysis import Verdict, analyze
+    from .solver.errors import InputError
+    from .solver.framework import Framework
+    from .solver.motion.path import End
+    from .solver.motion.trace import trace
+    from .solver.search.results import Kind, Stopped
+    from .solver.search.run import search
+
+__version__ = "0.1.0"
+
+_HOMES = {
+    "End": "solver.motion.path",
+    "Framework": "solver.framework",
+    "InputError": "solver.errors",
+    "Kind": "solver.search.results",
+    "Stopped": "solver.search.results",
+    "Verdict": "solver.analysis",
+    "analyze": "solver.analysis",
+    "load": "formats.files",
+    "save": "formats.files",
+    "search": "solver.search.run",
+    "trace": "solver.motion.trace",
+}
+
+__all__ = [
+    "End",
+    "Framework",
+    "InputError",
+    "Kind",
+    "Stopped",
+    "Verdict",
+    "analyze",
+    "load",
+    "register",
+    "save",
+    "search",
+    "trace",
+    "unregister",
+]
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _HOMES:
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    return getattr(import_module(f".{_HOMES[name]}", __name__), name)
+
+
+def __dir__() -> list[str]:
+    return sorted(__all__)
+
+
+def register() -> None:
+    """Switch the add-on on inside `bpy`."""
+    import_module(".ui.registration", __name__).register()
+
+
+def unregister() -> None:
+    """Switch the add-on off."""
+    import_module(".ui.registration", __name__).unregister()

@@ -1,0 +1,1 @@
+"""The mathematics. Needs numpy and scipy, and nothing else."""

@@ -1,0 +1,39 @@
+"""Array types, and the few array helpers that several modules share."""
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+Floats = NDArray[np.floating[Any]]
+Ints = NDArray[np.integer[Any]]
+Mask = NDArray[np.bool_]
+
+
+def norms(vectors: Floats) -> Floats:
+    """Euclidean length along the last axis; several times faster than `linalg.norm`."""
+    return np.sqrt(np.einsum("...i,...i->...", vectors, vectors))
+
+
+def unit(vectors: Floats) -> Floats:
+    return vectors / norms(vectors)[..., None]
+
+
+def transposed(matrices: Floats) -> Floats:
+    return matrices.swapaxes(-1, -2)
+
+
+def row_space(rows: Floats, tolerance: float) -> Floats:
+    """Orthonormal rows that span `rows`, less the directions weaker than `tolerance`."""
+    if rows.size == 0:
+        return rows[:0]
+    _, strengths, directions = np.linalg.svd(rows, full_matrices=False)
+    return directions[strengths > tolerance]
+
+
+def complement(rows: Floats, tolerance: float = 1e-9) -> Floats:
+    """Orthonormal rows that span everything perpendicular to `rows`."""
+    if rows.size == 0:
+        return np.eye(rows.shape[1])
+    _, strengths, directions = np.linalg.svd(rows, full_matrices=len(rows) < rows.shape[1])
+    return directions[np.count_nonzero(strengths > tolerance) :]

@@ -1,0 +1,267 @@
+"""A framework: joints, the bars between them, and what is free or pinned."""
+
+from collections import Counter
+from collections.abc import Mapping, Sequence
+from string import ascii_uppercase
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from .arrays import Floats, Ints, Mask, norms
+from .errors import InputError, listing
+
+AXES = "xyz"
+METRES_PER_UNIT = {"mm": 1e-3, "cm": 1e-2, "m": 1.0, "in": 0.0254, "ft": 0.3048}
+# Squares of coordinates must stay far from overflow and underflow.
+_LARGEST, _SMALLEST = 1e100, 1e-100
+
+JointKey = int | str
+BarKey = int | str | Sequence[JointKey]
+
+
+class Framework:
+    """Joints in the plane or in space, joined by bars. It is checked when built and never changes.
+
+    joints: coordinates, one row of two or three for each joint.
+    bars: pairs of joint numbers.
+    lengths: one for each bar; None or NaN stands for the drawn length.
+    free: the free bars, as bar numbers or one boolean for each bar.
+    pins: `{joint: "xy"}`, or booleans in the shape of `joints`.
+    weights: one for each bar; only those of free bars count.
+    precision: how far a coordinate may be off through rounding. By default it is that of
+        float32 if every coordinate is a float32 number, and otherwise that of float64.
+    """
+
+    def __init__(
+        self,
+        joints: ArrayLike,
+        bars: ArrayLike,
+        *,
+        lengths: Any = None,
+        free: ArrayLike = (),
+        pins: Mapping[Any, str] | ArrayLike | None = None,
+        weights: ArrayLike | None = None,
+        names: Sequence[str] | None = None,
+        bar_names: Sequence[str | None] | None = None,
+        units: str | None = None,
+        precision: float | None = None,
+    ) -> None:
+        self.joints: Floats = _numbers(joints, "joints")
+        if self.joints.ndim != 2 or self.joints.shape[1] not in (2, 3) or not len(self.joints):
+            raise InputError(
+                "The joints are not a table of points.",
+                "Give every joint two coordinates, or every joint three.",
+            )
+        self.names = _joint_names(names, len(self.joints))
+        self.bars: Ints = _pairs(bars, len(self.joints))
+        count = len(self.bars)
+        self.bar_names = (None,) * count if bar_names is None else tuple(bar_names)
+        self.given_lengths = _per_bar(lengths, count, np.nan, "lengths")
+        self.weights = _per_bar(weights, count, 1.0, "weights")
+        self.free = _bar_mask(free, count)
+        self.pins = self._pin_mask(pins)
+        self.units = units
+        self._check_joints()
+        self._given_precision = precision
+        self.precision = _rounding_of(self.joints) if precision is None else float(precision)
+        drawn = self.measure(self.joints)
+        self.lengths: Floats = np.where(np.isnan(self.given_lengths), drawn, self.given_lengths)
+        self._check_bars()
+        for array in vars(self).values():
+            if isinstance(array, np.ndarray):
+                array.flags.writeable = False
+
+    def __repr__(self) -> str:
+        return f"<Framework: {len(self.joints)} joints, {len(self.bars)} bars, {self.dimension}D>"
+
+    @property
+    def dimension(self) -> int:
+        return self.joints.shape[1]
+
+    def measure(self, joints: Floats) -> Floats:
+        """The length of each bar in a configuration, or in a stack of them."""
+        return norms(joints[..., self.bars[:, 0], :] - joints[..., self.bars[:, 1], :])
+
+    def replace(self, **changes: Any) -> "Framework":
+        """A copy with some of the constructor's arguments changed."""
+        arguments = {
+            "joints": self.joints,
+            "bars": self.bars,
+            "lengths": self.given_lengths,
+            "free": self.free,
+            "pins": self.pins,
+            "weights": self.weights,
+            "names": self.names,
+            "bar_names": self.bar_names,
+            "units": self.units,
+            "precision": None if "joints" in changes else self._given_precision,
+        }
+        return Framework(**(arguments | changes))
+
+    def joint_index(self, joint: JointKey) -> int:
+        """The number of a joint, given by name or number."""
+        if isinstance(joint, str) and joint in self.names:
+            return self.names.index(joint)
+        if isinstance(joint, int | np.integer) and 0 <= joint < len(self.names):
+            return int(joint)
+        raise InputError(f"There is no joint {joint!r}.", f"Use one of {listing(self.names, 12)}.")
+
+    def bar_index(self, bar: BarKey) -> int:
+        """The number of a bar, given by name, by number or by its two joints."""
+        remedy = "Give the two joints of a bar, or its name."
+        if isinstance(bar, str | int | np.integer):
+            if bar in self.bar_names:
+                return self.bar_names.index(bar)
+            if not isinstance(bar, str) and 0 <= bar < len(self.bars):
+                return int(bar)
+            raise InputError(f"There is no bar {bar!r}.", remedy)
+        ends = [self.joint_index(joint) for joint in bar]
+        if len(ends) != 2:
+            raise InputError(f"A bar has two joints, not {len(ends)}.", remedy)
+        matches = np.flatnonzero((np.sort(self.bars, axis=1) == sorted(ends)).all(axis=1))
+        if not len(matches):
+            first, second = (self.names[end] for end in ends)
+            raise InputError(f"No bar joins {first} and {second}.", remedy, joints=ends)
+        return int(matches[0])
+
+    def bar_label(self, bar: int) -> str:
+        """What messages call a bar: its name, or else its joints."""
+        first, second = self.bars[bar]
+        return self.bar_names[bar] or f"{self.names[first]}-{self.names[second]}"
+
+    def _pin_mask(self, pins: Mapping[Any, str] | ArrayLike | None) -> Mask:
+        mask = np.zeros(self.joints.shape, dtype=bool)
+        axes = AXES[: self.dimension]
+        if isinstance(pins, Mapping):
+            for key, held in pins.items():
+                joint = self.joint_index(key)
+                if not isinstance(held, str) or not set(held.lower()) <= set(axes):
+                    raise InputError(
+                        f"The pin on joint {self.names[joint]} holds {held!r}.",
+                        f'Give some of the letters "{axes}".',
+                        joints=[joint],
+                    )
+                mask[joint] = [axis in held.lower() for axis in axes]
+        elif pins is not None:
+            values = _numbers(pins, "pins")
+            if values.shape != mask.shape:
+                raise InputError(
+                    "The pins do not match the joints.", "Give one boolean for each coordinate."
+                )
+            mask = values != 0
+        return mask
+
+    def _check_joints(self) -> None:
+        usable = (np.abs(self.joints) < _LARGEST).all(axis=1)
+        if not usable.all():
+            joints = np.flatnonzero(~usable)
+            raise InputError(
+                f"Joint {listing(self.names[j] for j in joints)} has a coordinate that is "
+                "not a finite number of ordinary size.",
+                "Give it a real position.",
+                joints=joints,
+            )
+        if self.units is not None and self.units not in tuple(METRES_PER_UNIT):
+            raise InputError(
+                f"The unit {self.units!r} is unknown.", f"Use one of {listing(METRES_PER_UNIT)}."
+            )
+
+    def _check_bars(self) -> None:
+        if len(self.bar_names) != len(self.bars):
+            raise InputError("The bar names do not match the bars.", "Give one for each bar.")
+        lengths, (first, second) = self.lengths, self.bars.T
+        self._refuse(first == second, "joins a joint to itself", "Give it two different joints.")
+        self._refuse(
+            (lengths < 0) | (lengths > _LARGEST),
+            "has a negative or endless length",
+            "Give it a positive length.",
+        )
+        self._refuse(
+            lengths <= max(1e-12 * lengths.max(), _SMALLEST),
+            "has zero length",
+            "Move its joints apart, or merge them into one.",
+        )
+        self._refuse(
+            ~((self.weights > 0) & (self.weights < _LARGEST)),
+            "has a weight that is not a positive number",
+            "Give it a positive weight, or none.",
+        )
+        if any(self.bar_names):
+            uses = Counter(self.bar_names)
+            repeated = np.array([bool(name) and uses[name] > 1 for name in self.bar_names])
+            self._refuse(repeated, "shares its name", "Give each bar a name of its own.")
+
+    def _refuse(self, faulty: Mask, fault: str, remedy: str) -> None:
+        if faulty.any():
+            bars = np.flatnonzero(faulty)
+            labels = listing(self.bar_label(bar) for bar in bars)
+            raise InputError(f"Bar {labels} {fault}.", remedy, bars=bars)
+
+
+def default_name(number: int) -> str:
+    """A, B, ... Z, AA, AB, ..."""
+    rest, letter = divmod(number, 26)
+    return (default_name(rest - 1) if rest else "") + ascii_uppercase[letter]
+
+
+def _rounding_of(joints: Floats) -> float:
+    size = float(np.abs(joints).max())
+    single = size < 1e38 and (joints.astype(np.float32) == joints).all()
+    return size * (2.0**-24 if single else 2.0**-53)
+
+
+def _numbers(values: Any, what: str) -> Floats:
+    try:
+        return np.array(values, dtype=float)
+    except (TypeError, ValueError, OverflowError):
+        raise InputError(
+            f"The {what} are not a regular table of numbers.", "Give rows of equal length."
+        ) from None
+
+
+def _joint_names(names: Sequence[str] | None, count: int) -> tuple[str, ...]:
+    if names is None:
+        return tuple(default_name(number) for number in range(count))
+    if not len(names) == len(set(names)) == count or not all(isinstance(n, str) for n in names):
+        raise InputError(
+            "The names do not match the joints.", "Give each joint one name of its own, as text."
+        )
+    return tuple(names)
+
+
+def _pairs(bars: ArrayLike, joint_count: int) -> Ints:
+    pairs = _numbers(bars, "bars")
+    if not pairs.size:
+        raise InputError("The framework has no bars.", "Join some of its joints.")
+    if pairs.ndim != 2 or pairs.shape[1] != 2:
+        raise InputError("The bars are not pairs.", "Give each bar two joint numbers.")
+    known = ((pairs >= 0) & (pairs < joint_count) & (pairs == np.floor(pairs))).all(axis=1)
+    if not known.all():
+        bar = int(np.argmin(known))
+        raise InputError(
+            f"Bar number {bar} has a joint that does not exist.",
+            f"Use joint numbers from 0 to {joint_count - 1}.",
+            bars=[bar],
+        )
+    return pairs.astype(np.intp)
+
+
+def _per_bar(values: Any, count: int, default: float, what: str) -> Floats:
+    array = np.full(count, default) if values is None else _numbers(values, what)
+    if array.shape != (count,):
+        raise InputError(f"The {what} do not match the bars.", f"Give {count}, one for each bar.")
+    return array
+
+
+def _bar_mask(chosen: ArrayLike, count: int) -> Mask:
+    values = _numbers(chosen, "free bars")
+    if np.asarray(chosen).dtype == bool and values.shape == (count,):
+        return values != 0
+    numbers = np.arange(count)
+    if np.asarray(chosen).dtype == bool or values.ndim > 1 or not np.isin(values, numbers).all():
+        raise InputError(
+            "The free bars do not match the bars.",
+            f"Give bar numbers from 0 to {count - 1}, or one boolean for each bar.",
+        )
+    return np.isin(numbers, values)

@@ -1,0 +1,1 @@
+"""Following the motions that keep every bar at its length."""

@@ -1,0 +1,1 @@
+"""Finding the singular configurations of a framework with a free bar."""

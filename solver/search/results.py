@@ -1,0 +1,77 @@
+"""What a search returns."""
+
+from dataclasses import dataclass, field
+from enum import StrEnum
+
+import numpy as np
+
+from ..arrays import Floats
+from ..framework import Framework
+
+
+class Kind(StrEnum):
+    """What the stress form is on the flexes. More kinds may be added."""
+
+    SADDLE = "saddle"
+    MINIMUM = "minimum"
+    MAXIMUM = "maximum"
+    DEGENERATE = "degenerate"
+
+
+class Stopped(StrEnum):
+    """Why a search ended. More reasons may be added."""
+
+    SATURATED = "saturated"
+    TIME = "time"
+    FIRST = "first"
+
+
+@dataclass(frozen=True, eq=False)
+class SingularConfiguration:
+    """A critical point of the free bars' energy.
+
+    stress: force over length in each bar, a free bar's being its weight.
+    certified: whether an exact critical point of this index is proved to lie within `radius`.
+    distance: root mean square distance from the drawing, after the best rigid motion or mirror.
+    unfolded: whether every rigid part has the shape and handedness that it was drawn with.
+    loose_joints: those that can move without changing the energy, in a degenerate result.
+    note: what the proof covers, or why there is none.
+    """
+
+    kind: Kind
+    index: int
+    free_lengths: Floats
+    joints: Floats = field(repr=False)
+    stress: Floats = field(repr=False)
+    certified: bool
+    radius: float | None
+    distance: float
+    unfolded: bool
+    loose_joints: tuple[str, ...]
+    note: str
+    _drawing: Framework = field(repr=False)
+
+    @property
+    def framework(self) -> Framework:
+        """The framework in this configuration, ready for `analyze`, `trace` or `save`."""
+        return posed(self._drawing, self.joints)
+
+
+@dataclass(frozen=True, eq=False)
+class Search:
+    """The results, nearest to the drawing first. The list is never proved complete.
+
+    missing: an estimate of how many results were not found; None where none can be made.
+    """
+
+    results: tuple[SingularConfiguration, ...]
+    stopped: Stopped
+    starts: int
+    missing: float | None
+    note: str
+
+
+def posed(drawing: Framework, joints: Floats) -> Framework:
+    """The drawing moved to `joints`, its free bars taking the lengths that they have there."""
+    lengths = np.where(drawing.free, np.nan, drawing.given_lengths)
+    return drawing.replace(joints=joints, lengths=lengths)
