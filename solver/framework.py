@@ -30,7 +30,7 @@ class Framework:
     pins: `{joint: "xy"}`, or booleans in the shape of `joints`.
     weights: one for each bar; only those of free bars count.
     precision: how far a coordinate may be off through rounding. By default it is that of
-        float32 if every coordinate is a float32 number, and otherwise that of float64.
+        float32 if the coordinates have been through float32, and otherwise that of float64.
     """
 
     def __init__(
@@ -207,7 +207,9 @@ def default_name(number: int) -> str:
 
 def _rounding_of(joints: Floats) -> float:
     size = float(np.abs(joints).max())
-    single = size < 1e38 and (joints.astype(np.float32) == joints).all()
+    # Short numbers such as 2.5 fit float32 too, but nobody rounded them.
+    digits = np.frexp(joints)[0]
+    single = not (digits * 2**24 % 1).any() and (digits * 2**12 % 1).any()
     return size * (2.0**-24 if single else 2.0**-53)
 
 

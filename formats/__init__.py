@@ -1,0 +1,1 @@
+"""Frameworks and motions, to and from files."""

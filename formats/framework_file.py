@@ -1,0 +1,144 @@
+"""The framework file: JSON, as docs/file-format.md describes it."""
+
+import json
+from typing import Any
+
+import numpy as np
+
+from ..solver.errors import InputError
+from ..solver.framework import AXES, METRES_PER_UNIT, Framework
+from .strict_json import Document, Place, hint, shown
+
+VERSION = 1
+_KEYS = ("format", "version", "units", "joints", "bars", "pins")
+_BAR_KEYS = ("joints", "length", "free", "weight", "name")
+
+
+def parse(text: str, name: str) -> Framework:
+    document = Document(text, name)
+    root = _checked_root(document)
+    names, joints = _joints(document, root["joints"])
+    numbers = {joint: number for number, joint in enumerate(names)}
+    entries = document.items(root["bars"], ("bars",), '"bars"')
+    bars = [_bar(document, entry, ("bars", row), numbers) for row, entry in enumerate(entries)]
+    pins = document.table(root.get("pins", {}), ("pins",), '"pins"')
+    for joint in pins:
+        _joint(document, joint, ("pins", joint), numbers)
+    try:
+        return Framework(
+            joints,
+            [bar["joints"] for bar in bars],
+            lengths=[bar["length"] for bar in bars],
+            free=[bar["free"] for bar in bars],
+            weights=[bar["weight"] for bar in bars],
+            bar_names=[bar["name"] for bar in bars],
+            pins=pins,
+            names=names,
+            units=root.get("units"),
+        )
+    except InputError as error:
+        place: Place = ("bars", *error.bars[:1])
+        if error.joints:
+            place = ("pins" if "pin" in error.cause else "joints", names[error.joints[0]])
+        raise document.error(
+            place, error.cause, error.remedy, joints=error.joints, bars=error.bars
+        ) from None
+
+
+def _checked_root(document: Document) -> dict[str, Any]:
+    root = document.table(document.root, (), "the file")
+    if root.get("format") != "saddleflex":
+        remedy = 'A framework file starts with "format": "saddleflex".'
+        raise document.error(("format",), "this is not a framework file.", remedy)
+    version = root.get("version")
+    if type(version) not in (int, float) or version != VERSION:
+        newer = isinstance(version, int | float) and version > VERSION
+        raise document.error(
+            ("version",),
+            f"the format version is {shown(version)}, and this saddleflex reads {VERSION}.",
+            "Install a newer saddleflex." if newer else f'Write "version": {VERSION}.',
+        )
+    document.table(root, (), "the file", _KEYS)
+    for key in ("joints", "bars"):
+        if not root.get(key):
+            raise document.error((key,), f'there are no "{key}".', f"List the {key}.")
+    units = root.get("units")
+    if units is not None and units not in tuple(METRES_PER_UNIT):
+        cause = f"the unit {shown(units)} is unknown."
+        raise document.error(("units",), cause, hint(str(units), METRES_PER_UNIT))
+    return root
+
+
+def _joints(document: Document, value: Any) -> tuple[list[str], list[list[float]]]:
+    table, joints = document.table(value, ("joints",), '"joints"'), list[list[float]]()
+    for name, point in table.items():
+        place, what = ("joints", name), f"joint {name}"
+        document.text(name, place, "a joint's name")
+        count = len(document.items(point, place, what))
+        if count not in (2, 3) or (joints and count != len(joints[0])):
+            remedy = "Give every joint two, or every joint three."
+            raise document.error(place, f"{what} has {count} coordinates.", remedy)
+        joints.append([document.number(item, place, f"a coordinate of {what}") for item in point])
+    return list(table), joints
+
+
+def _joint(document: Document, name: Any, place: Place, numbers: dict[str, int]) -> int:
+    if not isinstance(name, str) or name not in numbers:
+        raise document.error(place, f"there is no joint {shown(name)}.", hint(str(name), numbers))
+    return numbers[name]
+
+
+def _bar(document: Document, entry: Any, place: Place, numbers: dict[str, int]) -> dict[str, Any]:
+    fields = {"joints": entry} if isinstance(entry, list) else entry
+    document.table(fields, place, "a bar", _BAR_KEYS)
+    ends = fields.get("joints")
+    if not isinstance(ends, list) or len(ends) != 2:
+        raise document.error(place, "this bar does not have two joints.", 'Write ["A", "B"].')
+    bar: dict[str, Any] = {"length": None, "free": False, "weight": 1.0, "name": None}
+    bar["joints"] = [_joint(document, end, place, numbers) for end in ends]
+    readers = {"length": document.number, "weight": document.number}
+    for key, read in (readers | {"free": document.flag, "name": document.text}).items():
+        if fields.get(key) is not None:
+            bar[key] = read(fields[key], (*place, key), f'"{key}" of bar {ends[0]}-{ends[1]}')
+    return bar
+
+
+def render(framework: Framework) -> str:
+    """The file's text, with one joint or bar on each line."""
+    names = framework.names
+    joints = zip(names, framework.joints.tolist(), strict=True)
+    fields = [f'"format": "saddleflex", "version": {VERSION}']
+    if framework.units:
+        fields.append(f'"units": {_json(framework.units)}')
+    fields.append(_block("joints", "{}", [f"{_json(name)}: {_json(at)}" for name, at in joints]))
+    bars = [_json(_bar_entry(framework, bar)) for bar in range(len(framework.bars))]
+    fields.append(_block("bars", "[]", bars))
+    if framework.pins.any():
+        pins = {
+            names[joint]: "".join(AXES[axis] for axis in np.flatnonzero(framework.pins[joint]))
+            for joint in np.flatnonzero(framework.pins.any(axis=1))
+        }
+        fields.append(f'"pins": {_json(pins)}')
+    return "{\n  " + ",\n  ".join(fields) + "\n}\n"
+
+
+def _bar_entry(framework: Framework, bar: int) -> Any:
+    ends = [framework.names[joint] for joint in framework.bars[bar]]
+    fields: dict[str, Any] = {}
+    if framework.bar_names[bar]:
+        fields["name"] = framework.bar_names[bar]
+    if not np.isnan(framework.given_lengths[bar]):
+        fields["length"] = float(framework.given_lengths[bar])
+    if framework.free[bar]:
+        fields["free"] = True
+    if framework.weights[bar] != 1:
+        fields["weight"] = float(framework.weights[bar])
+    return {"joints": ends} | fields if fields else ends
+
+
+def _block(key: str, brackets: str, lines: list[str]) -> str:
+    return f'"{key}": {brackets[0]}\n    ' + ",\n    ".join(lines) + f"\n  {brackets[1]}"
+
+
+def _json(value: Any) -> str:
+    return json.dumps(value, ensure_ascii=False)

@@ -1,0 +1,121 @@
+"""JSON that refuses what would be misread, and knows the line of everything in it."""
+
+import json
+import math
+import re
+from collections.abc import Collection
+from difflib import get_close_matches
+from typing import Any
+
+from ..solver.errors import InputError, listing
+
+Place = tuple[str | int, ...]
+_TOKEN = re.compile(r'"(?:[^"\\]|\\.)*"|[{}\[\],:]|[^\s{}\[\],:"]+')
+
+
+class _Repeats(dict[str, Any]):
+    """An object in which the key `repeated` stood twice."""
+
+    repeated: str
+
+
+def _object(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+    plain = dict(pairs)
+    if len(plain) == len(pairs):
+        return plain
+    marked, seen = _Repeats(plain), set()
+    for key, _ in pairs:
+        if key in seen:
+            marked.repeated = key
+        seen.add(key)
+    return marked
+
+
+class Document:
+    """A parsed file. A place in it is the keys and positions that lead there."""
+
+    def __init__(self, text: str, name: str) -> None:
+        self._text, self._name = text, name
+        try:
+            self.root = json.loads(text, object_pairs_hook=_object)
+        except json.JSONDecodeError as error:
+            cut_off = error.pos >= len(text.rstrip()) or error.msg.startswith("Unterminated")
+            raise InputError(
+                f"{name}, line {error.lineno}: "
+                + ("the file is cut off." if cut_off else f"not valid JSON ({error.msg})."),
+                "Get a whole copy of it." if cut_off else f"Mend it at column {error.colno}.",
+            ) from None
+        except (RecursionError, ValueError):
+            raise InputError(
+                f"{name} has brackets nested too deeply, or a number too long to read.",
+                "Check that it is a framework file.",
+            ) from None
+
+    def error(self, place: Place, cause: str, remedy: str, **culprits: Any) -> InputError:
+        return InputError(f"{self._name}, line {self._line(place)}: {cause}", remedy, **culprits)
+
+    def _line(self, place: Place) -> int:
+        """Scan the text again; only errors pay for positions. A repeated key gives its last."""
+        here: list[str | int] = []
+        offset, previous = 0, ""
+        for match in _TOKEN.finditer(self._text):
+            token = match.group()
+            if token in ("}", "]"):
+                here.pop()
+            elif token == ",":
+                here[-1] = here[-1] + 1 if isinstance(here[-1], int) else ""
+            elif here and isinstance(here[-1], str) and previous in ("{", ","):
+                here[-1] = json.loads(token)
+            elif token != ":":
+                if len(here) == len(place) and tuple(here) == place:
+                    offset = match.start()
+                if token in ("{", "["):
+                    here.append("" if token == "{" else 0)
+            previous = token
+        return self._text.count("\n", 0, offset) + 1
+
+    def table(
+        self, value: Any, place: Place, what: str, keys: Collection[str] | None = None
+    ) -> dict[str, Any]:
+        """An object, with no key twice and, if `keys` are given, no others."""
+        if not isinstance(value, dict):
+            raise self.error(place, f"{what} is not an object.", 'Write it as {"name": value}.')
+        if isinstance(value, _Repeats):
+            key = value.repeated
+            raise self.error((*place, key), f'"{key}" stands twice.', "Rename or remove one.")
+        for key in value if keys is not None else ():
+            if keys is not None and key not in keys:
+                raise self.error((*place, key), f'the key "{key}" is unknown.', hint(key, keys))
+        return value
+
+    def items(self, value: Any, place: Place, what: str) -> list[Any]:
+        if not isinstance(value, list):
+            raise self.error(place, f"{what} is not a list.", "Write it in square brackets.")
+        return value
+
+    def number(self, value: Any, place: Place, what: str) -> float:
+        if type(value) not in (int, float) or not abs(value) < 1e300 or math.isnan(value):
+            raise self.error(
+                place, f"{what} is {shown(value)}.", "Give a finite number, without quotes."
+            )
+        return float(value)
+
+    def flag(self, value: Any, place: Place, what: str) -> bool:
+        if not isinstance(value, bool):
+            raise self.error(place, f"{what} is {shown(value)}.", "Write true or false.")
+        return value
+
+    def text(self, value: Any, place: Place, what: str) -> str:
+        if not isinstance(value, str) or not value or re.search("[\ud800-\udfff]", value):
+            raise self.error(place, f"{what} is {shown(value)}.", "Give some text, in quotes.")
+        return value
+
+
+def shown(value: Any) -> str:
+    text = json.dumps(value)
+    return text if len(text) <= 40 else f"{text[:37]}..."
+
+
+def hint(word: str, known: Collection[str]) -> str:
+    similar = get_close_matches(word, list(known)[:2000], 1)
+    return f'Did you mean "{similar[0]}"?' if similar else f"Use one of {listing(known, 12)}."

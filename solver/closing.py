@@ -1,0 +1,74 @@
+"""Closing: moving the joints a little, so that the bars have their lengths."""
+
+import numpy as np
+
+from .arrays import Floats, norms
+from .equations import Equations
+from .errors import InputError, listing
+from .linalg import damped_solve
+from .model import Model
+from .pins import place
+
+
+def rounding_floor(x: Floats) -> float:
+    """The misfit below which float64 cannot go at coordinates of this size."""
+    return 1e-15 * (1 + float(np.abs(x).max(initial=0.0)))
+
+
+def close(equations: Equations, x: Floats, steps: int = 60, least_damping: float = 0.0) -> Floats:
+    """Levenberg-Marquardt towards a solution near `x`. The caller judges the misfit."""
+    floor, caution = 4 * rounding_floor(x), 0.3
+    values = equations.values(x)
+    for _ in range(steps):
+        worst = float(np.abs(values).max(initial=0.0))
+        if worst <= floor or caution > 1e4:
+            break
+        damping = max(caution * worst, least_damping)
+        trial = x - damped_solve(equations.jacobian(x), values, damping)
+        trial_values = equations.values(trial)
+        gain = norms(trial_values) / norms(values)
+        if gain < 1:
+            x, values, caution = trial, trial_values, max(caution / 3, 1e-3)
+            if gain > 0.9999:
+                break
+        elif worst < 100 * floor:
+            break
+        else:
+            caution *= 8
+    return x
+
+
+def closed_drawing(model: Model, equations: Equations) -> Floats:
+    """The unknowns nearest to the drawing that satisfy `equations`: the model's, or some of them.
+
+    A drawing that is true to rounding stays as it is, since closing it exactly would slide it
+    off a singular configuration by the square root of that rounding.
+    """
+    if equations.misfit(model.start) <= model.slack:
+        return model.start
+    best = close(equations, model.start, 200)
+    # A flat or tangled drawing is a local minimum of the misfit; shake it harder and harder.
+    for attempt, shake in enumerate(np.geomspace(0.02, 2.0, 3 if equations.sparse else 24)):
+        if equations.misfit(best) <= model.slack:
+            break
+        noise = np.random.default_rng(attempt).standard_normal(len(best))
+        best = min(best, close(equations, model.start + shake * noise), key=equations.misfit)
+    if equations.misfit(best) > model.slack:
+        raise _cannot_close(model, best, free_bars_count=equations is model.equations)
+    if model.supported or not model.framework.pins.any() or model.held.any():
+        return best
+    return model.unknowns(place(model.points(best)[None], model.drawing, model.framework.pins)[0])
+
+
+def _cannot_close(model: Model, x: Floats, free_bars_count: bool) -> InputError:
+    framework = model.framework
+    errors = np.abs(framework.measure(model.points(x)) - model.lengths) * model.scale
+    if not free_bars_count:
+        errors[framework.free] = 0
+    bars = np.flatnonzero(errors >= 0.2 * errors.max())
+    return InputError(
+        f"The lengths cannot close: in the best pose found, bar "
+        f"{listing(framework.bar_label(bar) for bar in bars)} is off by up to {errors.max():.3g}.",
+        "Correct those lengths or the pins, or draw the joints nearer to where they belong.",
+        bars=bars,
+    )

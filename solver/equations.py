@@ -1,0 +1,172 @@
+"""The one form that every constraint takes: a sum of products of two linear forms.
+
+A kind of constraint only states its `Terms`. Values, derivatives and the bounds that proofs need
+all follow here, so search, proof and tracing never ask which kind they hold.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from .arrays import Floats, Ints, Mask
+from .linalg import MOST_DENSE_UNKNOWNS, AffineMatrix, Matrix, assemble
+
+ONE = -1  # the slot that holds the number 1, after all coordinates
+
+
+@dataclass(frozen=True)
+class Terms:
+    """Equation `r` is: the sum of `scale * left * right` over the terms of row r, less its target.
+
+    `slots` and `factors` have the shape (2, terms, width): a term's left and right forms are
+    sums of `factor * coordinate[slot]`.
+    """
+
+    rows: Ints
+    scales: Floats
+    slots: Ints
+    factors: Floats
+    targets: Floats
+
+    def subset(self, keep: Mask) -> "Terms":
+        chosen, renumbered = keep[self.rows], np.cumsum(keep) - 1
+        return Terms(
+            renumbered[self.rows[chosen]],
+            self.scales[chosen],
+            self.slots[:, chosen],
+            self.factors[:, chosen],
+            self.targets[keep],
+        )
+
+
+def join(parts: Sequence[Terms]) -> Terms:
+    """The equations of all the parts, in order."""
+    if len(parts) == 1:
+        return parts[0]
+    firsts = np.cumsum([0] + [len(part.targets) for part in parts])
+    ends = np.cumsum([len(part.rows) for part in parts])
+    shape = (2, ends[-1], max(part.slots.shape[2] for part in parts))
+    slots, factors = np.full(shape, ONE), np.zeros(shape)
+    for part, end in zip(parts, ends, strict=True):
+        place = np.s_[:, end - len(part.rows) : end, : part.slots.shape[2]]
+        slots[place], factors[place] = part.slots, part.factors
+    return Terms(
+        np.concatenate([part.rows + first for part, first in zip(parts, firsts, strict=False)]),
+        np.concatenate([part.scales for part in parts]),
+        slots,
+        factors,
+        np.concatenate([part.targets for part in parts]),
+    )
+
+
+def linear_terms(rows: Ints, slots: Ints, factors: Floats, targets: Floats) -> Terms:
+    """Equations `sum of factor * coordinate[slot] = target`, from their entries."""
+    both_slots = np.stack([slots, np.full_like(slots, ONE)])[..., None]
+    both_factors = np.stack([factors, np.ones_like(factors)])[..., None]
+    return Terms(rows, np.ones(len(rows)), both_slots, both_factors, targets)
+
+
+class Equations:
+    """`Terms` as functions of the unknowns x: the coordinates that are `movable`."""
+
+    def __init__(self, terms: Terms, coordinates: Floats, movable: Mask) -> None:
+        self.terms, self._coordinates, self._movable = terms, coordinates, movable
+        self.count, self.unknowns = len(terms.targets), int(np.count_nonzero(movable))
+        self.sparse = self.unknowns > MOST_DENSE_UNKNOWNS
+        # A held coordinate joins the constant column, with its value moved into the factor.
+        column_of = np.where(movable, np.cumsum(movable) - 1, self.unknowns)
+        self._columns = np.append(column_of, self.unknowns)[terms.slots]
+        values = np.append(np.where(movable, 1.0, coordinates), 1.0)
+        self._factors = terms.factors * values[terms.slots]
+        self._term_count = len(terms.rows)
+        self._slopes, self._offsets = self._form_table(self._factors)
+        self._sums = self._sum_table(terms.scales)
+
+    def _form_table(self, factors: Floats) -> tuple[Matrix, Floats]:
+        count = 2 * self._term_count
+        forms = np.arange(count).repeat(factors.shape[2])
+        columns, flat = self._columns.ravel(), factors.ravel()
+        table = assemble((self.unknowns + 1, count), columns, forms, flat, self.sparse)
+        return table[:-1], np.bincount(forms, flat * (columns == self.unknowns), count)
+
+    def _sum_table(self, scales: Floats) -> Matrix:
+        shape = (self._term_count, self.count)
+        return assemble(shape, np.arange(shape[0]), self.terms.rows, scales, self.sparse)
+
+    def subset(self, keep: Mask) -> "Equations":
+        if keep.all():
+            return self
+        return Equations(self.terms.subset(keep), self._coordinates, self._movable)
+
+    def holding(self, directions: Floats, x: Floats) -> "Equations":
+        """These equations, and one more for each direction: no movement from `x` along it."""
+        if not len(directions):
+            return self
+        rows, columns = np.nonzero(directions)
+        slots = np.flatnonzero(self._movable)[columns]
+        added = linear_terms(rows, slots, directions[rows, columns], directions @ x)
+        return Equations(join([self.terms, added]), self._coordinates, self._movable)
+
+    def values(self, x: Floats) -> Floats:
+        forms, split = x @ self._slopes + self._offsets, self._term_count
+        return (forms[..., :split] * forms[..., split:]) @ self._sums - self.terms.targets
+
+    def misfit(self, x: Floats) -> Floats:
+        """The largest error of any equation."""
+        return np.abs(self.values(x)).max(axis=-1, initial=0.0)
+
+    def rates(self, velocity: Floats) -> tuple[Floats, Floats]:
+        """How fast the left and the right form of each term change."""
+        forms = velocity @ self._slopes
+        return forms[..., : self._term_count], forms[..., self._term_count :]
+
+    def summed(self, products: Floats) -> Floats:
+        """Add one number for each term into one for each equation."""
+        return products @ self._sums
+
+    def curvature(self, velocity: Floats) -> Floats:
+        """The second derivative of each equation along a straight line."""
+        left, right = self.rates(velocity)
+        return self.summed(2 * left * right)
+
+    def hessian_between(self, multipliers: Floats, basis: Floats) -> Floats:
+        """B H Bᵀ for the rows B, where H is the Hessian of the multiplier-weighted sum."""
+        left, right = self.rates(basis)
+        weights = multipliers[self.terms.rows] * self.terms.scales
+        half = (left * weights) @ right.T
+        return half + half.T
+
+    def stride(self, velocity: Floats) -> float:
+        """How far one can go along `velocity` before some bar has turned by about a radian."""
+        left, right = self.rates(velocity)
+        scales = np.abs(self.terms.scales)
+        turning = float((4 * scales**2 * np.abs(left * right)).max(initial=0.0))
+        return 1 / max(np.sqrt(turning), 1e-3 * float(np.abs(velocity).max()))
+
+    @cached_property
+    def derivatives(self) -> tuple[Ints, Ints, Ints, Floats]:
+        """Entries (r, i, j, f): equation r's derivative by x[i] is the sum of f * (x, 1)[j]."""
+        width = self._columns.shape[2]
+        by = self._columns.repeat(width, axis=2)
+        times = np.tile(self._columns[::-1], width)
+        factors = self._factors.repeat(width, axis=2) * np.tile(self._factors[::-1], width)
+        factors *= self.terms.scales[:, None]
+        live = (by < self.unknowns) & (factors != 0)
+        return self.terms.rows[np.nonzero(live)[1]], by[live], times[live], factors[live]
+
+    @cached_property
+    def _jacobian(self) -> AffineMatrix:
+        shape = (self.count, self.unknowns)
+        return AffineMatrix(shape, self.derivatives, self.unknowns, self.sparse)
+
+    def jacobian(self, x: Floats) -> Matrix:
+        return self._jacobian.at(x)
+
+    def magnitudes(self, x: Floats) -> Floats:
+        """`values` with every number made positive: rounding errors are a small multiple of it."""
+        slopes, offsets = self._form_table(np.abs(self._factors))
+        forms, split = np.abs(x) @ slopes + offsets, self._term_count
+        products = forms[..., :split] * forms[..., split:]
+        return products @ self._sum_table(np.abs(self.terms.scales)) + np.abs(self.terms.targets)

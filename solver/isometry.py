@@ -1,0 +1,60 @@
+"""Rigid motions and mirrors of configurations."""
+
+import numpy as np
+
+from .arrays import Floats, transposed
+
+# Row vectors times these give the velocities of the unit rotations.
+SPINS = {
+    2: np.array([[[0.0, 1.0], [-1.0, 0.0]]]),
+    3: np.array([np.cross(axis, np.eye(3)) for axis in np.eye(3)]),
+}
+
+
+def rigid_velocities(joints: Floats) -> Floats:
+    """The unit translations, then the rotations about the origin: shape (..., motions, n, d)."""
+    dimension = joints.shape[-1]
+    spins = SPINS[dimension]
+    velocities = np.empty((*joints.shape[:-2], dimension + len(spins), *joints.shape[-2:]))
+    velocities[..., :dimension, :, :] = np.eye(dimension)[:, None, :]
+    velocities[..., dimension:, :, :] = joints[..., None, :, :] @ spins
+    return velocities
+
+
+def rotation(angles: Floats, dimension: int) -> Floats:
+    """A rotation by about these angles (the Cayley map), to multiply row vectors by."""
+    half = np.einsum("...k,kij->...ij", angles / 2, SPINS[dimension])
+    return np.linalg.solve(np.eye(dimension) - half, np.eye(dimension) + half)
+
+
+def best_fit(
+    source: Floats,
+    target: Floats,
+    weights: Floats | None = None,
+    handedness: Floats | float | None = None,
+) -> tuple[Floats, Floats]:
+    """The matrix and shift for which `source @ matrix + shift` is nearest to `target`.
+
+    `handedness` is 1 to allow only rotations and -1 only mirrors; by default either will do.
+    """
+    count = source.shape[-2]
+    share = np.full((1, count), 1 / count) if weights is None else weights[None] / weights.sum()
+    source_centre, target_centre = share @ source, share @ target
+    left, _, right = np.linalg.svd(
+        (transposed(source - source_centre) * share) @ (target - target_centre)
+    )
+    if handedness is not None:
+        left[..., -1] *= (handedness * np.sign(np.linalg.det(left @ right)))[..., None]
+    matrix = left @ right
+    return matrix, target_centre - source_centre @ matrix
+
+
+def rms(offsets: Floats) -> Floats:
+    """The root mean square length of the joints' offsets."""
+    return np.sqrt(np.einsum("...ij,...ij->...", offsets, offsets) / offsets.shape[-2])
+
+
+def shape_distance(source: Floats, target: Floats, handedness: float | None = None) -> Floats:
+    """Root mean square joint distance after the best rigid motion or mirror."""
+    matrix, shift = best_fit(source, target, handedness=handedness)
+    return rms(source @ matrix + shift - target)

@@ -1,0 +1,143 @@
+"""A framework as equations in unknowns that have no units."""
+
+from functools import cached_property
+
+import numpy as np
+
+from .arrays import Floats, Mask, row_space
+from .constraints import Lever, bar_terms, lever_terms
+from .equations import Equations, join
+from .framework import Framework
+from .isometry import rigid_velocities
+from .pins import anchor_joints, has_supports, remaining_motions
+
+# Lengths that people type are seldom better than this, in mean bar lengths.
+TYPED_PRECISION = 1e-6
+
+
+class Model:
+    """The framework, centred and measured in mean bar lengths.
+
+    Supports are held. Pins that only place the framework are not, unless listed in `held`; with
+    `anchor`, bars among those given are held against rigid motions in their stead. The first
+    equations are those of the bars in `bar_of_row`: all but the short bars of `levers`.
+    """
+
+    def __init__(
+        self,
+        framework: Framework,
+        *,
+        levers: list[Lever] | None = None,
+        held: Mask | None = None,
+        anchor: Mask | None = None,
+    ) -> None:
+        self.framework, self.levers = framework, levers or []
+        self.scale, self.origin, self.drawing = normalized(framework)
+        self.lengths = framework.lengths / self.scale
+        self.precision = framework.precision / self.scale
+        self.slack = max(TYPED_PRECISION, 4 * self.precision)
+        self.supported = has_supports(self.drawing, framework.pins)
+        pose = self.drawing
+        if self.supported:
+            held = framework.pins
+        elif anchor is not None:
+            pose, held = _anchored(pose, anchor_joints(framework, anchor))
+        self.held = np.zeros(pose.shape, dtype=bool) if held is None else held
+        self._coordinates, self._movable = pose.ravel(), ~self.held.ravel()
+        self.start = self._coordinates[self._movable]
+
+        kept = np.ones(len(self.lengths), dtype=bool)
+        kept[[bar for lever in self.levers for bar in lever.short_bars]] = False
+        self.bar_of_row = np.flatnonzero(kept)
+        parts = [bar_terms(framework.bars[kept], self.lengths[kept], framework.dimension)]
+        if self.levers:
+            parts.append(lever_terms(self.levers, framework.dimension))
+        self.equations = Equations(join(parts), self._coordinates, self._movable)
+
+    def rows_of(self, bars: Mask) -> Mask:
+        """Which equations belong to these bars."""
+        rows = np.zeros(self.equations.count, dtype=bool)
+        rows[: len(self.bar_of_row)] = bars[self.bar_of_row]
+        return rows
+
+    def stress(self, multipliers: Floats) -> Floats:
+        """The multipliers of the equations as force over length in each bar."""
+        bars = self.bar_of_row
+        stress = np.zeros((*multipliers.shape[:-1], len(self.lengths)))
+        stress[..., bars] = multipliers[..., : len(bars)] / self.lengths[bars]
+        return stress
+
+    def points(self, x: Floats) -> Floats:
+        """The normalized joints at the unknowns `x`."""
+        return self._spread(x, self._coordinates)
+
+    def velocities(self, flexes: Floats) -> Floats:
+        """Changes of the unknowns as one vector for each joint."""
+        return self._spread(flexes, 0.0)
+
+    def _spread(self, x: Floats, rest: Floats | float) -> Floats:
+        coordinates = np.empty((*x.shape[:-1], len(self._coordinates)))
+        coordinates[...] = rest
+        coordinates[..., self._movable] = x
+        return coordinates.reshape(*x.shape[:-1], *self.drawing.shape)
+
+    def unknowns(self, points: Floats) -> Floats:
+        """The movable coordinates of normalized joints, or of their velocities."""
+        return points[..., ~self.held]
+
+    def in_units(self, points: Floats) -> Floats:
+        """Normalized joints in the framework's units, with the pins that they meet made exact."""
+        joints = points * self.scale + self.origin
+        on_pin = self.framework.pins & (np.abs(points - self.drawing) < 1e-12)
+        return np.where(on_pin, self.framework.joints, joints)
+
+    @cached_property
+    def _mixtures(self) -> Floats:
+        return remaining_motions(self.points(self.start), self.held)
+
+    @property
+    def can_move_rigidly(self) -> bool:
+        return len(self._mixtures) > 0
+
+    def motions(self, x: Floats) -> Floats:
+        """The rigid motions that the held coordinates allow at `x`, as rows."""
+        return self._mixtures @ self.unknowns(rigid_velocities(self.points(x)))
+
+    def trivial_flexes(self, x: Floats) -> Floats:
+        """`motions`, orthonormal. A straight framework in space has one fewer."""
+        return row_space(self.motions(x), 1e-6)
+
+    def without_trivial(self, flexes: Floats, x: Floats) -> Floats:
+        """An orthonormal basis of what `flexes` span, at right angles to the rigid motions."""
+        trivial = self.trivial_flexes(x)
+        if not len(trivial):
+            return flexes
+        return row_space(flexes - (flexes @ trivial.T) @ trivial, 0.5)
+
+    @property
+    def tolerance(self) -> float:
+        """Singular values of the rigidity matrix up to this are rounding, and count as zero.
+
+        It falls with size, since both the soft bending of long trusses and the effect of
+        rounding on it do.
+        """
+        rounding = max(TYPED_PRECISION, 4 * self.precision / self.lengths.min())
+        return min(rounding, 1e-3) * min(1.0, 100 / len(self.drawing))
+
+
+def normalized(framework: Framework) -> tuple[float, Floats, Floats]:
+    """The mean bar length, the centre, and the joints in terms of these."""
+    scale = float(framework.lengths.sum()) / len(framework.lengths)
+    origin = framework.joints.sum(axis=0) / len(framework.joints)
+    return scale, origin, (framework.joints - origin) / scale
+
+
+def _anchored(joints: Floats, anchors: list[int]) -> tuple[Floats, Mask]:
+    """Turn the joints so that the anchors lie at the origin, on the x axis and in the xy plane."""
+    offsets = joints - joints[anchors[0]]
+    pose = offsets @ np.linalg.qr(offsets[anchors[1:]].T, mode="complete")[0]
+    held = np.zeros(pose.shape, dtype=bool)
+    for order, joint in enumerate(anchors):
+        held[joint, order:] = True
+    pose[held] = 0.0
+    return pose, held

@@ -1,0 +1,124 @@
+"""Following a curve of configurations by its Taylor series in arc length.
+
+The equations are quadratic, so one factorization gives every coefficient. A series belongs to one
+analytic curve: it runs straight through a crossing and round a dead point, and it cannot jump to
+another branch. Near a close pass it converges over a shorter way, so the steps shrink unaided.
+"""
+
+from collections.abc import Generator
+
+import numpy as np
+
+from ..arrays import Floats, norms
+from ..closing import rounding_floor
+from ..equations import Equations
+from ..linalg import Inverse, invert
+from ..model import Model
+from .path import End, Piece
+
+_ORDER = 16
+_MOST_PIECES = 20_000
+_POWERS = np.arange(_ORDER + 2)
+
+
+class Curve:
+    """The solutions near `x` of equations that leave one degree of freedom."""
+
+    def __init__(self, model: Model, equations: Equations, x: Floats) -> None:
+        self.equations, self.start = equations, x
+        self._accuracy = max(2e-11 * float(model.lengths.min()), 20 * rounding_floor(x))
+        self.misfit = float(equations.misfit(x))
+        # Two branches that this much error in the lengths would join are taken to cross.
+        self.gap = max(3e-9, 8 * model.precision, 8 * self.misfit)
+
+    def pieces(self, tangent: Floats, clearance: float | None) -> Generator[Piece, None, End]:
+        """The curve from the start, for as long as the caller asks or until it ends.
+
+        From a singular start, `clearance` is the least angle between `tangent` and another branch.
+        """
+        x, stride = self.start, self.equations.stride(tangent)
+        if clearance is not None:
+            first = self._leave(tangent, stride * min(0.02, 0.05 * clearance))
+            if first is None:
+                return End.CUSP
+            yield first
+            x, tangent = first.at(first.length), first.tangent(first.length)
+        for _ in range(_MOST_PIECES):
+            x, inverse = self._corrected(x, tangent)
+            piece = self._series(x, inverse, tangent)
+            if piece.length < 0.01 * stride:
+                stride = self.equations.stride(piece.coefficients[1])
+                piece = self._hop(piece) or piece
+                if not piece.length > max(1e-8, self.gap) * stride:
+                    return End.CUSP
+            yield piece
+            x, tangent = piece.at(piece.length), piece.tangent(piece.length)
+        return End.TOO_LONG
+
+    def _corrected(self, x: Floats, tangent: Floats) -> tuple[Floats, Inverse]:
+        for _ in range(8):
+            inverse = invert(self.equations.jacobian(x), tangent[None])
+            step = inverse.solve(self.equations.values(x))
+            x = x - step
+            if step @ step < 1e-19 * len(x):
+                break
+        return x, inverse
+
+    def _series(self, x: Floats, inverse: Inverse, heading: Floats) -> Piece:
+        equations = self.equations
+        tangent = inverse.null[0] if inverse.null[0] @ heading > 0 else -inverse.null[0]
+        coefficients = np.empty((_ORDER + 1, len(x)))
+        slopes = np.empty_like(coefficients)
+        left, right = np.empty((2, _ORDER + 1, len(equations.terms.rows)))
+        coefficients[:2], slopes[1] = (x, tangent), tangent
+        length = 2 * equations.stride(tangent)
+        for k in range(2, _ORDER + 2):
+            left[k - 1], right[k - 1] = equations.rates(coefficients[k - 1])
+            stretch = equations.summed(np.einsum("it,it->t", left[1:k], right[k - 1 : 0 : -1]))
+            if k >= _ORDER:  # two orders, since a symmetric curve has only odd or even ones
+                error = float(np.abs(stretch).max()) + 1e-300
+                length = min(length, (self._accuracy / error) ** (1 / k))
+            if k <= _ORDER:
+                # The part along the tangent is what keeps the speed at 1.
+                along = np.einsum("in,in->", slopes[2:k], slopes[k - 1 : 1 : -1]) / (2 * k)
+                coefficients[k] = -inverse.solve(stretch) - along * tangent
+                slopes[k] = k * coefficients[k]
+        piece = Piece(coefficients, length)
+        for _ in range(60):
+            if equations.misfit(piece.at(piece.length)) <= self.gap:
+                break
+            piece = piece.cut(piece.length / 2)
+        return piece
+
+    def _leave(self, tangent: Floats, length: float) -> Piece | None:
+        """The first piece from a singular start, where there is no series to be had."""
+        shortest = min(length, 10 * np.sqrt(self.misfit + 1e-15))
+        while length >= shortest:
+            piece = self._bridge(self.start, tangent, self.start + length * tangent)
+            if piece is not None:
+                return piece
+            length /= 2
+        return None
+
+    def _hop(self, piece: Piece) -> Piece | None:
+        """A piece across the obstacle that shortened a series, if that is only rounding."""
+        x, tangent, bend = piece.coefficients[:3]
+        sizes = norms(piece.coefficients[-3:])
+        reach = 2.2 * np.sqrt(sizes[0] / sizes[2]) if sizes[2] > 0 else np.inf
+        if not piece.length < reach < 20 * piece.length:
+            return None
+        return self._bridge(x, tangent, x + reach * tangent + reach**2 * bend)
+
+    def _bridge(self, x: Floats, tangent: Floats, aim: Floats) -> Piece | None:
+        """A cubic from `x` to the curve near `aim`, provided that the bars hold all along it."""
+        landing, inverse = self._corrected(aim, tangent)
+        length = float(norms(landing - x))
+        onward = inverse.null[0] * np.sign(inverse.null[0] @ tangent)
+        if not (norms(landing - aim) < 0.2 * length and onward @ tangent > 0.9):
+            return None
+        chord = (landing - x) / length
+        square = (3 * chord - 2 * tangent - onward) / length
+        cube = (tangent + onward - 2 * chord) / length**2
+        piece = Piece(np.array([x, tangent, square, cube]), length)
+        misfits = self.equations.misfit(piece.at(length * np.linspace(0.2, 1, 5)))
+        return piece if misfits.max() <= self.gap else None

@@ -1,0 +1,89 @@
+"""Pins either place a framework or support it. This module tells which, and does the placing."""
+
+import numpy as np
+
+from .arrays import Floats, Mask, complement, norms, row_space, transposed
+from .constraints import triangles
+from .framework import Framework
+from .isometry import best_fit, rigid_velocities, rotation
+from .linalg import damped_solve
+
+_SCATTER = np.random.default_rng(0).standard_normal((2, 61, 3))
+
+
+def _stopped_motions(joints: Floats, held: Mask, attempt: int) -> Floats:
+    """The rigid motions' velocities at the held coordinates, the others being generic."""
+    pinned = held.any(axis=1)
+    points, fixed = joints[pinned], held[pinned]
+    points = np.where(fixed, points, points + np.resize(_SCATTER[attempt], points.shape))
+    return rigid_velocities(points)[:, fixed].T
+
+
+def has_supports(joints: Floats, pins: Mask) -> bool:
+    """Whether the pins do more than stop rigid motions. Takes normalized joints."""
+    count = np.count_nonzero(pins)
+    return count > 2 and len(row_space(_stopped_motions(joints, pins, 0), 1e-7)) < count
+
+
+def remaining_motions(joints: Floats, held: Mask) -> Floats:
+    """The mixtures of `rigid_velocities` that the held coordinates allow in every pose."""
+    return complement(np.concatenate([_stopped_motions(joints, held, k) for k in (0, 1)]), 1e-7)
+
+
+def anchor_joints(framework: Framework, among: Mask, prefer: Mask | None = None) -> list[int]:
+    """Joints to hold against rigid motions: a bar's ends, and in space a triangle if there is one.
+
+    They never coincide or line up in any pose, as joints picked at random may.
+    """
+    bars, lengths = framework.bars, framework.lengths
+    bonus = np.zeros(len(bars)) if prefer is None else prefer[bars].sum(axis=1) * lengths.max()
+    chosen = [int(np.argmax(np.where(among, lengths + bonus, -1)))]
+    if framework.dimension == 3 and (found := list(triangles(framework, among))):
+        sides = lengths[np.array(found)]
+        half = sides.sum(axis=1, keepdims=True) / 2
+        areas = np.sqrt(np.maximum(half[:, 0] * (half - sides).prod(axis=1), 0))
+        heights = np.where(areas > 1e-3 * half[:, 0] ** 2, areas / half[:, 0], -np.inf)
+        scores = heights + bonus[np.array(found)].sum(axis=1)
+        if np.isfinite(scores.max()):
+            chosen = list(found[int(np.argmax(scores))])
+    return list(dict.fromkeys(bars[chosen].ravel().tolist()))
+
+
+def usable_pins(joints: Floats, pins: Mask) -> Mask:
+    """Those placing pins that each stop a further rigid motion in this pose."""
+    pinned = joints[pins.any(axis=1)]
+    if not len(pinned):
+        return pins
+    spread = max(float(norms(pinned - pinned[0]).max()), 1e-2)
+    rows = rigid_velocities((joints - pinned[0]) / spread)[:, pins].T
+    places = np.argwhere(pins)
+    usable, kept = np.zeros_like(pins), rows[:0]
+    for pin in np.argsort(-pins.sum(axis=1)[places[:, 0]], kind="stable"):
+        trial = np.concatenate([kept, rows[pin : pin + 1]])
+        if len(row_space(trial, 1e-3)) == len(trial):
+            usable[tuple(places[pin])], kept = True, trial
+    return usable
+
+
+def place(
+    configurations: Floats, drawing: Floats, pins: Mask, handedness: Floats | float = 1.0
+) -> Floats:
+    """Move each configuration rigidly onto the pins, or as near as it goes, and near the drawing.
+
+    `handedness` is -1 for those to be mirrored and 1 for the others. Takes normalized joints.
+    """
+    pinned = pins.any(axis=1)
+    matrix, shift = best_fit(configurations, drawing, np.where(pinned, 1e4, 1.0), handedness)
+    placed = configurations @ matrix + shift
+    dimension = drawing.shape[1]
+    centre = drawing[np.argmax(pins.sum(axis=1))]
+    for _ in range(30):
+        error = (drawing - placed)[:, pins]
+        size = np.abs(error).max(axis=1, initial=0.0)
+        if size.max(initial=0.0) <= 4e-16 * np.abs(drawing).max():
+            break
+        slopes = rigid_velocities(placed[:, pinned] - centre)[:, :, pins[pinned]]
+        step = damped_solve(transposed(slopes), error, size)
+        turned = (placed - centre) @ rotation(step[:, dimension:], dimension)
+        placed = turned + centre + step[:, None, :dimension]
+    return placed

@@ -1,0 +1,60 @@
+"""Systems of quadratic forms, in the shape (forms, f, f): their zeros and definite mixtures."""
+
+import numpy as np
+
+from .arrays import Floats, norms, unit
+from .linalg import damped_solve
+
+
+def has_definite_mixture(forms: Floats, noise: float) -> bool:
+    """Whether some unit mixture of the forms has all its eigenvalues above `noise`."""
+    if len(forms) == 1:
+        values = np.linalg.eigvalsh(forms[0])
+        return bool(values[0] > noise or values[-1] < -noise)
+    from scipy.optimize import minimize
+
+    def shortfall(mixture: Floats) -> tuple[float, Floats]:
+        # Convex and smooth, and zero exactly where the least eigenvalue reaches 1.
+        values, vectors = np.linalg.eigh(np.tensordot(mixture, forms, 1))
+        lack = np.maximum(1 - values, 0)
+        return float(lack @ lack), -2 * np.tensordot(forms, (vectors * lack) @ vectors.T, 2)
+
+    options = {"ftol": 0, "gtol": 1e-12, "maxiter": 2000}
+    best = minimize(shortfall, np.zeros(len(forms)), jac=True, method="L-BFGS-B", options=options).x
+    return bool(np.linalg.eigvalsh(np.tensordot(best, forms, 1))[0] > noise * norms(best))
+
+
+def nearest_zeros(forms: Floats, starts: Floats, noise: float) -> Floats:
+    """Unit vectors near `starts` on which every form vanishes; failed starts are left out."""
+    vectors = unit(starts)
+    for _ in range(60):
+        slopes = np.einsum("rij,sj->sri", forms, vectors)
+        values = np.einsum("sri,si->sr", slopes, vectors)
+        along_sphere = 2 * (slopes - values[..., None] * vectors[:, None, :])
+        vectors = unit(vectors - damped_solve(along_sphere, values, norms(values)))
+    return vectors[norms(np.einsum("rij,si,sj->sr", forms, vectors, vectors)) <= noise]
+
+
+def zero_directions(forms: Floats, noise: float) -> Floats:
+    """Lines on which every form vanishes: all of them if they are few, else a sample of the cone.
+
+    For one indefinite form they come in pairs, each in the plane of a positive and a negative
+    eigenvector.
+    """
+    size = forms.shape[1]
+    if len(forms) == 1:
+        values, vectors = np.linalg.eigh(forms[0])
+        below, above = np.flatnonzero(values < -noise), np.flatnonzero(values > noise)[::-1]
+        lines = [
+            np.sqrt(values[up]) * vectors[:, down] + sign * np.sqrt(-values[down]) * vectors[:, up]
+            for down in below[:4]
+            for up in above[:4]
+            for sign in (1, -1)
+        ]
+        return unit(np.array(lines)) if lines else vectors.T[np.abs(values) <= noise]
+    starts = np.random.default_rng(0).standard_normal((min(2 ** (size + 4), 512), size))
+    distinct: list[Floats] = []
+    for zero in nearest_zeros(forms, starts, noise):
+        if len(distinct) < 32 and all(abs(zero @ other) < 1 - 1e-5 for other in distinct):
+            distinct.append(zero)
+    return np.reshape(distinct, (-1, size))
