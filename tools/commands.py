@@ -1,0 +1,78 @@
+"""The commands of dev.py, and their options."""
+
+from argparse import ArgumentParser, Namespace
+from collections.abc import Callable, Sequence
+from pathlib import Path
+
+import pins
+from environments import Environment, blender_environment, default_blender
+from extension import MANIFEST, build_zips
+from lint import lint
+from project import ROOT, read_toml
+
+
+def dispatch(arguments: Sequence[str]) -> int:
+    parser = _parser()
+    options, unknown = parser.parse_known_args(arguments)
+    if unknown and options.run is not _test:
+        parser.error(f"unrecognized arguments: {' '.join(unknown)}")
+    options.pytest_arguments = unknown
+    return options.run(options)
+
+
+def _demo(options: Namespace) -> int:
+    """Search and bake heptagon 1 in Blender, and leave a .blend and a picture in out/."""
+    arguments: list[str | Path] = [ROOT / "out"]
+    if options.readme:
+        arguments += ["--copy-picture-to", ROOT / "docs" / "images"]
+    return _environment(options).run(ROOT / "tools" / "demo.py", *arguments)
+
+
+def _test(options: Namespace) -> int:
+    """Run the tests on the real bpy. Further arguments go to pytest."""
+    # -P keeps the root off sys.path, where `solver` and the like would import without `saddleflex`.
+    return _environment(options).run("-P", "-m", "pytest", *options.pytest_arguments)
+
+
+def _dist(options: Namespace) -> int:
+    """Write a validated extension zip for each platform to dist/."""
+    platforms = [options.platform] if options.platform else read_toml(MANIFEST)["platforms"]
+    for archive in build_zips(_environment(options), platforms, ROOT / "dist"):
+        print(f"{archive.relative_to(ROOT)}  {archive.stat().st_size / 1e6:.0f} MB")
+    return 0
+
+
+def _lint(options: Namespace) -> int:
+    """Check style and formatting with ruff, and types with mypy."""
+    return 0 if lint(options.fix) else 1
+
+
+def _environment(options: Namespace) -> Environment:
+    return blender_environment(options.blender or default_blender())
+
+
+def _parser() -> ArgumentParser:
+    parser = ArgumentParser(
+        prog="python tools/dev.py", description="Each command sets up what it needs under .venvs/."
+    )
+    commands = parser.add_subparsers(required=True, metavar="COMMAND")
+
+    def add(name: str, run: Callable[[Namespace], int]) -> ArgumentParser:
+        summary = run.__doc__
+        command = commands.add_parser(name, help=summary, description=summary, allow_abbrev=False)
+        command.set_defaults(run=run)
+        return command
+
+    demo, test, dist = add("demo", _demo), add("test", _test), add("dist", _dist)
+    for command in (demo, test, dist):
+        command.add_argument(
+            "--blender",
+            choices=sorted(pins.BLENDERS),
+            help="the version of bpy (default: 4.5, or 5.2 if only its Python is installed)",
+        )
+    demo.add_argument(
+        "--readme", action="store_true", help="also renew the picture in docs/images/"
+    )
+    dist.add_argument("--platform", choices=read_toml(MANIFEST)["platforms"], help="this one only")
+    add("lint", _lint).add_argument("--fix", action="store_true", help="mend what ruff can")
+    return parser

@@ -1,0 +1,79 @@
+"""The main job on the paper's first heptagon, through the add-on's operators. Runs in `bpy`."""
+
+import shutil
+from argparse import ArgumentParser
+from itertools import pairwise
+from pathlib import Path
+from typing import Any
+
+import bpy
+import numpy as np
+
+import saddleflex
+from demo_scenes import stage_animation, stage_picture
+
+EXAMPLE = "heptagon-1"
+
+
+def main() -> None:
+    parser = ArgumentParser(description=__doc__)
+    parser.add_argument("out", type=Path, help="the folder for the .blend and the picture")
+    parser.add_argument("--copy-picture-to", type=Path, metavar="FOLDER")
+    options = parser.parse_args()
+    options.out.mkdir(parents=True, exist_ok=True)
+    blend, picture = (options.out.resolve() / f"{EXAMPLE}{end}" for end in (".blend", ".png"))
+
+    baked = _search_and_bake()
+    frames = _play(baked)
+    framework = saddleflex.load(Path(saddleflex.__file__).parent / "examples" / f"{EXAMPLE}.json")
+    branches = _split_into_branches(frames)
+    stage_animation(baked, framework, frames)
+    still = stage_picture(framework, branches)
+
+    blend.unlink(missing_ok=True)  # Or Blender would keep it as a backup.
+    bpy.ops.wm.save_as_mainfile(filepath=str(blend), compress=True)
+    still.render.filepath = str(picture)
+    bpy.ops.render.render(write_still=True, scene=still.name)
+    if options.copy_picture_to:
+        options.copy_picture_to.mkdir(parents=True, exist_ok=True)
+        shutil.copy(picture, options.copy_picture_to)
+
+    lengths = framework.measure(frames)
+    print(
+        f"\n{EXAMPLE} is singular when its free bar is {lengths[-1, framework.free][0]:.6f} long.\n"
+        f"Baked {len(branches)} branches in {len(frames)} frames; "
+        f"every bar holds to {np.abs(lengths / lengths[-1] - 1).max():.0e}.\n"
+        f"Animation: {blend}\nPicture:   {picture}"
+    )
+
+
+def _search_and_bake() -> Any:
+    bpy.ops.wm.read_factory_settings(use_empty=True)
+    saddleflex.register()
+    operators: Any = bpy.ops
+    operators.saddleflex.add_example(name=EXAMPLE)
+    operators.saddleflex.search()
+    operators.saddleflex.bake()
+    return bpy.context.active_object
+
+
+def _play(baked: Any) -> np.ndarray:
+    """The joints on every frame as Blender plays them, so that the picture shows the real bake."""
+    scene: Any = bpy.context.scene
+    frames = []
+    for frame in range(scene.frame_start, scene.frame_end + 1):
+        scene.frame_set(frame)
+        mesh = baked.evaluated_get(bpy.context.evaluated_depsgraph_get()).data
+        frames.append([tuple(vertex.co) for vertex in mesh.vertices])
+    scene.frame_set(scene.frame_start)
+    return np.array(frames)
+
+
+def _split_into_branches(frames: np.ndarray) -> list[np.ndarray]:
+    """Cut the animation wherever it is back at the singular configuration, where it ends."""
+    cuts = np.flatnonzero(np.isclose(frames, frames[-1], atol=1e-5).all(axis=(1, 2)))
+    return [frames[start : end + 1] for start, end in pairwise(cuts) if end > start + 1]
+
+
+if __name__ == "__main__":
+    main()

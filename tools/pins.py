@@ -1,0 +1,28 @@
+"""Every pinned version that the tools install or bundle."""
+
+from typing import NamedTuple
+
+
+class Blender(NamedTuple):
+    python: str
+    requirements: tuple[str, ...]
+
+
+# The wheels in the extension zips, by Python. Blender installs them unchecked beside its own numpy,
+# so they must suit every numpy that comes with that Python. List their dependencies here too.
+BUNDLED = {
+    "3.11": ("scipy==1.15.3",),  # The last to accept the numpy 1.24 of Blender 4.2.
+    "3.13": ("scipy==1.18.1",),
+}
+
+# In order of preference. On Python 3.11, numpy is the one that the application ships.
+BLENDERS = {
+    "4.5": Blender("3.11", ("bpy==4.5.18", "numpy==1.26.4")),
+    "5.2": Blender("3.13", ("bpy==5.2.6", "numpy==2.5.5")),
+    "4.2": Blender("3.11", ("bpy==4.2.23", "numpy==1.24.3")),
+}
+
+TESTING = ("hypothesis==6.177.1", "mpmath==1.4.1", "pytest==9.2.0")
+
+LINTING_PYTHON = "3.11"
+LINTING = ("fake-bpy-module-4.5==20260730", "mypy==2.5.0", "numpy==1.26.4", "ruff==0.17.8")
