@@ -1,0 +1,37 @@
+"""Install an extension zip as a user does, run the main job, and write down what happened.
+
+Run by test_extension.py in a Python of its own: install_and_bake.py ZIP REPORT
+"""
+
+import json
+import sys
+from importlib import import_module
+from importlib.util import find_spec
+from pathlib import Path
+
+import bpy
+
+archive, report = sys.argv[1:]
+present_before = [name for name in ("saddleflex", "scipy") if find_spec(name)]
+
+bpy.ops.extensions.package_install_files(
+    filepath=archive, repo="user_default", enable_on_install=True
+)
+bpy.ops.saddleflex.add_example(name="heptagon-1")
+bpy.ops.saddleflex.search()
+bpy.ops.saddleflex.bake()
+
+scene, drawing = bpy.context.scene, bpy.context.active_object
+frames = []
+for frame in range(scene.frame_start, scene.frame_end + 1):
+    scene.frame_set(frame)
+    mesh = drawing.evaluated_get(bpy.context.evaluated_depsgraph_get()).data
+    frames.append([list(vertex.co) for vertex in mesh.vertices])
+
+observed = {
+    "present_before": present_before,
+    "scipy": import_module("scipy.linalg").__file__,
+    "bars": [list(edge.vertices) for edge in drawing.data.edges],
+    "frames": frames,
+}
+Path(report).write_text(json.dumps(observed), encoding="utf-8")

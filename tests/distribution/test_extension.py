@@ -1,0 +1,85 @@
+"""The Linux zip is complete: it does the main job in a Blender that has no scipy."""
+
+import json
+import sys
+import sysconfig
+import zipfile
+from email import message_from_bytes
+from pathlib import Path
+
+import numpy as np
+import pytest
+from packaging.requirements import Requirement
+from packaging.utils import canonicalize_name, parse_wheel_filename
+
+import pins
+import saddleflex
+from bundled_wheels import fetch_wheels
+from environments import Environment
+from extension import MANIFEST, build_zips
+from outside import new_environment, run
+from project import shipped_files
+
+pytestmark = pytest.mark.skipif(
+    sysconfig.get_platform() != "linux-x86_64", reason="the Linux zip runs only on Linux"
+)
+
+BUNDLED = {pin.partition("==")[0] for listed in pins.BUNDLED.values() for pin in listed}
+
+
+@pytest.fixture(scope="module")
+def archive(tmp_path_factory):
+    out = tmp_path_factory.mktemp("dist")
+    (built,) = build_zips(Environment(Path(sys.prefix)), ["linux-x64"], out)
+    return built
+
+
+@pytest.fixture
+def bare_blender(tmp_path):
+    """This environment's `bpy` and numpy, linked into one that lacks what the zip brings."""
+    environment = new_environment(tmp_path / "venv", with_pip=False)
+    (site_packages,) = environment.folder.glob("lib/*/site-packages")
+    for entry in Path(sysconfig.get_path("platlib")).iterdir():
+        if entry.suffix != ".pth" and not entry.name.startswith(("saddleflex", *BUNDLED)):
+            (site_packages / entry.name).symlink_to(entry)
+    return environment
+
+
+def test_the_zip_holds_the_package_and_wheels_for_each_python(archive):
+    assert archive.name == f"saddleflex-{saddleflex.__version__}-linux_x64.zip"
+    with zipfile.ZipFile(archive) as contents:
+        files = {Path(name) for name in contents.namelist() if not name.endswith("/")}
+    wheels = {file for file in files if file.suffix == ".whl"}
+    assert files - wheels == {*shipped_files(), Path("LICENSE"), Path(MANIFEST)}
+    tags = (tag for wheel in wheels for tag in parse_wheel_filename(wheel.name)[3])
+    assert {"cp311", "cp313"} <= {tag.interpreter for tag in tags}
+
+
+@pytest.mark.parametrize("version", pins.BLENDERS)
+def test_the_wheels_need_only_each_other_and_blenders_numpy(version):
+    blender = pins.BLENDERS[version]
+    pinned = (pin.split("==") for pin in (*blender.requirements, *pins.BUNDLED[blender.python]))
+    present = {canonicalize_name(name): number for name, number in pinned}
+    context = {"python_version": blender.python, "extra": ""}
+    for wheel in fetch_wheels(Path(sys.executable), "linux-x64", blender.python):
+        with zipfile.ZipFile(wheel) as contents:
+            (name,) = (name for name in contents.namelist() if name.endswith(".dist-info/METADATA"))
+            metadata = message_from_bytes(contents.read(name))
+        for needed in map(Requirement, metadata.get_all("Requires-Dist", [])):
+            if needed.marker is None or needed.marker.evaluate(context):
+                assert present[canonicalize_name(needed.name)] in needed.specifier, wheel.name
+
+
+def test_the_installed_zip_does_the_main_job(archive, bare_blender, tmp_path):
+    user, report = tmp_path / "user", tmp_path / "report.json"
+    user.mkdir()
+    script = Path(__file__).with_name("install_and_bake.py")
+    run(bare_blender.python, script, archive, report, cwd=user, BLENDER_USER_RESOURCES=str(user))
+    observed = json.loads(report.read_text(encoding="utf-8"))
+
+    assert observed["present_before"] == []
+    assert Path(observed["scipy"]).is_relative_to(user)
+    frames, (tails, heads) = np.array(observed["frames"]), np.transpose(observed["bars"])
+    lengths = np.linalg.norm(frames[:, tails] - frames[:, heads], axis=2)
+    assert np.abs(lengths / lengths[-1] - 1).max() < 1e-5
+    assert np.ptp(frames, axis=0).max() > lengths.mean()

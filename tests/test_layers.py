@@ -1,0 +1,79 @@
+"""Imports point one way, and everything below `scene` works without Blender."""
+
+import ast
+import sys
+from importlib.util import resolve_name
+from pathlib import Path
+
+import pytest
+
+from project import ROOT, shipped_files
+
+NUMERICS = {"numpy", "scipy"}
+BLENDER = {"blf", "bmesh", "bpy", "bpy_extras", "gpu", "gpu_extras", "mathutils"}
+
+# What each layer may import besides itself and the standard library.
+ALLOWED = {
+    "solver": NUMERICS,
+    "formats": {".solver", *NUMERICS},
+    "cli": {".solver", ".formats", ".__version__", *NUMERICS},
+    "scene": {".solver", ".formats", *NUMERICS, *BLENDER},
+    "operators": {".solver", ".formats", ".scene", *NUMERICS, *BLENDER},
+    "ui": {".solver", ".formats", ".scene", ".operators", *NUMERICS, *BLENDER},
+}
+# Only inside a function, so that commands that need no Blender never load it.
+ALLOWED_ON_DEMAND = {"cli": {".scene"}}
+
+MODULES = [file for file in shipped_files() if file.suffix == ".py" and len(file.parts) > 1]
+
+
+def imported(node, file):
+    """The libraries, and with a leading dot the layers, that a statement imports."""
+    if isinstance(node, ast.Import):
+        return {alias.name.partition(".")[0] for alias in node.names}
+    if not isinstance(node, ast.ImportFrom):
+        return set()
+    if node.level == 0:
+        return {node.module.partition(".")[0]}
+    package = ".".join(["saddleflex", *file.parent.parts])
+    module = resolve_name("." * node.level + (node.module or ""), package)
+    return {"." + f"{module}.{alias.name}".split(".")[1] for alias in node.names}
+
+
+def forbidden_imports(file, source):
+    layer = file.parts[0]
+    allowed = {f".{layer}", *ALLOWED[layer], *sys.stdlib_module_names}
+
+    def visit(node, allowed):
+        if isinstance(node, ast.FunctionDef):
+            allowed = allowed | ALLOWED_ON_DEMAND.get(layer, set())
+        below = (visit(child, allowed) for child in ast.iter_child_nodes(node))
+        return (imported(node, file) - allowed).union(*below)
+
+    return visit(ast.parse(source), allowed)
+
+
+def test_every_layer_has_a_rule():
+    assert {file.parts[0] for file in MODULES} == set(ALLOWED)
+
+
+@pytest.mark.parametrize("file", MODULES, ids=Path.as_posix)
+def test_imports_point_one_way(file):
+    assert not forbidden_imports(file, (ROOT / file).read_text(encoding="utf-8"))
+
+
+@pytest.mark.parametrize(
+    ("file", "source", "forbidden"),
+    [
+        ("solver/search/x.py", "from ..errors import InputError", set()),
+        ("solver/search/x.py", "from ...formats.files import load", {".formats"}),
+        ("solver/x.py", "def f():\n    import bpy.types", {"bpy"}),
+        ("scene/x.py", "from .. import operators", {".operators"}),
+        # Blender installs the add-on under another name, so imports must be relative.
+        ("ui/x.py", "from saddleflex.solver import errors", {"saddleflex"}),
+        ("cli/x.py", "from ..scene import bake", {".scene"}),
+        ("cli/x.py", "def f():\n    from ..scene import bake", set()),
+    ],
+)
+def test_the_rule_tells_right_from_wrong(file, source, forbidden):
+    assert forbidden_imports(Path(file), source) == forbidden
