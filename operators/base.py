@@ -1,0 +1,92 @@
+# mypy: no-strict-optional
+"""What the operators that act on the active mesh share."""
+
+from typing import Any
+
+import bpy
+from bpy.types import Context, Event, Object, Operator
+
+from ..scene.elements import select_only
+from ..scene.saved import mesh_of, saved
+from ..solver.errors import InputError
+
+# A set of Blender's operator return words, which its stubs spell differently in each version.
+Status = set[Any]
+
+
+def active_mesh(context: Context) -> Object | None:
+    obj = context.view_layer.objects.active
+    return obj if obj is not None and obj.type == "MESH" else None
+
+
+def leave_edit_mode(context: Context) -> None:
+    """Edit Mode would hide a result, and its undo steps do not hold shape keys."""
+    if context.mode == "EDIT_MESH":
+        bpy.ops.object.mode_set(mode="OBJECT")
+
+
+def counted(count: int, noun: str, plural: str = "") -> str:
+    return f"{count} {noun if count == 1 else plural or noun + 's'}"
+
+
+class MeshOperator(Operator):
+    """Subclasses define `run`, and add to `obstacle` what else disables their button."""
+
+    bl_options = {"REGISTER", "UNDO"}
+
+    @classmethod
+    def obstacle(cls, obj: Object) -> str | None:
+        mesh = mesh_of(obj)
+        if mesh.library or mesh.override_library:
+            return "The mesh belongs to a library. Make it local (Object > Relations)"
+        if mesh.is_editmode and obj.mode != "EDIT":
+            return "The mesh is being edited through another object. Leave Edit Mode"
+        return None
+
+    @classmethod
+    def poll(cls, context: Context) -> bool:
+        obj = active_mesh(context)
+        obstacle = "Select a mesh: its edges are the bars" if obj is None else cls.obstacle(obj)
+        if obstacle:
+            cls.poll_message_set(obstacle)
+        return not obstacle
+
+    def run(self, context: Context, obj: Object) -> None:
+        raise NotImplementedError
+
+    def execute(self, context: Context) -> Status:
+        obj = context.view_layer.objects.active
+        try:
+            self.run(context, obj)
+        except InputError as error:
+            return self.refuse(obj, error)
+        return {"FINISHED"}
+
+    def refuse(self, obj: Object, error: InputError) -> Status:
+        """Report bad input, and select the vertices and edges at fault."""
+        if error.joints or error.bars:
+            select_only(obj, error.joints, error.bars)
+        self.report({"ERROR"}, str(error))
+        return {"CANCELLED"}
+
+
+class KeyOperator(MeshOperator):
+    """Changes shape keys at once. A click leaves Edit Mode; a script keeps its mode."""
+
+    def invoke(self, context: Context, event: Event) -> Status:
+        leave_edit_mode(context)
+        return self.execute(context)
+
+
+def without_results(obj: Object) -> str | None:
+    return None if saved(obj).results else "There are no results yet. Press Search first"
+
+
+def result_property() -> Any:
+    return bpy.props.IntProperty(
+        name="Result",
+        description="The result's place in the list, from 0; -1 is the selected one",
+        default=-1,
+        min=-1,
+        options={"HIDDEN", "SKIP_SAVE"},
+    )

@@ -1,0 +1,103 @@
+# mypy: no-strict-optional
+"""Import and export framework files, and add the examples."""
+
+from pathlib import Path
+
+import bpy
+from bpy.props import EnumProperty, StringProperty
+from bpy.types import Context, Event, FileHandler, Object, Operator
+from bpy_extras.io_utils import ExportHelper, poll_file_object_drop
+
+from ..formats.examples import example_names, load_example
+from ..formats.files import load, save
+from ..scene.building import add_framework
+from ..scene.drawing import read_drawing
+from ..solver.errors import InputError
+from .base import MeshOperator, Status
+
+
+def _title(example: str) -> str:
+    """four-bar is Four-Bar, and heptagon-1 is Heptagon 1."""
+    stem, _, last = example.rpartition("-")
+    return (f"{stem} {last}" if last.isdigit() else example).title()
+
+
+class SADDLEFLEX_OT_add_example(Operator):
+    """Add a framework that is marked and ready to search"""
+
+    bl_idname = "saddleflex.add_example"
+    bl_label = "Add Example Framework"
+    bl_options = {"REGISTER", "UNDO"}
+
+    name: EnumProperty(
+        name="Example",
+        items=[(name, _title(name), "") for name in example_names()],
+        default="heptagon-1",
+    )
+
+    def execute(self, context: Context) -> Status:
+        name = self.properties.name
+        obj = add_framework(context, load_example(name), _title(name))
+        obj.location = context.scene.cursor.location
+        return {"FINISHED"}
+
+
+class SADDLEFLEX_OT_import_framework(Operator):
+    """Add the framework in a saddleflex file as a mesh"""
+
+    bl_idname = "saddleflex.import_framework"
+    bl_label = "Import Framework"
+    bl_options = {"UNDO"}
+
+    filepath: StringProperty(name="File Path", subtype="FILE_PATH", options={"SKIP_SAVE"})
+    filter_glob: StringProperty(default="*.json", options={"HIDDEN"})
+
+    def invoke(self, context: Context, event: Event) -> Status:
+        if self.filepath:  # dropped on the window
+            return self.execute(context)
+        context.window_manager.fileselect_add(self)
+        return {"RUNNING_MODAL"}
+
+    def execute(self, context: Context) -> Status:
+        try:
+            path = _chosen_path(self.filepath)
+            add_framework(context, load(path), path.stem)
+        except InputError as error:
+            self.report({"ERROR"}, str(error))
+            return {"CANCELLED"}
+        return {"FINISHED"}
+
+
+class SADDLEFLEX_OT_export_framework(MeshOperator, ExportHelper):  # type: ignore[misc]
+    """Write the active mesh, as drawn and with its marks, to a saddleflex file"""
+
+    bl_idname = "saddleflex.export_framework"
+    bl_label = "Export Framework"
+    bl_options = set()
+
+    filename_ext = ".json"
+    filter_glob: StringProperty(default="*.json", options={"HIDDEN"})
+
+    @classmethod
+    def obstacle(cls, obj: Object) -> str | None:
+        return None  # it only reads, so library data will do
+
+    def run(self, context: Context, obj: Object) -> None:
+        save(read_drawing(obj, context.scene).framework, _chosen_path(self.properties.filepath))
+
+
+class SADDLEFLEX_FH_framework(FileHandler):
+    bl_idname = "SADDLEFLEX_FH_framework"
+    bl_label = "Saddleflex Framework"
+    bl_import_operator = SADDLEFLEX_OT_import_framework.bl_idname
+    bl_file_extensions = ".json"
+
+    @classmethod
+    def poll_drop(cls, context: Context) -> bool:
+        return bool(poll_file_object_drop(context))  # type: ignore[func-returns-value]
+
+
+def _chosen_path(filepath: str) -> Path:
+    if not filepath:
+        raise InputError("No file was chosen.", "Give the path of a framework file.")
+    return Path(bpy.path.abspath(filepath))

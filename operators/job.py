@@ -1,0 +1,93 @@
+# mypy: no-strict-optional
+"""Long work: a script runs it to the end, and a click runs it from a timer until Esc."""
+
+from time import perf_counter
+from typing import Any, ClassVar
+
+from bpy.types import Context, Event, Object
+
+from ..scene.elements import object_mode
+from ..solver.errors import InputError
+from ..solver.steps import Progress, Steps, finish
+from .base import MeshOperator, Status, leave_edit_mode
+
+_TICK_SECONDS = 0.01
+_WORK_SECONDS = 0.05
+# Only the view may change meanwhile: an edit or an undo would take the mesh from under the job.
+_VIEW_EVENTS = ("MIDDLEMOUSE", "WHEEL", "TRACKPAD", "MOUSEMOVE", "MOUSEROTATE", "NDOF_MOTION")
+
+
+class JobOperator(MeshOperator):
+    """Subclasses define `work`, which only reads the scene, and `commit`, which writes it."""
+
+    # That of the job now running from a timer, for the panel to show.
+    progress: ClassVar[Progress | None] = None
+
+    def work(self, context: Context, obj: Object) -> Steps[Any]:
+        raise NotImplementedError
+
+    def commit(self, context: Context, obj: Object, outcome: Any) -> None:
+        raise NotImplementedError
+
+    def run(self, context: Context, obj: Object) -> None:
+        outcome = finish(self.work(context, obj))
+        with object_mode(obj):
+            self.commit(context, obj, outcome)
+
+    def invoke(self, context: Context, event: Event) -> Status:
+        self._obj = context.view_layer.objects.active
+        self._steps = self.work(context, self._obj)
+        try:
+            # The context lasts only for this call, so `work` must read it before it first yields.
+            _show(context, next(self._steps))
+        except InputError as error:
+            return self.refuse(self._obj, error)
+        manager = context.window_manager
+        self._timer = manager.event_timer_add(_TICK_SECONDS, window=context.window)
+        manager.modal_handler_add(self)
+        return {"RUNNING_MODAL"}
+
+    def modal(self, context: Context, event: Event) -> Status:
+        if event.type.startswith(_VIEW_EVENTS):
+            return {"PASS_THROUGH"}
+        status: Status = {"CANCELLED"}
+        try:
+            if event.type == "ESC":
+                self.report({"INFO"}, f"{self.bl_label} stopped. Nothing was changed.")
+            else:
+                status = self._advance(context) if event.type == "TIMER" else {"RUNNING_MODAL"}
+        except InputError as error:
+            self.refuse(self._obj, error)
+        finally:
+            if status != {"RUNNING_MODAL"}:
+                self.cancel(context)
+        return status
+
+    def cancel(self, context: Context) -> None:
+        """Tidy up. Blender calls this too, when a file is opened or the window is closed."""
+        context.window_manager.event_timer_remove(self._timer)
+        self._steps.close()
+        _show(context, None)
+
+    def _advance(self, context: Context) -> Status:
+        deadline = perf_counter() + _WORK_SECONDS
+        try:
+            progress = next(self._steps)
+            while perf_counter() < deadline:
+                progress = next(self._steps)
+        except StopIteration as stop:
+            leave_edit_mode(context)
+            self.commit(context, self._obj, stop.value)
+            return {"FINISHED"}
+        _show(context, progress)
+        return {"RUNNING_MODAL"}
+
+
+def _show(context: Context, progress: Progress | None) -> None:
+    JobOperator.progress = progress
+    if context.workspace:
+        context.workspace.status_text_set(progress and f"{progress.message}  |  Esc: stop")
+    for window in context.window_manager.windows:
+        for area in window.screen.areas:
+            if area.type == "VIEW_3D":
+                area.tag_redraw()

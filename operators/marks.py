@@ -1,0 +1,62 @@
+"""Free and lock edges, and pin and unpin vertices, in Edit Mode."""
+
+from bpy.props import EnumProperty
+from bpy.types import Context, Object
+
+from ..scene.marks import mark_selected_edges, pin_selected_vertices
+from .base import MeshOperator
+
+
+class _MarkOperator(MeshOperator):
+    @classmethod
+    def obstacle(cls, obj: Object) -> str | None:
+        if obj.mode != "EDIT":
+            return "Enter Edit Mode and select edges or vertices"
+        return super().obstacle(obj)
+
+
+class SADDLEFLEX_OT_set_free_bar(_MarkOperator):
+    """Let the search change the length of the selected edges"""
+
+    bl_idname = "saddleflex.set_free_bar"
+    bl_label = "Free Bar"
+
+    def run(self, context: Context, obj: Object) -> None:
+        mark_selected_edges(obj, free=True)
+
+
+class SADDLEFLEX_OT_lock_bar(_MarkOperator):
+    """Make the selected edges keep their length again"""
+
+    bl_idname = "saddleflex.lock_bar"
+    bl_label = "Lock Bar"
+
+    def run(self, context: Context, obj: Object) -> None:
+        mark_selected_edges(obj, free=False)
+
+
+class SADDLEFLEX_OT_pin(_MarkOperator):
+    """Hold the selected vertices where they are, along some or all of the object's axes"""
+
+    bl_idname = "saddleflex.pin"
+    bl_label = "Pin Joint"
+
+    axes: EnumProperty(
+        name="Axes",
+        items=[(axis, axis, f"Hold the {axis} coordinate") for axis in "XYZ"],
+        default={"X", "Y", "Z"},
+        options={"ENUM_FLAG", "SKIP_SAVE"},
+    )
+
+    def run(self, context: Context, obj: Object) -> None:
+        pin_selected_vertices(obj, self.axes)
+
+
+class SADDLEFLEX_OT_unpin(_MarkOperator):
+    """Let the selected vertices move again"""
+
+    bl_idname = "saddleflex.unpin"
+    bl_label = "Unpin Joint"
+
+    def run(self, context: Context, obj: Object) -> None:
+        pin_selected_vertices(obj, set())

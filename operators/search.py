@@ -1,0 +1,52 @@
+# mypy: no-strict-optional
+"""Search for singular configurations."""
+
+from bpy.types import Context, Object
+
+from ..scene.bake import clear_bake
+from ..scene.drawing import Drawing, read_drawing
+from ..scene.keys import check_keys
+from ..scene.results import nearest_saddle, store_results
+from ..scene.saved import saved, writable
+from ..solver.errors import InputError
+from ..solver.search.results import Kind, Search, Stopped
+from ..solver.steps import Progress, Steps
+from .base import counted
+from .job import JobOperator
+
+
+class SADDLEFLEX_OT_search(JobOperator):
+    """List the singular configurations that changing the free bar's length can reach"""
+
+    bl_idname = "saddleflex.search"
+    bl_label = "Search"
+
+    def work(self, context: Context, obj: Object) -> Steps[tuple[Drawing, Search]]:
+        from ..solver.search.run import search_steps
+
+        check_keys(obj)
+        drawing = read_drawing(obj, context.scene)
+        if not drawing.framework.free.any():
+            raise InputError("No bar is free.", "In Edit Mode, select an edge and press Free Bar.")
+        steps = search_steps(drawing.framework, first=saved(obj).first, seconds=saved(obj).seconds)
+        yield Progress(0.0, "Searching")
+        with drawing.blaming_mesh():
+            return drawing, (yield from steps)
+
+    def commit(self, context: Context, obj: Object, outcome: tuple[Drawing, Search]) -> None:
+        drawing, search = outcome
+        if not search.results:
+            self.report({"WARNING"}, f"No singular configuration was found. {search.note}")
+            return
+        clear_bake(obj)
+        store_results(obj, drawing, search)
+        writable(obj).selected = nearest_saddle(obj)
+        saddles = sum(result.kind == Kind.SADDLE for result in search.results)
+        found = (
+            f"Found {counted(len(search.results), 'singular configuration')}, "
+            f"with {counted(saddles, 'saddle')}."
+        )
+        if search.stopped == Stopped.TIME:
+            self.report({"WARNING"}, f"{found} Time ran out; raise Time Limit to look for more.")
+        else:
+            self.report({"INFO"}, found)

@@ -1,0 +1,40 @@
+"""Show one result, or keep it as a shape key, without touching the drawing."""
+
+from bpy.types import Object, Scene
+
+from ..solver.errors import InputError
+from .drawing import Drawing, read_drawing
+from .keys import BAKE, PREVIEW, add_key, check_keys, keys_named, remove_keys
+from .results import result_joints
+from .saved import saved
+
+
+def show_selected(obj: Object, scene: Scene) -> None:
+    """Show the selected result: by its bake if it has one, and otherwise as a still."""
+    data = saved(obj)
+    remove_keys(obj, keys_named(obj, PREVIEW))
+    previewing = data.selected != data.baked and _preview(obj, scene, data.selected)
+    for key in keys_named(obj, BAKE):
+        key.mute = previewing
+
+
+def keep_result(obj: Object, drawing: Drawing, number: int, name: str) -> str:
+    """Add a shape key that is the user's from now on, and return its name."""
+    check_keys(obj)
+    if name.startswith((BAKE, PREVIEW)):
+        raise InputError(f"The name {name!r} is reserved for the add-on.", "Choose another.")
+    vertices = drawing.posed(result_joints(obj, drawing, number))
+    return add_key(obj, name or saved(obj).results[number].name, vertices).name
+
+
+def _preview(obj: Object, scene: Scene, number: int) -> bool:
+    if not 0 <= number < len(saved(obj).results):
+        return False
+    try:
+        check_keys(obj)
+        drawing = read_drawing(obj, scene)
+        joints = result_joints(obj, drawing, number)
+    except InputError:
+        return False  # picking a row cannot report; the panel shows the same error
+    add_key(obj, PREVIEW, drawing.posed(joints), value=1.0)
+    return True

@@ -1,0 +1,141 @@
+"""Do what a user does in Blender, and measure what they would see."""
+
+import json
+from pathlib import Path
+
+import bpy
+import numpy as np
+
+import bmesh  # isort: skip (it exists only once bpy is loaded)
+
+CASES = Path(__file__).parents[1] / "cases"
+EXPECTED = json.loads((CASES / "expected.json").read_text())
+
+
+def _vertices(path):
+    return np.array([[x, y, 0] for x, y in json.loads(path.read_text())["joints"].values()])
+
+
+# The paper's Figure 2(a), rounded to two digits as printed, and its Figure 2(b).
+SKETCH = _vertices(CASES.parents[1] / "examples" / "heptagon-1.json")
+HEPTAGON = _vertices(CASES / "heptagon-1-singular.json")
+HEPTAGON_EDGES = [(0, 1), (1, 2), (2, 3), (3, 4), (4, 5), (5, 6), (6, 0), (1, 5), (0, 2), (3, 6)]
+FOUR_BAR = np.array([[0, 0, 0], [1, 0, 0], [2.2, 1.6, 0], [1.2, 1.6, 0]])
+FOUR_BAR_EDGES = [(0, 1), (1, 2), (2, 3), (3, 0)]
+
+ops = bpy.ops.saddleflex
+
+
+def draw(points, edges):
+    mesh = bpy.data.meshes.new("Drawing")
+    mesh.from_pydata(np.asarray(points).tolist(), edges, [])
+    obj = bpy.data.objects.new("Drawing", mesh)
+    bpy.context.collection.objects.link(obj)
+    bpy.context.view_layer.objects.active = obj
+    obj.select_set(True)
+    return obj
+
+
+def select(*vertices):
+    """Enter Edit Mode and select these vertices, with the edges between them."""
+    bpy.ops.object.mode_set(mode="EDIT")
+    bpy.ops.mesh.select_all(action="DESELECT")
+    edited = bmesh.from_edit_mesh(bpy.context.object.data)
+    for number, vertex in enumerate(edited.verts):
+        vertex.select = number in vertices
+    edited.select_flush(True)
+
+
+def mark(free, pinned, axes=frozenset("XY")):
+    select(*free)
+    ops.set_free_bar()
+    if pinned:
+        select(*pinned)
+        ops.pin(axes=set(axes))
+    bpy.ops.object.mode_set(mode="OBJECT")
+
+
+def draw_four_bar(points=FOUR_BAR):
+    obj = draw(points, FOUR_BAR_EDGES)
+    mark(free=(2, 3), pinned=(0, 1))
+    return obj
+
+
+def move(vertex, offset):
+    select(vertex)
+    moved = list(bmesh.from_edit_mesh(bpy.context.object.data).verts)[vertex]
+    moved.co = np.array(moved.co) + offset
+    bpy.ops.object.mode_set(mode="OBJECT")
+
+
+def add_example(name):
+    ops.add_example(name=name)
+    return bpy.context.object
+
+
+def import_case(name):
+    ops.import_framework(filepath=str(CASES / f"{name}.json"))
+    return bpy.context.object
+
+
+def exported(folder):
+    path = folder / "exported.json"
+    ops.export_framework(filepath=str(path))
+    return json.loads(path.read_text())
+
+
+def seen(obj, frame=None):
+    """The vertices in the world, as Blender evaluates them."""
+    if frame is not None:
+        bpy.context.scene.frame_set(int(frame), subframe=frame % 1)
+    evaluated = obj.evaluated_get(bpy.context.evaluated_depsgraph_get())
+    local = np.array([vertex.co for vertex in evaluated.data.vertices], float)
+    matrix = np.array(evaluated.matrix_world, float)
+    return local @ matrix[:3, :3].T + matrix[:3, 3]
+
+
+def played(obj, offset=0.0):
+    """Every frame of the scene, or that far after each frame but the last."""
+    scene = bpy.context.scene
+    frames = range(scene.frame_start, scene.frame_end + (offset == 0))
+    return np.array([seen(obj, frame + offset) for frame in frames])
+
+
+def edge_lengths(obj, vertices):
+    first, second = np.array([edge.vertices for edge in obj.data.edges]).T
+    return np.linalg.norm(vertices[..., first, :] - vertices[..., second, :], axis=-1)
+
+
+def assert_bars_hold(obj, lengths):
+    assert np.abs(edge_lengths(obj, played(obj)) / lengths - 1).max() < 1e-5
+    for offset in (0.25, 0.5, 0.8):
+        assert np.abs(edge_lengths(obj, played(obj, offset)) / lengths - 1).max() < 1e-4
+
+
+def departures(frames):
+    """The unit directions in which the animation leaves its first frame, each time it is there."""
+    away = np.abs(frames - frames[0]).max(axis=(1, 2))
+    starts = np.flatnonzero(away[:-1] < 1e-5 * away.max())
+    steps = (frames[starts + 1] - frames[starts]).reshape(len(starts), -1)
+    return steps / np.linalg.norm(steps, axis=1, keepdims=True)
+
+
+def free_lengths(obj):
+    """That of the first free bar in each result."""
+    from saddleflex.scene.saved import unpack
+
+    return [unpack(result.free_lengths)[0] for result in obj.data.saddleflex.results]
+
+
+def key_names(obj):
+    return obj.data.shape_keys.key_blocks.keys() if obj.data.shape_keys else []
+
+
+def snapshot():
+    """Enough of the file to tell whether an operator changed it."""
+    scene = bpy.context.scene
+    meshes = {
+        obj.name: (seen(obj).tolist(), key_names(obj), len(obj.data.saddleflex.results))
+        for obj in bpy.data.objects
+    }
+    return meshes, len(bpy.data.meshes), len(bpy.data.actions), scene.frame_start, scene.frame_end

@@ -1,0 +1,131 @@
+"""Draw a framework, find its singular configurations, and play them as shape keys."""
+
+import subprocess
+import sys
+
+import bpy
+import numpy as np
+import pytest
+
+from studio import (
+    EXPECTED,
+    HEPTAGON,
+    HEPTAGON_EDGES,
+    SKETCH,
+    add_example,
+    assert_bars_hold,
+    departures,
+    draw,
+    edge_lengths,
+    free_lengths,
+    import_case,
+    mark,
+    ops,
+    played,
+    seen,
+)
+
+
+def expected_lengths(case):
+    return sorted(entry["free_lengths"][0] for entry in EXPECTED[case]["search"])
+
+
+def test_hand_drawn_heptagon_moves_along_both_branches():
+    obj = draw(SKETCH, HEPTAGON_EDGES)
+    drawn = seen(obj)
+    mark(free=(1, 5), pinned=(0, 6))
+
+    assert ops.search() == {"FINISHED"}
+    data = obj.data.saddleflex
+    assert len(data.results) >= 12
+    assert data.results[data.selected].kind == "saddle"
+    assert ops.bake() == {"FINISHED"}
+
+    lengths = edge_lengths(obj, drawn)
+    lengths[7] = free_lengths(obj)[data.selected]
+    assert_bars_hold(obj, lengths)
+    frames = played(obj)
+    assert np.abs(frames[-1] - frames[0]).max() < 1e-6
+    assert np.abs(frames[:, [0, 6]] - drawn[[0, 6]]).max() < 1e-6
+    directions = departures(frames)
+    assert np.abs(directions @ directions[0]).min() < 0.99
+
+
+@pytest.mark.parametrize("name", ["four-bar", "heptagon-1", "heptagon-2"])
+def test_example_lists_every_singular_configuration(name):
+    obj = add_example(name)
+    ops.search()
+    assert sorted(free_lengths(obj)) == pytest.approx(expected_lengths(name), abs=1e-6)
+
+
+def test_figure_2b_is_found_again_from_a_float32_mesh():
+    obj = draw(HEPTAGON, HEPTAGON_EDGES)
+    mark(free=(1, 5), pinned=(0, 6))
+    ops.search()
+    ops.bake()
+    frames = played(obj)
+    assert np.abs(frames[0] - HEPTAGON).max() < 1e-4
+    assert edge_lengths(obj, frames[0])[7] == pytest.approx(2.284017, abs=1e-5)
+    assert len(departures(frames)) == 2
+
+
+@pytest.mark.parametrize("name", ["four-bar", "heptagon-1", "heptagon-2"])
+def test_every_saddle_of_an_example_bakes_true(name):
+    obj = add_example(name)
+    ops.search()
+    results = obj.data.saddleflex.results
+    for number in [number for number, result in enumerate(results) if result.kind == "saddle"]:
+        ops.bake(result=number)
+        lengths = edge_lengths(obj, seen(obj))
+        assert np.abs(lengths - free_lengths(obj)[number]).min() < 1e-5
+        assert_bars_hold(obj, lengths)
+        assert len(departures(played(obj))) >= 2
+
+
+def test_spatial_saddle_bakes_in_3d():
+    obj = import_case("spatial-8")
+    lengths = edge_lengths(obj, seen(obj))
+    obj.data.saddleflex.first = True
+    ops.search()
+    ops.bake()
+    lengths[6] = free_lengths(obj)[0]
+    assert np.abs(np.array(expected_lengths("spatial-8")) - lengths[6]).min() < 1e-6
+    assert_bars_hold(obj, lengths)
+    frames = played(obj)
+    assert np.ptp(frames[..., 2], axis=0).max() > 0.1
+    assert len(departures(frames)) >= 2
+
+
+def test_figure_eight_leaves_along_both_directions():
+    obj = import_case("heptagon-1-eight")
+    drawn = seen(obj)
+    mark(free=(1, 5), pinned=())
+    ops.search()
+    ops.bake()
+    frames = played(obj)
+    assert np.abs(frames[[0, -1]] - drawn).max() < 1e-5
+    directions = departures(frames)
+    assert np.abs(directions @ directions[0]).min() < 0.99
+    assert_bars_hold(obj, edge_lengths(obj, drawn))
+
+
+def test_saved_file_plays_without_the_add_on(tmp_path):
+    obj = add_example("heptagon-1")
+    ops.search()
+    ops.bake()
+    blend, replay = tmp_path / "baked.blend", tmp_path / "replay.npy"
+    bpy.ops.wm.save_as_mainfile(filepath=str(blend))
+    script = f"""
+import bpy, numpy, sys
+bpy.ops.wm.open_mainfile(filepath={str(blend)!r})
+frames = []
+for frame in range(bpy.context.scene.frame_start, bpy.context.scene.frame_end + 1):
+    bpy.context.scene.frame_set(frame)
+    mesh = bpy.context.object.evaluated_get(bpy.context.evaluated_depsgraph_get()).data
+    frames.append([tuple(vertex.co) for vertex in mesh.vertices])
+assert "saddleflex" not in sys.modules
+numpy.save({str(replay)!r}, frames)
+"""
+    subprocess.run([sys.executable, "-c", script], check=True, cwd=tmp_path, timeout=120)
+    assert np.abs(np.load(replay) - played(obj)).max() < 1e-6
+    assert np.ptp(np.load(replay), axis=0).max() > 1

@@ -1,0 +1,47 @@
+"""Switching on and off, and the state that the panel shows."""
+
+import subprocess
+import sys
+
+import bpy
+
+import saddleflex
+from saddleflex.ui.state import state_of
+from studio import add_example, draw, move, ops
+
+
+def test_the_operators_are_those_promised():
+    assert set(dir(ops)) == {
+        *("add_example", "import_framework", "export_framework"),
+        *("set_free_bar", "lock_bar", "pin", "unpin"),
+        *("search", "bake", "keep", "clear"),
+    }
+
+
+def test_switching_off_leaves_nothing_behind():
+    saddleflex.unregister()
+    assert not dir(ops)
+    assert not hasattr(bpy.types.Mesh, "saddleflex")
+    assert not [name for name in dir(bpy.types) if name.startswith("SADDLEFLEX")]
+    handlers = bpy.app.handlers.depsgraph_update_post
+    assert not [handler for handler in handlers if handler.__module__.startswith("saddleflex")]
+
+
+def test_switching_on_does_not_load_scipy(tmp_path):
+    script = "import bpy, saddleflex, sys; saddleflex.register(); assert 'scipy' not in sys.modules"
+    subprocess.run([sys.executable, "-c", script], check=True, cwd=tmp_path, timeout=120)
+
+
+def test_the_panels_state_is_cached_until_the_mesh_changes():
+    obj, scene = add_example("four-bar"), bpy.context.scene
+    ops.search()
+    state = state_of(obj, scene)
+    assert (state.analysis.verdict, state.analysis.flexes, state.stale) == ("mechanism", 1, False)
+    assert state_of(obj, scene) is state
+    move(2, (0.1, 0, 0))
+    assert state_of(obj, scene).stale
+
+
+def test_the_panels_state_carries_a_problem():
+    obj = draw([(0, 0, 0), (0, 0, 0), (1, 0, 0)], [(0, 1), (1, 2)])
+    assert "zero length" in str(state_of(obj, bpy.context.scene).problem)

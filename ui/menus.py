@@ -1,0 +1,61 @@
+# mypy: no-strict-optional
+"""Menu entries, which are also how F3 finds the operators."""
+
+import bpy
+from bpy.types import Context, Menu
+
+
+class SADDLEFLEX_MT_add(Menu):
+    bl_label = "Framework"
+
+    def draw(self, context: Context) -> None:
+        self.layout.operator_enum("saddleflex.add_example", "name")
+
+
+class SADDLEFLEX_MT_framework(Menu):
+    bl_label = "Saddleflex"
+
+    def draw(self, context: Context) -> None:
+        layout = self.layout
+        layout.operator_context = "INVOKE_DEFAULT"
+        if context.mode == "EDIT_MESH":
+            for name in ("set_free_bar", "lock_bar", "pin", "unpin"):
+                layout.operator(f"saddleflex.{name}")
+            layout.separator()
+        for name in ("search", "bake", "keep", "clear"):
+            layout.operator(f"saddleflex.{name}")
+
+
+def _add_entry(menu: Menu, context: Context) -> None:
+    menu.layout.menu(SADDLEFLEX_MT_add.__name__, icon="MOD_WIREFRAME")
+
+
+def _framework_entry(menu: Menu, context: Context) -> None:
+    menu.layout.menu(SADDLEFLEX_MT_framework.__name__)
+
+
+def _import_entry(menu: Menu, context: Context) -> None:
+    menu.layout.operator("saddleflex.import_framework", text="Saddleflex Framework (.json)")
+
+
+def _export_entry(menu: Menu, context: Context) -> None:
+    menu.layout.operator("saddleflex.export_framework", text="Saddleflex Framework (.json)")
+
+
+_ENTRIES = {
+    "VIEW3D_MT_mesh_add": _add_entry,
+    "VIEW3D_MT_object": _framework_entry,
+    "VIEW3D_MT_edit_mesh": _framework_entry,
+    "TOPBAR_MT_file_import": _import_entry,
+    "TOPBAR_MT_file_export": _export_entry,
+}
+
+
+def add_entries() -> None:
+    for menu, entry in _ENTRIES.items():
+        getattr(bpy.types, menu).append(entry)
+
+
+def remove_entries() -> None:
+    for menu, entry in _ENTRIES.items():
+        getattr(bpy.types, menu).remove(entry)

@@ -1,0 +1,174 @@
+# mypy: no-strict-optional
+"""The sidebar, which leads from top to bottom: state, marks, Search, results, Bake."""
+
+from typing import Any
+
+import numpy as np
+from bpy.types import Context, Object, Panel, UILayout, UIList
+
+from ..operators.base import active_mesh, counted
+from ..operators.job import JobOperator
+from ..scene.keys import BAKE, PREVIEW, keys_named
+from ..scene.saved import saved, unpack
+from ..scene.units import length_text
+from ..solver.errors import listing
+from ..solver.framework import Framework
+from ..solver.search.results import Kind, Stopped
+from .state import MOST_JOINTS_JUDGED, State, state_of
+from .text import KINDS, VERDICTS, paragraph
+
+
+class SADDLEFLEX_UL_results(UIList):
+    def draw_item(  # type: ignore[override]
+        self,
+        context: Context,
+        layout: UILayout,
+        data: Any,
+        item: Any,
+        icon: Any,
+        active_data: Any,
+        active_property: str,
+        index: int,
+    ) -> None:
+        icon = "KEYFRAME_HLT" if item.kind == Kind.SADDLE else "DOT"
+        split = layout.split(factor=0.6)
+        split.label(text=item.name, icon="PLAY" if index == data.baked else icon)
+        split.alignment = "RIGHT"
+        lengths = (length_text(length, context.scene) for length in unpack(item.free_lengths))
+        split.label(text=", ".join(lengths))
+
+
+class SADDLEFLEX_PT_main(Panel):
+    bl_label = "Saddleflex"
+    bl_space_type = "VIEW_3D"
+    bl_region_type = "UI"
+    bl_category = "Saddleflex"
+
+    def draw(self, context: Context) -> None:
+        layout = self.layout
+        layout.use_property_split = True
+        layout.use_property_decorate = False
+        obj = active_mesh(context)
+        if obj is None:
+            paragraph(layout, context, "Select a mesh: its edges are the bars.", "INFO")
+            layout.operator_menu_enum("saddleflex.add_example", "name", text="Add Example")
+            return
+        state = state_of(obj, context.scene)
+        for title, draw in (
+            ("Framework", _draw_state),
+            ("Marks", _draw_marks),
+            ("Search", _draw_search),
+            ("Motion", _draw_bake),
+        ):
+            header, body = layout.panel(f"saddleflex_{title.lower()}")
+            header.label(text=title)
+            if body:
+                draw(body, context, obj, state)
+
+
+def _draw_state(layout: UILayout, context: Context, obj: Object, state: State) -> None:
+    column = layout.column(align=True)
+    if state.drawing:
+        framework = state.drawing.framework
+        joints, bars = counted(len(framework.joints), "joint"), counted(len(framework.bars), "bar")
+        column.label(text=f"{joints}, {bars}, {framework.dimension}D")
+    if state.problem:
+        paragraph(layout, context, str(state.problem), "ERROR", alert=True)
+    elif state.analysis:
+        flexes = counted(state.analysis.flexes, "flex", "flexes")
+        stresses = counted(state.analysis.stresses, "stress", "stresses")
+        verdict = VERDICTS.get(state.analysis.verdict, state.analysis.verdict)
+        paragraph(column, context, f"{verdict} as drawn: {flexes}, {stresses}")
+    else:
+        paragraph(layout, context, f"No live verdict above {MOST_JOINTS_JUDGED} joints.")
+    _checkbox(layout, obj, "spatial")
+
+
+def _draw_marks(layout: UILayout, context: Context, obj: Object, state: State) -> None:
+    if state.drawing:
+        column = layout.column(align=True)
+        for line in _marks_text(state.drawing.framework):
+            paragraph(column, context, line)
+    if obj.mode != "EDIT":
+        layout.operator("object.editmode_toggle", text="Mark in Edit Mode", icon="EDITMODE_HLT")
+        return
+    row = layout.row(align=True)
+    row.operator("saddleflex.set_free_bar", icon="UNLOCKED")
+    row.operator("saddleflex.lock_bar", icon="LOCKED")
+    column = layout.column(align=True)
+    row = column.row(align=True)
+    row.operator("saddleflex.pin", text="Pin", icon="PINNED")
+    row.operator("saddleflex.unpin", text="Unpin", icon="UNPINNED")
+    row = column.row(align=True)
+    for axis in "XYZ":
+        row.operator("saddleflex.pin", text=f"Only {axis}").axes = {axis}
+
+
+def _marks_text(framework: Framework) -> tuple[str, str]:
+    free = listing(framework.bar_label(bar) for bar in np.flatnonzero(framework.free))
+    pinned = listing(
+        name if held.all() else f"{name} ({''.join(np.array(list('xyz'))[: len(held)][held])})"
+        for name, held in zip(framework.names, framework.pins, strict=True)
+        if held.any()
+    )
+    return f"Free: {free or 'none yet. Free one bar'}", f"Pinned: {pinned or 'none (optional)'}"
+
+
+def _draw_search(layout: UILayout, context: Context, obj: Object, state: State) -> None:
+    data = saved(obj)
+    layout.prop(data, "seconds")
+    _checkbox(layout, obj, "first")
+    row = layout.row()
+    row.scale_y = 1.4
+    if progress := JobOperator.progress:
+        row.progress(factor=progress.fraction, text="Esc to stop")
+        paragraph(layout, context, progress.message)
+    else:
+        row.operator("saddleflex.search", icon="VIEWZOOM")
+    if data.results:
+        _draw_results(layout, context, obj, state)
+
+
+def _draw_results(layout: UILayout, context: Context, obj: Object, state: State) -> None:
+    data = saved(obj)
+    if state.stale:
+        paragraph(layout, context, "The drawing has changed. Search again.", "ERROR", alert=True)
+    elif obj.mode == "EDIT":
+        paragraph(layout, context, "Leave Edit Mode to see the results.", "INFO")
+    elif data.stopped == Stopped.TIME:
+        paragraph(layout, context, "Time ran out, so there may be more.", "INFO")
+    column = layout.column()
+    column.enabled = not state.stale and obj.mode != "EDIT"
+    heading = column.split(factor=0.55)
+    heading.label(text=counted(len(data.results), "result"))
+    heading.alignment = "RIGHT"
+    heading.label(text="Free length")
+    column.template_list("SADDLEFLEX_UL_results", "", data, "results", data, "selected", rows=5)
+    if 0 <= data.selected < len(data.results):
+        result = data.results[data.selected]
+        proof = "certified" if result.certified else "not certified"
+        paragraph(column, context, f"{KINDS.get(result.kind, '')} Index {result.index}, {proof}.")
+    column.operator("saddleflex.keep", icon="SHAPEKEY_DATA")
+
+
+def _draw_bake(layout: UILayout, context: Context, obj: Object, state: State) -> None:
+    baked, previewing = keys_named(obj, BAKE), keys_named(obj, PREVIEW)
+    row = layout.row()
+    row.scale_y = 1.4
+    row.enabled = not state.stale
+    row.operator("saddleflex.bake", icon="ACTION")
+    row = layout.row(align=True)
+    play, clear = row.row(align=True), row.row(align=True)
+    play.enabled = bool(baked) and not previewing
+    if context.screen.is_animation_playing:
+        play.operator("screen.animation_play", text="Pause", icon="PAUSE")
+    else:
+        play.operator("screen.animation_play", text="Play", icon="PLAY")
+    clear.enabled = bool(baked or previewing)
+    clear.operator("saddleflex.clear", icon="X")
+
+
+def _checkbox(layout: UILayout, obj: Object, setting: str) -> None:
+    row = layout.row()
+    row.use_property_split = False  # the sidebar is too narrow for a split label
+    row.prop(saved(obj), setting)

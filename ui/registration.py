@@ -1,0 +1,52 @@
+"""Switch the add-on on and off."""
+
+import bpy
+
+from ..operators import bake, files, marks, search
+from ..scene import properties
+from . import menus, panel, state
+
+_CLASSES = (
+    properties.SavedResult,
+    properties.SavedData,
+    marks.SADDLEFLEX_OT_set_free_bar,
+    marks.SADDLEFLEX_OT_lock_bar,
+    marks.SADDLEFLEX_OT_pin,
+    marks.SADDLEFLEX_OT_unpin,
+    search.SADDLEFLEX_OT_search,
+    bake.SADDLEFLEX_OT_bake,
+    bake.SADDLEFLEX_OT_keep,
+    bake.SADDLEFLEX_OT_clear,
+    files.SADDLEFLEX_OT_add_example,
+    files.SADDLEFLEX_OT_import_framework,
+    files.SADDLEFLEX_OT_export_framework,
+    files.SADDLEFLEX_FH_framework,
+    menus.SADDLEFLEX_MT_add,
+    menus.SADDLEFLEX_MT_framework,
+    panel.SADDLEFLEX_UL_results,
+    panel.SADDLEFLEX_PT_main,
+)
+
+
+def register() -> None:
+    if _is_on():
+        return
+    for cls in _CLASSES:
+        bpy.utils.register_class(cls)
+    properties.attach()
+    menus.add_entries()
+    state.watch()
+
+
+def unregister() -> None:
+    if not _is_on():
+        return
+    state.unwatch()
+    menus.remove_entries()
+    properties.detach()
+    for cls in reversed(_CLASSES):
+        bpy.utils.unregister_class(cls)
+
+
+def _is_on() -> bool:
+    return bool(getattr(_CLASSES[0], "is_registered", False))

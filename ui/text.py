@@ -1,0 +1,39 @@
+# mypy: no-strict-optional
+"""The panel's words, and paragraphs that fit its width."""
+
+from textwrap import wrap
+from typing import Any
+
+from bpy.types import Context, UILayout
+
+# Looked up with a fallback, since the solver may gain verdicts and kinds.
+VERDICTS = {
+    "first-order-rigid": "Rigid",
+    "prestress-stable": "Shaky, but rigid",
+    "mechanism": "Mechanism",
+    "branch-point": "Branch point",
+    "undecided": "Singular, motion undecided",
+}
+KINDS = {
+    "saddle": "Singular, and moves in more than one way.",
+    "minimum": "Shaky but rigid: the free bar is at its shortest.",
+    "maximum": "Shaky but rigid: the free bar is at its longest.",
+    "degenerate": "Singular, but second order does not settle how it moves.",
+}
+
+_CHARACTER_PIXELS = 5.9
+_MARGIN_PIXELS = 62
+
+
+def paragraph(
+    layout: UILayout, context: Context, text: str, icon: Any = "NONE", *, alert: bool = False
+) -> None:
+    """A label that wraps, which Blender's own do not."""
+    pixels = context.region.width / context.preferences.system.ui_scale - _MARGIN_PIXELS
+    indent: Any = "NONE" if icon == "NONE" else "BLANK1"
+    width = int(pixels / _CHARACTER_PIXELS) - (0 if icon == "NONE" else 3)
+    column = layout.column(align=True)
+    column.alert = alert
+    column.scale_y = 0.85
+    for number, line in enumerate(wrap(text, max(width, 12))):
+        column.label(text=line, icon=indent if number else icon)
