@@ -6,6 +6,7 @@ import secrets
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
+from tempfile import TemporaryDirectory
 
 from ..solver.errors import InputError
 
@@ -55,6 +56,27 @@ def replacing(path: Path) -> Iterator[Path]:
             scratch.unlink(missing_ok=True)
     except OSError as error:
         raise unwritable(path, error) from None
+
+
+@contextmanager
+def filling(folder: Path) -> Iterator[Path]:
+    """A scratch folder whose files move into `folder` only once all of them are whole."""
+    try:
+        existing = next(place for place in (folder, *folder.absolute().parents) if place.exists())
+        with TemporaryDirectory(prefix=".", dir=existing) as name:
+            scratch = Path(name)
+            yield scratch
+            files = [path for path in sorted(scratch.rglob("*")) if path.is_file()]
+            moves = [(path, folder / path.relative_to(scratch)) for path in files]
+            for _, target in moves:
+                if target.is_dir():
+                    raise IsADirectoryError(f"{target.name} is a folder")
+            for place in sorted({folder, *(target.parent for _, target in moves)}):
+                place.mkdir(parents=True, exist_ok=True)
+            for source, target in moves:
+                os.replace(source, target)
+    except OSError as error:
+        raise unwritable(folder, error) from None
 
 
 def write_text(path: Path, text: str) -> None:

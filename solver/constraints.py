@@ -70,7 +70,9 @@ def find_levers(framework: Framework, among: Mask) -> list[Lever]:
                 set(framework.bars[first].tolist()) - ends,
             )
             (end,) = ends - {start}
-            levers.append(Lever(start, middle, end, lengths[first] / lengths[long], (first, second)))
+            levers.append(
+                Lever(start, middle, end, lengths[first] / lengths[long], (first, second))
+            )
     # A joint is placed once, on its longest lever; the bars of its other levers follow from that.
     span = {lever: sum(lengths[bar] for bar in lever.short_bars) for lever in levers}
     kept = []

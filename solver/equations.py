@@ -138,6 +138,11 @@ class Equations:
         half = (left * weights) @ right.T
         return half + half.T
 
+    def hessian_sizes(self, multipliers: Floats, basis: Floats) -> Floats:
+        """The diagonal of `hessian_between` if no term cancelled another."""
+        left, right = self.rates(basis)
+        return np.abs(left * right) @ np.abs(2 * multipliers[self.terms.rows] * self.terms.scales)
+
     def stride(self, velocity: Floats) -> float:
         """How far one can go along `velocity` before some bar has turned by about a radian."""
         left, right = self.rates(velocity)
@@ -170,3 +175,9 @@ class Equations:
         forms, split = np.abs(x) @ slopes + offsets, self._term_count
         products = forms[..., :split] * forms[..., split:]
         return products @ self._sum_table(np.abs(self.terms.scales)) + np.abs(self.terms.targets)
+
+    def jacobian_spread(self, radii: Floats, rounding: float) -> Floats:
+        """How far each entry of the Jacobian moves within `radii`, and as its constants round."""
+        rows, by, times, factors = self.derivatives
+        entries = (rows, by, times, np.abs(factors) * np.where(times < self.unknowns, 1, rounding))
+        return AffineMatrix((self.count, self.unknowns), entries, self.unknowns, False).at(radii)

@@ -54,7 +54,7 @@ def rms(offsets: Floats) -> Floats:
     return np.sqrt(np.einsum("...ij,...ij->...", offsets, offsets) / offsets.shape[-2])
 
 
-def shape_distance(source: Floats, target: Floats, handedness: float | None = None) -> Floats:
+def shape_distance(source: Floats, target: Floats, handedness: Floats | None = None) -> Floats:
     """Root mean square joint distance after the best rigid motion or mirror."""
     matrix, shift = best_fit(source, target, handedness=handedness)
     return rms(source @ matrix + shift - target)

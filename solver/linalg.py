@@ -41,12 +41,17 @@ class AffineMatrix:
         self._slopes, self._constants = table[:-1], np.eye(1, size[0], variable_count)[0] @ table
 
     def at(self, z: Floats) -> Matrix:
-        values = z @ self._slopes + self._constants
+        return self._filled(z @ self._slopes + self._constants)
+
+    def change(self, step: Floats) -> Matrix:
+        return self._filled(step @ self._slopes)
+
+    def _filled(self, values: Floats) -> Matrix:
         if self._sparse:
             return assemble(self._shape, *np.divmod(self._places, self._shape[1]), values, True)
-        flat = np.zeros((*z.shape[:-1], self._shape[0] * self._shape[1]))
+        flat = np.zeros((*values.shape[:-1], self._shape[0] * self._shape[1]))
         flat[..., self._places] = values
-        return flat.reshape(*z.shape[:-1], *self._shape)
+        return flat.reshape(*values.shape[:-1], *self._shape)
 
 
 class Inverse(ABC):

@@ -4,7 +4,7 @@ from functools import cached_property
 
 import numpy as np
 
-from .arrays import Floats, Mask, row_space
+from .arrays import Floats, Mask, row_space, transposed
 from .constraints import Lever, bar_terms, lever_terms
 from .equations import Equations, join
 from .framework import Framework
@@ -37,13 +37,15 @@ class Model:
         self.precision = framework.precision / self.scale
         self.slack = max(TYPED_PRECISION, 4 * self.precision)
         self.supported = has_supports(self.drawing, framework.pins)
-        pose = self.drawing
+        self.held = np.zeros(self.drawing.shape, dtype=bool) if held is None else held
+        self._anchors: list[int] = []
         if self.supported:
-            held = framework.pins
+            self.held = framework.pins
         elif anchor is not None:
-            pose, held = _anchored(pose, anchor_joints(framework, anchor))
-        self.held = np.zeros(pose.shape, dtype=bool) if held is None else held
-        self._coordinates, self._movable = pose.ravel(), ~self.held.ravel()
+            self._anchors = anchor_joints(framework, anchor)
+            for order, joint in enumerate(self._anchors):
+                self.held[joint, order:] = True
+        self._coordinates, self._movable = self.anchored(self.drawing).ravel(), ~self.held.ravel()
         self.start = self._coordinates[self._movable]
 
         kept = np.ones(len(self.lengths), dtype=bool)
@@ -53,6 +55,15 @@ class Model:
         if self.levers:
             parts.append(lever_terms(self.levers, framework.dimension))
         self.equations = Equations(join(parts), self._coordinates, self._movable)
+
+    def anchored(self, points: Floats) -> Floats:
+        """Turn the joints until the anchors lie at the origin, on the x axis and in the xy plane."""
+        if not self._anchors:
+            return points
+        offsets = points - points[..., self._anchors[:1], :]
+        axes = np.linalg.qr(transposed(offsets[..., self._anchors[1:], :]), mode="complete")[0]
+        axes[..., -1] *= np.linalg.det(axes).round()[..., None]  # a rotation, never a mirror
+        return np.where(self.held, 0.0, offsets @ axes)
 
     def rows_of(self, bars: Mask) -> Mask:
         """Which equations belong to these bars."""
@@ -93,6 +104,8 @@ class Model:
 
     @cached_property
     def _mixtures(self) -> Floats:
+        if len(self._anchors) == self.framework.dimension:
+            return np.zeros((0, 3 * self.framework.dimension - 3))
         return remaining_motions(self.points(self.start), self.held)
 
     @property
@@ -105,7 +118,7 @@ class Model:
 
     def trivial_flexes(self, x: Floats) -> Floats:
         """`motions`, orthonormal. A straight framework in space has one fewer."""
-        return row_space(self.motions(x), 1e-6)
+        return row_space(self.motions(x), 1e-6) if self.can_move_rigidly else np.zeros((0, len(x)))
 
     def without_trivial(self, flexes: Floats, x: Floats) -> Floats:
         """An orthonormal basis of what `flexes` span, at right angles to the rigid motions."""
@@ -114,7 +127,7 @@ class Model:
             return flexes
         return row_space(flexes - (flexes @ trivial.T) @ trivial, 0.5)
 
-    @property
+    @cached_property
     def tolerance(self) -> float:
         """Singular values of the rigidity matrix up to this are rounding, and count as zero.
 
@@ -130,14 +143,3 @@ def normalized(framework: Framework) -> tuple[float, Floats, Floats]:
     scale = float(framework.lengths.sum()) / len(framework.lengths)
     origin = framework.joints.sum(axis=0) / len(framework.joints)
     return scale, origin, (framework.joints - origin) / scale
-
-
-def _anchored(joints: Floats, anchors: list[int]) -> tuple[Floats, Mask]:
-    """Turn the joints so that the anchors lie at the origin, on the x axis and in the xy plane."""
-    offsets = joints - joints[anchors[0]]
-    pose = offsets @ np.linalg.qr(offsets[anchors[1:]].T, mode="complete")[0]
-    held = np.zeros(pose.shape, dtype=bool)
-    for order, joint in enumerate(anchors):
-        held[joint, order:] = True
-    pose[held] = 0.0
-    return pose, held

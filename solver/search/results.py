@@ -2,11 +2,13 @@
 
 from dataclasses import dataclass, field
 from enum import StrEnum
+from functools import cached_property
 
 import numpy as np
 
 from ..arrays import Floats
 from ..framework import Framework
+from ..geometry import count_crossings, least_joint_distance
 
 
 class Kind(StrEnum):
@@ -55,6 +57,16 @@ class SingularConfiguration:
     def framework(self) -> Framework:
         """The framework in this configuration, ready for `analyze`, `trace` or `save`."""
         return posed(self._drawing, self.joints)
+
+    @cached_property
+    def least_distance(self) -> float:
+        """The least distance between two joints."""
+        return least_joint_distance(self.joints)
+
+    @cached_property
+    def crossings(self) -> int:
+        """How many pairs of bars pass through each other."""
+        return count_crossings(self.joints, self._drawing.bars)
 
 
 @dataclass(frozen=True, eq=False)

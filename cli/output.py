@@ -1,0 +1,55 @@
+"""What the commands print: answers on standard output, progress on standard error."""
+
+import json
+import sys
+from collections.abc import Sequence
+from dataclasses import dataclass
+from time import monotonic
+from typing import Any, TypeVar
+
+from ..solver.arrays import Floats
+from ..solver.framework import Framework
+from ..solver.steps import Progress, Steps, finish
+
+T = TypeVar("T")
+
+
+@dataclass(frozen=True)
+class Answer:
+    """The same answer twice: as fields for a program, and as lines for a person."""
+
+    fields: dict[str, Any]
+    lines: list[str]
+
+    def show(self, as_json: bool) -> None:
+        text = json.dumps(self.fields) if as_json else "\n".join(filter(None, self.lines))
+        print(text, flush=True)
+
+
+def positions(framework: Framework, joints: Floats) -> dict[str, list[float]]:
+    return dict(zip(framework.names, joints.tolist(), strict=True))
+
+
+def table(header: Sequence[str], rows: Sequence[Sequence[object]]) -> list[str]:
+    cells = [header, *([str(cell) for cell in row] for row in rows)]
+    widths = [max(len(row[column]) for row in cells) for column in range(len(header))]
+    return ["  ".join(map(str.ljust, row, widths)).rstrip() for row in cells] if rows else []
+
+
+def with_progress(steps: Steps[T]) -> T:
+    """Run the steps. A terminal gets one line that changes, and a log a line now and then."""
+    terminal = sys.stderr.isatty()
+    due = monotonic() + 0.5
+
+    def report(progress: Progress) -> None:
+        nonlocal due
+        if monotonic() >= due:
+            text = f"\r\033[K{progress.message}" if terminal else f"{progress.message}\n"
+            print(text, end="", file=sys.stderr, flush=True)
+            due = monotonic() + (0.1 if terminal else 5.0)
+
+    try:
+        return finish(steps, report)
+    finally:
+        if terminal:
+            print("\r\033[K", end="", file=sys.stderr, flush=True)

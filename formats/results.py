@@ -1,0 +1,29 @@
+"""Search results as JSON fields and as framework files."""
+
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
+
+from ..solver.search.results import SingularConfiguration
+from .framework_file import render
+from .text import filling
+
+
+def result_fields(result: SingularConfiguration) -> dict[str, Any]:
+    plain = ("kind", "index", "certified", "radius", "distance", "unfolded", "note")
+    return {name: getattr(result, name) for name in plain} | {
+        "free_lengths": result.free_lengths.tolist(),
+        "joints": dict(zip(result._drawing.names, result.joints.tolist(), strict=True)),
+        "stress": result.stress.tolist(),
+        "loose_joints": list(result.loose_joints),
+    }
+
+
+def save_results(results: Sequence[SingularConfiguration], folder: Path) -> list[Path]:
+    """One framework file for each result, named so that they sort in the list's order."""
+    digits = max(2, len(str(len(results))))
+    names = [f"{n + 1:0{digits}}-{result.kind}.json" for n, result in enumerate(results)]
+    with filling(folder) as scratch:
+        for name, result in zip(names, results, strict=True):
+            (scratch / name).write_text(render(result.framework), encoding="utf-8", newline="\n")
+    return [folder / name for name in names]

@@ -1,0 +1,57 @@
+"""Distances between joints and between bars."""
+
+import numpy as np
+
+from .arrays import Floats, Ints, norms
+
+_MOST_PAIRED_DIRECTLY = 200
+
+
+def near_pairs(points: Floats, reach: float) -> Ints:
+    """The pairs of points that lie within `reach` of each other."""
+    if len(points) > _MOST_PAIRED_DIRECTLY:
+        from scipy.spatial import KDTree
+
+        return KDTree(points).query_pairs(reach, output_type="ndarray")
+    return np.argwhere(np.triu(norms(points[:, None] - points) <= reach, 1))
+
+
+def least_joint_distance(joints: Floats) -> float:
+    if len(joints) > _MOST_PAIRED_DIRECTLY:
+        from scipy.spatial import KDTree
+
+        return float(KDTree(joints).query(joints, 2)[0][:, 1].min())
+    return float(norms(joints[:, None] - joints)[np.triu_indices(len(joints), 1)].min())
+
+
+def closest_approach(first: Floats, second: Floats) -> tuple[Floats, Floats, Floats]:
+    """For segments of shape (..., 2, d): their distance, and how far along each it is reached."""
+    u, v = first[..., 1, :] - first[..., 0, :], second[..., 1, :] - second[..., 0, :]
+    w = first[..., 0, :] - second[..., 0, :]
+    uu, uv, vv, uw, vw = ((a * b).sum(-1) for a, b in ((u, u), (u, v), (v, v), (u, w), (v, w)))
+    uu, vv = np.maximum(uu, 1e-300), np.maximum(vv, 1e-300)
+    skew = 1 - (uv / uu) * (uv / vv)
+    s = np.where(skew > 1e-12, (uv / vv * vw - uw) / uu / np.maximum(skew, 1e-12), 0).clip(0, 1)
+    t = ((uv * s + vw) / vv).clip(0, 1)
+    s = ((uv * t - uw) / uu).clip(0, 1)
+    return norms(w + s[..., None] * u - t[..., None] * v), s, t
+
+
+def count_crossings(joints: Floats, bars: Ints) -> int:
+    """The pairs of bars that pass through each other; touching at an end or lying along is not."""
+    segments = joints[bars]
+    lengths = norms(segments[:, 1] - segments[:, 0])
+    centres, usual = segments.mean(axis=1), 3 * float(np.median(lengths))
+    # A few long bars must not widen the search for all the short ones.
+    short, long = np.flatnonzero(lengths <= usual), np.flatnonzero(lengths > usual)
+    groups = [short[near_pairs(centres[short], usual)]]
+    for bar in long:
+        others = np.flatnonzero((lengths <= usual) | (np.arange(len(bars)) > bar))
+        others = others[
+            norms(centres[others] - centres[bar]) <= (lengths[others] + lengths[bar]) / 2
+        ]
+        groups.append(np.column_stack([others, np.full(len(others), bar)]))
+    pairs = np.concatenate(groups)
+    distance, s, t = closest_approach(segments[pairs[:, 0]], segments[pairs[:, 1]])
+    inside = np.maximum(np.abs(s - 0.5), np.abs(t - 0.5)) < 0.5 - 1e-7
+    return int(np.count_nonzero(inside & (distance < 1e-7 * lengths[pairs].min(axis=1))))

@@ -1,0 +1,102 @@
+"""Judging a critical point in floating point: LICQ, the stress form, and what rides along."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from ..arrays import Floats, Mask, complement, norms
+from ..isometry import rigid_velocities
+from ..linalg import spectrum
+from .landscape import Patch
+from .problem import Problem
+from .results import Kind
+
+
+@dataclass(frozen=True, eq=False)
+class CriticalPoint:
+    """`flaw` says why the point may be degenerate, and `radius` is finite once it is proved not to.
+
+    `axes` are the eigenvectors of the projected Hessian. `core` marks the joints that do not
+    ride along, and is None where none do.
+    """
+
+    x: Floats
+    multipliers: Floats
+    axes: Floats
+    index: int
+    flex_count: int
+    flaw: str = ""
+    provable: bool = True
+    core: Mask | None = None
+    radius: float = np.inf
+
+    @property
+    def kind(self) -> Kind:
+        if self.flaw:
+            return Kind.DEGENERATE
+        if self.index in (0, self.flex_count):
+            return Kind.MAXIMUM if self.index else Kind.MINIMUM
+        return Kind.SADDLE
+
+    def proved(self, radius: float, index: int) -> "CriticalPoint":
+        """A proof outranks floating point."""
+        if not np.isfinite(radius):
+            return self
+        return replace(self, radius=radius, index=index, flaw="", core=None)
+
+
+def inspect(problem: Problem, x: Floats) -> CriticalPoint:
+    model = problem.model
+    found = spectrum(problem.constraints.jacobian(x), model.tolerance)
+    patch = Patch(problem, x, found)
+    values, axes, weakness = _eigen(patch, patch.flexes)
+    still = axes[weakness < 1e-6]
+    least = weakness.min(initial=1.0)
+    if len(patch.free_rates) > 1:
+        relocked = complement(patch.free_rates[1:], model.tolerance) @ patch.flexes
+        values, _, weakness = _eigen(patch, relocked)
+        least = min(least, weakness.min(initial=1.0))
+    index = int(np.count_nonzero((values < 0) & (weakness >= 1e-6)))
+    point = CriticalPoint(x, patch.multipliers, axes, index, len(values))
+    if found.rank < problem.rank:
+        flaw = "The locked bars are singular by themselves here, so LICQ fails."
+        return replace(point, flaw=flaw, provable=False, core=_core(patch, axes))
+    # A proof would hold for the lengths as rounded, and say nothing of those that were meant.
+    rounded = 30 * model.precision
+    if least < max(1e-6, rounded):
+        flaw = "The stress form is singular, so second order does not tell what moves."
+        provable = least > max(1e-11, rounded)
+        return replace(point, flaw=flaw, provable=provable, core=_core(patch, still))
+    return point
+
+
+def _eigen(patch: Patch, flexes: Floats) -> tuple[Floats, Floats, Floats]:
+    """The stress form's eigenvalues and vectors, and each value beside the terms that it sums."""
+    equations, stress = patch.problem.model.equations, patch.multipliers
+    own = flexes is patch.flexes
+    values, mixtures = np.linalg.eigh(
+        patch.hessian if own else equations.hessian_between(stress, flexes)
+    )
+    axes = mixtures.T @ flexes
+    sizes = equations.hessian_sizes(np.abs(stress) + 1e-3 * np.abs(stress).max(), axes)
+    return values, axes, np.abs(values) / (sizes + 1e-300)
+
+
+def _core(patch: Patch, still: Floats) -> Mask:
+    """The joints that keep their places, relative to the stressed bars, along the flexes `still`."""
+    model, framework = patch.problem.model, patch.problem.framework
+    points, velocities = model.points(patch.x), model.velocities(still)
+    forces = np.abs(model.stress(patch.multipliers)) * model.lengths
+    for bars in (forces > 1e-6 * forces.max(), framework.free):
+        core = np.zeros(len(points), dtype=bool)
+        core[framework.bars[bars]] = True
+        core |= model.supported & framework.pins.all(axis=1)
+        fields = rigid_velocities(points - points[core].mean(axis=0))
+        rows = fields[:, core].reshape(len(fields), -1)
+        wanted = velocities[:, core].reshape(len(still), rows.shape[1])
+        amounts = np.linalg.lstsq(rows.T, wanted.T, rcond=1e-6)[0]
+        speeds = norms(velocities - np.tensordot(amounts.T, fields, 1)).max(axis=0, initial=0.0)
+        resting = speeds <= 1e-4 * np.abs(still).max(initial=0.0)
+        if resting[core].all():
+            return resting
+    return core

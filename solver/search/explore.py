@@ -1,0 +1,76 @@
+"""Choosing how to explore a framework, by its size."""
+
+from collections.abc import Iterator
+from itertools import zip_longest
+
+import numpy as np
+
+from ..isometry import shape_distance
+from .catalogue import Catalogue
+from .filters import Filter
+from .kkt import Kkt
+from .multistart import around_drawing, multistart
+from .problem import Problem
+from .skeleton import Skeleton
+from .tally import Tally
+from .walk import walks
+
+# Above this many unknowns, few Newton starts converge with every rigid part unfolded.
+_MOST_FOR_NEWTON_ALONE = 36
+
+
+class Explorer:
+    """Fills `catalogue` a little at each step of `run`, which ends when starts stop paying.
+
+    With `first`, one result that passes `wanted` is enough, and nearby ones are tried first.
+    """
+
+    def __init__(self, problem: Problem, wanted: Filter, first: bool, seed: int) -> None:
+        self.problem, self.catalogue = problem, Catalogue(problem)
+        self.tally = Tally(self.catalogue)
+        self.kkt = None if problem.model.equations.sparse else Kkt(problem)
+        self.random = np.random.default_rng(seed)
+        self.keeps_parts_unfolded = self.kkt is None
+        self._wanted, self._first, self._seed = wanted, first, seed
+
+    def run(self) -> Iterator[None]:
+        large = len(self.problem.start) > _MOST_FOR_NEWTON_ALONE
+        shortcut = large and (self.kkt is None or self._wanted.unfolded)
+        skeleton = Skeleton.of(self.problem) if shortcut else None
+        return self._directly() if skeleton is None else self._through(skeleton)
+
+    def _directly(self) -> Iterator[None]:
+        kkt, tally, random = self.kkt, self.tally, self.random
+        index = self._wanted.index
+        if index is None and self._first:
+            index = {"minimum": 0, "maximum": self.problem.freedom}.get(self._wanted.kind or "", 1)
+        if kkt is None:
+            yield from walks(tally, index, random)
+            return
+        if self._first:
+            yield from around_drawing(kkt, tally, random)
+        if kkt.split <= _MOST_FOR_NEWTON_ALONE:
+            yield from multistart(kkt, tally, random)
+        else:
+            for _ in zip_longest(multistart(kkt, tally, random), _batched(tally, index, random)):
+                yield
+
+    def _through(self, skeleton: Skeleton) -> Iterator[None]:
+        inner = Explorer(skeleton.problem, self._wanted, self._first, self._seed)
+        self.tally, model, seen = inner.tally, skeleton.problem.model, 0
+        for _ in inner._directly():
+            fresh, seen = inner.catalogue.points[seen:], len(inner.catalogue.points)
+            fresh = [point for point in fresh if self._wanted.allows(point.kind, point.index)]
+            fresh.sort(key=lambda point: shape_distance(model.points(point.x), model.drawing))
+            for point in fresh:
+                if (x := skeleton.lift(point.x)) is not None:
+                    self.catalogue.add(x[None])
+                yield
+            yield
+
+
+def _batched(tally: Tally, index: int | None, random: np.random.Generator) -> Iterator[None]:
+    """Walks, in stretches that take about as long as a round of Newton starts."""
+    for step, _ in enumerate(walks(tally, index, random)):
+        if step % 32 == 31:
+            yield

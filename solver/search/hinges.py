@@ -1,0 +1,45 @@
+"""Where a framework can be folded: sets of joints that cut it apart. Sets are held as bits."""
+
+from itertools import combinations, islice
+
+import numpy as np
+
+from ..arrays import Ints, Mask
+from ..framework import Framework
+
+_MOST_TRIALS = 3000
+
+
+def find_hinges(framework: Framework, supported: bool) -> tuple[Ints, Mask]:
+    """Sets of d joints that cut the locked bars apart, each with one piece that it cuts off."""
+    count, dimension = framework.joints.shape
+    neighbours = [0] * count
+    for first, second in framework.bars[~framework.free].tolist():
+        neighbours[first] |= 1 << second
+        neighbours[second] |= 1 << first
+    pivots = np.flatnonzero(framework.pins.any(axis=1) & supported).tolist()
+    ground = sum(1 << joint for joint in pivots)
+    for joint in pivots:
+        neighbours[joint] |= ground
+    hinges, sides = [], []
+    for hinge in islice(combinations(range(count), dimension), _MOST_TRIALS):
+        pieces = _pieces(neighbours, (1 << count) - 1 - sum(1 << joint for joint in hinge))
+        pieces.sort(key=lambda piece: (bool(piece & ground), piece.bit_count()))
+        for piece in pieces[:-1]:
+            hinges.append(hinge)
+            sides.append([piece >> joint & 1 for joint in range(count)])
+    return np.array(hinges, int).reshape(-1, dimension), np.array(sides, bool).reshape(-1, count)
+
+
+def _pieces(neighbours: list[int], joints: int) -> list[int]:
+    """The connected pieces among a set of joints."""
+    pieces = []
+    while joints:
+        piece = frontier = joints & -joints
+        while frontier:
+            joint = frontier.bit_length() - 1
+            fresh = neighbours[joint] & joints & ~piece
+            piece, frontier = piece | fresh, frontier ^ (1 << joint) | fresh
+        pieces.append(piece)
+        joints &= ~piece
+    return pieces

@@ -1,0 +1,97 @@
+"""The equations of a critical point, in the unknowns z = (x, multipliers). Dense and stacked."""
+
+from functools import cached_property
+
+import numpy as np
+
+from ..arrays import Floats, transposed
+from ..linalg import AffineMatrix, assemble
+from .problem import Problem
+
+
+class Kkt:
+    """Equilibrium at every unknown, then the independent constraints."""
+
+    def __init__(self, problem: Problem) -> None:
+        self.problem, self.rows = problem, problem.independent_rows
+        everything, redundant = problem.model.equations, problem.rank < problem.constraints.count
+        self.constraints = everything.subset(self.rows) if redundant else problem.constraints
+        n = self.split = everything.unknowns
+        size = self.size = n + self.constraints.count
+
+        rows, by, times, factors = everything.derivatives
+        # A free row's multiplier is a constant, so it stands in the last slot, which holds 1.
+        multiplier = np.where(self.rows, n + np.cumsum(self.rows) - 1, size)[rows]
+        weighted = np.where(self.rows[rows], factors, factors * problem.loads[rows])
+        second, border = times < n, self.rows[rows]
+        variable = np.where(second, times, size)[border]
+        self._entries = (
+            np.concatenate([by[second], by[border], multiplier[border]]),
+            np.concatenate([times[second], multiplier[border], by[border]]),
+            np.concatenate([multiplier[second], variable, variable]),
+            np.concatenate([weighted[second], factors[border], factors[border]]),
+        )
+        self._matrix = AffineMatrix((size, size), self._entries, size, sparse=False)
+        self._anchor_entries = (multiplier[~second], by[~second], weighted[~second])
+        self._anchor_pull = assemble((size + 1, n), *self._anchor_entries, sparse=False)
+        # Loose parts make the Jacobian singular; a tiny shift lets Newton's method land on them.
+        self._shift = np.where(np.arange(size) < n, 1e-11, -1e-11)
+
+    def linearize(self, z: Floats) -> tuple[Floats, Floats]:
+        """The residuals and their symmetric Jacobians."""
+        matrix = self._matrix.at(z)
+        forces = self._forces(z, matrix, self._anchor_pull)
+        return np.concatenate([forces, self.constraints.values(z[:, : self.split])], 1), matrix
+
+    def _forces(self, z: Floats, matrix: Floats, pull: Floats) -> Floats:
+        n = self.split
+        return (matrix[:, :n, :n] @ z[:, :n, None])[..., 0] + z @ pull[:-1] + pull[-1]
+
+    def magnitudes(self, z: Floats) -> tuple[Floats, Floats]:
+        """`linearize` with every number made positive, which bounds its rounding."""
+        z, (sizes, pull) = np.abs(z), self._positive
+        matrix, values = sizes.at(z), self.constraints.magnitudes(z[:, : self.split])
+        return np.concatenate([self._forces(z, matrix, pull), values], axis=1), matrix
+
+    def greatest_change(self, radii: Floats) -> Floats:
+        """The most that each entry of the Jacobian changes within these radii of any z."""
+        return self._positive[0].change(radii)
+
+    @cached_property
+    def _positive(self) -> tuple[AffineMatrix, Floats]:
+        rows, columns, variables, factors = self._entries
+        entries = (rows, columns, variables, np.abs(factors))
+        pulled_by, pulled, pulls = self._anchor_entries
+        return (
+            AffineMatrix((self.size, self.size), entries, self.size, sparse=False),
+            assemble(self._anchor_pull.shape, pulled_by, pulled, np.abs(pulls), sparse=False),
+        )
+
+    def with_multipliers(self, x: Floats, damping: float) -> Floats:
+        """Each x, followed by the multipliers that balance the free bars best."""
+        jacobian = self.problem.model.equations.jacobian(x)
+        pull = self.problem.loads @ jacobian
+        normals = jacobian[:, self.rows]
+        gram = normals @ transposed(normals) + damping * np.eye(normals.shape[1])
+        return np.concatenate([x, -np.linalg.solve(gram, normals @ pull[..., None])[..., 0]], 1)
+
+    def gauge(self, x: Floats) -> Floats:
+        """A stiffness against the rigid motions that the anchors leave, for the x block.
+
+        The residual does no work on a rigid motion, so this moves no solution.
+        """
+        motions = self.problem.model.motions(x)
+        return transposed(motions) @ motions
+
+    def newton_step(self, z: Floats) -> tuple[Floats, Floats]:
+        """The step, and the largest residual before it relative to the size of the stress."""
+        n, (residual, matrix) = self.split, self.linearize(z)
+        if self.problem.model.can_move_rigidly:
+            matrix[:, :n, :n] += self.gauge(z[:, :n])
+        np.einsum("bii->bi", matrix)[...] += self._shift
+        try:
+            step = np.linalg.solve(matrix, -residual[..., None])[..., 0]
+        except np.linalg.LinAlgError:
+            step = (np.linalg.pinv(matrix, hermitian=True) @ -residual[..., None])[..., 0]
+        residual[:, :n] /= 1 + np.abs(z[:, n:]).max(axis=1, keepdims=True, initial=0.0)
+        return step, np.abs(residual).max(axis=1)

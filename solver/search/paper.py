@@ -1,0 +1,66 @@
+"""Algorithm 1 of the paper, with the reflection and the step size corrected.
+
+See "A Constrained Saddle Search Approach for Constructing Singular and Flexible Bar Frameworks"
+by Li, Leonte, Santangelo and Holmes-Cerfon, and docs/mathematics.md.
+"""
+
+from collections.abc import Generator, Iterator
+
+import numpy as np
+
+from ..arrays import Floats, norms, unit
+from .landscape import Patch, settle
+from .tally import Tally
+
+_MOST_ITERATIONS = 4000
+_MOST_RUNS = 200
+_TOLERANCE = 1e-6
+
+
+def algorithm_1(tally: Tally, index: int, random: np.random.Generator) -> Iterator[None]:
+    """Run after run: the first from the drawing, the others from random moves away from it."""
+    problem = tally.catalogue.problem
+    start = Patch(problem, problem.regular, problem.null)
+    for run in range(_MOST_RUNS):
+        heading = unit(random.standard_normal(len(start.flexes))) @ start.flexes
+        for _ in range(min(4 * run, 12)):
+            step = unit(start.flexes @ heading)
+            heading = step @ start.flexes
+            start = start.moved(0.25 * problem.constraints.stride(heading) * step) or start
+        directions = np.linalg.qr(random.standard_normal((len(start.flexes), index)))[0].T
+        # Newton's method only adds the last digits, which the proof needs.
+        end = settle((yield from _iterate(start, directions @ start.flexes)))
+        reached = end is not None and problem.is_framework(end.x)
+        x = end.x[None] if end is not None and reached else np.zeros((0, len(start.x)))
+        tally.record(1, tally.catalogue.add(x))
+        yield
+
+
+def _iterate(patch: Patch, directions: Floats) -> Generator[None, None, Patch | None]:
+    """Vectors are taken in the tangent basis, where the projector P is `flexes.T @ flexes`."""
+    unstable = directions @ patch.flexes.T
+    for iteration in range(_MOST_ITERATIONS):
+        if patch.imbalance < _TOLERANCE:
+            return patch
+        if not patch.problem.has_free_lengths(patch.x):
+            break
+        # (I - 2 Σ v vᵀ) P ∇E, with a step size that the stiffest direction can bear.
+        reflected = patch.gradient - 2 * (unstable @ patch.gradient) @ unstable
+        rate = 0.5 / (np.linalg.norm(patch.hessian) + 2 * norms(patch.gradient))
+        moved = patch.moved(-rate * reflected) or patch.moved(-rate / 8 * reflected)
+        if moved is None:
+            break
+        unstable = _turned(unstable @ patch.flexes @ moved.flexes.T, moved.hessian)
+        patch = moved
+        if iteration % 16 == 0:
+            yield
+    return None
+
+
+def _turned(unstable: Floats, hessian: Floats) -> Floats:
+    """v_i -= β (I - v_i v_iᵀ - 2 Σ_{j<i} v_j v_jᵀ) H v_i, and orthonormal again."""
+    pushed = unstable @ hessian
+    overlaps = pushed @ unstable.T
+    kept = (2 * np.tril(overlaps, -1) + np.diag(overlaps.diagonal())) @ unstable
+    turned = unstable - 0.5 / np.linalg.norm(hessian) * (pushed - kept)
+    return unit(turned) if len(turned) == 1 else np.linalg.qr(turned.T)[0].T

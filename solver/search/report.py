@@ -1,0 +1,111 @@
+"""From critical points to results: proved where possible, placed on the pins, in the user's units."""
+
+import numpy as np
+
+from ..arrays import Floats
+from ..errors import listing
+from ..isometry import rms, shape_distance
+from ..linalg import MOST_DENSE_UNKNOWNS
+from ..pins import place
+from .critical_point import CriticalPoint
+from .kkt import Kkt
+from .problem import Problem
+from .proof import prove
+from .results import Kind, SingularConfiguration
+
+
+def describe(
+    problem: Problem, kkt: Kkt | None, points: list[CriticalPoint]
+) -> list[SingularConfiguration]:
+    """`kkt` is None where the framework is too large for proofs."""
+    if kkt is not None and not problem.model.levers:
+        points = _proved(kkt, points)
+    model, framework = problem.model, problem.framework
+    poses = model.points(np.array([point.x for point in points]))
+    handedness = problem.parts.handedness(poses)
+    placed = _placed(problem, poses, handedness)
+    joints = model.in_units(placed)
+    lengths = framework.measure(poses)[:, framework.free] * model.scale
+    stresses = model.stress(np.array([point.multipliers for point in points])) * problem.stress_unit
+    stresses[:, framework.free] = framework.weights[framework.free]
+    distances = shape_distance(poses, model.drawing) * model.scale
+    # Placing and scaling round every coordinate again.
+    rounding = 64 * 2.0**-53 * np.sqrt(poses[0].size)
+    rounding *= np.abs(joints).max(axis=(1, 2)) + model.scale * np.abs(poses).max(axis=(1, 2))
+    results = []
+    for row, point in enumerate(points):
+        certified = bool(np.isfinite(point.radius))
+        loose = [] if point.core is None else np.flatnonzero(~point.core).tolist()
+        loose_names = tuple(framework.names[joint] for joint in loose)
+        result = SingularConfiguration(
+            kind=Kind.DEGENERATE if model.levers else point.kind,
+            index=point.index,
+            free_lengths=lengths[row],
+            joints=joints[row],
+            stress=stresses[row],
+            certified=certified,
+            radius=float(point.radius * model.scale + rounding[row]) if certified else None,
+            distance=float(distances[row]),
+            unfolded=bool(handedness[row] != 0),
+            loose_joints=loose_names,
+            note=_note(problem, kkt, point, loose_names),
+            _drawing=framework,
+        )
+        results.append(result)
+    return results
+
+
+def _proved(kkt: Kkt, points: list[CriticalPoint]) -> list[CriticalPoint]:
+    rows = [row for row, point in enumerate(points) if point.provable]
+    if not rows:
+        return points
+    x = np.array([points[row].x for row in rows])
+    if kkt.constraints is kkt.problem.constraints:
+        z = np.concatenate([x, [points[row].multipliers[kkt.rows] for row in rows]], axis=1)
+    else:
+        z = kkt.with_multipliers(x, 1e-15)
+        z[:, kkt.split :] += kkt.newton_step(z)[0][:, kkt.split :]
+    proved = list(points)
+    for row, radius, index in zip(rows, *prove(kkt, z), strict=True):
+        proved[row] = points[row].proved(float(radius), int(index))
+    return proved
+
+
+def _placed(problem: Problem, poses: Floats, handedness: Floats) -> Floats:
+    """Of a pose and its mirror image: the one on the pins, then unmirrored parts, then the nearer."""
+    model, pins, count = problem.model, problem.framework.pins, len(poses)
+    signs = np.array([1.0, -1.0]).repeat(count)
+    both = place(np.concatenate([poses, poses]), model.drawing, pins, signs)
+    off_pins = np.abs(both - model.drawing)[:, pins].max(axis=1, initial=0.0) > 1e-12
+    mirrored_parts = np.tile(handedness, 2) == -signs
+    distance = rms(both - model.drawing)
+    cost = (4 * off_pins + 2 * mirrored_parts + distance / (1 + distance)).reshape(2, count)
+    choice = np.arange(count) + count * (cost[1] < cost[0] - 1e-9)
+    # Supports are met as computed, even where the fit above has not found its way back to them.
+    return np.where((off_pins[choice] & model.supported)[:, None, None], poses, both[choice])
+
+
+def _note(problem: Problem, kkt: Kkt | None, point: CriticalPoint, loose: tuple[str, ...]) -> str:
+    framework = problem.framework
+    if point.flaw:
+        if not loose:
+            return point.flaw
+        return f"One of a family in which {listing(loose)} can move without changing the free bar."
+    if levers := problem.model.levers:
+        middles = listing(framework.names[lever.middle] for lever in levers)
+        return (
+            f"A {point.kind} if the bars in line at joint {middles} are one stiff lever. As bars "
+            "they break LICQ: move that joint off the line to have the result proved."
+        )
+    if kkt is None:
+        most = MOST_DENSE_UNKNOWNS // framework.dimension
+        return f"Checked in floating point only: proofs take up to {most} joints."
+    if not np.isfinite(point.radius):
+        return "Checked in floating point only: too near a singularity for the proof."
+    left_out = problem.model.bar_of_row[~(kkt.rows | problem.free_rows)]
+    if len(left_out):
+        return (
+            "The proof covers an independent subset of the bars. Redundant bar "
+            f"{listing(framework.bar_label(bar) for bar in left_out)} is checked in floating point."
+        )
+    return ""

@@ -1,0 +1,170 @@
+"""The search, from the arguments to the list of results."""
+
+from dataclasses import replace
+from time import perf_counter
+from typing import Any
+
+import numpy as np
+
+from ..errors import InputError
+from ..framework import BarKey, Framework
+from ..steps import Progress, Steps, finish
+from .explore import Explorer
+from .filters import Filter
+from .paper import algorithm_1
+from .problem import Problem
+from .report import describe
+from .results import Kind, Search, SingularConfiguration, Stopped
+
+METHODS = ("newton", "paper")
+DEFAULT_SECONDS = 20.0
+
+
+def search(
+    framework: Framework,
+    *,
+    free: Any = None,
+    index: int | None = None,
+    first: bool = False,
+    method: str = "newton",
+    seed: int = 0,
+    seconds: float = DEFAULT_SECONDS,
+    kind: str | None = None,
+    min_length: float | None = None,
+    max_length: float | None = None,
+    min_distance: float | None = None,
+    no_crossings: bool = False,
+    unfolded: bool = False,
+) -> Search:
+    """The lengths of the free bar at which the framework is singular, with the configurations.
+
+    free: the bar to free in place of the framework's own, as ("B", "F") or by name; or a list.
+    first: stop at the first verified saddle whose rigid parts are as drawn.
+    method: "newton", or "paper" for Algorithm 1, which stops at its first saddle of `index`.
+    seed: the same seed gives the same list, unless `seconds` run out.
+
+    The other arguments filter the results: by `kind` and `index`; by the free length; by the least
+    distance between joints; to those with no crossing bars; to those with rigid parts as drawn.
+    """
+    steps = search_steps(
+        framework,
+        free=free,
+        first=first,
+        method=method,
+        seed=seed,
+        seconds=seconds,
+        index=index,
+        kind=kind,
+        min_length=min_length,
+        max_length=max_length,
+        min_distance=min_distance,
+        no_crossings=no_crossings,
+        unfolded=unfolded,
+    )
+    return finish(steps)
+
+
+def search_steps(
+    framework: Framework,
+    *,
+    free: Any = None,
+    first: bool = False,
+    method: str = "newton",
+    seed: int = 0,
+    seconds: float = DEFAULT_SECONDS,
+    **filters: Any,
+) -> Steps[Search]:
+    """`search`, a step at a time."""
+    _check_options(method, seed, seconds)
+    began = perf_counter()
+    if free is not None:
+        framework = framework.replace(
+            free=[framework.bar_index(bar) for bar in _bars(framework, free)]
+        )
+    problem = Problem(framework)
+    wanted = _wanted(problem, Filter(**filters), first, method)
+    explorer = Explorer(problem, wanted, first, seed)
+    points, single = explorer.catalogue.points, first or method == "paper"
+    work = (
+        explorer.run()
+        if method == "newton"
+        else algorithm_1(explorer.tally, wanted.index or 0, explorer.random)
+    )
+    results: list[SingularConfiguration] = []
+    stopped, seen = Stopped.SATURATED, 0
+    for _ in work:
+        fresh, seen = points[seen:], len(points)
+        # A proof can still overturn a doubt about degeneracy, so those are not filtered yet.
+        fresh = [p for p in fresh if (p.flaw and p.provable) or wanted.allows(p.kind, p.index)]
+        if fresh:
+            results += filter(wanted.accepts, describe(problem, explorer.kkt, fresh))
+        spent = (perf_counter() - began) / seconds
+        if (single and results) or spent >= 1:
+            stopped = Stopped.FIRST if single and results else Stopped.TIME
+            break
+        yield Progress(spent, f"{len(results)} found in {explorer.tally.starts} starts")
+    size = problem.model.scale
+    results.sort(key=lambda result: (round(result.distance / size, 9), *result.free_lengths))
+    missing = None if single else explorer.tally.missing()
+    note = _note(explorer, stopped, bool(results))
+    return Search(
+        tuple(results[:1] if single else results), stopped, explorer.tally.starts, missing, note
+    )
+
+
+def _check_options(method: str, seed: int, seconds: float) -> None:
+    if method not in METHODS:
+        raise InputError(f"There is no method {method!r}.", f"Use {' or '.join(METHODS)}.")
+    if not isinstance(seed, int | np.integer) or seed < 0:
+        raise InputError(f"The seed is {seed!r}.", "Give a whole number, 0 or more.")
+    if not seconds > 0:
+        raise InputError(f"The search has {seconds} seconds.", "Give it a positive time.")
+
+
+def _bars(framework: Framework, free: Any) -> list[BarKey]:
+    """One bar or several: two names are one bar if they are joints, and else two bars."""
+    if isinstance(free, str | int | np.integer):
+        return [free]
+    items = list(free)
+    names = all(isinstance(item, str) for item in items)
+    if len(items) == 2 and all(isinstance(item, str | int | np.integer) for item in items):
+        two_bars = names and all(
+            i in framework.bar_names and i not in framework.names for i in items
+        )
+        return items if two_bars else [items]
+    return items
+
+
+def _wanted(problem: Problem, wanted: Filter, first: bool, method: str) -> Filter:
+    """The filter with what `first` and the paper's method imply, if anything can pass it."""
+    top = problem.greatest_index
+    if wanted.index is not None and not 0 <= wanted.index <= top:
+        raise InputError(
+            f"No result of this framework can have index {wanted.index}.",
+            f"Ask for an index from 0 (a minimum) to {top} (a maximum).",
+        )
+    if (first or method == "paper") and wanted.kind is None and wanted.index not in (0, top):
+        if top < 2:
+            raise InputError(
+                "With all its bars locked the framework is rigid, so it has no saddle.",
+                "Remove a bar or a pin, or search for its minima and maxima.",
+            )
+        wanted = replace(wanted, kind=Kind.SADDLE)
+    if method == "paper" and wanted.index is None:
+        wanted = replace(wanted, index={"minimum": 0, "maximum": top}.get(wanted.kind or "", 1))
+    return replace(wanted, unfolded=True) if first else wanted
+
+
+def _note(explorer: Explorer, stopped: Stopped, any_found: bool) -> str:
+    notes, points = [], explorer.catalogue.points
+    if stopped is Stopped.TIME:
+        notes.append("The time ran out; allow more seconds for a fuller list.")
+    if explorer.problem.greatest_index < 2:
+        notes.append("The framework is rigid, so no result can move; remove a bar to get saddles.")
+    if stopped is not Stopped.FIRST and explorer.keeps_parts_unfolded:
+        notes.append("At this size only results with rigid parts as drawn are sought.")
+    if not any_found and points:
+        notes.append(f"None of the {len(points)} critical points found is of the sort asked for.")
+        if all(point.flaw for point in points) or explorer.problem.model.levers:
+            notes.append("All are degenerate: list them to see why.")
+    return " ".join(notes)

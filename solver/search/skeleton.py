@@ -1,0 +1,94 @@
+"""A framework of large rigid parts is a small linkage: search that, and put the parts back on."""
+
+import numpy as np
+
+from ..arrays import Floats, Ints, norms
+from ..errors import InputError
+from ..framework import Framework
+from ..isometry import best_fit
+from .landscape import Patch, settle
+from .problem import Problem
+
+
+class Skeleton:
+    """Only the joints at which parts meet, are pinned or carry other bars, braced part by part."""
+
+    def __init__(self, whole: Problem, kept: Ints, problem: Problem, corners: list[Ints]) -> None:
+        self.whole, self.problem, self._kept, self._corners = whole, problem, kept, corners
+
+    @classmethod
+    def of(cls, whole: Problem) -> "Skeleton | None":
+        """The skeleton, if it has at most half the joints and the same freedom."""
+        framework, pose, groups = whole.framework, whole.parts.pose, whole.parts.groups
+        memberships = np.zeros(len(pose), dtype=int)
+        inner = np.zeros(len(framework.bars), dtype=bool)
+        for group in groups:
+            memberships[group] += 1
+            inner |= np.isin(framework.bars, group).all(axis=1)
+        pins = framework.pins & whole.model.supported
+        needed = (memberships != 1) | pins.any(axis=1)
+        needed[framework.bars[~inner]] = True
+        if 2 * np.count_nonzero(needed) > len(pose):
+            return None
+        corners = [_corners(group, needed, pose) for group in groups]
+        for joints in corners:
+            needed[joints] = True
+        braces = sorted({pair for joints in corners for pair in _braces(joints, pose)})
+        bars = np.concatenate([framework.bars[~inner], np.array(braces, int).reshape(-1, 2)])
+        kept = np.flatnonzero(needed)
+        try:
+            small = Framework(
+                pose[kept],
+                (np.cumsum(needed) - 1)[bars],
+                free=np.flatnonzero(framework.free[~inner]),
+                weights=np.append(framework.weights[~inner], np.ones(len(braces))),
+                pins=pins[kept],
+                precision=whole.model.precision,
+            )
+            problem = Problem(small)
+        except InputError:
+            return None
+        return cls(whole, kept, problem, corners) if problem.freedom == whole.freedom else None
+
+    def lift(self, x: Floats) -> Floats | None:
+        """The whole framework's critical point at the skeleton's, unless it has a part folded."""
+        whole, small = self.whole, self.problem.model
+        bones = small.points(x) * small.scale + small.origin
+        for mirrored in (False, True):
+            points = self._fleshed(bones, mirrored)
+            if points is not None:
+                lifted = whole.model.unknowns(whole.model.anchored(points))
+                end = settle(Patch(whole, lifted, whole.null).moved(np.zeros(whole.freedom)))
+                return end.x if end is not None and whole.is_framework(end.x) else None
+        return None
+
+    def _fleshed(self, bones: Floats, mirrored: bool) -> Floats | None:
+        pose, groups = self.whole.parts.pose, self.whole.parts.groups
+        points = np.zeros_like(pose)
+        points[self._kept] = bones
+        for group, corners in zip(groups, self._corners, strict=True):
+            matrix, shift = best_fit(pose[corners], points[corners], handedness=1 - 2 * mirrored)
+            error = np.abs(pose[corners] @ matrix + shift - points[corners]).max()
+            if error > 1e-6 * self.problem.model.scale:
+                return None
+            points[group] = pose[group] @ matrix + shift
+        return points
+
+
+def _corners(group: Ints, needed: Floats, pose: Floats) -> Ints:
+    """The part's needed joints, and enough others, far apart, to say where the part is."""
+    corners = group[needed[group]].tolist() or [int(group[0])]
+    while len(corners) < pose.shape[1]:
+        offsets = pose[group] - pose[corners[0]]
+        if len(corners) == 2:
+            offsets = np.cross(offsets, pose[corners[1]] - pose[corners[0]])
+        corners.append(int(group[np.argmax(norms(offsets))]))
+    return np.array(corners)
+
+
+def _braces(corners: Ints, pose: Floats) -> list[tuple[int, int]]:
+    """Bars that make the corners rigid: each is tied to a base of d of them that lie far apart."""
+    first = corners[np.argmax(norms(pose[corners] - pose[corners[0]]))]
+    lone = np.arange(len(pose)) == first
+    base = _corners(corners, lone, pose).tolist()
+    return [(min(a, b), max(a, b)) for a in base for b in corners.tolist() if a != b]

@@ -1,0 +1,116 @@
+"""Where to start Newton's method: anywhere, near the drawing, or next to what is known."""
+
+from functools import cached_property
+
+import numpy as np
+
+from ..arrays import Floats, Ints, Mask, norms, unit
+from .critical_point import CriticalPoint
+from .hinges import find_hinges
+from .problem import Problem
+
+
+class Starts:
+    """Each method returns unknowns, one start in each row."""
+
+    def __init__(self, problem: Problem, random: np.random.Generator) -> None:
+        self._problem, self._model, self._random = problem, problem.model, random
+
+    def _sizes(self, count: int, least: float, most: float) -> Floats:
+        return least * (most / least) ** self._random.random((count, 1))
+
+    def anywhere(self, count: int) -> Floats:
+        """A spanning tree of bars at their lengths and in random directions.
+
+        Joints scattered at random reach stretched-out poses several times less often.
+        """
+        model, (paths, lengths, roots) = self._model, self._random_tree()
+        limbs = unit(self._random.standard_normal((count, *model.drawing.shape)))
+        return self._unknowns(paths @ (limbs * lengths[:, None] + roots))
+
+    def _random_tree(self) -> tuple[Floats, Floats, Floats]:
+        """Each joint's ancestors, the length of the bar to its parent, and the roots' places."""
+        model, framework = self._model, self._problem.framework
+        count = len(framework.joints)
+        placed = framework.pins.all(axis=1) & model.supported
+        paths, lengths, roots = np.eye(count), np.zeros(count), model.drawing * placed[:, None]
+        order = np.argsort(self._random.random(len(framework.bars)) + framework.free)
+        bars = list(zip(order.tolist(), framework.bars[order].tolist(), strict=True))
+        reached = set(np.flatnonzero(placed).tolist())
+        while len(reached) < count:
+            onward = (item for item in bars if (item[1][0] in reached) != (item[1][1] in reached))
+            if (found := next(onward, None)) is None:
+                root = min(set(range(count)) - reached)
+                reached.add(root)
+                roots[root] = model.drawing[root]
+                continue
+            bar, ends = found
+            parent, child = ends if ends[0] in reached else ends[::-1]
+            paths[child] += paths[parent]
+            lengths[child] = model.lengths[bar]
+            reached.add(child)
+        return paths, lengths, roots
+
+    def near_drawing(self, count: int, reach: float) -> Floats:
+        """The drawing, and steps from it along its flexes."""
+        problem = self._problem
+        moves = self._random.standard_normal((count, problem.freedom)) @ problem.flexes
+        moves *= np.linspace(0, reach, count)[:, None] / np.abs(moves).max(axis=1, keepdims=True)
+        return problem.start + moves
+
+    def along_axes(self, points: list[CriticalPoint]) -> Floats:
+        """Critical points that are about to merge lie along an axis of each other's Hessian."""
+        random, sizes = self._random, self._sizes(len(points), 0.05, 1.5)
+        axes = np.array([point.axes[random.integers(len(point.axes))] for point in points])
+        signs = random.choice([-1, 1], (len(points), 1))
+        return np.array([point.x for point in points]) + signs * sizes * axes
+
+    def shaken(self, x: Floats) -> Floats:
+        """A few joints thrown elsewhere, which finds the other ways to assemble them."""
+        random, points = self._random, self._model.points(x)
+        draws = random.random(points.shape[:2])
+        thrown = (draws < self._sizes(len(x), 0.1, 0.6)) | (draws == draws.min(1, keepdims=True))
+        noise = random.standard_normal(points.shape) * self._sizes(len(x), 0.3, 1.2)[..., None]
+        return self._unknowns(points + noise * thrown[..., None])
+
+    def flipped(self, x: Floats) -> Floats:
+        """One joint mirrored in some of its neighbours."""
+        random, (count, dimension) = self._random, self._model.drawing.shape
+        joints = random.integers(count, size=len(x))
+        draws = random.random((len(x), count)) + self._strangers[joints]
+        hinges = np.argsort(draws, axis=1)[:, :dimension]
+        return self._mirrored(x, hinges, np.arange(count) == joints[:, None])
+
+    @cached_property
+    def _strangers(self) -> Floats:
+        table = 1 + np.eye(len(self._model.drawing))
+        first, second = self._problem.framework.bars.T
+        table[first, second] = table[second, first] = 0
+        return table
+
+    def folded(self, x: Floats) -> Floats:
+        """Each with one piece mirrored in the joints that it hangs from, for every such piece.
+
+        That changes no locked bar, and leads from a critical point to another or close to one.
+        """
+        hinges, sides = (np.tile(table, (len(x), 1)) for table in self._hinges)
+        return self._mirrored(x.repeat(len(self._hinges[0]), axis=0), hinges, sides)
+
+    def _mirrored(self, x: Floats, hinges: Ints, sides: Mask) -> Floats:
+        points = self._model.points(x)
+        corners = points[np.arange(len(x))[:, None], hinges]
+        edges = corners[:, 1:] - corners[:, :1]
+        if edges.shape[2] == 2:
+            normal = edges[:, 0, ::-1] * [1, -1]
+        else:
+            normal = np.cross(edges[:, 0], edges[:, -1])
+        normal = (normal / (norms(normal)[:, None] + 1e-300))[:, None]
+        heights = ((points - corners[:, :1]) * normal).sum(axis=-1) * sides
+        return self._unknowns(points - 2 * heights[..., None] * normal)
+
+    def _unknowns(self, points: Floats) -> Floats:
+        return self._model.unknowns(self._model.anchored(points))
+
+    @cached_property
+    def _hinges(self) -> tuple[Ints, Mask]:
+        return find_hinges(self._problem.framework, self._model.supported)

@@ -1,0 +1,55 @@
+"""How often each result has been hit: it steers the starts, and says when they stop paying."""
+
+import numpy as np
+
+from ..arrays import Ints
+from .catalogue import Catalogue
+
+_ENOUGH_HITS = 6
+
+
+class Tally:
+    """Results that share their free lengths are folds of each other, and count as one group."""
+
+    def __init__(self, catalogue: Catalogue) -> None:
+        self.catalogue = catalogue
+        self.starts = 0
+        self._starts_at_last_news = 0
+        self._group_of_lengths: dict[tuple[float, ...], int] = {}
+        self._groups = np.zeros(0, dtype=int)
+        self._hits = np.zeros(0, dtype=int)
+
+    def record(self, starts: int, found: Ints, parents: Ints | None = None) -> None:
+        """Count the results `found`. A start that fell back into its parent's group is no hit."""
+        self.starts += starts
+        if fresh := self.catalogue.points[len(self._groups) :]:
+            lengths = self.catalogue.problem.free_lengths(np.array([point.x for point in fresh]))
+            table = self._group_of_lengths
+            groups = [table.setdefault(tuple(row), len(table)) for row in lengths.round(7).tolist()]
+            self._groups = np.append(self._groups, groups)
+            self._hits = np.append(self._hits, np.zeros(len(table) - len(self._hits), dtype=int))
+            self._starts_at_last_news = self.starts
+        groups = self._groups[found]
+        if parents is not None:
+            groups = groups[(parents < 0) | (self._groups[parents] != groups)]
+        self._hits += np.bincount(groups, minlength=len(self._hits))
+
+    def rare_results(self, count: int, random: np.random.Generator) -> Ints:
+        """Results drawn at random, favouring those seldom hit: the unseen tend to lie near them."""
+        weights = (1 / (np.bincount(self._groups) * np.sqrt(1 + self._hits)))[self._groups]
+        return random.choice(len(weights), count, p=weights / weights.sum())
+
+    def saturated(self, least_starts: int) -> bool:
+        """Whether even the rarest result is familiar, and the later starts brought nothing new."""
+        if self.starts < max(least_starts, 2 * self._starts_at_last_news):
+            return False
+        # One result that hardly any start reaches must not keep the search going for ever.
+        patience = 8 * max(least_starts, self._starts_at_last_news)
+        return self.starts >= patience or (len(self._hits) > 0 and self._hits.min() >= _ENOUGH_HITS)
+
+    def missing(self) -> float | None:
+        """Chao's estimate, from the groups hit once and twice, of the results never hit."""
+        if not len(self._hits):
+            return None
+        once, twice = np.count_nonzero(self._hits <= 1), np.count_nonzero(self._hits == 2)
+        return float(once**2 / (2 * (twice + 1)) * len(self._groups) / len(self._hits))
