@@ -13,7 +13,7 @@ ACCENT, FAINT_INK = "#e8590c", "#6a737d"
 SINGULAR = Style(bar="#39424e", free_bar=ACCENT, joint="#aab2bc", pin="#22272e", radius=0.06)
 GHOST = Style("#d9dcdf", "#f6d5bf", "#d9dcdf", "#d9dcdf", radius=0.04, flat=True)
 BRANCH_COLOURS = ("#1864ab", "#0b7a68")
-GAP = 1.0
+GAP = 0.7
 
 
 def stage_animation(baked: Any, framework: Framework, frames: np.ndarray) -> None:
@@ -33,8 +33,8 @@ def stage_picture(framework: Framework, branches: list[np.ndarray]) -> Any:
     """A new scene: the singular configuration, with a pose of one branch on each side."""
     scene = bpy.data.scenes.new("Picture")
     first, second = (_way_to_clearest_pose(branch, framework) for branch in branches)
-    low, high = np.quantile(np.concatenate([first, second])[..., 1], [0, 1])
-    baseline = low - 0.95
+    heights = np.concatenate([first, second])[..., 1]
+    baseline = heights.min() - 0.95
     width = max(np.ptp(first[..., 0]), np.ptp(second[..., 0])) + GAP
 
     singular = _centred(first[:1], 0)[0]
@@ -58,7 +58,7 @@ def stage_picture(framework: Framework, branches: list[np.ndarray]) -> Any:
         _add_text(scene, "every bar keeps its length", (x, baseline - 0.55), 0.36, FAINT_INK)
 
     reach = 1.5 * width - GAP / 2
-    corners = np.array([[-reach, baseline - 0.55], [reach, high]])
+    corners = np.array([[-reach, baseline - 0.55], [reach, heights.max()]])
     set_up_studio(scene, corners, margin=0.6, pixels_across=1400)
     return scene
 
@@ -98,9 +98,10 @@ def _add_trails(scene: Any, name: str, poses: np.ndarray, colour: Colour) -> Non
     curve.dimensions, curve.bevel_depth = "3D", 0.014
     curve.materials.append(material(colour, flat=True))
     for path in poses.swapaxes(0, 1):
-        points = curve.splines.new("POLY").points
-        points.add(len(path) - 1)
-        points.foreach_set("co", np.column_stack([path, np.ones(len(path))]).ravel())
+        spline = curve.splines.new("NURBS")
+        spline.points.add(len(path) - 1)
+        spline.points.foreach_set("co", np.column_stack([path, np.ones(len(path))]).ravel())
+        spline.use_endpoint_u, spline.order_u = True, 3
     add_object(scene, name, curve)
 
 

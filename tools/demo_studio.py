@@ -57,6 +57,9 @@ def set_up_studio(scene: Any, points: np.ndarray, margin: float, pixels_across: 
     render.image_settings.color_mode = "RGB"
     render.image_settings.compression = 100
     render.dither_intensity = 0  # Noise would multiply the PNG's size.
+    for setting in dir(render):
+        if setting.startswith("use_stamp"):  # Or the picture would carry the date and this path.
+            setattr(render, setting, False)
     scene.view_settings.view_transform = "Standard"
     scene.cycles.samples, scene.cycles.max_bounces = 24, 1
     scene.cycles.use_denoising = False

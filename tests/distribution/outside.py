@@ -19,7 +19,13 @@ def new_environment(folder, with_pip):
 def run(*command, cwd, **variables):
     inherited = {name: value for name, value in os.environ.items() if name != "PYTHONPATH"}
     finished = subprocess.run(
-        command, cwd=cwd, env=inherited | variables, capture_output=True, text=True, check=False
+        command,
+        cwd=cwd,
+        env=inherited | variables,
+        capture_output=True,
+        text=True,
+        check=False,
+        timeout=300,
     )
     assert finished.returncode == 0, finished.stdout + finished.stderr
     return finished.stdout

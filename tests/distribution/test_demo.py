@@ -40,6 +40,7 @@ with open("report.json", "w") as file:
 def test_the_demo_shows_the_free_bar_and_the_motion(tmp_path):
     printed = run(sys.executable, ROOT / "tools" / "demo.py", tmp_path, cwd=tmp_path)
     assert "Baked 2 branches" in printed
+    assert b"heptagon-1.blend" not in (tmp_path / "heptagon-1.png").read_bytes()
 
     run(sys.executable, "-c", INSPECT, tmp_path, cwd=tmp_path)
     report = json.loads((tmp_path / "report.json").read_text())
