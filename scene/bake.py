@@ -22,7 +22,7 @@ def write_bake(obj: Object, scene: Scene, drawing: Drawing, motion: Keyframes, r
     check_keys(obj)
     start = motion.joints[0]
     shortest = drawing.framework.measure(start).min()
-    modes = modes_of(motion.joints - start, _MODE_TOLERANCE * shortest)
+    modes = modes_of(motion.control_points() - start, _MODE_TOLERANCE * shortest)
     frames = scene.frame_start + motion.frames
 
     clear_bake(obj)
@@ -31,8 +31,7 @@ def write_bake(obj: Object, scene: Scene, drawing: Drawing, motion: Keyframes, r
     curves = map(modes.weights, (motion.joints - start, motion.arriving, motion.leaving))
     for number, (shape, *curve) in enumerate(zip(modes.shapes, *curves, strict=True), start=1):
         key = add_key(obj, f"{BAKE} Mode {number}", drawing.displaced(shape))
-        # Blender clamps to the slider, and a curve may pass its highest keyframe.
-        key.slider_min, key.slider_max = -2.0, 2.0
+        key.slider_min = -1.0
         add_curve(key, frames, *curve)
 
     data = writable(obj)

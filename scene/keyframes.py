@@ -39,6 +39,11 @@ class Keyframes:
     leaving: Floats
     stretch: float
 
+    def control_points(self) -> Floats:
+        """The keyframes and their Bézier handles, whose convex hull holds the whole motion."""
+        handles = _handles(self.frames, self.joints, self.arriving, self.leaving)
+        return np.concatenate([self.joints, *handles])
+
     def then(self, later: "Keyframes") -> "Keyframes":
         """This motion followed by one that starts where it ends."""
         return Keyframes(
@@ -98,13 +103,20 @@ def _sample(path: "Path", frames: Floats, duration: int) -> tuple[Floats, Floats
     return here, (4 * near - 3 * here - far) / (2 * steps[:, None, None])
 
 
+def _handles(
+    frames: Floats, joints: Floats, arriving: Floats, leaving: Floats
+) -> tuple[Floats, Floats]:
+    """The two inner control points of each interval."""
+    thirds = np.diff(frames)[:, None, None] / 3
+    return joints[:-1] + thirds * leaving[:-1], joints[1:] - thirds * arriving[1:]
+
+
 def _stretch_between(
     framework: Framework, frames: Floats, joints: Floats, velocities: Floats
 ) -> Floats:
     """The worst relative error of a bar within each interval."""
-    spans = np.diff(frames)[:, None, None]
     start, end = joints[:-1], joints[1:]
-    handle_out, handle_in = start + spans * velocities[:-1] / 3, end - spans * velocities[1:] / 3
+    handle_out, handle_in = _handles(frames, joints, velocities, velocities)
     errors = []
     for t in _PROBES:
         s = 1 - t

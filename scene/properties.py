@@ -63,14 +63,7 @@ class SavedData(PropertyGroup):
     )
 
     results: CollectionProperty(type=SavedResult)
-    selected: IntProperty(
-        name="Result",
-        description="The singular configuration on show",
-        default=-1,
-        min=-1,
-        update=_on_pick,
-        options=set(),
-    )
+    selected: int  # declared by `attach`
     stopped: StringProperty(description="Why the search ended")
     searched_structure: StringProperty(description="A digest of the searched bars and marks")
     searched_geometry: StringProperty(description="The searched joints and lengths, packed")
@@ -80,8 +73,18 @@ class SavedData(PropertyGroup):
 
 
 def attach() -> None:
+    # Blender 4.2 never lets go of a callback in an annotation, and then crashes at exit.
+    SavedData.selected = IntProperty(  # type: ignore[func-returns-value]
+        name="Result",
+        description="The singular configuration on show",
+        default=-1,
+        min=-1,
+        update=_on_pick,
+        options=set(),
+    )
     setattr(bpy.types.Mesh, PROPERTY, PointerProperty(type=SavedData))  # type: ignore[func-returns-value]
 
 
 def detach() -> None:
     delattr(bpy.types.Mesh, PROPERTY)
+    del SavedData.selected

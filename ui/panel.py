@@ -1,6 +1,7 @@
 # mypy: no-strict-optional
 """The sidebar, which leads from top to bottom: state, marks, Search, results, Bake."""
 
+from itertools import compress
 from typing import Any
 
 import numpy as np
@@ -12,7 +13,7 @@ from ..scene.keys import BAKE, PREVIEW, keys_named
 from ..scene.saved import saved, unpack
 from ..scene.units import length_text
 from ..solver.errors import listing
-from ..solver.framework import Framework
+from ..solver.framework import AXES, Framework
 from ..solver.search.results import Kind, Stopped
 from .state import MOST_JOINTS_JUDGED, State, state_of
 from .text import KINDS, VERDICTS, paragraph
@@ -78,7 +79,8 @@ def _draw_state(layout: UILayout, context: Context, obj: Object, state: State) -
         flexes = counted(state.analysis.flexes, "flex", "flexes")
         stresses = counted(state.analysis.stresses, "stress", "stresses")
         verdict = VERDICTS.get(state.analysis.verdict, state.analysis.verdict)
-        paragraph(column, context, f"{verdict} as drawn: {flexes}, {stresses}")
+        column.label(text=f"{flexes}, {stresses}")
+        paragraph(column, context, f"As drawn: {verdict}")
     else:
         paragraph(layout, context, f"No live verdict above {MOST_JOINTS_JUDGED} joints.")
     _checkbox(layout, obj, "spatial")
@@ -107,7 +109,7 @@ def _draw_marks(layout: UILayout, context: Context, obj: Object, state: State) -
 def _marks_text(framework: Framework) -> tuple[str, str]:
     free = listing(framework.bar_label(bar) for bar in np.flatnonzero(framework.free))
     pinned = listing(
-        name if held.all() else f"{name} ({''.join(np.array(list('xyz'))[: len(held)][held])})"
+        f"{name} ({''.join(compress(AXES, held))})"
         for name, held in zip(framework.names, framework.pins, strict=True)
         if held.any()
     )

@@ -1,5 +1,7 @@
 """Switch the add-on on and off."""
 
+import atexit
+
 import bpy
 
 from ..operators import bake, files, marks, search
@@ -36,11 +38,15 @@ def register() -> None:
     properties.attach()
     menus.add_entries()
     state.watch()
+    if not bpy.app.binary_path:
+        # As a Python module, Blender 4 hangs or crashes at exit if these are still registered.
+        atexit.register(unregister)
 
 
 def unregister() -> None:
     if not _is_on():
         return
+    atexit.unregister(unregister)
     state.unwatch()
     menus.remove_entries()
     properties.detach()

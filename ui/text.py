@@ -8,11 +8,11 @@ from bpy.types import Context, UILayout
 
 # Looked up with a fallback, since the solver may gain verdicts and kinds.
 VERDICTS = {
-    "first-order-rigid": "Rigid",
-    "prestress-stable": "Shaky, but rigid",
-    "mechanism": "Mechanism",
-    "branch-point": "Branch point",
-    "undecided": "Singular, motion undecided",
+    "first-order-rigid": "rigid",
+    "prestress-stable": "shaky, but rigid",
+    "mechanism": "a mechanism",
+    "branch-point": "a branch point",
+    "undecided": "singular, undecided",
 }
 KINDS = {
     "saddle": "Singular, and moves in more than one way.",

@@ -6,6 +6,8 @@ from pathlib import Path
 import bpy
 import numpy as np
 
+from saddleflex.scene.saved import unpack
+
 import bmesh  # isort: skip (it exists only once bpy is loaded)
 
 CASES = Path(__file__).parents[1] / "cases"
@@ -89,7 +91,7 @@ def seen(obj, frame=None):
     if frame is not None:
         bpy.context.scene.frame_set(int(frame), subframe=frame % 1)
     evaluated = obj.evaluated_get(bpy.context.evaluated_depsgraph_get())
-    local = np.array([vertex.co for vertex in evaluated.data.vertices], float)
+    local = np.array([vertex.co for vertex in evaluated.data.vertices], float).reshape(-1, 3)
     matrix = np.array(evaluated.matrix_world, float)
     return local @ matrix[:3, :3].T + matrix[:3, 3]
 
@@ -122,8 +124,6 @@ def departures(frames):
 
 def free_lengths(obj):
     """That of the first free bar in each result."""
-    from saddleflex.scene.saved import unpack
-
     return [unpack(result.free_lengths)[0] for result in obj.data.saddleflex.results]
 
 

@@ -2,6 +2,7 @@
 
 import subprocess
 import sys
+from pathlib import Path
 
 import bpy
 
@@ -29,7 +30,16 @@ def test_switching_off_leaves_nothing_behind():
 
 def test_switching_on_does_not_load_scipy(tmp_path):
     script = "import bpy, saddleflex, sys; saddleflex.register(); assert 'scipy' not in sys.modules"
-    subprocess.run([sys.executable, "-c", script], check=True, cwd=tmp_path, timeout=120)
+    subprocess.run([sys.executable, "-c", script], check=True, cwd=tmp_path, timeout=60)
+
+
+def test_the_manuals_script_runs_and_exits_cleanly(tmp_path):
+    manual = (Path(__file__).parents[2] / "docs" / "panel.md").read_text(encoding="utf-8")
+    script = manual.partition("```python")[2].partition("```")[0]
+    ran = subprocess.run(
+        [sys.executable, "-c", script], check=True, cwd=tmp_path, timeout=60, capture_output=True
+    )
+    assert b"'saddle'" in ran.stdout
 
 
 def test_the_panels_state_is_cached_until_the_mesh_changes():
