@@ -46,12 +46,12 @@ def run(options: Namespace) -> Answer:
             (f"{word} {n + 1}", flex) for word, some in columns for n, flex in enumerate(some)
         ]
         rows = [
-            [name, *(" ".join(f"{v:+.4f}" for v in flex[joint]) for _, flex in flexes)]
+            [name, *(" ".join(f"{v:+z.4f}" for v in flex[joint]) for _, flex in flexes)]
             for joint, name in enumerate(framework.names)
         ]
         lines += table(["joint", *(title for title, _ in flexes)], rows if flexes else [])
         rows = [
-            [framework.bar_label(bar), *(f"{value:+.4f}" for value in values)]
+            [framework.bar_label(bar), *(f"{value:+z.4f}" for value in values)]
             for bar, values in enumerate(analysis.stress_basis.T)
         ]
         header = ["bar", *(f"stress {n + 1}" for n in range(analysis.stresses))]

@@ -26,7 +26,7 @@ def add_arguments(parser: ArgumentParser) -> None:
         nargs="+",
         action="append",
         metavar="JOINT",
-        help="free this bar, by its two joints or its name, in place of the file's; may be repeated",
+        help="free this bar (two joints, or a name) in place of the file's; may be repeated",
     )
     parser.add_argument("--first", action="store_true", help="stop at the first verified saddle")
     parser.add_argument("--method", choices=METHODS, default=METHODS[0], help="paper: Algorithm 1")

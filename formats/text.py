@@ -1,7 +1,6 @@
 """The one place where files are read as text, and the one where they are written."""
 
 import codecs
-import os
 import secrets
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -51,7 +50,7 @@ def replacing(path: Path) -> Iterator[Path]:
     try:
         try:
             yield scratch
-            os.replace(scratch, path)
+            scratch.replace(path)
         finally:
             scratch.unlink(missing_ok=True)
     except OSError as error:
@@ -74,7 +73,7 @@ def filling(folder: Path) -> Iterator[Path]:
             for place in sorted({folder, *(target.parent for _, target in moves)}):
                 place.mkdir(parents=True, exist_ok=True)
             for source, target in moves:
-                os.replace(source, target)
+                source.replace(target)
     except OSError as error:
         raise unwritable(folder, error) from None
 

@@ -6,7 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
-from .arrays import Floats, row_space
+from .arrays import Floats, row_space, unit
 from .closing import closed_drawing
 from .constraints import find_levers
 from .errors import InputError, listing
@@ -79,6 +79,8 @@ class Analysis:
             motions = model.motions(self._local.x)
             amounts = np.linalg.lstsq(motions[:, pins].T, flexes[:, pins].T, rcond=1e-6)[0]
             flexes = flexes - amounts.T @ motions
+            flexes = unit(flexes)
+            flexes[:, pins & (np.abs(flexes) < 1e-12).all(axis=0)] = 0
         return model.velocities(flexes)
 
 

@@ -5,9 +5,10 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-Floats = NDArray[np.floating[Any]]
-Ints = NDArray[np.integer[Any]]
-Mask = NDArray[np.bool_]
+# The names are for the reader: numpy's stubs infer element types differently in each release.
+Floats = NDArray[Any]
+Ints = NDArray[Any]
+Mask = NDArray[Any]
 
 
 def norms(vectors: Floats) -> Floats:

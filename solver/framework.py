@@ -85,7 +85,7 @@ class Framework:
 
     def replace(self, **changes: Any) -> "Framework":
         """A copy with some of the constructor's arguments changed."""
-        arguments = {
+        arguments: dict[str, Any] = {
             "joints": self.joints,
             "bars": self.bars,
             "lengths": self.given_lengths,

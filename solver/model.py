@@ -57,7 +57,7 @@ class Model:
         self.equations = Equations(join(parts), self._coordinates, self._movable)
 
     def anchored(self, points: Floats) -> Floats:
-        """Turn the joints until the anchors lie at the origin, on the x axis and in the xy plane."""
+        """Turn the joints so the anchors lie at the origin, on the x axis and in the xy plane."""
         if not self._anchors:
             return points
         offsets = points - points[..., self._anchors[:1], :]

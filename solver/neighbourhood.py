@@ -111,6 +111,6 @@ class Neighbourhood:
 
     @cached_property
     def branches(self) -> bool:
-        """Whether two motions leave here whose sum fails the stress test: no smooth surface does."""
+        """Whether two motions leave whose sum fails the stress test, as on no smooth surface."""
         crossed = np.einsum("rij,ai,bj->rab", self.forms, self.directions, self.directions)
         return bool(np.abs(crossed).max(initial=0.0) > self.noise)

@@ -78,7 +78,7 @@ def place(
     dimension = drawing.shape[1]
     centre = drawing[np.argmax(pins.sum(axis=1))]
     for _ in range(30):
-        error = (drawing - placed)[:, pins]
+        error: Floats = (drawing - placed)[:, pins]
         size = np.abs(error).max(axis=1, initial=0.0)
         if size.max(initial=0.0) <= 4e-16 * np.abs(drawing).max():
             break

@@ -44,7 +44,7 @@ def _holds(model: Model, x: Floats, ground: Mask) -> Floats:
     """Directions in which to hold the anchor joints, each against the rigid motions still left."""
     motions, holds = model.trivial_flexes(x), []
     if len(motions):
-        anchors = anchor_joints(model.framework, ground, prefer=model.held.any(axis=1))
+        anchors = anchor_joints(model.framework, ground, prefer=model.framework.pins.any(axis=1))
         anchors.sort(key=lambda joint: -model.held[joint].sum())
         while len(motions):
             velocities = model.velocities(motions)

@@ -83,7 +83,7 @@ def _eigen(patch: Patch, flexes: Floats) -> tuple[Floats, Floats, Floats]:
 
 
 def _core(patch: Patch, still: Floats) -> Mask:
-    """The joints that keep their places, relative to the stressed bars, along the flexes `still`."""
+    """The joints that the flexes `still` leave at rest, relative to the stressed bars."""
     model, framework = patch.problem.model, patch.problem.framework
     points, velocities = model.points(patch.x), model.velocities(still)
     forces = np.abs(model.stress(patch.multipliers)) * model.lengths

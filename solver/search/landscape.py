@@ -15,8 +15,9 @@ class Patch:
         """`guess` is the null space of a nearby patch, or else the inverse to use."""
         self.problem, self.x, model = problem, x, problem.model
         jacobian = model.equations.jacobian(x)
-        known = isinstance(guess, Inverse)
-        self.inverse: Inverse = guess if known else invert(jacobian[~problem.free_rows], guess)  # type: ignore[assignment,arg-type]
+        if not isinstance(guess, Inverse):
+            guess = invert(jacobian[~problem.free_rows], guess)
+        self.inverse: Inverse = guess
         self.flexes = model.without_trivial(self.inverse.null, x)
         self.free_rates = (jacobian @ self.flexes.T)[problem.free_rows]
         pull = problem.loads @ jacobian
@@ -27,7 +28,7 @@ class Patch:
         self.imbalance = float(norms(self.gradient) / norms(pull))
 
     def moved(self, step: Floats) -> "Patch | None":
-        """The patch a step away, given in the tangent basis; None if the bars do not close there."""
+        """The patch a step away in the tangent basis; None if the bars do not close there."""
         constraints, move = self.problem.constraints, step @ self.flexes
         aim = self.x + move - self.inverse.solve(constraints.curvature(move)) / 2
         goal = 8 * rounding_floor(aim)

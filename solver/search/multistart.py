@@ -64,7 +64,7 @@ def _mixture(
 
 
 def _solve(kkt: Kkt, tally: Tally, x: Floats, closing_steps: int, steps: int) -> tuple[Ints, Ints]:
-    """Enter what the starts converge to. Returns the results' numbers, and which starts hit them."""
+    """Enter what the starts converge to. Returns the results' numbers, and their starts'."""
     catalogue, n = tally.catalogue, kkt.split
     z, which = converge(kkt, x, closing_steps, steps)
     numbers = catalogue.lookup(z[:, :n], 1e-6)

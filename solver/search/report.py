@@ -1,4 +1,4 @@
-"""From critical points to results: proved where possible, placed on the pins, in the user's units."""
+"""From critical points to results: proved if possible, placed on the pins, in the user's units."""
 
 import numpy as np
 
@@ -72,7 +72,7 @@ def _proved(kkt: Kkt, points: list[CriticalPoint]) -> list[CriticalPoint]:
 
 
 def _placed(problem: Problem, poses: Floats, handedness: Floats) -> Floats:
-    """Of a pose and its mirror image: the one on the pins, then unmirrored parts, then the nearer."""
+    """A pose or its mirror image: the one on the pins, with parts as drawn, and nearer."""
     model, pins, count = problem.model, problem.framework.pins, len(poses)
     signs = np.array([1.0, -1.0]).repeat(count)
     both = place(np.concatenate([poses, poses]), model.drawing, pins, signs)

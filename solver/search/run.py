@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from ..errors import InputError
-from ..framework import BarKey, Framework
+from ..framework import Framework
 from ..steps import Progress, Steps, finish
 from .explore import Explorer
 from .filters import Filter
@@ -105,7 +105,7 @@ def search_steps(
         yield Progress(spent, f"{len(results)} found in {explorer.tally.starts} starts")
     size = problem.model.scale
     results.sort(key=lambda result: (round(result.distance / size, 9), *result.free_lengths))
-    missing = None if single else explorer.tally.missing()
+    missing = None if single else explorer.tally.missing(stopped is Stopped.TIME)
     note = _note(explorer, stopped, bool(results))
     return Search(
         tuple(results[:1] if single else results), stopped, explorer.tally.starts, missing, note
@@ -121,7 +121,7 @@ def _check_options(method: str, seed: int, seconds: float) -> None:
         raise InputError(f"The search has {seconds} seconds.", "Give it a positive time.")
 
 
-def _bars(framework: Framework, free: Any) -> list[BarKey]:
+def _bars(framework: Framework, free: Any) -> list[Any]:
     """One bar or several: two names are one bar if they are joints, and else two bars."""
     if isinstance(free, str | int | np.integer):
         return [free]

@@ -18,6 +18,7 @@ class Tally:
         self._group_of_lengths: dict[tuple[float, ...], int] = {}
         self._groups = np.zeros(0, dtype=int)
         self._hits = np.zeros(0, dtype=int)
+        self._result_hits = np.zeros(0, dtype=int)
 
     def record(self, starts: int, found: Ints, parents: Ints | None = None) -> None:
         """Count the results `found`. A start that fell back into its parent's group is no hit."""
@@ -25,10 +26,12 @@ class Tally:
         if fresh := self.catalogue.points[len(self._groups) :]:
             lengths = self.catalogue.problem.free_lengths(np.array([point.x for point in fresh]))
             table = self._group_of_lengths
-            groups = [table.setdefault(tuple(row), len(table)) for row in lengths.round(7).tolist()]
-            self._groups = np.append(self._groups, groups)
+            added = [table.setdefault(tuple(row), len(table)) for row in lengths.round(7).tolist()]
+            self._groups = np.append(self._groups, added)
             self._hits = np.append(self._hits, np.zeros(len(table) - len(self._hits), dtype=int))
+            self._result_hits = np.append(self._result_hits, np.zeros(len(fresh), dtype=int))
             self._starts_at_last_news = self.starts
+        np.add.at(self._result_hits, found, 1)
         groups = self._groups[found]
         if parents is not None:
             groups = groups[(parents < 0) | (self._groups[parents] != groups)]
@@ -47,9 +50,17 @@ class Tally:
         patience = 8 * max(least_starts, self._starts_at_last_news)
         return self.starts >= patience or (len(self._hits) > 0 and self._hits.min() >= _ENOUGH_HITS)
 
-    def missing(self) -> float | None:
-        """Chao's estimate, from the groups hit once and twice, of the results never hit."""
+    def missing(self, cut_short: bool) -> float | None:
+        """An estimate of the results never hit.
+
+        A finished search has made every fold of what it found, so only whole groups can be absent.
+        """
         if not len(self._hits):
             return None
-        once, twice = np.count_nonzero(self._hits <= 1), np.count_nonzero(self._hits == 2)
-        return float(once**2 / (2 * (twice + 1)) * len(self._groups) / len(self._hits))
+        in_groups = _chao(self._hits) * len(self._groups) / len(self._hits)
+        return max(in_groups, _chao(self._result_hits)) if cut_short else in_groups
+
+
+def _chao(hits: Ints) -> float:
+    """Chao's estimate of the species unseen, from those seen once and twice."""
+    return float(np.count_nonzero(hits <= 1) ** 2 / (2 * (np.count_nonzero(hits == 2) + 1)))
