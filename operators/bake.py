@@ -1,4 +1,3 @@
-# mypy: no-strict-optional
 """Bake a result's motion, keep a result, and give the drawing back."""
 
 from dataclasses import dataclass

@@ -1,4 +1,3 @@
-# mypy: no-strict-optional
 """What the operators that act on the active mesh share."""
 
 from typing import Any

@@ -1,4 +1,3 @@
-# mypy: no-strict-optional
 """Import and export framework files, and add the examples."""
 
 from pathlib import Path

@@ -1,4 +1,3 @@
-# mypy: no-strict-optional
 """Long work: a script runs it to the end, and a click runs it from a timer until Esc."""
 
 from time import perf_counter

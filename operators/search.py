@@ -1,4 +1,3 @@
-# mypy: no-strict-optional
 """Search for singular configurations."""
 
 from bpy.types import Context, Object

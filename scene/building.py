@@ -1,4 +1,3 @@
-# mypy: no-strict-optional
 """Make a mesh object from a framework."""
 
 import bpy

@@ -1,4 +1,3 @@
-# mypy: no-strict-optional
 """Add and remove relative shape keys, leaving the user's own as they are."""
 
 from collections.abc import Sequence

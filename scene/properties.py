@@ -1,4 +1,3 @@
-# mypy: no-strict-optional
 """Everything that is saved on a mesh, apart from its attributes and shape keys."""
 
 import bpy

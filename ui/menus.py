@@ -1,4 +1,3 @@
-# mypy: no-strict-optional
 """Menu entries, which are also how F3 finds the operators."""
 
 import bpy

@@ -1,4 +1,3 @@
-# mypy: no-strict-optional
 """The sidebar, which leads from top to bottom: state, marks, Search, results, Bake."""
 
 from itertools import compress

@@ -1,4 +1,3 @@
-# mypy: no-strict-optional
 """The panel's words, and paragraphs that fit its width."""
 
 from textwrap import wrap
