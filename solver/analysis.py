@@ -11,7 +11,7 @@ from .closing import closed_drawing
 from .constraints import find_levers
 from .errors import InputError, listing
 from .framework import Framework
-from .linalg import Matrix, assemble
+from .linalg.matrices import Matrix, assemble
 from .model import Model
 from .neighbourhood import Neighbourhood
 

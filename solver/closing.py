@@ -5,7 +5,7 @@ import numpy as np
 from .arrays import Floats, norms
 from .equations import Equations
 from .errors import InputError, listing
-from .linalg import damped_solve
+from .linalg.solve import damped_solve
 from .model import Model
 from .pins import place
 

@@ -11,7 +11,7 @@ from functools import cached_property
 import numpy as np
 
 from .arrays import Floats, Ints, Mask
-from .linalg import MOST_DENSE_UNKNOWNS, AffineMatrix, Matrix, assemble
+from .linalg.matrices import MOST_DENSE_UNKNOWNS, AffineMatrix, Matrix, assemble, split_table
 
 ONE = -1  # the slot that holds the number 1, after all coordinates
 
@@ -76,10 +76,10 @@ class Equations:
         self.count, self.unknowns = len(terms.targets), int(np.count_nonzero(movable))
         self.sparse = self.unknowns > MOST_DENSE_UNKNOWNS
         # A held coordinate joins the constant column, with its value moved into the factor.
-        column_of = np.where(movable, np.cumsum(movable) - 1, self.unknowns)
-        self._columns = np.append(column_of, self.unknowns)[terms.slots]
-        values = np.append(np.where(movable, 1.0, coordinates), 1.0)
-        self._factors = terms.factors * values[terms.slots]
+        column_of, values = np.full(len(movable) + 1, self.unknowns), np.ones(len(movable) + 1)
+        column_of[:-1][movable] = np.arange(self.unknowns)
+        values[:-1][~movable] = coordinates[~movable]
+        self._columns, self._factors = column_of[terms.slots], terms.factors * values[terms.slots]
         self._term_count = len(terms.rows)
         self._slopes, self._offsets = self._form_table(self._factors)
         self._sums = self._sum_table(terms.scales)
@@ -87,9 +87,8 @@ class Equations:
     def _form_table(self, factors: Floats) -> tuple[Matrix, Floats]:
         count = 2 * self._term_count
         forms = np.arange(count).repeat(factors.shape[2])
-        columns, flat = self._columns.ravel(), factors.ravel()
-        table = assemble((self.unknowns + 1, count), columns, forms, flat, self.sparse)
-        return table[:-1], np.bincount(forms, flat * (columns == self.unknowns), count)
+        shape, columns = (self.unknowns + 1, count), self._columns.ravel()
+        return split_table(assemble(shape, columns, forms, factors.ravel(), self.sparse))
 
     def _sum_table(self, scales: Floats) -> Matrix:
         shape = (self._term_count, self.count)
@@ -153,13 +152,11 @@ class Equations:
     @cached_property
     def derivatives(self) -> tuple[Ints, Ints, Ints, Floats]:
         """Entries (r, i, j, f): equation r's derivative by x[i] is the sum of f * (x, 1)[j]."""
-        width = self._columns.shape[2]
-        by = self._columns.repeat(width, axis=2)
-        times = np.tile(self._columns[::-1], width)
-        factors = self._factors.repeat(width, axis=2) * np.tile(self._factors[::-1], width)
-        factors *= self.terms.scales[:, None]
-        live = (by < self.unknowns) & (factors != 0)
-        return self.terms.rows[np.nonzero(live)[1]], by[live], times[live], factors[live]
+        own = self._factors * (self._columns < self.unknowns) * self.terms.scales[:, None]
+        factors = own[..., None] * self._factors[::-1, :, None]
+        live = side, term, by, times = factors.nonzero()
+        columns = self._columns[side, term, by], self._columns[1 - side, term, times]
+        return self.terms.rows[term], *columns, factors[live]
 
     @cached_property
     def _jacobian(self) -> AffineMatrix:

@@ -196,7 +196,8 @@ class Framework:
         if faulty.any():
             bars = np.flatnonzero(faulty)
             labels = listing(self.bar_label(bar) for bar in bars)
-            raise InputError(f"Bar {labels} {fault}.", remedy, bars=bars)
+            subject = f"Bar {labels}" if len(bars) == 1 else f"Each of the bars {labels}"
+            raise InputError(f"{subject} {fault}.", remedy, bars=bars)
 
 
 def default_name(number: int) -> str:

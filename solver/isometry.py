@@ -22,9 +22,25 @@ def rigid_velocities(joints: Floats) -> Floats:
 
 
 def rotation(angles: Floats, dimension: int) -> Floats:
-    """A rotation by about these angles (the Cayley map), to multiply row vectors by."""
+    """A rotation by about these angles, to multiply row vectors by."""
+    if dimension == 2:
+        return _turn(angles[..., 0])
     half = np.einsum("...k,kij->...ij", angles / 2, SPINS[dimension])
     return np.linalg.solve(np.eye(dimension) - half, np.eye(dimension) + half)
+
+
+def axes_along(directions: Floats) -> Floats:
+    """Right-handed axes, as columns, of which the first span the first of `directions`."""
+    if directions.shape[-1] == 2:
+        return _turn(np.arctan2(-directions[..., 0, 1], directions[..., 0, 0]))
+    axes = np.linalg.qr(transposed(directions), mode="complete")[0]
+    axes[..., -1] *= np.linalg.det(axes).round()[..., None]
+    return axes
+
+
+def _turn(angles: Floats) -> Floats:
+    angles = angles[..., None, None]
+    return np.cos(angles) * np.eye(2) + np.sin(angles) * SPINS[2][0]
 
 
 def best_fit(

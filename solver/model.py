@@ -4,11 +4,11 @@ from functools import cached_property
 
 import numpy as np
 
-from .arrays import Floats, Mask, row_space, transposed
+from .arrays import Floats, Mask, row_space
 from .constraints import Lever, bar_terms, lever_terms
 from .equations import Equations, join
 from .framework import Framework
-from .isometry import rigid_velocities
+from .isometry import axes_along, rigid_velocities
 from .pins import anchor_joints, has_supports, remaining_motions
 
 # Lengths that people type are seldom better than this, in mean bar lengths.
@@ -61,9 +61,7 @@ class Model:
         if not self._anchors:
             return points
         offsets = points - points[..., self._anchors[:1], :]
-        axes = np.linalg.qr(transposed(offsets[..., self._anchors[1:], :]), mode="complete")[0]
-        axes[..., -1] *= np.linalg.det(axes).round()[..., None]  # a rotation, never a mirror
-        return np.where(self.held, 0.0, offsets @ axes)
+        return np.where(self.held, 0.0, offsets @ axes_along(offsets[..., self._anchors[1:], :]))
 
     def rows_of(self, bars: Mask) -> Mask:
         """Which equations belong to these bars."""

@@ -7,7 +7,7 @@ import numpy as np
 from .arrays import Floats, norms, row_space, unit
 from .closing import close, rounding_floor
 from .equations import Equations
-from .linalg import spectrum
+from .linalg.solve import spectrum
 from .model import Model
 from .stress_forms import has_definite_mixture, zero_directions
 
@@ -31,23 +31,42 @@ class Neighbourhood:
         return self.model.without_trivial(null, self.x) if self._trivial_count else null
 
     @cached_property
-    def forms(self) -> Floats:
-        """The stress forms on the flexes, scaled to about 1. Those that vanish are left out.
+    def acting(self) -> Floats:
+        """The stresses whose forms do not vanish, scaled so that those forms are about 1.
 
         Redundant bars can make thousands of stresses, but only a few act on the flexes. They are
         found as the part of the bars' second-order stretch that no movement can take up.
         """
         size = self.flex_count
         if not self.stress_count or not size:
-            return np.zeros((0, size, size))
+            return np.zeros((0, self.equations.count))
         count = min(self.stress_count, size * (size + 1) // 2) + 3
         mixtures = unit(np.random.default_rng(0).standard_normal((count, size)))
         stretch = self.equations.curvature(mixtures @ self.flexes)
         scale = max(float(norms(stretch).max()), 1e-300)
         left_over = stretch - (self._jacobian @ self.inverse.solve(stretch).T).T
-        acting = row_space(left_over / scale, self.noise)
-        forms = [self.equations.hessian_between(stress, self.flexes) for stress in acting]
-        return np.reshape(forms, (-1, size, size)) / scale
+        return row_space(left_over / scale, self.noise) / scale
+
+    @cached_property
+    def forms(self) -> Floats:
+        forms = [self.equations.hessian_between(stress, self.flexes) for stress in self.acting]
+        return np.reshape(forms, (len(forms), self.flex_count, self.flex_count))
+
+    def stiffened(self) -> "Neighbourhood":
+        """The same, with the flexes that the stresses resist held, if what is left then moves.
+
+        This frees a moving part from a shaky one, whose lost rank would stall the tracing.
+        """
+        if not len(self.forms) or self.prestress_stable or self.branches:
+            return self
+        resisted = row_space(np.concatenate(self.forms), self.noise) @ self.flexes
+        bends = (self.equations.jacobian(self.x + flex) - self._jacobian for flex in resisted)
+        forces = np.concatenate([self.acting @ bend for bend in bends])
+        holds = row_space(forces, self.noise * np.abs(forces).max())
+        rest = Neighbourhood(
+            self.model, self.equations.holding(holds, self.x), self.x, self.tolerance
+        )
+        return rest if rest.flex_count and rest.regular else self
 
     @cached_property
     def prestress_stable(self) -> bool:

@@ -4,10 +4,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from .arrays import Floats, Ints, Mask, norms
+from .arrays import Floats, Ints, Mask, norms, transposed
 from .constraints import triangles
 from .framework import Framework
-from .isometry import rigid_velocities, shape_distance
+from .isometry import SPINS, shape_distance
 
 
 def find_parts(framework: Framework, among: Mask, pose: Floats, flexes: Floats) -> list[Ints]:
@@ -25,19 +25,34 @@ def find_parts(framework: Framework, among: Mask, pose: Floats, flexes: Floats) 
     else:
         corners = [np.unique(bars[list(triangle)]) for triangle in triangles(framework, among)]
         seeds = np.array(corners, dtype=int).reshape(-1, 3)
-    fields = rigid_velocities(pose).reshape(-1, count, dimension).transpose(1, 2, 0)
-    # The rigid motion of each seed, by least squares.
-    rows = fields[seeds].reshape(len(seeds), dimension**2, fields.shape[2])
-    screws = np.linalg.pinv(rows) @ velocities[seeds].reshape(len(seeds), dimension**2, 2)
     parts, waiting = [], np.ones(len(seeds), dtype=bool)
     while waiting.any():
-        seed = int(np.argmax(waiting))
-        inside = np.abs(fields @ screws[seed] - velocities).max(axis=(1, 2)) <= tolerance
-        inside[seeds[seed]] = True
-        waiting &= ~inside[seeds].all(axis=1)
-        if np.count_nonzero(inside) > 2:
-            parts.append(np.flatnonzero(inside))
+        # Many seeds at once are quick in a small framework, and wasted in a large one.
+        batch = np.flatnonzero(waiting)[: max(1, 2000 // count)]
+        members = _moving_with(seeds[batch], pose, velocities, tolerance)
+        waiting[batch] = members.sum(axis=1) > 2
+        for seed, inside in zip(batch, members, strict=True):
+            if waiting[seed]:
+                parts.append(np.flatnonzero(inside))
+                waiting &= ~inside[seeds].all(axis=1)
     return parts
+
+
+def _moving_with(seeds: Ints, pose: Floats, velocities: Floats, tolerance: float) -> Mask:
+    """For each seed, the joints whose velocities are those of its rigid motion."""
+    count, dimension = len(seeds), pose.shape[1]
+    offsets = pose - pose[seeds[:, :1]]
+    relative = velocities - velocities[seeds[:, :1]]
+    spins = np.einsum("snd,kde->snek", offsets, SPINS[dimension])
+    own = np.arange(count)[:, None], seeds
+    rows = spins[own].reshape(count, dimension**2, -1)
+    gram = transposed(rows) @ rows
+    gram += (1e-15 * np.abs(gram).max(axis=(1, 2), keepdims=True) + 1e-300) * np.eye(len(gram[0]))
+    rates = np.linalg.solve(gram, transposed(rows) @ relative[own].reshape(count, dimension**2, -1))
+    errors = spins.reshape(count, pose.size, -1) @ rates - relative.reshape(count, pose.size, -1)
+    inside = norms(errors.reshape(count, len(pose), -1)) <= tolerance
+    inside[own] = True
+    return inside
 
 
 @dataclass(frozen=True)

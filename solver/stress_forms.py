@@ -3,7 +3,7 @@
 import numpy as np
 
 from .arrays import Floats, norms, unit
-from .linalg import damped_solve
+from .linalg.solve import damped_solve
 
 
 def has_definite_mixture(forms: Floats, noise: float) -> bool:

@@ -135,3 +135,16 @@ def scaled(framework, factor, shift=0.0):
 
 def in_float32(framework):
     return framework.replace(joints=framework.joints.astype(np.float32))
+
+
+def net(side, seed=0):
+    """A jittered grid of quadrilaterals, braced to one degree of freedom, with a free bar."""
+    random = np.random.default_rng(seed)
+    number = np.arange(side**2).reshape(side, side)
+    joints = np.argwhere(number >= 0) + random.uniform(-0.15, 0.15, (side**2, 2))
+    bars = [*zip(number[:-1].flat, number[1:].flat, strict=True)]
+    bars += zip(number[:, :-1].flat, number[:, 1:].flat, strict=True)
+    # Braced cells along a staircase tie every row and column to the next, but for one.
+    cells = [(k // 2, (k + 1) // 2) for k in range(2 * side - 3) if k != side - 2]
+    bars += [(number[row, column], number[row + 1, column + 1]) for row, column in cells]
+    return Framework(joints, bars, free=[len(bars) - side // 2])

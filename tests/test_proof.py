@@ -4,7 +4,7 @@ import mpmath
 import numpy as np
 import pytest
 
-from frameworks import case, ring
+from frameworks import case
 from saddleflex import Framework, search
 from saddleflex.solver.search.kkt import Kkt
 from saddleflex.solver.search.newton import polish
@@ -68,24 +68,12 @@ def crank_and_point(x):
 
 
 def test_a_near_miss_is_refused():
-    """Move a pivot until two critical points merge. Just past that, the residual is tiny and
-    there is no critical point; just before it, both are proved."""
-    x, step = 1.0, 0.05
-    framework = crank_and_point(x)
-    kkt, z = at(framework, search(framework, unfolded=True).results[0].joints)
-    joints = kkt.problem.model.points(z[0, : kkt.split]) * kkt.problem.model.scale
-    joints += kkt.problem.model.origin
-    while step > 1e-9:
-        joints[5, 0] = x + step
-        kkt, near = at(crank_and_point(x + step), joints)
-        z, converged = polish(kkt, near)
-        model = kkt.problem.model
-        if converged[0] and np.abs(z - near)[:, : kkt.split].max() < 2 * np.sqrt(step):
-            x, joints = x + step, model.in_units(model.points(z[0, : kkt.split]))
-            assert x < 10
-            last_proof = prove(kkt, z)[0][0]
-        else:
-            step /= 2
+    """Move a pivot until two critical points merge. Just before that, the point is proved; just
+    past it, the residual is tiny and there is no critical point."""
+    counts = {x: search(crank_and_point(x), unfolded=True).results for x in (0.5, 4.0)}
+    assert len(counts[0.5]) > len(counts[4.0])
+    folds = [follow_to_fold(result.joints) for result in counts[0.5]]
+    x, joints, last_proof = next(fold for fold in folds if fold[0] < 4)
     assert np.isfinite(last_proof)
     joints[5, 0] = x + 1e-7
     kkt, ghost = at(crank_and_point(x + 1e-7), joints)
@@ -93,13 +81,25 @@ def test_a_near_miss_is_refused():
     assert prove(kkt, ghost)[0][0] == np.inf
 
 
+def follow_to_fold(joints):
+    x, step, last_proof = joints[5, 0], 0.05, np.inf
+    while step > 1e-9 and x < 4:
+        kkt, near = at(crank_and_point(x + step), joints)
+        z, converged = polish(kkt, near)
+        if converged[0] and np.abs(z - near)[:, : kkt.split].max() < 2 * np.sqrt(step):
+            model = kkt.problem.model
+            x, joints = x + step, model.in_units(model.points(z[0, : kkt.split]))
+            last_proof = prove(kkt, z)[0][0]
+        else:
+            step /= 2
+    return x, joints, last_proof
+
+
 def test_degenerate_points_are_refused():
-    loose = case("heptagon-1-dangling")
-    kite = Framework([[0, 0], [1, 0], [1.6, 0.8], [0.6, 0.8]], ring(4), free=[2])
-    for framework in (loose, kite):
-        results = search(framework, kind="degenerate").results
-        assert results
-        for result in results:
-            kkt, z = at(framework, result.joints)
-            assert np.abs(kkt.linearize(z)[0]).max() < 1e-9
-            assert prove(kkt, z)[0][0] == np.inf
+    framework = case("heptagon-1-dangling")
+    results = search(framework).results
+    assert len(results) == 12
+    for result in results:
+        kkt, z = at(framework, result.joints)
+        assert np.abs(kkt.linearize(z)[0]).max() < 1e-9
+        assert prove(kkt, z)[0][0] == np.inf

@@ -118,11 +118,9 @@ def test_a_loose_bar_gives_one_degenerate_result_for_each_family():
         assert (result.kind, result.loose_joints, result.certified) == ("degenerate", ("H",), False)
 
 
-def test_a_rhombus_has_families_and_no_false_saddles():
+def test_a_rhombus_is_critical_only_where_it_is_flat():
     framework = Framework([[0, 0], [1, 0], [1.6, 0.8], [0.6, 0.8]], ring(4), free=[2])
-    for result in search(framework).results:
-        check_result(framework, result)
-        assert result.free_lengths[0] > 0.5
+    assert summary(search(framework).results) == [(1, "saddle", 1)] * 3 + [(3, "maximum", 2)]
 
 
 def test_three_joints_in_line_break_licq_and_the_note_says_so():

@@ -91,3 +91,12 @@ def test_a_rigid_framework_has_no_branch_and_says_so():
     traced = trace(case("prism-150"))
     assert not traced.branches
     assert "No motion" in traced.note
+
+
+def test_a_loose_bar_swings_beside_a_shaky_part_and_rides_on_a_moving_one():
+    for result in search(case("heptagon-1-dangling")).results:
+        branches = trace(result.framework, direction=0).branches
+        assert len(branches) == (2 if result.index == 1 else 1)
+        for branch in branches:
+            check_closed(result.framework, branch)
+            assert (np.ptp(branch.frames[:, :7], axis=0).max() > 1e-6) == (result.index == 1)

@@ -5,7 +5,13 @@ from collections.abc import Callable, Sequence
 from pathlib import Path
 
 import pins
-from environments import Environment, blender_environment, default_blender
+from environments import (
+    Environment,
+    blender_environment,
+    default_blender,
+    ensure_environment,
+    ensure_project,
+)
 from extension import MANIFEST, build_zips
 from lint import lint
 from project import ROOT, read_toml
@@ -42,6 +48,13 @@ def _dist(options: Namespace) -> int:
     return 0
 
 
+def _bench(options: Namespace) -> int:
+    """Time saddleflex beside its peers, and print the ratios."""
+    environment = ensure_environment("bench", pins.BENCH_PYTHON, pins.BENCH)
+    ensure_project(environment)
+    return environment.run(ROOT / "benchmarks" / "run.py", *options.groups)
+
+
 def _lint(options: Namespace) -> int:
     """Check style and formatting with ruff, and types with mypy."""
     return 0 if lint(options.fix) else 1
@@ -74,5 +87,6 @@ def _parser() -> ArgumentParser:
         "--readme", action="store_true", help="also renew the picture in docs/images/"
     )
     dist.add_argument("--platform", choices=read_toml(MANIFEST)["platforms"], help="this one only")
+    add("bench", _bench).add_argument("groups", nargs="*", help="files of benchmarks/, by stem")
     add("lint", _lint).add_argument("--fix", action="store_true", help="mend what ruff can")
     return parser

@@ -59,6 +59,12 @@ def blender_environment(version: str) -> Environment:
     ensure_libraries(BPY_LIBRARIES)
     requirements = (*blender.requirements, *pins.BUNDLED[blender.python], *pins.TESTING)
     environment = ensure_environment(f"blender-{version}", blender.python, requirements)
+    ensure_project(environment, needs="bpy")
+    return environment
+
+
+def ensure_project(environment: Environment, needs: str = "numpy") -> None:
+    """Install this checkout as `saddleflex`, and check that the module `needs` imports."""
     settings = read_toml("pyproject.toml")
     layout = repr((settings["project"], settings["tool"]["setuptools"]))
     stamp = environment.folder / "project.stamp"
@@ -66,11 +72,10 @@ def blender_environment(version: str) -> Environment:
         # Without dependencies, as Blender 4.2's numpy is older than pip users are asked for.
         environment.install("--no-deps", "--editable", ROOT)
         run_or_explain(
-            [environment.python, "-c", "import bpy"],
+            [environment.python, "-c", f"import {needs}"],
             "Install the system library that is named above, then run this command again.",
         )
         stamp.write_text(layout, encoding="utf-8")
-    return environment
 
 
 def ensure_environment(name: str, python: str, requirements: Sequence[str]) -> Environment:

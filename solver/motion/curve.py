@@ -12,7 +12,8 @@ import numpy as np
 from ..arrays import Floats, norms
 from ..closing import rounding_floor
 from ..equations import Equations
-from ..linalg import Inverse, invert
+from ..linalg.inverse import Inverse
+from ..linalg.solve import invert
 from ..model import Model
 from .path import End, Piece
 

@@ -37,7 +37,7 @@ def steady_neighbourhood(framework: Framework, ground: Mask | None = None) -> Ne
     model = Model(framework, levers=find_levers(framework, every_bar), held=held)
     x = closed_drawing(model, model.equations)
     holds = _holds(model, x, every_bar if ground is None else ground)
-    return Neighbourhood(model, model.equations.holding(holds, x), x, model.tolerance)
+    return Neighbourhood(model, model.equations.holding(holds, x), x, model.tolerance).stiffened()
 
 
 def _holds(model: Model, x: Floats, ground: Mask) -> Floats:

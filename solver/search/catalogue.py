@@ -29,7 +29,7 @@ class Catalogue:
         count = len(self.problem.framework.joints)
         probes = np.sin(np.outer(np.arange(1, _FINGERPRINT_SIZE + 1), np.arange(count) + 1.0) ** 2)
         probes -= probes.mean(axis=1, keepdims=True)
-        return probes / np.abs(probes @ self.problem.model.drawing).max().clip(1)
+        return probes / max(1.0, np.abs(probes @ self.problem.model.drawing).max())
 
     def _fingerprint(self, x: Floats) -> Floats:
         """Squared lengths of a few mixtures of the joints: no isometry changes them."""

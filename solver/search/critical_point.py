@@ -6,7 +6,7 @@ import numpy as np
 
 from ..arrays import Floats, Mask, complement, norms
 from ..isometry import rigid_velocities
-from ..linalg import spectrum
+from ..linalg.solve import spectrum
 from .landscape import Patch
 from .problem import Problem
 from .results import Kind

@@ -9,7 +9,7 @@ from ..isometry import shape_distance
 from .catalogue import Catalogue
 from .filters import Filter
 from .kkt import Kkt
-from .multistart import around_drawing, multistart
+from .multistart import multistart, quick_look
 from .problem import Problem
 from .skeleton import Skeleton
 from .tally import Tally
@@ -41,18 +41,17 @@ class Explorer:
 
     def _directly(self) -> Iterator[None]:
         kkt, tally, random = self.kkt, self.tally, self.random
-        index = self._wanted.index
-        if index is None and self._first:
-            index = {"minimum": 0, "maximum": self.problem.freedom}.get(self._wanted.kind or "", 1)
+        indices = self._wanted.indices(self.problem.freedom)
         if kkt is None:
-            yield from walks(tally, index, random)
+            yield from walks(tally, indices, random)
             return
         if self._first:
-            yield from around_drawing(kkt, tally, random)
+            yield from quick_look(kkt, tally, indices, random)
+            tally.record(0, np.zeros(0, dtype=int))
         if kkt.split <= _MOST_FOR_NEWTON_ALONE:
             yield from multistart(kkt, tally, random)
         else:
-            for _ in zip_longest(multistart(kkt, tally, random), _batched(tally, index, random)):
+            for _ in zip_longest(multistart(kkt, tally, random), _batched(tally, indices, random)):
                 yield
 
     def _through(self, skeleton: Skeleton) -> Iterator[None]:
@@ -69,8 +68,8 @@ class Explorer:
             yield
 
 
-def _batched(tally: Tally, index: int | None, random: np.random.Generator) -> Iterator[None]:
+def _batched(tally: Tally, indices: list[int], random: np.random.Generator) -> Iterator[None]:
     """Walks, in stretches that take about as long as a round of Newton starts."""
-    for step, _ in enumerate(walks(tally, index, random)):
+    for step, _ in enumerate(walks(tally, indices, random)):
         if step % 32 == 31:
             yield

@@ -51,6 +51,14 @@ class Filter:
     def allows(self, kind: str, index: int) -> bool:
         return self.kind in (None, kind) and self.index in (None, index)
 
+    def indices(self, greatest: int) -> list[int]:
+        """The indices worth aiming at, saddles' first."""
+        if self.index is not None:
+            return [self.index]
+        saddles = list(range(1, greatest))
+        by_kind = {"saddle": saddles or [1], "minimum": [0], "maximum": [greatest]}
+        return by_kind.get(self.kind or "", [*saddles, 0, greatest])
+
     def accepts(self, result: Judged) -> bool:
         return bool(
             self.allows(result.kind, result.index)

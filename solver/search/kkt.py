@@ -4,8 +4,8 @@ from functools import cached_property
 
 import numpy as np
 
-from ..arrays import Floats, transposed
-from ..linalg import AffineMatrix, assemble
+from ..arrays import Floats, Ints, transposed
+from ..linalg.matrices import AffineMatrix, assemble
 from .problem import Problem
 
 
@@ -84,7 +84,7 @@ class Kkt:
         return transposed(motions) @ motions
 
     def newton_step(self, z: Floats) -> tuple[Floats, Floats]:
-        """The step, and the largest residual before it relative to the size of the stress."""
+        """The step, and the residual before it."""
         n, (residual, matrix) = self.split, self.linearize(z)
         if self.problem.model.can_move_rigidly:
             matrix[:, :n, :n] += self.gauge(z[:, :n])
@@ -93,5 +93,11 @@ class Kkt:
             step = np.linalg.solve(matrix, -residual[..., None])[..., 0]
         except np.linalg.LinAlgError:
             step = (np.linalg.pinv(matrix, hermitian=True) @ -residual[..., None])[..., 0]
-        residual[:, :n] /= 1 + np.abs(z[:, n:]).max(axis=1, keepdims=True, initial=0.0)
-        return step, np.abs(residual).max(axis=1)
+        return step, residual
+
+    def likely_indices(self, z: Floats) -> Ints:
+        """The index that the Jacobian's inertia suggests, with one free bar."""
+        negatives = (
+            np.linalg.eigvalsh(self._matrix.at(z)) < -1e-3 * self.problem.model.can_move_rigidly
+        )
+        return negatives.sum(axis=1) - self.constraints.count

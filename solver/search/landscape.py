@@ -4,7 +4,8 @@ import numpy as np
 
 from ..arrays import Floats, norms
 from ..closing import close, rounding_floor
-from ..linalg import Inverse, invert
+from ..linalg.inverse import Inverse
+from ..linalg.solve import invert
 from .problem import Problem
 
 

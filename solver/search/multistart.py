@@ -1,23 +1,31 @@
 """The default search of a small framework: rounds of many Newton starts."""
 
-from collections.abc import Iterator
+from collections.abc import Container, Iterator
 
 import numpy as np
 
 from ..arrays import Floats, Ints
+from .catalogue import Catalogue
 from .kkt import Kkt
 from .newton import converge, polish
 from .starts import Starts
 from .tally import Tally
 
 
-def around_drawing(kkt: Kkt, tally: Tally, random: np.random.Generator) -> Iterator[None]:
-    """A few small rounds that start close to the drawing, for when one result is enough."""
-    starts = Starts(kkt.problem, random)
-    for count, reach in ((8, 0.8), (24, 1.5)):
-        found, _ = _solve(kkt, tally, starts.near_drawing(count, reach), closing_steps=1, steps=9)
-        tally.record(count, found)
-        yield
+def quick_look(
+    kkt: Kkt, tally: Tally, indices: Container[int], random: np.random.Generator
+) -> Iterator[None]:
+    """Small rounds for when one result is enough: each likely point is entered as it arrives."""
+    problem, starts = kkt.problem, Starts(kkt.problem, random)
+    several_free = problem.greatest_index < problem.freedom
+    for count in (4, 12):
+        x = np.concatenate([starts.near_drawing(count, 1.0), starts.anywhere(3 * count)])
+        tally.record(len(x), np.zeros(0, dtype=int))
+        for z, _ in converge(kkt, x, closing_steps=2, steps=10):
+            for row, index in enumerate(kkt.likely_indices(z)):
+                if several_free or index in indices:
+                    _enter(kkt, tally.catalogue, z[row : row + 1])
+                    yield
 
 
 def multistart(kkt: Kkt, tally: Tally, random: np.random.Generator) -> Iterator[None]:
@@ -36,9 +44,8 @@ def multistart(kkt: Kkt, tally: Tally, random: np.random.Generator) -> Iterator[
             waiting = waiting[tally.catalogue.lookup(waiting, 1e-6) < 0]
         x, parents = _mixture(starts, tally, size, random)
         x, waiting = np.concatenate([x, waiting[:size]]), waiting[size:]
-        found, which = _solve(kkt, tally, x, closing_steps=3, steps=12 + kkt.size // 8)
-        drawn = which < len(parents)
-        tally.record(len(x), found[drawn], parents[which[drawn]])
+        found = _solve(kkt, tally.catalogue, x)[: len(parents)]  # folds are no test of rarity
+        tally.record(len(x), found[found >= 0], parents[found >= 0])
         yield
 
 
@@ -63,14 +70,22 @@ def _mixture(
     return np.concatenate(x), np.concatenate([parents, np.full(4 * share, -1)])
 
 
-def _solve(kkt: Kkt, tally: Tally, x: Floats, closing_steps: int, steps: int) -> tuple[Ints, Ints]:
-    """Enter what the starts converge to. Returns the results' numbers, and their starts'."""
-    catalogue, n = tally.catalogue, kkt.split
-    z, which = converge(kkt, x, closing_steps, steps)
+def _solve(kkt: Kkt, catalogue: Catalogue, x: Floats) -> Ints:
+    """Enter what the starts converge to. Returns the result that each hit, or -1."""
+    numbers = np.full(len(x), -1)
+    if arrivals := list(converge(kkt, x, closing_steps=3, steps=9 + kkt.size // 8)):
+        z, starts = (np.concatenate(column) for column in zip(*arrivals, strict=True))
+        numbers[starts] = _enter(kkt, catalogue, z)
+    return numbers
+
+
+def _enter(kkt: Kkt, catalogue: Catalogue, z: Floats) -> Ints:
+    """The number of the result that each z is close to, or -1; only new ones are polished."""
+    n, problem = kkt.split, catalogue.problem
     numbers = catalogue.lookup(z[:, :n], 1e-6)
-    unknown = np.flatnonzero((numbers < 0) & catalogue.problem.has_free_lengths(z[:, :n]))
+    unknown = np.flatnonzero((numbers < 0) & problem.has_free_lengths(z[:, :n]))
     if len(unknown):
         polished, exact = polish(kkt, z[unknown])
-        exact &= catalogue.problem.is_framework(polished[:, :n])
+        exact &= problem.is_framework(polished[:, :n])
         numbers[unknown[exact]] = catalogue.add(polished[exact, :n])
-    return numbers[numbers >= 0], which[numbers >= 0]
+    return numbers

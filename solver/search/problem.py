@@ -9,7 +9,8 @@ from ..closing import close, closed_drawing
 from ..constraints import find_levers
 from ..errors import InputError, listing
 from ..framework import Framework
-from ..linalg import MOST_DENSE_UNKNOWNS, spectrum
+from ..linalg.matrices import MOST_DENSE_UNKNOWNS
+from ..linalg.solve import spectrum
 from ..model import Model
 from ..rigid_parts import Parts, find_parts
 
@@ -41,30 +42,50 @@ class Problem:
         self.loads = np.zeros(model.equations.count)
         self.loads[self.free_rows] = weights / self.stress_unit * model.lengths[framework.free]
 
-        self.regular, self.null, self.rank = self._regular_pose()
-        self.flexes = model.without_trivial(self.null, self.regular)
-        self.freedom = len(self.flexes)
-        self._check_free_bars()
+        self._read_pose(self.start)
+        if not self._is_plainly_regular():
+            self._step_aside()
+            self._check_free_bars()
         # With the free bars locked again, a result has this many flexes.
         self.greatest_index = self.freedom - int(np.count_nonzero(framework.free)) + 1
 
-    def _regular_pose(self) -> tuple[Floats, Floats, int]:
-        """Step aside from the drawing, which may be flat or at a dead point, to read the rank."""
-        constraints, tolerance, x = self.constraints, self.model.tolerance, self.start
-        found = spectrum(constraints.jacobian(x), tolerance)
-        if len(found.null):
-            flex = unit(np.cos(2.4 * np.arange(len(found.null)) + 0.7)) @ found.null
-            aside = close(constraints, x + 0.05 * constraints.stride(flex) * flex, 12)
+    def _read_pose(self, x: Floats, least_rank: int = 0) -> None:
+        model, jacobian = self.model, self.model.equations.jacobian(x)
+        found = spectrum(jacobian[~self.free_rows], model.tolerance)
+        if found.rank < least_rank:
+            return
+        self.regular, self.null, self.rank = x, found.null, found.rank
+        self.flexes = model.without_trivial(self.null, x)
+        self.freedom = len(self.flexes)
+        self._free_rates = (jacobian @ self.flexes.T)[self.free_rows]
+        locked, velocities = ~self.framework.free, model.velocities(self.flexes)
+        groups = find_parts(self.framework, locked, model.points(x), velocities)
+        self.parts = Parts(groups, model.points(self.start))
+
+    def _is_plainly_regular(self) -> bool:
+        """Whether the bars are independent, one free bar varies, and each part has its bars."""
+        if self.rank < self.constraints.count or len(self._free_rates) > 1:
+            return False
+        bars, dimension = self.framework.bars[~self.framework.free], self.framework.dimension
+        for group in self.parts.groups:
+            inside = np.zeros(len(self.framework.joints), dtype=bool)
+            inside[group] = True
+            if inside[bars].all(axis=1).sum() < dimension * len(group) - 3 * (dimension - 1):
+                return False
+        return bool(norms(self._free_rates[0]) > self.model.tolerance)
+
+    def _step_aside(self) -> None:
+        """Read the rank and parts away from the drawing, which may be flat or at a dead point."""
+        if len(self.null):
+            constraints = self.constraints
+            flex = unit(np.cos(2.4 * np.arange(len(self.null)) + 0.7)) @ self.null
+            aside = close(constraints, self.start + 0.05 * constraints.stride(flex) * flex, 12)
             if constraints.misfit(aside) <= self.model.slack:
-                there = spectrum(constraints.jacobian(aside), tolerance)
-                if there.rank >= found.rank:
-                    x, found = aside, there
-        return x, found.null, found.rank
+                self._read_pose(aside, self.rank)
 
     def _check_free_bars(self) -> None:
         framework = self.framework
-        rates = self.model.equations.jacobian(self.regular) @ self.flexes.T
-        stuck = norms(rates[self.free_rows]) < self.model.tolerance / 100
+        stuck = norms(self._free_rates) < self.model.tolerance / 100
         if stuck.any():
             bars = np.flatnonzero(framework.free)[stuck]
             labels = listing(framework.bar_label(bar) for bar in bars)
@@ -73,7 +94,7 @@ class Problem:
             else:
                 cause = f"Free bar {labels} spans a rigid part, so its length cannot change."
             raise InputError(cause, "Remove a bar or a pin, or free another bar.", bars=bars)
-        if len(stuck) > 1 and len(row_space(rates[self.free_rows], 1e-8)) < len(stuck):
+        if len(stuck) > 1 and len(row_space(self._free_rates, 1e-8)) < len(stuck):
             bars = np.flatnonzero(framework.free)
             labels = listing(framework.bar_label(bar) for bar in bars)
             raise InputError(
@@ -95,14 +116,6 @@ class Problem:
                 rows = rows - np.outer(rows @ direction, direction)
             chosen[chosen] = kept
         return chosen
-
-    @cached_property
-    def parts(self) -> Parts:
-        """The rigid parts of three or more joints, as they were drawn."""
-        model = self.model
-        pose, flexes = model.points(self.regular), model.velocities(self.flexes)
-        groups = find_parts(self.framework, ~self.framework.free, pose, flexes)
-        return Parts(groups, model.points(self.start))
 
     def free_lengths(self, x: Floats) -> Floats:
         ends = self.model.points(x)[..., self.framework.bars[self.framework.free], :]

@@ -5,7 +5,7 @@ import numpy as np
 from ..arrays import Floats
 from ..errors import listing
 from ..isometry import rms, shape_distance
-from ..linalg import MOST_DENSE_UNKNOWNS
+from ..linalg.matrices import MOST_DENSE_UNKNOWNS
 from ..pins import place
 from .critical_point import CriticalPoint
 from .kkt import Kkt

@@ -151,7 +151,7 @@ def _wanted(problem: Problem, wanted: Filter, first: bool, method: str) -> Filte
             )
         wanted = replace(wanted, kind=Kind.SADDLE)
     if method == "paper" and wanted.index is None:
-        wanted = replace(wanted, index={"minimum": 0, "maximum": top}.get(wanted.kind or "", 1))
+        wanted = replace(wanted, index=wanted.indices(top)[0])
     return replace(wanted, unfolded=True) if first else wanted
 
 

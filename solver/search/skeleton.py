@@ -2,10 +2,11 @@
 
 import numpy as np
 
-from ..arrays import Floats, Ints, norms
+from ..arrays import Floats, Ints, Mask, norms
 from ..errors import InputError
 from ..framework import Framework
 from ..isometry import best_fit
+from ..linalg.solve import spectrum
 from .landscape import Patch, settle
 from .problem import Problem
 
@@ -58,7 +59,9 @@ class Skeleton:
             points = self._fleshed(bones, mirrored)
             if points is not None:
                 lifted = whole.model.unknowns(whole.model.anchored(points))
-                end = settle(Patch(whole, lifted, whole.null).moved(np.zeros(whole.freedom)))
+                inverse = spectrum(whole.constraints.jacobian(lifted), whole.model.tolerance)
+                patch = Patch(whole, lifted, inverse)
+                end = settle(patch.moved(np.zeros(len(patch.flexes))))
                 return end.x if end is not None and whole.is_framework(end.x) else None
         return None
 
@@ -75,7 +78,7 @@ class Skeleton:
         return points
 
 
-def _corners(group: Ints, needed: Floats, pose: Floats) -> Ints:
+def _corners(group: Ints, needed: Mask, pose: Floats) -> Ints:
     """The part's needed joints, and enough others, far apart, to say where the part is."""
     corners = group[needed[group]].tolist() or [int(group[0])]
     while len(corners) < pose.shape[1]:

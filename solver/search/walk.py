@@ -17,16 +17,15 @@ _MOST_STEPS = 60
 _LEAST_WALKS = 24
 
 
-def walks(tally: Tally, index: int | None, random: np.random.Generator) -> Iterator[None]:
-    """Walk after walk, each from further afield. With no `index` they aim at each in turn."""
+def walks(tally: Tally, indices: list[int], random: np.random.Generator) -> Iterator[None]:
+    """Walk after walk, each from further afield. They aim at each of `indices` in turn."""
     problem = tally.catalogue.problem
     home = origin = Patch(problem, problem.regular, problem.null)
-    indices = [1, 0, 1, *range(2, problem.freedom + 1)] if index is None else [index]
     for number in count():
         if tally.saturated(_LEAST_WALKS):
             return
         if number:
-            origin = yield from _wander(origin if number % 4 else home, 1 + number % 6, random)
+            origin = yield from _wander(origin if number % 8 else home, 2 + number % 8, random)
         end = yield from _follow_eigenvectors(origin, indices[number % len(indices)])
         reached = end is not None and problem.is_framework(end.x)
         x = end.x[None] if end is not None and reached else np.zeros((0, len(home.x)))

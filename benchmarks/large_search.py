@@ -1,0 +1,45 @@
+"""How the time and memory of `--first` grow from 1,000 joints to 10,000."""
+
+import resource
+import sys
+from collections.abc import Iterator
+from concurrent.futures import ProcessPoolExecutor
+from multiprocessing import get_context
+from pathlib import Path
+
+import saddleflex
+from frameworks import case, trussed
+from timing import Row, seconds, shown
+
+
+def first_saddle(framework: saddleflex.Framework) -> None:
+    if not saddleflex.search(framework, first=True, seconds=600).results:
+        raise RuntimeError("No saddle was found, so the time would mean nothing.")
+
+
+def peak_megabytes(name: str) -> float:
+    """Of the whole process. Linux's `ru_maxrss` would include the parent's, from before exec."""
+    first_saddle(trussed(case(name), 10_000))
+    if sys.platform != "linux":
+        return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1e6
+    return int(Path("/proc/self/status").read_text().split("VmHWM:")[1].split()[0]) * 1024 / 1e6
+
+
+def growth(name: str) -> Row:
+    small, large = (trussed(case(name), count) for count in (1000, 10_000))
+    short, long = seconds(lambda: first_saddle(small), lambda: first_saddle(large), repeats=3)
+    job, ratio = f"first saddle, {name} of trusses, 10,000 joints", long / short
+    peer = f"1,000 joints, {shown(short)}"
+    return Row(job, shown(long), peer, f"{ratio:.3g}× the time", "at most 15×", ratio <= 15)
+
+
+def rows() -> Iterator[Row]:
+    for name in ("heptagon-1", "heptagon-2"):
+        yield growth(name)
+        with ProcessPoolExecutor(1, mp_context=get_context("spawn")) as fresh:
+            peak = fresh.submit(peak_megabytes, name).result()
+        yield Row("its peak memory", f"{peak:.0f} MB", "", "", "at most 500 MB", peak <= 500)
+    net = case("net-1024")
+    yield Row(
+        "first saddle, net-1024", shown(*seconds(lambda: first_saddle(net), repeats=3)), "", ""
+    )

@@ -1,0 +1,73 @@
+"""Solving with a Jacobian, dense or sparse. scipy is slow to load, so only sparse ones do."""
+
+from typing import Any
+
+import numpy as np
+
+from ..arrays import Floats, transposed, unit
+from .inverse import Inverse, Spectrum
+from .matrices import Matrix
+
+
+class _DenseInverse(Inverse):
+    def __init__(self, matrix: Floats, null: Floats) -> None:
+        self._matrix, self.null = matrix, null
+
+    def solve(self, b: Floats) -> Floats:
+        return b @ self._matrix
+
+    def solve_transposed(self, g: Floats) -> Floats:
+        return g @ self._matrix.T
+
+
+class _DenseSpectrum(_DenseInverse, Spectrum):
+    def __init__(self, jacobian: Floats, tolerance: float) -> None:
+        left, values, right = np.linalg.svd(jacobian)
+        rank = self.rank = int(np.count_nonzero(values > tolerance))
+        super().__init__((left[:, :rank] / values[:rank]) @ right[:rank], right[rank:])
+        self._left_null = left[:, rank:].T
+        self.largest_dropped = float(values[rank:].max(initial=0.0))
+        self.smallest_kept = float(values[:rank].min(initial=1.0))
+
+    def left_null(self) -> Floats:
+        return self._left_null
+
+
+def spectrum(jacobian: Matrix, tolerance: float) -> Spectrum:
+    """Invert J, counting singular values up to `tolerance` as zero."""
+    if isinstance(jacobian, np.ndarray):
+        return _DenseSpectrum(jacobian, tolerance)
+    from .sparse import SparseSpectrum
+
+    return SparseSpectrum(jacobian, tolerance)
+
+
+def invert(jacobian: Matrix, guess: Floats) -> Inverse:
+    """Invert J where its null space is known to lie near the rows of `guess`."""
+    if not isinstance(jacobian, np.ndarray):
+        from .sparse import invert_sparse
+
+        return invert_sparse(jacobian, guess)
+    bordered = np.concatenate([jacobian, guess])
+    try:
+        if len(bordered) == bordered.shape[1]:
+            inverse = np.linalg.inv(bordered).T
+        else:
+            orthogonal, triangle = np.linalg.qr(bordered)
+            inverse = np.linalg.solve(triangle, orthogonal.T).T
+    except np.linalg.LinAlgError:
+        inverse = np.linalg.pinv(bordered).T
+    solution, null = inverse[: len(jacobian)], inverse[len(jacobian) :]
+    null = unit(null) if len(null) == 1 else np.linalg.qr(null.T)[0].T
+    return _DenseInverse(solution - (solution @ null.T) @ null, null)
+
+
+def damped_solve(jacobian: Matrix, b: Floats, damping: Any) -> Floats:
+    """The x that minimizes |J x - b|² + damping² |x|². Dense Jacobians may come stacked."""
+    if not isinstance(jacobian, np.ndarray):
+        from .sparse import Augmented
+
+        return Augmented(jacobian, max(float(damping), 1e-11)).apply(b, 1, 0)
+    normal = jacobian @ transposed(jacobian)
+    np.einsum("...ii->...i", normal)[...] += (np.square(damping) + 1e-14)[..., None]
+    return (transposed(jacobian) @ np.linalg.solve(normal, b[..., None]))[..., 0]
