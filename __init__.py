@@ -11,10 +11,12 @@ if TYPE_CHECKING:
     from .solver.analysis import Verdict, analyze
     from .solver.errors import InputError
     from .solver.framework import Framework
+    from .solver.motion.chart import motion_map
     from .solver.motion.path import End
     from .solver.motion.trace import trace
     from .solver.search.results import Kind, Stopped
     from .solver.search.run import search
+    from .solver.search.survey import survey
 
 __version__ = "0.1.0"
 
@@ -27,8 +29,10 @@ _HOMES = {
     "Verdict": "solver.analysis",
     "analyze": "solver.analysis",
     "load": "formats.files",
+    "motion_map": "solver.motion.chart",
     "save": "formats.files",
     "search": "solver.search.run",
+    "survey": "solver.search.survey",
     "trace": "solver.motion.trace",
 }
 
@@ -41,9 +45,11 @@ __all__ = [
     "Verdict",
     "analyze",
     "load",
+    "motion_map",
     "register",
     "save",
     "search",
+    "survey",
     "trace",
     "unregister",
 ]

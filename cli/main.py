@@ -8,9 +8,9 @@ from typing import NoReturn
 
 from .. import __version__
 from ..solver.errors import InputError
-from . import analyze, search, trace
+from . import analyze, search, survey, trace
 
-_COMMANDS = (analyze, search, trace)
+_COMMANDS = (analyze, search, survey, trace)
 
 
 class _Parser(ArgumentParser):

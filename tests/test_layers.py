@@ -21,8 +21,8 @@ ALLOWED = {
     "operators": {".solver", ".formats", ".scene", *NUMERICS, *BLENDER},
     "ui": {".solver", ".formats", ".scene", ".operators", *NUMERICS, *BLENDER},
 }
-# Only inside a function, so that commands that need no Blender never load it.
-ALLOWED_ON_DEMAND = {"cli": {".scene"}}
+# Only inside a function, so that commands that need no Blender or cluster never load them.
+ALLOWED_ON_DEMAND = {"cli": {".scene", "distributed"}}
 
 MODULES = [file for file in shipped_files() if file.suffix == ".py" and len(file.parts) > 1]
 

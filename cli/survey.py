@@ -1,0 +1,145 @@
+"""Try every bar of each framework as the free one, and rank the bars."""
+
+from argparse import ArgumentParser, Namespace
+from collections.abc import Generator
+from contextlib import ExitStack, closing
+from dataclasses import asdict
+from math import isfinite
+from pathlib import Path
+from typing import Any
+
+from ..formats.survey_log import SurveyLog, open_log
+from ..solver.errors import InputError
+from ..solver.search.results import Stopped
+from ..solver.search.survey import Candidate, check_budget, ranked
+from ..solver.steps import Progress, Steps
+from .output import Answer, table, with_progress
+from .search import add_budget
+from .survey_tasks import Outcome, Subject, Task, read_subjects
+
+
+def add_arguments(parser: ArgumentParser) -> None:
+    parser.add_argument(
+        "files", nargs="+", type=Path, metavar="FILE", help="a framework file, or a folder of them"
+    )
+    parser.add_argument(
+        "--out", type=Path, metavar="JSONL", help="append a line for each bar, and resume from it"
+    )
+    parser.add_argument("--jobs", type=int, metavar="N", help="bars at once (default: every core)")
+    parser.add_argument("--scheduler", metavar="ADDRESS", help="run on this Dask cluster")
+    add_budget(parser)
+
+
+def run(options: Namespace) -> Answer:
+    # Imported here so that the other commands start without them.
+    from .cluster import connect, run_on_cluster
+    from .processes import run_on_processes
+
+    subjects = _checked_subjects(options)
+    with ExitStack() as stack:
+        on_cluster = options.scheduler is not None
+        client = stack.enter_context(connect(options.scheduler)) if on_cluster else None
+        log = stack.enter_context(open_log(options.out)) if options.out else None
+        resumed = _resume(subjects, log) if log else 0
+        tasks = [
+            t for subject in subjects for t in subject.tasks if t.bar not in subject.candidates
+        ]
+        outcomes = (
+            run_on_cluster(client, tasks, options.jobs)
+            if on_cluster
+            else run_on_processes(tasks, options.jobs)
+        )
+        with closing(outcomes):
+            with_progress(_collect(outcomes, subjects, log, resumed))
+    if not any(subject.candidates for subject in subjects):
+        failure = next(text for subject in subjects for text in subject.failures.values())
+        raise InputError(
+            f"Every task failed: {failure.rstrip('.')}.",
+            "Check that the workers, and a cluster's scheduler, can run this saddleflex.",
+        )
+    lines = [line for subject in subjects for line in _lines(subject)]
+    if options.out:
+        lines.append(f"The results are in {options.out}; {resumed} were there already.")
+    return Answer({"files": [_fields(subject) for subject in subjects], "resumed": resumed}, lines)
+
+
+def _checked_subjects(options: Namespace) -> list[Subject]:
+    check_budget(options.seed, options.seconds)
+    if options.jobs is not None and options.jobs < 1:
+        raise InputError(f"--jobs is {options.jobs}.", "Give 1 or more.")
+    if options.scheduler is not None and not options.scheduler.strip():
+        raise InputError("--scheduler is empty.", "Give its address as tcp://HOST:PORT.")
+    subjects = read_subjects(options.files, options.out, options.seed, options.seconds)
+    if all(subject.error for subject in subjects):
+        raise InputError("There is no framework to survey.", str(subjects[0].error))
+    return subjects
+
+
+def _resume(subjects: list[Subject], log: SurveyLog) -> int:
+    """Take over, and count, the bars that the log holds. Record the broken files that it lacks."""
+    for subject in subjects:
+        if subject.error and (subject.key, None) not in log.earlier:
+            log.append(
+                {"file": subject.file, "key": subject.key, "bar": None, "error": subject.error}
+            )
+        for task in subject.tasks:
+            if candidate := log.earlier.get((task.key, task.bar)):
+                subject.candidates[task.bar] = candidate
+    return sum(len(subject.candidates) for subject in subjects)
+
+
+def _collect(
+    outcomes: Generator[Outcome, None, None],
+    subjects: list[Subject],
+    log: SurveyLog | None,
+    resumed: int,
+) -> Steps[None]:
+    by_key = {subject.key: subject for subject in subjects}
+    total = sum(len(subject.tasks) for subject in subjects)
+    for done, (task, outcome) in enumerate(outcomes, start=resumed + 1):
+        subject = by_key[task.key]
+        if isinstance(outcome, str):
+            subject.failures[task.bar] = outcome  # not logged, so that the next run tries again
+        else:
+            subject.candidates[task.bar] = outcome
+            if log:
+                log.append(_record(subject, task, outcome))
+        yield Progress(done / total, f"{done} of {total} bars tried")
+
+
+def _record(subject: Subject, task: Task, candidate: Candidate) -> dict[str, Any]:
+    budget = {"seed": task.seed, "seconds": task.seconds if isfinite(task.seconds) else None}
+    return {"file": subject.file, "key": task.key} | budget | asdict(candidate)
+
+
+def _fields(subject: Subject) -> dict[str, Any]:
+    return {
+        "file": subject.file,
+        "error": subject.error,
+        "bars": [asdict(candidate) for candidate in ranked(subject.candidates.values())],
+        "failed": [{"bar": bar, "error": text} for bar, text in sorted(subject.failures.items())],
+    }
+
+
+def _lines(subject: Subject) -> list[str]:
+    candidates = ranked(subject.candidates.values())
+    rows = [
+        [
+            c.label,
+            f"{c.saddles}{'+ (time ran out)' if c.stopped == Stopped.TIME else ''}",
+            f"{c.length:.7g}",
+            f"{c.free_length:.7g}",
+            f"{c.free_length / c.length - 1:+z.1%}",
+            f"{c.distance:.3g}",
+            "yes" if c.certified else "no",
+        ]
+        for c in candidates
+        if c.free_length is not None
+    ]
+    header = ["bar", "saddles", "length", "free length", "change", "from drawing", "certified"]
+    lines = [
+        *([subject.error] if subject.error else table(header, rows)),
+        *(f"{c.label}: {c.reason}" for c in candidates if c.reason),
+        *(f"Bar number {bar} failed: {text}" for bar, text in sorted(subject.failures.items())),
+    ]
+    return [subject.file, *(f"  {line}" for line in lines)]

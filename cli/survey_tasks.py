@@ -1,0 +1,104 @@
+"""The files of a survey, and its tasks: one for each bar of each file."""
+
+import json
+import os
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field
+from hashlib import sha256
+from pathlib import Path
+
+from .. import __version__
+from ..formats.files import load
+from ..formats.framework_file import parse, render
+from ..solver.errors import InputError
+from ..solver.search.survey import Candidate, candidate_steps
+from ..solver.steps import finish
+
+
+@dataclass(frozen=True)
+class Task:
+    """It carries the framework's text, since a worker may not see the file."""
+
+    key: str
+    text: str = field(repr=False)
+    bar: int
+    seed: int
+    seconds: float
+    version: str
+
+    def run(self) -> Candidate:
+        if self.version != __version__:
+            raise RuntimeError(f"a worker has saddleflex {__version__}, not {self.version}")
+        framework = parse(self.text, "the task")
+        return finish(candidate_steps(framework, self.bar, self.seed, self.seconds))
+
+
+# A task with its candidate, or with why it failed.
+Outcome = tuple[Task, Candidate | str]
+
+
+@dataclass(frozen=True)
+class Subject:
+    """A file, and what is known of it so far. `key` changes with whatever the results depend on."""
+
+    file: str
+    key: str
+    tasks: list[Task]
+    error: str | None
+    candidates: dict[int, Candidate] = field(default_factory=dict)
+    failures: dict[int, str] = field(default_factory=dict)
+
+
+def read_subjects(
+    paths: Sequence[Path], out: Path | None, seed: int, seconds: float
+) -> list[Subject]:
+    """Each file once, however often and however it is named."""
+    files: dict[str, Path] = {}
+    for path in paths:
+        for file in _files_in(path, out):
+            files.setdefault(_place(file, out), file)
+    return [_subject(file, place, seed, seconds) for place, file in files.items()]
+
+
+def failure_text(error: BaseException) -> str:
+    return " ".join(f"{type(error).__name__}: {error}".split())
+
+
+def _files_in(path: Path, out: Path | None) -> Iterator[Path]:
+    if not os.path.isdir(path):  # noqa: PTH112 (Path.is_dir raises if permission is denied)
+        yield path
+        return
+    files = [
+        file
+        for file in sorted(path.rglob("*.json"))
+        if not any(part.startswith(".") for part in file.relative_to(path).parts)
+        and not (out and os.path.realpath(file) == os.path.realpath(out))
+    ]
+    if not files:
+        raise InputError(f"There is no .json file in {path}.", "Name a folder of framework files.")
+    yield from files
+
+
+def _place(file: Path, out: Path | None) -> str:
+    """The way from the results to the file, which stays the same when both move together."""
+    real = os.path.realpath(file)
+    try:
+        return os.path.relpath(real, Path(os.path.realpath(out)).parent) if out else real
+    except ValueError:  # they are on different drives
+        return real
+
+
+def _subject(file: Path, place: str, seed: int, seconds: float) -> Subject:
+    try:
+        framework = load(file)
+    except InputError as error:
+        key = _digest(place, str(error).replace(str(file), file.name))
+        return Subject(str(file), key, [], str(error))
+    text = render(framework)
+    key = _digest(place, text, seed, seconds, __version__)
+    tasks = [Task(key, text, bar, seed, seconds, __version__) for bar in range(len(framework.bars))]
+    return Subject(str(file), key, tasks, None)
+
+
+def _digest(*parts: object) -> str:
+    return sha256(json.dumps(parts).encode()).hexdigest()[:24]

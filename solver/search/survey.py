@@ -1,0 +1,119 @@
+"""Which bar to free: each is tried as the only free bar, and they are ranked."""
+
+from collections.abc import Iterable
+from contextlib import closing
+from dataclasses import dataclass, replace
+
+from ..errors import InputError
+from ..framework import Framework
+from ..steps import Progress, Steps, finish
+from .problem import Problem
+from .results import Kind, Search, Stopped
+from .run import DEFAULT_SECONDS, _check_options, search_steps
+
+
+@dataclass(frozen=True)
+class Candidate:
+    """What freeing one bar gives. Only saddles with their rigid parts as drawn count.
+
+    length: the bar's length now.
+    certified, free_length, distance: those of the best saddle, which is the certified one nearest
+        to the drawing, or else the nearest.
+    stopped: why the search ended; None if the bar cannot be freed.
+    reason: why there is no saddle.
+    """
+
+    bar: int
+    label: str
+    length: float
+    saddles: int = 0
+    certified: bool = False
+    free_length: float | None = None
+    distance: float | None = None
+    stopped: Stopped | None = None
+    reason: str = ""
+
+
+@dataclass(frozen=True)
+class Survey:
+    """Every bar, the best one to free first."""
+
+    bars: tuple[Candidate, ...]
+
+
+def survey(framework: Framework, *, seed: int = 0, seconds: float = DEFAULT_SECONDS) -> Survey:
+    """Try every bar as the only free bar, for up to `seconds` each, and rank them.
+
+    Bars with a certified saddle come first, by how near it is to the drawing. Then come those with
+    an uncertified saddle, those with none, and those that cannot be freed.
+    """
+    return finish(survey_steps(framework, seed=seed, seconds=seconds))
+
+
+def survey_steps(
+    framework: Framework, *, seed: int = 0, seconds: float = DEFAULT_SECONDS
+) -> Steps[Survey]:
+    """`survey`, a step at a time."""
+    check_budget(seed, seconds)
+    candidates = []
+    for bar in range(len(framework.bars)):
+        candidates.append((yield from candidate_steps(framework, bar, seed, seconds)))
+    return Survey(ranked(candidates))
+
+
+def check_budget(seed: int, seconds: float) -> None:
+    """Call this first, or a bad option would pass for a reason against every bar."""
+    _check_options("newton", seed, seconds)
+
+
+def candidate_steps(framework: Framework, bar: int, seed: int, seconds: float) -> Steps[Candidate]:
+    """Try one bar. The progress is that of a survey of the whole framework."""
+    count = len(framework.bars)
+    blank = Candidate(bar, framework.bar_label(bar), float(framework.lengths[bar]))
+    message = f"Trying bar {blank.label}, {bar + 1} of {count}"
+    yield Progress(bar / count, message)
+    freed = framework.replace(free=[bar])
+    try:
+        if Problem(freed).greatest_index < 2:
+            raise InputError(
+                "With this bar locked again the framework is rigid, so it has no saddle.",
+                "Remove a bar or a pin.",
+            )
+        steps = search_steps(freed, seed=seed, seconds=seconds, kind=Kind.SADDLE, unfolded=True)
+        with closing(steps):
+            while True:
+                yield Progress((bar + next(steps).fraction) / count, message)
+    except InputError as error:
+        return replace(blank, reason=str(error))
+    except StopIteration as stop:
+        return _judged(blank, stop.value)
+
+
+def ranked(candidates: Iterable[Candidate]) -> tuple[Candidate, ...]:
+    return tuple(sorted(candidates, key=_rank))
+
+
+def _judged(blank: Candidate, found: Search) -> Candidate:
+    if not found.results:
+        late = found.stopped is Stopped.TIME
+        remedy = "Allow more time." if late else "Free it and search to see its other results."
+        reason = f"No saddle with rigid parts as drawn was found. {remedy}"
+        return replace(blank, stopped=found.stopped, reason=reason)
+    best = next((result for result in found.results if result.certified), found.results[0])
+    return replace(
+        blank,
+        saddles=len(found.results),
+        certified=best.certified,
+        free_length=float(best.free_lengths[0]),
+        distance=best.distance,
+        stopped=found.stopped,
+    )
+
+
+def _rank(candidate: Candidate) -> tuple[float, ...]:
+    if candidate.distance is None or candidate.free_length is None:
+        return (3 if candidate.stopped is None else 2, candidate.bar)
+    # Rounded, so that the last digits do not order bars that lead to the same saddle.
+    distance = float(f"{candidate.distance:.6g}")
+    change = round(abs(candidate.free_length / candidate.length - 1), 6)
+    return (not candidate.certified, distance, change, candidate.bar)
