@@ -19,7 +19,8 @@ _VIEW_EVENTS = ("MIDDLEMOUSE", "WHEEL", "TRACKPAD", "MOUSEMOVE", "MOUSEROTATE", 
 class JobOperator(MeshOperator):
     """Subclasses define `work`, which only reads the scene, and `commit`, which writes it."""
 
-    # That of the job now running from a timer, for the panel to show.
+    # The job now running from a timer and how far it is, for the panel to show.
+    running: ClassVar[str] = ""
     progress: ClassVar[Progress | None] = None
 
     def work(self, context: Context, obj: Object) -> Steps[Any]:
@@ -41,6 +42,7 @@ class JobOperator(MeshOperator):
             _show(context, next(self._steps))
         except InputError as error:
             return self.refuse(self._obj, error)
+        JobOperator.running = type(self).bl_idname
         manager = context.window_manager
         self._timer = manager.event_timer_add(_TICK_SECONDS, window=context.window)
         manager.modal_handler_add(self)
@@ -52,7 +54,7 @@ class JobOperator(MeshOperator):
         status: Status = {"CANCELLED"}
         try:
             if event.type == "ESC":
-                self.report({"INFO"}, f"{self.bl_label} stopped. Nothing was changed.")
+                self.report({"INFO"}, "Stopped. Nothing was changed.")
             else:
                 status = self._advance(context) if event.type == "TIMER" else {"RUNNING_MODAL"}
         except InputError as error:

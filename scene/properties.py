@@ -1,27 +1,50 @@
 """Everything that is saved on a mesh, apart from its attributes and shape keys."""
 
+from typing import Any
+
 import bpy
 from bpy.props import (
     BoolProperty,
     CollectionProperty,
+    EnumProperty,
     FloatProperty,
     IntProperty,
     PointerProperty,
     StringProperty,
 )
-from bpy.types import Context, PropertyGroup
+from bpy.types import Context, Object, PropertyGroup
 
+from ..solver.search.results import Kind
+from .filters import ANY_KIND
 from .preview import show_selected
 from .saved import PROPERTY, mesh_of
+from .survey import select_candidate
+
+
+def _owner(data: "SavedData", context: Context) -> Object | None:
+    # The active object comes first: linked duplicates share the mesh but not the scale.
+    objects = (context.view_layer.objects.active, *context.scene.objects)
+    return next((obj for obj in objects if obj is not None and obj.data == data.id_data), None)
 
 
 def _on_pick(data: "SavedData", context: Context) -> None:
-    # The active object comes first: linked duplicates share the mesh but not the scale.
-    for obj in (context.view_layer.objects.active, *context.scene.objects):
-        if obj is not None and obj.data == data.id_data:
-            if not mesh_of(obj).is_editmode:
-                show_selected(obj, context.scene)
-            return
+    if (obj := _owner(data, context)) and not mesh_of(obj).is_editmode:
+        show_selected(obj, context.scene)
+
+
+def _on_pick_candidate(data: "SavedData", context: Context) -> None:
+    if obj := _owner(data, context):
+        select_candidate(obj, context.scene)
+
+
+def _limit(name: str, description: str) -> Any:
+    return FloatProperty(
+        name=name,
+        description=f"{description}; 0 sets no limit",
+        min=0.0,
+        unit="LENGTH",
+        options=set(),
+    )
 
 
 class SavedResult(PropertyGroup):
@@ -30,10 +53,59 @@ class SavedResult(PropertyGroup):
     kind: StringProperty()
     index: IntProperty()
     certified: BoolProperty()
+    radius: FloatProperty(description="That of the proof, in Blender units")
     note: StringProperty()
+    loose_joints: StringProperty(description="Their names, as a phrase")
+    unfolded: BoolProperty()
+    least_distance: FloatProperty(description="Between two joints, in Blender units")
+    crossings: IntProperty()
     free_lengths: StringProperty(description="Packed, in Blender units")
     joints: StringProperty(description="Packed, in the framework's coordinates")
     stress: StringProperty(description="Packed")
+
+
+class SavedCandidate(PropertyGroup):
+    """One bar of a survey, with lengths in Blender units. Its `name` is the bar's."""
+
+    bar: IntProperty()
+    saddles: IntProperty()
+    certified: BoolProperty()
+    length: FloatProperty()
+    free_length: FloatProperty()
+    distance: FloatProperty()
+    stopped: StringProperty(description="Why its search ended; empty if it cannot be freed")
+    reason: StringProperty()
+
+
+class SavedFilter(PropertyGroup):
+    """Which results the list shows."""
+
+    kind: EnumProperty(
+        name="Kind",
+        description="Show only results of this kind",
+        items=[(str(kind), kind.capitalize(), "") for kind in (ANY_KIND, *Kind)],
+        options=set(),
+    )
+    index: IntProperty(
+        name="Index",
+        description="Show only results of this index; -1 shows all",
+        default=-1,
+        min=-1,
+        options=set(),
+    )
+    min_length: _limit("Min Length", "Hide results with a shorter free bar")
+    max_length: _limit("Max Length", "Hide results with a longer free bar")
+    min_distance: _limit("Joint Gap", "Hide results with two joints nearer than this")
+    no_crossings: BoolProperty(
+        name="No Crossing Bars",
+        description="Hide results in which two bars pass through each other",
+        options=set(),
+    )
+    unfolded: BoolProperty(
+        name="Rigid Parts as Drawn",
+        description="Hide results in which a rigid part is folded or mirrored",
+        options=set(),
+    )
 
 
 class SavedData(PropertyGroup):
@@ -52,7 +124,7 @@ class SavedData(PropertyGroup):
     )
     seconds: FloatProperty(
         name="Time Limit",
-        description="Stop searching after this long, and list what has been found",
+        description="Stop a search, or each bar of a survey, after this long with what is found",
         default=20.0,
         min=0.1,
         soft_max=600.0,
@@ -64,8 +136,14 @@ class SavedData(PropertyGroup):
     results: CollectionProperty(type=SavedResult)
     selected: int  # declared by `attach`
     stopped: StringProperty(description="Why the search ended")
-    searched_structure: StringProperty(description="A digest of the searched bars and marks")
-    searched_geometry: StringProperty(description="The searched joints and lengths, packed")
+    missing: FloatProperty(default=-1.0, description="An estimate of the results not found, or -1")
+    note: StringProperty(description="What the search had to add")
+    searched: StringProperty(description="The fingerprint of the searched framework")
+    filter: PointerProperty(type=SavedFilter)
+
+    candidates: CollectionProperty(type=SavedCandidate)
+    candidate: int  # declared by `attach`
+    surveyed: StringProperty(description="The fingerprint of the surveyed framework, all locked")
 
     baked: IntProperty(default=-1, description="The result that is baked, or -1")
     made_basis: BoolProperty(description="Whether the mesh had no shape keys of its own")
@@ -81,9 +159,16 @@ def attach() -> None:
         update=_on_pick,
         options=set(),
     )
+    SavedData.candidate = IntProperty(  # type: ignore[func-returns-value]
+        name="Bar",
+        description="The picked row of the ranking. Its edge is selected",
+        min=0,
+        update=_on_pick_candidate,
+        options=set(),
+    )
     setattr(bpy.types.Mesh, PROPERTY, PointerProperty(type=SavedData))  # type: ignore[func-returns-value]
 
 
 def detach() -> None:
     delattr(bpy.types.Mesh, PROPERTY)
-    del SavedData.selected
+    del SavedData.selected, SavedData.candidate

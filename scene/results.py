@@ -1,19 +1,13 @@
 """A search's results, kept in float64 beside the mesh with a fingerprint of what was searched."""
 
-from hashlib import sha256
-
-import numpy as np
 from bpy.types import Object
 
 from ..solver.arrays import Floats
-from ..solver.errors import InputError
-from ..solver.framework import Framework
+from ..solver.errors import InputError, listing
 from ..solver.search.results import Kind, Search
 from .drawing import Drawing
+from .fingerprint import fingerprint, matches
 from .saved import pack, saved, unpack, writable
-
-# Turning an object jitters its float32 matrix, and with it the lengths, by less than this.
-_SAME_GEOMETRY = 2e-6
 
 
 def store_results(obj: Object, drawing: Drawing, search: Search) -> None:
@@ -25,13 +19,19 @@ def store_results(obj: Object, drawing: Drawing, search: Search) -> None:
         item.kind = str(result.kind)
         item.index = int(result.index)
         item.certified = bool(result.certified)
+        item.radius = (result.radius or 0.0) * drawing.unit_size
         item.note = result.note
+        item.loose_joints = listing(result.loose_joints, most=20)
+        item.unfolded = bool(result.unfolded)
+        item.least_distance = result.least_distance * drawing.unit_size
+        item.crossings = result.crossings
         item.free_lengths = pack(result.free_lengths * drawing.unit_size)
         item.joints = pack(result.joints)
         item.stress = pack(result.stress)
     data.stopped = str(search.stopped)
-    data.searched_structure = _structure(drawing.framework)
-    data.searched_geometry = pack(_geometry(drawing.framework))
+    data.missing = -1.0 if search.missing is None else search.missing
+    data.note = search.note
+    data.searched = fingerprint(drawing.framework)
 
 
 def nearest_saddle(obj: Object) -> int:
@@ -42,11 +42,7 @@ def nearest_saddle(obj: Object) -> int:
 
 def are_current(obj: Object, drawing: Drawing) -> bool:
     """Whether the results are those of the framework as it is now."""
-    if saved(obj).searched_structure != _structure(drawing.framework):
-        return False
-    searched = unpack(saved(obj).searched_geometry)
-    change = np.abs(_geometry(drawing.framework) - searched).max()
-    return bool(change <= _SAME_GEOMETRY * np.abs(searched).max())
+    return matches(saved(obj).searched, drawing.framework)
 
 
 def result_number(obj: Object, wanted: int) -> int:
@@ -69,12 +65,3 @@ def result_joints(obj: Object, drawing: Drawing, number: int) -> Floats:
             "Press Search again.",
         )
     return unpack(saved(obj).results[number].joints).reshape(drawing.framework.joints.shape)
-
-
-def _structure(framework: Framework) -> str:
-    parts = (framework.bars, framework.free, framework.pins, framework.weights)
-    return sha256(repr([part.tolist() for part in parts]).encode()).hexdigest()
-
-
-def _geometry(framework: Framework) -> Floats:
-    return np.concatenate([framework.joints.ravel(), framework.lengths])

@@ -1,5 +1,6 @@
 """A framework's units beside the scene's."""
 
+from decimal import ROUND_CEILING, Context
 from math import isclose
 
 import bpy
@@ -27,6 +28,14 @@ def length_text(length: float, scene: Scene) -> str:
         return f"{length:.5g}"
     metres = length * _metres_per_blender_unit(scene)
     return bpy.utils.units.to_string(system, "LENGTH", metres, precision=5)
+
+
+def bound_text(length: float, scene: Scene) -> str:
+    """A tiny upper bound in Blender units, rounded up to one digit."""
+    amount = Context(prec=1, rounding=ROUND_CEILING).create_decimal(
+        length * _metres_per_blender_unit(scene)
+    )
+    return f"{amount:e}" if scene.unit_settings.system == "NONE" else f"{amount:e} m"
 
 
 def _metres_per_blender_unit(scene: Scene) -> float:

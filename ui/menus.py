@@ -21,7 +21,7 @@ class SADDLEFLEX_MT_framework(Menu):
             for name in ("set_free_bar", "lock_bar", "pin", "unpin"):
                 layout.operator(f"saddleflex.{name}")
             layout.separator()
-        for name in ("search", "bake", "keep", "clear"):
+        for name in ("survey", "search", "bake", "keep", "clear"):
             layout.operator(f"saddleflex.{name}")
 
 

@@ -1,41 +1,20 @@
-"""The sidebar, which leads from top to bottom: state, marks, Search, results, Bake."""
+"""The sidebar, which leads from top to bottom: state, marks, survey, Search, results, Bake."""
 
 from itertools import compress
-from typing import Any
 
 import numpy as np
-from bpy.types import Context, Object, Panel, UILayout, UIList
+from bpy.types import Context, Object, Panel, UILayout
 
 from ..operators.base import active_mesh, counted
-from ..operators.job import JobOperator
 from ..scene.keys import BAKE, PREVIEW, keys_named
-from ..scene.saved import saved, unpack
-from ..scene.units import length_text
+from ..scene.saved import saved
 from ..solver.errors import listing
 from ..solver.framework import AXES, Framework
-from ..solver.search.results import Kind, Stopped
+from .results import draw_results
 from .state import MOST_JOINTS_JUDGED, State, state_of
-from .text import KINDS, VERDICTS, paragraph
-
-
-class SADDLEFLEX_UL_results(UIList):
-    def draw_item(  # type: ignore[override]
-        self,
-        context: Context,
-        layout: UILayout,
-        data: Any,
-        item: Any,
-        icon: Any,
-        active_data: Any,
-        active_property: str,
-        index: int,
-    ) -> None:
-        icon = "KEYFRAME_HLT" if item.kind == Kind.SADDLE else "DOT"
-        split = layout.split(factor=0.6)
-        split.label(text=item.name, icon="PLAY" if index == data.baked else icon)
-        split.alignment = "RIGHT"
-        lengths = (length_text(length, context.scene) for length in unpack(item.free_lengths))
-        split.label(text=", ".join(lengths))
+from .survey import draw_survey
+from .text import VERDICTS, paragraph
+from .widgets import checkbox, job_button
 
 
 class SADDLEFLEX_PT_main(Panel):
@@ -57,6 +36,7 @@ class SADDLEFLEX_PT_main(Panel):
         for title, draw in (
             ("Framework", _draw_state),
             ("Marks", _draw_marks),
+            ("Survey", draw_survey),
             ("Search", _draw_search),
             ("Motion", _draw_bake),
         ):
@@ -82,7 +62,7 @@ def _draw_state(layout: UILayout, context: Context, obj: Object, state: State) -
         paragraph(column, context, f"As drawn: {verdict}")
     else:
         paragraph(layout, context, f"No live verdict above {MOST_JOINTS_JUDGED} joints.")
-    _checkbox(layout, obj, "spatial")
+    checkbox(layout, saved(obj), "spatial")
 
 
 def _draw_marks(layout: UILayout, context: Context, obj: Object, state: State) -> None:
@@ -118,46 +98,17 @@ def _marks_text(framework: Framework) -> tuple[str, str]:
 def _draw_search(layout: UILayout, context: Context, obj: Object, state: State) -> None:
     data = saved(obj)
     layout.prop(data, "seconds")
-    _checkbox(layout, obj, "first")
-    row = layout.row()
-    row.scale_y = 1.4
-    if progress := JobOperator.progress:
-        row.progress(factor=progress.fraction, text="Esc to stop")
-        paragraph(layout, context, progress.message)
-    else:
-        row.operator("saddleflex.search", icon="VIEWZOOM")
+    checkbox(layout, data, "first")
+    job_button(layout, context, "saddleflex.search", "VIEWZOOM")
     if data.results:
-        _draw_results(layout, context, obj, state)
-
-
-def _draw_results(layout: UILayout, context: Context, obj: Object, state: State) -> None:
-    data = saved(obj)
-    if state.stale:
-        paragraph(layout, context, "The drawing has changed. Search again.", "ERROR", alert=True)
-    elif obj.mode == "EDIT":
-        paragraph(layout, context, "Leave Edit Mode to see the results.", "INFO")
-    elif data.stopped == Stopped.TIME:
-        paragraph(layout, context, "Time ran out, so there may be more.", "INFO")
-    column = layout.column()
-    column.enabled = not state.stale and obj.mode != "EDIT"
-    heading = column.split(factor=0.55)
-    heading.label(text=counted(len(data.results), "result"))
-    heading.alignment = "RIGHT"
-    heading.label(text="Free length")
-    column.template_list("SADDLEFLEX_UL_results", "", data, "results", data, "selected", rows=5)
-    if 0 <= data.selected < len(data.results):
-        result = data.results[data.selected]
-        proof = "certified" if result.certified else "not certified"
-        paragraph(column, context, f"{KINDS.get(result.kind, '')} Index {result.index}, {proof}.")
-    column.operator("saddleflex.keep", icon="SHAPEKEY_DATA")
+        draw_results(layout, context, obj, state)
 
 
 def _draw_bake(layout: UILayout, context: Context, obj: Object, state: State) -> None:
     baked, previewing = keys_named(obj, BAKE), keys_named(obj, PREVIEW)
-    row = layout.row()
-    row.scale_y = 1.4
-    row.enabled = not state.stale
-    row.operator("saddleflex.bake", icon="ACTION")
+    column = layout.column()
+    column.enabled = not state.stale
+    job_button(column, context, "saddleflex.bake", "ACTION")
     row = layout.row(align=True)
     play, clear = row.row(align=True), row.row(align=True)
     play.enabled = bool(baked) and not previewing
@@ -167,9 +118,3 @@ def _draw_bake(layout: UILayout, context: Context, obj: Object, state: State) ->
         play.operator("screen.animation_play", text="Play", icon="PLAY")
     clear.enabled = bool(baked or previewing)
     clear.operator("saddleflex.clear", icon="X")
-
-
-def _checkbox(layout: UILayout, obj: Object, setting: str) -> None:
-    row = layout.row()
-    row.use_property_split = False  # the sidebar is too narrow for a split label
-    row.prop(saved(obj), setting)

@@ -4,17 +4,23 @@ import atexit
 
 import bpy
 
-from ..operators import bake, files, marks, search
+from ..operators import bake, files, marks, search, survey
 from ..scene import properties
 from . import menus, panel, state
+from .results import SADDLEFLEX_UL_results
+from .survey import SADDLEFLEX_UL_candidates
 
 _CLASSES = (
     properties.SavedResult,
+    properties.SavedCandidate,
+    properties.SavedFilter,
     properties.SavedData,
     marks.SADDLEFLEX_OT_set_free_bar,
     marks.SADDLEFLEX_OT_lock_bar,
     marks.SADDLEFLEX_OT_pin,
     marks.SADDLEFLEX_OT_unpin,
+    survey.SADDLEFLEX_OT_survey,
+    survey.SADDLEFLEX_OT_free_candidate,
     search.SADDLEFLEX_OT_search,
     bake.SADDLEFLEX_OT_bake,
     bake.SADDLEFLEX_OT_keep,
@@ -25,7 +31,8 @@ _CLASSES = (
     files.SADDLEFLEX_FH_framework,
     menus.SADDLEFLEX_MT_add,
     menus.SADDLEFLEX_MT_framework,
-    panel.SADDLEFLEX_UL_results,
+    SADDLEFLEX_UL_candidates,
+    SADDLEFLEX_UL_results,
     panel.SADDLEFLEX_PT_main,
 )
 

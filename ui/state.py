@@ -12,6 +12,7 @@ from ..scene.drawing import Drawing, read_drawing
 from ..scene.keys import check_keys
 from ..scene.results import are_current
 from ..scene.saved import saved
+from ..scene.survey import survey_is_current
 from ..solver.errors import InputError
 from ..solver.framework import Framework
 
@@ -31,6 +32,7 @@ class State:
     analysis: "Analysis | None" = None
     problem: InputError | None = None
     stale: bool = False
+    survey_stale: bool = False
 
 
 _current: dict[int, State] = {}
@@ -81,7 +83,8 @@ def _read_state(obj: Object, scene: Scene, previous: State) -> State:
     except InputError as error:
         problem = error
     stale = bool(saved(obj).results) and not (drawing and are_current(obj, drawing))
-    return State(drawing, analysis, problem, stale)
+    survey_stale = bool(saved(obj).candidates) and not (drawing and survey_is_current(obj, drawing))
+    return State(drawing, analysis, problem, stale, survey_stale)
 
 
 def _same(first: Framework, second: Framework) -> bool:

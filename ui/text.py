@@ -5,7 +5,7 @@ from typing import Any
 
 from bpy.types import Context, UILayout
 
-# Looked up with a fallback, since the solver may gain verdicts and kinds.
+# Looked up with a fallback, since the solver may gain verdicts, kinds and reasons to stop.
 VERDICTS = {
     "first-order-rigid": "rigid",
     "prestress-stable": "shaky, but rigid",
@@ -18,6 +18,11 @@ KINDS = {
     "minimum": "Shaky but rigid: the free bar is at its shortest.",
     "maximum": "Shaky but rigid: the free bar is at its longest.",
     "degenerate": "Singular, but second order does not settle how it moves.",
+}
+STOPS = {
+    "saturated": "New starts found nothing more.",
+    "time": "Time ran out.",
+    "first": "Stopped at the first saddle.",
 }
 
 _CHARACTER_PIXELS = 5.9

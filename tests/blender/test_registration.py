@@ -15,6 +15,7 @@ def test_the_operators_are_those_promised():
     assert set(dir(ops)) == {
         *("add_example", "import_framework", "export_framework"),
         *("set_free_bar", "lock_bar", "pin", "unpin"),
+        *("survey", "free_candidate"),
         *("search", "bake", "keep", "clear"),
     }
 

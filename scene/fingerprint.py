@@ -1,0 +1,37 @@
+"""A fingerprint of a framework, to tell whether what was worked out from it still holds."""
+
+import json
+from hashlib import sha256
+
+import numpy as np
+
+from ..solver.arrays import Floats
+from ..solver.framework import Framework
+from .saved import pack, unpack
+
+# Turning an object jitters its float32 matrix, and with it the lengths, by less than this.
+_SAME_GEOMETRY = 2e-6
+
+
+def fingerprint(framework: Framework) -> str:
+    return json.dumps([_structure(framework), pack(_geometry(framework))])
+
+
+def matches(stored: str, framework: Framework) -> bool:
+    if not stored:
+        return False
+    structure, packed = json.loads(stored)
+    if structure != _structure(framework):
+        return False
+    geometry = unpack(packed)
+    change = np.abs(_geometry(framework) - geometry).max()
+    return bool(change <= _SAME_GEOMETRY * np.abs(geometry).max())
+
+
+def _structure(framework: Framework) -> str:
+    parts = (framework.bars, framework.free, framework.pins, framework.weights)
+    return sha256(repr([part.tolist() for part in parts]).encode()).hexdigest()
+
+
+def _geometry(framework: Framework) -> Floats:
+    return np.concatenate([framework.joints.ravel(), framework.lengths])
