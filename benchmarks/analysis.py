@@ -10,6 +10,7 @@ from timing import Row, seconds, speed_up
 
 
 def in_pyrigi(framework: saddleflex.Framework) -> pyrigi.Framework:
+    pyrigi.Framework.silence_numerical_coord_warns = True
     graph = pyrigi.Graph(framework.bars.tolist())
     return pyrigi.Framework(graph, dict(enumerate(framework.joints.tolist())))
 

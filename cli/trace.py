@@ -1,8 +1,12 @@
 """Follow the motions through the framework's configuration."""
 
 from argparse import ArgumentParser, Namespace
+from pathlib import Path
+from typing import Any
 
 from ..formats.files import load
+from ..formats.trajectories import save_trajectories
+from ..solver.errors import InputError
 from ..solver.motion.trace import DEFAULT_FRAMES, trace_steps
 from .output import Answer, positions, table, with_progress
 
@@ -16,24 +20,50 @@ def add_arguments(parser: ArgumentParser) -> None:
         metavar="N",
         help="frames in each branch (default: %(default)s)",
     )
-    parser.add_argument(
-        "--direction", type=int, metavar="K", help="which motion, where there is a choice"
+    parser.add_argument("--csv", type=Path, metavar="OUT", help="write the joints' trajectories")
+    add_motion_choice(parser)
+
+
+def add_motion_choice(parser: ArgumentParser) -> None:
+    group = parser.add_argument_group("which motion")
+    group.add_argument(
+        "--drive", nargs="+", metavar="JOINT", help="turn bar A B about A, or the bar of this name"
     )
+    group.add_argument(
+        "--direction", type=int, metavar="K", help="by number from 0, where there is a choice"
+    )
+    group.add_argument(
+        "--move", nargs="+", metavar="WORD", help="a joint and the way that it starts, as in: C 0 1"
+    )
+    group.add_argument(
+        "--switch", nargs="+", type=int, metavar="P", help="change branch at these points of `map`"
+    )
+
+
+def motion_choice(options: Namespace) -> dict[str, Any]:
+    """The flags of `add_motion_choice` as arguments for `trace`."""
+    drive, move = options.drive, options.move
+    try:
+        move = move and (move[0], [float(word) for word in move[1:]])
+    except ValueError:
+        raise InputError(f"The move is {' '.join(move)}.", "Give a joint, then numbers.") from None
+    drive = drive[0] if drive and len(drive) == 1 else drive
+    return {"drive": drive, "direction": options.direction, "move": move, "switch": options.switch}
 
 
 def run(options: Namespace) -> Answer:
     framework = load(options.file)
-    traced = with_progress(trace_steps(framework, options.frames, direction=options.direction))
+    traced = with_progress(trace_steps(framework, options.frames, **motion_choice(options)))
+    if options.csv:
+        save_trajectories(framework, [branch.frames for branch in traced.branches], options.csv)
     branches = [
         {
             "end": branch.end,
             "length": branch.length,
             "error": branch.error,
-            "frames": [positions(framework, frame) for frame in branch.frames]
-            if options.json
-            else [],
+            "frames": [positions(framework, frame) for frame in branch.frames],
         }
-        for branch in traced.branches
+        for branch in (traced.branches if options.json else ())
     ]
     rows = [
         [number + 1, branch.end, len(branch.frames), f"{branch.length:.6g}", f"{branch.error:.0e}"]

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from .arrays import Floats, norms
+from .arrays import Floats, norms, unit
 from .equations import Equations
 from .errors import InputError, listing
 from .linalg.solve import damped_solve
@@ -13,6 +13,11 @@ from .pins import place
 def rounding_floor(x: Floats) -> float:
     """The misfit below which float64 cannot go at coordinates of this size."""
     return 1e-15 * (1 + float(np.abs(x).max(initial=0.0)))
+
+
+def nudge(size: int) -> Floats:
+    """A small push in no special direction: from midway between two solutions, none is reached."""
+    return 1e-2 * unit(np.sin(np.arange(1.0, size + 1) ** 2))
 
 
 def close(equations: Equations, x: Floats, steps: int = 60, least_damping: float = 0.0) -> Floats:

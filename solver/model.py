@@ -84,6 +84,14 @@ class Model:
         """Changes of the unknowns as one vector for each joint."""
         return self._spread(flexes, 0.0)
 
+    def joint_polynomial(self, coefficients: Floats, joint: int) -> Floats:
+        """One joint's share of a polynomial in the unknowns, given as one row for each power."""
+        movable, first = ~self.held[joint], int(np.count_nonzero(~self.held[:joint]))
+        polynomial = np.zeros((len(coefficients), len(movable)))
+        polynomial[0] = self._coordinates.reshape(self.held.shape)[joint]
+        polynomial[:, movable] = coefficients[:, first : first + movable.sum()]
+        return polynomial
+
     def _spread(self, x: Floats, rest: Floats | float) -> Floats:
         coordinates = np.empty((*x.shape[:-1], len(self._coordinates)))
         coordinates[...] = rest

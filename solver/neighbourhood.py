@@ -5,7 +5,7 @@ from functools import cached_property
 import numpy as np
 
 from .arrays import Floats, norms, row_space, unit
-from .closing import close, rounding_floor
+from .closing import close, nudge, rounding_floor
 from .equations import Equations
 from .linalg.solve import spectrum
 from .model import Model
@@ -104,7 +104,7 @@ class Neighbourhood:
         length = size * equations.stride(flex)
         bend = self.inverse.solve(equations.curvature(flex))
         aim = self.x + length * flex - length**2 / 2 * bend
-        reached = close(equations, aim, 30)
+        reached = close(equations, aim + length * nudge(len(aim)), 30)
         # Bars that are redundant only to rounding stay out by about that rounding.
         allowed = 100 * rounding_floor(self.x) + 4 * equations.misfit(self.x)
         allowed += 10 * length * self.inverse.largest_dropped

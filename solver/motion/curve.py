@@ -10,7 +10,7 @@ from collections.abc import Generator
 import numpy as np
 
 from ..arrays import Floats, norms
-from ..closing import rounding_floor
+from ..closing import close, nudge, rounding_floor
 from ..equations import Equations
 from ..linalg.inverse import Inverse
 from ..linalg.solve import invert
@@ -19,7 +19,6 @@ from .path import End, Piece
 
 _ORDER = 16
 _MOST_PIECES = 20_000
-_POWERS = np.arange(_ORDER + 2)
 
 
 class Curve:
@@ -46,11 +45,12 @@ class Curve:
             x, tangent = first.at(first.length), first.tangent(first.length)
         for _ in range(_MOST_PIECES):
             x, inverse = self._corrected(x, tangent)
-            piece = self._series(x, inverse, tangent)
+            piece = self.series(x, inverse, inverse.null[0] * np.sign(inverse.null[0] @ tangent))
             if piece.length < 0.01 * stride:
                 stride = self.equations.stride(piece.coefficients[1])
                 piece = self._hop(piece) or piece
-                if not piece.length > max(1e-8, self.gap) * stride:
+                # Rounding of size `gap` turns a cusp into a bend of about this radius.
+                if not piece.length > 0.1 * self.gap ** (2 / 3) * stride:
                     return End.CUSP
             yield piece
             x, tangent = piece.at(piece.length), piece.tangent(piece.length)
@@ -65,9 +65,9 @@ class Curve:
                 break
         return x, inverse
 
-    def _series(self, x: Floats, inverse: Inverse, heading: Floats) -> Piece:
+    def series(self, x: Floats, inverse: Inverse, tangent: Floats) -> Piece:
+        """The piece that leaves `x` along a unit flex."""
         equations = self.equations
-        tangent = inverse.null[0] if inverse.null[0] @ heading > 0 else -inverse.null[0]
         coefficients = np.empty((_ORDER + 1, len(x)))
         slopes = np.empty_like(coefficients)
         left, right = np.empty((2, _ORDER + 1, len(equations.terms.rows)))
@@ -95,7 +95,11 @@ class Curve:
         """The first piece from a singular start, where there is no series to be had."""
         shortest = min(length, 10 * np.sqrt(self.misfit + 1e-15))
         while length >= shortest:
-            piece = self._bridge(self.start, tangent, self.start + length * tangent)
+            aim = self.start + length * tangent
+            piece = self._bridge(self.start, tangent, aim)
+            if piece is None:  # a cusp, or branches that touch
+                aim = close(self.equations, aim + length * nudge(len(aim)))
+                piece = self._bridge(self.start, tangent, aim)
             if piece is not None:
                 return piece
             length /= 2

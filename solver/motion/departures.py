@@ -24,6 +24,14 @@ class Departure:
     tangent: Floats
     clearance: float | None
 
+    @property
+    def sameness(self) -> float:
+        """How near the curve must come to its start to be back there."""
+        curve = self.curve
+        near = 30 * curve.gap * np.sqrt(len(curve.start))
+        # Off by ε in its lengths, a singular start lies about √ε from the curves that leave it.
+        return float(near if self.clearance is None else max(near, 1e-5, 10 * curve.misfit**0.5))
+
 
 def steady_neighbourhood(framework: Framework, ground: Mask | None = None) -> Neighbourhood:
     """The closed drawing with all bars locked and no rigid motion left.

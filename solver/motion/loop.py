@@ -1,16 +1,19 @@
-"""Going once round a branch."""
+"""Following a curve until a goal is reached, such as being once round."""
+
+from collections.abc import Callable
 
 import numpy as np
 
 from ..arrays import norms
-from ..model import Model
 from ..steps import Progress, Steps
 from .departures import Departure
-from .path import End, Path, Piece
+from .path import Chain, End, Piece
+
+Goal = Callable[[Piece], tuple[float, End] | None]
 
 
-def go_round(model: Model, departure: Departure) -> Steps[Path]:
-    """Follow the curve until it is back at the start and heading the same way, or ends."""
+def follow(departure: Departure, goal: Goal) -> Steps[tuple[Chain, End]]:
+    """The curve up to where `goal` says how far into a piece to stop, or to its own end."""
     curve = departure.curve
     source = curve.pieces(departure.tangent, departure.clearance)
     pieces: list[Piece] = []
@@ -18,29 +21,35 @@ def go_round(model: Model, departure: Departure) -> Steps[Path]:
         try:
             piece = next(source)
         except StopIteration as stop:
-            pieces = pieces or [Piece(curve.start[None], 0.0)]
-            return Path(model, curve.equations, pieces, stop.value)
-        arrival = _arrival(piece, departure) if pieces else None
-        if arrival is not None:
-            return Path(model, curve.equations, [*pieces, piece.cut(arrival)], End.CLOSED)
+            return Chain(pieces or [Piece(curve.start[None], 0.0)]), stop.value
+        if (reached := goal(piece)) is not None:
+            return Chain([*pieces, piece.cut(reached[0])]), reached[1]
         pieces.append(piece)
-        if curve.equations.sparse or len(pieces) % 32 == 0:
+        if curve.equations.sparse or len(pieces) % 64 == 0:
             yield Progress(1 - 100 / (100 + len(pieces)), f"Tracing: {len(pieces)} steps")
 
 
-def _arrival(piece: Piece, departure: Departure) -> float | None:
-    """Where along the piece it passes through the start in the starting direction."""
-    start, tangent = departure.curve.start, departure.tangent
-    if norms(piece.coefficients[0] - start) > 1.5 * piece.length:
-        return None
-    arcs = np.linspace(0, piece.length, 9)
-    s = float(arcs[np.argmin(norms(piece.at(arcs) - start))])
-    for _ in range(6):
-        s = float(np.clip(s - (piece.at(s) - start) @ piece.tangent(s), 0, 1.01 * piece.length))
-    # Off by ε in its lengths, a singular start lies about √ε from the curves that leave it.
-    curve, clearance = departure.curve, departure.clearance
-    near = 30 * curve.gap * np.sqrt(len(start))
-    if clearance is not None:
-        near = max(near, 1e-5, 10 * np.sqrt(curve.misfit))
-    same_way = norms(piece.tangent(s) - tangent) < 0.3 * min(clearance or 1.0, 1.0)
-    return s if same_way and norms(piece.at(s) - start) < near else None
+def go_round(departure: Departure) -> Steps[tuple[Chain, End]]:
+    """Follow the curve until it is back at the start and heading the same way, or ends."""
+    return follow(departure, _Return(departure))
+
+
+class _Return:
+    def __init__(self, departure: Departure) -> None:
+        self._departure, self._travelled = departure, 0.0
+
+    def __call__(self, piece: Piece) -> tuple[float, End] | None:
+        departure = self._departure
+        start, near = departure.curve.start, departure.sameness
+        left_home, self._travelled = self._travelled > 3 * near, self._travelled + piece.length
+        if not left_home or norms(piece.coefficients[0] - start) > 1.5 * piece.length:
+            return None
+        arcs = np.linspace(0, piece.length, 9)
+        s = float(arcs[np.argmin(norms(piece.at(arcs) - start))])
+        for _ in range(6):
+            s = min(
+                max(s - float((piece.at(s) - start) @ piece.tangent(s)), 0), 1.01 * piece.length
+            )
+        turn = norms(piece.tangent(s) - departure.tangent)
+        same_way = turn < 0.3 * min(departure.clearance or 1.0, 1.0)
+        return (s, End.CLOSED) if same_way and norms(piece.at(s) - start) < near else None

@@ -19,6 +19,7 @@ class End(StrEnum):
     CLOSED = "closed"
     DEAD_POINT = "dead-point"
     FULL_TURN = "full-turn"
+    BRANCH_POINT = "branch-point"
     CUSP = "cusp"
     TOO_LONG = "too-long"
 
@@ -45,50 +46,57 @@ class Chain:
     """Pieces laid end to end, evaluated at many arc lengths at once."""
 
     def __init__(self, pieces: Sequence[Piece]) -> None:
+        self.pieces = pieces
         self.knots = np.cumsum([0.0] + [piece.length for piece in pieces])
-        order = max(len(piece.coefficients) for piece in pieces)
-        self._table = np.zeros((order, len(pieces), pieces[0].coefficients.shape[1]))
-        for number, piece in enumerate(pieces):
-            self._table[: len(piece.coefficients), number] = piece.coefficients
+        self.length = float(self.knots[-1])
+        self._order = max(len(piece.coefficients) for piece in pieces)
 
     def at(self, arcs: Floats) -> Floats:
-        which = np.searchsorted(self.knots[1:-1], arcs, side="right")
-        offsets = (arcs - self.knots[which])[:, None]
-        x = self._table[-1].take(which, axis=0)
-        for coefficients in self._table[-2::-1]:
-            x *= offsets
-            x += coefficients.take(which, axis=0)
+        order = np.argsort(arcs, kind="stable")
+        rising = arcs[order]
+        ends = [*np.searchsorted(rising, self.knots[1:-1]).tolist(), len(arcs)]
+        offsets = rising - self.knots[:-1].repeat(np.diff(ends, prepend=0))
+        powers = np.vander(offsets, self._order, increasing=True)
+        x = np.empty((len(arcs), self.pieces[0].coefficients.shape[1]))
+        for piece, first, end in zip(self.pieces, [0, *ends], ends, strict=False):
+            if first < end:
+                coefficients = piece.coefficients
+                x[order[first:end]] = powers[first:end, : len(coefficients)] @ coefficients
         return x
 
 
+@dataclass(frozen=True, eq=False)
 class Path:
-    """One branch. `timing` maps fractions of it to arc lengths; by default they are even."""
+    """One motion. `unknowns` maps fractions of it, from 0 to 1, smoothly to the model's unknowns.
 
-    def __init__(
-        self,
-        model: Model,
-        equations: Equations,
-        pieces: Sequence[Piece],
-        end: End,
-        timing: Callable[[Floats], Floats] | None = None,
-    ) -> None:
-        self.model, self.equations, self.pieces, self.end = model, equations, pieces, end
-        self._chain, self._timing = Chain(pieces), timing
-        self.length = float(self._chain.knots[-1]) * model.scale
+    arc: its arc length in the model's unknowns.
+    """
 
-    def _unknowns(self, fractions: Floats) -> Floats:
-        arcs = self._timing(fractions) if self._timing else fractions * self._chain.knots[-1]
-        return self._chain.at(arcs)
+    model: Model
+    equations: Equations
+    unknowns: Callable[[Floats], Floats]
+    arc: float
+    end: End
+
+    @classmethod
+    def along(cls, model: Model, equations: Equations, chain: Chain, end: End) -> "Path":
+        """The whole chain at an even speed."""
+        return cls(model, equations, lambda part: chain.at(part * chain.length), chain.length, end)
+
+    @property
+    def length(self) -> float:
+        """The arc length over all coordinates, in the framework's units."""
+        return self.arc * self.model.scale
 
     def sample(self, fractions: ArrayLike) -> Floats:
         """The joints at fractions of the way from 0 to 1, smooth in the fraction."""
-        x = self._unknowns(np.asarray(fractions, dtype=float))
+        x = self.unknowns(np.asarray(fractions, dtype=float))
         return self.model.in_units(self.model.points(x))
 
     def frames(self, count: int) -> Floats:
         """Evenly spaced configurations from start to end, each with its bars checked."""
-        x = self._unknowns(np.linspace(0, 1, count))
-        for frame in np.flatnonzero(self.equations.misfit(x) > 1e-10 * self.model.lengths.min()):
+        x = self.unknowns(np.linspace(0, 1, count))
+        for frame in np.flatnonzero(self.equations.misfit(x) > 3e-10 * self.model.lengths.min()):
             # The damping keeps a frame from sliding along a flex that rounding has nearly freed.
             x[frame] = close(self.equations, x[frame], 8, least_damping=1e-3)
         if self.end is End.CLOSED:

@@ -1,19 +1,31 @@
 """Tracing the branches through a configuration."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field
+from typing import Any
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from ..arrays import Floats
 from ..errors import InputError
-from ..framework import Framework
+from ..framework import BarKey, Framework, JointKey
 from ..neighbourhood import Neighbourhood
 from ..steps import Progress, Steps, finish
-from .departures import choices, departure, has_choice, steady_neighbourhood
+from .chart import map_steps, route
+from .departures import choices, departure, has_choice, nearest_direction, steady_neighbourhood
+from .drive import drive_steps
 from .loop import go_round
 from .path import End, Path
 
 DEFAULT_FRAMES = 120
+Move = tuple[JointKey, ArrayLike]
+REASONS = {
+    End.DEAD_POINT: "The crank can turn no further: the last frame is its dead point.",
+    End.FULL_TURN: "After one turn of the crank the framework is not back where it began.",
+    End.CUSP: "The motion stops at a cusp, where the joints come to rest and can only turn back.",
+    End.TOO_LONG: "The motion was cut off before it closed.",
+}
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,38 +49,75 @@ class Trace:
 
 
 def trace(
-    framework: Framework, frames: int = DEFAULT_FRAMES, *, direction: int | None = None
+    framework: Framework,
+    frames: int = DEFAULT_FRAMES,
+    *,
+    drive: BarKey | None = None,
+    direction: int | None = None,
+    move: Move | None = None,
+    switch: Sequence[int] | None = None,
 ) -> Trace:
     """The motions through the framework's configuration, with all bars locked.
 
-    There is one branch for each direction, and each goes once round. Where the motions fill more
-    than curves, `direction` chooses among them by number.
+    There is one branch for each direction, and each goes once round.
+
+    drive: turn this bar about its first joint, counterclockwise and evenly, for one turn.
+    direction: where the motions fill more than curves, which to trace, by number from 0.
+    move: a joint and a vector, as ("C", (0, 1)): trace the motion that starts most like that.
+    switch: trace a route that changes branch at these points of `motion_map`; one leg a branch.
     """
-    return finish(trace_steps(framework, frames, direction=direction))
+    steps = trace_steps(
+        framework, frames, drive=drive, direction=direction, move=move, switch=switch
+    )
+    return finish(steps)
 
 
-def trace_steps(framework: Framework, frames: int, *, direction: int | None) -> Steps[Trace]:
+def trace_steps(framework: Framework, frames: int, **choice: Any) -> Steps[Trace]:
+    """`trace`, a step at a time."""
     if not isinstance(frames, int | np.integer) or frames < 2:
         raise InputError(f"A motion cannot have {frames} frames.", "Ask for two or more.")
-    branches = []
-    for path in (yield from path_steps(framework, direction=direction)):
+    paths, branches = (yield from path_steps(framework, **choice)), []
+    for path in paths:
         poses = path.frames(frames)
         error = np.abs(framework.measure(poses) / framework.lengths - 1).max()
         branches.append(Branch(path.end, poses, path.length, float(error)))
-    note = "" if branches else "No motion leaves this configuration. Remove a bar or a pin."
+    note = " ".join(dict.fromkeys(REASONS[path.end] for path in paths if path.end in REASONS))
+    if not paths:
+        note = "No motion leaves this configuration. Remove a bar or a pin."
     return Trace(tuple(branches), note)
 
 
 def path_steps(
-    framework: Framework, *, drive: None = None, direction: int | None = None
+    framework: Framework,
+    *,
+    drive: BarKey | None = None,
+    direction: int | None = None,
+    move: Move | None = None,
+    switch: Sequence[int] | None = None,
 ) -> Steps[list[Path]]:
-    """One path for each direction through the configuration; none if it is rigid."""
+    """One path for each direction through the configuration, or for each leg of a route."""
+    if (drive is not None) + (move is not None) + bool(switch) > 1:
+        raise InputError("drive, move and switch each choose the motion.", "Give only one of them.")
+    if drive is not None:
+        return (yield from drive_steps(framework, drive))
+    if switch:
+        return route((yield from map_steps(framework)), switch, direction or 0)
     local = steady_neighbourhood(framework)
-    mixtures, paths = _chosen(local, direction), []
+    mixtures = _chosen(local, direction) if move is None else _moved(local, *move)
+    paths = []
     for number, mixture in enumerate(mixtures):
         yield Progress(number / len(mixtures), f"Tracing branch {number + 1} of {len(mixtures)}")
-        paths.append((yield from go_round(local.model, departure(local, mixture))))
+        leaving = departure(local, mixture)
+        paths.append(
+            Path.along(local.model, leaving.curve.equations, *(yield from go_round(leaving)))
+        )
     return paths
+
+
+def starting_flexes(framework: Framework) -> list[Floats]:
+    """For each value of `direction`, the joint velocities with which its branches start."""
+    local = steady_neighbourhood(framework)
+    return [local.model.velocities(group @ local.flexes) for group in choices(local)]
 
 
 def _chosen(local: Neighbourhood, direction: int | None) -> Floats:
@@ -79,6 +128,16 @@ def _chosen(local: Neighbourhood, direction: int | None) -> Floats:
         raise InputError(
             f"The framework has {local.flex_count} flexes here, and its motions fill more "
             "than a few curves.",
-            f"Choose a direction from 0 to {len(groups) - 1}, or add a bar or a pin.",
+            f"Choose a direction from 0 to {len(groups) - 1}, or a joint to move, or add a bar.",
         )
     return groups[direction]
+
+
+def _moved(local: Neighbourhood, joint: JointKey, vector: ArrayLike) -> Floats:
+    framework, wish = local.model.framework, np.zeros_like(local.model.drawing)
+    if np.shape(vector) != (framework.dimension,) or not np.isfinite(vector).all():
+        raise InputError(
+            f"The move is {vector!r}.", f"Give a joint and {framework.dimension} finite numbers."
+        )
+    wish[framework.joint_index(joint)] = vector
+    return nearest_direction(local, wish)[None]

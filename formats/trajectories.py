@@ -1,0 +1,20 @@
+"""The joints' trajectories as CSV: one row for each frame."""
+
+from collections.abc import Sequence
+from pathlib import Path
+
+from ..solver.arrays import Floats
+from ..solver.framework import AXES, Framework
+from .tables import csv_text
+from .text import write_text
+
+
+def save_trajectories(framework: Framework, branches: Sequence[Floats], path: Path) -> None:
+    """`branches` holds the frames of each branch."""
+    columns = [f"{name}.{axis}" for name in framework.names for axis in AXES[: framework.dimension]]
+    rows = (
+        [branch + 1, frame + 1, *joints.ravel().tolist()]
+        for branch, frames in enumerate(branches)
+        for frame, joints in enumerate(frames)
+    )
+    write_text(path, csv_text(["branch", "frame", *columns], rows))

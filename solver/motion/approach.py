@@ -1,0 +1,131 @@
+"""A way from the drawing to another configuration along which only the free bars change."""
+
+import numpy as np
+
+from ..arrays import Floats, norms, unit
+from ..closing import close, closed_drawing
+from ..constraints import find_levers
+from ..equations import Equations
+from ..framework import Framework
+from ..linalg.solve import damped_solve, spectrum
+from ..model import Model
+from ..steps import Progress, Steps
+from .path import End, Path
+
+_MOST_STEPS = 6000
+_STEP = 0.15  # radians
+
+
+def approach_steps(framework: Framework, joints: Floats) -> Steps[Path | None]:
+    """A smooth path to `joints`, or None if none is found, as when a part would have to fold.
+
+    Two trees of short steps grow from the two ends and reach for each other.
+    """
+    reached = framework.pins & np.isclose(
+        joints, framework.joints, 0, 1e-6 * framework.lengths.mean()
+    )
+    model = Model(framework, levers=find_levers(framework, ~framework.free), held=reached)
+    equations = model.equations.subset(~model.rows_of(framework.free))
+    start = close(equations, closed_drawing(model, equations), least_damping=1e-3)
+    goal = model.unknowns((joints - model.origin) / model.scale)
+    trees, random = [_Tree(equations, start), _Tree(equations, goal)], np.random.default_rng(0)
+    most = _MOST_STEPS // (20 if equations.sparse else 1)
+    for attempt in range(most // 4):
+        own, other = trees[attempt % 2], trees[1 - attempt % 2]
+        if attempt > 1:
+            own.wander(random)
+        if other.reach(own.points[-1]):
+            waypoints = np.array(trees[0].lineage()[::-1] + trees[1].lineage())
+            return (yield from _smoothed(model, equations, waypoints))
+        spent = sum(len(tree.points) for tree in trees) / most
+        if spent > 1:
+            break
+        yield Progress(spent, "Looking for a way from the drawing")
+    return None
+
+
+class _Tree:
+    def __init__(self, equations: Equations, root: Floats) -> None:
+        self._equations, self.points, self._parents, self._last = equations, [root], [-1], 0
+
+    def _step(self, parent: int, wish: Floats, longest: float = np.inf) -> bool:
+        equations, x = self._equations, self.points[parent]
+        null = spectrum(equations.jacobian(x), 1e-8).null
+        flex = (null @ wish) @ null
+        if norms(flex) < 0.05 * norms(wish):
+            return False
+        length = min(_STEP * equations.stride(unit(flex)), longest)
+        for size in (length, length / 3, length / 9):
+            aim = x + size * unit(flex)
+            landing = close(equations, aim, 8)
+            if equations.misfit(landing) < 1e-6 and norms(landing - aim) < 0.15 * size:
+                self._last = len(self.points)
+                self.points.append(landing)
+                self._parents.append(parent)
+                return True
+        return False
+
+    def wander(self, random: np.random.Generator) -> None:
+        """A few steps onward from an outlying point."""
+        aim = self.points[0] + 3 * random.standard_normal(len(self.points[0]))
+        parent = int(np.argmin(norms(np.array(self.points) - aim)))
+        wish: Floats = aim - self.points[parent]
+        for _ in range(6):
+            if not self._step(parent, wish):
+                break
+            parent, wish = self._last, self.points[self._last] - self.points[parent]
+        self._last = len(self.points) - 1
+
+    def reach(self, target: Floats) -> bool:
+        self._last = int(np.argmin(norms(np.array(self.points) - target)))
+        for _ in range(200):
+            wish = target - self.points[self._last]
+            if norms(wish) < 1e-3:
+                return True
+            if not self._step(self._last, wish, float(norms(wish))):
+                return False
+            if norms(target - self.points[self._last]) > 0.995 * norms(wish):
+                return False
+        return False
+
+    def lineage(self) -> list[Floats]:
+        """From the last point reached back to the root."""
+        points, number = [], self._last
+        while number >= 0:
+            points.append(self.points[number])
+            number = self._parents[number]
+        return points
+
+
+def _projected(equations: Equations, x: Floats, rounds: int) -> Floats:
+    """A fixed number of Newton steps, so that the result is smooth in `x`."""
+    if equations.sparse and x.ndim > 1:
+        return np.array([_projected(equations, row, rounds) for row in x])
+    for _ in range(rounds):
+        x = x - damped_solve(
+            equations.jacobian(x), equations.values(x), np.full(x.shape[:-1], 1e-8)
+        )
+    return x
+
+
+def _smoothed(model: Model, equations: Equations, waypoints: Floats) -> Steps[Path]:
+    """Pull the waypoints taut, and lay a spline through them."""
+    from scipy.interpolate import CubicSpline
+
+    count, rounds = 2 * len(waypoints) + 2, 3 if equations.sparse else 60
+    for done in range(rounds):
+        arcs = np.cumsum([0.0, *norms(np.diff(waypoints, axis=0)) + 1e-12])
+        places = np.interp(np.linspace(0, arcs[-1], count), arcs, np.arange(len(arcs)))
+        before = np.minimum(places.astype(int), len(arcs) - 2)
+        waypoints = (
+            waypoints[before] + (places - before)[:, None] * np.diff(waypoints, axis=0)[before]
+        )
+        middles = (waypoints[:-2] + 2 * waypoints[1:-1] + waypoints[2:]) / 4
+        waypoints[1:-1] = _projected(equations, middles, 3)
+        yield Progress(done / rounds, "Smoothing the way from the drawing")
+    spline = CubicSpline(np.linspace(0, 1, count), waypoints)
+
+    def unknowns(fractions: Floats) -> Floats:
+        return _projected(equations, spline(fractions), 3)
+
+    return Path(model, equations, unknowns, float(arcs[-1]), End.BRANCH_POINT)

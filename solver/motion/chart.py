@@ -1,0 +1,167 @@
+"""The map of a mechanism's motion: its branch points, what joins them, and routes through them."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from ..arrays import Floats, norms
+from ..errors import InputError, listing
+from ..framework import Framework
+from ..linalg.matrices import MOST_DENSE_UNKNOWNS
+from ..neighbourhood import Neighbourhood
+from ..steps import Progress, Steps, finish
+from .departures import Departure, departure, has_choice, steady_neighbourhood
+from .junctions import junctions_on
+from .loop import go_round
+from .path import Chain, End, Path
+
+_MOST_BRANCHES = 100
+
+
+@dataclass(frozen=True)
+class Link:
+    """A stretch of `branch` from point `start` to point `end`. All are numbered from 1; point 0
+    is the drawing, where that is no branch point, and None is the end of an open branch."""
+
+    start: int
+    end: int | None
+    branch: int
+    length: float
+
+
+@dataclass(frozen=True)
+class _Visit:
+    branch: int
+    arc: float
+    point: int
+    heading: Floats
+
+
+@dataclass(frozen=True, eq=False)
+class MotionMap:
+    """`points` holds the joints at each branch point that the drawing can move to."""
+
+    points: tuple[Floats, ...] = field(repr=False)
+    links: tuple[Link, ...]
+    note: str
+    _paths: list[Path] = field(repr=False)
+    _visits: list[_Visit] = field(repr=False)
+
+
+def motion_map(framework: Framework) -> MotionMap:
+    """Trace the framework's branches, then those through each branch point met, and so on."""
+    return finish(map_steps(framework))
+
+
+def map_steps(framework: Framework) -> Steps[MotionMap]:
+    start = steady_neighbourhood(framework)
+    if start.equations.sparse or has_choice(start):
+        most = MOST_DENSE_UNKNOWNS // framework.dimension
+        raise InputError(
+            f"A map needs one degree of freedom and at most {most} joints.",
+            "Add a bar or a pin, or draw each rigid part with fewer joints.",
+        )
+    survey = _Survey(start)
+    for number, local in survey.places:  # grows as it is read
+        for mixture in () if has_choice(local) else local.directions:
+            leaving = departure(local, mixture)
+            if len(survey.paths) < _MOST_BRANCHES and not survey.covers(number, leaving):
+                survey.add(number, leaving, *(yield from go_round(leaving)))
+                yield Progress(0.5, f"Mapping: {len(survey.paths)} branches")
+    return survey.result()
+
+
+class _Survey:
+    def __init__(self, start: Neighbourhood) -> None:
+        self.model, self.places = start.model, [(int(start.branches), start)]
+        self.paths: list[Path] = []
+        self.visits: list[_Visit] = []
+
+    def covers(self, point: int, leaving: Departure) -> bool:
+        limit = np.cos(0.3 * (leaving.clearance or 1.0))
+        return any(
+            v.point == point and abs(v.heading @ leaving.tangent) > limit for v in self.visits
+        )
+
+    def add(self, point: int, leaving: Departure, chain: Chain, end: End) -> None:
+        branch, near = len(self.paths), 30 * np.sqrt(leaving.curve.gap)
+        self.paths.append(Path.along(self.model, leaving.curve.equations, chain, end))
+        self.visits.append(_Visit(branch, 0.0, point, leaving.tangent))
+        for piece, knot in zip(chain.pieces, chain.knots, strict=False):
+            for junction in junctions_on(self.model, leaving.curve, piece) if piece.length else ():
+                arc = float(knot + junction.arc)
+                if self.visits[-1].arc + near < arc < chain.length - near:
+                    same = (
+                        n for n, at in self.places if n and norms(at.x - junction.local.x) < near
+                    )
+                    if (number := next(same, None)) is None:
+                        number = self.places[-1][0] + 1
+                        self.places.append((number, junction.local))
+                    self.visits.append(_Visit(branch, arc, number, junction.heading))
+
+    def result(self) -> MotionMap:
+        model, links = self.model, []
+        for branch, path in enumerate(self.paths):
+            stops = [(visit.point, visit.arc) for visit in self.visits if visit.branch == branch]
+            ends = [*stops[1:], (stops[0][0] if path.end is End.CLOSED else None, path.arc)]
+            for (start, leaves), (end, arrives) in zip(stops, ends, strict=True):
+                links.append(Link(start, end, branch + 1, (arrives - leaves) * model.scale))
+        points = tuple(model.in_units(model.points(at.x)) for number, at in self.places if number)
+        note = "" if links else "No motion leaves this configuration."
+        if len(self.paths) >= _MOST_BRANCHES or any(has_choice(at) for _, at in self.places):
+            note = "The map is not whole: it has too many branches, or opens onto a surface."
+        return MotionMap(points, tuple(links), note, self.paths, self.visits)
+
+
+def route(chart: MotionMap, switches: Sequence[int], first_branch: int = 0) -> list[Path]:
+    """Legs that go straight on until they meet each point in `switches`, and turn there.
+
+    A turn is onto the other branch, the gentler way; a negative number takes the sharper way. The
+    last leg ends at the start if it passes there, and else goes once round.
+    """
+    visits = chart._visits
+    departures = [visit for visit in visits if visit.point == visits[0].point]
+    if not 0 <= first_branch < len(departures):
+        raise InputError(
+            f"{len(departures)} branches leave this configuration.", "Choose one of them, from 0."
+        )
+    here, sense, legs = departures[first_branch], 1, []
+    for switch in switches:
+        ahead = _ahead(chart, here, sense)
+        met = next(((arc, visit) for arc, visit in ahead if visit.point == abs(switch) != 0), None)
+        exits = [v for v in visits if met and v.point == abs(switch) and v is not met[1]]
+        if met is None or not exits:
+            numbers = sorted({visit.point for _, visit in ahead if visit.point})
+            raise InputError(
+                f"The route cannot switch at point {abs(switch)} from branch {here.branch + 1}.",
+                f"That branch meets {listing(map(str, numbers)) or 'no branch point'}.",
+            )
+        legs.append(_leg(chart, here, sense * met[0], End.BRANCH_POINT))
+        here, arriving = exits[0], sense * met[1].heading
+        sense = (1 if here.heading @ arriving >= 0 else -1) * (1 if switch > 0 else -1)
+    path, ahead = chart._paths[here.branch], _ahead(chart, here, sense)
+    home = next((arc for arc, visit in ahead if visit.point == visits[0].point), None)
+    if path.end is not End.CLOSED:
+        return [*legs, _leg(chart, here, (path.arc if sense > 0 else 0) - here.arc, path.end)]
+    end = End.BRANCH_POINT if legs or home != path.arc else End.CLOSED
+    return [*legs, _leg(chart, here, sense * (home or path.arc), end)]
+
+
+def _ahead(chart: MotionMap, here: _Visit, sense: int) -> list[tuple[float, _Visit]]:
+    """The points still to come on this branch, nearest first, each with the way there."""
+    path = chart._paths[here.branch]
+    ahead = [(sense * (v.arc - here.arc), v) for v in chart._visits if v.branch == here.branch]
+    if path.end is End.CLOSED:
+        ahead = [(arc % path.arc or path.arc, visit) for arc, visit in ahead]
+    return sorted((item for item in ahead if item[0] > 0), key=lambda item: item[0])
+
+
+def _leg(chart: MotionMap, start: _Visit, travel: float, end: End) -> Path:
+    path = chart._paths[start.branch]
+
+    def unknowns(fractions: Floats) -> Floats:
+        parts = (start.arc + fractions * travel) / path.arc
+        return path.unknowns(parts % 1 if path.end is End.CLOSED else parts)
+
+    return Path(path.model, path.equations, unknowns, abs(travel), end)

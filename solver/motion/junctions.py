@@ -1,0 +1,54 @@
+"""Finding the branch points that a traced curve runs through."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..arrays import Floats, norms
+from ..model import Model
+from ..neighbourhood import Neighbourhood
+from .curve import Curve
+from .path import Piece
+
+
+@dataclass(frozen=True)
+class Junction:
+    """A branch point, how far along a piece it is, and the piece's direction there."""
+
+    arc: float
+    local: Neighbourhood
+    heading: Floats
+
+
+def junctions_on(model: Model, curve: Curve, piece: Piece) -> list[Junction]:
+    """Where the rigidity matrix loses a further rank, and branches cross. Dense only."""
+    equations = curve.equations
+
+    def margins(arcs: Floats) -> Floats:
+        bordered = np.concatenate(
+            [equations.jacobian(piece.at(arcs)), piece.tangent(arcs)[:, None]], 1
+        )
+        return np.linalg.svd(bordered, compute_uv=False)[:, -1]
+
+    spacing, found = piece.length / 8, []
+    arcs = spacing * np.arange(-1, 10)
+    values = margins(arcs)
+    left, middle, right = values[:-2], values[1:-1], values[2:]
+    # The margin falls to zero in a V, so a dip must be deep beside its sides to be worth a look.
+    for arc in arcs[1:-1][
+        (middle <= left) & (middle < right) & (middle < np.maximum(left, right) / 2)
+    ]:
+        s, width = arc, spacing
+        for _ in range(12):
+            trials = s + np.linspace(-width, width, 13)
+            lows = margins(trials)
+            s, width = trials[np.argmin(lows)], width / 6
+        slop = 1e-3 * piece.length
+        if lows.min() < 0.3 * np.sqrt(curve.gap) and -slop < s < piece.length + slop:
+            # Across a gap left by rounding, the piece's own direction is not quite a flex.
+            stretch = norms(equations.jacobian(piece.at(s)) @ piece.tangent(s))
+            tolerance = max(model.tolerance, 3 * (lows.min() + stretch))
+            local = Neighbourhood(model, equations, piece.at(s), tolerance)
+            if local.branches:
+                found.append(Junction(float(s), local, piece.tangent(s)))
+    return found
