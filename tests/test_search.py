@@ -234,3 +234,10 @@ def test_bad_input_names_the_cause(framework, options, words):
     with pytest.raises(InputError, match=words) as caught:
         search(framework, **options)
     assert caught.value.remedy
+
+
+def test_a_whole_mechanism_riding_along_is_still_one_family():
+    results = search(case("jansen"), free=("X", "F"), seconds=120).results
+    sides = case("jansen").lengths[[8, 10]]
+    assert np.allclose(sorted(r.free_lengths[0] for r in results), [np.ptp(sides), sides.sum()])
+    assert all("K" in result.loose_joints for result in results)

@@ -13,11 +13,11 @@ from ..arrays import Floats, norms
 from ..closing import close, nudge, rounding_floor
 from ..equations import Equations
 from ..linalg.inverse import Inverse
-from ..linalg.solve import invert
+from ..linalg.solve import invert, spectrum
 from ..model import Model
+from ..neighbourhood import Neighbourhood
 from .path import End, Piece
 
-_ORDER = 16
 _MOST_PIECES = 20_000
 
 
@@ -25,8 +25,10 @@ class Curve:
     """The solutions near `x` of equations that leave one degree of freedom."""
 
     def __init__(self, model: Model, equations: Equations, x: Floats) -> None:
-        self.equations, self.start = equations, x
-        self._accuracy = max(2e-11 * float(model.lengths.min()), 20 * rounding_floor(x))
+        self.equations, self.start, self._model = equations, x, model
+        # Longer series save steps; in a large framework they would make each one feel slow.
+        self._order = 16 if equations.sparse else 26
+        self._accuracy = max(5e-11 * float(model.lengths.min()), 20 * rounding_floor(x))
         self.misfit = float(equations.misfit(x))
         # Two branches that this much error in the lengths would join are taken to cross.
         self.gap = max(3e-9, 8 * model.precision, 8 * self.misfit)
@@ -43,18 +45,34 @@ class Curve:
                 return End.CUSP
             yield first
             x, tangent = first.at(first.length), first.tangent(first.length)
+        before_bend = tangent
         for _ in range(_MOST_PIECES):
             x, inverse = self._corrected(x, tangent)
             piece = self.series(x, inverse, inverse.null[0] * np.sign(inverse.null[0] @ tangent))
             if piece.length < 0.01 * stride:
                 stride = self.equations.stride(piece.coefficients[1])
                 piece = self._hop(piece) or piece
-                # Rounding of size `gap` turns a cusp into a bend of about this radius.
-                if not piece.length > 0.1 * self.gap ** (2 / 3) * stride:
+                turned_back = tangent @ before_bend < 0
+                if not piece.length > 1e-9 * stride or (turned_back and self._is_cusp(x)):
                     return End.CUSP
+                before_bend = tangent if turned_back else before_bend
+            else:
+                before_bend = tangent
             yield piece
             x, tangent = piece.at(piece.length), piece.tangent(piece.length)
         return End.TOO_LONG
+
+    def _is_cusp(self, x: Floats) -> bool:
+        """Whether a hairpin bend at `x` is all that rounding has left of a cusp."""
+        jacobian = self.equations.jacobian(x)
+        softest = spectrum(jacobian, 1e-13 + 4 * self.misfit).smallest_kept
+        local = Neighbourhood(self._model, self.equations, x, 1.5 * softest)
+        if local.forms.shape != (1, 2, 2):
+            return softest < self.gap ** (2 / 3)
+        values, axes = np.linalg.eigh(local.forms[0])
+        slopes = axes.T @ (local.flexes @ (local.acting[0] @ jacobian))
+        error = abs(slopes @ (slopes / values)) / (2 * norms(local.acting[0]))
+        return bool(error < self.gap and np.abs(values).min() < 0.05 * np.abs(values).max())
 
     def _corrected(self, x: Floats, tangent: Floats) -> tuple[Floats, Inverse]:
         for _ in range(8):
@@ -67,22 +85,22 @@ class Curve:
 
     def series(self, x: Floats, inverse: Inverse, tangent: Floats) -> Piece:
         """The piece that leaves `x` along a unit flex."""
-        equations = self.equations
-        coefficients = np.empty((_ORDER + 1, len(x)))
+        equations, order = self.equations, self._order
+        coefficients = np.empty((order + 1, len(x)))
         slopes = np.empty_like(coefficients)
-        left, right = np.empty((2, _ORDER + 1, len(equations.terms.rows)))
+        left, right = np.empty((2, order + 1, len(equations.terms.rows)))
         coefficients[:2], slopes[1] = (x, tangent), tangent
         length = 2 * equations.stride(tangent)
-        for k in range(2, _ORDER + 2):
+        for k in range(2, order + 2):
             left[k - 1], right[k - 1] = equations.rates(coefficients[k - 1])
             stretch = equations.summed(np.einsum("it,it->t", left[1:k], right[k - 1 : 0 : -1]))
-            if k >= _ORDER:  # two orders, since a symmetric curve has only odd or even ones
+            if k >= order:  # two orders, since a symmetric curve has only odd or even ones
                 error = float(np.abs(stretch).max()) + 1e-300
                 length = min(length, (self._accuracy / error) ** (1 / k))
-            if k <= _ORDER:
+            if k <= order:
                 # The part along the tangent is what keeps the speed at 1.
-                along = np.einsum("in,in->", slopes[2:k], slopes[k - 1 : 1 : -1]) / (2 * k)
-                coefficients[k] = -inverse.solve(stretch) - along * tangent
+                along = np.vdot(slopes[2:k], slopes[k - 1 : 1 : -1]) / (-2 * k)
+                coefficients[k] = along * tangent - inverse.solve(stretch)
                 slopes[k] = k * coefficients[k]
         piece = Piece(coefficients, length)
         for _ in range(60):

@@ -1,7 +1,5 @@
 """Pulling a joint towards a pointer, with rigid bars and no jump."""
 
-from collections.abc import Iterator
-from dataclasses import replace
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -10,16 +8,12 @@ from ..arrays import Floats, norms, unit
 from ..closing import close
 from ..errors import InputError
 from ..framework import Framework, JointKey
+from ..linalg.inverse import Inverse
 from ..linalg.solve import invert
-from ..model import Model
 from ..neighbourhood import Neighbourhood
 from .curve import Curve
-from .departures import Departure, departure, has_choice, nearest_direction, steady_neighbourhood
-from .junctions import Junction, junctions_on
-from .path import Piece
-
-_TRIALS = np.linspace(0, 1, 17)
-_ZONE = 0.1  # within this many radians of a branch point, the pointer may choose again
+from .departures import departure, has_choice, nearest_direction, steady_neighbourhood
+from .track import Track, nearest_arc
 
 
 class Drag:
@@ -30,7 +24,7 @@ class Drag:
         away = ~(framework.bars == self._joint).any(axis=1)
         local = steady_neighbourhood(framework, away if away.any() else None)
         self._local, self._model, self._x = local, local.model, local.x
-        self._track: _Track | None = None
+        self._track: Track | None = None
         self._null = local.flexes
         self._on_surface = has_choice(local)
         self.settled = True
@@ -64,7 +58,7 @@ class Drag:
             track.descend(target, most_steps)
         if choice is not None:
             tracks = [
-                _Track(self._model, departure(choice, m), self._joint) for m in choice.directions
+                Track(self._model, departure(choice, m), self._joint) for m in choice.directions
             ]
             for other in tracks:
                 other.junctions.append((0.0, choice))
@@ -85,18 +79,26 @@ class Drag:
         for _ in range(most_steps):
             inverse = invert(equations.jacobian(self._x), self._null)
             self._null, pull = inverse.null, target - model.points(self._x)[self._joint]
-            moves = model.velocities(self._null)[:, self._joint]
-            stiffness = 0.1 * norms(pull) * np.square(moves).sum() / len(self._null) + 1e-12
-            wish = moves @ np.linalg.solve(moves.T @ moves + stiffness * np.eye(len(pull)), pull)
+            wish = self._newton_step(inverse, pull)
             if norms(wish) < 1e-9:
                 return
             piece = curve.series(self._x, inverse, unit(wish) @ self._null)
-            s = _nearest(model, piece, self._joint, target, 0.0, piece.length)
+            s = nearest_arc(model, piece, self._joint, target, 0.0, piece.length)
             self._x = piece.at(s)
             self._x = self._x - inverse.solve(equations.values(self._x))
-            if norms(model.points(self._x)[self._joint] - target) > norms(pull) * (1 - 1e-5) - 1e-9:
+            if norms(model.points(self._x)[self._joint] - target) > norms(pull) * (1 - 1e-7) - 1e-9:
                 return
         self.settled = False
+
+    def _newton_step(self, inverse: Inverse, pull: Floats) -> Floats:
+        """In the flexes. A taut chain is stiff sideways, which keeps it from zigzagging."""
+        model, force = self._model, np.zeros_like(self._model.drawing)
+        force[self._joint] = pull
+        moves = model.velocities(inverse.null)[:, self._joint]
+        tensions = inverse.solve_transposed(model.unknowns(force))
+        values, axes = np.linalg.eigh(self._local.equations.hessian_between(tensions, inverse.null))
+        stiffness = np.maximum(values, 0) + 1e-3 * np.abs(values).max() + 1e-12
+        return np.linalg.solve(moves @ moves.T + (axes * stiffness) @ axes.T, moves @ pull)
 
     def _leave(self, target: Floats) -> bool:
         """Step off a singular start, onto the part of the cone that the pointer asks for."""
@@ -110,79 +112,3 @@ class Drag:
         self._x = close(local.equations, local.x + 0.01 * local.equations.stride(flex) * flex)
         self._null = Neighbourhood(model, local.equations, self._x, 1e-9).flexes
         return True
-
-
-class _Track:
-    """A curve, traced both ways from its start as far as the drag has needed."""
-
-    def __init__(self, model: Model, leaving: Departure, joint: int) -> None:
-        self._model, self._joint, self._curve = model, joint, leaving.curve
-        self._zone = _ZONE * leaving.curve.equations.stride(leaving.tangent)
-        ways = {1: leaving, -1: replace(leaving, tangent=-leaving.tangent)}
-        self._sources: dict[int, Iterator[Piece]] = {
-            side: way.curve.pieces(way.tangent, way.clearance) for side, way in ways.items()
-        }
-        self._pieces: dict[int, list[tuple[float, Piece]]] = {1: [], -1: []}
-        self._side, self._number, self._s = 1, 0, 0.0
-        self.junctions: list[tuple[float, Neighbourhood]] = []
-        self.x, self.miss, self.settled = leaving.curve.start, np.inf, True
-
-    def _piece(self, side: int, number: int) -> Piece | None:
-        known = self._pieces[side]
-        if number == len(known) and (piece := next(self._sources[side], None)) is not None:
-            begins = known[-1][0] + known[-1][1].length if known else 0.0
-            known.append((begins, piece))
-            met: list[Junction] = []
-            if not self._curve.equations.sparse:
-                met = junctions_on(self._model, self._curve, piece)
-            self.junctions += [(side * (begins + junction.arc), junction.local) for junction in met]
-        return known[number][1] if number < len(known) else None
-
-    def junction_near(self) -> Neighbourhood | None:
-        known = self._pieces[self._side]
-        arc = self._side * (known[self._number][0] + self._s) if known else 0.0
-        near = (local for at, local in self.junctions if abs(at - arc) < self._zone)
-        return next((local for local in near if local.branches and not has_choice(local)), None)
-
-    def descend(self, target: Floats, most_steps: int) -> None:
-        """Move to the first place at which the joint is locally nearest to the target."""
-        model, visited = self._model, set()
-        budget = most_steps + len(self._pieces[1]) + len(self._pieces[-1])
-        place, self.settled = (self._side, self._number, self._s), True
-        while place[:2] not in visited and (piece := self._piece(*place[:2])) is not None:
-            side, number, s = place
-            visited.add((side, number))
-            s = _nearest(model, piece, self._joint, target, s, piece.length)
-            self._side, self._number, self._s, self.x = side, number, s, piece.at(s)
-            if s == piece.length:
-                place = (side, number + 1, 0.0)
-            elif s == 0 and number:
-                place = (side, number - 1, self._pieces[side][number - 1][1].length)
-            elif s == 0:
-                place = (-side, 0, 0.0)
-            if len(self._pieces[1]) + len(self._pieces[-1]) >= budget:
-                self.settled = place[:2] in visited
-                break
-        self.miss = float(norms(model.points(self.x)[self._joint] - target))
-
-
-def _nearest(model: Model, piece: Piece, joint: int, target: Floats, s: float, end: float) -> float:
-    """From `s`, go downhill in the joint's distance to the target, within 0 and `end`."""
-    path = Piece(model.joint_polynomial(piece.coefficients, joint), end)
-
-    def slope(arcs: Floats) -> Floats:
-        return ((path.at(arcs) - target) * path.tangent(arcs)).sum(axis=-1)
-
-    # Looking a little way off tells a standstill at a maximum from one at a minimum.
-    behind, ahead = slope(s + np.array([-1e-6, 1e-6]) * end)
-    if behind <= 1e-14 and ahead >= -1e-14:
-        return s
-    sense = 1 if -ahead > behind else -1
-    far = end if sense > 0 else 0.0
-    for _ in range(7):
-        arcs = s + (far - s) * _TRIALS
-        rising = sense * slope(arcs[1:]) > 0
-        if not rising.any():
-            return far
-        s, far = arcs[np.argmax(rising) :][:2]
-    return float(s)

@@ -14,7 +14,7 @@ from .departures import departure, has_choice, steady_neighbourhood
 from .loop import follow
 from .path import End, Path, Piece
 
-_SAMPLES = np.linspace(0, 1, 5)
+_SAMPLES = np.linspace(0, 1, 7)
 
 
 def crank_ends(framework: Framework, drive: BarKey) -> tuple[int, int, int]:
@@ -165,6 +165,9 @@ def _value_and_rate(polynomials: Floats, s: Floats) -> tuple[Floats, Floats]:
     """The crank, and how fast it turns."""
     size = polynomials.shape[-1]
     powers = np.vander(s, size, increasing=True)
+    if polynomials.ndim == 1:
+        values = powers @ polynomials
+        return values, (powers[:, :-1] @ (polynomials[1:] * np.arange(1, size)) / values).imag
     values = np.einsum("...k,...k->...", powers, polynomials)
     slopes = np.einsum("...k,...k->...", powers[:, :-1] * np.arange(1, size), polynomials[..., 1:])
     return values, (slopes / values).imag

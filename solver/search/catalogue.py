@@ -44,15 +44,17 @@ class Catalogue:
             same = np.abs(prints[rows] - known[entries]).max(axis=1) < tolerance
             numbers[rows[same]] = entries[same]
         if self._families and (numbers < 0).any():
-            self._lookup_families(x, numbers)
+            self._lookup_families(x, numbers, self._families)
         return numbers
 
-    def _lookup_families(self, x: Floats, numbers: Ints) -> None:
+    def _lookup_families(
+        self, x: Floats, numbers: Ints, families: list[tuple[int, Floats]]
+    ) -> None:
         model, lengths = self.problem.model, self.problem.free_lengths(x)
-        family_lengths = np.array([entry[1] for entry in self._families])
+        family_lengths = np.array([entry[1] for entry in families])
         alike = np.abs(lengths[:, None] - family_lengths).max(axis=2) < 1e-7 * lengths.max()
         for family in np.flatnonzero(alike[numbers < 0].any(axis=0)):
-            number = self._families[family][0]
+            number = families[family][0]
             point, rows = self.points[number], np.flatnonzero(alike[:, family] & (numbers < 0))
             shapes = model.points(x[rows])[:, point.core]
             apart = shape_distance(shapes, model.points(point.x)[point.core])
@@ -69,6 +71,6 @@ class Catalogue:
             numbers[waiting[np.abs(prints[waiting] - prints[row]).max(axis=1) < 1e-8]] = number
             if point.core is not None:
                 self._families.append((number, self.problem.free_lengths(point.x)))
-                self._lookup_families(x, numbers)
+                self._lookup_families(x, numbers, self._families[-1:])
         self._fingerprints = np.concatenate([self._fingerprints, prints[new]])
         return numbers

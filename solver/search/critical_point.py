@@ -90,7 +90,6 @@ def _core(patch: Patch, still: Floats) -> Mask:
     for bars in (forces > 1e-6 * forces.max(), framework.free):
         core = np.zeros(len(points), dtype=bool)
         core[framework.bars[bars]] = True
-        core |= model.supported & framework.pins.all(axis=1)
         fields = rigid_velocities(points - points[core].mean(axis=0))
         rows = fields[:, core].reshape(len(fields), -1)
         wanted = velocities[:, core].reshape(len(still), rows.shape[1])

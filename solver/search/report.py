@@ -32,10 +32,10 @@ def describe(
     # Placing and scaling round every coordinate again.
     rounding = 64 * 2.0**-53 * np.sqrt(poses[0].size)
     rounding *= np.abs(joints).max(axis=(1, 2)) + model.scale * np.abs(poses).max(axis=(1, 2))
-    results = []
+    results, pivots = [], framework.pins.all(axis=1) & model.supported
     for row, point in enumerate(points):
         certified = bool(np.isfinite(point.radius))
-        loose = [] if point.core is None else np.flatnonzero(~point.core).tolist()
+        loose = [] if point.core is None else np.flatnonzero(~point.core & ~pivots).tolist()
         loose_names = tuple(framework.names[joint] for joint in loose)
         result = SingularConfiguration(
             kind=Kind.DEGENERATE if model.levers else point.kind,

@@ -75,7 +75,7 @@ def search_steps(
     **filters: Any,
 ) -> Steps[Search]:
     """`search`, a step at a time."""
-    _check_options(method, seed, seconds)
+    check_options(method, seed, seconds)
     began = perf_counter()
     if free is not None:
         framework = framework.replace(
@@ -112,7 +112,7 @@ def search_steps(
     )
 
 
-def _check_options(method: str, seed: int, seconds: float) -> None:
+def check_options(method: str, seed: int, seconds: float) -> None:
     if method not in METHODS:
         raise InputError(f"There is no method {method!r}.", f"Use {' or '.join(METHODS)}.")
     if not isinstance(seed, int | np.integer) or seed < 0:

@@ -9,7 +9,7 @@ from ..framework import Framework
 from ..steps import Progress, Steps, finish
 from .problem import Problem
 from .results import Kind, Search, Stopped
-from .run import DEFAULT_SECONDS, _check_options, search_steps
+from .run import DEFAULT_SECONDS, check_options, search_steps
 
 
 @dataclass(frozen=True)
@@ -63,7 +63,7 @@ def survey_steps(
 
 def check_budget(seed: int, seconds: float) -> None:
     """Call this first, or a bad option would pass for a reason against every bar."""
-    _check_options("newton", seed, seconds)
+    check_options("newton", seed, seconds)
 
 
 def candidate_steps(framework: Framework, bar: int, seed: int, seconds: float) -> Steps[Candidate]:
