@@ -42,3 +42,14 @@ def test_the_critical_points_and_the_level_set_lie_on_the_sheets(name):
 def test_more_freedom_is_refused():
     with pytest.raises(InputError, match="two degrees of freedom"):
         terrain_of("chain-5")
+
+
+def test_sheets_wrap_round_hold_each_point_once_and_end_at_the_fold():
+    results, _, terrain = terrain_of("heptagon-1")
+    assert len(terrain.sheets) == 4  # two elbows, each bent either way
+    numbers = [number for sheet in terrain.sheets for number, _ in sheet.points]
+    assert sorted(numbers) == list(range(len(results)))
+    # Every sheet folds at the same turn of the first bar, which lies between lines of the grid.
+    folds = [s.vertices[s.vertices[:, 0] > -1, 0].min() * 32 / np.pi for s in terrain.sheets]
+    assert np.ptp(folds) < 0.01 < abs(folds[0] - round(folds[0]))
+    assert len(terrain_of("four-bar")[2].sheets[0].points) == 4

@@ -1,0 +1,92 @@
+"""Two bars' angles as coordinates for a freed framework with two degrees of freedom."""
+
+from itertools import combinations
+
+import numpy as np
+
+from ..arrays import Floats, Mask, transposed
+from ..framework import Framework
+from ..linalg.solve import spectrum
+from ..model import Model
+from ..pins import place
+
+
+class AngleChart:
+    """Two angles as coordinates: those that are furthest from failing at any critical point."""
+
+    def __init__(self, framework: Framework, results: Floats, centre: int) -> None:
+        locked = ~framework.free
+        ground = locked & framework.pins.any(axis=1)[framework.bars].all(axis=1)
+        planar_ground = ground.any() and framework.dimension == 2
+        model = self.model = Model(framework, anchor=ground if planar_ground else locked)
+        self.equations = model.equations.subset(locked)
+        seeds = self.unknowns(results, mirrors=False)
+        planes = [
+            np.eye(framework.dimension)[[a, b]]
+            for a, b in combinations(range(framework.dimension), 2)
+        ]
+        tables = np.zeros((len(locked), len(planes), *model.drawing.shape), dtype=complex)
+        for bar, (tail, head) in enumerate(framework.bars):
+            tables[bar, :, head] = [1, 1j] @ np.array(planes)
+            tables[bar, :, tail] = -tables[bar, :, head]
+        tables = tables[locked].reshape(-1, *model.drawing.shape)
+        self._slopes, self._offsets = (
+            model.unknowns(tables).T,
+            (tables * model.points(0 * seeds[0])).sum((1, 2)),
+        )
+        flexes = np.array([self._flexes(x) for x in seeds])
+        arms = self._arms(seeds)[:, None]
+        rates = (flexes @ self._slopes * arms.conj()).imag / (np.abs(arms) ** 2 + 1e-2)
+        areas = np.abs(
+            rates[:, 0, :, None] * rates[:, 1, None] - rates[:, 1, :, None] * rates[:, 0, None]
+        )
+        scores = np.log(areas + 1e-6).mean(axis=0) + np.log(areas[centre] + 1e-12)
+        pair = list(np.unravel_index(np.argmax(scores.round(9)), scores.shape))
+        self._slopes, self._offsets = self._slopes[:, pair], self._offsets[pair]
+        turn = np.conj(self._arms(seeds[centre]))
+        self._slopes, self._offsets = (
+            self._slopes * turn / abs(turn),
+            self._offsets * turn / abs(turn),
+        )
+        first, second = np.flatnonzero(locked)[np.array(pair) // len(planes)].tolist()
+        self.bars = first, second
+
+    def _flexes(self, x: Floats) -> Floats:
+        null = spectrum(self.equations.jacobian(x), self.model.tolerance).null
+        return self.model.without_trivial(null, x)[-2:]
+
+    def _arms(self, x: Floats) -> Floats:
+        return x @ self._slopes + self._offsets
+
+    def unknowns(self, joints: Floats, mirrors: bool) -> Floats:
+        model = self.model
+        points = (joints - model.origin) / model.scale
+        if mirrors:
+            points = np.concatenate(
+                [points, place(points, model.drawing, model.framework.pins, -1.0)]
+            )
+        return model.unknowns(model.anchored(points))
+
+    def vertices(self, x: Floats) -> Floats:
+        framework = self.model.framework
+        lengths = framework.measure(self.model.points(x))[:, framework.free] * self.model.scale
+        return np.column_stack(
+            [np.angle(self._arms(x)), lengths**2 @ framework.weights[framework.free]]
+        )
+
+    def solve(self, x: Floats, angles: Floats) -> tuple[Floats, Mask]:
+        """The configurations near `x` that have these angles, and which of them were found."""
+        start, turn = x, np.exp(-1j * angles)
+        rows = transposed((self._slopes * turn[:, None]).imag)
+        for _ in range(8):
+            jacobians = (
+                [self.equations.jacobian(row).toarray() for row in x]
+                if self.equations.sparse
+                else self.equations.jacobian(x)
+            )
+            matrix = np.concatenate([jacobians, rows], axis=1)
+            errors = np.concatenate([self.equations.values(x), (self._arms(x) * turn).imag], axis=1)
+            normal = transposed(matrix) @ matrix + 1e-11 * np.eye(x.shape[1])
+            x = x - np.linalg.solve(normal, transposed(matrix) @ errors[..., None])[..., 0]
+        found = (np.abs(errors).max(axis=1) < 1e-6) & ((self._arms(x) * turn).real > 0).all(axis=1)
+        return x, found & (np.abs(x - start).max(axis=1) < 0.7 * self.model.lengths.max())
