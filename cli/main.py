@@ -8,9 +8,9 @@ from typing import NoReturn
 
 from .. import __version__
 from ..solver.errors import InputError
-from . import analyze, map, search, survey, trace
+from . import analyze, map, plot, search, survey, trace
 
-_COMMANDS = (analyze, search, survey, trace, map)
+_COMMANDS = (analyze, search, survey, trace, map, plot)
 
 
 class _Parser(ArgumentParser):

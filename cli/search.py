@@ -7,6 +7,7 @@ from typing import Any
 
 from ..formats.files import load
 from ..formats.results import result_fields, save_results
+from ..solver.framework import Framework
 from ..solver.search.filters import Filter
 from ..solver.search.results import Kind, Search, Stopped
 from ..solver.search.run import DEFAULT_SECONDS, METHODS, search_steps
@@ -21,6 +22,11 @@ _REASONS = {
 
 def add_arguments(parser: ArgumentParser) -> None:
     parser.add_argument("file", metavar="FILE", help="a framework file")
+    parser.add_argument("--save", type=Path, metavar="DIR", help="write a file for each result")
+    add_search_choice(parser)
+
+
+def add_search_choice(parser: ArgumentParser) -> None:
     parser.add_argument(
         "--free",
         nargs="+",
@@ -30,7 +36,6 @@ def add_arguments(parser: ArgumentParser) -> None:
     )
     parser.add_argument("--first", action="store_true", help="stop at the first verified saddle")
     parser.add_argument("--method", choices=METHODS, default=METHODS[0], help="paper: Algorithm 1")
-    parser.add_argument("--save", type=Path, metavar="DIR", help="write a file for each result")
     add_budget(parser)
     keep = parser.add_argument_group("keep only results")
     keep.add_argument("--kind", choices=[kind.value for kind in Kind], help="of this kind")
@@ -53,13 +58,20 @@ def add_budget(parser: ArgumentParser) -> None:
     )
 
 
-def run(options: Namespace) -> Answer:
-    framework = load(options.file)
+def freed(framework: Framework, options: Namespace) -> Framework:
+    """The framework with the bars of `--free` in place of its own free bars."""
     free = options.free and [bar[0] if len(bar) == 1 else bar for bar in options.free]
-    if free:
-        framework = framework.replace(free=[framework.bar_index(bar) for bar in free])
+    return framework.replace(free=[framework.bar_index(bar) for bar in free]) if free else framework
+
+
+def searched(framework: Framework, options: Namespace) -> Search:
+    """The search that the other flags of `add_search_choice` ask for."""
     names = ["first", "method", "seed", "seconds", *(f.name for f in dataclass_fields(Filter))]
-    found = with_progress(search_steps(framework, **{n: getattr(options, n) for n in names}))
+    return with_progress(search_steps(framework, **{n: getattr(options, n) for n in names}))
+
+
+def run(options: Namespace) -> Answer:
+    found = searched(freed(load(options.file), options), options)
     results = [result_fields(result) for result in found.results]
     lines = _lines(found)
     if options.save:

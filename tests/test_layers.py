@@ -43,6 +43,8 @@ def imported(node, file):
 def forbidden_imports(file, source):
     layer = file.parts[0]
     allowed = {f".{layer}", *ALLOWED[layer], *sys.stdlib_module_names}
+    if file.parts[:2] == ("formats", "figures"):  # only `saddleflex plot` loads these
+        allowed.add("matplotlib")
 
     def visit(node, allowed):
         if isinstance(node, ast.FunctionDef):

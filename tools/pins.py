@@ -22,7 +22,14 @@ BLENDERS = {
     "4.2": Blender("3.11", ("bpy==4.2.23", "numpy==1.24.3")),
 }
 
-TESTING = ("distributed==2026.11.0", "hypothesis==6.177.1", "mpmath==1.4.1", "pytest==9.2.0")
+# matplotlib 3.10 is the last to accept numpy 1.24.
+TESTING = (
+    "distributed==2026.11.0",
+    "hypothesis==6.177.1",
+    "matplotlib==3.10.8",
+    "mpmath==1.4.1",
+    "pytest==9.2.0",
+)
 
 BENCH_PYTHON = "3.11"
 BENCH = ("numpy==2.4.6", "pylinkage==1.3.0", "pyrigi==1.3.0", "scipy==1.17.1", "sella==2.6.0")

@@ -1,0 +1,194 @@
+"""One configuration: its bars, joints, pins and names, with stress, flexes and paths."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.collections import LineCollection
+from matplotlib.colors import to_rgba_array
+from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
+from matplotlib.patheffects import withStroke
+
+from ...solver.arrays import Floats, norms
+from ...solver.framework import AXES, Framework
+from .layout import MOST_NAMED_JOINTS, bar_lines, best_view, clear_directions
+from .page import BRANCH_COLOURS, INK, STRESS, add_key, add_panel, printable
+
+_SIDE = 4.0  # inches
+_STAND = np.array([(0, 0), (-0.6, -1), (0.6, -1), (0, 0)])
+_DASHES = (0, (2.6, 1.5))
+
+
+@dataclass(frozen=True, eq=False)
+class Pose:
+    """What to draw. Flexes and paths are coloured in their order.
+
+    paths: for each branch, the tracks of some joints in the shape (frames, joints, dimension).
+    """
+
+    framework: Framework
+    joints: Floats
+    stress: Floats | None = None
+    flexes: Sequence[Floats] = ()
+    paths: Sequence[Floats] = ()
+
+
+def configuration_figure(figure: Figure, pose: Pose, title: str) -> None:
+    view = best_view(pose.joints, pose.framework.bars)
+    tips = [pose.joints + arrows for arrows in _arrows(pose)]
+    everything = np.concatenate(
+        [part.reshape(-1, len(view)) for part in (pose.joints, *tips, *pose.paths)]
+    )
+    points = everything @ view[:, :2]
+    low, high = points.min(axis=0), points.max(axis=0)
+    side = _SIDE if len(pose.joints) <= MOST_NAMED_JOINTS else 1.6 * _SIDE
+    inch = (high - low).max() / (side - 0.6)
+    width, height = (high - low) / inch + 0.6
+    figure.set_size_inches(width, height)
+    axes = add_panel(figure, 0, 0, width, height)
+    axes.set_title(title)
+    entries = draw_configuration(axes, pose, view, (low + high) / 2, inch, names=True)
+    if len(view) == 3:
+        _draw_triad(add_panel(figure, -0.5, 0, 0.6, 0.6), view)
+    add_key(figure, entries, pose.stress is not None)
+
+
+def draw_configuration(
+    axes: Axes, pose: Pose, view: Floats, centre: Floats, inch: float, *, names: bool
+) -> list[Line2D]:
+    """Draw about `centre`, at `inch` of the framework's units to an inch. Returns the key."""
+    framework, flat = pose.framework, view[:, :2]
+    half = np.array(axes.bbox.size) / axes.figure.dpi / 2
+    axes.set(xlim=(-half[0], half[0]), ylim=(-half[1], half[1]))
+    axes.set_axis_off()
+    # From here on everything is in inches, whatever the framework's size and place.
+    points = (pose.joints @ flat - centre) / inch
+    typical = float(np.median(framework.measure(pose.joints))) / inch
+    weight = float(np.clip(min(5 * typical, 0.8 + 0.75 * half.max()), 0.4, 2.2))
+    lines = bar_lines(points, framework.bars)
+    entries = _draw_bars(axes, pose, lines, pose.joints @ view[:, 2], weight)
+    entries += _draw_pins(axes, framework, points, max(weight, 1.0))
+    dots: dict[str, Any] = {"mfc": "white", "mec": INK, "mew": 0.45 * weight, "ms": 2.3 * weight}
+    axes.plot(*points.T, "o", zorder=5, gid="joints", **dots)
+    for number, arrows in enumerate(_arrows(pose)):
+        shafts = np.stack([points, points + arrows @ flat / inch], axis=1)
+        shafts = shafts[norms(shafts[:, 1] - shafts[:, 0]) > 0.015 * weight]
+        entries.append(_draw_flex(axes, shafts, number, weight))
+        lines = [*lines, *shafts]
+    for number, tracks in enumerate(pose.paths):
+        colour = BRANCH_COLOURS[number % len(BRANCH_COLOURS)]
+        look: dict[str, Any] = {"color": colour, "lw": 0.7, "alpha": 0.7}
+        curves = (tracks.swapaxes(0, 1) @ flat - centre) / inch
+        axes.add_collection(
+            LineCollection(list(curves), zorder=1, gid=f"paths-{number + 1}", **look)
+        )
+        entries.append(Line2D([], [], label=f"path on branch {number + 1}", **look))
+    if names and len(points) <= MOST_NAMED_JOINTS:
+        feet = [point + 0.06 * weight * _STAND for point in points[framework.pins.any(axis=1)]]
+        _draw_names(axes, framework.names, points, [*lines, *feet], weight)
+    return entries
+
+
+def _arrows(pose: Pose) -> list[Floats]:
+    """The flexes, scaled to be seen without hiding the bars."""
+    extent = np.ptp(pose.joints, axis=0).max()
+    longest = min(0.2 * extent, max(0.8 * np.median(pose.framework.lengths), 0.04 * extent))
+    return [flex * longest / norms(flex).max() for flex in pose.flexes]
+
+
+def _draw_bars(
+    axes: Axes, pose: Pose, lines: list[Floats], depth: Floats, weight: float
+) -> list[Line2D]:
+    free = pose.framework.free
+    crowded = len(pose.joints) > MOST_NAMED_JOINTS
+    colours = to_rgba_array(np.where(free, INK, "#999999" if crowded else "#555555").tolist())
+    if pose.stress is not None:
+        # The square root keeps one short, highly stressed bar from turning the others grey.
+        shares = pose.stress / np.abs(pose.stress).max()
+        colours = STRESS.to_rgba(np.sign(shares) * np.sqrt(np.abs(shares)))
+    spatial = pose.framework.dimension == 3
+    order = np.lexsort((free, depth[pose.framework.bars].sum(axis=1)))
+    bars = LineCollection(
+        [lines[bar] for bar in order],
+        colors=colours[order],
+        linewidths=np.where(free & crowded, 1.6, weight)[order],
+        linestyles=[_DASHES if free[bar] else "solid" for bar in order],
+        zorder=2,
+        gid="bars",
+    )
+    if spatial:  # a nearer bar breaks the one behind it
+        bars.set_path_effects([withStroke(linewidth=2.2 * weight, foreground="white")])
+    axes.add_collection(bars)
+    if crowded:  # or nobody would find the free bars
+        marks = [lines[bar] for bar in np.flatnonzero(free)]
+        axes.add_collection(
+            LineCollection(marks, color="#f0e442", lw=9, capstyle="round", zorder=1)
+        )
+    return [Line2D([], [], color="#555555", lw=1.6, ls=_DASHES, label="free bar")] * bool(
+        free.any()
+    )
+
+
+def _draw_pins(axes: Axes, framework: Framework, points: Floats, weight: float) -> list[Line2D]:
+    entries, faces = [], iter(["white", "#aaaaaa", "#f0e442", "#56b4e9", "#cc79a7", "#666666"])
+    for held in np.unique(framework.pins[framework.pins.any(axis=1)], axis=0):
+        letters = ", ".join(axis for axis, on in zip(AXES, held, strict=False) if on)
+        face = INK if held.all() else next(faces)
+        look: dict[str, Any] = {"ls": "", "mfc": face, "mec": INK, "mew": 0.7}
+        at = points[(framework.pins == held).all(axis=1)]
+        axes.plot(*at.T, marker=_STAND, ms=8.5 * weight, zorder=3, clip_on=False, **look)
+        label = "pinned" if held.all() else f"pinned in {letters}"
+        entries.append(Line2D([], [], marker="^", ms=6, label=label, **look))
+    return entries
+
+
+def _draw_flex(axes: Axes, shafts: Floats, number: int, weight: float) -> Line2D:
+    colour = BRANCH_COLOURS[number % len(BRANCH_COLOURS)]
+    axes.quiver(
+        *shafts[:, 0].T,
+        *(shafts[:, 1] - shafts[:, 0]).T,
+        color=colour,
+        units="inches",
+        width=weight / 130,
+        angles="xy",
+        scale_units="xy",
+        scale=1,
+        headwidth=4.5,
+        zorder=4,
+        gid=f"flex-{number + 1}",
+    )
+    return Line2D([], [], color=colour, lw=1.2, marker=">", ms=4, label=f"flex {number + 1}")
+
+
+def _draw_names(
+    axes: Axes, names: Sequence[str], points: Floats, lines: list[Floats], weight: float
+) -> None:
+    """Joints that coincide share a label."""
+    leaders = (norms(points[:, None] - points) < 0.02).argmax(axis=1)
+    shown, size = np.unique(leaders), 4.6 + 2 * weight
+    for joint, way in zip(shown, clear_directions(points[shown], lines, size / 55), strict=True):
+        text = ", ".join(printable(names[j]) for j in np.flatnonzero(leaders == joint))
+        across, up = np.digitize(way, [-0.3, 0.3])
+        x, y = points[joint] + way * (0.02 + 0.022 * weight)
+        axes.text(
+            x,
+            y,
+            text,
+            ha=("right", "center", "left")[across],
+            va=("top", "center", "bottom")[up],
+            size=size,
+            color=INK,
+            zorder=6,
+        )
+
+
+def _draw_triad(axes: Axes, view: Floats) -> None:
+    axes.set(xlim=(-1.4, 1.4), ylim=(-1.4, 1.4))
+    axes.set_axis_off()
+    for letter, way in zip(AXES, view[:, :2], strict=True):
+        axes.plot([0, way[0]], [0, way[1]], color="#777777", lw=0.7)
+        x, y = way * (1 + 0.3 / norms(way))
+        axes.text(x, y, letter, ha="center", va="center", color="#555555", style="italic")

@@ -1,0 +1,88 @@
+"""What all figures share: colours, the key, and writing the file."""
+
+import warnings
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+from matplotlib import style
+from matplotlib.axes import Axes
+from matplotlib.cm import ScalarMappable
+from matplotlib.colors import LinearSegmentedColormap, Normalize
+from matplotlib.figure import Figure
+
+from ..text import replacing
+
+INK = "#222222"
+# Blue and vermilion differ for every kind of colour blindness; the grey keeps idle bars visible.
+STRESS = ScalarMappable(
+    Normalize(-1, 1),
+    LinearSegmentedColormap.from_list(
+        "stress", ["#08458c", "#3d95d1", "#b0b0b0", "#ee8a3a", "#b53000"], N=255
+    ),
+)
+BRANCH_COLOURS = ("#00876c", "#882288", "#222222")
+
+_STYLE: dict[str, Any] = {
+    "font.size": 8,
+    "axes.titlesize": 8,
+    "axes.linewidth": 0.6,
+    "text.parse_math": False,
+    "svg.fonttype": "none",
+    "svg.hashsalt": "saddleflex",
+    "pdf.fonttype": 42,  # publishers refuse the default, Type 3
+}
+# With no date in it, the same figure is the same file.
+_METADATA: dict[str, Any] = {"svg": {"Date": None}, "pdf": {"CreationDate": None}}
+
+
+@contextmanager
+def page(path: Path, notes: list[str]) -> Iterator[Figure]:
+    """A figure to draw on, written whole to `path` afterwards. What it lacks goes in `notes`."""
+    kind = path.suffix[1:].lower()
+    with style.context(["default", _STYLE]), warnings.catch_warnings(record=True) as caught:
+        warnings.filterwarnings("always", "Glyph")
+        figure = Figure()
+        yield figure
+        with replacing(path) as scratch:
+            figure.savefig(
+                scratch, format=kind, dpi=300, bbox_inches="tight", metadata=_METADATA.get(kind)
+            )
+    others = [warning for warning in caught if not str(warning.message).startswith("Glyph")]
+    if len(others) < len(caught) and kind != "svg":
+        notes.append("The font lacks some letters of the names; write an .svg to keep them.")
+    for warning in others:
+        warnings.warn(warning.message, stacklevel=1)
+
+
+def printable(name: str) -> str:
+    """XML cannot hold control characters."""
+    return "".join(letter if letter.isprintable() else " " for letter in name)
+
+
+def add_panel(figure: Figure, left: float, bottom: float, width: float, height: float) -> Axes:
+    """Axes at this place, in inches. The page grows to hold whatever lies outside it."""
+    across, up = figure.get_size_inches()
+    return figure.add_axes((left / across, bottom / up, width / across, height / up))
+
+
+def add_key(figure: Figure, entries: Sequence[Any], stress: bool, top: float = 0.0) -> None:
+    """Centred below `top` inches: the scale of stress, then the labelled artists."""
+    width, height = figure.get_size_inches()
+    if stress:
+        axes = add_panel(figure, width / 2 - 0.9, top - 0.16, 1.8, 0.07)
+        scale = ScalarMappable(STRESS.norm, STRESS.cmap)
+        bar = figure.colorbar(scale, cax=axes, orientation="horizontal")
+        bar.set_ticks([-1, 0, 1], labels=["compression", "no stress", "tension"])
+        axes.tick_params(length=2, width=0.6)
+        top -= 0.36
+    if labelled := {entry.get_label(): entry for entry in entries}:
+        figure.legend(
+            handles=list(labelled.values()),
+            loc="upper center",
+            bbox_to_anchor=(0.5, top / height),
+            ncols=len(labelled) if len(labelled) <= 4 else 3,
+            frameon=False,
+            columnspacing=1.4,
+        )
