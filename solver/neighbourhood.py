@@ -104,9 +104,9 @@ class Neighbourhood:
         length = size * equations.stride(flex)
         bend = self.inverse.solve(equations.curvature(flex))
         aim = self.x + length * flex - length**2 / 2 * bend
-        reached = close(equations, aim + length * nudge(len(aim)), 30)
+        reached = close(equations, aim + min(length, 1) * nudge(len(aim)), 30)
         # Bars that are redundant only to rounding stay out by about that rounding.
-        allowed = 100 * rounding_floor(self.x) + 4 * equations.misfit(self.x)
+        allowed = 100 * rounding_floor(aim) + 4 * equations.misfit(self.x)
         allowed += 10 * length * self.inverse.largest_dropped
         near = norms(reached - aim) < 0.2 * length
         return reached if near and equations.misfit(reached) <= allowed else None

@@ -241,3 +241,9 @@ def test_a_whole_mechanism_riding_along_is_still_one_family():
     sides = case("jansen").lengths[[8, 10]]
     assert np.allclose(sorted(r.free_lengths[0] for r in results), [np.ptp(sides), sides.sum()])
     assert all("K" in result.loose_joints for result in results)
+
+
+def test_a_joint_with_no_bars_rides_along():
+    plain = case("four-bar")
+    results = search(Framework([*plain.joints, [5, 5]], plain.bars, free=[2])).results
+    assert [(r.kind, r.loose_joints) for r in results] == [("degenerate", ("E",))] * 4

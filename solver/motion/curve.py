@@ -29,6 +29,8 @@ class Curve:
         # Longer series save steps; in a large framework they would make each one feel slow.
         self._order = 16 if equations.sparse else 26
         self._accuracy = max(5e-11 * float(model.lengths.min()), 20 * rounding_floor(x))
+        # Only a part that is joined to nothing, or one on a slider, gets this far away.
+        self._horizon = 3 * float(np.abs(model.drawing).max() + model.lengths.sum())
         self.misfit = float(equations.misfit(x))
         # Two branches that this much error in the lengths would join are taken to cross.
         self.gap = max(3e-9, 8 * model.precision, 8 * self.misfit)
@@ -60,6 +62,8 @@ class Curve:
                 before_bend = tangent
             yield piece
             x, tangent = piece.at(piece.length), piece.tangent(piece.length)
+            if np.abs(x).max() > self._horizon:
+                break
         return End.TOO_LONG
 
     def _is_cusp(self, x: Floats) -> bool:
@@ -90,7 +94,7 @@ class Curve:
         slopes = np.empty_like(coefficients)
         left, right = np.empty((2, order + 1, len(equations.terms.rows)))
         coefficients[:2], slopes[1] = (x, tangent), tangent
-        length = 2 * equations.stride(tangent)
+        length = min(2 * equations.stride(tangent), self._horizon / 4 / np.abs(tangent).max())
         for k in range(2, order + 2):
             left[k - 1], right[k - 1] = equations.rates(coefficients[k - 1])
             stretch = equations.summed(np.einsum("it,it->t", left[1:k], right[k - 1 : 0 : -1]))

@@ -1,6 +1,5 @@
 """Pulling a joint towards a pointer, with rigid bars and no jump."""
 
-
 import numpy as np
 from numpy.typing import ArrayLike
 

@@ -16,8 +16,8 @@ from .results import Kind
 class CriticalPoint:
     """`flaw` says why the point may be degenerate, and `radius` is finite once it is proved not to.
 
-    `axes` are the eigenvectors of the projected Hessian. `core` marks the joints that do not
-    ride along, and is None where none do.
+    `axes` are the eigenvectors of the projected Hessian. `core` marks the joints by which to
+    recognise a point that is not sharply placed, and `riding` those that move along its family.
     """
 
     x: Floats
@@ -28,6 +28,7 @@ class CriticalPoint:
     flaw: str = ""
     provable: bool = True
     core: Mask | None = None
+    riding: Mask | None = None
     radius: float = np.inf
 
     @property
@@ -42,7 +43,7 @@ class CriticalPoint:
         """A proof outranks floating point."""
         if not np.isfinite(radius):
             return self
-        return replace(self, radius=radius, index=index, flaw="", core=None)
+        return replace(self, radius=radius, index=index, flaw="", riding=None)
 
 
 def inspect(problem: Problem, x: Floats) -> CriticalPoint:
@@ -60,13 +61,17 @@ def inspect(problem: Problem, x: Floats) -> CriticalPoint:
     point = CriticalPoint(x, patch.multipliers, axes, index, len(values))
     if found.rank < problem.rank:
         flaw = "The locked bars are singular by themselves here, so LICQ fails."
-        return replace(point, flaw=flaw, provable=False, core=_core(patch, axes))
+        return replace(point, flaw=flaw, provable=False, core=_core(patch, axes)[0])
     # A proof would hold for the lengths as rounded, and say nothing of those that were meant.
     rounded = 30 * model.precision
     if least < max(1e-6, rounded):
         flaw = "The stress form is singular, so second order does not tell what moves."
         provable = least > max(1e-11, rounded)
-        return replace(point, flaw=flaw, provable=provable, core=_core(patch, still))
+        core, riding = _core(patch, still)
+        return replace(point, flaw=flaw, provable=provable, core=core, riding=riding)
+    if problem.rank < problem.constraints.count:
+        # The independent subset may be singular here, and then Newton's method lands only nearby.
+        return replace(point, core=np.ones(len(problem.framework.joints), dtype=bool))
     return point
 
 
@@ -79,23 +84,23 @@ def _eigen(patch: Patch, flexes: Floats) -> tuple[Floats, Floats, Floats]:
     )
     axes = mixtures.T @ flexes
     sizes = equations.hessian_sizes(np.abs(stress) + 1e-3 * np.abs(stress).max(), axes)
-    return values, axes, np.abs(values) / (sizes + 1e-300)
+    return values, axes, np.abs(values) / (sizes + 1e-6 * np.abs(stress).max() / len(axes.T))
 
 
-def _core(patch: Patch, still: Floats) -> Mask:
-    """The joints that the flexes `still` leave at rest, relative to the stressed bars."""
+def _core(patch: Patch, still: Floats) -> tuple[Mask, Mask | None]:
+    """The joints that the flexes `still` leave at rest, relative to the stressed bars; and the
+    others, if that leaves the stressed bars whole."""
     model, framework = patch.problem.model, patch.problem.framework
     points, velocities = model.points(patch.x), model.velocities(still)
     forces = np.abs(model.stress(patch.multipliers)) * model.lengths
-    for bars in (forces > 1e-6 * forces.max(), framework.free):
-        core = np.zeros(len(points), dtype=bool)
-        core[framework.bars[bars]] = True
-        fields = rigid_velocities(points - points[core].mean(axis=0))
-        rows = fields[:, core].reshape(len(fields), -1)
-        wanted = velocities[:, core].reshape(len(still), rows.shape[1])
-        amounts = np.linalg.lstsq(rows.T, wanted.T, rcond=1e-6)[0]
-        speeds = norms(velocities - np.tensordot(amounts.T, fields, 1)).max(axis=0, initial=0.0)
-        resting = speeds <= 1e-4 * np.abs(still).max(initial=0.0)
-        if resting[core].all():
-            return resting
-    return core
+    core = np.zeros(len(points), dtype=bool)
+    core[framework.bars[forces > 1e-6 * forces.max()]] = True
+    fields = rigid_velocities(points - points[core].mean(axis=0))
+    rows = fields[:, core].reshape(len(fields), -1)
+    wanted = velocities[:, core].reshape(len(still), rows.shape[1])
+    amounts = np.linalg.lstsq(rows.T, wanted.T, rcond=1e-6)[0]
+    speeds = norms(velocities - np.tensordot(amounts.T, fields, 1)).max(axis=0, initial=0.0)
+    resting = speeds <= 1e-4 * np.abs(still).max(initial=0.0)
+    if resting[core].all():
+        return resting, ~resting
+    return np.isin(np.arange(len(points)), framework.bars[framework.free]), None

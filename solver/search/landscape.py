@@ -26,7 +26,7 @@ class Patch:
         self.multipliers[~problem.free_rows] = -self.inverse.solve_transposed(pull)
         self.gradient = self.flexes @ pull
         self.hessian = model.equations.hessian_between(self.multipliers, self.flexes)
-        self.imbalance = float(norms(self.gradient) / norms(pull))
+        self.imbalance = float(norms(self.gradient) / norms(problem.loads))
 
     def moved(self, step: Floats) -> "Patch | None":
         """The patch a step away in the tangent basis; None if the bars do not close there."""

@@ -38,10 +38,10 @@ def polish(kkt: Kkt, z: Floats) -> tuple[Floats, Mask]:
     for _ in range(40):
         step, residual = kkt.newton_step(z[running])
         size, error = norms(step[:, : kkt.split]), norms(residual) / (1 + norms(z[running]))
-        exact = error < 1e-14
+        exact = (error < 1e-14) & (norms(residual[:, kkt.split :]) < 1e-13)
         # Along a family of solutions the step is all rounding, so a large last one is not taken.
         z[running] += step * np.where(exact, size < 1e-9, 0.05 / np.maximum(size, 0.05))[:, None]
-        there = exact | ((size < 1e-9) & (error < 1e-8))
+        there = exact | (norms(step) < 1e-9 * (1 + norms(z[running]))) & (size < 1e-9)
         arrived[running[there]] = True
         running = running[~there & (norms(z[running]) < _GREATEST_STRESS)]
         if not len(running):

@@ -1,5 +1,7 @@
 """From critical points to results: proved if possible, placed on the pins, in the user's units."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from ..arrays import Floats
@@ -35,7 +37,7 @@ def describe(
     results, pivots = [], framework.pins.all(axis=1) & model.supported
     for row, point in enumerate(points):
         certified = bool(np.isfinite(point.radius))
-        loose = [] if point.core is None else np.flatnonzero(~point.core & ~pivots).tolist()
+        loose = [] if point.riding is None else np.flatnonzero(point.riding & ~pivots).tolist()
         loose_names = tuple(framework.names[joint] for joint in loose)
         result = SingularConfiguration(
             kind=Kind.DEGENERATE if model.levers else point.kind,
@@ -60,7 +62,8 @@ def _proved(kkt: Kkt, points: list[CriticalPoint]) -> list[CriticalPoint]:
     if not rows:
         return points
     x = np.array([points[row].x for row in rows])
-    if kkt.constraints is kkt.problem.constraints:
+    redundant = kkt.constraints is not kkt.problem.constraints
+    if not redundant:
         z = np.concatenate([x, [points[row].multipliers[kkt.rows] for row in rows]], axis=1)
     else:
         z = kkt.with_multipliers(x, 1e-15)
@@ -68,6 +71,8 @@ def _proved(kkt: Kkt, points: list[CriticalPoint]) -> list[CriticalPoint]:
     proved = list(points)
     for row, radius, index in zip(rows, *prove(kkt, z), strict=True):
         proved[row] = points[row].proved(float(radius), int(index))
+        if not (np.isfinite(radius) or redundant or points[row].flaw):
+            proved[row] = replace(points[row], flaw="It is too near a singularity to be verified.")
     return proved
 
 
@@ -101,7 +106,7 @@ def _note(problem: Problem, kkt: Kkt | None, point: CriticalPoint, loose: tuple[
         most = MOST_DENSE_UNKNOWNS // framework.dimension
         return f"Checked in floating point only: proofs take up to {most} joints."
     if not np.isfinite(point.radius):
-        return "Checked in floating point only: too near a singularity for the proof."
+        return "Checked in floating point only: the independent subset of bars is singular here."
     left_out = problem.model.bar_of_row[~(kkt.rows | problem.free_rows)]
     if len(left_out):
         return (
