@@ -7,6 +7,7 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
+    from .fabrication.kit.export import parts
     from .formats.files import load, save
     from .solver.analysis import Verdict, analyze
     from .solver.errors import InputError
@@ -30,6 +31,7 @@ _HOMES = {
     "analyze": "solver.analysis",
     "load": "formats.files",
     "motion_map": "solver.motion.chart",
+    "parts": "fabrication.kit.export",
     "save": "formats.files",
     "search": "solver.search.run",
     "survey": "solver.search.survey",
@@ -46,6 +48,7 @@ __all__ = [
     "analyze",
     "load",
     "motion_map",
+    "parts",
     "register",
     "save",
     "search",

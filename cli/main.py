@@ -8,9 +8,9 @@ from typing import NoReturn
 
 from .. import __version__
 from ..solver.errors import InputError
-from . import analyze, map, plot, search, survey, trace
+from . import analyze, map, parts, plot, render, search, survey, trace
 
-_COMMANDS = (analyze, search, survey, trace, map, plot)
+_COMMANDS = (analyze, search, survey, trace, map, render, plot, parts)
 
 
 class _Parser(ArgumentParser):

@@ -1,6 +1,7 @@
 """The one place where files are read as text, and the one where they are written."""
 
 import codecs
+import re
 import secrets
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -81,6 +82,11 @@ def filling(folder: Path) -> Iterator[Path]:
 def write_text(path: Path, text: str) -> None:
     with replacing(path) as scratch:
         scratch.write_text(text, encoding="utf-8", newline="\n")
+
+
+def file_stem(name: str) -> str:
+    """A name as part of a file's name on any system: it can name no other folder."""
+    return re.sub(r"[^\w-]", "_", name)[:40]
 
 
 def unwritable(path: Path, error: OSError) -> InputError:

@@ -16,13 +16,14 @@ BLENDER = {"blf", "bmesh", "bpy", "bpy_extras", "gpu", "gpu_extras", "mathutils"
 ALLOWED = {
     "solver": NUMERICS,
     "formats": {".solver", *NUMERICS},
-    "cli": {".solver", ".formats", ".__version__", *NUMERICS},
-    "scene": {".solver", ".formats", *NUMERICS, *BLENDER},
-    "operators": {".solver", ".formats", ".scene", *NUMERICS, *BLENDER},
-    "ui": {".solver", ".formats", ".scene", ".operators", *NUMERICS, *BLENDER},
+    "fabrication": {".solver", ".formats", "ezdxf", "manifold3d", *NUMERICS},
+    "cli": {".solver", ".formats", ".fabrication", ".__version__", *NUMERICS},
+    "scene": {".solver", ".formats", ".fabrication", *NUMERICS, *BLENDER},
+    "operators": {".solver", ".formats", ".fabrication", ".scene", *NUMERICS, *BLENDER},
+    "ui": {".solver", ".formats", ".fabrication", ".scene", ".operators", *NUMERICS, *BLENDER},
 }
 # Only inside a function, so that commands that need no Blender or cluster never load them.
-ALLOWED_ON_DEMAND = {"cli": {".scene", "distributed"}}
+ALLOWED_ON_DEMAND = {"cli": {".register", ".scene", "distributed"}}
 
 MODULES = [file for file in shipped_files() if file.suffix == ".py" and len(file.parts) > 1]
 

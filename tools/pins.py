@@ -8,11 +8,19 @@ class Blender(NamedTuple):
     requirements: tuple[str, ...]
 
 
+_FOR_KITS = (
+    "ezdxf==1.4.5",
+    "fonttools==4.69.1",
+    "manifold3d==4.0.0",
+    "pyparsing==3.3.4",
+    "typing_extensions==4.16.0",
+)
+
 # The wheels in the extension zips, by Python. Blender installs them unchecked beside its own numpy,
 # so they must suit every numpy that comes with that Python. List their dependencies here too.
 BUNDLED = {
-    "3.11": ("scipy==1.15.3",),  # The last to accept the numpy 1.24 of Blender 4.2.
-    "3.13": ("scipy==1.18.1",),
+    "3.11": ("scipy==1.15.3", *_FOR_KITS),  # The last to accept the numpy 1.24 of Blender 4.2.
+    "3.13": ("scipy==1.18.1", *_FOR_KITS),
 }
 
 # In order of preference. On Python 3.11, numpy is the one that the application ships.
@@ -28,6 +36,12 @@ TESTING = (
     "hypothesis==6.177.1",
     "matplotlib==3.10.8",
     "mpmath==1.4.1",
+    "lxml==6.2.1",
+    "networkx==3.6.1",
+    "shapely==2.1.2",
+    "trimesh==4.8.3",
+    "pillow==13.0.0",
+    "pygltflib==1.16.5",
     "pytest==9.2.0",
 )
 

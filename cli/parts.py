@@ -1,0 +1,66 @@
+"""Write a kit to print or laser-cut, stacked so that it moves without hitting itself."""
+
+from argparse import ArgumentParser, Namespace
+from dataclasses import asdict, fields
+from pathlib import Path
+
+from ..fabrication.options import PRESETS, Sizes, sizes_for
+from ..formats.files import load
+from .output import Answer, positions, table, with_progress
+
+_SIZES = {
+    "size": "the longer side of the drawing (default: from the file's units, or one that suits)",
+    "width": "of a link",
+    "thickness": "of a part",
+    "pin_diameter": "of the screws or axles",
+    "clearance": "in the holes, and between moving parts",
+    "kerf": "the width of the laser's cut",
+    "gap": "between layers, for screw heads and nuts",
+    "bed": "the side of the printer's bed or of the sheet",
+}
+
+
+def add_arguments(parser: ArgumentParser) -> None:
+    parser.add_argument("file", metavar="FILE", help="a framework file")
+    parser.add_argument("--out", type=Path, required=True, metavar="DIR", help="the kit's folder")
+    add_sizes(parser)
+
+
+def add_sizes(parser: ArgumentParser) -> None:
+    group = parser.add_argument_group("sizes, in millimetres")
+    group.add_argument(
+        "--preset",
+        choices=PRESETS,
+        default="print",
+        help="print: M3 screws (the default); sheet: 3 mm",
+    )
+    for name, meaning in _SIZES.items():
+        group.add_argument(f"--{name.replace('_', '-')}", type=float, metavar="MM", help=meaning)
+
+
+def chosen_sizes(options: Namespace) -> Sizes:
+    return sizes_for(options.preset, **{name: getattr(options, name) for name in _SIZES})
+
+
+def run(options: Namespace) -> Answer:
+    # These load scipy, manifold3d and ezdxf, which the other commands need not wait for.
+    from ..fabrication.kit.design import kit_steps
+    from ..fabrication.kit.export import write_kit
+
+    framework = load(options.file)
+    made = write_kit(with_progress(kit_steps(framework, chosen_sizes(options))), options.out)
+    answer = {field.name: getattr(made, field.name) for field in fields(made)}
+    answer["parts"] = [asdict(part) for part in made.parts]
+    answer["frames"] = [positions(framework, frame) for frame in made.frames]
+    rows = [[n + 1, part.name, part.layer, part.stl] for n, part in enumerate(made.parts)]
+    lines = [
+        *table(["#", "part", "layer", "file"], rows),
+        f"Scale: {made.scale:g} mm to one {framework.units or 'unit'} of the drawing.",
+        ""
+        if made.least_distance is None
+        else f"Struts pass within {made.least_distance:.3g} mm, centre to centre.",
+        "The kit is clear over its whole motion." if made.clear else "",
+        made.note,
+        f"Wrote {len(made.files)} files to {options.out}.",
+    ]
+    return Answer(answer, lines)

@@ -1,0 +1,1 @@
+"""From a design to things that can be built and run: kits and robot models."""

@@ -1,0 +1,1 @@
+"""Kits to print or cut."""

@@ -1,0 +1,75 @@
+"""How near segments come to each other over a motion, with nothing missed between samples."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from ...solver.arrays import Floats, Ints, norms
+from ...solver.geometry import closest_approach
+from ...solver.motion.path import End, Path
+
+_FINEST_STEP = 0.1  # mm of arc length
+_MOST_SAMPLES = 20_000
+_STRIDE = 32
+
+
+@dataclass(frozen=True, eq=False)
+class Way:
+    """One direction along a branch, sampled from the start at even steps of arc length."""
+
+    path: Path | None
+    sense: int
+    poses: Floats
+    step: float
+
+    @property
+    def length(self) -> float:
+        return self.step * (len(self.poses) - 1)
+
+    def stretch(self, length: float) -> Path:
+        """Its first `length` millimetres."""
+        assert self.path is not None
+        path, share = self.path, length / self.path.length
+
+        def unknowns(fractions: Floats) -> Floats:
+            return path.unknowns(share * fractions if self.sense > 0 else 1 - share * fractions)
+
+        return replace(path, unknowns=unknowns, arc=path.arc * share, end=End.DEAD_POINT)
+
+
+def ways_of(paths: list[Path], start: Floats) -> list[Way]:
+    """A closed branch is covered half from each side; a rigid framework has one still way."""
+    ways = []
+    for path in paths:
+        half = path.end is End.CLOSED
+        length = path.length / (2 if half else 1)
+        count = int(np.clip(length / _FINEST_STEP, 2, min(_MOST_SAMPLES, 2e6 / len(start))))
+        fractions = np.linspace(0, 0.5 if half else 1, count + 1)
+        ways.append(Way(path, 1, path.sample(fractions), length / count))
+        if half:
+            ways.append(Way(path, -1, path.sample(1 - fractions), length / count))
+    return ways or [Way(None, 1, start[None], 0.0)]
+
+
+def distances(poses: Floats, first: Ints, second: Ints) -> Floats:
+    """Between the segments `first` and `second`, pair by pair, in each pose."""
+    return closest_approach(poses[:, first], poses[:, second])[0]
+
+
+def first_contacts(way: Way, first: Ints, second: Ints, reach: Floats) -> Floats:
+    """For each pair of segments, how far the way goes with them surely more than `reach` apart.
+
+    It is infinite if they never come that near, and negative if they start so.
+    """
+    moves = norms(np.diff(way.poses, axis=0)).max(initial=0.0)
+    contacts = np.where(distances(way.poses[:1], first, second)[0] < reach, -1.0, np.inf)
+    # Two segments close by at most two joints' moves in a step, so most pairs need few samples.
+    for begin in range(0, len(way.poses), _STRIDE):
+        poses, open_pairs = way.poses[begin : begin + _STRIDE], np.flatnonzero(contacts == np.inf)
+        middle = distances(poses[len(poses) // 2][None], first[open_pairs], second[open_pairs])[0]
+        near = open_pairs[middle < reach[open_pairs] + (_STRIDE + 1) * moves]
+        if len(near):
+            touching = distances(poses, first[near], second[near]) < reach[near] + moves
+            hit = touching.any(axis=0)
+            contacts[near[hit]] = way.step * np.maximum(begin + touching.argmax(axis=0)[hit] - 1, 0)
+    return contacts

@@ -1,0 +1,143 @@
+"""A framework as the thing that will be built: in millimetres, on a ground, in rigid bodies."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..solver.arrays import Floats, Ints, Mask, norms
+from ..solver.errors import InputError, listing
+from ..solver.framework import METRES_PER_UNIT, Framework
+from ..solver.model import normalized
+from ..solver.motion.departures import has_choice, steady_neighbourhood
+from ..solver.motion.path import Path
+from ..solver.motion.trace import path_steps
+from ..solver.pins import has_supports
+from ..solver.steps import Steps
+from .options import Sizes
+
+MOST_JOINTS = 200
+_MEAN_BAR = 7.5  # link widths, for a framework without units
+
+
+@dataclass(frozen=True, eq=False)
+class Body:
+    """Joints that move as one. `segments` are pairs of them, which its material follows."""
+
+    name: str
+    joints: Ints
+    segments: Ints
+    is_base: bool = False
+
+
+@dataclass(frozen=True, eq=False)
+class Mechanism:
+    """`framework` is in millimetres, `scale` of them to a unit of the original, and closed.
+
+    `paths` are all its branches. In the plane, `bodies` are the base and then the links and
+    plates; in space they are the bars.
+    """
+
+    framework: Framework
+    scale: float
+    paths: list[Path]
+    bodies: list[Body]
+    fixed: Mask
+
+
+def mechanism_steps(framework: Framework, sizes: Sizes) -> Steps[Mechanism]:
+    if len(framework.joints) > MOST_JOINTS:
+        raise InputError(
+            f"Parts are made for up to {MOST_JOINTS} joints, and this has {len(framework.joints)}.",
+            "Draw each rigid part with fewer joints.",
+        )
+    scale = _scale(framework, sizes)
+    grounded = framework.replace(
+        joints=framework.joints * scale,
+        lengths=framework.given_lengths * scale,
+        pins=_ground(framework),
+        units="mm",
+        precision=framework.precision * scale,
+    )
+    local = steady_neighbourhood(grounded)
+    if has_choice(local):
+        raise InputError(
+            f"The framework has {local.flex_count} flexes, and its motions fill more than a few "
+            "curves, so they cannot all be checked.",
+            "Add a bar or a fixed pivot.",
+        )
+    paths = yield from path_steps(grounded)
+    start = local.model.in_units(local.model.points(local.x))
+    poses = np.concatenate([start[None], *(path.frames(24) for path in paths)])
+    closed = grounded.replace(joints=start, precision=grounded.precision)
+    tolerance = 1e-6 * closed.lengths.mean() + 100 * closed.precision
+    fixed = norms(poses - start).max(axis=0) < tolerance
+    if framework.dimension == 3:
+        bodies = [Body(closed.bar_label(n), bar, bar[None]) for n, bar in enumerate(closed.bars)]
+    else:
+        bodies = _planar_bodies(closed, poses, fixed, tolerance)
+    return Mechanism(closed, scale, paths, bodies, fixed)
+
+
+def _scale(framework: Framework, sizes: Sizes) -> float:
+    if sizes.size is not None:
+        return sizes.size / float(np.ptp(framework.joints, axis=0).max())
+    if framework.units is not None:
+        return 1000 * METRES_PER_UNIT[framework.units]
+    lengths = framework.lengths
+    wanted = sizes.width * max(_MEAN_BAR / lengths.mean(), 2 / lengths.min())
+    return float(f"{wanted:.2g}")  # a scale that is easy to remember
+
+
+def _ground(framework: Framework) -> Mask:
+    """The pins to build on. Those that only place the drawing are kept if they hold a bar still."""
+    pins, pinned = framework.pins, framework.pins.any(axis=1)
+    if not has_supports(normalized(framework)[2], pins):
+        held_bars = pinned[framework.bars].all(axis=1).sum()
+        whole = pinned.sum() == framework.dimension and held_bars == 2 * framework.dimension - 3
+        return pins if whole else pins & pins.all(axis=1, keepdims=True)
+    if len(rollers := np.flatnonzero(pinned & ~pins.all(axis=1))):
+        raise InputError(
+            f"Joint {listing(framework.names[joint] for joint in rollers)} is a support that "
+            "slides, which parts and robot models cannot express.",
+            "Pin it along every axis, or guide it with a long link.",
+            joints=rollers,
+        )
+    return pins
+
+
+def _planar_bodies(
+    framework: Framework, poses: Floats, fixed: Mask, tolerance: float
+) -> list[Body]:
+    """The largest groups of joints that keep their distances over the whole motion."""
+    rigid = np.ptp(norms(poses[:, :, None] - poses[:, None]), axis=0) < tolerance
+    bars, groups = framework.bars, [fixed]
+    waiting = ~fixed[bars].all(axis=1)
+    while waiting.any():
+        groups.append(rigid[bars[np.argmax(waiting)]].all(axis=0))
+        waiting &= ~groups[-1][bars].all(axis=1)
+    bodies = []
+    for group in groups:
+        joints, inside = np.flatnonzero(group), np.flatnonzero(group[bars].all(axis=1))
+        name = "-".join(framework.names[joint] for joint in joints)
+        if group is fixed:
+            name = "base"
+        elif len(joints) == 2:
+            name = framework.bar_names[inside[0]] or name
+        segments = _connected(framework.joints, joints, bars[inside])
+        bodies.append(Body(name, joints, segments, is_base=group is fixed))
+    return bodies
+
+
+def _connected(points: Floats, joints: Ints, bars: Ints) -> Ints:
+    """The bars, and the shortest further segments that join all the joints into one piece."""
+    segments, reached = bars.tolist(), np.arange(len(points)) == joints[0]
+    while True:
+        while (crossing := reached[bars].sum(axis=1) == 1).any():
+            reached[bars[crossing]] = True
+        inside, outside = np.flatnonzero(reached), joints[~reached[joints]]
+        if not len(outside):
+            return np.array(segments or [[joints[0], joints[0]]])
+        gaps = norms(points[inside, None] - points[outside])
+        near, far = np.unravel_index(np.argmin(gaps), gaps.shape)
+        segments.append([inside[near], outside[far]])
+        reached[outside[far]] = True

@@ -1,0 +1,70 @@
+"""The sizes of a kit, in millimetres."""
+
+from dataclasses import dataclass, fields, replace
+from math import isfinite
+
+from ..solver.errors import InputError, listing
+
+LEAST_WALL = 1.0  # of material around a hole
+
+
+@dataclass(frozen=True)
+class Sizes:
+    """size: the longer side of the drawing; None keeps the framework's own units.
+    clearance: how much wider a hole is than its pin, and the least room between moving parts.
+    gap: between layers, where screw heads and nuts sit.
+    """
+
+    size: float | None = None
+    width: float = 8.0
+    thickness: float = 3.0
+    pin_diameter: float = 3.0
+    clearance: float = 0.3
+    kerf: float = 0.0
+    gap: float = 3.0
+    bed: float = 220.0
+
+    @property
+    def hole(self) -> float:
+        return self.pin_diameter + self.clearance
+
+    @property
+    def spacer(self) -> float:
+        """The outer diameter of a spacer, which is also the room kept for a screw head."""
+        return min(self.width, max(2 * self.pin_diameter, self.hole + 2 * LEAST_WALL))
+
+    @property
+    def pitch(self) -> float:
+        return self.thickness + self.gap
+
+
+PRESETS = {
+    "print": Sizes(),
+    "sheet": Sizes(clearance=0.1, kerf=0.15, bed=300.0),
+}
+_MAY_BE_ZERO = ("clearance", "kerf", "gap")
+
+
+def sizes_for(preset: str, **chosen: float | None) -> Sizes:
+    """A preset with the sizes that are not None in place of its own."""
+    if preset not in PRESETS:
+        raise InputError(f"There is no preset {preset!r}.", f"Use one of {listing(PRESETS)}.")
+    given = {name: value for name, value in chosen.items() if value is not None}
+    if preset == "sheet" and "thickness" in given:
+        given.setdefault("gap", given["thickness"])  # so that spacers come from the same sheet
+    sizes = replace(PRESETS[preset], **given)
+    for name in (field.name for field in fields(sizes) if field.name in given):
+        value = given[name]
+        if not isfinite(value) or not (0 < value < 1e6 or (value == 0 and name in _MAY_BE_ZERO)):
+            raise InputError(
+                f"The {name.replace('_', ' ')} is {value}.",
+                "Give a positive number of millimetres.",
+            )
+    if sizes.width < sizes.hole + 2 * LEAST_WALL:
+        raise InputError(
+            f"Links {sizes.width:g} mm wide are too narrow for holes of {sizes.hole:g} mm.",
+            f"Make them at least {sizes.hole + 2 * LEAST_WALL:g} mm wide, or use thinner pins.",
+        )
+    if sizes.kerf >= sizes.hole:
+        raise InputError(f"A kerf of {sizes.kerf:g} mm is wider than the holes.", "Give less.")
+    return sizes

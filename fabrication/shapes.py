@@ -1,0 +1,101 @@
+"""The outlines and solids of parts, by manifold3d."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+from manifold3d import CrossSection, Manifold, OpType
+
+from ..solver.arrays import Floats, Ints, norms, unit
+from ..solver.isometry import axes_along
+from .mechanism import Body
+from .options import Sizes
+
+_SIDES = 64  # of a full circle
+_SAG = 1 - np.cos(np.pi / _SIDES)
+
+
+class Mesh(NamedTuple):
+    vertices: Floats
+    triangles: Ints
+
+
+def outline(body: Body, joints: Floats, radius: float) -> CrossSection:
+    """Everything within `radius` of the body's segments, with tiny windows filled."""
+    pieces, tangents = [], {joint: [0.0] for joint in body.joints.tolist()}
+    for first, second in body.segments[body.segments[:, 0] != body.segments[:, 1]].tolist():
+        a, b = joints[first], joints[second]
+        side = radius * unit(b - a)[::-1] * [-1, 1]
+        pieces.append(CrossSection([np.array([a - side, b - side, b + side, a + side])]))
+        for joint in (first, second):
+            tangents[joint] += [np.arctan2(*side[::-1]), np.arctan2(*-side[::-1])]
+    for joint, angles in tangents.items():
+        # With a corner at every tangent point, the straight sides end exactly on the circle.
+        stops = np.unique(np.mod(angles[1:] or angles, 2 * np.pi).round(9))
+        spans = zip(stops, [*stops[1:], stops[0] + 2 * np.pi], strict=True)
+        turns = [
+            np.linspace(a, b, int((b - a) * _SIDES / 6.28) + 1, endpoint=False) for a, b in spans
+        ]
+        rim = np.exp(1j * np.concatenate(turns))
+        pieces.append(
+            CrossSection([joints[joint] + radius * np.column_stack([rim.real, rim.imag])])
+        )
+    rings = CrossSection.batch_boolean(pieces, OpType.Add).simplify(1e-4).to_polygons()
+    return CrossSection([ring for ring in rings if not -2 * radius**2 < _area(ring) < 0])
+
+
+def _area(ring: Floats) -> float:
+    x, y = (ring - ring[0]).T
+    return float(x @ np.roll(y, -1) - y @ np.roll(x, -1)) / 2
+
+
+def with_arcs(ring: Floats, centres: Floats, radius: float) -> list[tuple[float, float, float]]:
+    """The ring as DXF has it: corners (x, y, bulge), a bulge being tan(next arc's angle / 4)."""
+    after = np.roll(ring, -1, axis=0)
+    offsets = [np.abs(norms(points[:, None] - centres) - radius) for points in (ring, after)]
+    on_rim = np.maximum(*offsets) < 1.1 * _SAG * radius + 1e-6
+    on_rim &= (norms(after - ring) < 1.1 * 2 * np.pi * radius / _SIDES)[:, None]
+    circle = np.where(on_rim.any(axis=1), on_rim.argmax(axis=1), -1)
+    turns = np.angle(((after - centres[circle]) @ [1, 1j]) / ((ring - centres[circle]) @ [1, 1j]))
+    starts = np.flatnonzero((circle < 0) | (circle != np.roll(circle, 1)))
+    starts = starts if len(starts) else np.array([0, len(ring) // 2])
+    corners = []
+    for start, end in zip(starts, [*starts[1:], starts[0] + len(ring)], strict=True):
+        turn = turns[np.arange(start, end) % len(ring)].sum() if circle[start] >= 0 else 0.0
+        corners.append((float(ring[start, 0]), float(ring[start, 1]), float(np.tan(turn / 4))))
+    return corners
+
+
+def _hole(centre: Any, sizes: Sizes) -> CrossSection:
+    """A polygon around the circle, so that a pin of the full diameter fits."""
+    return CrossSection.circle(sizes.hole / 2 / (1 - _SAG), _SIDES).translate(tuple(centre))
+
+
+def plate(body: Body, joints: Floats, sizes: Sizes) -> Manifold:
+    """A link, plate or base, from z = 0 up."""
+    holes = [_hole(joints[joint], sizes) for joint in body.joints]
+    section = outline(body, joints, sizes.width / 2) - CrossSection.batch_boolean(holes, OpType.Add)
+    return section.extrude(sizes.thickness)
+
+
+def spacer(height: float, sizes: Sizes) -> Manifold:
+    return (CrossSection.circle(sizes.spacer / 2, _SIDES) - _hole((0, 0), sizes)).extrude(height)
+
+
+def strut(body: Body, joints: Floats, sizes: Sizes) -> Manifold:
+    """A rod half as thick as a link is wide, with a ball of that width centred on each joint."""
+    start, end = joints[body.joints]
+    length, ball = float(norms(end - start)), Manifold.sphere(sizes.width / 2, 32)
+    along_z = Manifold.cylinder(length, sizes.width / 4, sizes.width / 4, 28)
+    along_z += ball + ball.translate((0, 0, length))
+    axes = np.roll(axes_along((end - start)[None]), -1, axis=1)
+    axes[:, 1:] *= np.sign(axes[:, 2] @ (end - start))
+    return along_z.transform(np.column_stack([axes, start]))
+
+
+def solid(body: Body, joints: Floats, sizes: Sizes) -> Manifold:
+    return (plate if joints.shape[1] == 2 else strut)(body, joints, sizes)
+
+
+def mesh_of(shape: Manifold) -> Mesh:
+    mesh = shape.simplify(1e-3).to_mesh64()
+    return Mesh(np.array(mesh.vert_properties[:, :3]), np.array(mesh.tri_verts, dtype=int))

@@ -1,0 +1,71 @@
+"""Triangle meshes in millimetres, as STL and 3MF."""
+
+import io
+import zipfile
+from collections.abc import Iterable
+from xml.etree.ElementTree import Element, SubElement
+
+import numpy as np
+
+from ..solver.arrays import Floats, Ints, norms
+from .markup import add, xml_text
+
+_SCHEMAS = "http://schemas.openxmlformats.org/package/2006"
+_MODEL = "3D/3dmodel.model"
+
+
+def stl_bytes(vertices: Floats, triangles: Ints) -> bytes:
+    corners = vertices[triangles]
+    normals = np.cross(corners[:, 1] - corners[:, 0], corners[:, 2] - corners[:, 0])
+    facets = np.zeros(
+        len(triangles), [("normal", "<f4", 3), ("corners", "<f4", (3, 3)), ("", "<u2")]
+    )
+    facets["normal"], facets["corners"] = normals / (norms(normals)[:, None] + 1e-300), corners
+    return (
+        b"saddleflex, millimetres".ljust(80) + len(facets).to_bytes(4, "little") + facets.tobytes()
+    )
+
+
+def three_mf_bytes(objects: Iterable[tuple[str, Floats, Ints]]) -> bytes:
+    """One build item for each named mesh."""
+    model = Element(
+        "model",
+        unit="millimeter",
+        xmlns="http://schemas.microsoft.com/3dmanufacturing/core/2015/02",
+    )
+    resources, build = SubElement(model, "resources"), SubElement(model, "build")
+    for number, (name, vertices, triangles) in enumerate(objects, start=1):
+        mesh = add(add(resources, "object", id=number, name=name, type="model"), "mesh")
+        points, faces = add(mesh, "vertices"), add(mesh, "triangles")
+        for x, y, z in vertices.round(5).tolist():
+            add(points, "vertex", x=x, y=y, z=z)
+        for a, b, c in triangles.tolist():
+            add(faces, "triangle", v1=a, v2=b, v3=c)
+        add(build, "item", objectid=number)
+
+    types = Element("Types", xmlns=f"{_SCHEMAS}/content-types")
+    add(
+        types,
+        "Default",
+        Extension="rels",
+        ContentType="application/vnd.openxmlformats-package.relationships+xml",
+    )
+    add(
+        types,
+        "Default",
+        Extension="model",
+        ContentType="application/vnd.ms-package.3dmanufacturing-3dmodel+xml",
+    )
+    links = Element("Relationships", xmlns=f"{_SCHEMAS}/relationships")
+    add(
+        links,
+        "Relationship",
+        Target=f"/{_MODEL}",
+        Id="model",
+        Type="http://schemas.microsoft.com/3dmanufacturing/2013/01/3dmodel",
+    )
+    out = io.BytesIO()
+    with zipfile.ZipFile(out, "w", zipfile.ZIP_DEFLATED) as package:
+        for name, root in (("[Content_Types].xml", types), ("_rels/.rels", links), (_MODEL, model)):
+            package.writestr(name, xml_text(root))
+    return out.getvalue()

@@ -1,0 +1,250 @@
+"""Kits, judged from their files by trimesh, shapely and ezdxf."""
+
+import csv
+from itertools import combinations, product
+from xml.etree import ElementTree
+
+import ezdxf
+import ezdxf.path
+import numpy as np
+import pytest
+import shapely
+import trimesh
+from shapely import affinity
+
+from frameworks import case, four_bar, path_of, ring, scaled
+from oracle import distance_to_path, lengths
+from saddleflex import Framework, InputError, parts, save, trace
+
+
+def footprint(path):
+    mesh = trimesh.load(path)
+    assert mesh.is_volume
+    assert mesh.body_count == 1
+    top = mesh.triangles[mesh.face_normals[:, 2] > 0.99][..., :2]
+    return shapely.union_all(shapely.polygons(top)).simplify(1e-3)
+
+
+def moved(shape, before, after):
+    (a, b), (c, d) = before[:2] @ [1, 1j], after[:2] @ [1, 1j]
+    turn = (d - c) / (b - a)
+    shift = c - turn * a
+    return affinity.affine_transform(
+        shape, [turn.real, -turn.imag, turn.imag, turn.real, shift.real, shift.imag]
+    )
+
+
+def touching(framework, kit, folder, frames):
+    """The pairs of parts, and of a part and a pin, that meet in plan at some frame."""
+    holes = [[framework.names.index(name) for name in part.joints] for part in kit.parts]
+    shapes, met = [footprint(folder / part.stl) for part in kit.parts], set()
+    for frame in frames:
+        posed = [moved(s, kit.frames[0][h], frame[h]) for s, h in zip(shapes, holes, strict=True)]
+        pins = shapely.buffer(shapely.points(frame), kit.pin_diameter / 2)
+        met |= {
+            (a, b) for a, b in combinations(range(len(posed)), 2) if posed[a].intersects(posed[b])
+        }
+        for number, shape in enumerate(posed):
+            met |= {(number, framework.names[j]) for j in np.flatnonzero(shape.intersects(pins))}
+    return met
+
+
+def collisions(kit, met, layers):
+    found = []
+    for part, other in met:
+        if isinstance(other, str):
+            span = [layers[n] for n, p in enumerate(kit.parts) if other in p.joints]
+            found += [(part, other)] * (min(span) <= layers[part] <= max(span))
+        elif layers[part] == layers[other]:
+            found.append((part, other))
+    return found
+
+
+def check_clear(framework, kit, folder, frames=None):
+    met = touching(framework, kit, folder, kit.frames if frames is None else frames)
+    assert not collisions(kit, met, [part.layer for part in kit.parts])
+    assert np.allclose(lengths(framework, kit.frames), kit.scale * framework.lengths)
+    for bar in framework.bars:
+        assert any({framework.names[j] for j in bar} <= set(part.joints) for part in kit.parts)
+    return met
+
+
+def test_jansen_is_clear_over_its_full_turn(tmp_path):
+    framework = case("jansen")
+    kit = parts(framework, tmp_path)
+    assert (kit.clear, kit.scale) == (True, 1)
+    assert sorted(len(part.joints) for part in kit.parts) == [2] * 6 + [3] * 2
+    turn = trace(framework, frames=721, drive=("O", "K")).branches[0].frames
+    assert max(distance_to_path(kit.frames, pose) for pose in turn[::20]) < 0.1
+    met = check_clear(framework, kit, tmp_path, turn)
+    fewer = max(part.layer for part in kit.parts)
+    assert all(collisions(kit, met, layers) for layers in product(range(fewer), repeat=8))
+
+
+@pytest.mark.parametrize("name", ["heptagon-1-singular", "heptagon-2-singular"])
+@pytest.mark.parametrize("size", [None, 70])
+def test_the_heptagons_are_clear_on_both_branches(tmp_path, name, size):
+    framework = case(name)
+    kit = parts(framework, tmp_path, size=size)
+    check_clear(framework, kit, tmp_path)
+    assert kit.clear != bool(kit.limits)
+    frames = kit.frames / kit.scale
+    for branch in trace(framework, frames=3000).branches:
+        on_it = [frame for frame in frames if distance_to_path(branch.frames, frame) < 1e-2]
+        assert np.linalg.norm(on_it - framework.joints, axis=2).max() > framework.lengths.mean() / 5
+
+
+def test_where_nothing_clears_it_all_the_range_is_cut_and_the_parts_are_named(tmp_path):
+    framework = four_bar(1, 1, 1, 1)
+    kit = parts(framework, tmp_path)
+    assert not kit.clear
+    assert " hits " in kit.limits[0]
+    assert kit.limits[0] in kit.note
+    check_clear(framework, kit, tmp_path)
+    whole = trace(framework, frames=200).branches[0].frames * kit.scale
+    assert collisions(kit, touching(framework, kit, tmp_path, whole), [p.layer for p in kit.parts])
+
+
+def test_the_sheet_has_true_arcs_and_allows_for_the_kerf(tmp_path):
+    kit = parts(case("jansen"), tmp_path, preset="sheet", kerf=0.2, clearance=0.1)
+    drawing = ezdxf.readfile(tmp_path / "parts.dxf")
+    assert drawing.units == ezdxf.units.MM
+    space = drawing.modelspace()
+    rings = [
+        shapely.Polygon([p.vec2 for p in ezdxf.path.make_path(e).flattening(1e-3)])
+        for e in space.query("LWPOLYLINE")
+    ]
+    outer = [ring for ring in rings if not any(other.contains_properly(ring) for other in rings)]
+    printed = [
+        shapely.Polygon(footprint(tmp_path / part.stl).exterior).buffer(0.1) for part in kit.parts
+    ]
+    assert np.allclose(sorted(r.area for r in outer), sorted(p.area for p in printed), rtol=2e-3)
+    assert max(len(entity) for entity in space.query("LWPOLYLINE")) <= 6
+    assert not any(a.intersects(b) for a, b in combinations(outer, 2))
+    holes = [
+        c
+        for c in space.query("CIRCLE")
+        if any(r.contains(shapely.Point(c.dxf.center)) for r in outer)
+    ]
+    assert [round(2 * hole.dxf.radius, 6) for hole in holes] == [2.9] * 18
+    assert {text.dxf.text for text in space.query("TEXT")} >= {"#1", "#8", *case("jansen").names}
+
+    page = ElementTree.parse(tmp_path / "parts.svg").getroot()
+    assert page.get("width") == f"{page.get('viewBox').split()[2]}mm"
+    cut = trimesh.load(tmp_path / "parts.3mf")
+    assert all(mesh.is_volume and abs(mesh.bounds[0, 2]) < 1e-6 for mesh in cut.geometry.values())
+    assert cut.bounds[0].min() >= 0
+    assert cut.bounds[1].max() <= 300
+
+
+def test_the_pins_and_spacers_add_up(tmp_path):
+    kit = parts(case("jansen"), tmp_path)
+    rows = list(csv.DictReader((tmp_path / "materials.csv").read_text().splitlines()))
+    spaces = 0
+    for row in (row for row in rows if row["item"] == "pin"):
+        heights = [
+            trimesh.load(tmp_path / p.stl).bounds[:, 2]
+            for p in kit.parts
+            if row["name"] in p.joints
+        ]
+        assert float(row["grip_mm"]) == pytest.approx(np.ptp(heights))
+        assert float(row["length_mm"]) >= np.ptp(heights) + 2.4
+        spaces += np.ptp(heights) - 3 * len(heights)
+    spacers = [
+        (trimesh.load(tmp_path / r["file"]), int(r["quantity"]))
+        for r in rows
+        if r["item"] == "spacer"
+    ]
+    assert all(mesh.is_volume for mesh, _ in spacers)
+    assert sum(mesh.extents[2] * count for mesh, count in spacers) == pytest.approx(spaces)
+
+
+def test_names_stay_text_in_every_file(tmp_path):
+    names = ["=1+1", "../<b>&", "%%d^é", "a\nb"]
+    framework = four_bar(3, 1, 3, 2).replace(names=names)
+    kit = parts(framework, tmp_path / "kit")
+    assert [path.name for path in tmp_path.iterdir()] == ["kit"]
+    assert all((tmp_path / "kit" / part.stl).parent == tmp_path / "kit" for part in kit.parts)
+    table = csv.reader((tmp_path / "kit" / "materials.csv").read_text("utf-8-sig").splitlines(True))
+    assert not any(cell.startswith("=") for row in table for cell in row)
+    for file in ("parts.svg", "assembly.svg"):
+        assert names[1] in set(ElementTree.parse(tmp_path / "kit" / file).getroot().itertext())
+    texts = ezdxf.readfile(tmp_path / "kit" / "parts.dxf").modelspace().query("TEXT")
+    assert not any("%%d" in text.dxf.text.replace("%%%", "") for text in texts)
+
+
+def test_units_are_honoured_and_a_size_overrides_them(tmp_path):
+    inches = scaled(case("jansen"), 1 / 25.4).replace(units="in")
+    assert np.allclose(parts(inches, tmp_path).frames[0], case("jansen").joints)
+    assert np.ptp(parts(inches, tmp_path, size=200).frames[0], axis=0).max() == pytest.approx(200)
+
+
+def test_a_lever_is_one_part_and_no_pins_still_give_a_base(tmp_path):
+    joints = [[0, 0], [3, 0], [3.4, 2], [0.5, 0.9], [3.2, 1]]
+    framework = Framework(joints, [*ring(4), (1, 4), (4, 2)])
+    kit = parts(framework, tmp_path)
+    assert sorted(len(part.joints) for part in kit.parts) == [2, 2, 2, 3]
+    check_clear(framework, kit, tmp_path)
+
+
+@pytest.mark.parametrize("name", ["prism-150", "spatial-8"])
+def test_in_space_there_are_struts_a_cut_list_and_their_least_distance(tmp_path, name):
+    framework = case(name)
+    kit = parts(framework, tmp_path)
+    rows = list(csv.DictReader((tmp_path / "cut-list.csv").read_text().splitlines()))
+    assert np.allclose(
+        [float(r["length_mm"]) for r in rows], kit.scale * framework.lengths, atol=1e-3
+    )
+    for part, ends in zip(kit.parts, kit.frames[0][framework.bars], strict=True):
+        mesh = trimesh.load(tmp_path / part.stl)
+        assert mesh.is_volume
+        assert np.allclose(mesh.bounds, [ends.min(axis=0) - 4, ends.max(axis=0) + 4], atol=0.1)
+    along, least = np.linspace(0, 1, 60)[:, None, None], np.inf
+    for (a, b), (c, d) in combinations(framework.bars, 2):
+        if len({a, b, c, d}) == 4:
+            one, two = (
+                kit.frames[::2, p] * along + kit.frames[::2, q] * (1 - along)
+                for p, q in ((a, b), (c, d))
+            )
+            least = min(least, np.linalg.norm(one[:, None] - two, axis=-1).min())
+    assert least - 1.5 < kit.least_distance <= least + 1e-6
+    assert kit.clear == (kit.least_distance > 8.3)
+
+
+def test_the_command(command, tmp_path):
+    answer = command("parts", path_of("jansen"), "--out", tmp_path / "kit", "--json")
+    assert answer["pin_diameter"] == 3
+    assert len(answer["frames"]) >= 30
+    assert all((tmp_path / "kit" / part["stl"]).is_file() for part in answer["parts"])
+    assert "Scale: 24 mm" in command("parts", path_of("heptagon-1-singular"), "--out", tmp_path)
+
+
+@pytest.mark.parametrize(
+    ("name", "flags", "words"),
+    [
+        ("jansen", ["--size", 20], "too short for its holes"),
+        ("jansen", ["--width", 4], "too narrow"),
+        ("jansen", ["--thickness", "nan"], "thickness"),
+        ("chain-5", [], "3 flexes"),
+        ("net-1024", [], "up to 200 joints"),
+    ],
+)
+def test_bad_input_leaves_no_kit(refusal, tmp_path, name, flags, words):
+    assert words in refusal("parts", path_of(name), "--out", tmp_path / "kit", *flags)
+    assert not list(tmp_path.iterdir())
+
+
+def test_an_unwritable_folder_leaves_no_half_written_kit(refusal, tmp_path):
+    save(case("jansen"), tmp_path / "leg.json")
+    (tmp_path / "kit" / "parts.dxf").mkdir(parents=True)
+    for folder in ("kit", "leg.json/kit"):
+        assert "Cannot write" in refusal("parts", tmp_path / "leg.json", "--out", tmp_path / folder)
+    assert sorted(path.name for path in tmp_path.rglob("*")) == ["kit", "leg.json", "parts.dxf"]
+
+
+def test_a_sliding_support_is_refused_by_name(tmp_path):
+    framework = Framework(
+        [[0, 0], [1, 1], [3, 0], [0, 2]], [(0, 1), (1, 2)], pins={"A": "xy", "C": "y", "D": "xy"}
+    )
+    with pytest.raises(InputError, match="Joint C is a support that slides"):
+        parts(framework, tmp_path)
