@@ -6,6 +6,7 @@ from typing import Any, ClassVar
 from bpy.types import Context, Event, Object
 
 from ..scene.elements import object_mode
+from ..scene.viewports import redraw_viewports
 from ..solver.errors import InputError
 from ..solver.steps import Progress, Steps, finish
 from .base import MeshOperator, Status, leave_edit_mode
@@ -88,7 +89,4 @@ def _show(context: Context, progress: Progress | None) -> None:
     JobOperator.progress = progress
     if context.workspace:
         context.workspace.status_text_set(progress and f"{progress.message}  |  Esc: stop")
-    for window in context.window_manager.windows:
-        for area in window.screen.areas:
-            if area.type == "VIEW_3D":
-                area.tag_redraw()
+    redraw_viewports(context)

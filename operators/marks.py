@@ -7,7 +7,7 @@ from ..scene.marks import mark_selected_edges, pin_selected_vertices
 from .base import MeshOperator
 
 
-class _MarkOperator(MeshOperator):
+class MarkOperator(MeshOperator):
     @classmethod
     def obstacle(cls, obj: Object) -> str | None:
         if obj.mode != "EDIT":
@@ -15,7 +15,7 @@ class _MarkOperator(MeshOperator):
         return super().obstacle(obj)
 
 
-class SADDLEFLEX_OT_set_free_bar(_MarkOperator):
+class SADDLEFLEX_OT_set_free_bar(MarkOperator):
     """Let the search change the length of the selected edges"""
 
     bl_idname = "saddleflex.set_free_bar"
@@ -25,7 +25,7 @@ class SADDLEFLEX_OT_set_free_bar(_MarkOperator):
         mark_selected_edges(obj, free=True)
 
 
-class SADDLEFLEX_OT_lock_bar(_MarkOperator):
+class SADDLEFLEX_OT_lock_bar(MarkOperator):
     """Make the selected edges keep their length again"""
 
     bl_idname = "saddleflex.lock_bar"
@@ -35,7 +35,7 @@ class SADDLEFLEX_OT_lock_bar(_MarkOperator):
         mark_selected_edges(obj, free=False)
 
 
-class SADDLEFLEX_OT_pin(_MarkOperator):
+class SADDLEFLEX_OT_pin(MarkOperator):
     """Hold the selected vertices where they are, along some or all of the object's axes"""
 
     bl_idname = "saddleflex.pin"
@@ -52,7 +52,7 @@ class SADDLEFLEX_OT_pin(_MarkOperator):
         pin_selected_vertices(obj, self.axes)
 
 
-class SADDLEFLEX_OT_unpin(_MarkOperator):
+class SADDLEFLEX_OT_unpin(MarkOperator):
     """Let the selected vertices move again"""
 
     bl_idname = "saddleflex.unpin"

@@ -27,6 +27,7 @@ class Drawing:
     positions: of all the mesh's vertices, strays included.
     to_mesh: takes a joint's displacement, as a row, to its vertex's.
     unit_size: the world's length of one unit of the framework.
+    exact: the joints along the mesh's axes, in float64 and in the record's units.
     """
 
     framework: Framework
@@ -35,6 +36,7 @@ class Drawing:
     positions: Floats
     to_mesh: Floats
     unit_size: float
+    exact: Floats
 
     def displaced(self, displacement: Floats) -> Floats:
         """The mesh's vertices with each joint moved by this much."""
@@ -79,6 +81,7 @@ def read_drawing(obj: Object, scene: Scene) -> Drawing:
     stretch = stretch_of(obj) * (record.unit_size / size)
     space = space_of(points @ stretch.T, spatial=saved(obj).spatial)
     rounding = FLOAT32_ROUNDING * np.abs(points).max() * np.linalg.norm(stretch, 2)
+    recorded = record.precision and record.precision * float(np.linalg.norm(stretch, 2))
     with _blaming(vertices, edges):
         framework = Framework(
             points @ (space.axes @ stretch).T,
@@ -91,10 +94,10 @@ def read_drawing(obj: Object, scene: Scene) -> Drawing:
             names=record.joint_names(rows[vertices]),
             bar_names=record.names_of_bars(bar_rows),
             units=record.units,
-            precision=None if unmoved.all() and is_uniform(stretch) else rounding,
+            precision=recorded if unmoved.all() and is_uniform(stretch) else rounding,
         )
     to_mesh = space.axes @ np.linalg.inv(stretch).T * record.unit_size
-    return Drawing(framework, vertices, edges, drawn, to_mesh, size)
+    return Drawing(framework, vertices, edges, drawn, to_mesh, size, points)
 
 
 def _in_file_order(elements: Ints, rows: Ints) -> Ints:

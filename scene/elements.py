@@ -80,6 +80,11 @@ def positions(obj: Object) -> Floats:
         return np.array([vertex.co for vertex in vertices], float).reshape(-1, 3)
     # A script that never asked for shape keys goes on moving `mesh.vertices`.
     points = keys.reference_key.data if keys and not saved(obj).made_basis else vertices
+    return coordinates(points)
+
+
+def coordinates(points: Any) -> Floats:
+    """Those of a mesh's vertices or of a shape key's."""
     values = np.empty(3 * len(points), np.float32)
     points.foreach_get("co", values)
     return values.reshape(-1, 3).astype(float)

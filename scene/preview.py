@@ -1,12 +1,14 @@
 """Show one result, or keep it as a shape key, without touching the drawing."""
 
+import numpy as np
 from bpy.types import Object, Scene
 
+from ..solver.arrays import Floats
 from ..solver.errors import InputError
 from .drawing import Drawing, read_drawing
 from .keys import BAKE, PREVIEW, add_key, check_keys, keys_named, remove_keys
 from .results import result_joints
-from .saved import saved
+from .saved import mesh_of, saved
 
 
 def show_selected(obj: Object, scene: Scene) -> None:
@@ -16,6 +18,20 @@ def show_selected(obj: Object, scene: Scene) -> None:
     previewing = data.selected != data.baked and _preview(obj, scene, data.selected)
     for key in keys_named(obj, BAKE):
         key.mute = previewing
+
+
+def show_pose(obj: Object, vertices: Floats | None) -> None:
+    """Show these vertices as a still in place of the bake. None gives the bake back."""
+    previews = keys_named(obj, PREVIEW)
+    if vertices is None:
+        remove_keys(obj, previews)
+    elif previews:
+        previews[0].data.foreach_set("co", vertices.astype(np.float32).ravel())
+        mesh_of(obj).update()
+    else:
+        add_key(obj, PREVIEW, vertices, value=1.0)
+    for key in keys_named(obj, BAKE):
+        key.mute = vertices is not None
 
 
 def keep_result(obj: Object, drawing: Drawing, number: int, name: str) -> str:

@@ -16,6 +16,7 @@ from bpy.types import Context, Object, PropertyGroup
 
 from ..solver.search.results import Kind
 from .filters import ANY_KIND
+from .motion_settings import SavedMotion
 from .preview import show_selected
 from .saved import PROPERTY, mesh_of
 from .survey import select_candidate
@@ -45,6 +46,10 @@ def _limit(name: str, description: str) -> Any:
         unit="LENGTH",
         options=set(),
     )
+
+
+def _shown(name: str, description: str) -> Any:
+    return BoolProperty(name=name, description=description, default=True, options=set())
 
 
 class SavedResult(PropertyGroup):
@@ -108,9 +113,29 @@ class SavedFilter(PropertyGroup):
     )
 
 
+class SavedOverlay(PropertyGroup):
+    """What the viewport draws over the framework."""
+
+    show: _shown("Overlay", "Draw the framework's marks and verdict over the viewport")
+    names: _shown("Names", "Name the joints")
+    stress: _shown("Stress", "Colour the bars by their self-stress")
+    flexes: _shown("Flexes", "Draw arrows for the flexes that start a motion")
+    paths: StringProperty(
+        name="Paths", description="The names of the joints whose paths to draw", options=set()
+    )
+
+
+class SavedRevision(PropertyGroup):
+    """A record that undo in Edit Mode may go back to."""
+
+    record: StringProperty()
+
+
 class SavedData(PropertyGroup):
     version: IntProperty(description="The layout of this data; 0 if none has been written")
     record: StringProperty(description="What an imported file held that a mesh cannot, as JSON")
+    revisions: CollectionProperty(type=SavedRevision)
+    overlay: PointerProperty(type=SavedOverlay)
 
     spatial: BoolProperty(
         name="Move in 3D",
@@ -145,6 +170,7 @@ class SavedData(PropertyGroup):
     candidate: int  # declared by `attach`
     surveyed: StringProperty(description="The fingerprint of the surveyed framework, all locked")
 
+    motion: PointerProperty(type=SavedMotion)
     baked: IntProperty(default=-1, description="The result that is baked, or -1")
     made_basis: BoolProperty(description="Whether the mesh had no shape keys of its own")
 

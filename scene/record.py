@@ -9,7 +9,13 @@ from bpy.types import Object
 
 from ..solver.arrays import Floats, Ints
 from ..solver.framework import Framework, default_name
+from .elements import Attribute
 from .saved import saved, writable
+
+# Undo in Edit Mode restores attributes but not properties. So the records that are replaced there
+# are kept for a while, and this number says which one goes with the mesh as it is.
+_REVISION = Attribute("saddleflex_revision", "POINT")
+_MOST_REVISIONS = 32
 
 
 @dataclass(frozen=True)
@@ -18,6 +24,7 @@ class Record:
 
     tags: those of the vertices that its joints became.
     unit_size: Blender units in one of the file's, when it was imported.
+    precision: the rounding that the joints had before they were dragged or resized.
 
     Methods take `rows`: for each joint or bar of the mesh its number here, or -1 if it is new.
     """
@@ -31,6 +38,7 @@ class Record:
     bar_names: list[str | None]
     units: str | None
     unit_size: float
+    precision: float | None = None
 
     @classmethod
     def blank(cls, units: str | None) -> "Record":
@@ -86,12 +94,30 @@ class Record:
 
 
 def read_record(obj: Object) -> Record | None:
-    text = saved(obj).record
+    data = saved(obj)
+    undone_to = data.revisions.get(_revision(obj)) if data.revisions else None
+    text = (undone_to or data).record
     return Record(**json.loads(text)) if text else None
 
 
 def write_record(obj: Object, record: Record) -> None:
-    writable(obj).record = json.dumps(asdict(record))
+    data = writable(obj)
+    if obj.mode == "EDIT":
+        if _revision(obj) not in data.revisions:
+            earlier = data.revisions.add()
+            earlier.name, earlier.record = _revision(obj), data.record
+        if len(data.revisions) > _MOST_REVISIONS:
+            data.revisions.remove(0)
+        # Random, so that joining two meshes does not bring an old record back.
+        number = np.random.default_rng().integers(1, 2**23)
+        _REVISION.write(obj, np.full_like(_REVISION.read(obj), number))
+    else:
+        data.revisions.clear()
+    data.record = json.dumps(asdict(record))
+
+
+def _revision(obj: Object) -> str:
+    return str(_REVISION.read(obj).max(initial=0))
 
 
 def in_space(joints: Floats) -> Floats:

@@ -1,5 +1,6 @@
 """The commands of dev.py, and their options."""
 
+import shutil
 from argparse import ArgumentParser, Namespace
 from collections.abc import Callable, Sequence
 from pathlib import Path
@@ -15,6 +16,7 @@ from environments import (
 from extension import MANIFEST, build_zips
 from lint import lint
 from project import ROOT, read_toml
+from window import run_window_test
 
 
 def dispatch(arguments: Sequence[str]) -> int:
@@ -38,6 +40,16 @@ def _test(options: Namespace) -> int:
     """Run the tests on the real bpy. Further arguments go to pytest."""
     # -P keeps the root off sys.path, where `solver` and the like would import without `saddleflex`.
     return _environment(options).run("-P", "-m", "pytest", *options.pytest_arguments)
+
+
+def _window(options: Namespace) -> int:
+    """Click through the add-on in a real Blender window, and leave screenshots in out/window/."""
+    screenshots = ROOT / "out" / "window"
+    if not run_window_test(screenshots):
+        return 1
+    if options.readme:
+        shutil.copy(screenshots / "picked.png", ROOT / "docs" / "images" / "screenshot.png")
+    return 0
 
 
 def _dist(options: Namespace) -> int:
@@ -88,5 +100,8 @@ def _parser() -> ArgumentParser:
     )
     dist.add_argument("--platform", choices=read_toml(MANIFEST)["platforms"], help="this one only")
     add("bench", _bench).add_argument("groups", nargs="*", help="files of benchmarks/, by stem")
+    add("window", _window).add_argument(
+        "--readme", action="store_true", help="also renew docs/images/screenshot.png"
+    )
     add("lint", _lint).add_argument("--fix", action="store_true", help="mend what ruff can")
     return parser

@@ -3,6 +3,8 @@
 import bpy
 from bpy.types import Context, Menu
 
+from .tool import tool_button
+
 
 class SADDLEFLEX_MT_add(Menu):
     bl_label = "Framework"
@@ -18,11 +20,24 @@ class SADDLEFLEX_MT_framework(Menu):
         layout = self.layout
         layout.operator_context = "INVOKE_DEFAULT"
         if context.mode == "EDIT_MESH":
-            for name in ("set_free_bar", "lock_bar", "pin", "unpin"):
+            for name in (
+                "set_free_bar",
+                "lock_bar",
+                "pin",
+                "unpin",
+                "set_length",
+                "release_length",
+            ):
                 layout.operator(f"saddleflex.{name}")
             layout.separator()
         for name in ("survey", "search", "bake", "keep", "clear"):
             layout.operator(f"saddleflex.{name}")
+        layout.separator()
+        for name in ("set_crank", "map_motion", "add_empties", "dress", "undress"):
+            layout.operator(f"saddleflex.{name}")
+        layout.separator()
+        layout.operator("saddleflex.add_landscape")
+        tool_button(layout, context)
 
 
 def _add_entry(menu: Menu, context: Context) -> None:
@@ -39,6 +54,7 @@ def _import_entry(menu: Menu, context: Context) -> None:
 
 def _export_entry(menu: Menu, context: Context) -> None:
     menu.layout.operator("saddleflex.export_framework", text="Saddleflex Framework (.json)")
+    menu.layout.operator("saddleflex.export_gltf", text="Saddleflex Animation (.glb)")
 
 
 _ENTRIES = {

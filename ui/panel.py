@@ -10,10 +10,13 @@ from ..scene.keys import BAKE, PREVIEW, keys_named
 from ..scene.saved import saved
 from ..solver.errors import listing
 from ..solver.framework import AXES, Framework
+from .animation import draw_bake_options, draw_render
 from .results import draw_results
-from .state import MOST_JOINTS_JUDGED, State, state_of
+from .state import State, state_of
 from .survey import draw_survey
-from .text import VERDICTS, paragraph
+from .text import VERDICTS, counts, paragraph
+from .tool import tool_button
+from .viewport import draw_overlay_settings
 from .widgets import checkbox, job_button
 
 
@@ -39,6 +42,7 @@ class SADDLEFLEX_PT_main(Panel):
             ("Survey", draw_survey),
             ("Search", _draw_search),
             ("Motion", _draw_bake),
+            ("Render", draw_render),
         ):
             header, body = layout.panel(f"saddleflex_{title.lower()}")
             header.label(text=title)
@@ -55,14 +59,16 @@ def _draw_state(layout: UILayout, context: Context, obj: Object, state: State) -
     if state.problem:
         paragraph(layout, context, str(state.problem), "ERROR", alert=True)
     elif state.analysis:
-        flexes = counted(state.analysis.flexes, "flex", "flexes")
-        stresses = counted(state.analysis.stresses, "stress", "stresses")
         verdict = VERDICTS.get(state.analysis.verdict, state.analysis.verdict)
-        column.label(text=f"{flexes}, {stresses}")
+        column.label(text=counts(state.analysis))
         paragraph(column, context, f"As drawn: {verdict}")
+    elif state.drawn.too_large:
+        paragraph(layout, context, "Too many joints or flexes for a live verdict.")
     else:
-        paragraph(layout, context, f"No live verdict above {MOST_JOINTS_JUDGED} joints.")
+        column.label(text="Analysing…")
     checkbox(layout, saved(obj), "spatial")
+    tool_button(layout, context)
+    draw_overlay_settings(layout, context, obj, state)
 
 
 def _draw_marks(layout: UILayout, context: Context, obj: Object, state: State) -> None:
@@ -83,16 +89,23 @@ def _draw_marks(layout: UILayout, context: Context, obj: Object, state: State) -
     row = column.row(align=True)
     for axis in "XYZ":
         row.operator("saddleflex.pin", text=f"Only {axis}").axes = {axis}
+    row = layout.row(align=True)
+    row.operator("saddleflex.set_length", icon="DRIVER_DISTANCE")
+    row.operator("saddleflex.release_length", text="Release")
 
 
-def _marks_text(framework: Framework) -> tuple[str, str]:
+def _marks_text(framework: Framework) -> list[str]:
     free = listing(framework.bar_label(bar) for bar in np.flatnonzero(framework.free))
     pinned = listing(
         f"{name} ({''.join(compress(AXES, held))})"
         for name, held in zip(framework.names, framework.pins, strict=True)
         if held.any()
     )
-    return f"Free: {free or 'none yet. Free one bar'}", f"Pinned: {pinned or 'none (optional)'}"
+    lines = [f"Free: {free or 'none yet. Free one bar'}", f"Pinned: {pinned or 'none (optional)'}"]
+    if len(given := np.flatnonzero(~np.isnan(framework.given_lengths))):
+        named = listing(map(framework.bar_label, given))
+        lines.append(f"Given length: {named if len(given) <= 3 else counted(len(given), 'bar')}")
+    return lines
 
 
 def _draw_search(layout: UILayout, context: Context, obj: Object, state: State) -> None:
@@ -106,9 +119,8 @@ def _draw_search(layout: UILayout, context: Context, obj: Object, state: State) 
 
 def _draw_bake(layout: UILayout, context: Context, obj: Object, state: State) -> None:
     baked, previewing = keys_named(obj, BAKE), keys_named(obj, PREVIEW)
-    column = layout.column()
-    column.enabled = not state.stale
-    job_button(column, context, "saddleflex.bake", "ACTION")
+    draw_bake_options(layout, context, obj)
+    job_button(layout, context, "saddleflex.bake", "ACTION")
     row = layout.row(align=True)
     play, clear = row.row(align=True), row.row(align=True)
     play.enabled = bool(baked) and not previewing

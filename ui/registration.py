@@ -4,9 +4,20 @@ import atexit
 
 import bpy
 
-from ..operators import bake, files, marks, search, survey
-from ..scene import properties
-from . import menus, panel, state
+from ..operators import (
+    animation,
+    bake,
+    drag,
+    dressing,
+    files,
+    landscape,
+    lengths,
+    marks,
+    search,
+    survey,
+)
+from ..scene import motion_settings, properties
+from . import menus, overlay, panel, state, tool
 from .results import SADDLEFLEX_UL_results
 from .survey import SADDLEFLEX_UL_candidates
 
@@ -14,17 +25,31 @@ _CLASSES = (
     properties.SavedResult,
     properties.SavedCandidate,
     properties.SavedFilter,
+    properties.SavedOverlay,
+    properties.SavedRevision,
+    motion_settings.SavedBranchPoint,
+    motion_settings.SavedMotion,
     properties.SavedData,
     marks.SADDLEFLEX_OT_set_free_bar,
     marks.SADDLEFLEX_OT_lock_bar,
     marks.SADDLEFLEX_OT_pin,
     marks.SADDLEFLEX_OT_unpin,
+    lengths.SADDLEFLEX_OT_set_length,
+    lengths.SADDLEFLEX_OT_release_length,
+    drag.SADDLEFLEX_OT_drag,
+    landscape.SADDLEFLEX_OT_add_landscape,
     survey.SADDLEFLEX_OT_survey,
     survey.SADDLEFLEX_OT_free_candidate,
     search.SADDLEFLEX_OT_search,
     bake.SADDLEFLEX_OT_bake,
     bake.SADDLEFLEX_OT_keep,
     bake.SADDLEFLEX_OT_clear,
+    animation.SADDLEFLEX_OT_set_crank,
+    animation.SADDLEFLEX_OT_map_motion,
+    animation.SADDLEFLEX_OT_add_empties,
+    dressing.SADDLEFLEX_OT_dress,
+    dressing.SADDLEFLEX_OT_undress,
+    dressing.SADDLEFLEX_OT_export_gltf,
     files.SADDLEFLEX_OT_add_example,
     files.SADDLEFLEX_OT_import_framework,
     files.SADDLEFLEX_OT_export_framework,
@@ -45,6 +70,8 @@ def register() -> None:
     properties.attach()
     menus.add_entries()
     state.watch()
+    overlay.add_overlay()
+    tool.add_tools()
     if not bpy.app.binary_path:
         # As a Python module, Blender 4 hangs or crashes at exit if these are still registered.
         atexit.register(unregister)
@@ -54,6 +81,8 @@ def unregister() -> None:
     if not _is_on():
         return
     atexit.unregister(unregister)
+    tool.remove_tools()
+    overlay.remove_overlay()
     state.unwatch()
     menus.remove_entries()
     properties.detach()

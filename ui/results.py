@@ -13,7 +13,7 @@ from ..solver.errors import InputError
 from ..solver.search.results import Kind, Stopped
 from .state import State
 from .text import KINDS, STOPS, paragraph
-from .widgets import checkbox, two_columns
+from .widgets import checkbox, job_button, two_columns
 
 
 class SADDLEFLEX_UL_results(UIList):
@@ -70,6 +70,7 @@ def draw_results(layout: UILayout, context: Context, obj: Object, state: State) 
             paragraph(column, context, f"{result.name} is selected, but filtered out.", "FILTER")
         paragraph(column, context, _description(result, context.scene))
     column.operator("saddleflex.keep", icon="SHAPEKEY_DATA")
+    job_button(column, context, "saddleflex.add_landscape", "SURFACE_NSURFACE", height=1.0)
 
 
 def _draw_filter(layout: UILayout, settings: Any) -> None:

@@ -1,92 +1,120 @@
-"""What the panel says about the active mesh, worked out once for each change and not each draw."""
+"""What the panel and the overlay say about a mesh, worked out once for each change."""
 
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
 import bpy
-import numpy as np
 from bpy.app.handlers import persistent
 from bpy.types import Object, Scene
 
+from ..scene.dragging import JointDrag
 from ..scene.drawing import Drawing, read_drawing
 from ..scene.keys import check_keys
 from ..scene.results import are_current
 from ..scene.saved import saved
+from ..scene.showing import shown_result, singular_framework
 from ..scene.survey import survey_is_current
 from ..solver.errors import InputError
 from ..solver.framework import Framework
+from .findings import Findings
 
 if TYPE_CHECKING:
     from ..solver.analysis import Analysis
 
-# Above this an analysis would make dragging a vertex stutter.
-MOST_JOINTS_JUDGED = 150
-_CHANGES = ("depsgraph_update_post", "undo_post", "redo_post", "load_post")
+_CHANGES = ("depsgraph_update_post", "undo_post", "redo_post")
 
 
 @dataclass(frozen=True)
 class State:
-    """Each part is None if it could not be had, and then `problem` may say why."""
+    """Each part is None if it could not be had, and then `problem` may say why.
+
+    drawn, shown: of the drawing, and of what the viewport shows: `result`, or else the drawing.
+    """
 
     drawing: Drawing | None = None
-    analysis: "Analysis | None" = None
-    problem: InputError | None = None
+    drawn: Findings | None = None
+    shown: Findings | None = None
+    result: int | None = None
+    refusal: InputError | None = None
     stale: bool = False
     survey_stale: bool = False
 
+    @property
+    def analysis(self) -> "Analysis | None":
+        return self.drawn.analysis if self.drawn else None
+
+    @property
+    def problem(self) -> InputError | None:
+        return self.refusal or (self.drawn.problem if self.drawn else None)
+
 
 _current: dict[int, State] = {}
-# The state before the last change, which was often only a selection or a move.
-_previous: dict[int, State] = {}
+# They outlive a change, which is often only a selection or a move.
+_findings: list[Findings] = []
 
 
 def state_of(obj: Object, scene: Scene) -> State:
     key = obj.session_uid
     if key not in _current:
-        _current[key] = _read_state(obj, scene, _previous.get(key, State()))
-        _previous.clear()
-        _previous[key] = _current[key]
+        _current.clear()
+        state = _current[key] = _read_state(obj, scene)
+        _keep_findings(state.drawn, state.shown)
     return _current[key]
 
 
 def watch() -> None:
-    for change in _CHANGES:
-        getattr(bpy.app.handlers, change).append(_forget)
+    for change, handler in _handlers():
+        getattr(bpy.app.handlers, change).append(handler)
 
 
 def unwatch() -> None:
-    for change in _CHANGES:
+    for change, handler in _handlers():
         handlers = getattr(bpy.app.handlers, change)
-        if _forget in handlers:  # loading factory settings empties the lists
-            handlers.remove(_forget)
-    _current.clear()
-    _previous.clear()
+        if handler in handlers:  # loading factory settings empties the lists
+            handlers.remove(handler)
+    _forget_all()
+
+
+def _handlers() -> list[tuple[str, Any]]:
+    return [*((change, _forget) for change in _CHANGES), ("load_post", _forget_all)]
 
 
 @persistent
 def _forget(*_: Any) -> None:
+    if not JointDrag.held:
+        _current.clear()
+
+
+@persistent
+def _forget_all(*_: Any) -> None:
+    """Opening a file also stops the timers on which findings may be waiting."""
     _current.clear()
+    _keep_findings()
 
 
-def _read_state(obj: Object, scene: Scene, previous: State) -> State:
-    from ..solver.analysis import analyze
-
-    drawing, analysis, problem = None, None, None
+def _read_state(obj: Object, scene: Scene) -> State:
+    drawing, drawn, shown, result, refusal = None, None, None, None, None
     try:
         drawing = read_drawing(obj, scene)
         check_keys(obj)
-        framework = drawing.framework
-        if previous.analysis and previous.drawing and _same(previous.drawing.framework, framework):
-            analysis = previous.analysis
-        elif len(framework.joints) <= MOST_JOINTS_JUDGED:
-            analysis = analyze(framework)
+        drawn = shown = _findings_of(drawing.framework)
+        if (result := shown_result(obj, drawing)) is not None:
+            shown = _findings_of(singular_framework(obj, drawing, result))
     except InputError as error:
-        problem = error
+        refusal = error
     stale = bool(saved(obj).results) and not (drawing and are_current(obj, drawing))
     survey_stale = bool(saved(obj).candidates) and not (drawing and survey_is_current(obj, drawing))
-    return State(drawing, analysis, problem, stale, survey_stale)
+    return State(drawing, drawn, shown, result, refusal, stale, survey_stale)
 
 
-def _same(first: Framework, second: Framework) -> bool:
-    fields = ("joints", "bars", "lengths", "pins")
-    return all(np.array_equal(getattr(first, name), getattr(second, name)) for name in fields)
+def _findings_of(framework: Framework) -> Findings:
+    return next((known for known in _findings if known.describes(framework)), None) or Findings(
+        framework
+    )
+
+
+def _keep_findings(*wanted: Findings | None) -> None:
+    for known in _findings:
+        if known not in wanted:
+            known.abandon()
+    _findings[:] = filter(None, wanted)

@@ -1,9 +1,14 @@
 """The panel's words, and paragraphs that fit its width."""
 
 from textwrap import wrap
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from bpy.types import Context, UILayout
+
+from ..operators.base import counted
+
+if TYPE_CHECKING:
+    from ..solver.analysis import Analysis
 
 # Looked up with a fallback, since the solver may gain verdicts, kinds and reasons to stop.
 VERDICTS = {
@@ -27,6 +32,15 @@ STOPS = {
 
 _CHARACTER_PIXELS = 5.9
 _MARGIN_PIXELS = 62
+
+
+def counts(analysis: "Analysis") -> str:
+    flexes = counted(analysis.flexes, "flex", "flexes")
+    return f"{flexes}, {counted(analysis.stresses, 'stress', 'stresses')}"
+
+
+def judgement(analysis: "Analysis") -> str:
+    return f"{VERDICTS.get(analysis.verdict, analysis.verdict)} ({counts(analysis)})"
 
 
 def paragraph(

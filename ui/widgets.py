@@ -14,10 +14,12 @@ def checkbox(layout: UILayout, data: Any, setting: str) -> None:
     row.prop(data, setting)
 
 
-def job_button(layout: UILayout, context: Context, operator: str, icon: Any) -> None:
+def job_button(
+    layout: UILayout, context: Context, operator: str, icon: Any, height: float = 1.4
+) -> None:
     """A large button, which turns into a progress bar while its job runs."""
     row = layout.row()
-    row.scale_y = 1.4
+    row.scale_y = height
     if (progress := JobOperator.progress) and JobOperator.running == operator:
         row.progress(factor=progress.fraction, text="Esc to stop")
         paragraph(layout, context, progress.message)

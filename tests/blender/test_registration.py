@@ -16,7 +16,9 @@ def test_the_operators_are_those_promised():
         *("add_example", "import_framework", "export_framework"),
         *("set_free_bar", "lock_bar", "pin", "unpin"),
         *("survey", "free_candidate"),
+        *("drag", "set_length", "release_length", "add_landscape"),
         *("search", "bake", "keep", "clear"),
+        *("set_crank", "map_motion", "add_empties", "dress", "undress", "export_gltf"),
     }
 
 

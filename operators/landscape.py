@@ -1,0 +1,70 @@
+"""Add the energy landscape round a result."""
+
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
+
+import numpy as np
+from bpy.types import Context, Object
+
+from ..scene.drawing import Drawing, read_drawing
+from ..scene.landscape import add_landscape
+from ..scene.results import result_joints, result_number
+from ..scene.saved import saved
+from ..scene.showing import WorldMap, shown_joints
+from ..solver.errors import InputError
+from ..solver.steps import Progress, Steps
+from .base import result_property, without_results
+from .job import JobOperator
+
+if TYPE_CHECKING:
+    from ..solver.search.terrain import Sheet
+
+
+@dataclass(frozen=True)
+class _Surveyed:
+    drawing: Drawing
+    bars: tuple[int, int]
+    sheet: "Sheet"
+
+
+class SADDLEFLEX_OT_add_landscape(JobOperator):
+    """Add a mesh of the free bar's energy over two angles, round the selected result"""
+
+    bl_idname = "saddleflex.add_landscape"
+    bl_label = "Add Landscape"
+
+    result: result_property()
+
+    @classmethod
+    def obstacle(cls, obj: Object) -> str | None:
+        return super().obstacle(obj) or without_results(obj)
+
+    def work(self, context: Context, obj: Object) -> Steps[_Surveyed]:
+        from ..solver.search.terrain import terrain_steps
+
+        drawing = read_drawing(obj, context.scene)
+        centre, results = result_number(obj, self.result), saved(obj).results
+        joints = [result_joints(obj, drawing, number) for number in range(len(results))]
+        name = results[centre].name
+        yield Progress(0.0, "Surveying the landscape")
+        with drawing.blaming_mesh():
+            terrain = yield from terrain_steps(drawing.framework, joints, centre)
+        for sheet in terrain.sheets:
+            if centre in dict(sheet.points):
+                return _Surveyed(drawing, terrain.bars, sheet)
+        raise InputError(
+            f"No two angles serve as coordinates round {name}.", "Pick another result."
+        )
+
+    def commit(self, context: Context, obj: Object, outcome: _Surveyed) -> None:
+        drawing, sheet = outcome.drawing, outcome.sheet
+        kinds = [result.kind for result in saved(obj).results]
+        joints = np.concatenate([drawing.framework.joints, shown_joints(obj, drawing)])
+        beside = WorldMap(obj, drawing).to_world(joints)
+        add_landscape(context.collection, f"{obj.name} Landscape", sheet, kinds, beside)
+        first, second = map(drawing.framework.bar_label, outcome.bars)
+        self.report(
+            {"INFO"},
+            f"X is the angle of {first} and Y that of {second}. "
+            f"This sheet holds {len(dict(sheet.points))} of the {len(kinds)} results.",
+        )

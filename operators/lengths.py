@@ -1,0 +1,64 @@
+"""Type a bar's length, and release it again, in Edit Mode."""
+
+import numpy as np
+from bpy.props import FloatProperty
+from bpy.types import Context, Event, Object
+
+from ..scene.drawing import Drawing, read_drawing
+from ..scene.elements import selection
+from ..scene.redrawing import Mover, write_drawing
+from ..solver.errors import InputError
+from .base import Status
+from .marks import MarkOperator
+
+
+class SADDLEFLEX_OT_set_length(MarkOperator):
+    """Give the selected edges a length. The other bars keep theirs, and free bars give way"""
+
+    bl_idname = "saddleflex.set_length"
+    bl_label = "Set Length"
+    bl_property = "length"
+
+    length: FloatProperty(name="Length", min=0.0, precision=5, unit="LENGTH", options={"SKIP_SAVE"})
+
+    def invoke(self, context: Context, event: Event) -> Status:
+        obj = context.view_layer.objects.active
+        try:
+            drawing = read_drawing(obj, context.scene)
+            first = _selected_bars(obj, drawing)[0]
+        except InputError as error:
+            return self.refuse(obj, error)
+        if self.properties.is_property_set("length"):
+            return self.execute(context)
+        self.length = drawing.framework.lengths[first] * drawing.unit_size
+        return context.window_manager.invoke_props_dialog(self)
+
+    def run(self, context: Context, obj: Object) -> None:
+        from ..solver.motion.resize import resized
+
+        drawing, mover = read_drawing(obj, context.scene), Mover(obj)
+        bars = _selected_bars(obj, drawing)
+        typed = float(str(np.float32(self.length)))  # 1.3, and not its float32
+        with drawing.blaming_mesh():
+            closed = resized(drawing.framework, bars, typed / drawing.unit_size)
+        write_drawing(obj, drawing, closed, mover)
+
+
+class SADDLEFLEX_OT_release_length(MarkOperator):
+    """Forget the given length of the selected edges, so that they are as long as they are drawn"""
+
+    bl_idname = "saddleflex.release_length"
+    bl_label = "Release Length"
+
+    def run(self, context: Context, obj: Object) -> None:
+        drawing = read_drawing(obj, context.scene)
+        lengths = drawing.framework.given_lengths.copy()
+        lengths[_selected_bars(obj, drawing)] = np.nan
+        write_drawing(obj, drawing, drawing.framework.replace(lengths=lengths), Mover(obj))
+
+
+def _selected_bars(obj: Object, drawing: Drawing) -> list[int]:
+    bars = np.flatnonzero(selection(obj, "EDGE")[drawing.edges]).tolist()
+    if not bars:
+        raise InputError("No edge is selected.", "Select the bar, or both of its joints.")
+    return bars

@@ -1,0 +1,226 @@
+"""The main job by mouse and keyboard: mark, search, cancel, pick, drag, bake and undo."""
+
+import bpy
+import numpy as np
+
+import saddleflex
+import screen
+from saddleflex.formats.examples import load_example
+from saddleflex.operators.job import JobOperator
+from saddleflex.scene.drawing import read_drawing
+from saddleflex.scene.saved import unpack
+from saddleflex.ui.sketch import BRANCHES, TENSION
+from saddleflex.ui.state import state_of
+from user import User
+
+A, B, C, D, E, F, G = range(7)
+
+
+def walkthrough(folder):
+    saddleflex.register()
+    user = User(folder)
+    for step in (
+        begin,
+        mark,
+        type_length,
+        drag_in_edit_mode,
+        drag_drawing,
+        search,
+        pick,
+        drag_result,
+        bake,
+        landscape,
+    ):
+        yield from step(user)
+        print(f"ok  {step.__name__}", flush=True)
+    saddleflex.unregister()
+    assert not screen.count((yield from user.look("off")), BRANCHES[0])
+
+
+def active():
+    """Looked up each time, since undo replaces the data."""
+    return bpy.data.objects["Heptagon 1"]
+
+
+def data():
+    return active().data.saddleflex
+
+
+def framework():
+    return read_drawing(active(), bpy.context.scene).framework
+
+
+def seen():
+    evaluated = active().evaluated_get(bpy.context.evaluated_depsgraph_get())
+    return np.array([vertex.co for vertex in evaluated.data.vertices])
+
+
+def drawn():
+    return np.pad(framework().joints, [(0, 0), (0, 1)])
+
+
+def undo(user):
+    yield from user.move(user.pixel_of((-2, 0, 0)))
+    yield from user.press("Z", ctrl=True)
+
+
+def begin(user):
+    yield from user.press("ESC")  # the splash screen
+    bpy.context.preferences.view.show_tooltips = False
+    bpy.context.preferences.view.smooth_view = 0
+    bpy.context.preferences.system.viewport_aa = "OFF"  # the screen is drawn in software
+    space = user.area.spaces[0]
+    space.show_region_ui, space.overlay.show_cursor = True, False
+    with user.inside():
+        bpy.ops.object.select_all(action="SELECT")
+        bpy.ops.object.delete()
+        bpy.ops.saddleflex.add_example(name="heptagon-1")
+        bpy.ops.object.mode_set(mode="EDIT")
+        bpy.ops.mesh.select_all(action="SELECT")
+        bpy.ops.saddleflex.lock_bar()
+        bpy.ops.saddleflex.unpin()
+        bpy.ops.mesh.select_all(action="DESELECT")
+        bpy.ops.object.mode_set(mode="OBJECT")
+        bpy.ops.view3d.view_axis(type="TOP")
+        bpy.ops.ed.undo_push()
+    space.region_3d.view_location, space.region_3d.view_distance = (2.2, 2.2, 0), 9.5
+    yield from user.look("start")
+    user.region("UI").active_panel_category = "Saddleflex"
+    yield from user.look("start")
+
+
+def mark(user):
+    yield from user.click("editmode_toggle")
+    assert active().mode == "EDIT"
+    yield from user.click_at(drawn()[A])
+    yield from user.click("saddleflex.pin()")
+    yield from user.click_at(drawn()[G])
+    yield from user.click("axes={'Y'}", across=0.45)
+    assert np.argwhere(framework().pins).tolist() == [[A, 0], [A, 1], [G, 1]]
+    yield from user.click_at(drawn()[B])
+    yield from user.click_at(drawn()[F], shift=True)
+    yield from user.click("set_free_bar")
+    assert framework().bars[framework().free].tolist() == [[B, F]]
+    yield from user.look("marked")
+
+
+def type_length(user):
+    before = framework()
+    yield from user.click("set_length")
+    yield from user.press("FIVE", unicode="5")
+    yield from user.look("typing")
+    yield from user.press("RET")
+    if np.isnan(framework().given_lengths[before.free]):  # the first only left the field
+        yield from user.press("RET")
+    assert np.allclose(framework().measure(framework().joints)[before.free], 5, atol=1e-9)
+    yield from undo(user)
+    assert np.array_equal(framework().joints, before.joints)
+    assert np.array_equal(framework().given_lengths, before.given_lengths, equal_nan=True)
+
+
+def drag_in_edit_mode(user):
+    yield from user.click("drag_joint")
+    before = drawn()
+    yield from user.pull(before[D], before[D] + (0.8, 0, 0))
+    yield from user.send("LEFTMOUSE", "RELEASE")
+    assert drawn()[D, 0] > before[D, 0] + 0.1
+    yield from undo(user)
+    assert np.array_equal(drawn(), before)
+    yield from user.press("TAB")
+    assert active().mode == "OBJECT"
+
+
+def drag_drawing(user):
+    yield from user.click("drag_joint")
+    before, lengths = seen(), framework().lengths
+    target = before[D] + (0.8, 0, 0)
+    yield from user.pull(before[D], target)
+    assert seen()[D, 0] > before[D, 0] + 0.1
+    yield from user.press("ESC")
+    yield from user.send("LEFTMOUSE", "RELEASE")
+    assert np.array_equal(seen(), before)
+
+    yield from user.pull(before[D], target)
+    yield from user.send("LEFTMOUSE", "RELEASE")
+    assert seen()[D, 0] > before[D, 0] + 0.1
+    assert np.allclose(framework().measure(framework().joints), lengths, rtol=1e-9, atol=0)
+    assert np.array_equal(state_of(active(), bpy.context.scene).drawing.positions, seen())
+    yield from undo(user)
+    assert np.array_equal(seen(), before)
+
+
+def search(user):
+    yield from user.hover("saddleflex.search")
+    yield from user.send("LEFTMOUSE", "PRESS")
+    next(user.send("LEFTMOUSE", "RELEASE"))
+    yield
+    assert JobOperator.progress
+    yield from user.press("ESC")
+    assert not JobOperator.progress
+    assert not data().results
+
+    yield from user.move(np.add(user.at, (3, 0)))
+    yield from user.click("saddleflex.search")
+    yield from user.wait_for_job()
+    assert data().results[data().selected].kind == "saddle"
+    expected = saddleflex.search(load_example("heptagon-1"), first=True).results[0].free_lengths
+    assert any(np.allclose(unpack(result.free_lengths), expected) for result in data().results)
+
+
+def pick(user):
+    saddle = data().selected
+    yield from user.click("saddleflex.selected")
+    assert data().selected == 0 != saddle
+    assert np.allclose(seen()[:, :2].ravel(), unpack(data().results[0].joints), atol=1e-5)
+    yield from user.move(np.add(user.at, (0, -20 * saddle)))
+    yield from user.press("LEFTMOUSE")
+    assert data().selected == saddle
+
+    data().overlay.paths = "E"
+    yield from user.move(user.pixel_of((-2, 0, 0)))
+    while state_of(active(), bpy.context.scene).shown.tracing().value is None:
+        yield
+    pixels = yield from user.look("picked")
+    assert min(screen.count(pixels, colour) for colour in (TENSION, *BRANCHES[:2])) > 50
+
+
+def drag_result(user):
+    singular, drawing = seen(), drawn()
+    flexes = state_of(active(), bpy.context.scene).shown.flexes
+    ways = flexes / np.linalg.norm(flexes, axis=2, keepdims=True).clip(1e-9)
+    joint = np.abs(np.linalg.det(ways.swapaxes(0, 1))).argmax()  # it tells the branches apart
+    for branch, way in enumerate(ways[:, joint]):
+        yield from user.pull(singular[joint], singular[joint] + 0.3 * np.append(way, 0))
+        likeness = np.abs((flexes * (seen() - singular)[:, :2]).sum(axis=(1, 2)))
+        assert likeness.argmax() == branch
+        assert likeness.max() > 0.1
+        yield from user.look("dragging")
+        yield from user.press("RIGHTMOUSE")
+        yield from user.send("LEFTMOUSE", "RELEASE")
+        assert np.array_equal(seen(), singular)
+    assert np.array_equal(drawn(), drawing)
+
+
+def bake(user):
+    singular = seen()
+    yield from user.click("saddleflex.bake")
+    yield from user.wait_for_job()
+    assert data().baked == data().selected
+    bpy.context.scene.frame_set(20)
+    assert np.abs(seen() - singular).max() > 0.1
+    lengths = framework().measure(np.array([seen(), singular]))
+    assert np.allclose(*lengths, rtol=1e-5)
+    assert screen.count((yield from user.look("baked")), TENSION) < 50
+    yield from undo(user)
+    assert data().baked == -1
+    assert np.allclose(seen(), singular)
+
+
+def landscape(user):
+    yield from user.click("add_landscape")
+    yield from user.wait_for_job()
+    view = user.area.spaces[0].region_3d
+    view.view_location, view.view_distance = (6.2, 2, 0.5), 15
+    view.view_rotation, view.view_perspective = (0.9, 0.42, 0.05, 0.1), "PERSP"
+    yield from user.look("landscape")
+    assert bpy.data.objects["Heptagon 1 Landscape"].data.polygons
