@@ -1,75 +1,101 @@
 """Bake a result's motion, keep a result, and give the drawing back."""
 
 from dataclasses import dataclass
+from typing import Any
 
 from bpy.props import StringProperty
 from bpy.types import Context, Object
 
 from ..scene.bake import clear_bake, write_bake
+from ..scene.choreography import Choreography, choreography_steps, crank_named, in_order_met
 from ..scene.drawing import Drawing, read_drawing
 from ..scene.elements import object_mode
-from ..scene.keyframes import Keyframes, keyframe_steps
+from ..scene.fingerprint import matches
 from ..scene.keys import check_keys, other_keys_in_use
+from ..scene.motion_settings import starting_point, ticked_points, timing_of
 from ..scene.preview import keep_result
-from ..scene.results import result_joints, result_number
+from ..scene.results import result_number
+from ..scene.saved import saved
 from ..solver.errors import listing
+from ..solver.framework import Framework
 from ..solver.steps import Progress, Steps
 from .base import KeyOperator, counted, result_property, without_results
 from .job import JobOperator
-
-_PROMISED_STRETCH = 1e-4
 
 
 @dataclass(frozen=True)
 class _Traced:
     drawing: Drawing
     result: int
-    branches: int
-    motion: Keyframes
+    planned: Choreography
+    summary: str
 
 
 class SADDLEFLEX_OT_bake(JobOperator):
-    """Keyframe the selected result's motion, along each branch in turn, as shape keys"""
+    """Keyframe the motion of the selected result, or else of the drawing, as shape keys"""
 
     bl_idname = "saddleflex.bake"
     bl_label = "Bake"
 
     result: result_property()
-
-    @classmethod
-    def obstacle(cls, obj: Object) -> str | None:
-        return super().obstacle(obj) or without_results(obj)
+    drive: StringProperty(
+        name="Crank",
+        description="The bar to turn, as A-B with the pivot first. By default, the panel's",
+        options={"HIDDEN", "SKIP_SAVE"},
+    )
 
     def work(self, context: Context, obj: Object) -> Steps[_Traced]:
-        from ..solver.motion.trace import path_steps
+        from ..solver.motion.trace import starting_flexes
 
         check_keys(obj)
-        drawing = read_drawing(obj, context.scene)
-        number = result_number(obj, self.result)
-        joints = result_joints(obj, drawing, number)
+        drawing, settings = read_drawing(obj, context.scene), saved(obj).motion
+        drive = self.drive or settings.drive
+        number, framework = starting_point(obj, drawing, self.result, driven=bool(drive))
+        drawn = drawing.framework if settings.from_drawing and number >= 0 else None
         yield Progress(0.0, "Tracing")
         with drawing.blaming_mesh():
-            # The result's own lengths: the drawing's jitter with the object's float32 matrix.
-            singular = drawing.framework.replace(joints=joints, lengths=None)
-            paths = yield from path_steps(singular, direction=0)
-            motion = yield from keyframe_steps(singular, paths)
-        return _Traced(drawing, number, len(paths), motion)
+            choice = yield from _choice_steps(obj, framework, drive)
+            planned = yield from choreography_steps(
+                framework, timing_of(obj), drawn=drawn, **choice
+            )
+            summary = counted(planned.paths, "branch", "branches")
+            if "switch" in choice:
+                summary = f"a route of {counted(planned.paths, 'leg')}"
+            elif not drive:
+                if ticked_points(obj):
+                    planned.notes.append("The ticked points are of another motion. Map it again.")
+                if (ways := len(starting_flexes(framework))) > 1:
+                    summary += f" (direction {settings.direction} of 0 to {ways - 1})"
+        return _Traced(drawing, number, planned, summary)
 
     def commit(self, context: Context, obj: Object, outcome: _Traced) -> None:
-        motion = outcome.motion
-        write_bake(obj, context.scene, outcome.drawing, motion, outcome.result)
-        if outcome.branches:
-            branches = counted(outcome.branches, "branch", "branches")
-            self.report({"INFO"}, f"Baked {branches} in {round(motion.frames[-1]) + 1} frames.")
-        else:
-            self.report({"WARNING"}, "This result does not move, so it is baked as a still.")
-        if motion.stretch > _PROMISED_STRETCH:
-            self.report({"WARNING"}, f"Bars stretch by up to {motion.stretch:.2%} between frames.")
+        motion, settings = outcome.planned.motion, saved(obj).motion
+        placing = {"first_frame": settings.start, "loop": settings.loop}
+        write_bake(obj, context.scene, outcome.drawing, motion, outcome.result, **placing)
+        if outcome.planned.paths:
+            frames = round(motion.frames[-1]) + 1
+            self.report({"INFO"}, f"Baked {outcome.summary} in {frames} frames.")
+        for note in outcome.planned.notes:
+            self.report({"WARNING"}, note)
         if others := other_keys_in_use(obj):
             self.report(
                 {"WARNING"},
                 f"Shape key {listing(others)} adds to the motion. Mute it to keep the bars true.",
             )
+
+
+def _choice_steps(obj: Object, framework: Framework, drive: str) -> Steps[dict[str, Any]]:
+    """The arguments of `path_steps` that the settings ask for."""
+    from ..solver.motion.chart import map_steps
+
+    if drive:
+        return {"drive": crank_named(framework, drive)}
+    settings, ticked = saved(obj).motion, ticked_points(obj)
+    choice = {"direction": settings.direction}
+    if ticked and matches(settings.mapped, framework):
+        chart = yield from map_steps(framework)
+        choice["switch"] = in_order_met(chart, ticked, settings.direction)
+    return choice
 
 
 class SADDLEFLEX_OT_keep(KeyOperator):

@@ -1,13 +1,15 @@
 """Write a motion as keyframed shape keys, which play without the add-on.
 
-One key holds the singular configuration, and a few more the modes that the motion is a sum of.
+One key holds the first frame, and a few more the modes that the motion is a sum of.
 """
 
 import numpy as np
 from bpy.types import Object, Scene
 
+from ..solver.errors import InputError
 from .curves import add_curve
-from .drawing import Drawing
+from .drawing import Drawing, read_drawing
+from .empties import empties_of, stop_empty, write_empties
 from .keyframes import Keyframes
 from .keys import BAKE, PREVIEW, add_key, check_keys, keys_named, remove_keys
 from .modes import modes_of
@@ -17,33 +19,57 @@ from .saved import writable
 _MODE_TOLERANCE = 2e-7
 
 
-def write_bake(obj: Object, scene: Scene, drawing: Drawing, motion: Keyframes, result: int) -> None:
-    """Replace any earlier bake, starting at the scene's first frame."""
+def write_bake(
+    obj: Object,
+    scene: Scene,
+    drawing: Drawing,
+    motion: Keyframes,
+    result: int,
+    *,
+    first_frame: int = -1,
+    loop: bool = False,
+) -> None:
+    """Replace any earlier bake. A `first_frame` of -1 is the scene's."""
     check_keys(obj)
     start = motion.joints[0]
     shortest = drawing.framework.measure(start).min()
     modes = modes_of(motion.control_points() - start, _MODE_TOLERANCE * shortest)
-    frames = scene.frame_start + motion.frames
+    first_frame = scene.frame_start if first_frame < 0 else first_frame
+    frames = first_frame + motion.frames
 
-    clear_bake(obj)
+    _remove_bake(obj)
     pose = add_key(obj, f"{BAKE} Pose", drawing.posed(start), value=1.0)
     add_curve(pose, frames[:1], np.ones(1), np.zeros(1), np.zeros(1))
     curves = map(modes.weights, (motion.joints - start, motion.arriving, motion.leaving))
     for number, (shape, *curve) in enumerate(zip(modes.shapes, *curves, strict=True), start=1):
         key = add_key(obj, f"{BAKE} Mode {number}", drawing.displaced(shape))
         key.slider_min = -1.0
-        add_curve(key, frames, *curve)
+        add_curve(key, frames, *curve, loop=loop)
 
     data = writable(obj)
     data.baked = data.selected = result
     obj.show_only_shape_key = False
+    if empties_of(obj):
+        write_empties(obj, drawing)
     if len(frames) > 1:
-        scene.frame_end = round(frames[-1])
+        scene.frame_start = min(scene.frame_start, first_frame)
+        # A loop's last frame is its first again, and playing both would be a hitch.
+        scene.frame_end = round(frames[-1]) - loop
     scene.frame_set(scene.frame_start)
 
 
 def clear_bake(obj: Object) -> None:
     """Give the drawing back: remove the bake and the preview, and select no result."""
+    _remove_bake(obj)
+    if empties := empties_of(obj):
+        try:
+            write_empties(obj, read_drawing(obj, obj.users_scene[0]))
+        except InputError:  # Clear must work on a broken drawing too
+            for empty in empties:
+                stop_empty(empty)
+
+
+def _remove_bake(obj: Object) -> None:
     data = writable(obj)
     remove_keys(obj, keys_named(obj, BAKE) + keys_named(obj, PREVIEW))
     data.baked = data.selected = -1

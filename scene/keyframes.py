@@ -1,21 +1,15 @@
-"""Lay branches out in time, with keyframes close enough that bars hold between them too."""
+"""Keyframe the legs of a motion, closely enough that bars hold between them too."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
 
 import numpy as np
 
-from ..solver.arrays import Floats
+from ..solver.arrays import Floats, Mask
 from ..solver.framework import Framework
 from ..solver.steps import Progress, Steps
+from .legs import Leg
 
-if TYPE_CHECKING:
-    from ..solver.motion.path import Path
-
-# Root mean square travel of the joints in one frame, in mean bars.
-_SPEED = 0.05
-_FEWEST_FRAMES, _MOST_FRAMES = 48, 480
 # The relative error in a bar at which an interval is halved. Blender merges keyframes that are
 # within 0.01 frames, which limits the halvings.
 _STRETCH_TOLERANCE = 1e-5
@@ -54,52 +48,40 @@ class Keyframes:
             max(self.stretch, later.stretch),
         )
 
-    def backwards(self) -> "Keyframes":
-        return Keyframes(
-            self.frames[-1] - self.frames[::-1],
-            self.joints[::-1],
-            -self.leaving[::-1],
-            -self.arriving[::-1],
-            self.stretch,
-        )
 
-
-def keyframe_steps(framework: Framework, paths: Sequence["Path"]) -> Steps[Keyframes]:
-    """Each path in turn, from the framework's configuration back to it. No path gives a still."""
-    from ..solver.motion.path import End
-
+def keyframe_steps(framework: Framework, legs: Sequence[Leg]) -> Steps[Keyframes]:
+    """Each leg in turn, lasting a whole number of frames. No leg gives a still."""
     still = framework.joints[None]
     motion = Keyframes(np.zeros(1), still, np.zeros_like(still), np.zeros_like(still), 0.0)
-    for number, path in enumerate(paths):
-        yield Progress(number / len(paths), f"Keyframing branch {number + 1} of {len(paths)}")
-        branch = _along(framework, path)
-        motion = motion.then(branch if path.end == End.CLOSED else branch.then(branch.backwards()))
+    for number, leg in enumerate(legs):
+        yield Progress(number / len(legs), f"Keyframing leg {number + 1} of {len(legs)}")
+        motion = motion.then(_along(framework, leg))
     return motion
 
 
-def _along(framework: Framework, path: "Path") -> Keyframes:
-    travel = path.length / np.sqrt(len(framework.joints)) / framework.lengths.mean()
-    duration = int(np.clip(round(travel / _SPEED), _FEWEST_FRAMES, _MOST_FRAMES))
-    frames: Floats = np.arange(duration + 1.0)
-    joints, velocities = _sample(path, frames, duration)
-    stretch = _stretch_between(framework, frames, joints, velocities)
+def _along(framework: Framework, leg: Leg) -> Keyframes:
+    locked = ~(framework.free & leg.free_bars_change)
+    frames: Floats = np.arange(leg.duration + 1.0)
+    joints, velocities = _sample(leg, frames)
+    stretch = _stretch_between(framework, locked, frames, joints, velocities)
     for _ in range(_MOST_HALVINGS):
         loose = np.flatnonzero(stretch > _STRETCH_TOLERANCE)
         if not len(loose):
             break
         middles = (frames[loose] + frames[loose + 1]) / 2
-        new_joints, new_velocities = _sample(path, middles, duration)
+        new_joints, new_velocities = _sample(leg, middles)
         frames = np.insert(frames, loose + 1, middles)
         joints = np.insert(joints, loose + 1, new_joints, axis=0)
         velocities = np.insert(velocities, loose + 1, new_velocities, axis=0)
-        stretch = _stretch_between(framework, frames, joints, velocities)
+        stretch = _stretch_between(framework, locked, frames, joints, velocities)
     return Keyframes(frames, joints, velocities, velocities, float(stretch.max()))
 
 
-def _sample(path: "Path", frames: Floats, duration: int) -> tuple[Floats, Floats]:
-    """Joints and velocities. The differences look inwards, since a path stops at its ends."""
-    steps = np.where(frames < duration / 2, _DIFFERENCE_FRAMES, -_DIFFERENCE_FRAMES)
-    here, near, far = (path.sample((frames + count * steps) / duration) for count in range(3))
+def _sample(leg: Leg, frames: Floats) -> tuple[Floats, Floats]:
+    """Joints and velocities. The differences look inwards, since a leg stops at its ends."""
+    step = _DIFFERENCE_FRAMES * min(leg.duration / 48, 1)
+    steps = np.where(frames < leg.duration / 2, step, -step)
+    here, near, far = (leg.sample((frames + count * steps) / leg.duration) for count in range(3))
     return here, (4 * near - 3 * here - far) / (2 * steps[:, None, None])
 
 
@@ -112,14 +94,15 @@ def _handles(
 
 
 def _stretch_between(
-    framework: Framework, frames: Floats, joints: Floats, velocities: Floats
+    framework: Framework, locked: Mask, frames: Floats, joints: Floats, velocities: Floats
 ) -> Floats:
-    """The worst relative error of a bar within each interval."""
+    """The worst relative error of a locked bar within each interval."""
     start, end = joints[:-1], joints[1:]
     handle_out, handle_in = _handles(frames, joints, velocities, velocities)
     errors = []
     for t in _PROBES:
         s = 1 - t
         between = s**3 * start + 3 * s * t * (s * handle_out + t * handle_in) + t**3 * end
-        errors.append(np.abs(framework.measure(between) / framework.lengths - 1).max(axis=1))
+        stretch = np.abs(framework.measure(between) / framework.lengths - 1)
+        errors.append(stretch[:, locked].max(axis=1, initial=0.0))
     return np.max(errors, axis=0)

@@ -10,7 +10,9 @@ import bpy
 import numpy as np
 
 import saddleflex
-from demo_scenes import stage_animation, stage_picture
+from demo_gif import write_gif
+from demo_scenes import stage_picture
+from saddleflex.scene.film import render_picture, save_blend
 
 EXAMPLE = "heptagon-1"
 
@@ -27,16 +29,15 @@ def main() -> None:
     frames = _play(baked)
     framework = saddleflex.load(Path(saddleflex.__file__).parent / "examples" / f"{EXAMPLE}.json")
     branches = _split_into_branches(frames)
-    stage_animation(baked, framework, frames)
-    still = stage_picture(framework, branches)
+    still, movers = stage_picture(framework, branches)
 
     blend.unlink(missing_ok=True)  # Or Blender would keep it as a backup.
-    bpy.ops.wm.save_as_mainfile(filepath=str(blend), compress=True)
-    still.render.filepath = str(picture)
-    bpy.ops.render.render(write_still=True, scene=still.name)
+    save_blend(blend)
+    render_picture(still, picture)
     if options.copy_picture_to:
         options.copy_picture_to.mkdir(parents=True, exist_ok=True)
         shutil.copy(picture, options.copy_picture_to)
+        write_gif(still, movers, options.copy_picture_to / f"{EXAMPLE}.gif")
 
     lengths = framework.measure(frames)
     print(
@@ -54,6 +55,9 @@ def _search_and_bake() -> Any:
     operators.saddleflex.add_example(name=EXAMPLE)
     operators.saddleflex.search()
     operators.saddleflex.bake()
+    scene: Any = bpy.context.scene
+    scene.name, scene.render.resolution_x, scene.render.resolution_y = "Animation", 720, 720
+    operators.saddleflex.dress()
     return bpy.context.active_object
 
 

@@ -1,36 +1,27 @@
-"""The demo's two scenes: the animation, and a still of the branch point between its branches."""
+"""The demo's still of the branch point between its branches."""
 
 from typing import Any
 
 import bpy
 import numpy as np
 
-from demo_dressing import Style, dress
-from demo_studio import Colour, add_object, material, set_up_studio
 from saddleflex import Framework
+from saddleflex.scene.dressing import add_trails
+from saddleflex.scene.marks import write_free, write_pins
+from saddleflex.scene.materials import Colour, material
+from saddleflex.scene.record import in_space
+from saddleflex.scene.studio import fit_picture, set_up_studio
+from saddleflex.scene.tubes import Style, add_tubes
 
 ACCENT, FAINT_INK = "#e8590c", "#6a737d"
-SINGULAR = Style(bar="#39424e", free_bar=ACCENT, joint="#aab2bc", pin="#22272e", radius=0.06)
-GHOST = Style("#d9dcdf", "#f6d5bf", "#d9dcdf", "#d9dcdf", radius=0.04, flat=True)
+SINGULAR = Style()
+GHOST = Style("#d9dcdf", "#f6d5bf", "#d9dcdf", "#d9dcdf", flat=True)
 BRANCH_COLOURS = ("#1864ab", "#0b7a68")
 GAP = 0.7
 
 
-def stage_animation(baked: Any, framework: Framework, frames: np.ndarray) -> None:
-    """Make the scene that holds the bake ready for Render Animation."""
-    scene: Any = bpy.context.scene
-    scene.name = "Animation"
-    dress(scene, baked, framework, SINGULAR)
-    set_up_studio(scene, frames.reshape(-1, 3), margin=0.6, pixels_across=720)
-    for screen in bpy.data.screens:
-        for area in screen.areas:
-            view: Any = area.spaces.active
-            if area.type == "VIEW_3D":
-                view.region_3d.view_perspective = "CAMERA"
-
-
 def stage_picture(framework: Framework, branches: list[np.ndarray]) -> Any:
-    """A new scene: the singular configuration, with a pose of one branch on each side."""
+    """A new scene: the singular configuration, with a pose of one branch on each side, and its way."""
     scene = bpy.data.scenes.new("Picture")
     first, second = (_way_to_clearest_pose(branch, framework) for branch in branches)
     heights = np.concatenate([first, second])[..., 1]
@@ -43,6 +34,7 @@ def stage_picture(framework: Framework, branches: list[np.ndarray]) -> Any:
     _add_text(scene, "Singular configuration", (0, baseline), 0.5, SINGULAR.bar)
     _add_text(scene, f"free bar = {free_length:.6f}", (0, baseline - 0.55), 0.36, ACCENT)
 
+    movers = []
     for title, way, x, colour in zip(
         ("One branch", "The other branch"),
         (first, second),
@@ -52,15 +44,17 @@ def stage_picture(framework: Framework, branches: list[np.ndarray]) -> Any:
     ):
         poses = _centred(way, x)
         _add_pose(scene, f"{title}, start", framework, poses[0] - (0, 0, 1), GHOST)
-        _add_trails(scene, f"{title}, trails", poses - (0, 0, 0.5), colour)
-        _add_pose(scene, title, framework, poses[-1], SINGULAR._replace(bar=colour))
+        add_trails(scene, f"{title}, trails", poses - (0, 0, 0.5), 0.014, colour)
+        mesh = _add_pose(scene, title, framework, poses[-1], SINGULAR._replace(bar=colour))
+        movers.append((mesh, poses))
         _add_text(scene, title, (x, baseline), 0.5, colour)
         _add_text(scene, "every bar keeps its length", (x, baseline - 0.55), 0.36, FAINT_INK)
 
     reach = 1.5 * width - GAP / 2
-    corners = np.array([[-reach, baseline - 0.55], [reach, heights.max()]])
-    set_up_studio(scene, corners, margin=0.6, pixels_across=1400)
-    return scene
+    corners = np.array([[-reach, baseline - 0.55, -1], [reach, heights.max(), 0]])
+    fit_picture(scene, np.ptp(corners, axis=0)[:2] + 1.2, 1400)
+    set_up_studio(scene, corners, np.array([0, 0, 1.0]), margin=0.6)
+    return scene, movers
 
 
 def _way_to_clearest_pose(branch: np.ndarray, framework: Framework) -> np.ndarray:
@@ -87,22 +81,20 @@ def _centred(poses: np.ndarray, x: float) -> np.ndarray:
     return poses + np.array([x - (poses[..., 0].min() + poses[..., 0].max()) / 2, 0, 0])
 
 
-def _add_pose(scene: Any, name: str, framework: Framework, pose: np.ndarray, style: Style) -> None:
+def _add_pose(scene: Any, name: str, framework: Framework, pose: np.ndarray, style: Style) -> Any:
     mesh = bpy.data.meshes.new(name)
     mesh.from_pydata(pose.tolist(), framework.bars.tolist(), [])
-    dress(scene, add_object(scene, name, mesh), framework, style)
+    obj = add_object(scene, name, mesh)
+    write_free(obj, framework.free)
+    write_pins(obj, in_space(framework.pins))
+    add_tubes(obj, 0.04 if style.flat else 0.06, style)
+    return mesh
 
 
-def _add_trails(scene: Any, name: str, poses: np.ndarray, colour: Colour) -> None:
-    curve: Any = bpy.data.curves.new(name, "CURVE")
-    curve.dimensions, curve.bevel_depth = "3D", 0.014
-    curve.materials.append(material(colour, flat=True))
-    for path in poses.swapaxes(0, 1):
-        spline = curve.splines.new("NURBS")
-        spline.points.add(len(path) - 1)
-        spline.points.foreach_set("co", np.column_stack([path, np.ones(len(path))]).ravel())
-        spline.use_endpoint_u, spline.order_u = True, 3
-    add_object(scene, name, curve)
+def add_object(scene: Any, name: str, data: Any) -> Any:
+    added = bpy.data.objects.new(name, data)
+    scene.collection.objects.link(added)
+    return added
 
 
 def _add_text(scene: Any, words: str, at: tuple[float, float], size: float, colour: Colour) -> None:

@@ -11,7 +11,7 @@ import saddleflex
 from saddleflex.scene.bake import write_bake
 from saddleflex.scene.drawing import read_drawing
 from saddleflex.scene.keyframes import keyframe_steps
-from saddleflex.solver.motion.path import End, Path
+from saddleflex.scene.legs import leg_along, round_trip
 from saddleflex.solver.motion.trace import path_steps
 from saddleflex.solver.steps import finish
 from studio import (
@@ -120,12 +120,12 @@ def test_figure_eight_leaves_along_both_directions():
 def test_an_open_branch_goes_there_and_back():
     framework = saddleflex.load(CASES / "rocker.json")
     [loop] = finish(path_steps(framework))
-    paths = [Path(loop.model, loop.equations, loop.pieces[: len(loop.pieces) // 3], End.CUSP)]
+    legs = round_trip([leg_along(loop).part(0, 0.5)])
     obj, scene = import_case("rocker"), bpy.context.scene
-    write_bake(obj, scene, read_drawing(obj, scene), finish(keyframe_steps(framework, paths)), -1)
+    write_bake(obj, scene, read_drawing(obj, scene), finish(keyframe_steps(framework, legs)), -1)
     frames = played(obj)
     assert np.abs(frames - frames[::-1]).max() < 1e-5
-    assert np.abs(frames[len(frames) // 2, :, :2] - paths[0].sample([1])[0]).max() < 1e-5
+    assert np.abs(frames[len(frames) // 2, :, :2] - loop.sample([0.5])[0]).max() < 1e-5
     assert_bars_hold(obj, framework.lengths)
 
 

@@ -1,0 +1,131 @@
+"""Bake and dress the framework in Blender, and write a video, picture, .blend or .glb."""
+
+import ctypes
+import os
+import sys
+from argparse import ArgumentParser, Namespace
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager, redirect_stdout
+from importlib import import_module
+from pathlib import Path
+from tempfile import TemporaryFile
+
+from ..formats.files import load
+from ..formats.text import unwritable
+from ..solver.errors import InputError, listing
+from ..solver.framework import Framework
+from ..solver.search.results import Kind
+from ..solver.search.run import search_steps
+from .output import Answer, with_progress
+from .trace import add_motion_choice, motion_choice
+
+_SUFFIXES = (".mp4", ".png", ".blend", ".glb")
+_LIMITS = {"frames": (2, 100_000), "size": (16, 8192), "samples": (1, 4096)}
+# Frames (0 for a steady speed), pixels and samples. A video has to be quick on two cores.
+_VIDEO, _OTHER = (180, 640, 8), (0, 1280, 24)
+
+
+def add_arguments(parser: ArgumentParser) -> None:
+    parser.add_argument("file", metavar="FILE", help="a framework file")
+    parser.add_argument("--out", type=Path, required=True, help=f"ends in {', '.join(_SUFFIXES)}")
+    parser.add_argument(
+        "--result", type=int, metavar="N", help="as `search` numbers it (default: nearest saddle)"
+    )
+    parser.add_argument("--frames", type=int, metavar="N", help="in all (a video: 180)")
+    parser.add_argument("--size", type=int, metavar="PIXELS", help="the longer side (a video: 640)")
+    parser.add_argument("--samples", type=int, metavar="N", help="for each pixel (a video: 8)")
+    add_motion_choice(parser)
+
+
+def run(options: Namespace) -> Answer:
+    out, choice = options.out, motion_choice(options)
+    frames, pixels, samples = _checked(options)
+    framework = load(options.file)
+    with _silenced(), ExitStack() as cleanup:
+        _require_blender()
+        from .. import register, unregister
+        from ..scene.choreography import choreography_steps
+        from ..scene.film import empty_blender, write_film
+        from ..scene.legs import Timing
+
+        result, framework = _starting_point(framework, options.result)
+        choice["direction"] = choice["direction"] or 0
+        planned = with_progress(choreography_steps(framework, Timing(frames), **choice))
+        frames = round(planned.motion.frames[-1]) + 1
+        if out.suffix.lower() == ".mp4":
+            print(f"Rendering {frames} frames", file=sys.stderr, flush=True)
+        empty_blender()
+        register()
+        cleanup.callback(unregister)
+        cleanup.callback(empty_blender)
+        name = Path(options.file).stem
+        write_film(framework, planned.motion, name, out, pixels=pixels, samples=samples)
+    note = " ".join(planned.notes)
+    subject = "the drawing" if result is None else f"result {result}"
+    return Answer(
+        {"file": str(out), "result": result, "frames": frames, "note": note},
+        [f"Wrote {out}: the motion of {subject}.", note],
+    )
+
+
+def _checked(options: Namespace) -> list[int]:
+    """Frames, pixels and samples. Refuse now what would otherwise fail after the rendering."""
+    out = options.out
+    if out.suffix.lower() not in _SUFFIXES:
+        raise InputError(f"Cannot render to {out}.", f"End it in one of {listing(_SUFFIXES)}.")
+    if out.is_dir():
+        raise InputError(f"{out} is a folder.", "Give the name of a file.")
+    try:
+        TemporaryFile(dir=out.parent).close()
+    except OSError as error:
+        raise unwritable(out, error) from None
+    values, defaults = [], _VIDEO if out.suffix.lower() == ".mp4" else _OTHER
+    for (flag, (least, most)), default in zip(_LIMITS.items(), defaults, strict=True):
+        if (value := getattr(options, flag)) is not None and not least <= value <= most:
+            raise InputError(f"--{flag} is {value}.", f"Give a number from {least} to {most}.")
+        values.append(value or default)
+    return values
+
+
+def _starting_point(framework: Framework, wanted: int | None) -> tuple[int | None, Framework]:
+    if not framework.free.any():
+        if wanted is not None:
+            raise InputError("No bar is free, so there are no results.", "Leave out --result.")
+        return None, framework
+    results = with_progress(search_steps(framework)).results
+    if wanted is None:
+        wanted = next((n for n, r in enumerate(results, start=1) if r.kind == Kind.SADDLE), None)
+    if wanted is None or not results:
+        raise InputError(
+            "The search found no saddle.", "Free another bar, or choose from `search` by --result."
+        )
+    if not 1 <= wanted <= len(results):
+        raise InputError(f"There is no result {wanted}.", f"Give one from 1 to {len(results)}.")
+    return wanted, results[wanted - 1].framework
+
+
+def _require_blender() -> None:
+    try:
+        import_module("bpy")
+    except ImportError as error:
+        raise InputError(
+            f"Rendering needs Blender's Python module, bpy, which did not load ({error}).",
+            "Run `pip install bpy` under Python 3.11 for Blender 4, or 3.13 for Blender 5.",
+        ) from None
+
+
+@contextmanager
+def _silenced() -> Iterator[None]:
+    """Keep Blender, which writes from C as well as from Python, off standard output."""
+    sys.stdout.flush()
+    kept = os.dup(1)
+    # Left open, since the glTF exporter's logger holds on to it.
+    nowhere = Path(os.devnull).open("w", encoding="utf-8")  # noqa: SIM115
+    os.dup2(nowhere.fileno(), 1)
+    try:
+        with redirect_stdout(nowhere):
+            yield
+    finally:
+        ctypes.CDLL("ucrtbase" if os.name == "nt" else None).fflush(None)
+        os.dup2(kept, 1)
+        os.close(kept)
