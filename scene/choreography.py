@@ -30,6 +30,7 @@ def choreography_steps(
 ) -> Steps[Choreography]:
     """The motion that `path_steps` gives for this choice, opening with the way from `drawn`."""
     from ..solver.motion.approach import approach_steps
+    from ..solver.motion.path import End
     from ..solver.motion.trace import REASONS, path_steps
 
     paths = yield from path_steps(framework, **choice)
@@ -37,7 +38,7 @@ def choreography_steps(
     trips = [along] if choice.get("switch") else [[leg] for leg in along]
     legs: list[Leg] = [leg for trip in trips for leg in round_trip(trip)]
     # The trace's own words speak of its last frame, which is not a bake's.
-    reasons = {**REASONS, "dead-point": "The crank stops at a dead point, and turns back there."}
+    reasons = {**REASONS, End.DEAD_POINT: "The crank stops at a dead point, and turns back there."}
     notes = list(dict.fromkeys(reasons[path.end] for path in paths if path.end in reasons))
     if drawn is not None:
         if (way := (yield from approach_steps(drawn, framework.joints))) is None:

@@ -19,7 +19,7 @@ def baked_motion(obj: Object, matrix: Floats) -> Keyframes:
     for key in keys_named(obj, BAKE):
         shape, curve = _vertices(key) - _vertices(key.relative_key), curve_of(key)
         if curve is None or len(curve.keyframe_points) < 2:
-            motion = motion + np.multiply.outer([[key.value], [0], [0]], shape)
+            motion = motion + np.multiply.outer(np.array([[key.value], [0], [0]]), shape)
         else:
             frames, weights = read_curve(curve, frames if len(frames) > 1 else None)
             motion = motion + np.multiply.outer(weights, shape)

@@ -51,7 +51,7 @@ def fit_picture(scene: Scene, extent: Floats, pixels: int) -> None:
 
 def set_up_studio(scene: Scene, points: Floats, normal: Floats | None, margin: float) -> None:
     """Light and frame these points with a margin. The user's cameras and lights stay."""
-    if _BEFORE not in scene:
+    if scene.get(_BEFORE) is None:
         before = {path: getattr(*_setting(scene, path)) for path in ("camera", "world", *_SETTINGS)}
         scene[_BEFORE] = {path: value for path, value in before.items() if value is not None}
     for path, value in _SETTINGS.items():

@@ -58,7 +58,7 @@ class _Graph:
         self.tree: Any = bpy.data.node_groups.new(name, "GeometryNodeTree")
         sockets = self.tree.interface
         sockets.new_socket("Geometry", in_out="OUTPUT", socket_type="NodeSocketGeometry")
-        size = sockets.new_socket("Radius", in_out="INPUT", socket_type="NodeSocketFloat")
+        size: Any = sockets.new_socket("Radius", in_out="INPUT", socket_type="NodeSocketFloat")
         size.default_value, size.min_value = radius, 0.0
         self._radius = self.output("NodeGroupInput", {})
         self._shown = self.node("GeometryNodeJoinGeometry", {})

@@ -21,7 +21,7 @@ GAP = 0.7
 
 
 def stage_picture(framework: Framework, branches: list[np.ndarray]) -> Any:
-    """A new scene: the singular configuration, with a pose of one branch on each side, and its way."""
+    """A new scene: the singular configuration, with a pose of one branch on each side."""
     scene = bpy.data.scenes.new("Picture")
     first, second = (_way_to_clearest_pose(branch, framework) for branch in branches)
     heights = np.concatenate([first, second])[..., 1]
