@@ -4,13 +4,15 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..solver.arrays import Floats, Ints, Mask, norms
+from ..solver.arrays import Floats, Ints, Mask, norms, unit
+from ..solver.closing import close
 from ..solver.errors import InputError, listing
 from ..solver.framework import METRES_PER_UNIT, Framework
 from ..solver.model import normalized
 from ..solver.motion.departures import has_choice, steady_neighbourhood
 from ..solver.motion.path import Path
 from ..solver.motion.trace import path_steps
+from ..solver.neighbourhood import Neighbourhood
 from ..solver.pins import has_supports
 from ..solver.steps import Steps
 from .options import Sizes
@@ -33,8 +35,9 @@ class Body:
 class Mechanism:
     """`framework` is in millimetres, `scale` of them to a unit of the original, and closed.
 
-    `paths` are all its branches. In the plane, `bodies` are the base and then the links and
-    plates; in space they are the bars.
+    `paths` are all its branches, or none if it is `loose`: its motions fill more than curves.
+    `poses` sample the motion either way. In the plane, `bodies` are the base and then the links
+    and plates; in space they are the bars.
     """
 
     framework: Framework
@@ -42,9 +45,13 @@ class Mechanism:
     paths: list[Path]
     bodies: list[Body]
     fixed: Mask
+    poses: Floats
+    loose: bool
 
 
-def mechanism_steps(framework: Framework, sizes: Sizes) -> Steps[Mechanism]:
+def mechanism_steps(
+    framework: Framework, sizes: Sizes, *, may_be_loose: bool = False
+) -> Steps[Mechanism]:
     if len(framework.joints) > MOST_JOINTS:
         raise InputError(
             f"Parts are made for up to {MOST_JOINTS} joints, and this has {len(framework.joints)}.",
@@ -59,15 +66,17 @@ def mechanism_steps(framework: Framework, sizes: Sizes) -> Steps[Mechanism]:
         precision=framework.precision * scale,
     )
     local = steady_neighbourhood(grounded)
-    if has_choice(local):
+    loose = has_choice(local)
+    if loose and not may_be_loose:
         raise InputError(
             f"The framework has {local.flex_count} flexes, and its motions fill more than a few "
             "curves, so they cannot all be checked.",
             "Add a bar or a fixed pivot.",
         )
-    paths = yield from path_steps(grounded)
+    paths = [] if loose else (yield from path_steps(grounded))
     start = local.model.in_units(local.model.points(local.x))
-    poses = np.concatenate([start[None], *(path.frames(24) for path in paths)])
+    samples = [_nearby_poses(local)] if loose else [path.frames(24) for path in paths]
+    poses = np.concatenate([start[None], *samples])
     closed = grounded.replace(joints=start, precision=grounded.precision)
     tolerance = 1e-6 * closed.lengths.mean() + 100 * closed.precision
     fixed = norms(poses - start).max(axis=0) < tolerance
@@ -75,7 +84,19 @@ def mechanism_steps(framework: Framework, sizes: Sizes) -> Steps[Mechanism]:
         bodies = [Body(closed.bar_label(n), bar, bar[None]) for n, bar in enumerate(closed.bars)]
     else:
         bodies = _planar_bodies(closed, poses, fixed, tolerance)
-    return Mechanism(closed, scale, paths, bodies, fixed)
+    return Mechanism(closed, scale, paths, bodies, fixed, poses, loose)
+
+
+def _nearby_poses(local: Neighbourhood) -> Floats:
+    """Closed poses along the directions of motion, and along random ones that stir every flex."""
+    model, equations = local.model, local.equations
+    mixtures = unit(np.random.default_rng(0).standard_normal((16, local.flex_count)))
+    reached, allowed = [local.x], 1e-12 + 10 * equations.misfit(local.x) + model.precision
+    for flex in np.concatenate([local.directions, mixtures]) @ local.flexes:
+        x = close(equations, local.x + 0.3 * equations.stride(flex) * flex)
+        if equations.misfit(x) <= allowed:
+            reached.append(x)
+    return model.in_units(model.points(np.array(reached)))
 
 
 def _scale(framework: Framework, sizes: Sizes) -> float:

@@ -36,6 +36,7 @@ TESTING = (
     "hypothesis==6.177.1",
     "matplotlib==3.10.8",
     "mpmath==1.4.1",
+    "mujoco==4.2.0",
     "lxml==6.2.1",
     "networkx==3.6.1",
     "shapely==2.1.2",

@@ -1,0 +1,78 @@
+"""Write a framework in the format of OUT's extension: .json, .xml (MJCF) or .urdf."""
+
+from argparse import ArgumentParser, Namespace
+from dataclasses import asdict
+from pathlib import Path
+
+from ..fabrication import robot
+from ..fabrication.options import sizes_for
+from ..formats.files import load, save
+from ..solver.errors import InputError, listing
+from .output import Answer, with_progress
+
+_FRAMEWORK_EXTENSIONS = (".json",)
+_SIZES = {
+    "size": "the longer side of the drawing (default: from the file's units, or one that suits)",
+    "width": "of a link",
+    "thickness": "of a part",
+    "pin_diameter": "of the screws or axles",
+}
+
+
+def add_arguments(parser: ArgumentParser) -> None:
+    parser.add_argument("file", metavar="IN", help="a framework file")
+    parser.add_argument("out", type=Path, metavar="OUT", help="the file to write")
+    group = parser.add_argument_group("robot models")
+    group.add_argument(
+        "--drive",
+        nargs="+",
+        metavar="JOINT",
+        help="the crank: bar A B about A, or a bar's name (default: the first with one fixed end)",
+    )
+    group.add_argument(
+        "--density", type=float, metavar="D", help=f"in kg/m3 (default: {robot.DENSITY:g}, PLA)"
+    )
+    for name, meaning in _SIZES.items():
+        group.add_argument(_flag(name), type=float, metavar="MM", help=meaning)
+
+
+def run(options: Namespace) -> Answer:
+    out, extension = options.out, options.out.suffix.lower()
+    if extension in robot.EXTENSIONS:
+        return _robot_model(options)
+    if extension not in _FRAMEWORK_EXTENSIONS:
+        raise InputError(
+            f"The extension {out.suffix} is unknown." if extension else f"{out} has no extension.",
+            f"Use one of {listing([*_FRAMEWORK_EXTENSIONS, *robot.EXTENSIONS], 12)}.",
+        )
+    unused = [name for name in ("drive", "density", *_SIZES) if getattr(options, name) is not None]
+    if unused:
+        raise InputError(
+            f"Only robot models take {listing(map(_flag, unused))}.",
+            "Leave that out, or write .xml or .urdf.",
+        )
+    save(load(options.file), out)
+    return Answer({"files": [out.name]}, [f"Wrote {out}."])
+
+
+def _robot_model(options: Namespace) -> Answer:
+    # This loads scipy and manifold3d, which the other formats need not wait for.
+    from ..fabrication.robot.export import robot_steps
+
+    framework, drive = load(options.file), options.drive
+    drive = drive[0] if drive and len(drive) == 1 else drive
+    sizes = sizes_for("print", **{name: getattr(options, name) for name in _SIZES})
+    density = robot.DENSITY if options.density is None else options.density
+    made = with_progress(robot_steps(framework, options.out, sizes, drive, density))
+    lines = [
+        f"Scale: {made.scale:g} mm to one {framework.units or 'unit'} of the drawing.",
+        f"The parts weigh {made.mass:.3g} kg.",
+        f"The crank is {'-'.join(made.crank)}, about {made.crank[0]}." if made.crank else "",
+        made.note,
+        f"Wrote {listing(str(options.out.parent / name) for name in made.files)}.",
+    ]
+    return Answer(asdict(made), lines)
+
+
+def _flag(name: str) -> str:
+    return f"--{name.replace('_', '-')}"

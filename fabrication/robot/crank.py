@@ -1,0 +1,98 @@
+"""Which bar the motor turns, and about what."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ...solver.arrays import Floats, norms, unit
+from ...solver.errors import InputError, listing
+from ...solver.framework import BarKey, Framework
+from ...solver.model import normalized
+from ...solver.motion.drive import crank_ends
+from ...solver.motion.path import End, Path
+from ...solver.pins import has_supports
+from ..mechanism import Mechanism
+
+UP = np.array([0.0, 0.0, 1.0])
+# At a dead point the other parts would move infinitely fast, so the crank stops this short of it.
+_SHORT_OF_DEAD_POINT = 0.01  # radians
+
+
+@dataclass(frozen=True, eq=False)
+class Crank:
+    """`stops` are its least and greatest angle from the first pose, unless it turns fully."""
+
+    pivot: int
+    tip: int
+    axis: Floats
+    stops: tuple[float, float] | None
+
+
+def crank_of(mechanism: Mechanism, drive: BarKey | None) -> Crank | None:
+    """The driven bar, by default the first with one fixed end, if there is any."""
+    framework, fixed = mechanism.framework, mechanism.fixed
+    possible = np.flatnonzero(fixed[framework.bars].sum(axis=1) == 1)
+    if drive is None and not len(possible):
+        return None
+    bar, pivot, tip = crank_ends(framework, int(possible[0]) if drive is None else drive)
+    if (drive is None or np.isscalar(drive)) and not fixed[pivot]:
+        pivot, tip = tip, pivot
+    if fixed[tip] or not fixed[pivot]:
+        ends = [sorted(framework.bars[n], key=lambda joint: not fixed[joint]) for n in possible]
+        choices = listing(" ".join(framework.names[joint] for joint in pair) for pair in ends)
+        raise InputError(
+            f"No motor can turn bar {framework.bar_label(bar)} about {framework.names[pivot]}: "
+            + ("the bar cannot move." if fixed[[pivot, tip]].all() else "that joint moves."),
+            f"Give a fixed joint and then a moving one: the choices are {choices}."
+            if choices
+            else "Remove a bar or a pin, or ask for no drive.",
+            bars=[bar],
+        )
+    arms = mechanism.poses[:, tip] - mechanism.poses[:, pivot]
+    axis = UP if framework.dimension == 2 else _axis(arms)
+    return Crank(pivot, tip, axis, _stops(mechanism.paths, pivot, tip, axis))
+
+
+def grounded_beside(framework: Framework, drive: BarKey) -> Framework | None:
+    """Where the pins leave the ground open, the longest other bar at the pivot, as in `trace`."""
+    bars, pinned = framework.bars, framework.pins.any(axis=1)
+    if pinned[bars].all(axis=1).any() or has_supports(normalized(framework)[2], framework.pins):
+        return None
+    crank, pivot, _ = crank_ends(framework, drive)
+    beside = (bars == pivot).any(axis=1) & (np.arange(len(bars)) != crank)
+    if not beside.any():
+        return None
+    pins = np.zeros_like(framework.pins)
+    pins[bars[np.argmax(framework.lengths * beside)]] = True
+    return framework.replace(pins=pins)
+
+
+def _axis(arms: Floats) -> Floats:
+    """Across the tip's circle if it runs on one, else across its first move. It points up."""
+    moves = arms - arms[0]
+    _, spreads, axes = np.linalg.svd(moves, full_matrices=False)
+    if len(spreads) == 3 and spreads[2] < 1e-3 * spreads[1]:
+        axis = axes[2]
+    else:
+        axis = unit(np.cross(arms[0], moves[np.argmax(norms(moves) > 1e-2 * norms(moves).max())]))
+    return axis * (np.sign(axis @ [1e-6, 1e-3, 1]) or 1.0)
+
+
+def _stops(paths: list[Path], pivot: int, tip: int, axis: Floats) -> tuple[float, float] | None:
+    """Just short of the first dead point each way, on whichever branch goes furthest."""
+    reaches = [0.0]
+    for path in paths:
+        frames = path.frames(720)
+        arms = np.pad(frames[:, tip] - frames[:, pivot], [(0, 0), (0, 3 - frames.shape[2])])
+        arms -= np.outer(arms @ axis, axis)
+        before, after = arms[:-1], arms[1:]
+        turns = np.arctan2(np.cross(before, after) @ axis, (before * after).sum(axis=1))
+        for way in (turns, -turns[::-1]):
+            turned_back = way * np.sign(way[0]) < -1e-9
+            if path.end is not End.CLOSED or (not turned_back.any() and abs(way.sum()) > np.pi):
+                return None
+            reaches.append(float(way[: np.argmax(turned_back)].sum()))
+    low, high = min(reaches), max(reaches)
+    if high - low < 4 * _SHORT_OF_DEAD_POINT:
+        return None
+    return min(low + _SHORT_OF_DEAD_POINT, 0.0), max(high - _SHORT_OF_DEAD_POINT, 0.0)

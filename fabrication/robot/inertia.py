@@ -1,0 +1,36 @@
+"""The mass of a part and how it is spread, in kilograms and metres."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ...solver.arrays import Floats
+from ..shapes import Mesh
+
+METRES_PER_MM = 1e-3
+
+
+@dataclass(frozen=True, eq=False)
+class Inertia:
+    """`tensor` is about `centre`."""
+
+    mass: float
+    centre: Floats
+    tensor: Floats
+
+    def about(self, point: Floats) -> float:
+        """A bound on the moment of inertia about any axis through the point."""
+        return float(np.trace(self.tensor) / 2 + self.mass * np.sum((self.centre - point) ** 2))
+
+
+def inertia_of(mesh: Mesh, density: float) -> Inertia:
+    """Exact for the closed mesh, in millimetres, as a sum over tetrahedra with one apex."""
+    apex = mesh.vertices.mean(axis=0)
+    corners = (mesh.vertices - apex)[mesh.triangles] * METRES_PER_MM
+    masses, sums = density * np.linalg.det(corners) / 6, corners.sum(axis=1)
+    mass = float(masses.sum())
+    centre = masses @ sums / (4 * mass)
+    points = np.concatenate([corners, sums[:, None]], axis=1)
+    spread = np.einsum("t,tpi,tpj->ij", masses, points, points) / 20
+    spread -= mass * np.outer(centre, centre)
+    return Inertia(mass, centre + apex * METRES_PER_MM, np.trace(spread) * np.eye(3) - spread)

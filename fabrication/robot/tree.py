@@ -1,0 +1,126 @@
+"""A mechanism as simulators want it: a tree of parts, and the joints that close its loops."""
+
+from collections import deque
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+import numpy as np
+from manifold3d import Manifold, OpType
+
+from ...formats.markup import printable
+from ...solver.arrays import Floats, Ints, unit
+from ...solver.errors import InputError, listing
+from ..mechanism import Body, Mechanism
+from ..options import Sizes
+from ..shapes import mesh_of, solid
+from .crank import UP, Crank
+from .inertia import METRES_PER_MM, Inertia, inertia_of
+
+MOTOR = "crank"
+
+
+@dataclass(frozen=True, eq=False)
+class Link:
+    """A part that hangs from link number `parent` at a joint; the base has none.
+
+    Its own frame lies at `origin`, with the world's axes in the first pose. It turns about each of
+    `axes` in turn: one is a hinge, two are a crank's in space, and three are a ball joint.
+    """
+
+    name: str
+    parent: int | None
+    origin: Floats
+    axes: Floats
+    segments: Ints
+    inertia: Inertia | None
+    driven: bool = False
+
+
+@dataclass(frozen=True, eq=False)
+class Tree:
+    """In metres. `links` start with the base, and each comes after its parent.
+
+    carriers: for each joint, the link that marks it.
+    closures: (joint, link): there the link is to be held to the joint's carrier.
+    radius: of the rods that stand for the parts in a viewer.
+    """
+
+    names: list[str]
+    points: Floats
+    links: list[Link]
+    carriers: dict[int, int]
+    closures: list[tuple[int, int]]
+    radius: float
+    crank: Crank | None
+
+
+def tree_of(mechanism: Mechanism, crank: Crank | None, sizes: Sizes, density: float) -> Tree:
+    framework = mechanism.framework
+    points = np.pad(framework.joints, [(0, 0), (0, 3 - framework.dimension)]) * METRES_PER_MM
+    still = [body for body in mechanism.bodies if mechanism.fixed[body.joints].all()]
+    moving = [body for body in mechanism.bodies if body not in still]
+    driven = next((b for b in moving if crank and {crank.pivot, crank.tip} <= set(b.joints)), None)
+    # Breadth first keeps the chains short, and so the loops stiff.
+    queue = deque(np.flatnonzero(mechanism.fixed).tolist())
+    carriers, closures, hung = dict.fromkeys(queue, 0), [], {}
+    while queue:
+        pivot = queue.popleft()
+        for body in [body for body in moving if pivot in body.joints and body not in hung]:
+            hung[body] = pivot
+            for joint in body.joints[body.joints != pivot].tolist():
+                if joint in carriers:
+                    closures.append((joint, len(hung)))
+                else:
+                    carriers[joint] = len(hung)
+                    queue.append(joint)
+    if adrift := [joint for joint in range(len(points)) if joint not in carriers]:
+        raise InputError(
+            f"No bars lead from the base to {listing(framework.names[j] for j in adrift)}.",
+            "Join or pin every piece of the framework, or remove it.",
+            joints=adrift,
+        )
+
+    def weighed(bodies: list[Body]) -> Inertia | None:
+        solids = [solid(body, framework.joints, sizes) for body in bodies]
+        drop = sizes.thickness / 2 if framework.dimension == 2 else 0.0
+        shape = Manifold.batch_boolean(solids, OpType.Add).translate((0, 0, -drop))
+        return inertia_of(mesh_of(shape), density) if bodies else None
+
+    names = _distinct(["world", "base", MOTOR, *(body.name for body in hung)])[3:]
+    ground = np.array([pair for body in still for pair in body.segments], dtype=int).reshape(-1, 2)
+    links = [Link("base", None, np.zeros(3), np.zeros((0, 3)), ground, weighed(still))]
+    for name, (body, pivot) in zip(names, hung.items(), strict=True):
+        axes = UP[None]
+        if framework.dimension == 3:
+            arm = points[body.joints[body.joints != pivot][0]] - points[pivot]
+            axes = _spatial_axes(unit(arm), crank if body is driven else None)
+        inertia, parent = weighed([body]), carriers[pivot]
+        links.append(
+            Link(name, parent, points[pivot], axes, body.segments, inertia, body is driven)
+        )
+    radius = sizes.width / 4 * METRES_PER_MM
+    return Tree(_distinct(framework.names), points, links, carriers, closures, radius, crank)
+
+
+def _spatial_axes(arm: Floats, crank: Crank | None) -> Floats:
+    if crank is not None:
+        # A motor on a ball joint would only spin the strut about itself.
+        return np.array([crank.axis, unit(np.cross(arm, crank.axis))])
+    across = unit(np.cross(arm, np.eye(3)[np.argmin(np.abs(arm))]))
+    return np.array([across, np.cross(arm, across), arm])
+
+
+def _distinct(names: Iterable[str]) -> list[str]:
+    """The names as XML can hold them, with a prime added to any that is taken."""
+    taken: dict[str, None] = {}
+    for name in map(printable, names):
+        candidate = name
+        while candidate in taken:
+            candidate += "'"
+        taken[candidate] = None
+    return list(taken)
+
+
+def numbers(values: Iterable[float]) -> str:
+    """A vector as both formats write it."""
+    return " ".join(f"{value + 0.0:.12g}" for value in values)
