@@ -1,0 +1,94 @@
+"""Give the crank's torque and the bars' forces along a driven motion."""
+
+from argparse import ArgumentParser, Namespace
+from dataclasses import asdict
+from math import degrees
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from ..formats.files import load
+from ..formats.load_table import save_loads
+from ..solver.framework import Framework
+from ..solver.motion.trace import DEFAULT_FRAMES
+from ..solver.statics.loads import LoadedBranch, force_table, loads_steps
+from .output import Answer, positions, table, with_progress
+
+
+def add_arguments(parser: ArgumentParser) -> None:
+    parser.add_argument("file", metavar="FILE", help="a framework file")
+    parser.add_argument(
+        "--drive",
+        nargs="+",
+        required=True,
+        metavar="JOINT",
+        help="turn bar A B about A, or the bar of this name",
+    )
+    parser.add_argument(
+        "--force",
+        nargs="+",
+        action="append",
+        required=True,
+        metavar="WORD",
+        help="a joint and the force on it, as in: F 0 -10; may be repeated",
+    )
+    parser.add_argument(
+        "--frames",
+        type=int,
+        default=DEFAULT_FRAMES,
+        metavar="N",
+        help="frames in each branch (default: %(default)s)",
+    )
+    parser.add_argument("--csv", type=Path, metavar="OUT", help="write the loads in every frame")
+
+
+def run(options: Namespace) -> Answer:
+    framework = load(options.file)
+    drive = options.drive[0] if len(options.drive) == 1 else options.drive
+    applied = np.sum([force_table(framework, {at: rest}) for at, *rest in options.force], axis=0)
+    loads = with_progress(loads_steps(framework, drive, dict(enumerate(applied)), options.frames))
+    if options.csv:
+        save_loads(framework, loads, options.csv)
+    lines = [
+        "Forces are in the unit of --force; tension is positive.",
+        f"Torque is in that unit × {framework.units or 'the drawing unit'}, counterclockwise.",
+    ]
+    for number, branch in enumerate(loads.branches, start=1):
+        lines += _summary(framework, number, branch)
+    branches = [_fields(framework, branch) for branch in (loads.branches if options.json else ())]
+    fields = {"branches": branches, "units": framework.units, "note": loads.note}
+    return Answer(fields, [*lines, loads.note])
+
+
+def _fields(framework: Framework, branch: LoadedBranch) -> dict[str, Any]:
+    return {
+        "end": branch.end,
+        "marks": [asdict(mark) for mark in branch.marks],
+        "angles": branch.angles.tolist(),
+        "torques": [None if np.isnan(torque) else torque for torque in branch.torques.tolist()],
+        "forces": [None if np.isnan(row).any() else row.tolist() for row in branch.forces],
+        "frames": [positions(framework, frame) for frame in branch.frames],
+    }
+
+
+def _summary(framework: Framework, number: int, branch: LoadedBranch) -> list[str]:
+    finite = np.isfinite(branch.torques)
+    angles, rows = np.degrees(branch.angles[finite]), []
+    labels = ["torque", *map(framework.bar_label, range(len(framework.bars)))]
+    for label, values in zip(labels, [branch.torques, *branch.forces.T], strict=True):
+        if finite.any():
+            # Rounding in an idle bar would otherwise show as a force of 1e-16.
+            noise = 0 if label == "torque" else 1e-12 * np.abs(branch.forces[finite]).max()
+            shown = np.where(np.abs(values[finite]) > noise, values[finite], 0.0)
+            extremes = (shown.argmin(), shown.argmax())
+            rows.append([label, *(f"{shown[at]:+.4g} at {angles[at]:.1f}°" for at in extremes)])
+    return [
+        f"Branch {number} ({branch.end}): the crank turns {degrees(branch.angles[-1]):.1f}°.",
+        *table(["", "least", "most"], rows),
+        *(
+            f"Loads blow up at {degrees(mark.angle):.2f}°, by frame {mark.frame + 1}: {mark.kind}."
+            for mark in branch.marks
+        ),
+        "Near there they have no bound: more frames give larger extremes." if branch.marks else "",
+    ]

@@ -1,0 +1,27 @@
+"""Torque and bar forces as CSV: one row for each frame."""
+
+from collections.abc import Iterator
+from math import degrees, isnan
+from pathlib import Path
+
+from ..solver.framework import Framework
+from ..solver.statics.loads import Loads
+from .tables import csv_text
+from .text import write_text
+
+
+def save_loads(framework: Framework, loads: Loads, path: Path) -> None:
+    """Loads that have no finite value are left empty."""
+    bars = [framework.bar_label(bar) for bar in range(len(framework.bars))]
+    write_text(
+        path, csv_text(["branch", "frame", "degrees", "mark", "torque", *bars], _rows(loads))
+    )
+
+
+def _rows(loads: Loads) -> Iterator[list[object]]:
+    for number, branch in enumerate(loads.branches, start=1):
+        marks = {mark.frame: str(mark.kind) for mark in branch.marks}
+        for frame, angle in enumerate(branch.angles):
+            values = [float(branch.torques[frame]), *branch.forces[frame].tolist()]
+            cells = ["" if isnan(value) else value for value in values]
+            yield [number, frame + 1, degrees(angle), marks.get(frame, ""), *cells]

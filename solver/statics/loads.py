@@ -1,0 +1,177 @@
+"""The crank's torque and the bars' forces along a driven motion, in slow equilibrium."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ..arrays import Floats, norms, unit
+from ..errors import InputError, listing
+from ..framework import BarKey, Framework, JointKey
+from ..motion.drive import _plane, crank_ends, drive_steps
+from ..motion.path import End, Path
+from ..motion.trace import DEFAULT_FRAMES, REASONS
+from ..steps import Progress, Steps, finish
+from .pose import bar_listing, stressed_bars, tensions
+from .singularities import crossing_steps, firmness, inverse_at
+
+Forces = Mapping[JointKey, ArrayLike]
+
+
+@dataclass(frozen=True)
+class Mark:
+    """Where loads blow up: the crank's angle there, and the index of the nearest frame."""
+
+    kind: End
+    angle: float
+    frame: int
+
+
+@dataclass(frozen=True, eq=False)
+class LoadedBranch:
+    """One driven motion. Loads are NaN in a frame that lies on one of the `marks`.
+
+    angles: how far the crank has turned in each frame, in radians.
+    torques: what the motor gives, counterclockwise, in the force's unit times the framework's.
+    forces: along each bar, tension being positive, in the shape (frames, bars).
+    """
+
+    end: End
+    marks: tuple[Mark, ...]
+    frames: Floats = field(repr=False)
+    angles: Floats = field(repr=False)
+    torques: Floats = field(repr=False)
+    forces: Floats = field(repr=False)
+
+
+@dataclass(frozen=True, eq=False)
+class Loads:
+    branches: tuple[LoadedBranch, ...]
+    note: str
+
+
+def loads(
+    framework: Framework, *, drive: BarKey, force: Forces, frames: int = DEFAULT_FRAMES
+) -> Loads:
+    """The loads that balance constant forces, along each branch of `trace` with this `drive`.
+
+    force: `{joint: vector}`. There is no inertia and no friction.
+    """
+    return finish(loads_steps(framework, drive, force, frames))
+
+
+def loads_steps(framework: Framework, drive: BarKey, force: Forces, frames: int) -> Steps[Loads]:
+    """`loads`, a step at a time."""
+    if not isinstance(frames, int | np.integer) or frames < 2:
+        raise InputError(f"A motion cannot have {frames} frames.", "Ask for two or more.")
+    applied, (_, pivot, tip) = force_table(framework, force), crank_ends(framework, drive)
+    branches, notes = [], []
+    for path in (yield from drive_steps(framework, drive)):
+        notes += _notes(path)
+        branches.append((yield from _load(path, applied, pivot, tip, frames)))
+    return Loads(tuple(branches), " ".join(dict.fromkeys(notes)))
+
+
+def force_table(framework: Framework, force: Forces) -> Floats:
+    """One force for each joint."""
+    remedy = f"Give a joint and {framework.dimension} finite numbers."
+    if not isinstance(force, Mapping) or not force:
+        raise InputError("No joint is given a force.", remedy)
+    applied = np.zeros(framework.joints.shape)
+    for key, given in force.items():
+        joint = framework.joint_index(key)
+        try:
+            vector = np.array(given, dtype=float)
+        except (TypeError, ValueError):
+            vector = np.zeros(0)
+        if vector.shape != (framework.dimension,) or not (np.abs(vector) < 1e100).all():
+            cause = f"The force on joint {framework.names[joint]} is {given!r}."
+            raise InputError(cause, remedy, joints=[joint])
+        applied[joint] += vector
+    return applied
+
+
+def _load(path: Path, applied: Floats, pivot: int, tip: int, count: int) -> Steps[LoadedBranch]:
+    model, frames = path.model, path.frames(count)
+    crossings, least = yield from crossing_steps(path)
+    places = dict.fromkeys(crossings, End.BRANCH_POINT)
+    stops = path.end in (End.DEAD_POINT, End.CUSP)
+    if stops:
+        places[1.0] = path.end
+    crank, load = _crank_table(path, pivot, tip), model.unknowns(applied)
+    torques, forces = np.full(count, np.nan), np.full((count, len(model.lengths)), np.nan)
+    for frame, points in enumerate((frames[: count - stops] - model.origin) / model.scale):
+        yield Progress(frame / count, f"Balancing frame {frame + 1} of {count}")
+        inverse = inverse_at(path, model.unknowns(points))
+        if firmness(path, inverse) <= least or len(inverse.null) != 1:
+            here = frame / (count - 1)
+            if all(abs(here - at) > 0.01 for at in places):  # the scan can step over a narrow dip
+                places[here] = End.BRANCH_POINT
+            continue
+        flex, slopes = inverse.null[0], model.unknowns(crank / (crank * points).sum()).imag
+        if abs(slopes @ flex) * path.equations.stride(flex) < 1e-6:
+            places[frame / (count - 1)] = End.DEAD_POINT
+            continue
+        torque = -(load @ flex) / (slopes @ flex)  # virtual work
+        torques[frame] = torque * model.scale
+        forces[frame] = tensions(model, inverse.solve_transposed(load + torque * slopes))
+    # The crank turns evenly and at most once, so eighths cannot skip a half turn.
+    arms = (path.sample(np.linspace(0, 1, 9)) * crank).sum(axis=(1, 2))
+    turn = float(np.angle(arms[1:] / arms[:-1]).sum())
+    marks = [Mark(kind, at * turn, round(at * (count - 1))) for at, kind in sorted(places.items())]
+    return LoadedBranch(
+        path.end, tuple(marks), frames, np.linspace(0, turn, count), torques, forces
+    )
+
+
+def _crank_table(path: Path, pivot: int, tip: int) -> Floats:
+    """Factors on the coordinates that sum to the crank, as a complex number in its plane."""
+    x, onward = path.unknowns(np.array([0.0, 1e-6]))
+    inverse = inverse_at(path, x)
+    tangent = unit(
+        (onward - x) @ inverse.null.T @ inverse.null if len(inverse.null) else onward - x
+    )
+    bend = -inverse.solve(path.equations.curvature(tangent))
+    table = np.zeros(path.model.drawing.shape, dtype=complex)
+    table[tip] = _plane(path.model, x, tangent, bend, pivot, tip)
+    table[pivot] = -table[tip]
+    return table
+
+
+def _notes(path: Path) -> list[str]:
+    """What the figures assume. Refuses a motion that tracing had to prop up."""
+    model, framework = path.model, path.model.framework
+    poses = path.unknowns(np.array([0.137, 0.618]))  # not both will be singular
+    x, inverse = max(((x, inverse_at(path, x)) for x in poses), key=lambda pair: pair[1].rank)
+    own, placing = model.equations.count, len(model.trivial_flexes(x))
+
+    def held_by(rows: slice) -> list[int]:
+        chosen = np.zeros(path.equations.count)
+        chosen[rows] = np.cos(np.arange(1, len(chosen) + 1))[rows]
+        sizes = norms(model.velocities(path.equations.jacobian(x).T @ chosen))
+        return np.flatnonzero(sizes > 1e-3 * sizes.max()).tolist()
+
+    if path.equations.count > own + placing:
+        joints = held_by(slice(own + placing, None))
+        raise InputError(
+            f"The part at joint {listing(framework.names[j] for j in joints)} is shaky, so no "
+            "finite forces in its bars can hold a load across it.",
+            "Brace that part, or move its joints out of line.",
+            joints=joints,
+        )
+    notes = [REASONS[path.end]] if path.end in REASONS else []
+    if placing:
+        names = listing(framework.names[joint] for joint in held_by(slice(own, None)))
+        notes.append(f"The pins leave the framework loose, so it is held at {names}.")
+    if len(redundant := stressed_bars(model, inverse.left_null(), 1e-6)):
+        notes.append(
+            f"Redundant: {bar_listing(framework, redundant)}. These forces are the least-norm "
+            "ones, as for equally stiff bars that fit without strain."
+        )
+    if model.levers:
+        notes.append(
+            f"The lever at {listing(framework.names[lever.middle] for lever in model.levers)} also "
+            "bends, which is not listed; its long bar shows the mean force along it."
+        )
+    return notes

@@ -1,0 +1,43 @@
+"""One configuration, with its equations differentiated by the held coordinates too."""
+
+import numpy as np
+
+from ..arrays import Floats, Ints, norms
+from ..equations import Equations
+from ..errors import listing
+from ..framework import Framework
+from ..model import Model
+
+
+class Pose:
+    def __init__(self, model: Model, x: Floats) -> None:
+        self.model, self.points = model, model.points(x)
+        flat = self.points.ravel()
+        self._unheld = Equations(model.equations.terms, flat, np.ones(len(flat), dtype=bool))
+
+    def reactions(self, multipliers: Floats) -> Floats:
+        """The force from outside that each joint needs to balance these multipliers."""
+        jacobian = self._unheld.jacobian(self.points.ravel())
+        return (jacobian.T @ multipliers[: self._unheld.count]).reshape(self.points.shape)
+
+    def bar_directions(self, velocities: Floats | float = 0.0) -> Floats:
+        """Each bar row's vector over its length, after the joints have moved by `velocities`."""
+        bars, dimension = self.model.framework.bars[self.model.bar_of_row], self.points.shape[1]
+        jacobian = self._unheld.jacobian((self.points + velocities).ravel())
+        columns = (bars[:, 1:] * dimension + np.arange(dimension)).ravel()
+        entries = jacobian[np.arange(len(bars)).repeat(dimension), columns]
+        return np.asarray(entries).reshape(len(bars), dimension)
+
+
+def tensions(model: Model, multipliers: Floats) -> Floats:
+    """The multipliers as the force along each bar, tension being positive."""
+    return model.stress(multipliers) * model.lengths
+
+
+def stressed_bars(model: Model, stresses: Floats, noise: float) -> Ints:
+    """The bars on which some of these rows of multipliers are not zero."""
+    return np.flatnonzero(norms(tensions(model, stresses).T) > noise)
+
+
+def bar_listing(framework: Framework, bars: Ints) -> str:
+    return listing(framework.bar_label(bar) for bar in bars)

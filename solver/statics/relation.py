@@ -1,0 +1,83 @@
+"""The one relation among the lengths that a branch point needs, read from its self-stress."""
+
+import numpy as np
+
+from ..arrays import Floats, norms, row_space, unit
+from ..errors import InputError, listing
+from ..neighbourhood import Neighbourhood
+from .pose import Pose, bar_listing, stressed_bars, tensions
+
+
+def length_relation(local: Neighbourhood) -> tuple[Floats, Floats, str]:
+    """Weights t on the bars and r on the supports, and a note on what they leave out.
+
+    To first order the branch point survives the errors δl and δp if t·δl + r·δp = 0.
+    """
+    model, framework = local.model, local.model.framework
+    noise = max(1e-6, 100 * local.inverse.largest_dropped / local.inverse.smallest_kept)
+    if len(local.acting) > 1:
+        bars = stressed_bars(model, unit(local.acting), noise)
+        raise InputError(
+            f"{len(local.acting)} stresses act here, in bars {bar_listing(framework, bars)}, so "
+            "the lengths must meet several relations and no single adjustment keeps them all.",
+            "Give each singular loop a file of its own, or change a length to leave only one.",
+            bars=bars,
+        )
+    stress = unit(local.acting[0])
+    loaded = stressed_bars(model, stress[None], noise)
+    _refuse_loaded_levers(local, loaded)
+    notes = [_spare_note(local, stress, loaded, noise)]
+    if np.abs(stress[len(model.bar_of_row) :]).max(initial=0.0) > noise:
+        notes.append("Constraints other than bars and pins are taken as exact.")
+    forces, reactions = tensions(model, stress), Pose(model, local.x).reactions(stress)
+    largest = forces[np.argmax((np.abs(forces) / np.abs(forces).max()).round(6))]
+    on_bars = np.where(np.abs(forces) > noise, forces / largest, 0.0)
+    carrying = framework.pins & model.supported & (np.abs(reactions) > noise)
+    return on_bars, np.where(carrying, -reactions / largest, 0.0), " ".join(filter(None, notes))
+
+
+def _refuse_loaded_levers(local: Neighbourhood, loaded: Floats) -> None:
+    framework = local.model.framework
+    for lever in local.model.levers:
+        if lever.middle in framework.bars[loaded]:
+            name, line = framework.names[lever.middle], (lever.start, lever.end)
+            raise InputError(
+                f"Joint {name} lies in line with {listing(framework.names[j] for j in line)} and "
+                "bends their bar, so lengths alone do not say how far off it may be.",
+                f"Move {name} off that line, so that the three joints form a triangle.",
+                joints=[lever.middle],
+                bars=lever.short_bars,
+            )
+
+
+def _spare_note(local: Neighbourhood, stress: Floats, loaded: Floats, noise: float) -> str:
+    """Redundant bars do no harm unless they share the stress, which is then not unique."""
+    model, framework = local.model, local.model.framework
+    if local.stress_count == 1:
+        return ""
+    stresses = local.inverse.left_null()
+    idle = row_space(stresses - np.outer(stresses @ stress, stress), 0.5)
+    redundant = stressed_bars(model, idle, noise)
+    if len(shared := np.intersect1d(redundant, loaded)):
+        raise InputError(
+            f"Bars {bar_listing(framework, shared)} are redundant and share the stress, so "
+            "their sensitivities are not unique.",
+            f"Remove {bar_listing(framework, _removable(tensions(model, idle)))}; "
+            "the motion stays the same.",
+            bars=shared,
+        )
+    names = bar_listing(framework, redundant)
+    return f"Redundant, and outside this relation, but must still fit: {names}." if names else ""
+
+
+def _removable(stresses: Floats) -> Floats:
+    """One bar for each stress, without which none of these stresses is left."""
+    bars = []
+    for _ in stresses:
+        sizes = norms(stresses.T)
+        if sizes.max() < 1e-6:
+            break
+        bars.append(int(np.argmax(sizes)))
+        column = unit(stresses[:, bars[-1]])
+        stresses = stresses - np.outer(column, column @ stresses)
+    return np.sort(bars)

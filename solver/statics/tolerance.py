@@ -1,0 +1,148 @@
+"""Whether a branch point survives errors in the parts, and what it takes to restore it."""
+
+from dataclasses import dataclass, field
+from numbers import Real
+
+import numpy as np
+
+from ..arrays import Floats, norms
+from ..errors import InputError
+from ..framework import METRES_PER_UNIT, BarKey, Framework
+from ..motion.departures import steady_neighbourhood
+from ..neighbourhood import Neighbourhood
+from ..search.results import Kind
+from ..search.run import search_steps
+from ..steps import Steps, finish
+from .relation import length_relation
+from .steering import Steering, best_steering
+
+_USUAL_ERROR_IN_METRES = 1e-4
+_USUAL_ERROR_IN_BARS = 1e-3
+
+
+@dataclass(frozen=True)
+class Allowance:
+    """Enough for all errors up to E; and for 99.7% of builds if they are normal with σ = E/3."""
+
+    worst: float
+    statistical: float
+
+
+@dataclass(frozen=True, eq=False)
+class Tolerance:
+    """What errors of up to `error` in each length and each support's coordinate do.
+
+    result: the number, from 1, of the search result judged; None for the framework as given.
+    sensitivities, pivot_sensitivities: the branch point survives while the errors of the bars
+        and of the supports, weighted by these, sum to zero. The largest bar's is 1.
+    play: the hole's diameter less the pin's, at both ends of each bar, that absorbs the errors.
+    adjustable, adjustment: or else make this bar adjustable, by this much either way.
+    """
+
+    error: float
+    result: int | None
+    sensitivities: Floats
+    pivot_sensitivities: Floats = field(repr=False)
+    play: Allowance
+    adjustable: int
+    adjustment: Allowance
+    steering: Steering | None
+    note: str
+    framework: Framework = field(repr=False)
+
+
+def tolerance(
+    framework: Framework,
+    *,
+    error: float | None = None,
+    result: int | None = None,
+    drive: BarKey | None = None,
+) -> Tolerance:
+    """How exactly a branch point must be built, to first order in the errors.
+
+    error: in the framework's units; by default 0.1 mm, or without units a thousandth of a mean bar.
+    result: judge this result of `search`, counting from 1. By default the framework is judged as
+        it is, or at its nearest saddle if it is at no branch point.
+    drive: the crank, against which the branches' joint angles are compared.
+    """
+    return finish(tolerance_steps(framework, error, result, drive))
+
+
+def tolerance_steps(
+    framework: Framework, error: float | None, result: int | None, drive: BarKey | None
+) -> Steps[Tolerance]:
+    """`tolerance`, a step at a time."""
+    if error is not None and not (isinstance(error, Real) and 0 < float(error) < 1e100):
+        raise InputError(f"The error is {error}.", "Give a positive length, such as 0.1.")
+    if drive is not None:
+        framework.bar_index(drive)  # fail before the search, not after it
+    result, local = yield from _branch_point(framework, result)
+    framework = local.model.framework
+    error = _usual_error(framework) if error is None else float(error)
+    on_bars, on_pivots, note = length_relation(local)
+    sizes = np.abs(np.concatenate([on_bars, on_pivots.ravel()]))
+    # Of equally sensitive bars, the free one is meant to change, and a long one has room to.
+    bar = int(np.lexsort((framework.lengths, framework.free, np.abs(on_bars).round(6)))[-1])
+    steering, notes = best_steering(local, drive), [note]
+    if steering is None:
+        notes.append("No single angle picks a branch: that takes two flexes and one crank.")
+    adjustment = _allowance(np.delete(sizes, bar), error / sizes[bar])
+    if adjustment.worst > 0.05 * framework.lengths[on_bars != 0].min():
+        notes.append("The error is large beside the bars, so these first-order figures are rough.")
+    return Tolerance(
+        error=error,
+        result=result,
+        sensitivities=on_bars,
+        pivot_sensitivities=on_pivots,
+        play=_allowance(sizes, error / np.abs(on_bars).sum()),
+        adjustable=bar,
+        adjustment=adjustment,
+        steering=steering,
+        note=" ".join(filter(None, notes)),
+        framework=framework,
+    )
+
+
+def _allowance(sizes: Floats, factor: float) -> Allowance:
+    return Allowance(float(factor * sizes.sum()), float(factor * norms(sizes)))
+
+
+def _usual_error(framework: Framework) -> float:
+    if framework.units:
+        return _USUAL_ERROR_IN_METRES / METRES_PER_UNIT[framework.units]
+    return _USUAL_ERROR_IN_BARS * float(framework.lengths.mean())
+
+
+def _branch_point(
+    framework: Framework, result: int | None
+) -> Steps[tuple[int | None, Neighbourhood]]:
+    if result is not None and not (isinstance(result, int | np.integer) and result >= 1):
+        raise InputError(f"There is no result {result}.", "Results are numbered from 1.")
+    if result is None:
+        try:
+            if (local := steady_neighbourhood(framework)).branches:
+                return None, local
+        except InputError:
+            if not framework.free.any():  # else it may yet close at another free length
+                raise
+    if not framework.free.any():
+        if result is not None:
+            raise InputError("No bar is free, so there are no results.", "Ask for no result.")
+        raise InputError(
+            "The framework is not at a branch point, and has no free bar to search with.",
+            'Mark a bar "free", or give a saddle that `search --save` wrote.',
+        )
+    results = (yield from search_steps(framework)).results
+    if result is None:
+        result = next((n for n, r in enumerate(results, start=1) if r.kind is Kind.SADDLE), None)
+    if result is None or not results:
+        raise InputError("The search found no saddle.", "Free another bar; `survey` ranks them.")
+    if result > len(results):
+        raise InputError(f"There is no result {result}.", f"Give one from 1 to {len(results)}.")
+    chosen = results[result - 1]
+    if not (local := steady_neighbourhood(chosen.framework)).branches:
+        raise InputError(
+            f"Result {result} ({chosen.kind}) is not a branch point.",
+            "Choose a saddle from those that `search` lists.",
+        )
+    return int(result), local
