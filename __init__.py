@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from .fabrication.kit.export import parts
+    from .fabrication.robot.export import save_robot
     from .formats.files import load, save
     from .solver.analysis import Verdict, analyze
     from .solver.errors import InputError
@@ -18,6 +19,8 @@ if TYPE_CHECKING:
     from .solver.search.results import Kind, Stopped
     from .solver.search.run import search
     from .solver.search.survey import survey
+    from .solver.statics.loads import loads
+    from .solver.statics.tolerance import tolerance
 
 __version__ = "0.1.0"
 
@@ -30,11 +33,14 @@ _HOMES = {
     "Verdict": "solver.analysis",
     "analyze": "solver.analysis",
     "load": "formats.files",
+    "loads": "solver.statics.loads",
     "motion_map": "solver.motion.chart",
     "parts": "fabrication.kit.export",
     "save": "formats.files",
+    "save_robot": "fabrication.robot.export",
     "search": "solver.search.run",
     "survey": "solver.search.survey",
+    "tolerance": "solver.statics.tolerance",
     "trace": "solver.motion.trace",
 }
 
@@ -47,12 +53,15 @@ __all__ = [
     "Verdict",
     "analyze",
     "load",
+    "loads",
     "motion_map",
     "parts",
     "register",
     "save",
+    "save_robot",
     "search",
     "survey",
+    "tolerance",
     "trace",
     "unregister",
 ]

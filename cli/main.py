@@ -8,9 +8,9 @@ from typing import NoReturn
 
 from .. import __version__
 from ..solver.errors import InputError
-from . import analyze, map, parts, plot, render, search, survey, trace
+from . import analyze, convert, loads, map, parts, plot, render, search, survey, tolerance, trace
 
-_COMMANDS = (analyze, search, survey, trace, map, render, plot, parts)
+_COMMANDS = (analyze, search, survey, trace, map, render, plot, tolerance, loads, parts, convert)
 
 
 class _Parser(ArgumentParser):
