@@ -23,7 +23,7 @@ ALLOWED = {
     "ui": {".solver", ".formats", ".fabrication", ".scene", ".operators", *NUMERICS, *BLENDER},
 }
 # Only inside a function, so that commands that need no Blender or cluster never load them.
-ALLOWED_ON_DEMAND = {"cli": {".register", ".scene", "distributed"}}
+ALLOWED_ON_DEMAND = {"cli": {".register", ".unregister", ".scene", "distributed"}}
 
 MODULES = [file for file in shipped_files() if file.suffix == ".py" and len(file.parts) > 1]
 
