@@ -6,7 +6,7 @@ from typing import Any
 
 from ..formats.files import load
 from ..formats.trajectories import save_trajectories
-from ..solver.errors import InputError
+from ..solver.errors import InputError, listing
 from ..solver.motion.trace import DEFAULT_FRAMES, trace_steps
 from .output import Answer, positions, table, with_progress
 
@@ -62,6 +62,8 @@ def run(options: Namespace) -> Answer:
             "length": branch.length,
             "error": branch.error,
             "frames": [positions(framework, frame) for frame in branch.frames],
+            "lattices": None if branch.lattices is None else branch.lattices.tolist(),
+            "strains": None if branch.strains is None else branch.strains.tolist(),
         }
         for branch in (traced.branches if options.json else ())
     ]
@@ -70,4 +72,11 @@ def run(options: Namespace) -> Answer:
         for number, branch in enumerate(traced.branches)
     ]
     lines = table(["branch", "end", "frames", "arc length", "worst bar error"], rows)
+    for number, branch in enumerate(traced.branches if framework.free_lattice else ()):
+        if (strains := branch.strains) is not None:
+            ranges = listing(
+                f"{low:+.1%} to {high:+.1%}"
+                for low, high in zip(strains.min(0), strains.max(0), strict=True)
+            )
+            lines.append(f"On branch {number + 1} the cell's principal strains run from {ranges}.")
     return Answer({"branches": branches, "note": traced.note}, [*lines, traced.note])

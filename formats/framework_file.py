@@ -7,11 +7,22 @@ import numpy as np
 
 from ..solver.errors import InputError
 from ..solver.framework import AXES, METRES_PER_UNIT, Framework
+from ..solver.relations import Constraint, constraint_from
 from .strict_json import Document, Place, hint, shown
 
 VERSION = 1
-_KEYS = ("format", "version", "units", "joints", "bars", "pins")
-_BAR_KEYS = ("joints", "length", "free", "weight", "name")
+_KEYS = (
+    "format",
+    "version",
+    "units",
+    "joints",
+    "bars",
+    "pins",
+    "lattice",
+    "free_lattice",
+    "constraints",
+)
+_BAR_KEYS = ("joints", "length", "free", "weight", "name", "cell")
 
 
 def parse(text: str, name: str) -> Framework:
@@ -20,10 +31,25 @@ def parse(text: str, name: str) -> Framework:
     names, joints = _joints(document, root["joints"])
     numbers = {joint: number for number, joint in enumerate(names)}
     entries = document.items(root["bars"], ("bars",), '"bars"')
-    bars = [_bar(document, entry, ("bars", row), numbers) for row, entry in enumerate(entries)]
+    dimension = len(joints[0])
+    bars = [
+        _bar(document, entry, ("bars", row), numbers, dimension)
+        for row, entry in enumerate(entries)
+    ]
     pins = document.table(root.get("pins", {}), ("pins",), '"pins"')
     for joint in pins:
         _joint(document, joint, ("pins", joint), numbers)
+    listed = document.items(root.get("constraints", []), ("constraints",), '"constraints"')
+    constraints = [
+        _constraint(document, entry, ("constraints", row), numbers, dimension)
+        for row, entry in enumerate(listed)
+    ]
+    lattice = root.get("lattice")
+    for row, vector in enumerate(document.items(lattice or [], ("lattice",), '"lattice"')):
+        _vector(document, vector, ("lattice", row), "a lattice vector", dimension)
+    free_lattice = document.flag(
+        root.get("free_lattice", False), ("free_lattice",), '"free_lattice"'
+    )
     try:
         return Framework(
             joints,
@@ -35,9 +61,13 @@ def parse(text: str, name: str) -> Framework:
             pins=pins,
             names=names,
             units=root.get("units"),
+            lattice=lattice,
+            cells=[bar["cell"] for bar in bars],
+            free_lattice=free_lattice,
+            constraints=constraints,
         )
     except InputError as error:
-        place: Place = ("bars", *error.bars[:1])
+        place: Place = ("bars", *error.bars[:1]) if error.bars else ("lattice",)
         if error.joints:
             place = ("pins" if "pin" in error.cause else "joints", names[error.joints[0]])
         raise document.error(
@@ -88,7 +118,30 @@ def _joint(document: Document, name: Any, place: Place, numbers: dict[str, int])
     return numbers[name]
 
 
-def _bar(document: Document, entry: Any, place: Place, numbers: dict[str, int]) -> dict[str, Any]:
+def _vector(document: Document, value: Any, place: Place, what: str, dimension: int) -> list[float]:
+    if len(document.items(value, place, what)) != dimension:
+        raise document.error(place, f"{what} has {len(value)} numbers.", f"Give it {dimension}.")
+    return [document.number(item, place, f"a number of {what}") for item in value]
+
+
+def _constraint(
+    document: Document, entry: Any, place: Place, numbers: dict[str, int], dimension: int
+) -> Constraint:
+    def joint_index(name: Any) -> int:
+        if not isinstance(name, str) or name not in numbers:
+            raise InputError(f"There is no joint {shown(name)}.", hint(str(name), numbers))
+        return numbers[name]
+
+    fields = document.table(entry, place, "a constraint")
+    try:
+        return constraint_from(fields, joint_index, dimension)
+    except InputError as error:
+        raise document.error(place, error.cause, error.remedy, joints=error.joints) from None
+
+
+def _bar(
+    document: Document, entry: Any, place: Place, numbers: dict[str, int], dimension: int
+) -> dict[str, Any]:
     fields = {"joints": entry} if isinstance(entry, list) else entry
     document.table(fields, place, "a bar", _BAR_KEYS)
     ends = fields.get("joints")
@@ -96,6 +149,13 @@ def _bar(document: Document, entry: Any, place: Place, numbers: dict[str, int]) 
         raise document.error(place, "this bar does not have two joints.", 'Write ["A", "B"].')
     bar: dict[str, Any] = {"length": None, "free": False, "weight": 1.0, "name": None}
     bar["joints"] = [_joint(document, end, place, numbers) for end in ends]
+    bar["cell"] = [0] * dimension
+    if fields.get("cell") is not None:
+        bar["cell"] = _vector(document, fields["cell"], (*place, "cell"), '"cell"', dimension)
+        if any(step % 1 or abs(step) >= 1e6 for step in bar["cell"]):
+            raise document.error(
+                place, f'"cell" is {shown(fields["cell"])}.', "Give small whole numbers."
+            )
     readers = {"length": document.number, "weight": document.number}
     for key, read in (readers | {"free": document.flag, "name": document.text}).items():
         if fields.get(key) is not None:
@@ -119,6 +179,14 @@ def render(framework: Framework) -> str:
             for joint in np.flatnonzero(framework.pins.any(axis=1))
         }
         fields.append(f'"pins": {_json(pins)}')
+    if framework.lattice is not None:
+        fields.append(f'"lattice": {_json(framework.lattice.tolist())}')
+    if framework.free_lattice:
+        fields.append('"free_lattice": true')
+    if framework.constraints:
+        fields.append(
+            _block("constraints", "[]", [_json(c.entry(names)) for c in framework.constraints])
+        )
     return "{\n  " + ",\n  ".join(fields) + "\n}\n"
 
 
@@ -129,6 +197,8 @@ def _bar_entry(framework: Framework, bar: int) -> Any:
         fields["name"] = framework.bar_names[bar]
     if not np.isnan(framework.given_lengths[bar]):
         fields["length"] = float(framework.given_lengths[bar])
+    if framework.cells[bar].any():
+        fields["cell"] = framework.cells[bar].tolist()
     if framework.free[bar]:
         fields["free"] = True
     if framework.weights[bar] != 1:

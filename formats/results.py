@@ -16,6 +16,7 @@ def result_fields(result: SingularConfiguration) -> dict[str, Any]:
         "joints": dict(zip(result._drawing.names, result.joints.tolist(), strict=True)),
         "stress": result.stress.tolist(),
         "loose_joints": list(result.loose_joints),
+        "lattice": None if result.lattice is None else result.lattice.tolist(),
     }
 
 

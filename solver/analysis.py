@@ -58,14 +58,21 @@ class Analysis:
 
     @cached_property
     def stress_basis(self) -> Floats:
-        """Orthonormal self-stresses, as force over length, in the shape (stresses, bars)."""
-        return row_space(self._local.model.stress(self._local.inverse.left_null()), 0.0)
+        """Orthonormal self-stresses, as force over length, in the shape (stresses, bars).
+
+        Stresses that load no bar, only other constraints, are left out.
+        """
+        return row_space(self._local.model.stress(self._local.inverse.left_null()), 1e-9)
 
     @cached_property
     def rigidity_matrix(self) -> Matrix:
         """A scipy sparse array: bar p-q has p - q under p's coordinates and q - p under q's."""
-        bars, dimension = self._local.model.framework.bars, self.joints.shape[1]
-        values = self.joints[bars] - self.joints[bars[:, ::-1]]
+        model = self._local.model
+        bars, dimension = model.framework.bars, self.joints.shape[1]
+        spans = model.framework.spans(
+            self.joints, model.lattice_in_units(model.shape(self._local.x))
+        )
+        values = np.stack([-spans, spans], axis=1)
         columns = bars[..., None] * dimension + np.arange(dimension)
         rows = np.arange(len(bars)).repeat(2 * dimension)
         shape = (len(bars), self.joints.size)

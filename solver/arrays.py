@@ -38,3 +38,13 @@ def complement(rows: Floats, tolerance: float = 1e-9) -> Floats:
         return np.eye(rows.shape[1])
     _, strengths, directions = np.linalg.svd(rows, full_matrices=len(rows) < rows.shape[1])
     return directions[np.count_nonzero(strengths > tolerance) :]
+
+
+def pivot_rows(rows: Floats, count: int) -> Mask:
+    """That many rows, each as independent of those before it as can be."""
+    kept = np.zeros(len(rows), dtype=bool)
+    for _ in range(count):
+        pivot = int(np.argmax(norms(rows).round(9)))
+        kept[pivot], direction = True, unit(rows[pivot])
+        rows = rows - np.outer(rows @ direction, direction)
+    return kept

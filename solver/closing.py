@@ -7,7 +7,6 @@ from .equations import Equations
 from .errors import InputError, listing
 from .linalg.solve import damped_solve
 from .model import Model
-from .pins import place
 
 
 def rounding_floor(x: Floats) -> float:
@@ -62,15 +61,18 @@ def closed_drawing(model: Model, equations: Equations) -> Floats:
         raise _cannot_close(model, best, free_bars_count=equations is model.equations)
     if model.supported or not model.framework.pins.any() or model.held.any():
         return best
-    return model.unknowns(place(model.points(best)[None], model.drawing, model.framework.pins)[0])
+    return model.configuration(model.placed(model.shape(best)[None])[0])
 
 
 def _cannot_close(model: Model, x: Floats, free_bars_count: bool) -> InputError:
     framework = model.framework
-    errors = np.abs(framework.measure(model.points(x)) - model.lengths) * model.scale
+    errors = np.abs(model.measure(x) - model.lengths) * model.scale
     if not free_bars_count:
         errors[framework.free] = 0
     bars = np.flatnonzero(errors >= 0.2 * errors.max())
+    if framework.constraints and errors.max() < 10 * model.slack * model.scale:
+        labels = listing(constraint.label(framework.names) for constraint in framework.constraints)
+        return InputError(f"No pose was found that meets {labels}.", "Check them and the pins.")
     return InputError(
         f"The lengths cannot close: in the best pose found, bar "
         f"{listing(framework.bar_label(bar) for bar in bars)} is off by up to {errors.max():.3g}.",

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .arrays import Floats, Ints, Mask
+from .arrays import Floats, Mask
 from .equations import Terms, linear_terms
 from .framework import Framework
 
@@ -20,13 +20,22 @@ class Lever(NamedTuple):
     short_bars: tuple[int, int]
 
 
-def bar_terms(bars: Ints, lengths: Floats, dimension: int) -> Terms:
-    """(|p - q|² - l²) / 2l for each bar: near a solution, the error in its length."""
-    slots = (bars[:, None, :] * dimension + np.arange(dimension)[:, None]).reshape(-1, 2)
-    factors = np.empty((2, len(slots), 2))
-    factors[:] = (1.0, -1.0)
-    rows = np.arange(len(bars)).repeat(dimension)
-    return Terms(rows, 0.5 / lengths[rows], np.array([slots, slots]), factors, lengths / 2)
+def bar_terms(framework: Framework, lengths: Floats, among: Mask) -> Terms:
+    """(|q + cell·lattice - p|² - l²) / 2l for each bar: near a solution, the error in its length."""
+    count, dimension = framework.joints.shape
+    vectors, lengths = framework.bars[among], lengths[among]
+    amounts = np.empty(vectors.shape)
+    amounts[:] = (-1.0, 1.0)
+    if framework.lattice is not None:  # its vectors follow the joints in the coordinates
+        vectors = np.hstack([vectors, np.tile(count + np.arange(dimension), (len(vectors), 1))])
+        amounts = np.hstack([amounts, framework.cells[among]])
+    slots = (vectors[:, None] * dimension + np.arange(dimension)[:, None]).reshape(
+        -1, vectors.shape[1]
+    )
+    factors, rows = amounts.repeat(dimension, axis=0), np.arange(len(lengths)).repeat(dimension)
+    return Terms(
+        rows, 0.5 / lengths[rows], np.array([slots] * 2), np.array([factors] * 2), lengths / 2
+    )
 
 
 def lever_terms(levers: list[Lever], dimension: int) -> Terms:
@@ -42,6 +51,7 @@ def lever_terms(levers: list[Lever], dimension: int) -> Terms:
 def triangles(framework: Framework, among: Mask) -> Iterator[tuple[int, int, int]]:
     """Each triangle of the chosen bars once, as its three bars."""
     later: dict[int, dict[int, int]] = {}
+    among = among & ~framework.cells.any(axis=1)
     ends = np.sort(framework.bars[among], axis=1).tolist()
     for bar, (low, high) in zip(np.flatnonzero(among).tolist(), ends, strict=True):
         later.setdefault(low, {})[high] = bar
@@ -58,7 +68,8 @@ def find_levers(framework: Framework, among: Mask) -> list[Lever]:
     As three bars they make the rigidity matrix lose rank in every pose, and Newton's method
     crawls. As a linear relation they have the same motions and no such fault.
     """
-    lengths, levers, taken = framework.lengths.tolist(), [], set()
+    lengths, levers = framework.lengths.tolist(), []
+    taken = {joint for c in framework.constraints if c.type == "panel" for joint in c.joints}
     for triangle in triangles(framework, among):
         first, second, long = sorted(triangle, key=lengths.__getitem__)
         slack = lengths[first] + lengths[second] - lengths[long]

@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike
 
 from .arrays import Floats, Ints, Mask, norms
 from .errors import InputError, listing
+from .relations import constraint_from
 
 AXES = "xyz"
 METRES_PER_UNIT = {"mm": 1e-3, "cm": 1e-2, "m": 1.0, "in": 0.0254, "ft": 0.3048}
@@ -29,6 +30,9 @@ class Framework:
     free: the free bars, as bar numbers or one boolean for each bar.
     pins: `{joint: "xy"}`, or booleans in the shape of `joints`.
     weights: one for each bar; only those of free bars count.
+    lattice, cells: for a periodic framework, its vectors as rows, and for each bar the cell of its
+        second joint. The lattice is fixed unless `free_lattice`.
+    constraints: sliders, angles and panels, each as the framework file has it.
     precision: how far a coordinate may be off through rounding. By default it is that of
         float32 if the coordinates have been through float32, and otherwise that of float64.
     """
@@ -45,6 +49,10 @@ class Framework:
         names: Sequence[str] | None = None,
         bar_names: Sequence[str | None] | None = None,
         units: str | None = None,
+        lattice: ArrayLike | None = None,
+        cells: ArrayLike | None = None,
+        free_lattice: bool = False,
+        constraints: Sequence[Any] = (),
         precision: float | None = None,
     ) -> None:
         self.joints: Floats = _numbers(joints, "joints")
@@ -63,6 +71,11 @@ class Framework:
         self.pins = self._pin_mask(pins)
         self.units = units
         self._check_joints()
+        self.lattice, self.cells = _periods(lattice, cells, free_lattice, count, self.dimension)
+        self.free_lattice = bool(free_lattice)
+        self.constraints = tuple(
+            constraint_from(entry, self.joint_index, self.dimension) for entry in constraints
+        )
         self._given_precision = precision
         self.precision = _rounding_of(self.joints) if precision is None else float(precision)
         drawn = self.measure(self.joints)
@@ -79,9 +92,21 @@ class Framework:
     def dimension(self) -> int:
         return self.joints.shape[1]
 
-    def measure(self, joints: Floats) -> Floats:
-        """The length of each bar in a configuration, or in a stack of them."""
-        return norms(joints[..., self.bars[:, 0], :] - joints[..., self.bars[:, 1], :])
+    @property
+    def can_turn(self) -> bool:
+        """Whether rotations and mirrors are rigid motions of it. A fixed lattice rules them out."""
+        return self.lattice is None or self.free_lattice
+
+    def spans(self, joints: Floats, lattice: Floats | None = None) -> Floats:
+        """Each bar as a vector to its second joint, in a configuration or in a stack of them."""
+        spans = joints[..., self.bars[:, 1], :] - joints[..., self.bars[:, 0], :]
+        if self.lattice is None:
+            return spans
+        return spans + self.cells @ (self.lattice if lattice is None else lattice)
+
+    def measure(self, joints: Floats, lattice: Floats | None = None) -> Floats:
+        """The length of each bar; by default with the framework's own lattice."""
+        return norms(self.spans(joints, lattice))
 
     def replace(self, **changes: Any) -> "Framework":
         """A copy with some of the constructor's arguments changed."""
@@ -95,6 +120,10 @@ class Framework:
             "names": self.names,
             "bar_names": self.bar_names,
             "units": self.units,
+            "lattice": self.lattice,
+            "cells": self.cells,
+            "free_lattice": self.free_lattice,
+            "constraints": self.constraints,
             "precision": None if "joints" in changes else self._given_precision,
         }
         return Framework(**(arguments | changes))
@@ -123,12 +152,16 @@ class Framework:
         if not len(matches):
             first, second = (self.names[end] for end in ends)
             raise InputError(f"No bar joins {first} and {second}.", remedy, joints=ends)
+        if len(np.unique(self.cells[matches], axis=0)) > 1:
+            labels = listing(map(self.bar_label, matches))
+            raise InputError(f"Bars {labels} have the same joints.", "Name the one you mean.", ends)
         return int(matches[0])
 
     def bar_label(self, bar: int) -> str:
         """What messages call a bar: its name, or else its joints."""
         first, second = self.bars[bar]
-        return self.bar_names[bar] or f"{self.names[first]}-{self.names[second]}"
+        cell = str(tuple(self.cells[bar].tolist())) if self.cells[bar].any() else ""
+        return self.bar_names[bar] or f"{self.names[first]}-{self.names[second]}{cell}"
 
     def _pin_mask(self, pins: Mapping[Any, str] | ArrayLike | None) -> Mask:
         mask = np.zeros(self.joints.shape, dtype=bool)
@@ -171,7 +204,8 @@ class Framework:
         if len(self.bar_names) != len(self.bars):
             raise InputError("The bar names do not match the bars.", "Give one for each bar.")
         lengths, (first, second) = self.lengths, self.bars.T
-        self._refuse(first == second, "joins a joint to itself", "Give it two different joints.")
+        loops = (first == second) & ~self.cells.any(axis=1)
+        self._refuse(loops, "joins a joint to itself", "Give it two different joints.")
         self._refuse(
             (lengths < 0) | (lengths > _LARGEST),
             "has a negative or endless length",
@@ -204,6 +238,32 @@ def default_name(number: int) -> str:
     """A, B, ... Z, AA, AB, ..."""
     rest, letter = divmod(number, 26)
     return (default_name(rest - 1) if rest else "") + ascii_uppercase[letter]
+
+
+def _periods(
+    lattice: Any, cells: Any, free: bool, count: int, dimension: int
+) -> tuple[Floats | None, Ints]:
+    steps = np.zeros((count, dimension)) if cells is None else _numbers(cells, "cells")
+    if steps.shape != (count, dimension) or not (np.abs(steps) < 1e6).all() or (steps % 1).any():
+        raise InputError(
+            "The cells do not match the bars.", f"Give each bar {dimension} whole numbers."
+        )
+    if lattice is None:
+        if steps.any() or free:
+            raise InputError(
+                "A bar reaches into another cell, or the lattice is free, but there is no lattice.",
+                "Give the lattice's vectors.",
+                bars=np.flatnonzero(steps.any(axis=1)),
+            )
+        return None, steps.astype(np.intp)
+    vectors = _numbers(lattice, "lattice vectors")
+    usable = vectors.shape == (dimension, dimension) and (np.abs(vectors) < _LARGEST).all()
+    if not usable or not np.linalg.cond(vectors) < 1e12:
+        raise InputError(
+            "The lattice does not span the framework's space.",
+            f"Give {dimension} independent vectors of {dimension} coordinates.",
+        )
+    return vectors, steps.astype(np.intp)
 
 
 def _rounding_of(joints: Floats) -> float:

@@ -3,8 +3,21 @@
 import numpy as np
 
 from .arrays import Floats, Ints, norms
+from .framework import Framework
 
 _MOST_PAIRED_DIRECTLY = 200
+
+
+def tiled(framework: Framework, side: int) -> tuple[Floats, Ints]:
+    """The joints and bars of a block of `side` cells each way; of no lattice, the framework's own."""
+    if framework.lattice is None:
+        return framework.joints, framework.bars
+    count, dimension = framework.joints.shape
+    cells = np.indices((side,) * dimension).reshape(dimension, -1).T
+    joints = framework.joints + (cells @ framework.lattice)[:, None]
+    ends = np.stack(np.broadcast_arrays(cells[:, None], cells[:, None] + framework.cells), axis=2)
+    bars = ends @ side ** np.arange(dimension)[::-1] * count + framework.bars
+    return joints.reshape(-1, dimension), bars[((ends >= 0) & (ends < side)).all(axis=(2, 3))]
 
 
 def near_pairs(points: Floats, reach: float) -> Ints:

@@ -4,12 +4,13 @@ from functools import cached_property
 
 import numpy as np
 
-from .arrays import Floats, Mask, row_space
+from .arrays import Floats, Mask, norms, row_space
 from .constraints import Lever, bar_terms, lever_terms
 from .equations import Equations, join
 from .framework import Framework
 from .isometry import axes_along, rigid_velocities
-from .pins import anchor_joints, has_supports, remaining_motions
+from .pins import anchor_joints, has_supports, normalized, place, remaining_motions
+from .relation_terms import Relations
 
 # Lengths that people type are seldom better than this, in mean bar lengths.
 TYPED_PRECISION = 1e-6
@@ -18,9 +19,13 @@ TYPED_PRECISION = 1e-6
 class Model:
     """The framework, centred and measured in mean bar lengths.
 
+    Its coordinates are a table of the joints and then any lattice vectors, followed by any
+    auxiliary unknowns. A *shape* is that table with the lattice vectors drawn from the first joint,
+    so that all its rows are points, and rigid motions treat them alike.
+
     Supports are held. Pins that only place the framework are not, unless listed in `held`; with
     `anchor`, bars among those given are held against rigid motions in their stead. The first
-    equations are those of the bars in `bar_of_row`: all but the short bars of `levers`.
+    equations are those of the bars in `bar_of_row`: all that no lever or panel stands in for.
     """
 
     def __init__(
@@ -36,32 +41,79 @@ class Model:
         self.lengths = framework.lengths / self.scale
         self.precision = framework.precision / self.scale
         self.slack = max(TYPED_PRECISION, 4 * self.precision)
-        self.supported = has_supports(self.drawing, framework.pins)
+        self.supported = has_supports(framework)
         self.held = np.zeros(self.drawing.shape, dtype=bool) if held is None else held
         self._anchors: list[int] = []
         if self.supported:
             self.held = framework.pins
-        elif anchor is not None:
+        elif anchor is not None and framework.lattice is None:
             self._anchors = anchor_joints(framework, anchor)
             for order, joint in enumerate(self._anchors):
                 self.held[joint, order:] = True
-        self._coordinates, self._movable = self.anchored(self.drawing).ravel(), ~self.held.ravel()
+
+        self._count, dimension = self.drawing.shape
+        lattice = (
+            np.zeros((0, dimension))
+            if framework.lattice is None
+            else framework.lattice / self.scale
+        )
+        self._table_shape = (self._count + len(lattice), dimension)
+        self._table_size = self._table_shape[0] * dimension
+        self.drawn_shape = np.concatenate([self.drawing, self.drawing[0] + lattice])
+        self.pins = np.concatenate([framework.pins, np.zeros(lattice.shape, dtype=bool)])
+        relations = None
+        if framework.constraints:
+            relations = Relations(framework, self.drawing, self.lengths, self._table_size)
+        self._auxiliaries = relations.auxiliaries if relations else []
+        self._coordinates = self._coordinates_of(self._anchored(self.drawing), lattice)
+        self._movable = np.ones(len(self._coordinates), dtype=bool)
+        self._movable[: self.held.size] = ~self.held.ravel()
+        self._movable[self.held.size : self._table_size] = framework.free_lattice
         self.start = self._coordinates[self._movable]
+        self.joints_only = not (self._auxiliaries or framework.free_lattice)
 
         kept = np.ones(len(self.lengths), dtype=bool)
         kept[[bar for lever in self.levers for bar in lever.short_bars]] = False
+        kept[relations.implied_bars if relations else []] = False
         self.bar_of_row = np.flatnonzero(kept)
-        parts = [bar_terms(framework.bars[kept], self.lengths[kept], framework.dimension)]
+        parts = [
+            bar_terms(framework, self.lengths, kept),
+            *(relations.terms() if relations else []),
+        ]
         if self.levers:
-            parts.append(lever_terms(self.levers, framework.dimension))
+            parts.append(lever_terms(self.levers, dimension))
         self.equations = Equations(join(parts), self._coordinates, self._movable)
 
-    def anchored(self, points: Floats) -> Floats:
+    def _anchored(self, points: Floats) -> Floats:
         """Turn the joints so the anchors lie at the origin, on the x axis and in the xy plane."""
         if not self._anchors:
             return points
         offsets = points - points[..., self._anchors[:1], :]
         return np.where(self.held, 0.0, offsets @ axes_along(offsets[..., self._anchors[1:], :]))
+
+    def _coordinates_of(self, points: Floats, lattice: Floats) -> Floats:
+        stack = points.shape[:-2]
+        parts = [
+            points.reshape(*stack, self.drawing.size),
+            lattice.reshape(*stack, self._table_size - self.drawing.size),
+        ]
+        return np.concatenate(parts + [value(points)[..., None] for value in self._auxiliaries], -1)
+
+    def configuration(self, shape: Floats) -> Floats:
+        """The unknowns at a normalized shape."""
+        points = self._anchored(shape[..., : self._count, :])
+        lattice = shape[..., self._count :, :] - shape[..., :1, :]
+        return self._coordinates_of(points, lattice)[..., self._movable]
+
+    def shape_of(self, joints: Floats, lattice: Floats | None = None) -> Floats:
+        """The normalized shape of joints in the framework's units; by default with its lattice."""
+        points = (joints - self.origin) / self.scale
+        vectors = (
+            self.drawn_shape[self._count :] - self.drawing[0]
+            if lattice is None
+            else lattice / self.scale
+        )
+        return np.concatenate([points, points[..., :1, :] + vectors], axis=-2)
 
     def rows_of(self, bars: Mask) -> Mask:
         """Which equations belong to these bars."""
@@ -76,42 +128,73 @@ class Model:
         stress[..., bars] = multipliers[..., : len(bars)] / self.lengths[bars]
         return stress
 
+    def _table(self, x: Floats, rest: Floats | float) -> Floats:
+        coordinates = np.empty((*x.shape[:-1], len(self._coordinates)))
+        coordinates[...] = rest
+        coordinates[..., self._movable] = x
+        return coordinates[..., : self._table_size].reshape(*x.shape[:-1], *self._table_shape)
+
     def points(self, x: Floats) -> Floats:
         """The normalized joints at the unknowns `x`."""
-        return self._spread(x, self._coordinates)
+        return self._table(x, self._coordinates)[..., : self._count, :]
 
-    def velocities(self, flexes: Floats) -> Floats:
+    def shape(self, x: Floats) -> Floats:
+        table = self._table(x, self._coordinates)
+        table[..., self._count :, :] += table[..., :1, :]
+        return table
+
+    def measure(self, x: Floats) -> Floats:
+        """The normalized length of each bar."""
+        table = self._table(x, self._coordinates)
+        return norms(self.framework.spans(table, table[..., self._count :, :]))
+
+    def velocities(self, flexes: Floats, with_lattice: bool = False) -> Floats:
         """Changes of the unknowns as one vector for each joint."""
-        return self._spread(flexes, 0.0)
+        return self._table(flexes, 0.0)[..., : None if with_lattice else self._count, :]
+
+    def unknowns(self, vectors: Floats) -> Floats:
+        """Velocities or forces of the table's first rows, as a vector in the unknowns."""
+        size = vectors.shape[-2] * vectors.shape[-1]
+        coordinates = np.zeros((*vectors.shape[:-2], len(self._movable)), dtype=vectors.dtype)
+        coordinates[..., :size] = vectors.reshape(*vectors.shape[:-2], size)
+        return coordinates[..., self._movable]
 
     def joint_polynomial(self, coefficients: Floats, joint: int) -> Floats:
         """One joint's share of a polynomial in the unknowns, given as one row for each power."""
         movable, first = ~self.held[joint], int(np.count_nonzero(~self.held[:joint]))
         polynomial = np.zeros((len(coefficients), len(movable)))
-        polynomial[0] = self._coordinates.reshape(self.held.shape)[joint]
+        polynomial[0] = self._coordinates[joint * len(movable) :][: len(movable)]
         polynomial[:, movable] = coefficients[:, first : first + movable.sum()]
         return polynomial
 
-    def _spread(self, x: Floats, rest: Floats | float) -> Floats:
-        coordinates = np.empty((*x.shape[:-1], len(self._coordinates)))
-        coordinates[...] = rest
-        coordinates[..., self._movable] = x
-        return coordinates.reshape(*x.shape[:-1], *self.drawing.shape)
-
-    def unknowns(self, points: Floats) -> Floats:
-        """The movable coordinates of normalized joints, or of their velocities."""
-        return points[..., ~self.held]
-
-    def in_units(self, points: Floats) -> Floats:
+    def in_units(self, shape: Floats) -> Floats:
         """Normalized joints in the framework's units, with the pins that they meet made exact."""
-        joints = points * self.scale + self.origin
+        points = shape[..., : self._count, :]
         on_pin = self.framework.pins & (np.abs(points - self.drawing) < 1e-12)
-        return np.where(on_pin, self.framework.joints, joints)
+        return np.where(on_pin, self.framework.joints, points * self.scale + self.origin)
+
+    def lattice_in_units(self, shape: Floats) -> Floats | None:
+        lattice = self.framework.lattice
+        if lattice is None:
+            return None
+        vectors = (shape[..., self._count :, :] - shape[..., :1, :]) * self.scale
+        return vectors if self.framework.free_lattice else np.broadcast_to(lattice, vectors.shape)
+
+    def placed(self, shapes: Floats, handedness: Floats | float = 1.0) -> Floats:
+        """Shapes moved rigidly onto the pins, or as near as they go, and near the drawing."""
+        if not self.framework.can_turn:
+            weights = np.where(self.pins.any(axis=0), self.pins, 1.0)
+            shift = ((self.drawn_shape - shapes) * weights).sum(axis=1) / weights.sum(axis=0)
+            return shapes + shift[:, None]
+        return place(shapes, self.drawn_shape, self.pins, handedness)
 
     @cached_property
     def _mixtures(self) -> Floats:
-        if len(self._anchors) == self.framework.dimension:
-            return np.zeros((0, 3 * self.framework.dimension - 3))
+        dimension = self.framework.dimension
+        if not self.framework.can_turn:
+            return np.eye(dimension, 3 * dimension - 3)[~self.held.any(axis=0)]
+        if len(self._anchors) == dimension:
+            return np.zeros((0, 3 * dimension - 3))
         return remaining_motions(self.points(self.start), self.held)
 
     @property
@@ -120,7 +203,9 @@ class Model:
 
     def motions(self, x: Floats) -> Floats:
         """The rigid motions that the held coordinates allow at `x`, as rows."""
-        return self._mixtures @ self.unknowns(rigid_velocities(self.points(x)))
+        velocities = rigid_velocities(self.shape(x))
+        velocities[..., self._count :, :] -= velocities[..., :1, :]
+        return self._mixtures @ self.unknowns(velocities)
 
     def trivial_flexes(self, x: Floats) -> Floats:
         """`motions`, orthonormal. A straight framework in space has one fewer."""
@@ -142,10 +227,3 @@ class Model:
         """
         rounding = max(TYPED_PRECISION, 4 * self.precision / self.lengths.min())
         return min(rounding, 1e-3) * min(1.0, 100 / len(self.drawing))
-
-
-def normalized(framework: Framework) -> tuple[float, Floats, Floats]:
-    """The mean bar length, the centre, and the joints in terms of these."""
-    scale = float(framework.lengths.sum()) / len(framework.lengths)
-    origin = framework.joints.sum(axis=0) / len(framework.joints)
-    return scale, origin, (framework.joints - origin) / scale

@@ -19,10 +19,22 @@ def _stopped_motions(joints: Floats, held: Mask, attempt: int) -> Floats:
     return rigid_velocities(points)[:, fixed].T
 
 
-def has_supports(joints: Floats, pins: Mask) -> bool:
-    """Whether the pins do more than stop rigid motions. Takes normalized joints."""
+def normalized(framework: Framework) -> tuple[float, Floats, Floats]:
+    """The mean bar length, the centre, and the joints in terms of these."""
+    scale = float(framework.lengths.sum()) / len(framework.lengths)
+    origin = framework.joints.sum(axis=0) / len(framework.joints)
+    return scale, origin, (framework.joints - origin) / scale
+
+
+def has_supports(framework: Framework) -> bool:
+    """Whether the pins do more than stop rigid motions."""
+    pins = framework.pins
+    if not framework.can_turn:
+        return bool(pins.sum(axis=0).max() > 1)
     count = np.count_nonzero(pins)
-    return count > 2 and len(row_space(_stopped_motions(joints, pins, 0), 1e-7)) < count
+    if count <= 2:
+        return False
+    return len(row_space(_stopped_motions(normalized(framework)[2], pins, 0), 1e-7)) < count
 
 
 def remaining_motions(joints: Floats, held: Mask) -> Floats:
@@ -49,10 +61,11 @@ def anchor_joints(framework: Framework, among: Mask, prefer: Mask | None = None)
     return list(dict.fromkeys(bars[chosen].ravel().tolist()))
 
 
-def usable_pins(joints: Floats, pins: Mask) -> Mask:
-    """Those placing pins that each stop a further rigid motion in this pose."""
+def usable_pins(framework: Framework) -> Mask:
+    """All supports, or those placing pins that each stop a further rigid motion in this pose."""
+    joints, pins = normalized(framework)[2], framework.pins
     pinned = joints[pins.any(axis=1)]
-    if not len(pinned):
+    if not len(pinned) or not framework.can_turn or has_supports(framework):
         return pins
     spread = max(float(norms(pinned - pinned[0]).max()), 1e-2)
     rows = rigid_velocities((joints - pinned[0]) / spread)[:, pins].T

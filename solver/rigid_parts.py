@@ -21,9 +21,10 @@ def find_parts(framework: Framework, among: Mask, pose: Floats, flexes: Floats) 
     tolerance = max(1e-8, 30 * framework.precision / framework.lengths.mean())
     tolerance *= np.abs(velocities).max(initial=0.0)
     if dimension == 2:
-        seeds = bars[among]
+        seeds = bars[among & ~framework.cells.any(axis=1)]
     else:
         corners = [np.unique(bars[list(triangle)]) for triangle in triangles(framework, among)]
+        corners += [np.array(c.joints[:3]) for c in framework.constraints if c.type == "panel"]
         seeds = np.array(corners, dtype=int).reshape(-1, 3)
     parts, waiting = [], np.ones(len(seeds), dtype=bool)
     while waiting.any():

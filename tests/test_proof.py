@@ -45,7 +45,7 @@ def test_an_exact_critical_point_lies_within_the_radius(name):
 def at(framework, joints):
     kkt = Kkt(Problem(framework))
     model = kkt.problem.model
-    x = model.unknowns(model.anchored((np.array(joints, float) - model.origin) / model.scale))
+    x = model.configuration(model.shape_of(np.array(joints, float)))
     return kkt, kkt.with_multipliers(x[None], 1e-15)
 
 

@@ -16,7 +16,9 @@ _MOST_STEPS = 6000
 _STEP = 0.15  # radians
 
 
-def approach_steps(framework: Framework, joints: Floats) -> Steps[Path | None]:
+def approach_steps(
+    framework: Framework, joints: Floats, lattice: Floats | None = None
+) -> Steps[Path | None]:
     """A smooth path to `joints`, or None if none is found, as when a part would have to fold.
 
     Two trees of short steps grow from the two ends and reach for each other.
@@ -27,7 +29,7 @@ def approach_steps(framework: Framework, joints: Floats) -> Steps[Path | None]:
     model = Model(framework, levers=find_levers(framework, ~framework.free), held=reached)
     equations = model.equations.subset(~model.rows_of(framework.free))
     start = close(equations, closed_drawing(model, equations), least_damping=1e-3)
-    goal = model.unknowns((joints - model.origin) / model.scale)
+    goal = model.configuration(model.shape_of(joints, lattice))
     trees, random = [_Tree(equations, start), _Tree(equations, goal)], np.random.default_rng(0)
     most = _MOST_STEPS // (20 if equations.sparse else 1)
     for attempt in range(most // 4):

@@ -86,7 +86,16 @@ class _Survey:
 
     def add(self, point: int, leaving: Departure, chain: Chain, end: End) -> None:
         branch, near = len(self.paths), 30 * np.sqrt(leaving.curve.gap)
-        self.paths.append(Path.along(self.model, leaving.curve.equations, chain, end))
+        # Places on the map are in the chain's own arc length, so it is not timed again.
+        self.paths.append(
+            Path(
+                self.model,
+                leaving.curve.equations,
+                lambda part: chain.at(part * chain.length),
+                chain.length,
+                end,
+            )
+        )
         self.visits.append(_Visit(branch, 0.0, point, leaving.tangent))
         for piece, knot in zip(chain.pieces, chain.knots, strict=False):
             for junction in junctions_on(self.model, leaving.curve, piece) if piece.length else ():

@@ -9,9 +9,9 @@ from ..closing import closed_drawing
 from ..constraints import find_levers
 from ..errors import InputError
 from ..framework import Framework
-from ..model import Model, normalized
+from ..model import Model
 from ..neighbourhood import Neighbourhood
-from ..pins import anchor_joints, has_supports, usable_pins
+from ..pins import anchor_joints, usable_pins
 from ..stress_forms import nearest_zeros
 from .curve import Curve
 
@@ -39,10 +39,7 @@ def steady_neighbourhood(framework: Framework, ground: Mask | None = None) -> Ne
     The user's pins are kept where they work. What they leave loose is held at a bar among `ground`.
     """
     every_bar = np.ones(len(framework.bars), dtype=bool)
-    drawing, held = normalized(framework)[2], framework.pins
-    if not has_supports(drawing, held):
-        held = usable_pins(drawing, held)
-    model = Model(framework, levers=find_levers(framework, every_bar), held=held)
+    model = Model(framework, levers=find_levers(framework, every_bar), held=usable_pins(framework))
     x = closed_drawing(model, model.equations)
     holds = _holds(model, x, every_bar if ground is None else ground)
     return Neighbourhood(model, model.equations.holding(holds, x), x, model.tolerance).stiffened()
@@ -52,15 +49,19 @@ def _holds(model: Model, x: Floats, ground: Mask) -> Floats:
     """Directions in which to hold the anchor joints, each against the rigid motions still left."""
     motions, holds = model.trivial_flexes(x), []
     if len(motions):
-        anchors = anchor_joints(model.framework, ground, prefer=model.framework.pins.any(axis=1))
-        anchors.sort(key=lambda joint: -model.held[joint].sum())
+        framework, count = model.framework, len(model.drawing)
+        if framework.lattice is None:
+            anchors = anchor_joints(framework, ground, prefer=framework.pins.any(axis=1))
+            anchors.sort(key=lambda joint: -model.held[joint].sum())
+        else:  # a joint, and then the lattice's vectors, so that the tiling does not spin
+            anchors = [int(np.argmax(model.held.sum(axis=1))), *range(count, len(model.pins))]
         while len(motions):
-            velocities = model.velocities(motions)
+            velocities = model.velocities(motions, with_lattice=True)
             joint = anchors.pop(0) if anchors else int(np.argmax(norms(velocities).sum(axis=0)))
             directions = row_space(velocities[:, joint], 1e-3 * np.abs(velocities[:, joint]).max())
             if np.abs(velocities[:, joint]).max() < 1e-9:
                 continue
-            rows = np.zeros((len(directions), *model.drawing.shape))
+            rows = np.zeros((len(directions), *model.pins.shape))
             rows[:, joint] = directions
             holds += list(model.unknowns(rows))
             motions = complement(directions @ velocities[:, joint].T, 0.0) @ motions

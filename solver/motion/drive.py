@@ -29,6 +29,12 @@ def crank_ends(framework: Framework, drive: BarKey) -> tuple[int, int, int]:
 def drive_steps(framework: Framework, drive: BarKey) -> Steps[list[Path]]:
     """One path for each branch on which the crank turns: counterclockwise and evenly."""
     bar, pivot, tip = crank_ends(framework, drive)
+    if framework.cells[bar].any():
+        raise InputError(
+            f"Bar {framework.bar_label(bar)} reaches into another cell.",
+            "Drive a bar inside the cell.",
+            bars=[bar],
+        )
     label, paths = framework.bar_label(bar), []
     for ground in _grounds(framework, bar, pivot):
         local = steady_neighbourhood(framework, ground)

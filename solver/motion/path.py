@@ -7,7 +7,7 @@ from enum import StrEnum
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..arrays import Floats
+from ..arrays import Floats, norms
 from ..closing import close
 from ..equations import Equations
 from ..model import Model
@@ -80,8 +80,23 @@ class Path:
 
     @classmethod
     def along(cls, model: Model, equations: Equations, chain: Chain, end: End) -> "Path":
-        """The whole chain at an even speed."""
-        return cls(model, equations, lambda part: chain.at(part * chain.length), chain.length, end)
+        """The whole chain, its joints at an even speed."""
+        if model.joints_only or not chain.length:
+            return cls(
+                model, equations, lambda part: chain.at(part * chain.length), chain.length, end
+            )
+        from scipy.interpolate import PchipInterpolator
+
+        # The chain's own arc length also counts the lattice and the auxiliary unknowns. A little
+        # of it is kept, for where only they move.
+        arcs = np.interp(
+            np.arange(32 * len(chain.pieces) + 1) / 32, np.arange(len(chain.knots)), chain.knots
+        )
+        arcs = np.unique(arcs)
+        moves = np.diff(model.points(chain.at(arcs)), axis=0).reshape(len(arcs) - 1, -1)
+        travelled = np.cumsum([0.0, *np.hypot(norms(moves), 1e-3 * np.diff(arcs))])
+        timing = PchipInterpolator(travelled / travelled[-1], arcs)
+        return cls(model, equations, lambda part: chain.at(timing(part)), float(travelled[-1]), end)
 
     @property
     def length(self) -> float:
@@ -93,12 +108,21 @@ class Path:
         x = self.unknowns(np.asarray(fractions, dtype=float))
         return self.model.in_units(self.model.points(x))
 
+    def lattices(self, fractions: ArrayLike) -> Floats | None:
+        """The lattice at these fractions, if the framework is periodic."""
+        x = self.unknowns(np.asarray(fractions, dtype=float))
+        return self.model.lattice_in_units(self.model.shape(x))
+
     def frames(self, count: int) -> Floats:
-        """Evenly spaced configurations from start to end, each with its bars checked."""
+        """The joints of evenly spaced configurations from start to end."""
+        return self.model.in_units(self.shapes(count))
+
+    def shapes(self, count: int) -> Floats:
+        """Those configurations as the model's shapes, each with its bars checked."""
         x = self.unknowns(np.linspace(0, 1, count))
         for frame in np.flatnonzero(self.equations.misfit(x) > 3e-10 * self.model.lengths.min()):
             # The damping keeps a frame from sliding along a flex that rounding has nearly freed.
             x[frame] = close(self.equations, x[frame], 8, least_damping=1e-3)
         if self.end is End.CLOSED:
             x[-1] = x[0]
-        return self.model.in_units(self.model.points(x))
+        return self.model.shape(x)

@@ -1,13 +1,14 @@
 """Giving bars new lengths, with the framework following and keeping its assembly."""
 
+from typing import Any
+
 import numpy as np
 
-from ..arrays import norms
+from ..arrays import Floats, norms
 from ..closing import close, closed_drawing
 from ..errors import InputError, listing
 from ..framework import Framework
 from ..model import Model
-from ..pins import place
 
 
 def resized(framework: Framework, bars: list[int], length: float) -> Framework:
@@ -19,19 +20,19 @@ def resized(framework: Framework, bars: list[int], length: float) -> Framework:
     locked[bars] = True
     model = Model(framework)
     x = closed_drawing(model, model.equations.subset(locked))
-    joints = model.in_units(model.points(x))
-    old, done, step = framework.measure(joints), 0.0, 1.0
+    pose = _pose(model, model.shape(x))
+    old, done, step = framework.measure(**pose), 0.0, 1.0
     new = np.where(np.isnan(given), old, given)
     while done < 1:
         trial = min(1.0, done + step)
-        model = Model(framework.replace(joints=joints, lengths=old + trial * (new - old)))
+        model = Model(framework.replace(**pose, lengths=old + trial * (new - old)))
         equations = model.equations.subset(locked)
         x = close(equations, model.start, 30)
         move = x - model.start
         # Small turns at a time keep every joint on the side that it was drawn on.
         gentle = not move.any() or equations.stride(move) > 5
         if gentle and equations.misfit(x) < 1e-12 * (1 + norms(x)):
-            joints, done, step = model.in_units(model.points(x)), trial, 2 * step
+            pose, done, step = _pose(model, model.shape(x)), trial, 2 * step
         elif (step := step / 4) < 1e-7:
             reached = (old + done * (new - old))[bars[0]]
             raise InputError(
@@ -41,7 +42,10 @@ def resized(framework: Framework, bars: list[int], length: float) -> Framework:
                 bars=bars,
             )
     model = Model(framework)
-    points = (joints - model.origin) / model.scale
-    if not model.supported:
-        points = place(points[None], model.drawing, framework.pins)[0]
-    return framework.replace(joints=model.in_units(points), lengths=given)
+    shape = model.shape_of(**pose)
+    shape = shape if model.supported else model.placed(shape[None])[0]
+    return framework.replace(**_pose(model, shape), lengths=given)
+
+
+def _pose(model: Model, shape: Floats) -> dict[str, Any]:
+    return {"joints": model.in_units(shape), "lattice": model.lattice_in_units(shape)}

@@ -34,12 +34,23 @@ class Branch:
 
     length: arc length over all coordinates.
     error: the largest error of any bar in any frame, relative to its length.
+    lattices: of a periodic framework, its vectors in each frame.
     """
 
     end: End
     frames: Floats = field(repr=False)
     length: float
     error: float
+    lattices: Floats | None = field(repr=False)
+
+    @property
+    def strains(self) -> Floats | None:
+        """The cell's principal strains in each frame, least first: its stretches since the first
+        frame, less 1."""
+        if self.lattices is None:
+            return None
+        deformations = np.linalg.solve(self.lattices[:1], self.lattices)
+        return np.linalg.svd(deformations, compute_uv=False)[:, ::-1] - 1
 
 
 @dataclass(frozen=True, eq=False)
@@ -78,9 +89,10 @@ def trace_steps(framework: Framework, frames: int, **choice: Any) -> Steps[Trace
         raise InputError(f"A motion cannot have {frames} frames.", "Ask for two or more.")
     paths, branches = (yield from path_steps(framework, **choice)), []
     for path in paths:
-        poses = path.frames(frames)
-        error = np.abs(framework.measure(poses) / framework.lengths - 1).max()
-        branches.append(Branch(path.end, poses, path.length, float(error)))
+        shapes = path.shapes(frames)
+        poses, lattices = path.model.in_units(shapes), path.model.lattice_in_units(shapes)
+        error = np.abs(framework.measure(poses, lattices) / framework.lengths - 1).max()
+        branches.append(Branch(path.end, poses, path.length, float(error), lattices))
     note = " ".join(dict.fromkeys(REASONS[path.end] for path in paths if path.end in REASONS))
     if not paths:
         note = "No motion leaves this configuration. Remove a bar or a pin."

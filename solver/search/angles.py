@@ -8,7 +8,6 @@ from ..arrays import Floats, Mask, transposed
 from ..framework import Framework
 from ..linalg.solve import spectrum
 from ..model import Model
-from ..pins import place
 
 
 class AngleChart:
@@ -60,16 +59,14 @@ class AngleChart:
 
     def unknowns(self, joints: Floats, mirrors: bool) -> Floats:
         model = self.model
-        points = (joints - model.origin) / model.scale
+        points = model.shape_of(joints)
         if mirrors:
-            points = np.concatenate(
-                [points, place(points, model.drawing, model.framework.pins, -1.0)]
-            )
-        return model.unknowns(model.anchored(points))
+            points = np.concatenate([points, model.placed(points, -1.0)])
+        return model.configuration(points)
 
     def vertices(self, x: Floats) -> Floats:
         framework = self.model.framework
-        lengths = framework.measure(self.model.points(x))[:, framework.free] * self.model.scale
+        lengths = self.model.measure(x)[:, framework.free] * self.model.scale
         return np.column_stack(
             [np.angle(self._arms(x)), lengths**2 @ framework.weights[framework.free]]
         )

@@ -26,14 +26,14 @@ class Catalogue:
 
     @cached_property
     def _probes(self) -> Floats:
-        count = len(self.problem.framework.joints)
+        count = len(self.problem.model.drawn_shape)
         probes = np.sin(np.outer(np.arange(1, _FINGERPRINT_SIZE + 1), np.arange(count) + 1.0) ** 2)
         probes -= probes.mean(axis=1, keepdims=True)
-        return probes / max(1.0, np.abs(probes @ self.problem.model.drawing).max())
+        return probes / max(1.0, np.abs(probes @ self.problem.model.drawn_shape).max())
 
     def _fingerprint(self, x: Floats) -> Floats:
         """Squared lengths of a few mixtures of the joints: no isometry changes them."""
-        return np.square(self._probes @ self.problem.model.points(x)).sum(axis=-1)
+        return np.square(self._probes @ self.problem.model.shape(x)).sum(axis=-1)
 
     def lookup(self, x: Floats, tolerance: float = 1e-8) -> Ints:
         """For each x the number of its entry, or -1."""
@@ -56,8 +56,13 @@ class Catalogue:
         for family in np.flatnonzero(alike[numbers < 0].any(axis=0)):
             number = families[family][0]
             point, rows = self.points[number], np.flatnonzero(alike[:, family] & (numbers < 0))
-            shapes = model.points(x[rows])[:, point.core]
-            apart = shape_distance(shapes, model.points(point.x)[point.core])
+            assert point.core is not None
+            # A fixed lattice tells a configuration from its turned copy.
+            core = np.full(
+                len(model.drawn_shape), model.framework.lattice is not None and point.core[0]
+            )
+            core[: len(point.core)] = point.core
+            apart = shape_distance(model.shape(x[rows])[:, core], model.shape(point.x)[core])
             numbers[rows[apart < 1e-3]] = number
 
     def add(self, x: Floats) -> Ints:

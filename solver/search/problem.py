@@ -4,7 +4,7 @@ from functools import cached_property
 
 import numpy as np
 
-from ..arrays import Floats, Mask, norms, row_space, unit
+from ..arrays import Floats, Mask, norms, pivot_rows, row_space, unit
 from ..closing import close, closed_drawing
 from ..constraints import find_levers
 from ..errors import InputError, listing
@@ -28,7 +28,7 @@ class Problem:
     def __init__(self, framework: Framework) -> None:
         if not framework.free.any():
             raise InputError("No bar is free.", "Free the bar whose length the search may change.")
-        if framework.free.all() and not framework.pins.any():
+        if framework.free.all() and not (framework.pins.any() or framework.constraints):
             raise InputError("Every bar is free.", "Lock all but one or two of them.")
         self.framework, locked = framework, ~framework.free
         small = framework.joints.size <= MOST_DENSE_UNKNOWNS and locked.any()
@@ -108,23 +108,25 @@ class Problem:
         """Constraints that are independent, and imply the others near the drawing. Dense only."""
         chosen = ~self.free_rows
         if self.rank < self.constraints.count:
-            rows = self.constraints.jacobian(self.regular)
-            kept = np.zeros(len(rows), dtype=bool)
-            for _ in range(self.rank):
-                pivot = int(np.argmax(norms(rows).round(9)))
-                kept[pivot], direction = True, unit(rows[pivot])
-                rows = rows - np.outer(rows @ direction, direction)
-            chosen[chosen] = kept
+            chosen[chosen] = pivot_rows(self.constraints.jacobian(self.regular), self.rank)
         return chosen
 
     def free_lengths(self, x: Floats) -> Floats:
-        ends = self.model.points(x)[..., self.framework.bars[self.framework.free], :]
-        return norms(ends[..., 0, :] - ends[..., 1, :])
+        return self.model.measure(x)[..., self.framework.free]
 
     def is_framework(self, x: Floats) -> Mask:
         """Whether all bars hold, redundant ones too, and no free bar has shrunk to nothing."""
-        closed = self.constraints.misfit(x) <= max(1e-10, self.least_misfit)
-        return closed & self.has_free_lengths(x)
+        model, allowed = self.model, max(1e-10, self.least_misfit)
+        valid = (self.constraints.misfit(x) <= allowed) & self.has_free_lengths(x)
+        if not model.joints_only:  # an auxiliary length can turn negative, and a lattice collapse
+            shape = model.shape(x)
+            valid &= self.constraints.misfit(model.configuration(shape)) <= max(1e-8, allowed)
+            if (lattice := model.lattice_in_units(shape)) is not None:
+                valid &= (
+                    np.linalg.svd(lattice, compute_uv=False)[..., -1]
+                    > _SHORTEST_FREE_BAR * model.scale
+                )
+        return valid
 
     def has_free_lengths(self, x: Floats) -> Mask:
         return self.free_lengths(x).min(axis=-1) > _SHORTEST_FREE_BAR

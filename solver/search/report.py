@@ -8,7 +8,6 @@ from ..arrays import Floats
 from ..errors import listing
 from ..isometry import rms, shape_distance
 from ..linalg.matrices import MOST_DENSE_UNKNOWNS
-from ..pins import place
 from .critical_point import CriticalPoint
 from .kkt import Kkt
 from .problem import Problem
@@ -23,14 +22,17 @@ def describe(
     if kkt is not None and not problem.model.levers:
         points = _proved(kkt, points)
     model, framework = problem.model, problem.framework
-    poses = model.points(np.array([point.x for point in points]))
+    x = np.array([point.x for point in points])
+    poses, count = model.shape(x), len(framework.joints)
     handedness = problem.parts.handedness(poses)
+    if not framework.can_turn:  # then a mirror image is another configuration
+        handedness = np.where(handedness < 0, 0, handedness)
     placed = _placed(problem, poses, handedness)
-    joints = model.in_units(placed)
-    lengths = framework.measure(poses)[:, framework.free] * model.scale
+    joints, lattices = model.in_units(placed), model.lattice_in_units(placed)
+    lengths = problem.free_lengths(x) * model.scale
     stresses = model.stress(np.array([point.multipliers for point in points])) * problem.stress_unit
     stresses[:, framework.free] = framework.weights[framework.free]
-    distances = shape_distance(poses, model.drawing) * model.scale
+    distances = shape_distance(poses[:, :count], model.drawing) * model.scale
     # Placing and scaling round every coordinate again.
     rounding = 64 * 2.0**-53 * np.sqrt(poses[0].size)
     rounding *= np.abs(joints).max(axis=(1, 2)) + model.scale * np.abs(poses).max(axis=(1, 2))
@@ -51,6 +53,7 @@ def describe(
             unfolded=bool(handedness[row] != 0),
             loose_joints=loose_names,
             note=_note(problem, kkt, point, loose_names),
+            lattice=None if lattices is None else lattices[row],
             _drawing=framework,
         )
         results.append(result)
@@ -78,12 +81,12 @@ def _proved(kkt: Kkt, points: list[CriticalPoint]) -> list[CriticalPoint]:
 
 def _placed(problem: Problem, poses: Floats, handedness: Floats) -> Floats:
     """A pose or its mirror image: the one on the pins, with parts as drawn, and nearer."""
-    model, pins, count = problem.model, problem.framework.pins, len(poses)
+    model, pins, count = problem.model, problem.model.pins, len(poses)
     signs = np.array([1.0, -1.0]).repeat(count)
-    both = place(np.concatenate([poses, poses]), model.drawing, pins, signs)
-    off_pins = np.abs(both - model.drawing)[:, pins].max(axis=1, initial=0.0) > 1e-12
+    both = model.placed(np.concatenate([poses, poses]), signs)
+    off_pins = np.abs(both - model.drawn_shape)[:, pins].max(axis=1, initial=0.0) > 1e-12
     mirrored_parts = np.tile(handedness, 2) == -signs
-    distance = rms(both - model.drawing)
+    distance = rms(both - model.drawn_shape)
     cost = (4 * off_pins + 2 * mirrored_parts + distance / (1 + distance)).reshape(2, count)
     choice = np.arange(count) + count * (cost[1] < cost[0] - 1e-9)
     # Supports are met as computed, even where the fit above has not found its way back to them.
@@ -107,7 +110,10 @@ def _note(problem: Problem, kkt: Kkt | None, point: CriticalPoint, loose: tuple[
         return f"Checked in floating point only: proofs take up to {most} joints."
     if not np.isfinite(point.radius):
         return "Checked in floating point only: the independent subset of bars is singular here."
-    left_out = problem.model.bar_of_row[~(kkt.rows | problem.free_rows)]
+    redundant, bars = ~(kkt.rows | problem.free_rows), problem.model.bar_of_row
+    left_out = bars[redundant[: len(bars)]]
+    if redundant[len(bars) :].any():
+        return "The proof covers an independent subset of the bars and other constraints."
     if len(left_out):
         return (
             "The proof covers an independent subset of the bars. Redundant bar "

@@ -8,7 +8,7 @@ import numpy as np
 
 from ..arrays import Floats
 from ..framework import Framework
-from ..geometry import count_crossings, least_joint_distance
+from ..geometry import count_crossings, least_joint_distance, tiled
 
 
 class Kind(StrEnum):
@@ -51,22 +51,23 @@ class SingularConfiguration:
     unfolded: bool
     loose_joints: tuple[str, ...]
     note: str
+    lattice: Floats | None = field(repr=False)
     _drawing: Framework = field(repr=False)
 
     @property
     def framework(self) -> Framework:
         """The framework in this configuration, ready for `analyze`, `trace` or `save`."""
-        return posed(self._drawing, self.joints)
+        return posed(self._drawing, self.joints, self.lattice)
 
     @cached_property
     def least_distance(self) -> float:
         """The least distance between two joints."""
-        return least_joint_distance(self.joints)
+        return least_joint_distance(tiled(self.framework, 3)[0])
 
     @cached_property
     def crossings(self) -> int:
-        """How many pairs of bars pass through each other."""
-        return count_crossings(self.joints, self._drawing.bars)
+        """How many pairs of bars pass through each other; if periodic, in three cells a side."""
+        return count_crossings(*tiled(self.framework, 3))
 
 
 @dataclass(frozen=True, eq=False)
@@ -83,7 +84,8 @@ class Search:
     note: str
 
 
-def posed(drawing: Framework, joints: Floats) -> Framework:
+def posed(drawing: Framework, joints: Floats, lattice: Floats | None = None) -> Framework:
     """The drawing moved to `joints`, its free bars taking the lengths that they have there."""
     lengths = np.where(drawing.free, np.nan, drawing.given_lengths)
-    return drawing.replace(joints=joints, lengths=lengths)
+    lattice = drawing.lattice if lattice is None else lattice
+    return drawing.replace(joints=joints, lengths=lengths, lattice=lattice)

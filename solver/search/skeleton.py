@@ -21,6 +21,8 @@ class Skeleton:
     def of(cls, whole: Problem) -> "Skeleton | None":
         """The skeleton, if it has at most half the joints and the same freedom."""
         framework, pose, groups = whole.framework, whole.parts.pose, whole.parts.groups
+        if framework.lattice is not None or framework.constraints:
+            return None
         memberships = np.zeros(len(pose), dtype=int)
         inner = np.zeros(len(framework.bars), dtype=bool)
         for group in groups:
@@ -58,7 +60,7 @@ class Skeleton:
         for mirrored in (False, True):
             points = self._fleshed(bones, mirrored)
             if points is not None:
-                lifted = whole.model.unknowns(whole.model.anchored(points))
+                lifted = whole.model.configuration(points)
                 inverse = spectrum(whole.constraints.jacobian(lifted), whole.model.tolerance)
                 patch = Patch(whole, lifted, inverse)
                 end = settle(patch.moved(np.zeros(len(patch.flexes))))

@@ -26,7 +26,13 @@ class Starts:
         """
         model, (paths, lengths, roots) = self._model, self._random_tree()
         limbs = unit(self._random.standard_normal((count, *model.drawing.shape)))
-        return self._unknowns(paths @ (limbs * lengths[:, None] + roots))
+        points = paths @ (limbs * lengths[:, None] + roots)
+        lattice = model.drawn_shape[len(paths) :] - model.drawing[0]
+        if model.framework.free_lattice:
+            lattice = lattice @ (
+                np.eye(len(lattice)) + 0.4 * self._random.standard_normal((count, *lattice.shape))
+            )
+        return model.configuration(np.concatenate([points, points[:, :1] + lattice], axis=1))
 
     def _random_tree(self) -> tuple[Floats, Floats, Floats]:
         """Each joint's ancestors, the length of the bar to its parent, and the roots' places."""
@@ -48,6 +54,9 @@ class Starts:
             parent, child = ends if ends[0] in reached else ends[::-1]
             paths[child] += paths[parent]
             lengths[child] = model.lengths[bar]
+            if framework.lattice is not None:
+                shift = framework.cells[bar] @ framework.lattice / model.scale
+                roots[child] = shift if child == ends[0] else -shift
             reached.add(child)
         return paths, lengths, roots
 
@@ -67,11 +76,11 @@ class Starts:
 
     def shaken(self, x: Floats) -> Floats:
         """A few joints thrown elsewhere, which finds the other ways to assemble them."""
-        random, points = self._random, self._model.points(x)
+        random, points = self._random, self._model.shape(x)
         draws = random.random(points.shape[:2])
         thrown = (draws < self._sizes(len(x), 0.1, 0.6)) | (draws == draws.min(1, keepdims=True))
         noise = random.standard_normal(points.shape) * self._sizes(len(x), 0.3, 1.2)[..., None]
-        return self._unknowns(points + noise * thrown[..., None])
+        return self._model.configuration(points + noise * thrown[..., None])
 
     def flipped(self, x: Floats) -> Floats:
         """One joint mirrored in some of its neighbours."""
@@ -97,7 +106,7 @@ class Starts:
         return self._mirrored(x.repeat(len(self._hinges[0]), axis=0), hinges, sides)
 
     def _mirrored(self, x: Floats, hinges: Ints, sides: Mask) -> Floats:
-        points = self._model.points(x)
+        points = self._model.shape(x)
         corners = points[np.arange(len(x))[:, None], hinges]
         edges = corners[:, 1:] - corners[:, :1]
         if edges.shape[2] == 2:
@@ -105,11 +114,10 @@ class Starts:
         else:
             normal = np.cross(edges[:, 0], edges[:, -1])
         normal = (normal / (norms(normal)[:, None] + 1e-300))[:, None]
-        heights = ((points - corners[:, :1]) * normal).sum(axis=-1) * sides
-        return self._unknowns(points - 2 * heights[..., None] * normal)
-
-    def _unknowns(self, points: Floats) -> Floats:
-        return self._model.unknowns(self._model.anchored(points))
+        heights = ((points - corners[:, :1]) * normal).sum(axis=-1)
+        heights[:, : sides.shape[1]] *= sides
+        heights[:, sides.shape[1] :] = heights[:, :1]  # the lattice stays as it is
+        return self._model.configuration(points - 2 * heights[..., None] * normal)
 
     @cached_property
     def _hinges(self) -> tuple[Ints, Mask]:

@@ -1,0 +1,89 @@
+"""Constraints other than bars and pins, as the user states them."""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from .errors import InputError, listing
+
+# For each type: the keys that name its joints, with how many each takes (None for a single name).
+JOINT_KEYS: dict[str, dict[str, int | None]] = {
+    "on-line": {"joint": None, "line": 2},
+    "on-plane": {"joint": None, "plane": 3},
+    "angle": {"joints": 3},
+    "panel": {"joints": -3},  # three or more
+}
+
+
+@dataclass(frozen=True)
+class Constraint:
+    """`joints` are the slider and then its guide, the angle's with its apex in the middle, or the
+    panel's. `degrees` is an angle's size; by default it is as drawn."""
+
+    type: str
+    joints: tuple[int, ...]
+    degrees: float | None = None
+
+    def entry(self, names: Sequence[str]) -> dict[str, Any]:
+        """As the framework file has it."""
+        named, fields = [names[joint] for joint in self.joints], dict[str, Any](type=self.type)
+        for key, count in JOINT_KEYS[self.type].items():
+            fields[key] = named.pop(0) if count is None else named
+        return fields if self.degrees is None else fields | {"degrees": self.degrees}
+
+    def label(self, names: Sequence[str]) -> str:
+        return f"the {self.type} constraint at {listing(names[joint] for joint in self.joints)}"
+
+
+def constraint_from(entry: Any, joint_index: Callable[[Any], int], dimension: int) -> Constraint:
+    """Check a constraint given in the file's form, its joints by name or number."""
+    if isinstance(entry, Constraint):
+        entry = entry.entry(range(max(entry.joints) + 1))  # type: ignore[arg-type]
+    kind = entry.get("type") if isinstance(entry, Mapping) else None
+    if not isinstance(kind, str) or kind not in JOINT_KEYS:
+        raise InputError(f"There is no constraint type {kind!r}.", f"Use {listing(JOINT_KEYS)}.")
+    known = ["type", *JOINT_KEYS[kind], *["degrees"] * (kind == "angle")]
+    if unknown := [key for key in entry if key not in known]:
+        raise InputError(
+            f'The {kind} constraint has no key "{unknown[0]}".', f"Use {listing(known)}."
+        )
+    joints = [joint_index(name) for name in _joint_names(kind, entry)]
+    if len(set(joints)) < len(joints):
+        raise InputError(
+            f"The {kind} constraint names a joint twice.", "Give different joints.", joints
+        )
+    if kind == "on-plane" and dimension == 2:
+        raise InputError(
+            "An on-plane constraint needs a framework in space.",
+            "Use on-line in the plane.",
+            joints,
+        )
+    degrees = entry.get("degrees")
+    number = isinstance(degrees, int | float) and not isinstance(degrees, bool)
+    if degrees is not None and not (number and 0 < degrees < 180):
+        raise InputError(
+            f"The angle is {degrees!r} degrees.",
+            "Give a number between 0 and 180; for a straight angle use on-line.",
+            joints,
+        )
+    return Constraint(kind, tuple(joints), degrees and float(degrees))
+
+
+def _joint_names(kind: str, entry: Mapping[str, Any]) -> list[Any]:
+    names = []
+    for key, count in JOINT_KEYS[kind].items():
+        value = entry.get(key)
+        if count is None and value is not None:
+            names.append(value)
+        elif (
+            count
+            and isinstance(value, list | tuple)
+            and (len(value) == count or len(value) >= -count > 0)
+        ):
+            names += value
+        else:
+            wanted = (
+                "a joint" if count is None else f"{abs(count)} joints" + " or more" * (count < 0)
+            )
+            raise InputError(f'The {kind} constraint has no proper "{key}".', f"Give it {wanted}.")
+    return names
