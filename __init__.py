@@ -11,6 +11,8 @@ if TYPE_CHECKING:
     from .fabrication.robot.export import save_robot
     from .formats.files import load, save
     from .solver.analysis import Verdict, analyze
+    from .solver.designs.design_curve import design_curve
+    from .solver.designs.snap import snap
     from .solver.errors import InputError
     from .solver.framework import Framework
     from .solver.motion.chart import motion_map
@@ -32,6 +34,7 @@ _HOMES = {
     "Stopped": "solver.search.results",
     "Verdict": "solver.analysis",
     "analyze": "solver.analysis",
+    "design_curve": "solver.designs.design_curve",
     "load": "formats.files",
     "loads": "solver.statics.loads",
     "motion_map": "solver.motion.chart",
@@ -39,6 +42,7 @@ _HOMES = {
     "save": "formats.files",
     "save_robot": "fabrication.robot.export",
     "search": "solver.search.run",
+    "snap": "solver.designs.snap",
     "survey": "solver.search.survey",
     "tolerance": "solver.statics.tolerance",
     "trace": "solver.motion.trace",
@@ -52,6 +56,7 @@ __all__ = [
     "Stopped",
     "Verdict",
     "analyze",
+    "design_curve",
     "load",
     "loads",
     "motion_map",
@@ -60,6 +65,7 @@ __all__ = [
     "save",
     "save_robot",
     "search",
+    "snap",
     "survey",
     "tolerance",
     "trace",

@@ -8,9 +8,35 @@ from typing import NoReturn
 
 from .. import __version__
 from ..solver.errors import InputError
-from . import analyze, convert, loads, map, parts, plot, render, search, survey, tolerance, trace
+from . import (
+    analyze,
+    convert,
+    loads,
+    map,
+    parts,
+    plot,
+    render,
+    search,
+    snap,
+    survey,
+    tolerance,
+    trace,
+)
 
-_COMMANDS = (analyze, search, survey, trace, map, render, plot, tolerance, loads, parts, convert)
+_COMMANDS = (
+    analyze,
+    search,
+    survey,
+    trace,
+    map,
+    render,
+    plot,
+    tolerance,
+    loads,
+    parts,
+    convert,
+    snap,
+)
 
 
 class _Parser(ArgumentParser):

@@ -8,7 +8,6 @@ from ..solver.arrays import Floats, Ints, Mask, norms, unit
 from ..solver.closing import close
 from ..solver.errors import InputError, listing
 from ..solver.framework import METRES_PER_UNIT, Framework
-from ..solver.model import normalized
 from ..solver.motion.departures import has_choice, steady_neighbourhood
 from ..solver.motion.path import Path
 from ..solver.motion.trace import path_steps
@@ -57,6 +56,7 @@ def mechanism_steps(
             f"Parts are made for up to {MOST_JOINTS} joints, and this has {len(framework.joints)}.",
             "Draw each rigid part with fewer joints.",
         )
+    _refuse_what_cannot_be_built(framework)
     scale = _scale(framework, sizes)
     grounded = framework.replace(
         joints=framework.joints * scale,
@@ -87,6 +87,18 @@ def mechanism_steps(
     return Mechanism(closed, scale, paths, bodies, fixed, poses, loose)
 
 
+def _refuse_what_cannot_be_built(framework: Framework) -> None:
+    unbuilt = [constraint.label(framework.names) for constraint in framework.constraints]
+    unbuilt += ["a periodic lattice"] * (framework.lattice is not None)
+    if unbuilt:
+        raise InputError(
+            f"Parts and robot models cannot yet express {listing(unbuilt)}.",
+            "Redraw that with bars and fixed pivots alone.",
+            joints=[joint for constraint in framework.constraints for joint in constraint.joints],
+            bars=np.flatnonzero(framework.cells.any(axis=1)),
+        )
+
+
 def _nearby_poses(local: Neighbourhood) -> Floats:
     """Closed poses along the directions of motion, and along random ones that stir every flex."""
     model, equations = local.model, local.equations
@@ -105,14 +117,16 @@ def _scale(framework: Framework, sizes: Sizes) -> float:
     if framework.units is not None:
         return 1000 * METRES_PER_UNIT[framework.units]
     lengths = framework.lengths
-    wanted = sizes.width * max(_MEAN_BAR / lengths.mean(), 2 / lengths.min())
+    fitting = 0.95 * (sizes.bed - 2 * sizes.width) / lengths.max()
+    usual = min(fitting, sizes.width * max(_MEAN_BAR / lengths.mean(), 2 / lengths.min()))
+    wanted = max(usual, 1.1 * sizes.width / lengths.min())  # the holes come before the bed
     return float(f"{wanted:.2g}")  # a scale that is easy to remember
 
 
 def _ground(framework: Framework) -> Mask:
     """The pins to build on. Those that only place the drawing are kept if they hold a bar still."""
     pins, pinned = framework.pins, framework.pins.any(axis=1)
-    if not has_supports(normalized(framework)[2], pins):
+    if not has_supports(framework):
         held_bars = pinned[framework.bars].all(axis=1).sum()
         whole = pinned.sum() == framework.dimension and held_bars == 2 * framework.dimension - 3
         return pins if whole else pins & pins.all(axis=1, keepdims=True)

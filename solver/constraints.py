@@ -21,7 +21,7 @@ class Lever(NamedTuple):
 
 
 def bar_terms(framework: Framework, lengths: Floats, among: Mask) -> Terms:
-    """(|q + cell·lattice - p|² - l²) / 2l for each bar: near a solution, the error in its length."""
+    """(|q + cell·lattice - p|² - l²) / 2l for each bar: near a solution, its length's error."""
     count, dimension = framework.joints.shape
     vectors, lengths = framework.bars[among], lengths[among]
     amounts = np.empty(vectors.shape)

@@ -5,7 +5,7 @@ all follow here, so search, proof and tracing never ask which kind they hold.
 """
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -107,6 +107,17 @@ class Equations:
         slots = np.flatnonzero(self._movable)[columns]
         added = linear_terms(rows, slots, directions[rows, columns], directions @ x)
         return Equations(join([self.terms, added]), self._coordinates, self._movable)
+
+    def in_unknowns(self) -> Terms:
+        """The terms with the held coordinates put in, so that their slots number the unknowns."""
+        slots = np.where(self._columns < self.unknowns, self._columns, ONE)
+        return replace(self.terms, slots=slots, factors=self._factors)
+
+    def released(self, x: Floats) -> tuple["Equations", Floats]:
+        """The same with no coordinate held, and all the coordinates at `x`."""
+        coordinates = self._coordinates.copy()
+        coordinates[self._movable] = x
+        return Equations(self.terms, coordinates, np.ones_like(self._movable)), coordinates
 
     def values(self, x: Floats) -> Floats:
         forms, split = x @ self._slopes + self._offsets, self._term_count

@@ -9,7 +9,7 @@ _MOST_PAIRED_DIRECTLY = 200
 
 
 def tiled(framework: Framework, side: int) -> tuple[Floats, Ints]:
-    """The joints and bars of a block of `side` cells each way; of no lattice, the framework's own."""
+    """The joints and bars of a block of `side` cells each way, if the framework is periodic."""
     if framework.lattice is None:
         return framework.joints, framework.bars
     count, dimension = framework.joints.shape

@@ -174,7 +174,7 @@ class Relations:
                 raise self._refuse(constraint, fault, "A panel keeps the shape it is drawn with.")
 
     def _base(self, joints: tuple[int, ...]) -> list[int]:
-        """Joints far apart, favouring those on creases, so that neighbouring panels share braces."""
+        """Joints far apart, favouring those on creases, so that neighbours share braces."""
         shared = np.array([self._panels_at[joint] for joint in joints])
         base = [joints[int(np.argmax(shared))]]
         offsets = self._drawing[list(joints)] - self._drawing[base[0]]

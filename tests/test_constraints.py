@@ -131,7 +131,11 @@ def test_a_panel_acts_as_a_braced_plate():
     braced = case("four-bar-braced")
     panel = {"type": "panel", "joints": ["B", "P", "Q", "C"]}
     framework = Framework(
-        braced.joints, [*ring(4), (1, 4), (4, 5), (5, 2)], free=[2], constraints=[panel]
+        braced.joints,
+        [*ring(4), (1, 4), (4, 5), (5, 2)],
+        free=[2],
+        names=braced.names,
+        constraints=[panel],
     )
     assert (analyze(framework).flexes, analyze(framework).stresses) == (1, 0)
     results = search(framework).results

@@ -93,19 +93,14 @@ def test_with_a_free_lattice_kagome_twists_and_shrinks_evenly(side):
 
 @pytest.mark.parametrize(("dimension", "free_lattice"), [(2, True), (3, False), (3, True)])
 def test_search_in_space_and_with_a_free_lattice(dimension, free_lattice):
-    random, count = np.random.default_rng(1), 3
+    random, count = np.random.default_rng(dimension), 3
     freedoms = dimension * (count - 1) + free_lattice * dimension * (dimension + 1) // 2
     choices = [
         (a, b, *cell)
         for a, b in ((0, 1), (1, 2), (2, 0))
         for cell in product((0, 1), repeat=dimension)
     ]
-    picks = np.array(
-        [
-            choices[k * len(choices) // 3 % len(choices) + step]
-            for k, step in zip(range(freedoms - 1), [0, 0, 0, 1, 2, 3, 4, 5, 6, 7, 7], strict=False)
-        ]
-    )
+    picks = np.array(choices)[random.permutation(len(choices))[: freedoms - 1]]
     framework = Framework(
         random.uniform(0, 2, (count, dimension)),
         picks[:, :2],

@@ -7,7 +7,6 @@ import numpy as np
 from ...solver.arrays import Floats, norms, unit
 from ...solver.errors import InputError, listing
 from ...solver.framework import BarKey, Framework
-from ...solver.model import normalized
 from ...solver.motion.drive import crank_ends
 from ...solver.motion.path import End, Path
 from ...solver.pins import has_supports
@@ -56,7 +55,7 @@ def crank_of(mechanism: Mechanism, drive: BarKey | None) -> Crank | None:
 def grounded_beside(framework: Framework, drive: BarKey) -> Framework | None:
     """Where the pins leave the ground open, the longest other bar at the pivot, as in `trace`."""
     bars, pinned = framework.bars, framework.pins.any(axis=1)
-    if pinned[bars].all(axis=1).any() or has_supports(normalized(framework)[2], framework.pins):
+    if pinned[bars].all(axis=1).any() or has_supports(framework):
         return None
     crank, pivot, _ = crank_ends(framework, drive)
     beside = (bars == pivot).any(axis=1) & (np.arange(len(bars)) != crank)

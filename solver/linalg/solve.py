@@ -69,5 +69,7 @@ def damped_solve(jacobian: Matrix, b: Floats, damping: Any) -> Floats:
 
         return Augmented(jacobian, max(float(damping), 1e-11)).apply(b, 1, 0)
     normal = jacobian @ transposed(jacobian)
-    np.einsum("...ii->...i", normal)[...] += (np.square(damping) + 1e-14)[..., None]
+    diagonal = np.einsum("...ii->...i", normal)
+    diagonal *= 1 + 1e-14  # redundant rows must not leave it singular to rounding
+    diagonal += (np.square(damping) + 1e-15)[..., None]
     return (transposed(jacobian) @ np.linalg.solve(normal, b[..., None]))[..., 0]

@@ -71,7 +71,9 @@ def _grounds(framework: Framework, crank: int, pivot: int) -> list[Mask]:
 def _turn(local: Neighbourhood, mixture: Floats, pivot: int, tip: int) -> Steps[Path | None]:
     model, leaving = local.model, departure(local, mixture)
     bend = -local.inverse.solve(local.equations.curvature(leaving.tangent))
-    crank = _Crank(model, _plane(model, local.x, leaving.tangent, bend, pivot, tip), pivot, tip)
+    crank = _Crank(
+        model, crank_plane(model, local.x, leaving.tangent, bend, pivot, tip), pivot, tip
+    )
     rate = (crank.vectors(leaving.tangent, moving=True) / crank.vectors(local.x)).imag
     if abs(rate) * local.equations.stride(leaving.tangent) < 1e-7:
         # At a dead point both ways along the curve turn the crank the same way, if at all.
@@ -92,7 +94,9 @@ def _turn(local: Neighbourhood, mixture: Floats, pivot: int, tip: int) -> Steps[
     return Path(model, leaving.curve.equations, unknowns, chain.length, end)
 
 
-def _plane(model: Model, x: Floats, tangent: Floats, bend: Floats, pivot: int, tip: int) -> Floats:
+def crank_plane(
+    model: Model, x: Floats, tangent: Floats, bend: Floats, pivot: int, tip: int
+) -> Floats:
     """The real and imaginary axes. In space they span the tip's circle, seen from above."""
     if model.framework.dimension == 2:
         return np.array([1, 1j])

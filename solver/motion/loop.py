@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from ..arrays import norms
+from ..arrays import Floats, norms
 from ..steps import Progress, Steps
 from .departures import Departure
 from .path import Chain, End, Piece
@@ -31,16 +31,18 @@ def follow(departure: Departure, goal: Goal) -> Steps[tuple[Chain, End]]:
 
 def go_round(departure: Departure) -> Steps[tuple[Chain, End]]:
     """Follow the curve until it is back at the start and heading the same way, or ends."""
-    return follow(departure, _Return(departure))
+    return follow(departure, Return(departure))
 
 
-class _Return:
-    def __init__(self, departure: Departure) -> None:
-        self._departure, self._travelled = departure, 0.0
+class Return:
+    """The goal of being back at the start, or at its image with the signs `flip`."""
+
+    def __init__(self, departure: Departure, flip: Floats | float = 1.0) -> None:
+        self._departure, self._flip, self._travelled = departure, flip, 0.0
 
     def __call__(self, piece: Piece) -> tuple[float, End] | None:
         departure = self._departure
-        start, near = departure.curve.start, departure.sameness
+        start, near = departure.curve.start * self._flip, departure.sameness
         left_home, self._travelled = self._travelled > 3 * near, self._travelled + piece.length
         if not left_home or norms(piece.coefficients[0] - start) > 1.5 * piece.length:
             return None
@@ -50,6 +52,6 @@ class _Return:
             s = min(
                 max(s - float((piece.at(s) - start) @ piece.tangent(s)), 0), 1.01 * piece.length
             )
-        turn = norms(piece.tangent(s) - departure.tangent)
+        turn = norms(piece.tangent(s) - departure.tangent * self._flip)
         same_way = turn < 0.3 * min(departure.clearance or 1.0, 1.0)
         return (s, End.CLOSED) if same_way and norms(piece.at(s) - start) < near else None

@@ -50,20 +50,23 @@ class Catalogue:
     def _lookup_families(
         self, x: Floats, numbers: Ints, families: list[tuple[int, Floats]]
     ) -> None:
-        model, lengths = self.problem.model, self.problem.free_lengths(x)
+        lengths = self.problem.free_lengths(x)
         family_lengths = np.array([entry[1] for entry in families])
         alike = np.abs(lengths[:, None] - family_lengths).max(axis=2) < 1e-7 * lengths.max()
         for family in np.flatnonzero(alike[numbers < 0].any(axis=0)):
             number = families[family][0]
             point, rows = self.points[number], np.flatnonzero(alike[:, family] & (numbers < 0))
-            assert point.core is not None
-            # A fixed lattice tells a configuration from its turned copy.
-            core = np.full(
-                len(model.drawn_shape), model.framework.lattice is not None and point.core[0]
-            )
-            core[: len(point.core)] = point.core
-            apart = shape_distance(model.shape(x[rows])[:, core], model.shape(point.x)[core])
+            apart = self._apart(x[rows], point)
             numbers[rows[apart < 1e-3]] = number
+
+    def _apart(self, x: Floats, point: CriticalPoint) -> Floats:
+        """How far each x is from the point, in the joints by which the point is known."""
+        model = self.problem.model
+        if point.core is None or (point.flaw and model.framework.free_lattice):
+            return np.zeros(len(x))  # the whole cell may ride along, so the lengths must decide
+        core = np.full(len(model.drawn_shape), point.core[0])
+        core[: len(point.core)] = point.core
+        return shape_distance(model.shape(x)[:, core], model.shape(point.x)[core])
 
     def add(self, x: Floats) -> Ints:
         """Enter those of these critical points that are new. Returns the number of each."""

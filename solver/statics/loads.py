@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 from ..arrays import Floats, norms, unit
 from ..errors import InputError, listing
 from ..framework import BarKey, Framework, JointKey
-from ..motion.drive import _plane, crank_ends, drive_steps
+from ..motion.drive import crank_ends, crank_plane, drive_steps
 from ..motion.path import End, Path
 from ..motion.trace import DEFAULT_FRAMES, REASONS
 from ..steps import Progress, Steps, finish
@@ -134,7 +134,7 @@ def _crank_table(path: Path, pivot: int, tip: int) -> Floats:
     )
     bend = -inverse.solve(path.equations.curvature(tangent))
     table = np.zeros(path.model.drawing.shape, dtype=complex)
-    table[tip] = _plane(path.model, x, tangent, bend, pivot, tip)
+    table[tip] = crank_plane(path.model, x, tangent, bend, pivot, tip)
     table[pivot] = -table[tip]
     return table
 

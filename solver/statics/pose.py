@@ -3,7 +3,6 @@
 import numpy as np
 
 from ..arrays import Floats, Ints, norms
-from ..equations import Equations
 from ..errors import listing
 from ..framework import Framework
 from ..model import Model
@@ -12,18 +11,19 @@ from ..model import Model
 class Pose:
     def __init__(self, model: Model, x: Floats) -> None:
         self.model, self.points = model, model.points(x)
-        flat = self.points.ravel()
-        self._unheld = Equations(model.equations.terms, flat, np.ones(len(flat), dtype=bool))
+        self._unheld, self._coordinates = model.equations.released(x)
 
     def reactions(self, multipliers: Floats) -> Floats:
         """The force from outside that each joint needs to balance these multipliers."""
-        jacobian = self._unheld.jacobian(self.points.ravel())
-        return (jacobian.T @ multipliers[: self._unheld.count]).reshape(self.points.shape)
+        jacobian = self._unheld.jacobian(self._coordinates)
+        forces = jacobian.T @ multipliers[: self._unheld.count]
+        return forces[: self.points.size].reshape(self.points.shape)
 
     def bar_directions(self, velocities: Floats | float = 0.0) -> Floats:
         """Each bar row's vector over its length, after the joints have moved by `velocities`."""
         bars, dimension = self.model.framework.bars[self.model.bar_of_row], self.points.shape[1]
-        jacobian = self._unheld.jacobian((self.points + velocities).ravel())
+        rest = self._coordinates[self.points.size :]
+        jacobian = self._unheld.jacobian(np.append(self.points + velocities, rest))
         columns = (bars[:, 1:] * dimension + np.arange(dimension)).ravel()
         entries = jacobian[np.arange(len(bars)).repeat(dimension), columns]
         return np.asarray(entries).reshape(len(bars), dimension)

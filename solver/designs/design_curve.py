@@ -1,0 +1,131 @@
+"""With two free bars, the singular designs form curves in the plane of their lengths."""
+
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from ..analysis import Verdict
+from ..arrays import Floats
+from ..closing import close
+from ..errors import InputError
+from ..framework import Framework
+from ..linalg.matrices import MOST_DENSE_UNKNOWNS
+from ..linalg.solve import spectrum
+from ..motion.curve import Curve
+from ..motion.departures import Departure
+from ..motion.loop import Return, follow
+from ..motion.path import Chain, End
+from ..search.problem import Problem
+from ..search.results import posed
+from ..steps import Steps, finish
+from .singular_set import SingularSet
+
+DEFAULT_POINTS = 400
+
+
+@dataclass(frozen=True)
+class Transition:
+    """Where, at fraction `at` of the curve, branch points turn into rigid designs or back."""
+
+    at: float
+    free_lengths: tuple[float, float]
+
+
+@dataclass(frozen=True, eq=False)
+class DesignCurve:
+    """The curve, sampled evenly from fraction 0, the design given, to 1."""
+
+    free_lengths: Floats = field(repr=False)
+    verdicts: tuple[Verdict, ...] = field(repr=False)
+    transitions: tuple[Transition, ...]
+    end: End
+    _designs: SingularSet = field(repr=False)
+    _chain: Chain = field(repr=False)
+
+    def at(self, fraction: float) -> Framework:
+        """The singular framework at this fraction of the curve."""
+        if not 0 <= fraction <= 1:
+            raise InputError(f"The curve has no point at {fraction}.", "Give a number from 0 to 1.")
+        model, z = self._designs.model, self._chain.at(np.array([fraction * self._chain.length]))
+        shape = model.shape(close(self._designs.equations, z[0], 3)[: self._designs.split])
+        shape = shape if model.supported else model.placed(shape[None])[0]
+        return posed(model.framework, model.in_units(shape), model.lattice_in_units(shape))
+
+
+def design_curve(framework: Framework, points: int = DEFAULT_POINTS) -> DesignCurve:
+    """The singular designs through this one, which has two free bars: a search's result, say."""
+    return finish(design_curve_steps(framework, points))
+
+
+def check_two_free_bars(framework: Framework) -> None:
+    free = np.flatnonzero(framework.free)
+    if len(free) != 2 or framework.joints.size > MOST_DENSE_UNKNOWNS:
+        raise InputError(
+            f"A curve of designs needs two free bars and at most "
+            f"{MOST_DENSE_UNKNOWNS // framework.dimension} joints; this framework has "
+            f"{len(free)} and {len(framework.joints)}.",
+            "Free exactly two bars.",
+            bars=free,
+        )
+
+
+def design_curve_steps(framework: Framework, points: int = DEFAULT_POINTS) -> Steps[DesignCurve]:
+    check_two_free_bars(framework)
+    if points < 2:
+        raise InputError(f"A curve cannot have {points} points.", "Ask for two or more.")
+    problem = Problem(framework)
+    model, locked = problem.model, problem.independent_rows
+    designs = SingularSet(model, locked | problem.free_rows, ~problem.free_rows)
+    (start,) = designs.starts(problem.start, 1)
+    if designs.equations.misfit(start) > 10 * model.tolerance:
+        raise InputError(
+            "The framework is not singular here.", "Search, and take one of the results."
+        )
+    holds = np.pad(model.trivial_flexes(problem.start), ((0, 0), (0, len(start) - designs.split)))
+    equations = designs.equations.holding(holds, start)
+    start = close(equations, start)
+    tangents = spectrum(equations.jacobian(start), 1e-8).null
+    if len(tangents) != 1:
+        raise InputError(
+            "The singular designs through this one do not form a single curve.",
+            "Start from a result that is not degenerate.",
+        )
+    tangent = tangents[0] * np.sign(tangents[0][np.argmax(np.abs(tangents[0]))])
+    leaving = Departure(Curve(model, equations, start), tangent, None)
+    # A stress and its negative are the same design.
+    flip = np.where(np.arange(len(start)) < designs.split, 1.0, -1.0)
+    back, flipped = Return(leaving), Return(leaving, flip)
+    chain, end = yield from follow(leaving, lambda piece: back(piece) or flipped(piece))
+    return _sampled(problem, designs, chain, end, points)
+
+
+def _sampled(
+    problem: Problem, designs: SingularSet, chain: Chain, end: End, points: int
+) -> DesignCurve:
+    def lengths(arcs: Floats) -> Floats:
+        return problem.free_lengths(chain.at(arcs)[:, : designs.split]) * problem.model.scale
+
+    def branches(arcs: Floats) -> list[bool]:
+        return [designs.openness(z) > 0 for z in chain.at(arcs)]
+
+    # Changes are sought on the curve's own steps, so that few points do not hide any.
+    probes = np.interp(
+        np.arange(4 * len(chain.pieces) + 1) / 4, np.arange(len(chain.knots)), chain.knots
+    )
+    sides, changes = np.array(branches(probes)), []
+    for step in np.flatnonzero(sides[1:] != sides[:-1]):
+        low, high = probes[step : step + 2]
+        for _ in range(30):
+            middle = (low + high) / 2
+            low, high = (
+                (middle, high) if branches(np.array([middle]))[0] == sides[step] else (low, middle)
+            )
+        changes.append(low)
+    arcs = np.linspace(0, chain.length, points)
+    opens = (np.searchsorted(changes, arcs) % 2 == 0) == sides[0]
+    verdicts = tuple(Verdict.BRANCH_POINT if yes else Verdict.PRESTRESS_STABLE for yes in opens)
+    transitions = tuple(
+        Transition(float(arc / chain.length), tuple(lengths(np.array([arc]))[0].tolist()))
+        for arc in changes
+    )
+    return DesignCurve(lengths(arcs), verdicts, transitions, end, designs, chain)

@@ -1,0 +1,143 @@
+"""Snap to Singular: the branch point nearest to a drawing."""
+
+from collections.abc import Iterator
+from contextlib import suppress
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from ..analysis import Verdict, analyze
+from ..arrays import Floats, Mask, norms, pivot_rows
+from ..closing import close, closed_drawing, nudge
+from ..errors import InputError
+from ..framework import Framework
+from ..isometry import rms
+from ..linalg.matrices import MOST_DENSE_UNKNOWNS
+from ..linalg.solve import damped_solve, spectrum
+from ..model import Model
+from ..search.run import search
+from ..steps import Progress, Steps, finish
+from .singular_set import SingularSet
+
+# Nearer to the rigid designs than this, the two branches are too alike to be worth building.
+_LEAST_OPENNESS = 1e-3
+_SHAKES, _MOST_FREED = 12, 12
+
+
+@dataclass(frozen=True, eq=False)
+class Snap:
+    """changes: of each bar's length, in the framework's units.
+    distance: root mean square, of how far the joints moved.
+    """
+
+    joints: Floats = field(repr=False)
+    changes: Floats = field(repr=False)
+    distance: float
+    framework: Framework
+
+
+def snap(framework: Framework) -> Snap:
+    """Move the unpinned joints as little as possible, to a verified branch point.
+
+    Any bar without a given length may change. The nearest of many local answers is returned.
+    """
+    return finish(snap_steps(framework))
+
+
+def snap_steps(framework: Framework) -> Steps[Snap]:
+    model = Model(framework, held=framework.pins)
+    if len(model.start) > MOST_DENSE_UNKNOWNS:
+        raise InputError(
+            f"Snap takes up to {MOST_DENSE_UNKNOWNS // framework.dimension} joints.",
+            "Draw each rigid part with fewer joints, or free a bar and search.",
+        )
+    loose = np.isnan(framework.given_lengths)
+    locked = ~model.rows_of(loose)
+    drawn = closed_drawing(model, model.equations.subset(locked))
+    if analyze(_framework_at(model, drawn)).verdict is Verdict.BRANCH_POINT:
+        return _answer(model, drawn)
+    designs, found = _singular_set(model, drawn, locked), []
+    for number, start in enumerate(_starts(model, designs, drawn)):
+        if (z := _slide_home(designs, start)) is not None:
+            found.append(z[: designs.split])
+        yield Progress(min(number / (4 + _SHAKES + _MOST_FREED), 1), f"{len(found)} candidates")
+    for x in sorted(found, key=lambda x: float(rms(model.points(x) - model.drawing))):
+        with suppress(InputError):  # a bar has shrunk to nothing
+            if analyze(_framework_at(model, x)).verdict is Verdict.BRANCH_POINT:
+                return _answer(model, x)
+    raise InputError(
+        "No branch point was found that keeps the pins and the given lengths.",
+        "Release a length or a pin, or take off any part that dangles."
+        if loose.any()
+        else "Release some of the lengths: every bar has a given one.",
+    )
+
+
+def _singular_set(model: Model, drawn: Floats, locked: Mask) -> SingularSet:
+    """Redundant bars are stressed in every pose, so only an independent subset counts."""
+    aside = close(model.equations.subset(locked), drawn + 5 * nudge(len(drawn)))
+    jacobian = model.equations.jacobian(aside)
+    generic = spectrum(jacobian, model.tolerance)
+    if not len(model.without_trivial(generic.null, aside)):
+        raise InputError(
+            "The framework is rigid, and a branch point needs one that moves.",
+            "Remove a bar or a pin.",
+        )
+    return SingularSet(model, pivot_rows(jacobian, generic.rank), locked, size=0.05)
+
+
+def _starts(model: Model, designs: SingularSet, drawn: Floats) -> Iterator[Floats]:
+    """The drawing with its softest stresses, shaken copies, and a saddle for each loose bar."""
+    yield from designs.starts(drawn, 4)
+    random, framework = np.random.default_rng(0), model.framework
+    for size in np.geomspace(0.05, 0.5, _SHAKES):
+        yield from designs.starts(drawn + size * random.standard_normal(len(drawn)), 1)
+    for bar in np.flatnonzero(np.isnan(framework.given_lengths))[:_MOST_FREED]:
+        with suppress(InputError):
+            for saddle in search(framework, free=[int(bar)], first=True, seconds=0.5).results:
+                shape = model.shape_of(saddle.joints, saddle.lattice)
+                yield from designs.starts(model.configuration(shape), 1)
+
+
+def _slide_home(designs: SingularSet, start: Floats) -> Floats | None:
+    """Onto the singular set, then along its branch points towards the drawing."""
+    equations, model = designs.equations, designs.model
+
+    def branch_point_near(aim: Floats) -> Floats | None:
+        z = close(equations, aim, 25)
+        on_set = equations.misfit(z) < 1e-12 and model.measure(z[: designs.split]).min() > 1e-3
+        return z if on_set and designs.openness(z) > _LEAST_OPENNESS else None
+
+    def way_home(z: Floats) -> Floats:
+        offsets = model.unknowns(model.drawing - model.points(z[: designs.split]))
+        return np.pad(offsets, (0, len(z) - len(offsets)))
+
+    z, share = branch_point_near(start), 1.0
+    for _ in range(60):
+        if z is None or share < 1e-3:
+            break
+        jacobian, home = equations.jacobian(z), way_home(z)
+        step = home - damped_solve(jacobian, jacobian @ home, 1e-6)
+        if norms(step) < 1e-6 * norms(home):
+            break
+        trial = branch_point_near(z + share * step)
+        if trial is not None and norms(way_home(trial)) < norms(home):
+            z, share = trial, min(1.0, 2 * share)
+        else:
+            share /= 3
+    return z
+
+
+def _framework_at(model: Model, x: Floats) -> Framework:
+    shape = model.shape(x)
+    if x is model.start:
+        return model.framework
+    return model.framework.replace(
+        joints=model.in_units(shape), lattice=model.lattice_in_units(shape)
+    )
+
+
+def _answer(model: Model, x: Floats) -> Snap:
+    before, after = model.framework, _framework_at(model, x)
+    distance = float(rms(after.joints - before.joints))
+    return Snap(after.joints, after.lengths - before.lengths, distance, after)
