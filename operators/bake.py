@@ -77,6 +77,8 @@ class SADDLEFLEX_OT_bake(JobOperator):
             self.report({"INFO"}, f"Baked {outcome.summary} in {frames} frames.")
         for note in outcome.planned.notes:
             self.report({"WARNING"}, note)
+        if kit_note := saved(obj).kit.bake_note:
+            self.report({"WARNING"}, kit_note)
         if others := other_keys_in_use(obj):
             self.report(
                 {"WARNING"},

@@ -12,6 +12,7 @@ from .drawing import Drawing, read_drawing
 from .empties import empties_of, stop_empty, write_empties
 from .keyframes import Keyframes
 from .keys import BAKE, PREVIEW, add_key, check_keys, keys_named, remove_keys
+from .kit_motion import follow_bake, kit_objects
 from .modes import modes_of
 from .saved import writable
 
@@ -51,6 +52,7 @@ def write_bake(
     obj.show_only_shape_key = False
     if empties_of(obj):
         write_empties(obj, drawing)
+    follow_bake(obj, drawing)
     if len(frames) > 1:
         scene.frame_start = min(scene.frame_start, first_frame)
         # A loop's last frame is its first again, and playing both would be a hitch.
@@ -67,6 +69,11 @@ def clear_bake(obj: Object) -> None:
         except InputError:  # Clear must work on a broken drawing too
             for empty in empties:
                 stop_empty(empty)
+    if kit_objects(obj):
+        try:
+            follow_bake(obj, read_drawing(obj, obj.users_scene[0]))
+        except InputError:
+            follow_bake(obj, None)
 
 
 def _remove_bake(obj: Object) -> None:

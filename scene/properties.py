@@ -16,6 +16,7 @@ from bpy.types import Context, Object, PropertyGroup
 
 from ..solver.search.results import Kind
 from .filters import ANY_KIND
+from .kit_settings import SavedKit, attach_preset, detach_preset
 from .motion_settings import SavedMotion
 from .preview import show_selected
 from .saved import PROPERTY, mesh_of
@@ -171,6 +172,7 @@ class SavedData(PropertyGroup):
     surveyed: StringProperty(description="The fingerprint of the surveyed framework, all locked")
 
     motion: PointerProperty(type=SavedMotion)
+    kit: PointerProperty(type=SavedKit)
     baked: IntProperty(default=-1, description="The result that is baked, or -1")
     made_basis: BoolProperty(description="Whether the mesh had no shape keys of its own")
 
@@ -192,9 +194,11 @@ def attach() -> None:
         update=_on_pick_candidate,
         options=set(),
     )
+    attach_preset()
     setattr(bpy.types.Mesh, PROPERTY, PointerProperty(type=SavedData))  # type: ignore[func-returns-value]
 
 
 def detach() -> None:
     delattr(bpy.types.Mesh, PROPERTY)
+    detach_preset()
     del SavedData.selected, SavedData.candidate

@@ -16,6 +16,7 @@ from .later import Later
 
 if TYPE_CHECKING:
     from ..solver.analysis import Analysis
+    from ..solver.statics.tolerance import Tolerance
 
 _MOST_JOINTS_JUDGED = 20_000
 # Above this an analysis would make an edit stutter, so it waits for a pause.
@@ -37,6 +38,7 @@ class Findings:
         )
         self._analysing = None if self.too_large else Later(_analysis_steps(framework))
         self._tracing: Later[list[Floats]] | None = None
+        self._judging: Later[Tolerance] | None = None
         if at_once:
             self._analysing.finish()
 
@@ -68,6 +70,11 @@ class Findings:
         self._tracing = self._tracing or Later(_branch_steps(self.framework))
         return self._tracing
 
+    def tolerance(self) -> Later[Tolerance]:
+        """What errors do to this branch point. The first call starts the work."""
+        self._judging = self._judging or Later(_tolerance_steps(self.framework))
+        return self._judging
+
     def branches(self) -> list[Floats]:
         """Those traced so far, in the order of the flexes that start them."""
         branches, flexes = self.tracing().value or [], self.flexes
@@ -85,7 +92,7 @@ class Findings:
         )
 
     def abandon(self) -> None:
-        for work in (self._analysing, self._tracing):
+        for work in (self._analysing, self._tracing, self._judging):
             if work:
                 work.abandon()
 
@@ -103,6 +110,12 @@ def _analysis_steps(framework: Framework) -> Steps[Analysis]:
 
     yield Progress(0.0, "Analysing")
     return analyze(framework)
+
+
+def _tolerance_steps(framework: Framework) -> Steps[Tolerance]:
+    from ..solver.statics.tolerance import tolerance_steps
+
+    return (yield from tolerance_steps(framework, None, None, None))
 
 
 def _branch_steps(framework: Framework) -> Steps[list[Floats]]:

@@ -36,6 +36,9 @@ class SADDLEFLEX_MT_framework(Menu):
         for name in ("set_crank", "map_motion", "add_empties", "dress", "undress"):
             layout.operator(f"saddleflex.{name}")
         layout.separator()
+        for name in ("make_parts", "remove_parts"):
+            layout.operator(f"saddleflex.{name}")
+        layout.separator()
         layout.operator("saddleflex.add_landscape")
         tool_button(layout, context)
 
@@ -55,6 +58,8 @@ def _import_entry(menu: Menu, context: Context) -> None:
 def _export_entry(menu: Menu, context: Context) -> None:
     menu.layout.operator("saddleflex.export_framework", text="Saddleflex Framework (.json)")
     menu.layout.operator("saddleflex.export_gltf", text="Saddleflex Animation (.glb)")
+    menu.layout.operator("saddleflex.export_kit", text="Saddleflex Kit (.stl, .3mf, .dxf)")
+    menu.layout.operator("saddleflex.export_robot", text="Saddleflex Robot (.xml, .urdf)")
 
 
 _ENTRIES = {

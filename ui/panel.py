@@ -11,6 +11,7 @@ from ..scene.saved import saved
 from ..solver.errors import listing
 from ..solver.framework import AXES, Framework
 from .animation import draw_bake_options, draw_render
+from .parts import draw_parts
 from .results import draw_results
 from .state import State, state_of
 from .survey import draw_survey
@@ -43,6 +44,7 @@ class SADDLEFLEX_PT_main(Panel):
             ("Search", _draw_search),
             ("Motion", _draw_bake),
             ("Render", draw_render),
+            ("Parts", draw_parts),
         ):
             header, body = layout.panel(f"saddleflex_{title.lower()}")
             header.label(text=title)

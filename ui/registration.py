@@ -9,14 +9,16 @@ from ..operators import (
     bake,
     drag,
     dressing,
+    fabrication,
     files,
     landscape,
     lengths,
     marks,
+    parts,
     search,
     survey,
 )
-from ..scene import motion_settings, properties
+from ..scene import kit_settings, motion_settings, properties
 from . import menus, overlay, panel, state, tool
 from .results import SADDLEFLEX_UL_results
 from .survey import SADDLEFLEX_UL_candidates
@@ -29,6 +31,7 @@ _CLASSES = (
     properties.SavedRevision,
     motion_settings.SavedBranchPoint,
     motion_settings.SavedMotion,
+    kit_settings.SavedKit,
     properties.SavedData,
     marks.SADDLEFLEX_OT_set_free_bar,
     marks.SADDLEFLEX_OT_lock_bar,
@@ -50,6 +53,10 @@ _CLASSES = (
     dressing.SADDLEFLEX_OT_dress,
     dressing.SADDLEFLEX_OT_undress,
     dressing.SADDLEFLEX_OT_export_gltf,
+    parts.SADDLEFLEX_OT_make_parts,
+    parts.SADDLEFLEX_OT_remove_parts,
+    fabrication.SADDLEFLEX_OT_export_kit,
+    fabrication.SADDLEFLEX_OT_export_robot,
     files.SADDLEFLEX_OT_add_example,
     files.SADDLEFLEX_OT_import_framework,
     files.SADDLEFLEX_OT_export_framework,

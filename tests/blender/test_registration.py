@@ -19,6 +19,7 @@ def test_the_operators_are_those_promised():
         *("drag", "set_length", "release_length", "add_landscape"),
         *("search", "bake", "keep", "clear"),
         *("set_crank", "map_motion", "add_empties", "dress", "undress", "export_gltf"),
+        *("make_parts", "remove_parts", "export_kit", "export_robot"),
     }
 
 
@@ -31,8 +32,11 @@ def test_switching_off_leaves_nothing_behind():
     assert not [handler for handler in handlers if handler.__module__.startswith("saddleflex")]
 
 
-def test_switching_on_does_not_load_scipy(tmp_path):
-    script = "import bpy, saddleflex, sys; saddleflex.register(); assert 'scipy' not in sys.modules"
+def test_switching_on_does_not_load_the_heavy_libraries(tmp_path):
+    script = (
+        "import bpy, saddleflex, sys; saddleflex.register(); "
+        "assert not {'scipy', 'manifold3d', 'ezdxf'} & set(sys.modules)"
+    )
     subprocess.run([sys.executable, "-c", script], check=True, cwd=tmp_path, timeout=60)
 
 

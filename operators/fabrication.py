@@ -1,0 +1,79 @@
+"""Export a kit to print or cut, and a robot model."""
+
+from pathlib import Path
+
+import bpy
+from bpy.props import StringProperty
+from bpy.types import Context, Event, Object
+from bpy_extras.io_utils import ExportHelper
+
+from ..fabrication.robot import DENSITY
+from ..scene.choreography import crank_named
+from ..scene.drawing import read_drawing
+from ..scene.kit_settings import scale_text, to_build
+from ..scene.saved import saved
+from ..solver.errors import InputError
+from ..solver.steps import finish
+from .base import MeshOperator, Status
+
+
+class SADDLEFLEX_OT_export_kit(MeshOperator):
+    """Write the kit into a folder: STL, 3MF, DXF, SVG, a bill of materials and a drawing"""
+
+    bl_idname = "saddleflex.export_kit"
+    bl_label = "Export Kit"
+    bl_options = set()
+
+    directory: StringProperty(name="Folder", subtype="DIR_PATH")
+
+    @classmethod
+    def obstacle(cls, obj: Object) -> str | None:
+        return None  # it only reads, so library data will do
+
+    def invoke(self, context: Context, event: Event) -> Status:
+        context.window_manager.fileselect_add(self)
+        return {"RUNNING_MODAL"}
+
+    def run(self, context: Context, obj: Object) -> None:
+        from ..fabrication.kit.design import kit_steps
+        from ..fabrication.kit.export import write_kit
+
+        if not self.directory:
+            raise InputError("No folder was chosen.", "Give the folder to write the kit into.")
+        drawing, folder = read_drawing(obj, context.scene), Path(bpy.path.abspath(self.directory))
+        _, framework, sizes = to_build(obj, drawing)
+        with drawing.blaming_mesh():
+            kit = write_kit(finish(kit_steps(framework, sizes)), folder)
+        wrote = f"Wrote {len(kit.files)} files to {folder}. {scale_text(drawing, kit.scale)}"
+        self.report({"WARNING" if kit.note else "INFO"}, f"{wrote} {kit.note}".strip())
+
+
+class SADDLEFLEX_OT_export_robot(MeshOperator, ExportHelper):  # type: ignore[misc]
+    """Write the kit as a robot model: MJCF if the name ends in .xml, or URDF if in .urdf"""
+
+    bl_idname = "saddleflex.export_robot"
+    bl_label = "Export Robot"
+    bl_options = set()
+
+    filename_ext = ".xml"
+    check_extension = None  # the extension picks the format, so leave it as typed
+    filter_glob: StringProperty(default="*.xml;*.urdf", options={"HIDDEN"})
+
+    @classmethod
+    def obstacle(cls, obj: Object) -> str | None:
+        return None  # it only reads, so library data will do
+
+    def run(self, context: Context, obj: Object) -> None:
+        from ..fabrication.robot.export import robot_steps
+
+        if not self.properties.filepath:
+            raise InputError("No file was chosen.", "Give a name that ends in .xml or .urdf.")
+        path = Path(bpy.path.abspath(self.properties.filepath))
+        drawing, drive = read_drawing(obj, context.scene), saved(obj).motion.drive
+        _, framework, sizes = to_build(obj, drawing)
+        with drawing.blaming_mesh():
+            crank = crank_named(framework, drive) if drive else None
+            robot = finish(robot_steps(framework, path, sizes, crank, DENSITY))
+        motor = f", with a motor on {'-'.join(robot.crank)}" if robot.crank else ""
+        wrote = f"Wrote {' and '.join(robot.files)}{motor}. {scale_text(drawing, robot.scale)}"
+        self.report({"WARNING" if robot.note else "INFO"}, f"{wrote} {robot.note}".strip())

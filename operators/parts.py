@@ -1,0 +1,114 @@
+"""Make a kit's parts as objects that move with the bake, and remove them."""
+
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
+
+from bpy.types import Context, Object
+
+from ..scene.bake import write_bake
+from ..scene.drawing import Drawing, read_drawing
+from ..scene.elements import object_mode
+from ..scene.keyframes import Keyframes, keyframe_steps
+from ..scene.keys import BAKE, check_keys, keys_named
+from ..scene.kit_motion import baked_poses, fitting, follow_bake, kit_objects
+from ..scene.kit_objects import remove_kit, write_kit_objects
+from ..scene.kit_settings import to_build
+from ..scene.legs import Timing, leg_along, round_trip, timed
+from ..scene.saved import saved, writable
+from ..solver.framework import Framework
+from ..solver.steps import Progress, Steps
+from .base import KeyOperator, counted
+from .job import JobOperator
+
+if TYPE_CHECKING:
+    from ..fabrication.kit.design import Kit
+    from ..fabrication.kit.pieces import Piece
+
+
+@dataclass(frozen=True)
+class _Designed:
+    """motion: what to bake, or None to keep the bake that there is."""
+
+    drawing: Drawing
+    result: int
+    source: Framework
+    kit: "Kit"
+    pieces: list["Piece"]
+    motion: Keyframes | None
+
+
+class SADDLEFLEX_OT_make_parts(JobOperator):
+    """Build the selected result, or else the drawing, from parts that move without colliding"""
+
+    bl_idname = "saddleflex.make_parts"
+    bl_label = "Make Parts"
+
+    def work(self, context: Context, obj: Object) -> Steps[_Designed]:
+        # These load scipy and manifold3d, which Blender's start-up need not wait for.
+        from ..fabrication.kit.design import kit_steps
+        from ..fabrication.kit.pieces import pieces_of
+
+        check_keys(obj)
+        drawing = read_drawing(obj, context.scene)
+        number, framework, sizes = to_build(obj, drawing)
+        yield Progress(0.0, "Tracing")
+        with drawing.blaming_mesh():
+            kit = yield from kit_steps(framework, sizes)
+        pieces = []
+        for piece in pieces_of(kit):
+            yield Progress(1.0, f"Shaping {piece.name}")
+            pieces.append(piece)
+        motion = None
+        if not _has_users_bake(obj, drawing, number, kit):
+            motion = yield from _clear_motion_steps(kit)
+        return _Designed(drawing, number, framework, kit, pieces, motion)
+
+    def commit(self, context: Context, obj: Object, outcome: _Designed) -> None:
+        drawing, settings = outcome.drawing, saved(obj).motion
+        write_kit_objects(obj, drawing, outcome.source, outcome.kit, outcome.pieces)
+        if outcome.motion is None:
+            follow_bake(obj, drawing)
+        else:
+            placing = {"first_frame": settings.start, "loop": settings.loop}
+            write_bake(obj, context.scene, drawing, outcome.motion, outcome.result, **placing)
+        made = writable(obj).kit
+        made.own_bake = outcome.motion is not None
+        parts = counted(len(outcome.kit.mechanism.bodies), "part")
+        stack = f" in {counted(made.layers, 'layer')}" if made.layers else ""
+        self.report({"INFO"}, f"Made {parts}{stack}. {made.summary}")
+        if warning := f"{made.note} {made.bake_note}".strip():
+            self.report({"WARNING"}, warning)
+
+
+def _has_users_bake(obj: Object, drawing: Drawing, result: int, kit: "Kit") -> bool:
+    """Whether the user has baked a motion that these parts can follow."""
+    data = saved(obj)
+    if not keys_named(obj, BAKE) or data.baked != result or data.kit.own_bake:
+        return False
+    rest = kit.mechanism.framework.joints * drawing.unit_size / kit.mechanism.scale
+    groups = [body.joints.tolist() for body in kit.mechanism.bodies]
+    return bool(fitting(rest, groups, baked_poses(obj, drawing)).any())
+
+
+def _clear_motion_steps(kit: "Kit") -> Steps[Keyframes]:
+    """The motion that the kit is clear for, in the units of the drawing."""
+    legs = [leg for path in kit.paths for leg in round_trip([leg_along(path)])]
+    motion = yield from keyframe_steps(kit.mechanism.framework, timed(legs, Timing()))
+    lengths = (motion.joints, motion.arriving, motion.leaving)
+    joints, arriving, leaving = (array / kit.mechanism.scale for array in lengths)
+    return Keyframes(motion.frames, joints, arriving, leaving, motion.stretch)
+
+
+class SADDLEFLEX_OT_remove_parts(KeyOperator):
+    """Remove the objects that Make Parts added. The bake stays"""
+
+    bl_idname = "saddleflex.remove_parts"
+    bl_label = "Remove Parts"
+
+    @classmethod
+    def obstacle(cls, obj: Object) -> str | None:
+        return super().obstacle(obj) or (None if kit_objects(obj) else "There are no parts")
+
+    def run(self, context: Context, obj: Object) -> None:
+        with object_mode(obj):
+            remove_kit(obj)
