@@ -33,7 +33,11 @@ def _demo(options: Namespace) -> int:
     arguments: list[str | Path] = [ROOT / "out"]
     if options.readme:
         arguments += ["--copy-picture-to", ROOT / "docs" / "images"]
-    return _environment(options).run(ROOT / "tools" / "demo.py", *arguments)
+    environment = _environment(options)
+    status = environment.run(ROOT / "tools" / "demo.py", *arguments)
+    if options.readme and not status:
+        return environment.run(ROOT / "tools" / "demo_kits.py", ROOT / "docs/images/kits.png")
+    return status
 
 
 def _test(options: Namespace) -> int:
@@ -96,7 +100,7 @@ def _parser() -> ArgumentParser:
             help="the version of bpy (default: 4.5, or 5.2 if only its Python is installed)",
         )
     demo.add_argument(
-        "--readme", action="store_true", help="also renew the picture in docs/images/"
+        "--readme", action="store_true", help="also renew the pictures in docs/images/"
     )
     dist.add_argument("--platform", choices=read_toml(MANIFEST)["platforms"], help="this one only")
     add("bench", _bench).add_argument("groups", nargs="*", help="files of benchmarks/, by stem")
