@@ -5,17 +5,16 @@ import os
 import sys
 from argparse import ArgumentParser, Namespace
 from collections.abc import Iterator
-from contextlib import ExitStack, contextmanager, redirect_stdout
+from contextlib import ExitStack, contextmanager, redirect_stdout, suppress
 from importlib import import_module
 from pathlib import Path
 from tempfile import TemporaryFile
+from typing import NoReturn
 
 from ..formats.files import load
 from ..formats.text import unwritable
 from ..solver.errors import InputError, listing
-from ..solver.framework import Framework
-from ..solver.search.results import Kind
-from ..solver.search.run import search_steps
+from ..solver.search.choice import chosen_result_steps
 from .output import Answer, with_progress
 from .trace import add_motion_choice, motion_choice
 
@@ -48,7 +47,9 @@ def run(options: Namespace) -> Answer:
         from ..scene.film import empty_blender, write_film
         from ..scene.legs import Timing
 
-        result, framework = _starting_point(framework, options.result)
+        if (result := options.result) is not None or framework.free.any():
+            result, chosen = with_progress(chosen_result_steps(framework, result))
+            framework = chosen.framework
         choice["direction"] = choice["direction"] or 0
         planned = with_progress(choreography_steps(framework, Timing(frames), **choice))
         frames = round(planned.motion.frames[-1]) + 1
@@ -68,6 +69,15 @@ def run(options: Namespace) -> Answer:
     )
 
 
+def exit_blender(status: int) -> NoReturn:
+    """End the process before bpy shuts down, which can crash, hang or print to standard output."""
+    with suppress(OSError):
+        sys.stdout.flush()
+        sys.stderr.flush()
+        Path(import_module("bpy").app.tempdir).rmdir()
+    os._exit(status)
+
+
 def _checked(options: Namespace) -> list[int]:
     """Frames, pixels and samples. Refuse now what would otherwise fail after the rendering."""
     out = options.out
@@ -85,23 +95,6 @@ def _checked(options: Namespace) -> list[int]:
             raise InputError(f"--{flag} is {value}.", f"Give a number from {least} to {most}.")
         values.append(value or default)
     return values
-
-
-def _starting_point(framework: Framework, wanted: int | None) -> tuple[int | None, Framework]:
-    if not framework.free.any():
-        if wanted is not None:
-            raise InputError("No bar is free, so there are no results.", "Leave out --result.")
-        return None, framework
-    results = with_progress(search_steps(framework)).results
-    if wanted is None:
-        wanted = next((n for n, r in enumerate(results, start=1) if r.kind == Kind.SADDLE), None)
-    if wanted is None or not results:
-        raise InputError(
-            "The search found no saddle.", "Free another bar, or choose from `search` by --result."
-        )
-    if not 1 <= wanted <= len(results):
-        raise InputError(f"There is no result {wanted}.", f"Give one from 1 to {len(results)}.")
-    return wanted, results[wanted - 1].framework
 
 
 def _require_blender() -> None:

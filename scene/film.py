@@ -1,6 +1,7 @@
 """From a framework to a video, picture, .blend or .glb, in a Blender with no window."""
 
 from pathlib import Path
+from tempfile import TemporaryDirectory
 from typing import Any
 
 import bpy
@@ -49,7 +50,7 @@ def write_film(
         else:
             radius, normal = radius_for(drawing), plane_normal(drawing, np.eye(3))
             behind = 0 if normal is None else 2 * radius * normal
-            poses = baked_motion(obj, np.eye(3)).joints - behind
+            poses = baked_motion(obj, np.eye(3)).finely(4) - behind
             add_trails(scene, "Trails", poses, radius / 4, _TRAIL)
             render_picture(scene, scratch)
 
@@ -81,11 +82,13 @@ def _render_video(scene: Any, path: Path) -> None:
     render.ffmpeg.format, render.ffmpeg.codec = "MPEG4", "H264"
     render.ffmpeg.constant_rate_factor = "HIGH"
     # Blender reads # and braces in an output path as patterns, so keep the user's out of it.
-    render.filepath = str(Path(bpy.app.tempdir) / "film.mp4")
-    bpy.ops.render.render(animation=True)
-    if not Path(render.filepath).is_file():
-        raise InputError("Blender wrote no video.", "Write a .blend, and render it in Blender.")
-    path.write_bytes(Path(render.filepath).read_bytes())
+    with TemporaryDirectory() as folder:
+        film = Path(folder) / "film.mp4"
+        render.filepath = str(film)
+        bpy.ops.render.render(animation=True)
+        if not film.is_file():
+            raise InputError("Blender wrote no video.", "Write a .blend, and render it in Blender.")
+        path.write_bytes(film.read_bytes())
 
 
 def _prepare(scene: Scene) -> None:

@@ -38,6 +38,12 @@ class Keyframes:
         handles = _handles(self.frames, self.joints, self.arriving, self.leaving)
         return np.concatenate([self.joints, *handles])
 
+    def finely(self, parts: int) -> Floats:
+        """The joints at the keyframes, and between them so that each interval is in `parts`."""
+        curves = self.frames, self.joints, self.arriving, self.leaving
+        within = np.stack([_between(*curves, part / parts) for part in range(parts)], axis=1)
+        return np.concatenate([*within, self.joints[-1:]])
+
     def then(self, later: "Keyframes") -> "Keyframes":
         """This motion followed by one that starts where it ends."""
         return Keyframes(
@@ -93,16 +99,19 @@ def _handles(
     return joints[:-1] + thirds * leaving[:-1], joints[1:] - thirds * arriving[1:]
 
 
+def _between(frames: Floats, joints: Floats, arriving: Floats, leaving: Floats, t: float) -> Floats:
+    """The joints at the fraction t of each interval."""
+    (handle_out, handle_in), s = _handles(frames, joints, arriving, leaving), 1 - t
+    return s**3 * joints[:-1] + 3 * s * t * (s * handle_out + t * handle_in) + t**3 * joints[1:]
+
+
 def _stretch_between(
     framework: Framework, locked: Mask, frames: Floats, joints: Floats, velocities: Floats
 ) -> Floats:
     """The worst relative error of a locked bar within each interval."""
-    start, end = joints[:-1], joints[1:]
-    handle_out, handle_in = _handles(frames, joints, velocities, velocities)
     errors = []
     for t in _PROBES:
-        s = 1 - t
-        between = s**3 * start + 3 * s * t * (s * handle_out + t * handle_in) + t**3 * end
+        between = _between(frames, joints, velocities, velocities, t)
         stretch = np.abs(framework.measure(between) / framework.lengths - 1)
         errors.append(stretch[:, locked].max(axis=1, initial=0.0))
     return np.max(errors, axis=0)

@@ -10,8 +10,7 @@ from ..errors import InputError
 from ..framework import METRES_PER_UNIT, BarKey, Framework
 from ..motion.departures import steady_neighbourhood
 from ..neighbourhood import Neighbourhood
-from ..search.results import Kind
-from ..search.run import search_steps
+from ..search.choice import chosen_result_steps
 from ..steps import Steps, finish
 from .relation import length_relation
 from .steering import Steering, best_steering
@@ -116,8 +115,6 @@ def _usual_error(framework: Framework) -> float:
 def _branch_point(
     framework: Framework, result: int | None
 ) -> Steps[tuple[int | None, Neighbourhood]]:
-    if result is not None and not (isinstance(result, int | np.integer) and result >= 1):
-        raise InputError(f"There is no result {result}.", "Results are numbered from 1.")
     if result is None:
         try:
             if (local := steady_neighbourhood(framework)).branches:
@@ -125,24 +122,15 @@ def _branch_point(
         except InputError:
             if not framework.free.any():  # else it may yet close at another free length
                 raise
-    if not framework.free.any():
-        if result is not None:
-            raise InputError("No bar is free, so there are no results.", "Ask for no result.")
-        raise InputError(
-            "The framework is not at a branch point, and has no free bar to search with.",
-            'Mark a bar "free", or give a saddle that `search --save` wrote.',
-        )
-    results = (yield from search_steps(framework)).results
-    if result is None:
-        result = next((n for n, r in enumerate(results, start=1) if r.kind is Kind.SADDLE), None)
-    if result is None or not results:
-        raise InputError("The search found no saddle.", "Free another bar; `survey` ranks them.")
-    if result > len(results):
-        raise InputError(f"There is no result {result}.", f"Give one from 1 to {len(results)}.")
-    chosen = results[result - 1]
+        if not framework.free.any():
+            raise InputError(
+                "The framework is not at a branch point, and has no free bar to search with.",
+                'Mark a bar "free", or give a saddle that `search --save` wrote.',
+            )
+    result, chosen = yield from chosen_result_steps(framework, result)
     if not (local := steady_neighbourhood(chosen.framework)).branches:
         raise InputError(
             f"Result {result} ({chosen.kind}) is not a branch point.",
             "Choose a saddle from those that `search` lists.",
         )
-    return int(result), local
+    return result, local

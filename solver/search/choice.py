@@ -1,0 +1,27 @@
+"""The one result of a search that a command goes on with."""
+
+import numpy as np
+
+from ..errors import InputError
+from ..framework import Framework
+from ..steps import Steps
+from .results import Kind, SingularConfiguration
+from .run import search_steps
+
+
+def chosen_result_steps(
+    framework: Framework, number: int | None
+) -> Steps[tuple[int, SingularConfiguration]]:
+    """The result of this number, counted from 1, or else the nearest saddle; with its number."""
+    if number is not None and not (isinstance(number, int | np.integer) and number >= 1):
+        raise InputError(f"There is no result {number}.", "Results are numbered from 1.")
+    if not framework.free.any():
+        raise InputError("No bar is free, so there are no results.", "Ask for no result.")
+    results = (yield from search_steps(framework)).results
+    if number is None:
+        number = next((n for n, r in enumerate(results, start=1) if r.kind is Kind.SADDLE), None)
+    if number is None or not results:
+        raise InputError("The search found no saddle.", "Free another bar; `survey` ranks them.")
+    if number > len(results):
+        raise InputError(f"There is no result {number}.", f"Give one from 1 to {len(results)}.")
+    return int(number), results[number - 1]
