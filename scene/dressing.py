@@ -1,5 +1,6 @@
 """Make a framework ready to render, and take that off again."""
 
+from collections.abc import Iterator
 from typing import Any
 
 import bpy
@@ -9,6 +10,7 @@ from bpy.types import Object, Scene
 from ..solver.arrays import Floats
 from .attachments import ROLE, attached, discard
 from .drawing import Drawing
+from .landscape import LANDSCAPE
 from .materials import Colour, material
 from .playback import baked_motion
 from .poses import plane_normal
@@ -25,12 +27,12 @@ def radius_for(drawing: Drawing) -> float:
 
 
 def dress(obj: Object, scene: Scene, drawing: Drawing, pixels: int | None = None) -> None:
-    """Frame every dressed framework. With `pixels`, shape the picture to them as well."""
+    """Frame the dressed frameworks and the landscapes. With `pixels`, shape the picture too."""
     for tubes in attached(obj, TUBES):
         discard(tubes)
     radius = radius_for(drawing)
     add_tubes(obj, radius, Style())
-    points = np.concatenate([_places(dressed) for dressed in _dressed_in(scene)])
+    points = np.concatenate([*map(_places, _dressed_in(scene)), *_landscape_corners(scene)])
     normal = plane_normal(drawing, np.array(obj.matrix_world)[:3, :3])
     extent = np.ptp(points @ view_axes(points, normal)[:2].T, axis=0)
     margin = PIN * radius + 0.05 * extent.max()
@@ -62,6 +64,13 @@ def add_trails(scene: Scene, name: str, poses: Floats, radius: float, colour: Co
 
 def _dressed_in(scene: Scene) -> list[Object]:
     return [obj.parent for obj in scene.objects if obj.get(ROLE) == TUBES and obj.parent]
+
+
+def _landscape_corners(scene: Scene) -> Iterator[Floats]:
+    for obj in scene.objects:
+        if obj.get(ROLE) == LANDSCAPE and not obj.hide_render:
+            matrix = np.array(obj.matrix_world)
+            yield np.array(obj.bound_box) @ matrix[:3, :3].T + matrix[:3, 3]
 
 
 def _places(obj: Object) -> Floats:

@@ -11,10 +11,12 @@ from mathutils import Matrix
 
 from ..solver.arrays import Floats, norms, unit
 from ..solver.search.results import Kind
+from .attachments import ROLE
 
 if TYPE_CHECKING:
     from ..solver.search.terrain import Sheet
 
+LANDSCAPE = "Landscape"
 # The mesh spans -1 to 1 in each angle, and this much in energy.
 _HEIGHT = 0.9
 _BASE = 1.08
@@ -57,6 +59,7 @@ def add_landscape(
     built.free()
 
     obj = bpy.data.objects.new(name, mesh)
+    obj[ROLE] = LANDSCAPE
     half = np.ptp(beside, axis=0).max() / 2
     obj.scale = (half, half, half)
     obj.location = (beside[:, 0].max() + 1.4 * half, beside[:, 1].mean(), beside[:, 2].min())

@@ -6,6 +6,7 @@ from pathlib import Path
 import bpy
 import numpy as np
 
+from frameworks import path_of
 from saddleflex.scene.saved import unpack
 
 import bmesh  # isort: skip (it exists only once bpy is loaded)
@@ -76,7 +77,7 @@ def add_example(name):
 
 
 def import_case(name):
-    ops.import_framework(filepath=str(CASES / f"{name}.json"))
+    ops.import_framework(filepath=str(path_of(name)))
     return bpy.context.object
 
 

@@ -8,12 +8,6 @@ import numpy as np
 import pytest
 
 import saddleflex
-from saddleflex.scene.bake import write_bake
-from saddleflex.scene.drawing import read_drawing
-from saddleflex.scene.keyframes import keyframe_steps
-from saddleflex.scene.legs import leg_along, round_trip
-from saddleflex.solver.motion.trace import path_steps
-from saddleflex.solver.steps import finish
 from studio import (
     CASES,
     EXPECTED,
@@ -119,13 +113,12 @@ def test_figure_eight_leaves_along_both_directions():
 
 def test_an_open_branch_goes_there_and_back():
     framework = saddleflex.load(CASES / "rocker.json")
-    [loop] = finish(path_steps(framework))
-    legs = round_trip([leg_along(loop).part(0, 0.5)])
-    obj, scene = import_case("rocker"), bpy.context.scene
-    write_bake(obj, scene, read_drawing(obj, scene), finish(keyframe_steps(framework, legs)), -1)
+    [branch] = saddleflex.trace(framework, drive=("A", "B")).branches
+    obj = import_case("rocker")
+    ops.bake(drive="A-B")
     frames = played(obj)
     assert np.abs(frames - frames[::-1]).max() < 1e-5
-    assert np.abs(frames[len(frames) // 2, :, :2] - loop.sample([0.5])[0]).max() < 1e-5
+    assert np.abs(frames[len(frames) // 2, :, :2] - branch.frames[-1]).max() < 1e-5
     assert_bars_hold(obj, framework.lengths)
 
 

@@ -30,6 +30,7 @@ def walkthrough(folder):
         drag_result,
         bake,
         landscape,
+        dress,
     ):
         yield from step(user)
         print(f"ok  {step.__name__}", flush=True)
@@ -224,3 +225,14 @@ def landscape(user):
     view.view_rotation, view.view_perspective = (0.9, 0.42, 0.05, 0.1), "PERSP"
     yield from user.look("landscape")
     assert bpy.data.objects["Heptagon 1 Landscape"].data.polygons
+
+
+def dress(user):
+    yield from user.click("saddleflex.bake")
+    yield from user.wait_for_job()
+    yield from user.click("saddleflex.dress")
+    assert bpy.context.scene.camera.name == "Saddleflex Camera"
+    user.area.spaces[0].region_3d.view_perspective = "CAMERA"
+    yield from user.look("dressed")
+    yield from undo(user)
+    assert not active().children
