@@ -15,6 +15,8 @@ from demo_scenes import stage_picture
 from saddleflex.scene.film import render_picture, save_blend
 
 EXAMPLE = "heptagon-1"
+# Whole frames alone would give the trails corners.
+POSES_PER_FRAME = 4
 
 
 def main() -> None:
@@ -42,7 +44,7 @@ def main() -> None:
     lengths = framework.measure(frames)
     print(
         f"\n{EXAMPLE} is singular when its free bar is {lengths[-1, framework.free][0]:.6f} long.\n"
-        f"Baked {len(branches)} branches in {len(frames)} frames; "
+        f"Baked {len(branches)} branches in {len(frames[::POSES_PER_FRAME])} frames; "
         f"every bar holds to {np.abs(lengths / lengths[-1] - 1).max():.0e}.\n"
         f"Animation: {blend}\nPicture:   {picture}"
     )
@@ -62,11 +64,12 @@ def _search_and_bake() -> Any:
 
 
 def _play(baked: Any) -> np.ndarray:
-    """The joints on every frame as Blender plays them, so that the picture shows the real bake."""
+    """The joints as Blender plays them, so that the picture shows the real bake."""
     scene: Any = bpy.context.scene
     frames = []
-    for frame in range(scene.frame_start, scene.frame_end + 1):
-        scene.frame_set(frame)
+    for pose in range(POSES_PER_FRAME * (scene.frame_end - scene.frame_start) + 1):
+        frame, part = divmod(pose, POSES_PER_FRAME)
+        scene.frame_set(scene.frame_start + frame, subframe=part / POSES_PER_FRAME)
         mesh = baked.evaluated_get(bpy.context.evaluated_depsgraph_get()).data
         frames.append([tuple(vertex.co) for vertex in mesh.vertices])
     scene.frame_set(scene.frame_start)
