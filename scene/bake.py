@@ -63,6 +63,7 @@ def write_bake(
 def clear_bake(obj: Object) -> None:
     """Give the drawing back: remove the bake and the preview, and select no result."""
     _remove_bake(obj)
+    writable(obj).designs.sliding = False
     if empties := empties_of(obj):
         try:
             write_empties(obj, read_drawing(obj, obj.users_scene[0]))

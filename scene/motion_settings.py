@@ -7,11 +7,13 @@ from bpy.types import Object, PropertyGroup
 
 from ..solver.errors import listing
 from ..solver.framework import Framework
+from .designs import shown_design
 from .drawing import Drawing
 from .fingerprint import fingerprint
 from .legs import Timing
 from .results import are_current, result_joints, result_number
 from .saved import saved, writable
+from .snapping import is_snapped
 
 if TYPE_CHECKING:
     from ..solver.motion.chart import MotionMap
@@ -95,9 +97,12 @@ def timing_of(obj: Object) -> Timing:
 def starting_point(
     obj: Object, drawing: Drawing, result: int = -1, *, driven: bool = False
 ) -> tuple[int, Framework]:
-    """The configuration that a bake starts from, and its result's number; -1 is the drawing."""
+    """The configuration that a bake starts from, and its result's number or else -1."""
+    if result < 0 and (design := shown_design(obj, drawing)):
+        return -1, design
     on_show = saved(obj).selected >= 0 and are_current(obj, drawing)
-    if result < 0 and not on_show and (driven or not drawing.framework.free.any()):
+    as_drawn = driven or not drawing.framework.free.any() or is_snapped(obj, drawing)
+    if result < 0 and not on_show and as_drawn:
         return -1, drawing.framework
     number = result_number(obj, result)
     # The result's own lengths: the drawing's jitter with the object's float32 matrix.

@@ -12,30 +12,25 @@ from bpy.props import (
     PointerProperty,
     StringProperty,
 )
-from bpy.types import Context, Object, PropertyGroup
+from bpy.types import Context, PropertyGroup
 
 from ..solver.search.results import Kind
+from .design_settings import SavedDesigns, attach_slider, detach_slider
 from .filters import ANY_KIND
 from .kit_settings import SavedKit, attach_preset, detach_preset
 from .motion_settings import SavedMotion
 from .preview import show_selected
-from .saved import PROPERTY, mesh_of
+from .saved import PROPERTY, mesh_of, owner
 from .survey import select_candidate
 
 
-def _owner(data: "SavedData", context: Context) -> Object | None:
-    # The active object comes first: linked duplicates share the mesh but not the scale.
-    objects = (context.view_layer.objects.active, *context.scene.objects)
-    return next((obj for obj in objects if obj is not None and obj.data == data.id_data), None)
-
-
 def _on_pick(data: "SavedData", context: Context) -> None:
-    if (obj := _owner(data, context)) and not mesh_of(obj).is_editmode:
+    if (obj := owner(data, context)) and not mesh_of(obj).is_editmode:
         show_selected(obj, context.scene)
 
 
 def _on_pick_candidate(data: "SavedData", context: Context) -> None:
-    if obj := _owner(data, context):
+    if obj := owner(data, context):
         select_candidate(obj, context.scene)
 
 
@@ -172,6 +167,7 @@ class SavedData(PropertyGroup):
     surveyed: StringProperty(description="The fingerprint of the surveyed framework, all locked")
 
     motion: PointerProperty(type=SavedMotion)
+    designs: PointerProperty(type=SavedDesigns)
     kit: PointerProperty(type=SavedKit)
     baked: IntProperty(default=-1, description="The result that is baked, or -1")
     made_basis: BoolProperty(description="Whether the mesh had no shape keys of its own")
@@ -195,10 +191,12 @@ def attach() -> None:
         options=set(),
     )
     attach_preset()
+    attach_slider()
     setattr(bpy.types.Mesh, PROPERTY, PointerProperty(type=SavedData))  # type: ignore[func-returns-value]
 
 
 def detach() -> None:
     delattr(bpy.types.Mesh, PROPERTY)
     detach_preset()
+    detach_slider()
     del SavedData.selected, SavedData.candidate

@@ -4,7 +4,7 @@ from base64 import b64decode, b64encode
 from typing import TYPE_CHECKING, cast
 
 import numpy as np
-from bpy.types import Mesh, Object
+from bpy.types import Context, Mesh, Object, PropertyGroup
 
 from ..solver.arrays import Floats
 from ..solver.errors import InputError
@@ -22,6 +22,12 @@ def mesh_of(obj: Object) -> Mesh:
 
 def saved(obj: Object) -> "SavedData":
     return getattr(obj.data, PROPERTY)
+
+
+def owner(data: PropertyGroup, context: Context) -> Object | None:
+    # The active object comes first: linked duplicates share the mesh but not the scale.
+    objects = (context.view_layer.objects.active, *context.scene.objects)
+    return next((obj for obj in objects if obj is not None and obj.data == data.id_data), None)
 
 
 def check_version(obj: Object) -> None:

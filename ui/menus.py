@@ -33,6 +33,9 @@ class SADDLEFLEX_MT_framework(Menu):
         for name in ("survey", "search", "bake", "keep", "clear"):
             layout.operator(f"saddleflex.{name}")
         layout.separator()
+        for name in ("snap", "trace_designs", "adopt_design"):
+            layout.operator(f"saddleflex.{name}")
+        layout.separator()
         for name in ("set_crank", "map_motion", "add_empties", "dress", "undress"):
             layout.operator(f"saddleflex.{name}")
         layout.separator()

@@ -11,6 +11,7 @@ from ..scene.saved import saved
 from ..solver.errors import listing
 from ..solver.framework import AXES, Framework
 from .animation import draw_bake_options, draw_render
+from .designs import draw_designs
 from .parts import draw_parts
 from .results import draw_results
 from .state import State, state_of
@@ -42,6 +43,7 @@ class SADDLEFLEX_PT_main(Panel):
             ("Marks", _draw_marks),
             ("Survey", draw_survey),
             ("Search", _draw_search),
+            ("Designs", draw_designs),
             ("Motion", _draw_bake),
             ("Render", draw_render),
             ("Parts", draw_parts),

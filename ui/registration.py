@@ -7,6 +7,7 @@ import bpy
 from ..operators import (
     animation,
     bake,
+    designs,
     drag,
     dressing,
     fabrication,
@@ -18,7 +19,7 @@ from ..operators import (
     search,
     survey,
 )
-from ..scene import kit_settings, motion_settings, properties
+from ..scene import design_settings, kit_settings, motion_settings, properties
 from . import menus, overlay, panel, state, tool
 from .results import SADDLEFLEX_UL_results
 from .survey import SADDLEFLEX_UL_candidates
@@ -32,6 +33,9 @@ _CLASSES = (
     motion_settings.SavedBranchPoint,
     motion_settings.SavedMotion,
     kit_settings.SavedKit,
+    design_settings.SavedChange,
+    design_settings.SavedTransition,
+    design_settings.SavedDesigns,
     properties.SavedData,
     marks.SADDLEFLEX_OT_set_free_bar,
     marks.SADDLEFLEX_OT_lock_bar,
@@ -44,6 +48,9 @@ _CLASSES = (
     survey.SADDLEFLEX_OT_survey,
     survey.SADDLEFLEX_OT_free_candidate,
     search.SADDLEFLEX_OT_search,
+    designs.SADDLEFLEX_OT_snap,
+    designs.SADDLEFLEX_OT_trace_designs,
+    designs.SADDLEFLEX_OT_adopt_design,
     bake.SADDLEFLEX_OT_bake,
     bake.SADDLEFLEX_OT_keep,
     bake.SADDLEFLEX_OT_clear,

@@ -69,7 +69,8 @@ class Sketch:
         at_rest = same_pose(state.shown.framework.joints, self._joints)
         result = None if state.result is None else data.results[state.result]
         if analysis := state.shown.analysis:
-            subject = result.name if result else "As drawn"
+            unlisted = "As drawn" if state.shown.describes(state.drawn.framework) else "Design"
+            subject = result.name if result else unlisted
             moved = "" if at_rest else ". Now moved away"
             self.caption.insert(0, (f"{subject}: {judgement(analysis)}{moved}", WHITE))
 

@@ -7,6 +7,7 @@ import bpy
 from bpy.app.handlers import persistent
 from bpy.types import Object, Scene
 
+from ..scene.designs import shown_design
 from ..scene.dragging import JointDrag
 from ..scene.drawing import Drawing, read_drawing
 from ..scene.keys import check_keys
@@ -28,7 +29,7 @@ _CHANGES = ("depsgraph_update_post", "undo_post", "redo_post")
 class State:
     """Each part is None if it could not be had, and then `problem` may say why.
 
-    drawn, shown: of the drawing, and of what the viewport shows: `result`, or else the drawing.
+    drawn, shown: of the drawing, and of what the viewport shows: `result`, a design or the drawing.
     """
 
     drawing: Drawing | None = None
@@ -100,6 +101,8 @@ def _read_state(obj: Object, scene: Scene) -> State:
         drawn = shown = _findings_of(drawing.framework)
         if (result := shown_result(obj, drawing)) is not None:
             shown = _findings_of(singular_framework(obj, drawing, result))
+        elif obj.mode != "EDIT" and (design := shown_design(obj, drawing)):
+            shown = _findings_of(design)
     except InputError as error:
         refusal = error
     stale = bool(saved(obj).results) and not (drawing and are_current(obj, drawing))

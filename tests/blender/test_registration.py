@@ -17,6 +17,7 @@ def test_the_operators_are_those_promised():
         *("set_free_bar", "lock_bar", "pin", "unpin"),
         *("survey", "free_candidate"),
         *("drag", "set_length", "release_length", "add_landscape"),
+        *("snap", "trace_designs", "adopt_design"),
         *("search", "bake", "keep", "clear"),
         *("set_crank", "map_motion", "add_empties", "dress", "undress", "export_gltf"),
         *("make_parts", "remove_parts", "export_kit", "export_robot"),

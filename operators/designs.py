@@ -1,0 +1,124 @@
+"""Snap the drawing to a branch point, trace a curve of singular designs, and adopt one."""
+
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
+
+import numpy as np
+from bpy.types import Context, Object
+
+from ..scene.bake import clear_bake
+from ..scene.design_plot import remove_plot, write_plot
+from ..scene.designs import DESIGNS, curve_is_current, curve_points, picked_design, store_curve
+from ..scene.drawing import Drawing, read_drawing
+from ..scene.elements import object_mode
+from ..scene.keys import check_keys
+from ..scene.results import result_number
+from ..scene.saved import saved, writable
+from ..scene.showing import singular_framework
+from ..scene.snapping import write_singular
+from ..scene.units import length_text
+from ..solver.framework import Framework
+from ..solver.steps import Progress, Steps
+from .base import KeyOperator, counted, result_property, without_results
+from .job import JobOperator
+
+if TYPE_CHECKING:
+    from ..solver.designs.design_curve import DesignCurve
+
+
+@dataclass(frozen=True)
+class _Traced:
+    drawing: Drawing
+    curve: "DesignCurve"
+    designs: list[Framework]
+
+
+class SADDLEFLEX_OT_snap(JobOperator):
+    """Move the drawing to the nearest branch point. Pins and given lengths stay"""
+
+    bl_idname = "saddleflex.snap"
+    bl_label = "Snap to Singular"
+
+    def work(self, context: Context, obj: Object) -> Steps[tuple[Drawing, Framework]]:
+        from ..solver.designs.snap import snap_steps
+
+        check_keys(obj)
+        drawing = read_drawing(obj, context.scene)
+        yield Progress(0.0, "Snapping")
+        with drawing.blaming_mesh():
+            return drawing, (yield from snap_steps(drawing.framework)).framework
+
+    def commit(self, context: Context, obj: Object, outcome: tuple[Drawing, Framework]) -> None:
+        self.report({"INFO"}, f"The drawing is a branch point. {_redraw(context, obj, *outcome)}")
+
+
+class SADDLEFLEX_OT_trace_designs(JobOperator):
+    """Trace and plot the singular designs through the selected result, which has two free bars"""
+
+    bl_idname = "saddleflex.trace_designs"
+    bl_label = "Trace Designs"
+
+    result: result_property()
+
+    @classmethod
+    def obstacle(cls, obj: Object) -> str | None:
+        return super().obstacle(obj) or without_results(obj)
+
+    def work(self, context: Context, obj: Object) -> Steps[_Traced]:
+        from ..solver.designs.design_curve import design_curve_steps
+
+        check_keys(obj)
+        drawing = read_drawing(obj, context.scene)
+        start = singular_framework(obj, drawing, result_number(obj, self.result))
+        yield Progress(0.0, "Tracing")
+        designs = []
+        with drawing.blaming_mesh():
+            curve = yield from design_curve_steps(start, DESIGNS)
+            for fraction in np.linspace(0, 1, DESIGNS).tolist():
+                yield Progress(fraction, "Placing the designs")
+                designs.append(curve.at(fraction))
+        return _Traced(drawing, curve, designs)
+
+    def commit(self, context: Context, obj: Object, outcome: _Traced) -> None:
+        drawing, transitions = outcome.drawing, outcome.curve.transitions
+        store_curve(obj, drawing, outcome.curve, outcome.designs)
+        turns = np.reshape([turn.free_lengths for turn in transitions], (-1, 2))
+        write_plot(obj, context.scene, drawing, *curve_points(obj), turns * drawing.unit_size)
+        writable(obj).designs.position = 0.0
+        found = counted(len(transitions), "transition")
+        self.report({"INFO"}, f"The curve has {found} between branch points and rigid designs.")
+
+
+class SADDLEFLEX_OT_adopt_design(KeyOperator):
+    """Make the design at the slider the drawing"""
+
+    bl_idname = "saddleflex.adopt_design"
+    bl_label = "Adopt Design"
+
+    @classmethod
+    def obstacle(cls, obj: Object) -> str | None:
+        untraced = "There is no curve of designs yet. Press Trace Designs first"
+        return super().obstacle(obj) or (None if saved(obj).designs.traced else untraced)
+
+    def run(self, context: Context, obj: Object) -> None:
+        check_keys(obj)
+        drawing = read_drawing(obj, context.scene)
+        design = picked_design(obj, drawing)
+        with object_mode(obj):
+            changes = _redraw(context, obj, drawing, design)
+        self.report({"INFO"}, f"The design is now the drawing. {changes}")
+
+
+def _redraw(context: Context, obj: Object, drawing: Drawing, singular: Framework) -> str:
+    """Replace the drawing, remove what showed the old one, and say what changed."""
+    write_singular(obj, context.scene, drawing, singular)
+    clear_bake(obj)
+    data = writable(obj).designs
+    if not curve_is_current(obj, read_drawing(obj, context.scene)):
+        data.traced = data.shapes = ""
+        remove_plot(obj)
+    if not data.changes:
+        return "No bar changed."
+    most = data.changes[0]
+    amount = length_text(abs(most.change), context.scene)
+    return f"{counted(len(data.changes), 'bar')} changed, {most.name} the most: by {amount}."
