@@ -62,7 +62,10 @@ def write_drawing(obj: Object, drawing: Drawing, changed: Framework, mover: Move
     first, second = changed.bars.T
     unscaling = norms(points[first] - points[second]) / changed.measure(changed.joints)
     unscaling[np.abs(unscaling - 1) < 1e-12] = 1.0  # a typed 2.5 stays 2.5
-    in_mesh = changed.replace(joints=points, lengths=changed.given_lengths * unscaling, pins=None)
+    # Pins and cells are per axis, and these points have three even where the framework has two.
+    in_mesh = changed.replace(
+        joints=points, lengths=changed.given_lengths * unscaling, pins=None, cells=None
+    )
 
     write_pins(obj, read_pins(obj))  # tags the new vertices, without the pins they were copied with
     mover.move(vertices)
