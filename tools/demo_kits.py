@@ -8,7 +8,6 @@ import bpy
 import numpy as np
 
 import saddleflex
-from project import ROOT
 from saddleflex.scene.film import empty_blender, render_picture
 from saddleflex.scene.kit_motion import kit_objects
 from saddleflex.scene.studio import fit_picture, set_up_studio, view_axes
@@ -27,7 +26,7 @@ def main() -> None:
     scene: Any = bpy.context.scene
     scene.unit_settings.scale_length = 0.001
 
-    operators.saddleflex.import_framework(filepath=str(ROOT / "tests" / "cases" / "jansen.json"))
+    operators.saddleflex.add_example(name="jansen")
     operators.saddleflex.make_parts()
     leg = _points(bpy.context.active_object)
     operators.saddleflex.add_example(name="heptagon-1")

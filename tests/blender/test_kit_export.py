@@ -8,9 +8,10 @@ import pytest
 import trimesh
 
 import saddleflex
+from frameworks import path_of
 from saddleflex.ui.parts import tolerance_lines
 from saddleflex.ui.state import state_of
-from studio import CASES, add_example, import_case, ops, seen, snapshot
+from studio import add_example, import_case, ops, seen, snapshot
 
 
 def test_the_exported_parts_are_those_on_show(tmp_path):
@@ -44,9 +45,7 @@ def test_the_robot_is_the_librarys_and_turns_the_panels_crank(tmp_path):
         obj.data.saddleflex.motion.drive = drive
         ops.export_robot(filepath=str(tmp_path / "leg.xml"))
         wanted = tmp_path / "library" / "leg.xml"
-        saddleflex.save_robot(
-            saddleflex.load(CASES / "jansen.json"), wanted, drive=drive.split("-")
-        )
+        saddleflex.save_robot(saddleflex.load(path_of("jansen")), wanted, drive=drive.split("-"))
         assert np.allclose(sites(tmp_path / "leg.xml"), sites(wanted), atol=1e-7)
     ops.export_robot(filepath=str(tmp_path / "leg.urdf"))
     assert ET.parse(tmp_path / "leg.urdf").find("joint[@name='crank']") is not None

@@ -1,18 +1,19 @@
-"""Install an extension zip as a user does, run the main job, and write down what happened.
+"""Install an extension zip as a user does, run the main job, make a kit, and report.
 
 Run by test_extension.py in a Python of its own: install_and_bake.py ZIP REPORT
 """
 
 import json
 import sys
-from importlib import import_module
 from importlib.util import find_spec
 from pathlib import Path
 
 import bpy
 
+BUNDLED = ("scipy", "manifold3d", "ezdxf")
+
 archive, report = sys.argv[1:]
-present_before = [name for name in ("saddleflex", "scipy") if find_spec(name)]
+present_before = [name for name in ("saddleflex", *BUNDLED) if find_spec(name)]
 
 bpy.ops.extensions.package_install_files(
     filepath=archive, repo="user_default", enable_on_install=True
@@ -28,9 +29,13 @@ for frame in range(scene.frame_start, scene.frame_end + 1):
     mesh = drawing.evaluated_get(bpy.context.evaluated_depsgraph_get()).data
     frames.append([list(vertex.co) for vertex in mesh.vertices])
 
+bpy.ops.saddleflex.make_parts()
+bpy.ops.saddleflex.export_kit(directory=str(Path(report).with_name("kit")))
+
 observed = {
     "present_before": present_before,
-    "scipy": import_module("scipy.linalg").__file__,
+    "libraries": [sys.modules[name].__file__ for name in BUNDLED],
+    "parts": [len(part.data.polygons) for part in drawing.children if " Part " in part.name],
     "bars": [list(edge.vertices) for edge in drawing.data.edges],
     "frames": frames,
 }

@@ -7,8 +7,10 @@ import zipfile
 from email import message_from_bytes
 from pathlib import Path
 
+import ezdxf
 import numpy as np
 import pytest
+import trimesh
 from packaging.requirements import Requirement
 from packaging.utils import canonicalize_name, parse_wheel_filename
 
@@ -78,8 +80,14 @@ def test_the_installed_zip_does_the_main_job(archive, bare_blender, tmp_path):
     observed = json.loads(report.read_text(encoding="utf-8"))
 
     assert observed["present_before"] == []
-    assert Path(observed["scipy"]).is_relative_to(user)
+    assert all(Path(library).is_relative_to(user) for library in observed["libraries"])
     frames, (tails, heads) = np.array(observed["frames"]), np.transpose(observed["bars"])
     lengths = np.linalg.norm(frames[:, tails] - frames[:, heads], axis=2)
     assert np.abs(lengths / lengths[-1] - 1).max() < 1e-5
     assert np.ptp(frames, axis=0).max() > lengths.mean()
+
+    solids = [trimesh.load(file) for file in (tmp_path / "kit").glob("part-*.stl")]
+    assert len(solids) == len(observed["parts"]) > 1
+    assert all(observed["parts"])
+    assert all(solid.is_volume for solid in solids)
+    assert ezdxf.readfile(tmp_path / "kit" / "parts.dxf").modelspace().query("CIRCLE")

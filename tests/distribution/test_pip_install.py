@@ -5,6 +5,7 @@ import shutil
 import sys
 
 import pytest
+import trimesh
 
 from outside import HEPTAGON_FREE_LENGTH, HEPTAGON_RESULTS, new_environment, run
 from project import ROOT, shipped_files
@@ -79,6 +80,15 @@ def test_the_command_does_the_main_job(installed, package, tmp_path):
     analysis = saddleflex("analyze", figure)
     assert (analysis["flexes"], analysis["stresses"], analysis["verdict"]) == (2, 1, "branch-point")
     assert [branch["end"] for branch in saddleflex("trace", figure)["branches"]] == ["closed"] * 2
+
+
+def test_the_command_makes_a_kit(installed, tmp_path):
+    command = ("parts", ROOT / "examples" / "jansen.json", "--out", "kit", "--json")
+    kit = json.loads(run(installed.scripts / "saddleflex", *command, cwd=tmp_path))
+    assert kit["clear"]
+    solids = [trimesh.load(tmp_path / "kit" / part["stl"]) for part in kit["parts"]]
+    assert [solid.is_volume for solid in solids] == [True] * 8
+    assert (tmp_path / "kit" / "parts.dxf").stat().st_size
 
 
 def test_the_functions_do_the_main_job(installed, tmp_path):
