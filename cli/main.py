@@ -11,6 +11,7 @@ from ..solver.errors import InputError
 from . import (
     analyze,
     convert,
+    curve,
     loads,
     map,
     parts,
@@ -27,15 +28,16 @@ _COMMANDS = (
     analyze,
     search,
     survey,
+    snap,
+    curve,
     trace,
     map,
-    render,
-    plot,
     tolerance,
     loads,
+    plot,
+    render,
     parts,
     convert,
-    snap,
 )
 
 
@@ -61,6 +63,14 @@ def build_parser() -> ArgumentParser:
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
+    """Without `arguments` this is the whole program, and may end the process."""
+    status = _run(arguments)
+    if arguments is None and sys.modules.get("bpy"):
+        render.exit_blender(status)
+    return status
+
+
+def _run(arguments: Sequence[str] | None) -> int:
     if hasattr(sys.stdout, "reconfigure"):
         sys.stdout.reconfigure(errors="backslashreplace")  # names may not fit the console
     try:

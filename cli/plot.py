@@ -1,4 +1,4 @@
-"""Draw a figure for a paper: a configuration, the list of results, or the energy landscape."""
+"""Draw a figure for a paper: a configuration, the results, the landscape or a curve of designs."""
 
 from argparse import ArgumentParser, Namespace
 from collections.abc import Callable
@@ -17,6 +17,7 @@ from ..solver.framework import Framework
 from ..solver.motion.trace import trace_steps
 from ..solver.search.results import Kind, Search
 from ..solver.search.terrain import check_landscape, terrain_steps
+from .curve import curve_through
 from .output import Answer, with_progress
 from .search import add_search_choice, freed, searched
 from .trace import add_motion_choice, motion_choice
@@ -27,6 +28,7 @@ _MOST_PANELS = 144
 _MOST_SHEETS = 9
 _PATH_FRAMES = 720
 _LANDSCAPE_CELLS = 96
+_CURVE_POINTS = 3000
 
 
 def add_arguments(parser: ArgumentParser) -> None:
@@ -101,7 +103,7 @@ def _chosen(found: Search, number: int) -> int:
 def _configuration(
     figure: Any, framework: Framework, options: Namespace, notes: list[str]
 ) -> list[int]:
-    from ..formats.figures.configuration import Pose, configuration_figure
+    from ..formats.figures.configuration import configuration_figure, pose_of
     from ..formats.figures.contact_sheet import caption
 
     joints = [framework.joint_index(name) for name in options.paths or ()]
@@ -114,7 +116,7 @@ def _configuration(
         notes.append(found.note)
     analysis = analyze(framework)
     notes.append(analysis.note)
-    if stress is None and analysis.stresses:
+    if stress is None and len(analysis.stress_basis):
         stress = _one_stress(framework, analysis)
         if analysis.stresses > 1:
             notes.append(f"The colours show one of {analysis.stresses} independent stresses.")
@@ -126,7 +128,12 @@ def _configuration(
         traced = with_progress(trace_steps(framework, _PATH_FRAMES, **motion_choice(options)))
         paths = [branch.frames[:, joints] for branch in traced.branches]
         notes.append(traced.note)
-    pose = Pose(framework, analysis.joints, stress, flexes[:_MOST_FLEXES], paths)
+    pose = pose_of(
+        framework.replace(joints=analysis.joints, lattice=analysis.lattice),
+        stress,
+        flexes[:_MOST_FLEXES],
+        paths,
+    )
     configuration_figure(figure, pose, title)
     return shown
 
@@ -174,5 +181,19 @@ def _landscape(
     return shown
 
 
+def _curve(figure: Any, framework: Framework, options: Namespace, notes: list[str]) -> list[int]:
+    from ..formats.figures.design_curve import curve_figure
+
+    if flag := _first_given(add_search_choice, options, but="free"):
+        raise InputError(f"The curve takes no {flag}.", "Choose its result with --result.")
+    curve_figure(figure, framework, curve_through(framework, options.result, _CURVE_POINTS))
+    return [options.result - 1] if options.result else []
+
+
 # Each draws on the figure, adds to the notes, and returns the numbers of the results that it shows.
-_FIGURES = {"configuration": _configuration, "list": _list, "landscape": _landscape}
+_FIGURES = {
+    "configuration": _configuration,
+    "list": _list,
+    "landscape": _landscape,
+    "curve": _curve,
+}

@@ -44,6 +44,7 @@ class Analysis:
     tolerance: float
     note: str
     joints: Floats = field(repr=False)
+    lattice: Floats | None = field(repr=False)
     _local: Neighbourhood = field(repr=False)
 
     @cached_property
@@ -67,11 +68,9 @@ class Analysis:
     @cached_property
     def rigidity_matrix(self) -> Matrix:
         """A scipy sparse array: bar p-q has p - q under p's coordinates and q - p under q's."""
-        model = self._local.model
-        bars, dimension = model.framework.bars, self.joints.shape[1]
-        spans = model.framework.spans(
-            self.joints, model.lattice_in_units(model.shape(self._local.x))
-        )
+        framework = self._local.model.framework
+        bars, dimension = framework.bars, framework.dimension
+        spans = framework.spans(self.joints, self.lattice)
         values = np.stack([-spans, spans], axis=1)
         columns = bars[..., None] * dimension + np.arange(dimension)
         rows = np.arange(len(bars)).repeat(2 * dimension)
@@ -112,6 +111,7 @@ def analyze(framework: Framework, tolerance: float | None = None) -> Analysis:
         tolerance=local.tolerance,
         note=note,
         joints=framework.joints if x is model.start else model.in_units(model.points(x)),
+        lattice=model.lattice_in_units(model.shape(x)),
         _local=local,
     )
 

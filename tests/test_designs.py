@@ -100,3 +100,12 @@ def test_the_snap_command(command, tmp_path):
     answer = command("snap", path_of("rocker"), "--json", "--out", tmp_path / "snapped.json")
     assert load(tmp_path / "snapped.json").joints.tolist() == list(answer["joints"].values())
     assert "A-B" in command("snap", path_of("rocker"))
+
+
+def test_the_curve_command(command, tmp_path):
+    flags = ("--points", 50, "--at", 0.3, "--out", tmp_path / "design.json", "--json")
+    answer = command("curve", path_of("heptagon-1-two-free"), *flags)
+    assert len(answer["free_lengths"]) == len(answer["verdicts"]) == 50
+    assert analyze(load(tmp_path / "design.json")).stresses == 1
+    again = command("curve", tmp_path / "design.json", "--json")
+    assert len(again["transitions"]) == len(answer["transitions"]) > 0

@@ -14,6 +14,7 @@ from matplotlib.patheffects import withStroke
 
 from ...solver.arrays import Floats, norms
 from ...solver.framework import AXES, Framework
+from .backdrop import draw_backdrop, unrolled
 from .layout import MOST_NAMED_JOINTS, bar_lines, best_view, clear_directions
 from .page import BRANCH_COLOURS, INK, STRESS, add_key, add_panel, printable
 
@@ -26,14 +27,32 @@ _DASHES = (0, (2.6, 1.5))
 class Pose:
     """What to draw. Flexes and paths are coloured in their order.
 
+    source: the framework with its lattice, if it has one; `framework` is that unrolled.
     paths: for each branch, the tracks of some joints in the shape (frames, joints, dimension).
     """
 
     framework: Framework
     joints: Floats
+    source: Framework
     stress: Floats | None = None
     flexes: Sequence[Floats] = ()
     paths: Sequence[Floats] = ()
+
+
+def pose_of(
+    framework: Framework,
+    stress: Floats | None = None,
+    flexes: Sequence[Floats] = (),
+    paths: Sequence[Floats] = (),
+) -> Pose:
+    """The framework as it stands. The copies of joints in other cells move as the joints do,
+    unless the lattice is free, and then they get no arrows."""
+    plain = unrolled(framework)
+    moving = (np.arange(len(plain.originals)) < len(framework.joints)) | (
+        not framework.free_lattice
+    )
+    arrows = [flex[plain.originals] * moving[:, None] for flex in flexes if flex.any()]
+    return Pose(plain.framework, plain.framework.joints, framework, stress, arrows, paths)
 
 
 def configuration_figure(figure: Figure, pose: Pose, title: str) -> None:
@@ -70,6 +89,7 @@ def draw_configuration(
     weight = float(np.clip(min(5 * typical, 0.8 + 0.75 * half.max()), 0.4, 2.2))
     lines = bar_lines(points, framework.bars)
     entries = _draw_bars(axes, pose, lines, pose.joints @ view[:, 2], weight)
+    entries += draw_backdrop(axes, pose.source, flat / inch, centre / inch)
     entries += _draw_pins(axes, framework, points, max(weight, 1.0))
     dots: dict[str, Any] = {"mfc": "white", "mec": INK, "mew": 0.45 * weight, "ms": 2.3 * weight}
     axes.plot(*points.T, "o", zorder=5, gid="joints", **dots)

@@ -8,7 +8,7 @@ from matplotlib.figure import Figure
 
 from ...solver.framework import Framework
 from ...solver.search.results import Kind, SingularConfiguration
-from .configuration import Pose, draw_configuration
+from .configuration import draw_configuration, pose_of
 from .layout import best_view
 from .page import add_key, add_panel
 
@@ -32,8 +32,9 @@ def list_figure(
         return
     columns = len(results) if len(results) <= 4 else max(4, int(sqrt(len(results))))
     rows, side = ceil(len(results) / columns), float(np.clip(6.8 / columns, 1.35, 3.4))
-    views = [best_view(result.joints, framework.bars) for result in results]
-    points = np.array([r.joints @ view[:, :2] for r, view in zip(results, views, strict=True)])
+    poses = [pose_of(result.framework, result.stress) for result in results]
+    views = [best_view(pose.joints, pose.framework.bars) for pose in poses]
+    points = np.array([p.joints @ view[:, :2] for p, view in zip(poses, views, strict=True)])
     low, high = points.min(axis=1), points.max(axis=1)
     inch = (high - low).max() / (side - 0.35)
     height = (high - low)[:, 1].max() / inch + 0.35
@@ -44,7 +45,7 @@ def list_figure(
         row, column = divmod(number, columns)
         bottom = (rows - 1 - row) * (height + _CAPTION) + _CAPTION
         axes = add_panel(figure, column * side, bottom, side, height)
-        pose, centre = Pose(framework, result.joints, result.stress), (low + high)[number] / 2
+        pose, centre = poses[number], (low + high)[number] / 2
         entries = draw_configuration(axes, pose, views[number], centre, inch, names=names)
         text = caption(number, result, "\n")
         axes.text(0.5, 0, text, transform=axes.transAxes, ha="center", va="top", size=7)

@@ -18,7 +18,7 @@ class AngleChart:
         ground = locked & framework.pins.any(axis=1)[framework.bars].all(axis=1)
         planar_ground = ground.any() and framework.dimension == 2
         model = self.model = Model(framework, anchor=ground if planar_ground else locked)
-        self.equations = model.equations.subset(locked)
+        self.equations = model.equations.subset(~model.rows_of(framework.free))
         seeds = self.unknowns(results, mirrors=False)
         planes = [
             np.eye(framework.dimension)[[a, b]]

@@ -43,6 +43,8 @@ class Terrain:
 
 def check_landscape(framework: Framework) -> None:
     """Refuse a framework that has no landscape; no search is needed to tell."""
+    if framework.lattice is not None:
+        raise InputError("A periodic framework has no landscape yet.", "Plot its list instead.")
     freedom = Problem(framework).freedom
     if freedom != 2 or framework.joints.size > _MOST_UNKNOWNS:
         raise InputError(

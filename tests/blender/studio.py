@@ -11,6 +11,7 @@ from saddleflex.scene.saved import unpack
 
 import bmesh  # isort: skip (it exists only once bpy is loaded)
 
+
 CASES = Path(__file__).parents[1] / "cases"
 EXPECTED = json.loads((CASES / "expected.json").read_text())
 

@@ -7,7 +7,8 @@ import numpy as np
 import pytest
 
 import saddleflex
-from studio import CASES, draw_four_bar, exported, move, ops, seen, select
+from frameworks import path_of
+from studio import draw_four_bar, exported, move, ops, seen, select
 
 DETAILED = {
     "format": "saddleflex",
@@ -34,8 +35,8 @@ def detailed(tmp_path):
 
 @pytest.mark.parametrize("case", ["jansen", "spatial-8", "heptagon-1-two-free", "net-1024"])
 def test_export_writes_what_the_library_would(case, tmp_path):
-    ops.import_framework(filepath=str(CASES / f"{case}.json"))
-    saddleflex.save(saddleflex.load(CASES / f"{case}.json"), tmp_path / "direct.json")
+    ops.import_framework(filepath=str(path_of(case)))
+    saddleflex.save(saddleflex.load(path_of(case)), tmp_path / "direct.json")
     assert exported(tmp_path) == json.loads((tmp_path / "direct.json").read_text())
 
 

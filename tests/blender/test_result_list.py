@@ -5,9 +5,10 @@ import numpy as np
 import pytest
 
 import saddleflex
+from frameworks import path_of
 from saddleflex.scene.filters import shown_results
 from saddleflex.scene.units import bound_text
-from studio import CASES, add_example, edge_lengths, free_lengths, import_case, ops, seen
+from studio import add_example, edge_lengths, free_lengths, import_case, ops, seen
 
 
 @pytest.mark.parametrize(
@@ -24,7 +25,7 @@ from studio import CASES, add_example, edge_lengths, free_lengths, import_case, 
 )
 def test_filters_agree_with_the_search_in_any_units(settings, tmp_path):
     name = "planar-8" if "unfolded" in settings else "heptagon-1-unpinned"
-    metres = saddleflex.load(CASES / f"{name}.json")
+    metres = saddleflex.load(path_of(name))
     framework = metres.replace(
         joints=1000 * metres.joints, lengths=1000 * metres.given_lengths, units="mm"
     )

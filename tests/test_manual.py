@@ -1,0 +1,76 @@
+"""The examples in the README and the manual run, and their links lead somewhere."""
+
+import re
+import shlex
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+ROOT = Path(__file__).parents[1]
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+
+
+def blocks(page, language):
+    return re.findall(rf"^```{language}\n(.*?)^```", page.read_text("utf-8"), re.M | re.S)
+
+
+def commands(page):
+    lines = (
+        line for block in blocks(page, "sh") for line in block.replace("\\\n", " ").splitlines()
+    )
+    return [
+        shlex.split(line, comments=True)[1:] for line in lines if line.startswith("saddleflex ")
+    ]
+
+
+@pytest.fixture
+def checkout(tmp_path, monkeypatch):
+    shutil.copytree(ROOT / "examples", tmp_path / "examples")
+    monkeypatch.chdir(tmp_path)
+
+
+@pytest.mark.parametrize(
+    "page", [page for page in PAGES if commands(page)], ids=lambda page: page.name
+)
+def test_the_commands_run(page, checkout, command):
+    # Renders and clusters have tests of their own, which keep them small.
+    for arguments in commands(page):
+        if arguments[0] != "render" and "--scheduler" not in arguments:
+            assert command(*arguments).strip()
+
+
+@pytest.mark.parametrize(
+    "page", [page for page in PAGES if blocks(page, "python")], ids=lambda page: page.name
+)
+def test_the_python_runs(page, checkout):
+    source = "\n".join(blocks(page, "python"))
+    done = subprocess.run(
+        [sys.executable, "-c", source], capture_output=True, text=True, timeout=300, check=False
+    )
+    assert done.returncode == 0, done.stderr
+
+
+def test_the_gallery_shows_certified_saddles_with_the_lengths_that_it_states(checkout, command):
+    page = ROOT / "docs" / "gallery.md"
+    searches = [arguments for arguments in commands(page) if arguments[0] == "search"]
+    assert len(searches) == 5
+    for arguments in searches:
+        result = command(*arguments, "--json")["results"][0]
+        assert (result["kind"], result["certified"]) == ("saddle", True)
+        assert all(f" {length:.7g}" in page.read_text("utf-8") for length in result["free_lengths"])
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_the_links_lead_somewhere(page):
+    for link in re.findall(r'(?:\]\(|src=")([^)"]+)', page.read_text("utf-8")):
+        file, _, anchor = link.partition("#")
+        target = page.parent / file if file else page
+        assert target.exists(), link
+        if anchor:
+            titles = re.findall(r"^#+ (.*)", target.read_text("utf-8"), re.M)
+            assert anchor in [
+                re.sub(r"[^\w -]", "", t).lower().replace(" ", "-") for t in titles
+            ], link
