@@ -1,7 +1,5 @@
 """The part of the panel that snaps to a branch point, and slides along a curve of designs."""
 
-from typing import Any
-
 import numpy as np
 from bpy.types import Context, Object, Scene, UILayout
 
@@ -82,7 +80,7 @@ def _draw_changes(layout: UILayout, context: Context, obj: Object) -> None:
 
 
 def _draw_curve(layout: UILayout, context: Context, obj: Object, drawing: Drawing) -> None:
-    data: Any = saved(obj).designs
+    data = saved(obj).designs
     row = layout.row()
     row.use_property_split = False
     row.enabled = obj.mode != "EDIT"  # which always shows the drawing
@@ -90,7 +88,7 @@ def _draw_curve(layout: UILayout, context: Context, obj: Object, drawing: Drawin
     _draw_rows(layout, design_rows(obj, context.scene, drawing))
     paragraph(layout, context, f"This design is {design_verdict(obj)}.")
     layout.operator("saddleflex.adopt_design", icon="CHECKMARK")
-    header, body = layout.panel("saddleflex_transitions")
+    header, body = layout.panel("saddleflex_transitions", default_closed=True)
     header.label(text=counted(len(data.transitions), "Transition"))
     if body:
         for line in transition_lines(obj, context.scene):

@@ -9,6 +9,7 @@ from saddleflex.scene.attachments import attached
 from saddleflex.scene.design_plot import MARKER, PLOT
 from saddleflex.scene.designs import curve_points
 from saddleflex.scene.drawing import read_drawing
+from saddleflex.scene.kit_settings import to_build
 from saddleflex.ui.designs import change_rows, design_rows, design_verdict, transition_lines
 from saddleflex.ui.state import state_of
 from studio import (
@@ -181,3 +182,22 @@ def test_the_curve_gives_way_to_a_result_and_goes_stale_with_the_drawing():
     with pytest.raises(RuntimeError, match="Trace Designs again"):
         ops.adopt_design()
     assert seen(obj).tolist() == before
+
+
+def test_one_undo_takes_a_snap_back():
+    before = seen(draw(HEPTAGON + NOISE, HEPTAGON_EDGES))
+    bpy.ops.ed.undo_push()
+    ops.snap("EXEC_DEFAULT", True)
+    assert not np.array_equal(seen(bpy.data.objects["Drawing"]), before)
+    bpy.ops.ed.undo()
+    obj = bpy.data.objects["Drawing"]
+    assert np.array_equal(seen(obj), before)
+    assert state(obj).analysis.verdict == "mechanism"
+
+
+def test_parts_are_made_of_the_design_on_show():
+    obj, designs = traced()
+    designs.position = middle_of_a_stretch(obj, branching=True)
+    _, framework, _ = to_build(obj, drawing := read_drawing(obj, bpy.context.scene))
+    shown = edge_lengths(obj, seen(obj))[drawing.edges]
+    assert framework.lengths * drawing.unit_size == pytest.approx(shown, rel=1e-5)
