@@ -10,6 +10,7 @@ if TYPE_CHECKING:
     from .fabrication.kit.export import parts
     from .fabrication.robot.export import save_robot
     from .formats.files import load, save
+    from .formats.pyrigi_bridge import from_pyrigi, to_pyrigi
     from .solver.analysis import Verdict, analyze
     from .solver.designs.design_curve import design_curve
     from .solver.designs.snap import snap
@@ -35,6 +36,7 @@ _HOMES = {
     "Verdict": "solver.analysis",
     "analyze": "solver.analysis",
     "design_curve": "solver.designs.design_curve",
+    "from_pyrigi": "formats.pyrigi_bridge",
     "load": "formats.files",
     "loads": "solver.statics.loads",
     "motion_map": "solver.motion.chart",
@@ -45,6 +47,7 @@ _HOMES = {
     "snap": "solver.designs.snap",
     "survey": "solver.search.survey",
     "tolerance": "solver.statics.tolerance",
+    "to_pyrigi": "formats.pyrigi_bridge",
     "trace": "solver.motion.trace",
 }
 
@@ -57,6 +60,7 @@ __all__ = [
     "Verdict",
     "analyze",
     "design_curve",
+    "from_pyrigi",
     "load",
     "loads",
     "motion_map",
@@ -67,6 +71,7 @@ __all__ = [
     "search",
     "snap",
     "survey",
+    "to_pyrigi",
     "tolerance",
     "trace",
     "unregister",

@@ -1,4 +1,4 @@
-"""Write a framework in the format of OUT's extension: .json, .xml (MJCF) or .urdf."""
+"""Write a framework in the format of OUT's extension: .json, .fold, .obj, .xml (MJCF) or .urdf."""
 
 from argparse import ArgumentParser, Namespace
 from dataclasses import asdict
@@ -6,11 +6,10 @@ from pathlib import Path
 
 from ..fabrication import robot
 from ..fabrication.options import sizes_for
-from ..formats.files import load, save
+from ..formats.files import WRITABLE, load, save
 from ..solver.errors import InputError, listing
 from .output import Answer, with_progress
 
-_FRAMEWORK_EXTENSIONS = (".json",)
 _SIZES = {
     "size": "the longer side of the drawing (default: from the file's units, or one that suits)",
     "width": "of a link",
@@ -22,6 +21,9 @@ _SIZES = {
 def add_arguments(parser: ArgumentParser) -> None:
     parser.add_argument("file", metavar="IN", help="a framework file")
     parser.add_argument("out", type=Path, metavar="OUT", help="the file to write")
+    parser.add_argument(
+        "--merge", type=float, metavar="D", help="in a DXF, ends this near are one joint"
+    )
     group = parser.add_argument_group("robot models")
     group.add_argument(
         "--drive",
@@ -40,10 +42,10 @@ def run(options: Namespace) -> Answer:
     out, extension = options.out, options.out.suffix.lower()
     if extension in robot.EXTENSIONS:
         return _robot_model(options)
-    if extension not in _FRAMEWORK_EXTENSIONS:
+    if extension not in WRITABLE:
         raise InputError(
             f"The extension {out.suffix} is unknown." if extension else f"{out} has no extension.",
-            f"Use one of {listing([*_FRAMEWORK_EXTENSIONS, *robot.EXTENSIONS], 12)}.",
+            f"Use one of {listing([*WRITABLE, *robot.EXTENSIONS], 12)}.",
         )
     unused = [name for name in ("drive", "density", *_SIZES) if getattr(options, name) is not None]
     if unused:
@@ -51,15 +53,16 @@ def run(options: Namespace) -> Answer:
             f"Only robot models take {listing(map(_flag, unused))}.",
             "Leave that out, or write .xml or .urdf.",
         )
-    save(load(options.file), out)
-    return Answer({"files": [out.name]}, [f"Wrote {out}."])
+    save(load(options.file, merge=options.merge), out)
+    note = "OBJ holds only the joints as drawn and the bars." if extension == ".obj" else ""
+    return Answer({"files": [out.name], "note": note}, [f"Wrote {out}.", note])
 
 
 def _robot_model(options: Namespace) -> Answer:
     # This loads scipy and manifold3d, which the other formats need not wait for.
     from ..fabrication.robot.export import robot_steps
 
-    framework, drive = load(options.file), options.drive
+    framework, drive = load(options.file, merge=options.merge), options.drive
     drive = drive[0] if drive and len(drive) == 1 else drive
     sizes = sizes_for("print", **{name: getattr(options, name) for name in _SIZES})
     density = robot.DENSITY if options.density is None else options.density

@@ -2,11 +2,14 @@
 
 import os
 import sys
+import warnings
 from argparse import ArgumentParser
 from collections.abc import Sequence
 from typing import NoReturn
 
 from .. import __version__
+from ..formats.files import PassedOver
+from ..formats.markup import printable
 from ..solver.errors import InputError
 from . import (
     analyze,
@@ -75,9 +78,15 @@ def _run(arguments: Sequence[str] | None) -> int:
         sys.stdout.reconfigure(errors="backslashreplace")  # names may not fit the console
     try:
         options = build_parser().parse_args(arguments)
-        options.run(options).show(as_json=options.json)
+        # Held back until there is an answer, so that bad input still gives one message.
+        with warnings.catch_warnings(record=True) as caught:
+            warnings.simplefilter("always", PassedOver)
+            answer = options.run(options)
+        for note in dict.fromkeys(str(warning.message) for warning in caught):
+            print(f"saddleflex: note: {note}", file=sys.stderr)
+        answer.show(as_json=options.json)
     except InputError as error:
-        print(f"saddleflex: {error}", file=sys.stderr)
+        print(f"saddleflex: {printable(str(error))}", file=sys.stderr)
         return 2
     except KeyboardInterrupt:
         return 130

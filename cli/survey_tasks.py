@@ -8,7 +8,7 @@ from hashlib import sha256
 from pathlib import Path
 
 from .. import __version__
-from ..formats.files import load
+from ..formats.files import READABLE, load
 from ..formats.framework_file import parse, render
 from ..solver.errors import InputError
 from ..solver.search.survey import Candidate, candidate_steps
@@ -70,12 +70,15 @@ def _files_in(path: Path, out: Path | None) -> Iterator[Path]:
         return
     files = [
         file
-        for file in sorted(path.rglob("*.json"))
-        if not any(part.startswith(".") for part in file.relative_to(path).parts)
+        for file in sorted(path.rglob("*"))
+        if file.suffix.lower() in READABLE
+        and not any(part.startswith(".") for part in file.relative_to(path).parts)
         and not (out and os.path.realpath(file) == os.path.realpath(out))
     ]
     if not files:
-        raise InputError(f"There is no .json file in {path}.", "Name a folder of framework files.")
+        raise InputError(
+            f"There is no framework file in {path}.", "Name a folder of framework files."
+        )
     yield from files
 
 

@@ -1,19 +1,57 @@
-"""Loading and saving frameworks."""
+"""Loading and saving frameworks, in the format that a file's extension names."""
 
+import warnings
 from os import PathLike
 from pathlib import Path
 
+from ..solver.errors import InputError, listing
 from ..solver.framework import Framework
-from . import framework_file
-from .text import read_text, write_text
+from . import fold, framework_file, obj
+from .drawings import Reading
+from .text import decoded, read_bytes, write_text
+
+READABLE = (".json", ".dxf", ".obj", ".fold")
+_RENDERERS = {".json": framework_file.render, ".obj": obj.render, ".fold": fold.render}
+WRITABLE = tuple(_RENDERERS)
 
 
-def load(path: str | PathLike[str]) -> Framework:
-    """Read a framework file. Raises `InputError`, with the line, if it is broken."""
-    file = Path(path)
-    return framework_file.parse(read_text(file), file.name)
+class PassedOver(UserWarning):
+    """Something in a file was not read."""
+
+
+def load(path: str | PathLike[str], *, merge: float | None = None) -> Framework:
+    """Read a framework file, or a .dxf, .obj or .fold. A warning tells of anything passed over.
+
+    merge: in a DXF, ends this near are one joint; by default 1e-5 of the drawing's size.
+    """
+    framework, notes = read(Path(path), merge)
+    for note in notes:
+        warnings.warn(note, PassedOver, stacklevel=2)
+    return framework
+
+
+def read(path: Path, merge: float | None = None) -> Reading:
+    extension = path.suffix.lower()
+    if merge is not None and (extension != ".dxf" or not 0 < merge < float("inf")):
+        raise InputError(
+            f"Cannot merge ends within {merge}.", "Give a positive distance, for a DXF."
+        )
+    data = read_bytes(path)
+    if extension == ".dxf":
+        from . import dxf  # ezdxf is slow to load
+
+        return dxf.parse(data, path.name, merge)
+    text = decoded(data, path.name)
+    if extension in (".obj", ".fold"):
+        return (obj if extension == ".obj" else fold).parse(text, path.name)
+    return Reading(framework_file.parse(text, path.name), [])
 
 
 def save(framework: Framework, path: str | PathLike[str]) -> None:
-    """Write a framework file, whole or not at all."""
-    write_text(Path(path), framework_file.render(framework))
+    """Write .json, .fold or .obj, whole or not at all. OBJ holds only the joints and bars."""
+    file = Path(path)
+    if (render := _RENDERERS.get(file.suffix.lower() or ".json")) is None:
+        raise InputError(
+            f"A framework cannot be written as {file.suffix}.", f"Use one of {listing(WRITABLE)}."
+        )
+    write_text(file, render(framework))

@@ -7,6 +7,7 @@ import numpy as np
 
 from ..solver.errors import InputError
 from ..solver.framework import AXES, METRES_PER_UNIT, Framework
+from ..solver.limits import MOST_BARS, MOST_JOINTS, check_count
 from ..solver.relations import Constraint, constraint_from
 from .strict_json import Document, Place, hint, shown
 
@@ -78,9 +79,13 @@ def parse(text: str, name: str) -> Framework:
 def _checked_root(document: Document) -> dict[str, Any]:
     root = document.table(document.root, (), "the file")
     if root.get("format") != "saddleflex":
+        if "joints" in root:
+            document.table(root, (), "the file", _KEYS)  # "format" itself may be misspelt
         remedy = 'A framework file starts with "format": "saddleflex".'
         raise document.error(("format",), "this is not a framework file.", remedy)
     version = root.get("version")
+    if version is None:
+        document.table(root, (), "the file", _KEYS)
     if type(version) not in (int, float) or version != VERSION:
         newer = isinstance(version, int | float) and version > VERSION
         raise document.error(
@@ -92,6 +97,9 @@ def _checked_root(document: Document) -> dict[str, Any]:
     for key in ("joints", "bars"):
         if not root.get(key):
             raise document.error((key,), f'there are no "{key}".', f"List the {key}.")
+    for key, most in (("joints", MOST_JOINTS), ("bars", MOST_BARS)):
+        if isinstance(root[key], dict | list):
+            check_count(len(root[key]), most, key)
     units = root.get("units")
     if units is not None and units not in tuple(METRES_PER_UNIT):
         cause = f"the unit {shown(units)} is unknown."

@@ -7,10 +7,14 @@ from collections.abc import Collection
 from difflib import get_close_matches
 from typing import Any
 
+import numpy as np
+
 from ..solver.errors import InputError, listing
+from .text import MOST_NESTING
 
 Place = tuple[str | int, ...]
 _TOKEN = re.compile(r'"(?:[^"\\]|\\.)*"|[{}\[\],:]|[^\s{}\[\],:"]+')
+_NOT_MARKS = bytes(byte for byte in range(256) if byte not in b'[]{}"')
 
 
 class _Repeats(dict[str, Any]):
@@ -36,20 +40,38 @@ class Document:
 
     def __init__(self, text: str, name: str) -> None:
         self._text, self._name = text, name
+        self._check_nesting()
         try:
             self.root = json.loads(text, object_pairs_hook=_object)
         except json.JSONDecodeError as error:
+            if not text.strip():
+                raise InputError(f"{name} is empty.", "Get a whole copy of it.") from None
             cut_off = error.pos >= len(text.rstrip()) or error.msg.startswith("Unterminated")
             raise InputError(
                 f"{name}, line {error.lineno}: "
                 + ("the file is cut off." if cut_off else f"not valid JSON ({error.msg})."),
                 "Get a whole copy of it." if cut_off else f"Mend it at column {error.colno}.",
             ) from None
-        except (RecursionError, ValueError):
+        except ValueError:
             raise InputError(
-                f"{name} has brackets nested too deeply, or a number too long to read.",
+                f"{name} has a number too long to read.",
                 "Check that it is a framework file.",
             ) from None
+
+    def _check_nesting(self) -> None:
+        bare = self._text.replace("\\\\", "").replace('\\"', "").encode("ascii", "ignore")
+        marks = np.frombuffer(bare.translate(None, _NOT_MARKS), dtype=np.uint8)
+        depth, quoted = 0, 0
+        for chunk in np.array_split(marks, 1 + len(marks) // 10**6):
+            quotes = quoted + np.cumsum(chunk == ord('"'))
+            steps = np.isin(chunk, list(b"[{")).astype(int) - np.isin(chunk, list(b"]}"))
+            depths = depth + np.cumsum(steps * (quotes % 2 == 0))
+            if depths.max(initial=0) > MOST_NESTING:
+                raise InputError(
+                    f"{self._name} has brackets nested more than {MOST_NESTING} deep.",
+                    "Check that it is a framework file.",
+                )
+            depth, quoted = (depths[-1], quotes[-1]) if len(chunk) else (0, 0)
 
     def error(self, place: Place, cause: str, remedy: str, **culprits: Any) -> InputError:
         return InputError(f"{self._name}, line {self._line(place)}: {cause}", remedy, **culprits)
@@ -117,5 +139,5 @@ def shown(value: Any) -> str:
 
 
 def hint(word: str, known: Collection[str]) -> str:
-    similar = get_close_matches(word, list(known)[:2000], 1)
+    similar = get_close_matches(word[:80], list(known)[:2000], 1)
     return f'Did you mean "{similar[0]}"?' if similar else f"Use one of {listing(known, 12)}."

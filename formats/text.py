@@ -1,6 +1,7 @@
 """The one place where files are read as text, and the one where they are written."""
 
 import codecs
+import os
 import re
 import secrets
 from collections.abc import Iterator
@@ -10,6 +11,8 @@ from tempfile import TemporaryDirectory
 
 from ..solver.errors import InputError
 
+MOST_BYTES = 100_000_000
+MOST_NESTING = 32
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -19,20 +22,32 @@ _MARKS = (
 )
 
 
-def read_text(path: Path) -> str:
-    """The file's text, in whichever encoding editors commonly save."""
+def read_bytes(path: Path) -> bytes:
     try:
-        data = path.read_bytes()
+        with path.open("rb") as file:
+            # A pipe or a device has no size, so the reading is bounded too.
+            size = os.fstat(file.fileno()).st_size
+            data = b"" if size > MOST_BYTES else file.read(size or MOST_BYTES + 1)
     except (OSError, ValueError) as error:
         raise InputError(
             f"Cannot read {path}: {_reason(error)}.", "Check the file's name and permissions."
         ) from None
+    if max(size, len(data)) > MOST_BYTES:
+        raise InputError(
+            f"{path.name} is larger than the limit of {MOST_BYTES // 10**6} MB.",
+            "Check that it is the right file, or split the drawing up.",
+        )
+    return data
+
+
+def decoded(data: bytes, name: str) -> str:
+    """The text, in whichever encoding editors commonly save."""
     for encoding in _encodings(data):
         try:
             return data.decode(encoding)
         except UnicodeDecodeError:
             continue
-    raise InputError(f"{path.name} is not text, or is cut off.", "Save it again as UTF-8.")
+    raise InputError(f"{name} is not text, or is cut off.", "Save it again as UTF-8.")
 
 
 def _encodings(data: bytes) -> list[str]:
@@ -41,7 +56,7 @@ def _encodings(data: bytes) -> list[str]:
             return [encoding]
     if b"\0" in data[:2]:
         return ["utf-16-be" if data[0] == 0 else "utf-16-le"]
-    return ["utf-8", "cp1252"]
+    return ["utf-8", "cp1252", "latin-1"]
 
 
 @contextmanager

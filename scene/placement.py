@@ -9,14 +9,13 @@ from dataclasses import dataclass
 import numpy as np
 from bpy.types import Object
 
-from ..solver.arrays import Floats, Mask, unit
+from ..solver.arrays import Floats, Mask
 from ..solver.errors import InputError
+from ..solver.geometry import plane_of
 
 FLOAT32_ROUNDING = 2.0**-24
 # An object's matrix is float32, and a product of several where it has parents.
 _MATRIX_ROUNDING = 1e-6
-# Dropping this much depth, relative to the drawing's size, changes lengths by about its square.
-_FLATNESS = 1e-5
 
 
 def stretch_of(obj: Object) -> Floats:
@@ -63,17 +62,5 @@ def space_of(points: Floats, *, spatial: bool) -> Space:
     """The plane that holds the points, unless they are not flat or are to move in 3D."""
     if spatial or not np.isfinite(points).all():
         return Space(np.eye(3))
-    spans = np.ptp(points, axis=0)
-    depth = _FLATNESS * spans.max() + 8 * FLOAT32_ROUNDING * np.abs(points).max()
-    for axis in (2, 1, 0):
-        if spans[axis] <= depth:
-            return Space(np.delete(np.eye(3), axis, axis=0), axis)
-    centred = points - points.mean(axis=0)
-    normal = np.linalg.eigh(centred.T @ centred)[1][:, 0]
-    if np.ptp(centred @ normal) > depth:
-        return Space(np.eye(3))
-    # The bias settles a tie at 45 degrees the same way whatever the rounding.
-    axis = int(np.argmax(np.abs(normal) + 1e-4 * np.arange(3)))
-    first, second = np.delete(np.eye(3) - np.outer(normal, normal), axis, axis=0)
-    first = unit(first)
-    return Space(np.array([first, unit(second - (second @ first) * first)]), axis)
+    plane = plane_of(points, FLOAT32_ROUNDING * np.abs(points).max())
+    return Space(np.eye(3)) if plane is None else Space(*plane)

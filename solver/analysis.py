@@ -11,11 +11,10 @@ from .closing import closed_drawing
 from .constraints import find_levers
 from .errors import InputError, listing
 from .framework import Framework
+from .limits import MOST_FLEXES
 from .linalg.matrices import Matrix, assemble
 from .model import Model
 from .neighbourhood import Neighbourhood
-
-_MOST_TESTED_FLEXES = 300
 
 
 class Verdict(StrEnum):
@@ -127,8 +126,8 @@ def _judge(local: Neighbourhood) -> tuple[Verdict, str]:
     note = f"It is nearly singular: one singular value is {kept:.1e}." if close_call else ""
     if not local.flex_count:
         return Verdict.FIRST_ORDER_RIGID, note
-    if local.stress_count and local.flex_count > _MOST_TESTED_FLEXES:
-        return Verdict.UNDECIDED, f"The stress test takes at most {_MOST_TESTED_FLEXES} flexes."
+    if local.stress_count and local.flex_count > MOST_FLEXES:
+        return Verdict.UNDECIDED, f"The stress test takes at most {MOST_FLEXES} flexes."
     if local.regular:
         return Verdict.MECHANISM, note
     if local.prestress_stable:

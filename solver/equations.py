@@ -74,7 +74,7 @@ class Equations:
     def __init__(self, terms: Terms, coordinates: Floats, movable: Mask) -> None:
         self.terms, self._coordinates, self._movable = terms, coordinates, movable
         self.count, self.unknowns = len(terms.targets), int(np.count_nonzero(movable))
-        self.sparse = self.unknowns > MOST_DENSE_UNKNOWNS
+        self.sparse = self.unknowns > MOST_DENSE_UNKNOWNS or self.count > 16 * MOST_DENSE_UNKNOWNS
         # A held coordinate joins the constant column, with its value moved into the factor.
         column_of, values = np.full(len(movable) + 1, self.unknowns), np.ones(len(movable) + 1)
         column_of[:-1][movable] = np.arange(self.unknowns)

@@ -18,6 +18,10 @@ class InputError(ValueError):
     def __str__(self) -> str:
         return f"{self.cause} {self.remedy}"
 
+    def within(self, place: str) -> "InputError":
+        """The same error, saying in which file or line it lies."""
+        return InputError(f"{place}: {self.cause}", self.remedy, self.joints, self.bars)
+
 
 def listing(names: Iterable[str], most: int = 6) -> str:
     """Names joined for a sentence, cut short where there are many."""

@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Mapping, Sequence
+from functools import cached_property
 from string import ascii_uppercase
 from typing import Any
 
@@ -10,6 +11,7 @@ from numpy.typing import ArrayLike
 
 from .arrays import Floats, Ints, Mask, norms
 from .errors import InputError, listing
+from .limits import MOST_BARS, MOST_JOINTS, check_count
 from .relations import constraint_from
 
 AXES = "xyz"
@@ -61,9 +63,11 @@ class Framework:
                 "The joints are not a table of points.",
                 "Give every joint two coordinates, or every joint three.",
             )
+        check_count(len(self.joints), MOST_JOINTS, "joints")
         self.names = _joint_names(names, len(self.joints))
         self.bars: Ints = _pairs(bars, len(self.joints))
         count = len(self.bars)
+        check_count(count, MOST_BARS, "bars")
         self.bar_names = (None,) * count if bar_names is None else tuple(bar_names)
         self.given_lengths = _per_bar(lengths, count, np.nan, "lengths")
         self.weights = _per_bar(weights, count, 1.0, "weights")
@@ -121,17 +125,21 @@ class Framework:
             "bar_names": self.bar_names,
             "units": self.units,
             "lattice": self.lattice,
-            "cells": self.cells,
+            "cells": self.cells if self.cells.any() else None,
             "free_lattice": self.free_lattice,
             "constraints": self.constraints,
             "precision": None if "joints" in changes else self._given_precision,
         }
         return Framework(**(arguments | changes))
 
+    @cached_property
+    def _numbers(self) -> dict[str, int]:
+        return {name: number for number, name in enumerate(self.names)}
+
     def joint_index(self, joint: JointKey) -> int:
         """The number of a joint, given by name or number."""
-        if isinstance(joint, str) and joint in self.names:
-            return self.names.index(joint)
+        if isinstance(joint, str) and joint in self._numbers:
+            return self._numbers[joint]
         if isinstance(joint, int | np.integer) and 0 <= joint < len(self.names):
             return int(joint)
         raise InputError(f"There is no joint {joint!r}.", f"Use one of {listing(self.names, 12)}.")

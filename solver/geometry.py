@@ -1,11 +1,32 @@
-"""Distances between joints and between bars."""
+"""Plain geometry of joints and bars: flatness, tiling, distances and crossings."""
 
 import numpy as np
 
-from .arrays import Floats, Ints, norms
+from .arrays import Floats, Ints, norms, unit
 from .framework import Framework
 
 _MOST_PAIRED_DIRECTLY = 200
+# Dropping this much depth, relative to the drawing's size, changes lengths by about its square.
+_FLATNESS = 1e-5
+
+
+def plane_of(points: Floats, rounding: float) -> tuple[Floats, int] | None:
+    """Orthonormal rows that span the points' plane, and the axis nearest to its normal; None if
+    they are not flat. `rounding` is how far a coordinate may be off."""
+    spans = np.ptp(points, axis=0)
+    depth = _FLATNESS * spans.max() + 8 * rounding
+    for axis in (2, 1, 0):
+        if spans[axis] <= depth:
+            return np.delete(np.eye(3), axis, axis=0), axis
+    centred = points - points.mean(axis=0)
+    normal = np.linalg.eigh(centred.T @ centred)[1][:, 0]
+    if np.ptp(centred @ normal) > depth:
+        return None
+    # The bias settles a tie at 45 degrees the same way whatever the rounding.
+    axis = int(np.argmax(np.abs(normal) + 1e-4 * np.arange(3)))
+    first, second = np.delete(np.eye(3) - np.outer(normal, normal), axis, axis=0)
+    first = unit(first)
+    return np.array([first, unit(second - (second @ first) * first)]), axis
 
 
 def tiled(framework: Framework, side: int) -> tuple[Floats, Ints]:

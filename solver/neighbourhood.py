@@ -7,6 +7,7 @@ import numpy as np
 from .arrays import Floats, norms, row_space, unit
 from .closing import close, nudge, rounding_floor
 from .equations import Equations
+from .limits import check_flexes
 from .linalg.solve import spectrum
 from .model import Model
 from .stress_forms import has_definite_mixture, zero_directions
@@ -27,6 +28,7 @@ class Neighbourhood:
 
     @cached_property
     def flexes(self) -> Floats:
+        check_flexes(self.flex_count)
         null = self.inverse.null
         return self.model.without_trivial(null, self.x) if self._trivial_count else null
 
@@ -76,7 +78,7 @@ class Neighbourhood:
     def directions(self) -> Floats:
         """Mixtures of `flexes` that start a motion: all if they are few, else a sample."""
         if not len(self.forms):
-            candidates = np.eye(self.flex_count)[:16]
+            candidates = np.eye(min(len(self.flexes), 16), self.flex_count)
         elif self.prestress_stable:
             candidates = np.zeros((0, self.flex_count))
         else:

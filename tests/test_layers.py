@@ -15,7 +15,7 @@ BLENDER = {"blf", "bmesh", "bpy", "bpy_extras", "gpu", "gpu_extras", "mathutils"
 # What each layer may import besides itself and the standard library.
 ALLOWED = {
     "solver": NUMERICS,
-    "formats": {".solver", *NUMERICS},
+    "formats": {".solver", "ezdxf", *NUMERICS},
     "fabrication": {".solver", ".formats", "ezdxf", "manifold3d", *NUMERICS},
     "cli": {".solver", ".formats", ".fabrication", ".__version__", *NUMERICS},
     "scene": {".solver", ".formats", ".fabrication", *NUMERICS, *BLENDER},
@@ -23,7 +23,10 @@ ALLOWED = {
     "ui": {".solver", ".formats", ".fabrication", ".scene", ".operators", *NUMERICS, *BLENDER},
 }
 # Only inside a function, so that commands that need no Blender or cluster never load them.
-ALLOWED_ON_DEMAND = {"cli": {".register", ".unregister", ".scene", "distributed"}}
+ALLOWED_ON_DEMAND = {
+    "formats": {"pyrigi"},
+    "cli": {".register", ".unregister", ".scene", "distributed"},
+}
 
 MODULES = [file for file in shipped_files() if file.suffix == ".py" and len(file.parts) > 1]
 

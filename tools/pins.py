@@ -26,7 +26,9 @@ BUNDLED = {
 # In order of preference. On Python 3.11, numpy is the one that the application ships.
 BLENDERS = {
     "4.5": Blender("3.11", ("bpy==4.5.18", "numpy==1.26.4")),
-    "5.2": Blender("3.13", ("bpy==5.2.6", "numpy==2.5.5")),
+    "5.2": Blender(
+        "3.13", ("bpy==5.2.6", "numpy==2.5.5", "pyrigi==1.3.0")
+    ),  # PyRigi needs numpy 2.
     "4.2": Blender("3.11", ("bpy==4.2.23", "numpy==1.24.3")),
 }
 
@@ -35,7 +37,7 @@ TESTING = (
     "distributed==2026.11.0",
     "hypothesis==6.177.1",
     "matplotlib==3.10.8",
-    "mpmath==1.4.1",
+    "mpmath==1.3.0",
     "mujoco==4.2.0",
     "lxml==6.2.1",
     "networkx==3.6.1",
@@ -47,7 +49,14 @@ TESTING = (
 )
 
 BENCH_PYTHON = "3.11"
-BENCH = ("numpy==2.4.6", "pylinkage==1.3.0", "pyrigi==1.3.0", "scipy==1.17.1", "sella==2.6.0")
+BENCH = (
+    "ezdxf==1.4.5",
+    "numpy==2.4.6",
+    "pylinkage==1.3.0",
+    "pyrigi==1.3.0",
+    "scipy==1.17.1",
+    "sella==2.6.0",
+)
 
 LINTING_PYTHON = "3.11"
 LINTING = ("fake-bpy-module-4.5==20260730", "mypy==2.5.0", "numpy==1.26.4", "ruff==0.17.8")

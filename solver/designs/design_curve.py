@@ -9,6 +9,7 @@ from ..arrays import Floats
 from ..closing import close
 from ..errors import InputError
 from ..framework import Framework
+from ..limits import check_frames
 from ..linalg.matrices import MOST_DENSE_UNKNOWNS
 from ..linalg.solve import spectrum
 from ..motion.curve import Curve
@@ -71,8 +72,7 @@ def check_two_free_bars(framework: Framework) -> None:
 
 def design_curve_steps(framework: Framework, points: int = DEFAULT_POINTS) -> Steps[DesignCurve]:
     check_two_free_bars(framework)
-    if points < 2:
-        raise InputError(f"A curve cannot have {points} points.", "Ask for two or more.")
+    check_frames(points, len(framework.joints), "points")
     problem = Problem(framework)
     model, locked = problem.model, problem.independent_rows
     designs = SingularSet(model, locked | problem.free_rows, ~problem.free_rows)

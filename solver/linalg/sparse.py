@@ -8,6 +8,7 @@ from scipy.linalg import qr
 from scipy.sparse.linalg import splu
 
 from ..arrays import Floats
+from ..limits import MOST_FLEXES, check_count
 from .inverse import Inverse, Spectrum
 from .matrices import Matrix, assemble
 
@@ -89,6 +90,9 @@ class SparseSpectrum(_SparseInverse, Spectrum):
         size = self._sizes[side]
         width = max(size - self._sizes[1 - side], 0) + 4
         while True:
+            check_count(
+                width - 4, 2 * MOST_FLEXES, "or more flexes and stresses each", "Brace it evenly."
+            )
             values, self._block = self._softest(side, min(width, size))
             dropped = int(np.count_nonzero(values <= tolerance))
             if dropped < len(values) or width >= size:

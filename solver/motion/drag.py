@@ -35,6 +35,11 @@ class Drag:
                 joints=[self._joint],
             )
 
+    @property
+    def lattice(self) -> Floats | None:
+        """That of a periodic framework, where the drag has taken it."""
+        return self._model.lattice_in_units(self._model.shape(self._x))
+
     def toward(self, point: ArrayLike, most_steps: int = 1000) -> Floats:
         """The joints once the dragged one is as near `point` as it gets by moving ever nearer.
 

@@ -19,14 +19,14 @@ def resized(framework: Framework, bars: list[int], length: float) -> Framework:
     locked = ~framework.free
     locked[bars] = True
     model = Model(framework)
-    x = closed_drawing(model, model.equations.subset(locked))
+    x = closed_drawing(model, model.equations.subset(~model.rows_of(~locked)))
     pose = _pose(model, model.shape(x))
     old, done, step = framework.measure(**pose), 0.0, 1.0
     new = np.where(np.isnan(given), old, given)
     while done < 1:
         trial = min(1.0, done + step)
         model = Model(framework.replace(**pose, lengths=old + trial * (new - old)))
-        equations = model.equations.subset(locked)
+        equations = model.equations.subset(~model.rows_of(~locked))
         x = close(equations, model.start, 30)
         move = x - model.start
         # Small turns at a time keep every joint on the side that it was drawn on.

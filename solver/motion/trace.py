@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike
 from ..arrays import Floats
 from ..errors import InputError
 from ..framework import BarKey, Framework, JointKey
+from ..limits import check_frames
 from ..neighbourhood import Neighbourhood
 from ..steps import Progress, Steps, finish
 from .chart import map_steps, route
@@ -85,8 +86,7 @@ def trace(
 
 def trace_steps(framework: Framework, frames: int, **choice: Any) -> Steps[Trace]:
     """`trace`, a step at a time."""
-    if not isinstance(frames, int | np.integer) or frames < 2:
-        raise InputError(f"A motion cannot have {frames} frames.", "Ask for two or more.")
+    check_frames(frames, len(framework.joints))
     paths, branches = (yield from path_steps(framework, **choice)), []
     for path in paths:
         shapes = path.shapes(frames)
@@ -139,7 +139,9 @@ def _chosen(local: Neighbourhood, direction: int | None) -> Floats:
     if direction is None or not 0 <= direction < len(groups):
         raise InputError(
             f"The framework has {local.flex_count} flexes here, and its motions fill more "
-            "than a few curves.",
+            "than a few curves."
+            if direction is None
+            else f"There is no direction {direction}.",
             f"Choose a direction from 0 to {len(groups) - 1}, or a joint to move, or add a bar.",
         )
     return groups[direction]

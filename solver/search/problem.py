@@ -9,6 +9,7 @@ from ..closing import close, closed_drawing
 from ..constraints import find_levers
 from ..errors import InputError, listing
 from ..framework import Framework
+from ..limits import check_flexes
 from ..linalg.matrices import MOST_DENSE_UNKNOWNS
 from ..linalg.solve import spectrum
 from ..model import Model
@@ -54,6 +55,7 @@ class Problem:
         found = spectrum(jacobian[~self.free_rows], model.tolerance)
         if found.rank < least_rank:
             return
+        check_flexes(len(x) - found.rank)
         self.regular, self.null, self.rank = x, found.null, found.rank
         self.flexes = model.without_trivial(self.null, x)
         self.freedom = len(self.flexes)

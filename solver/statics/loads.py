@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike
 from ..arrays import Floats, norms, unit
 from ..errors import InputError, listing
 from ..framework import BarKey, Framework, JointKey
+from ..limits import check_frames
 from ..motion.drive import crank_ends, crank_plane, drive_steps
 from ..motion.path import End, Path
 from ..motion.trace import DEFAULT_FRAMES, REASONS
@@ -63,8 +64,7 @@ def loads(
 
 def loads_steps(framework: Framework, drive: BarKey, force: Forces, frames: int) -> Steps[Loads]:
     """`loads`, a step at a time."""
-    if not isinstance(frames, int | np.integer) or frames < 2:
-        raise InputError(f"A motion cannot have {frames} frames.", "Ask for two or more.")
+    check_frames(frames, len(framework.joints))
     applied, (_, pivot, tip) = force_table(framework, force), crank_ends(framework, drive)
     branches, notes = [], []
     for path in (yield from drive_steps(framework, drive)):

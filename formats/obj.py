@@ -1,0 +1,93 @@
+"""Wavefront OBJ: vertices, with lines and the sides of faces as bars."""
+
+from collections.abc import Iterator
+from itertools import pairwise
+from math import isfinite
+
+import numpy as np
+
+from ..solver.errors import InputError, listing
+from ..solver.framework import Framework
+from ..solver.limits import MOST_BARS, MOST_JOINTS, check_count
+from .drawings import Reading, drawn_framework
+
+# These say how a mesh looks or is grouped, which a framework does not need.
+_HARMLESS = {"vt", "vn", "vp", "o", "g", "s", "usemtl", "mtllib", "mg", "p"}
+
+
+def parse(text: str, name: str) -> Reading:
+    points: list[list[float]] = []
+    lines: list[tuple[int, int]] = []
+    unknown: dict[str, None] = {}
+    furthest, decimals = (0, 0), 0
+    for number, (word, *values) in _statements(text):
+        try:
+            if word == "v":
+                points.append(_point(values))
+                decimals = max(decimals, *(len(value.partition(".")[2]) for value in values[:3]))
+            elif word in ("l", "f", "fo"):
+                corners = _corners(values, len(points), least=2 if word == "l" else 3)
+                lines += pairwise(corners if word == "l" else [*corners, corners[0]])
+                furthest = max(furthest, (max(corners), number))
+            elif word not in _HARMLESS:
+                unknown[word[:20]] = None
+            check_count(len(points), MOST_JOINTS, "vertices")
+            check_count(len(lines), 2 * MOST_BARS, "lines")
+        except InputError as error:
+            raise error.within(f"{name}, line {number}") from None
+    if lines and furthest[0] >= len(points):
+        raise InputError(
+            f"{name}, line {furthest[1]}: there is no vertex {furthest[0] + 1}.",
+            f"The file has {len(points)}; check that it is whole.",
+        )
+    # Six decimals, as Blender writes them, are a rounding; two or three are what was meant.
+    precision = 0.5 * 10.0**-decimals if 5 <= decimals <= 9 else None
+    framework, notes = drawn_framework(points, lines, name, precision=precision)
+    return Reading(framework, notes + [f"{name}: passed over {listing(unknown)}."] * bool(unknown))
+
+
+def _statements(text: str) -> Iterator[tuple[int, list[str]]]:
+    words: list[str] = []
+    for number, line in enumerate(
+        [*text.replace("\r\n", "\n").replace("\r", "\n").split("\n"), ""], 1
+    ):
+        content = line.partition("#")[0].rstrip()
+        words += content.removesuffix("\\").split()
+        if words and not content.endswith("\\"):
+            yield number, [words[0].lower(), *words[1:]]
+            words = []
+
+
+def _point(values: list[str]) -> list[float]:
+    try:
+        point = [float(value) for value in values[:3]]
+    except ValueError:
+        point = []
+    if len(point) < 3 or not all(isfinite(value) and abs(value) < 1e100 for value in point):
+        raise InputError(
+            f"The vertex is at {' '.join(values)[:60]!r}.", "Give it three finite numbers."
+        )
+    return point
+
+
+def _corners(values: list[str], count: int, least: int) -> list[int]:
+    """Counted from 1, or backwards from the last vertex so far."""
+    try:
+        numbers = [int(value.partition("/")[0]) for value in values]
+    except ValueError:
+        numbers = []
+    if len(numbers) < least or not all(number and number >= -count for number in numbers):
+        raise InputError(
+            f"{' '.join(values)[:60]!r} is not a list of {least} or more vertices.",
+            "Number them from 1, or backwards from -1; check that the file is whole.",
+        )
+    return [number - 1 if number > 0 else count + number for number in numbers]
+
+
+def render(framework: Framework) -> str:
+    if framework.lattice is not None:
+        raise InputError("OBJ cannot hold a periodic lattice.", "Write .json or .fold.")
+    points = np.pad(framework.joints, ((0, 0), (0, 3 - framework.dimension))).tolist()
+    lines = [f"v {x!r} {y!r} {z!r}" for x, y, z in points]
+    lines += [f"l {first} {second}" for first, second in (framework.bars + 1).tolist()]
+    return "\n".join(["# saddleflex: the joints and bars of a framework", *lines, ""])

@@ -1,0 +1,253 @@
+"""DXF, OBJ, FOLD and PyRigi, as other programs write them."""
+
+import json
+
+import ezdxf
+import numpy as np
+import pytest
+import trimesh
+from scipy.spatial.transform import Rotation
+
+from frameworks import EXPECTED, case, path_of, ring
+from oracle import summary
+from saddleflex import Framework, InputError, analyze, from_pyrigi, load, save, search, to_pyrigi
+
+HEPTAGON = case("heptagon-2")
+TURNS = {
+    "z up": np.eye(3),
+    "y up": np.array([[1, 0, 0], [0, 0, -1], [0, 1, 0]]),
+    "x up": np.array([[0, 1, 0], [0, 0, 1], [1, 0, 0]]),
+    "tilted": Rotation.from_rotvec([0.3, 0.5, 0.2]).as_matrix(),
+}
+
+
+def in_space(turn):
+    return np.pad(HEPTAGON.joints, ((0, 0), (0, 1))) @ TURNS[turn] + [1, 2, 3]
+
+
+def check_heptagon(framework, tolerance=1e-9, scale=1.0):
+    assert framework.joints.shape == (7, 2)
+    assert np.allclose(np.sort(framework.lengths) / scale, np.sort(HEPTAGON.lengths), 0, tolerance)
+    assert analyze(framework).verdict == "mechanism"
+
+
+def drawing(points, bars=HEPTAGON.bars, version="R2010", units=0, jitter=0.0):
+    document, random = ezdxf.new(version, units=units), np.random.default_rng(0)
+    for ends in points[bars]:
+        document.modelspace().add_line(*(ends + jitter * random.uniform(-1, 1, ends.shape)))
+    return document
+
+
+@pytest.mark.parametrize("turn", TURNS)
+@pytest.mark.parametrize(("version", "form"), [("R12", "asc"), ("R2010", "asc"), ("R2018", "bin")])
+def test_dxf_lines_whose_ends_nearly_meet(tmp_path, turn, version, form):
+    drawing(in_space(turn), version=version, jitter=5e-6).saveas(tmp_path / "Léger 1.DXF", fmt=form)
+    framework = load(tmp_path / "Léger 1.DXF")
+    check_heptagon(framework, 3e-5)
+    assert framework.units is None
+
+
+@pytest.mark.parametrize(
+    ("code", "units", "scale"), [(1, "in", 1), (4, "mm", 1), (6, "m", 1), (10, "ft", 3)]
+)
+def test_dxf_units(tmp_path, code, units, scale):
+    drawing(HEPTAGON.joints, units=code).saveas(tmp_path / "a.dxf")
+    check_heptagon(load(tmp_path / "a.dxf"), scale=scale)
+    assert load(tmp_path / "a.dxf").units == units
+
+
+def test_dxf_polylines_blocks_repeats_and_other_entities(tmp_path, command, capsys):
+    joints, document = HEPTAGON.joints, drawing(HEPTAGON.joints, [(0, 1), (1, 0)])
+    space = document.modelspace()
+    space.add_lwpolyline(joints, close=True)
+    space.add_polyline2d(joints[[1, 5]])
+    space.add_lwpolyline(joints[[0, 4]] * [-1, 1], dxfattribs={"extrusion": (0, 0, -1)})  # mirrored
+    document.blocks.new("brace").add_polyline3d((joints[[2, 6]] - [1, 1]) / 2)
+    space.add_blockref("brace", (1, 1), dxfattribs={"xscale": 2, "yscale": 2})
+    space.add_circle((0, 0), 1)
+    space.add_text("title")
+    space.add_lwpolyline([(9, 9, 0, 0, 1), (10, 9, 0, 0, 0)])
+    document.saveas(tmp_path / "a.dxf")
+    with pytest.warns(UserWarning, match="1 CIRCLE, 1 TEXT and 1 arc"):
+        check_heptagon(load(tmp_path / "a.dxf"))
+    found = command("search", tmp_path / "a.dxf", "--free", "B", "F", "--json")
+    assert summary(found["results"]) == summary(EXPECTED["heptagon-2"]["search"])
+
+
+def test_the_merging_distance_can_be_set(tmp_path, command):
+    drawing(HEPTAGON.joints, jitter=1e-3).saveas(tmp_path / "a.dxf")
+    assert len(load(tmp_path / "a.dxf").joints) == 20
+    command("convert", tmp_path / "a.dxf", tmp_path / "a.json", "--merge", 0.01)
+    check_heptagon(load(tmp_path / "a.json"), 1e-2)
+
+
+@pytest.mark.parametrize("levels", ["loop", "doubling"])
+def test_blocks_that_never_end_are_refused_at_once(tmp_path, levels):
+    document = ezdxf.new()
+    for level in range(30):
+        block = document.blocks.new(f"b{level}")
+        block.add_line((0, 0), (1, level))
+        for _ in range(2 if level or levels == "loop" else 0):
+            block.add_blockref(f"b{(level - 1) % 30}", (0, 0))
+    document.modelspace().add_blockref("b29", (0, 0))
+    document.saveas(tmp_path / "a.dxf")
+    with pytest.raises(InputError, match="limit"):
+        load(tmp_path / "a.dxf")
+
+
+def obj_text(turn):
+    vertices = [f"v {x:.6f} {y:.6f} {z:.6f}" for x, y, z in in_space(turn)]
+    return "\n".join(
+        [
+            "# Léger",
+            "o Name",
+            *vertices,
+            "vn 0 0 1",
+            "f 1//1 2//1 3//1 4//1 \\",
+            "5//1 6//1 7//1",
+            "l -6 -2",
+            "l 1/1 5/1",
+            "l 3 7 1",
+            "v 9 9 9",
+        ]
+    )
+
+
+@pytest.mark.parametrize("turn", TURNS)
+def test_obj_faces_lines_and_negative_indices(tmp_path, turn):
+    (tmp_path / "a.OBJ").write_text(obj_text(turn), "utf-8")
+    check_heptagon(load(tmp_path / "a.OBJ"), 1e-5)
+
+
+def test_obj_in_space_from_another_program(tmp_path):
+    trimesh.creation.icosahedron().export(tmp_path / "a.obj")
+    framework = load(tmp_path / "a.obj")
+    assert (framework.joints.shape, len(framework.bars)) == ((12, 3), 30)
+    assert analyze(framework).verdict == "first-order-rigid"
+
+
+@pytest.mark.parametrize("name", ["heptagon-2", "spatial-8"])
+def test_obj_round_trip(tmp_path, name):
+    save(case(name), tmp_path / "a.obj")
+    assert np.array_equal(load(tmp_path / "a.obj").joints, case(name).joints)
+    assert np.array_equal(load(tmp_path / "a.obj").bars, case(name).bars)
+
+
+def fold_text(**more):
+    fields = {
+        "file_title": "Léger",
+        "vertices_coords": HEPTAGON.joints.tolist(),
+        "edges_vertices": HEPTAGON.bars.tolist(),
+    }
+    return json.dumps(fields | more, indent=1, ensure_ascii=False)
+
+
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "utf-16-le", "cp1252"])
+@pytest.mark.parametrize("newline", ["\r\n", "\r"])
+def test_encodings_and_line_ends_change_nothing(tmp_path, encoding, newline):
+    document = drawing(HEPTAGON.joints, units=4)
+    document.layers.add("Léger")
+    document.saveas(tmp_path / "clean.dxf")
+    texts = {
+        "dxf": (tmp_path / "clean.dxf").read_text("utf-8"),
+        "obj": obj_text("y up"),
+        "fold": fold_text(),
+    }
+    for extension, text in texts.items():
+        (tmp_path / f"é é.{extension}").write_bytes(text.replace("\n", newline).encode(encoding))
+        check_heptagon(load(tmp_path / f"é é.{extension}"), 1e-5)
+    assert load(tmp_path / "é é.dxf").units == "mm"
+
+
+def test_a_crease_pattern_folds_in_space(tmp_path):
+    vertex = case("origami-vertex")
+    pattern = {
+        "vertices_coords": vertex.joints[:, :2].tolist(),
+        "edges_vertices": vertex.bars.tolist(),
+        "edges_assignment": ["M", "M", "M", "V"] + ["B"] * 8,
+        "faces_vertices": [panel.joints for panel in vertex.constraints],
+    }
+    (tmp_path / "a.fold").write_text(json.dumps({"frame_unit": "cm", "file_frames": [pattern]}))
+    framework = load(tmp_path / "a.fold")
+    assert (framework.dimension, framework.units, analyze(framework).verdict) == (
+        3,
+        "cm",
+        "branch-point",
+    )
+
+
+@pytest.mark.parametrize(
+    "name", ["heptagon-1", "jansen", "origami-vertex", "kagome", "slider-crank"]
+)
+def test_a_fold_round_trip_loses_nothing(tmp_path, command, name):
+    command("convert", path_of(name), tmp_path / "a.FOLD")
+    command("convert", tmp_path / "a.FOLD", tmp_path / "after.json")
+    save(case(name), tmp_path / "before.json")
+    assert (tmp_path / "after.json").read_text() == (tmp_path / "before.json").read_text()
+
+
+def test_a_fold_edited_elsewhere_is_read_as_edited(tmp_path):
+    save(HEPTAGON, tmp_path / "a.fold")
+    fields = json.loads((tmp_path / "a.fold").read_text())
+    fields["vertices_coords"][3] = [2, 5]
+    (tmp_path / "a.fold").write_text(json.dumps(fields))
+    with pytest.warns(UserWarning, match="edited elsewhere"):
+        assert load(tmp_path / "a.fold").joints[3].tolist() == [2, 5]
+
+
+@pytest.mark.parametrize(
+    ("name", "text", "words"),
+    [
+        ("a.obj", "v 0 0 0\nv 1 nan 0\nl 1 2", "line 2.*finite"),
+        ("a.obj", "v 0 0 0\nv 1 0 0\n\nl 1 3", "line 4.*no vertex 3"),
+        ("a.obj", "v 0 0 0\nv 1 0 0\nl 1 -3", "line 3"),
+        ("a.obj", "v 0 0 0\nv 1 0", "line 2"),
+        ("a.obj", "v 0,5 0 0", "line 1"),
+        ("a.obj", "v 0 0 0\nv 0 0 0\nl 1 2", "zero length"),
+        ("a.obj", "", "no lines"),
+        ("a.fold", fold_text(edges_vertices=[[0, 1], [0, 9]]), r"line \d+: entry 1"),
+        ("a.fold", fold_text()[:200], "cut off"),
+        ("a.fold", "{}", "vertices_coords"),
+        ("a.dxf", "0\nSECTION\n2\nENTITIES\n0\nLINE\n10\n0", "cut off"),
+        (
+            "a.dxf",
+            "0\nSECTION\n2\nENTITIES\n0\nLINE\n10\nnan\n20\n0\n0\nENDSEC\n0\nEOF\n",
+            "finite",
+        ),
+        (
+            "a.dxf",
+            "0\nSECTION\n2\nENTITIES\n0\nCIRCLE\n40\n1\n0\nENDSEC\n0\nEOF\n",
+            "only 1 CIRCLE",
+        ),
+        ("a.json", "", "empty"),
+        ("a.json", '{"x": "]]]\\"", "y": ' + "[" * 40 + "]" * 40 + "}", "nested more than 32"),
+    ],
+)
+def test_a_broken_drawing_is_refused_by_name(tmp_path, name, text, words):
+    (tmp_path / name).write_text(text, "utf-8")
+    with pytest.raises(InputError, match=f"{name}.*{words}"):
+        load(tmp_path / name)
+
+
+def test_limits_are_refused_at_once(tmp_path, refusal):
+    with (tmp_path / "huge.json").open("wb") as file:
+        file.truncate(10**9)
+    assert "limit of 100 MB" in refusal("analyze", tmp_path / "huge.json")
+    assert "limit is 100,000" in refusal("trace", path_of("four-bar"), "--frames", 10**9)
+    with pytest.raises(InputError, match="limit is 200,000"):
+        Framework(np.zeros((200_001, 2)), [(0, 1)])
+    floppy = Framework(np.random.default_rng(0).normal(size=(2000, 2)), ring(2000), free=[0])
+    with pytest.raises(InputError, match="degrees of freedom"):
+        search(floppy)
+
+
+def test_pyrigi_both_ways():
+    pyrigi = pytest.importorskip("pyrigi", reason="PyRigi needs numpy 2, which Blender 5.2 has")
+    theirs = to_pyrigi(case("heptagon-1-singular"))
+    assert len(theirs.inf_flexes(numerical=True, tolerance=1e-6)) == 2
+    back = from_pyrigi(theirs)
+    assert back.names == tuple("ABCDEFG")
+    assert np.array_equal(back.joints, case("heptagon-1-singular").joints)
+    assert analyze(back).verdict == "branch-point"
+    exact = pyrigi.Framework(pyrigi.Graph(ring(3)), {0: [0, 0], 1: ["sqrt(2)", 0], 2: [0, "1/2"]})
+    assert np.allclose(sorted(from_pyrigi(exact).lengths), [0.5, 2**0.5, 1.5])
