@@ -75,6 +75,8 @@ class SADDLEFLEX_OT_bake(JobOperator):
         if outcome.planned.paths:
             frames = round(motion.frames[-1]) + 1
             self.report({"INFO"}, f"Baked {outcome.summary} in {frames} frames.")
+        if strain := saved(obj).strain_note:
+            self.report({"INFO"}, strain)
         for note in outcome.planned.notes:
             self.report({"WARNING"}, note)
         if kit_note := saved(obj).kit.bake_note:

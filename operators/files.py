@@ -14,11 +14,18 @@ from ..scene.drawing import read_drawing
 from ..solver.errors import InputError
 from .base import MeshOperator, Status
 
+_TITLES = {
+    "heptagon-1-two-free": "Heptagon 1, Two Free Bars",
+    "kagome": "Kagome Lattice",
+    "origami-vertex": "Origami Vertex",
+    "periodic-4": "Periodic Cell of Four Joints",
+}
+
 
 def _title(example: str) -> str:
     """four-bar is Four-Bar, and heptagon-1 is Heptagon 1."""
     stem, _, last = example.rpartition("-")
-    return (f"{stem} {last}" if last.isdigit() else example).title()
+    return _TITLES.get(example, (f"{stem} {last}" if last.isdigit() else example).title())
 
 
 class SADDLEFLEX_OT_add_example(Operator):

@@ -1,4 +1,4 @@
-"""Type a bar's length, and release it again, in Edit Mode."""
+"""Type a bar's length, or its weight, in Edit Mode."""
 
 import numpy as np
 from bpy.props import FloatProperty
@@ -55,6 +55,27 @@ class SADDLEFLEX_OT_release_length(MarkOperator):
         lengths = drawing.framework.given_lengths.copy()
         lengths[_selected_bars(obj, drawing)] = np.nan
         write_drawing(obj, drawing, drawing.framework.replace(lengths=lengths), Mover(obj))
+
+
+class SADDLEFLEX_OT_set_weight(MarkOperator):
+    """Set how much the selected edges count in the energy, when several bars are free"""
+
+    bl_idname = "saddleflex.set_weight"
+    bl_label = "Set Weight"
+    bl_property = "weight"
+
+    weight: FloatProperty(name="Weight", default=1.0, min=0.0, precision=3)
+
+    def invoke(self, context: Context, event: Event) -> Status:
+        return context.window_manager.invoke_props_dialog(self)
+
+    def run(self, context: Context, obj: Object) -> None:
+        drawing = read_drawing(obj, context.scene)
+        weights = drawing.framework.weights.copy()
+        weights[_selected_bars(obj, drawing)] = float(str(np.float32(self.weight)))
+        with drawing.blaming_mesh():
+            weighted = drawing.framework.replace(weights=weights)
+        write_drawing(obj, drawing, weighted, Mover(obj))
 
 
 def _selected_bars(obj: Object, drawing: Drawing) -> list[int]:

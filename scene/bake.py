@@ -7,6 +7,7 @@ import numpy as np
 from bpy.types import Object, Scene
 
 from ..solver.errors import InputError
+from .cell import split_pose, strain_note
 from .curves import add_curve
 from .drawing import Drawing, read_drawing
 from .empties import empties_of, stop_empty, write_empties
@@ -15,6 +16,7 @@ from .keys import BAKE, PREVIEW, add_key, check_keys, keys_named, remove_keys
 from .kit_motion import follow_bake, kit_objects
 from .modes import modes_of
 from .saved import writable
+from .tiling import show_tiles
 
 # What the modes that are left out may add up to, relative to the shortest bar.
 _MODE_TOLERANCE = 2e-7
@@ -33,7 +35,7 @@ def write_bake(
     """Replace any earlier bake. A `first_frame` of -1 is the scene's."""
     check_keys(obj)
     start = motion.joints[0]
-    shortest = drawing.framework.measure(start).min()
+    shortest = drawing.framework.measure(*split_pose(drawing.framework, start)).min()
     modes = modes_of(motion.control_points() - start, _MODE_TOLERANCE * shortest)
     first_frame = scene.frame_start if first_frame < 0 else first_frame
     frames = first_frame + motion.frames
@@ -49,7 +51,9 @@ def write_bake(
 
     data = writable(obj)
     data.baked = data.selected = result
+    data.strain_note = strain_note(drawing.framework, motion.joints)
     obj.show_only_shape_key = False
+    show_tiles(obj, drawing)
     if empties_of(obj):
         write_empties(obj, drawing)
     follow_bake(obj, drawing)
@@ -81,3 +85,4 @@ def _remove_bake(obj: Object) -> None:
     data = writable(obj)
     remove_keys(obj, keys_named(obj, BAKE) + keys_named(obj, PREVIEW))
     data.baked = data.selected = -1
+    data.strain_note = ""

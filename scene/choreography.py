@@ -41,7 +41,7 @@ def choreography_steps(
     reasons = {**REASONS, End.DEAD_POINT: "The crank stops at a dead point, and turns back there."}
     notes = list(dict.fromkeys(reasons[path.end] for path in paths if path.end in reasons))
     if drawn is not None:
-        if (way := (yield from approach_steps(drawn, framework.joints))) is None:
+        if (way := (yield from approach_steps(drawn, framework.joints, framework.lattice))) is None:
             notes.append("No way from the drawing was found that keeps the locked bars' lengths.")
         else:
             opening = leg_along(way, free_bars_change=True)

@@ -8,12 +8,20 @@ from bpy.types import Object
 from ..solver.arrays import Floats
 from ..solver.errors import InputError
 from ..solver.framework import Framework, JointKey
+from .cell import pose_of
 from .drawing import Drawing
 from .elements import coordinates
 from .keys import BAKE, PREVIEW, check_keys, keys_named
 from .preview import show_pose
 from .redrawing import Mover, write_drawing
-from .showing import WorldMap, same_pose, shown_joints, shown_result, singular_framework
+from .showing import (
+    WorldMap,
+    same_pose,
+    shown_joints,
+    shown_lattice,
+    shown_result,
+    singular_framework,
+)
 
 
 class JointDrag:
@@ -35,7 +43,7 @@ class JointDrag:
         start = drawing.framework if result is None else _shown_pose(obj, drawing, result)
         previews = keys_named(obj, PREVIEW)
         self._preview = coordinates(previews[0].data) if previews and not self._mover else None
-        self._joints = start.joints
+        self._joints, self._lattice = start.joints, start.lattice
         with drawing.blaming_mesh():
             self.start = self.world.to_world(start.joints[start.joint_index(joint)])
             self._drag = Drag(start, joint)
@@ -49,7 +57,10 @@ class JointDrag:
         """Pull the joint towards a point in the world, and show the framework there."""
         with self._drawing.blaming_mesh():
             self._joints = self._drag.toward(self.world.from_world(target), most_steps)
-        vertices = self._drawing.posed(self._joints)
+        self._lattice = self._drag.lattice
+        vertices = self._drawing.posed(
+            pose_of(self._drawing.framework, self._joints, self._lattice)
+        )
         if self._mover:
             self._mover.move(vertices)
         else:
@@ -57,7 +68,7 @@ class JointDrag:
 
     def confirm(self) -> None:
         if self._mover:
-            moved = self._drawing.framework.replace(joints=self._joints)
+            moved = self._drawing.framework.replace(joints=self._joints, lattice=self._lattice)
             write_drawing(self._obj, self._drawing, moved, self._mover)
 
     def restore(self) -> None:
@@ -81,4 +92,6 @@ def _shown_pose(obj: Object, drawing: Drawing, result: int) -> Framework:
     if same_pose(singular.joints, shown):
         return singular
     joints = np.where(singular.pins, singular.joints, shown)
-    return singular.replace(joints=joints, lengths=singular.lengths)
+    return singular.replace(
+        joints=joints, lattice=shown_lattice(obj, drawing), lengths=singular.lengths
+    )

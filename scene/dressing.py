@@ -15,6 +15,7 @@ from .materials import Colour, material
 from .playback import baked_motion
 from .poses import plane_normal
 from .studio import fit_picture, remove_studio, set_up_studio, view_axes
+from .tiling import show_tiles, tile_shifts
 from .tubes import PIN, TUBES, Style, add_tubes, tube_radius
 
 
@@ -32,6 +33,7 @@ def dress(obj: Object, scene: Scene, drawing: Drawing, pixels: int | None = None
         discard(tubes)
     radius = radius_for(drawing)
     add_tubes(obj, radius, Style())
+    show_tiles(obj, drawing)
     points = np.concatenate([*map(_places, _dressed_in(scene)), *_landscape_corners(scene)])
     normal = plane_normal(drawing, np.array(obj.matrix_world)[:3, :3])
     extent = np.ptp(points @ view_axes(points, normal)[:2].T, axis=0)
@@ -80,5 +82,10 @@ def _places(obj: Object) -> Floats:
     now = np.array([vertex.co for vertex in shown.data.vertices]).reshape(-1, 3)
     joints = np.unique([edge.vertices[:] for edge in shown.data.edges]).astype(int)
     ends = np.unique([edge.vertices[:] for edge in shown.original.data.edges]).astype(int)
-    motion = baked_motion(obj, matrix).joints[:, ends].reshape(-1, 3)
-    return np.concatenate([motion, now[joints] @ matrix[:3, :3].T + matrix[:3, 3]])
+    motion, now = baked_motion(obj, matrix).joints, now[None] @ matrix[:3, :3].T + matrix[:3, 3]
+    return np.concatenate(
+        [
+            (poses[:, None, used] + tile_shifts(obj, poses)[:, :, None]).reshape(-1, 3)
+            for poses, used in ((motion, ends), (now, joints))
+        ]
+    )

@@ -12,6 +12,7 @@ from bpy.types import Object
 from numpy.typing import NDArray
 
 from ..solver.arrays import Floats, Ints, Mask
+from ..solver.errors import InputError
 from .saved import mesh_of, saved
 
 Domain = Literal["POINT", "EDGE"]
@@ -98,6 +99,27 @@ def edge_ends(obj: Object) -> Ints:
     ends = np.empty(2 * len(edges), np.int32)
     edges.foreach_get("vertices", ends)
     return ends.reshape(-1, 2).astype(int)
+
+
+def face_corners(obj: Object, *, selected: bool = False) -> list[tuple[int, ...]]:
+    """The vertices round each face, or each selected one."""
+    mesh = mesh_of(obj)
+    if not mesh.is_editmode:
+        return [tuple(face.vertices) for face in mesh.polygons if face.select or not selected]
+    _elements(obj, "POINT").index_update()
+    faces = (face for face in bmesh.from_edit_mesh(mesh).faces if face.select or not selected)
+    return [tuple(corner.index for corner in face.verts) for face in faces]
+
+
+def picked_vertices(obj: Object) -> list[int]:
+    """In Edit Mode: the active vertex, and then the other selected ones."""
+    edited = bmesh.from_edit_mesh(mesh_of(obj))
+    edited.verts.index_update()
+    active = edited.select_history.active
+    if not isinstance(active, bmesh.types.BMVert) or not active.select:
+        raise InputError("No vertex is active.", "Shift-click the vertices one by one.")
+    others = (vertex for vertex in edited.verts if vertex.select and vertex != active)
+    return [vertex.index for vertex in (active, *others)]
 
 
 def selection(obj: Object, domain: Domain) -> Mask:

@@ -30,8 +30,13 @@ def matches(stored: str, framework: Framework) -> bool:
 
 def _structure(framework: Framework) -> str:
     parts = (framework.bars, framework.free, framework.pins, framework.weights)
-    return sha256(repr([part.tolist() for part in parts]).encode()).hexdigest()
+    described = [part.tolist() for part in parts]
+    if framework.lattice is not None:
+        described += [framework.cells.tolist(), framework.free_lattice]
+    described += [(each.type, each.joints, each.degrees) for each in framework.constraints]
+    return sha256(repr(described).encode()).hexdigest()
 
 
 def _geometry(framework: Framework) -> Floats:
-    return np.concatenate([framework.joints.ravel(), framework.lengths])
+    lattice = () if framework.lattice is None else framework.lattice.ravel()
+    return np.concatenate([framework.joints.ravel(), framework.lengths, lattice])

@@ -8,6 +8,7 @@ import numpy as np
 from ..solver.arrays import Floats, Mask
 from ..solver.framework import Framework
 from ..solver.steps import Progress, Steps
+from .cell import own_pose, split_pose
 from .legs import Leg
 
 # The relative error in a bar at which an interval is halved. Blender merges keyframes that are
@@ -23,6 +24,7 @@ class Keyframes:
     """Configurations in time, to be joined by Hermite cubics.
 
     frames: counted from 0; every whole frame is there, with fractions where the motion bends.
+    joints: the poses, so followed by the vectors of a free lattice.
     arriving, leaving: the joints' travel per frame. They differ where a branch starts or turns.
     stretch: the greatest relative error found in a bar between keyframes.
     """
@@ -57,7 +59,7 @@ class Keyframes:
 
 def keyframe_steps(framework: Framework, legs: Sequence[Leg]) -> Steps[Keyframes]:
     """Each leg in turn, lasting a whole number of frames. No leg gives a still."""
-    still = framework.joints[None]
+    still = own_pose(framework)[None]
     motion = Keyframes(np.zeros(1), still, np.zeros_like(still), np.zeros_like(still), 0.0)
     for number, leg in enumerate(legs):
         yield Progress(number / len(legs), f"Keyframing leg {number + 1} of {len(legs)}")
@@ -112,6 +114,6 @@ def _stretch_between(
     errors = []
     for t in _PROBES:
         between = _between(frames, joints, velocities, velocities, t)
-        stretch = np.abs(framework.measure(between) / framework.lengths - 1)
+        stretch = np.abs(framework.measure(*split_pose(framework, between)) / framework.lengths - 1)
         errors.append(stretch[:, locked].max(axis=1, initial=0.0))
     return np.max(errors, axis=0)

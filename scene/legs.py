@@ -8,6 +8,7 @@ import numpy as np
 
 from ..solver.arrays import Floats, norms
 from ..solver.errors import InputError
+from .cell import pose_of
 
 if TYPE_CHECKING:
     from ..solver.motion.path import Path
@@ -33,7 +34,7 @@ class Timing:
 
 @dataclass(frozen=True)
 class Leg:
-    """A smooth stretch of motion. `sample` gives the joints at fractions of its time."""
+    """A smooth stretch of motion. `sample` gives the poses at fractions of its time."""
 
     sample: Callable[[Floats], Floats]
     duration: float
@@ -54,7 +55,11 @@ def leg_along(path: "Path", *, free_bars_change: bool = False) -> Leg:
     framework = path.model.framework
     travel = path.length / np.sqrt(len(framework.joints)) / framework.lengths.mean()
     duration = float(np.clip(round(travel / _SPEED), _FEWEST_FRAMES, _MOST_FRAMES))
-    leg = Leg(path.sample, duration, free_bars_change)
+
+    def poses(times: Floats) -> Floats:
+        return pose_of(framework, path.sample(times), path.lattices(times))
+
+    leg = Leg(poses if framework.free_lattice else path.sample, duration, free_bars_change)
     if _is_dead_point(leg.part(1, 0)):
         leg = leg.warped(lambda times: 1 - _from_rest(1 - times))
     return leg.warped(_from_rest) if _is_dead_point(leg) else leg

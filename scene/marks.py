@@ -3,7 +3,7 @@
 import numpy as np
 from bpy.types import Object
 
-from ..solver.arrays import Mask
+from ..solver.arrays import Ints, Mask
 from ..solver.errors import InputError
 from .elements import Attribute, selection
 from .saved import writable
@@ -33,6 +33,12 @@ def write_pins(obj: Object, pins: Mask) -> None:
     writable(obj)
     tag_all(obj)
     _PIN.write(obj, pins @ _AXIS_BITS)
+
+
+def tag_new_vertices(obj: Object) -> Ints:
+    """Tag them, without the pins that they were copied with, and return all the tags."""
+    write_pins(obj, read_pins(obj))
+    return read_tags(obj)
 
 
 def mark_selected_edges(obj: Object, *, free: bool) -> None:

@@ -11,8 +11,9 @@ from .designs import shown_design
 from .drawing import Drawing
 from .fingerprint import fingerprint
 from .legs import Timing
-from .results import are_current, result_joints, result_number
+from .results import are_current, result_number
 from .saved import saved, writable
+from .showing import singular_framework
 from .snapping import is_snapped
 
 if TYPE_CHECKING:
@@ -105,10 +106,7 @@ def starting_point(
     if result < 0 and not on_show and as_drawn:
         return -1, drawing.framework
     number = result_number(obj, result)
-    # The result's own lengths: the drawing's jitter with the object's float32 matrix.
-    return number, drawing.framework.replace(
-        joints=result_joints(obj, drawing, number), lengths=None
-    )
+    return number, singular_framework(obj, drawing, number)
 
 
 def store_map(obj: Object, framework: Framework, chart: "MotionMap") -> None:

@@ -48,7 +48,7 @@ def bar_tracks(
     drawing: Drawing, motion: Keyframes, normal: Floats | None, *, stretched: bool = False
 ) -> Iterator[Track]:
     """At each bar's middle, with X along it. `stretched` scales X by the bar's length."""
-    for tail, head in drawing.vertices[drawing.framework.bars]:
+    for tail, head in drawing.ends:
         tails, heads = np.array(_channel(motion, tail)), np.array(_channel(motion, head))
         spans, *rates = heads - tails
         channels = {

@@ -7,8 +7,9 @@ from ..solver.arrays import Floats
 from ..solver.errors import InputError
 from .drawing import Drawing, read_drawing
 from .keys import BAKE, PREVIEW, add_key, check_keys, keys_named, remove_keys
-from .results import result_joints
+from .results import result_pose
 from .saved import mesh_of, saved
+from .tiling import show_tiles
 
 
 def show_selected(obj: Object, scene: Scene) -> None:
@@ -39,7 +40,7 @@ def keep_result(obj: Object, drawing: Drawing, number: int, name: str) -> str:
     check_keys(obj)
     if name.startswith((BAKE, PREVIEW)):
         raise InputError(f"The name {name!r} is reserved for the add-on.", "Choose another.")
-    vertices = drawing.posed(result_joints(obj, drawing, number))
+    vertices = drawing.posed(result_pose(obj, drawing, number))
     return add_key(obj, name or saved(obj).results[number].name, vertices).name
 
 
@@ -49,8 +50,9 @@ def _preview(obj: Object, scene: Scene, number: int) -> bool:
     try:
         check_keys(obj)
         drawing = read_drawing(obj, scene)
-        joints = result_joints(obj, drawing, number)
+        pose = result_pose(obj, drawing, number)
     except InputError:
         return False  # picking a row cannot report; the panel shows the same error
-    add_key(obj, PREVIEW, drawing.posed(joints), value=1.0)
+    add_key(obj, PREVIEW, drawing.posed(pose), value=1.0)
+    show_tiles(obj, drawing)
     return True

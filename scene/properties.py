@@ -22,6 +22,7 @@ from .motion_settings import SavedMotion
 from .preview import show_selected
 from .saved import PROPERTY, mesh_of, owner
 from .survey import select_candidate
+from .tiling import update_tiles
 
 
 def _on_pick(data: "SavedData", context: Context) -> None:
@@ -32,6 +33,11 @@ def _on_pick(data: "SavedData", context: Context) -> None:
 def _on_pick_candidate(data: "SavedData", context: Context) -> None:
     if obj := owner(data, context):
         select_candidate(obj, context.scene)
+
+
+def _on_tiles(data: "SavedData", context: Context) -> None:
+    if obj := owner(data, context):
+        update_tiles(obj, context.scene)
 
 
 def _limit(name: str, description: str) -> Any:
@@ -63,6 +69,7 @@ class SavedResult(PropertyGroup):
     free_lengths: StringProperty(description="Packed, in Blender units")
     joints: StringProperty(description="Packed, in the framework's coordinates")
     stress: StringProperty(description="Packed")
+    lattice: StringProperty(description="Packed; empty unless the lattice is free")
 
 
 class SavedCandidate(PropertyGroup):
@@ -138,6 +145,17 @@ class SavedData(PropertyGroup):
         description="Let the joints of a flat drawing leave its plane",
         options=set(),
     )
+    all_panels: BoolProperty(
+        name="All Faces Are Panels",
+        description="Make every face rigid, as in origami, whether it is marked or not",
+        options=set(),
+    )
+    free_lattice: BoolProperty(
+        name="Free Lattice",
+        description="Let the cell of a periodic framework change its size and shape",
+        options=set(),
+    )
+    tiles: int  # declared by `attach`
     first: BoolProperty(
         name="First Saddle Only",
         description="Stop at the first saddle, which is much faster on a large framework",
@@ -170,6 +188,7 @@ class SavedData(PropertyGroup):
     designs: PointerProperty(type=SavedDesigns)
     kit: PointerProperty(type=SavedKit)
     baked: IntProperty(default=-1, description="The result that is baked, or -1")
+    strain_note: StringProperty(description="How the cell strains in the bake")
     made_basis: BoolProperty(description="Whether the mesh had no shape keys of its own")
 
 
@@ -190,6 +209,16 @@ def attach() -> None:
         update=_on_pick_candidate,
         options=set(),
     )
+    SavedData.tiles = IntProperty(  # type: ignore[func-returns-value]
+        name="Tiles",
+        description="How many cells to show along each lattice vector",
+        default=1,
+        min=1,
+        soft_max=9,
+        max=32,
+        update=_on_tiles,
+        options=set(),
+    )
     attach_preset()
     attach_slider()
     setattr(bpy.types.Mesh, PROPERTY, PointerProperty(type=SavedData))  # type: ignore[func-returns-value]
@@ -199,4 +228,4 @@ def detach() -> None:
     delattr(bpy.types.Mesh, PROPERTY)
     detach_preset()
     detach_slider()
-    del SavedData.selected, SavedData.candidate
+    del SavedData.selected, SavedData.candidate, SavedData.tiles

@@ -1,16 +1,20 @@
 """What a framework file holds that a mesh cannot, kept so that export loses nothing."""
 
 import json
-from dataclasses import asdict, dataclass
+from collections.abc import Sequence
+from dataclasses import asdict, dataclass, field, replace
 from math import isnan
 
 import numpy as np
-from bpy.types import Object
+from bpy.types import Object, Scene
 
-from ..solver.arrays import Floats, Ints
+from ..solver.arrays import Floats, Ints, Mask
 from ..solver.framework import Framework, default_name
+from ..solver.relations import Constraint
 from .elements import Attribute
+from .images import Images
 from .saved import saved, writable
+from .units import scene_units
 
 # Undo in Edit Mode restores attributes but not properties. So the records that are replaced there
 # are kept for a while, and this number says which one goes with the mesh as it is.
@@ -25,6 +29,9 @@ class Record:
     tags: those of the vertices that its joints became.
     unit_size: Blender units in one of the file's, when it was imported.
     precision: the rounding that the joints had before they were dragged or resized.
+    lattice: like the joints, along the mesh's three axes.
+    images: for each, its tag, its joint's tag, and its cell.
+    constraints: for each, its type, its vertices' tags, and its degrees.
 
     Methods take `rows`: for each joint or bar of the mesh its number here, or -1 if it is new.
     """
@@ -39,6 +46,10 @@ class Record:
     units: str | None
     unit_size: float
     precision: float | None = None
+    lattice: list[list[float]] | None = None
+    cells: list[list[int]] | None = None
+    images: list[tuple[int, int, list[int]]] = field(default_factory=list)
+    constraints: list[tuple[str, list[int], float | None]] = field(default_factory=list)
 
     @classmethod
     def blank(cls, units: str | None) -> "Record":
@@ -56,15 +67,56 @@ class Record:
             bar_names=list(framework.bar_names),
             units=framework.units,
             unit_size=unit_size,
-        )
+            lattice=None if framework.lattice is None else in_space(framework.lattice).tolist(),
+            cells=None if framework.lattice is None else framework.cells.tolist(),
+        ).with_constraints(framework.constraints, tags)
+
+    def with_constraints(self, constraints: Sequence[Constraint], tags: Ints) -> "Record":
+        tagged = [(c.type, tags[list(c.joints)].tolist(), c.degrees) for c in constraints]
+        return replace(self, constraints=tagged)
+
+    def with_images(self, images: Images, tags: Ints) -> "Record":
+        columns = (tags, tags[images.sources], images.cells)
+        tagged = zip(*(column[images.vertices].tolist() for column in columns), strict=True)
+        return replace(self, images=list(tagged))
+
+    def constraints_on(self, tags: Ints) -> list[Constraint]:
+        """On the vertices with these tags. One that has lost a vertex is gone."""
+        vertex_of = _numbered(tags.tolist()) if self.constraints else {}
+        return [
+            Constraint(kind, tuple(vertex_of[tag] for tag in held), degrees)
+            for kind, held, degrees in self.constraints
+            if all(tag in vertex_of for tag in held)
+        ]
+
+    def images_on(self, tags: Ints) -> Images:
+        images = Images.none(len(tags), len(self.lattice or ()))
+        vertex_of = _numbered(tags.tolist()) if self.images else {}
+        for image, joint, cell in self.images:
+            if image in vertex_of and joint in vertex_of:
+                vertex = vertex_of[image]
+                images.sources[vertex], images.cells[vertex] = vertex_of[joint], cell
+        return images
 
     def joint_rows(self, tags: Ints) -> Ints:
-        row_of = {tag: row for row, tag in enumerate(self.tags)}
+        row_of = _numbered(self.tags)
         return np.array([row_of.get(tag, -1) for tag in tags.tolist()], int)
 
-    def bar_rows(self, end_rows: Ints) -> Ints:
-        row_of = {frozenset(ends): row for row, ends in enumerate(self.bars)}
-        return np.array([row_of.get(frozenset(ends), -1) for ends in end_rows.tolist()], int)
+    def bar_rows(self, end_rows: Ints, cells: Ints) -> tuple[Ints, Mask]:
+        """Also whether each edge runs against its bar."""
+        row_of = {
+            (*ends, *_trimmed(cell)): row
+            for row, (ends, cell) in enumerate(
+                zip(self.bars, self.cells or [[]] * len(self.bars), strict=True)
+            )
+        }
+
+        def rows(ends: Ints, cells: Ints) -> Ints:
+            edges = zip(ends.tolist(), cells.tolist(), strict=True)
+            return np.array([row_of.get((*pair, *_trimmed(cell)), -1) for pair, cell in edges], int)
+
+        along, against = rows(end_rows, cells), rows(end_rows[:, ::-1], -cells)
+        return np.maximum(along, against), against > along
 
     def lone_joints(self) -> Ints:
         """The joints that had no bar in the file."""
@@ -79,9 +131,6 @@ class Record:
     def exact_points(self, rows: Ints) -> Floats:
         """The joints as in the file; NaN for new ones."""
         return np.array([*self.joints, [np.nan] * 3])[rows]
-
-    def bar_ends(self, rows: Ints) -> Ints:
-        return np.array([*self.bars, [-1, -1]])[rows]
 
     def given_lengths(self, rows: Ints) -> Floats:
         return np.array([*self.lengths, None], float)[rows]
@@ -100,6 +149,10 @@ def read_record(obj: Object) -> Record | None:
     return Record(**json.loads(text)) if text else None
 
 
+def record_or_blank(obj: Object, scene: Scene) -> Record:
+    return read_record(obj) or Record.blank(scene_units(scene))
+
+
 def write_record(obj: Object, record: Record) -> None:
     data = writable(obj)
     if obj.mode == "EDIT":
@@ -114,6 +167,15 @@ def write_record(obj: Object, record: Record) -> None:
     else:
         data.revisions.clear()
     data.record = json.dumps(asdict(record))
+
+
+def _numbered(tags: list[int]) -> dict[int, int]:
+    return {tag: number for number, tag in enumerate(tags)}
+
+
+def _trimmed(cell: list[int]) -> list[int]:
+    """So that a bar within the cell stays itself when a lattice comes or goes."""
+    return cell if any(cell) else []
 
 
 def _revision(obj: Object) -> str:

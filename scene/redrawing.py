@@ -11,10 +11,10 @@ from ..solver.errors import InputError
 from ..solver.framework import Framework
 from .drawing import Drawing
 from .elements import coordinates, positions
-from .marks import read_pins, write_pins
-from .record import Record, read_record, write_record
+from .marks import tag_new_vertices
+from .record import Record, write_record
 from .saved import mesh_of
-from .tags import read_tags, tag_all
+from .tags import tag_all
 
 
 class Mover:
@@ -50,26 +50,32 @@ class Mover:
 
 
 def write_drawing(obj: Object, drawing: Drawing, changed: Framework, mover: Mover) -> None:
-    """Make the mesh draw `changed`, which is its framework with other joints or given lengths.
+    """Make the mesh draw `changed`, which is its framework with other joints, lengths or lattice.
 
     The record takes the exact coordinates, or float32 would change the bars a little each time.
     """
-    old = drawing.framework
-    size = record.unit_size if (record := read_record(obj)) else 1.0
+    old, size = drawing.framework, drawing.record.unit_size
     points = drawing.exact + (changed.joints - old.joints) @ drawing.to_mesh / size
     vertices = drawing.positions.copy()
     vertices[drawing.vertices] = points * size
-    first, second = changed.bars.T
-    unscaling = norms(points[first] - points[second]) / changed.measure(changed.joints)
+    spans, lattice = points[changed.bars[:, 1]] - points[changed.bars[:, 0]], drawing.exact_lattice
+    if lattice is not None:
+        lattice = lattice + np.subtract(changed.lattice, old.lattice) @ drawing.to_mesh / size
+        vertices = drawing.images.aligned(vertices, lattice * size)
+        spans += changed.cells @ lattice
+    unscaling = norms(spans) / changed.measure(changed.joints)
     unscaling[np.abs(unscaling - 1) < 1e-12] = 1.0  # a typed 2.5 stays 2.5
-    # Pins and cells are per axis, and these points have three even where the framework has two.
-    in_mesh = changed.replace(
-        joints=points, lengths=changed.given_lengths * unscaling, pins=None, cells=None
-    )
 
-    write_pins(obj, read_pins(obj))  # tags the new vertices, without the pins they were copied with
+    tag_new_vertices(obj)
     mover.move(vertices)
-    tag_all(obj)
-    record = Record.of(in_mesh, read_tags(obj)[drawing.vertices], size)
-    # Bars that were drawn in float32 are still only that exact.
-    write_record(obj, replace(record, precision=old.precision * float(unscaling.max())))
+    tags = tag_all(obj)
+    unscaled = changed.replace(lengths=changed.given_lengths * unscaling)
+    record = replace(
+        Record.of(unscaled, tags[drawing.vertices], size).with_images(drawing.images, tags),
+        joints=points.tolist(),
+        lattice=None if lattice is None else lattice.tolist(),
+        constraints=drawing.record.constraints,  # without those of All Faces Are Panels
+        # Bars that were drawn in float32 are still only that exact.
+        precision=old.precision * float(unscaling.max()),
+    )
+    write_record(obj, record)

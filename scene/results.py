@@ -5,6 +5,7 @@ from bpy.types import Object
 from ..solver.arrays import Floats
 from ..solver.errors import InputError, listing
 from ..solver.search.results import Kind, Search
+from .cell import pose_of
 from .drawing import Drawing
 from .fingerprint import fingerprint, matches
 from .saved import pack, saved, unpack, writable
@@ -28,6 +29,8 @@ def store_results(obj: Object, drawing: Drawing, search: Search) -> None:
         item.free_lengths = pack(result.free_lengths * drawing.unit_size)
         item.joints = pack(result.joints)
         item.stress = pack(result.stress)
+        if result.lattice is not None and drawing.framework.free_lattice:
+            item.lattice = pack(result.lattice)
     data.stopped = str(search.stopped)
     data.missing = -1.0 if search.missing is None else search.missing
     data.note = search.note
@@ -56,6 +59,12 @@ def result_number(obj: Object, wanted: int) -> int:
             f"There is no result {number}.", f"Give a number from 0 to {len(data.results) - 1}."
         )
     return number
+
+
+def result_pose(obj: Object, drawing: Drawing, number: int) -> Floats:
+    joints = result_joints(obj, drawing, number)
+    lattice = unpack(saved(obj).results[number].lattice).reshape(-1, joints.shape[1])
+    return pose_of(drawing.framework, joints, lattice)
 
 
 def result_joints(obj: Object, drawing: Drawing, number: int) -> Floats:

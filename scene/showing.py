@@ -5,11 +5,12 @@ from bpy.types import Object
 
 from ..solver.arrays import Floats
 from ..solver.framework import Framework
+from .cell import split_pose
 from .drawing import Drawing
 from .elements import coordinates, positions
 from .keys import BAKE, PREVIEW, keys_named
 from .placement import FLOAT32_ROUNDING
-from .results import are_current, result_joints
+from .results import are_current, result_pose
 from .saved import mesh_of, saved
 
 
@@ -22,19 +23,32 @@ def shown_result(obj: Object, drawing: Drawing) -> int | None:
 
 
 def singular_framework(obj: Object, drawing: Drawing, number: int) -> Framework:
+    joints, lattice = split_pose(drawing.framework, result_pose(obj, drawing, number))
     # The result's own lengths: the drawing's jitter with the object's float32 matrix.
-    return drawing.framework.replace(joints=result_joints(obj, drawing, number), lengths=None)
+    return drawing.framework.replace(joints=joints, lattice=lattice, lengths=None)
 
 
-def shown_joints(obj: Object, drawing: Drawing) -> Floats:
-    """The configuration on show at this frame. Modifiers may hide it, so the keys are summed."""
+def shown_vertices(obj: Object) -> Floats:
+    """Those on show at this frame. Modifiers may hide them, so the keys are summed."""
     vertices = positions(obj)
     if not mesh_of(obj).is_editmode:
         keys = keys_named(obj, PREVIEW) + keys_named(obj, BAKE)
         for key in keys:
             if key.value and not key.mute:
                 vertices += key.value * (coordinates(key.data) - coordinates(key.relative_key.data))
-    moves = (vertices - drawing.positions)[drawing.vertices]
+    return vertices
+
+
+def shown_lattice(obj: Object, drawing: Drawing) -> Floats | None:
+    if drawing.lattice is None or not drawing.framework.free_lattice:
+        return drawing.framework.lattice
+    return drawing.images.fitted(shown_vertices(obj), drawing.lattice) @ np.linalg.pinv(
+        drawing.to_mesh
+    )
+
+
+def shown_joints(obj: Object, drawing: Drawing) -> Floats:
+    moves = (shown_vertices(obj) - drawing.positions)[drawing.vertices]
     return drawing.framework.joints + moves @ np.linalg.pinv(drawing.to_mesh)
 
 

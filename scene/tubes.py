@@ -9,8 +9,10 @@ from bpy.types import Object
 from ..solver.arrays import Floats
 from .attachments import attach
 from .materials import Colour, material
+from .nodes import Graph
 
 TUBES = "Tubes"
+_TILES_NODE = "Tiles"
 # Radii, in those of a locked bar.
 FREE_BAR, JOINT, PIN = 1.25, 2.3, 2.7
 
@@ -32,8 +34,9 @@ def tube_radius(lengths: Floats) -> float:
 def add_tubes(source: Object, radius: float, style: Style) -> Object:
     """Add a child that follows `source` and its marks, and leaves it as it is."""
     graph = _Graph(f"{source.name} {TUBES}", radius)
-    info = graph.node("GeometryNodeObjectInfo", {"Object": source}, transform_space="RELATIVE")
-    mesh = info.outputs["Geometry"]
+    both = graph.node("GeometryNodeJoinGeometry", {0: graph.mesh_of(None, name=_TILES_NODE)})
+    graph.tree.links.new(graph.mesh_of(source), both.inputs[0])
+    mesh = both.outputs[0]
     free, locked = graph.separate(graph.bar_middles(mesh), graph.attribute("saddleflex_free"))
     joints, _ = graph.separate(mesh, graph.output("GeometryNodeInputMeshVertexNeighbors", {}))
     pinned, loose = graph.separate(joints, graph.attribute("saddleflex_pin"))
@@ -51,37 +54,23 @@ def add_tubes(source: Object, radius: float, style: Style) -> Object:
     return tubes
 
 
-class _Graph:
-    """A Geometry Nodes tree, built from its sockets."""
+def follow_tiles(tubes: Any, tiles: Object | None) -> None:
+    """Give tubes to these copies of a periodic cell as well."""
+    for modifier in tubes.modifiers:
+        tree = getattr(modifier, "node_group", None)
+        if tree and (node := tree.nodes.get(_TILES_NODE)):
+            node.inputs["Object"].default_value = tiles
 
+
+class _Graph(Graph):
     def __init__(self, name: str, radius: float) -> None:
-        self.tree: Any = bpy.data.node_groups.new(name, "GeometryNodeTree")
+        super().__init__(name)
         sockets = self.tree.interface
-        sockets.new_socket("Geometry", in_out="OUTPUT", socket_type="NodeSocketGeometry")
         size: Any = sockets.new_socket("Radius", in_out="INPUT", socket_type="NodeSocketFloat")
         size.default_value, size.min_value = radius, 0.0
-        self._radius = self.output("NodeGroupInput", {})
+        self._radius = self.node("NodeGroupInput", {}).outputs["Radius"]
         self._shown = self.node("GeometryNodeJoinGeometry", {})
         self.node("NodeGroupOutput", {0: self._shown.outputs[0]})
-
-    def node(self, kind: str, inputs: dict[Any, Any], **settings: str) -> Any:
-        node = self.tree.nodes.new(kind)
-        column, row = divmod(len(self.tree.nodes), 4)
-        node.location = (220 * column, -280 * row)
-        for name, setting in settings.items():
-            setattr(node, name, setting)
-        for key, value in inputs.items():
-            if isinstance(value, bpy.types.NodeSocket):
-                self.tree.links.new(value, node.inputs[key])
-            else:
-                node.inputs[key].default_value = value
-        return node
-
-    def output(self, kind: str, inputs: dict[Any, Any], **settings: str) -> Any:
-        return self.node(kind, inputs, **settings).outputs[0]
-
-    def math(self, operation: str, *operands: Any) -> Any:
-        return self.output("ShaderNodeMath", dict(enumerate(operands)), operation=operation)
 
     def attribute(self, name: str, kind: str = "INT") -> Any:
         return self.output("GeometryNodeInputNamedAttribute", {"Name": name}, data_type=kind)
@@ -118,7 +107,8 @@ class _Graph:
 
     def balls(self, points: Any, size: float) -> Any:
         ball = self.output("GeometryNodeMeshUVSphere", {"Radius": size})
-        step = self.math("MODULO", self.output("GeometryNodeInputIndex", {}), 13)
+        # Not a whole period, or some images would match the joint of the next tile exactly.
+        step = self.math("MODULO", self.output("GeometryNodeInputIndex", {}), 12.618)
         scale = self.math("MULTIPLY", self._radius, self.math("MULTIPLY_ADD", step, -0.004, 1))
         return self._copies(ball, Points=points, Scale=scale)
 

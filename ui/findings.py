@@ -86,9 +86,18 @@ class Findings:
         )
 
     def describes(self, framework: Framework) -> bool:
-        return all(
+        return self.framework.constraints == framework.constraints and all(
             np.array_equal(getattr(self.framework, name), getattr(framework, name))
-            for name in ("joints", "bars", "lengths", "pins", "free")
+            for name in (
+                "joints",
+                "bars",
+                "lengths",
+                "pins",
+                "free",
+                "lattice",
+                "cells",
+                "free_lattice",
+            )
         )
 
     def abandon(self) -> None:

@@ -27,6 +27,13 @@ class SADDLEFLEX_MT_framework(Menu):
                 "unpin",
                 "set_length",
                 "release_length",
+                "set_weight",
+                "add_slider",
+                "fix_angle",
+                "make_panels",
+                "lattice_from_selection",
+                "set_lattice",
+                "remove_lattice",
             ):
                 layout.operator(f"saddleflex.{name}")
             layout.separator()

@@ -15,6 +15,7 @@ from .designs import draw_designs
 from .parts import draw_parts
 from .results import draw_results
 from .state import State, state_of
+from .structure import draw_cell, draw_constraints
 from .survey import draw_survey
 from .text import VERDICTS, counts, paragraph
 from .tool import tool_button
@@ -41,6 +42,8 @@ class SADDLEFLEX_PT_main(Panel):
         for title, draw in (
             ("Framework", _draw_state),
             ("Marks", _draw_marks),
+            ("Constraints", draw_constraints),
+            ("Periodic", draw_cell),
             ("Survey", draw_survey),
             ("Search", _draw_search),
             ("Designs", draw_designs),
@@ -48,7 +51,9 @@ class SADDLEFLEX_PT_main(Panel):
             ("Render", draw_render),
             ("Parts", draw_parts),
         ):
-            header, body = layout.panel(f"saddleflex_{title.lower()}")
+            header, body = layout.panel(
+                f"saddleflex_{title.lower()}", default_closed=title in ("Constraints", "Periodic")
+            )
             header.label(text=title)
             if body:
                 draw(body, context, obj, state)
@@ -96,10 +101,16 @@ def _draw_marks(layout: UILayout, context: Context, obj: Object, state: State) -
     row = layout.row(align=True)
     row.operator("saddleflex.set_length", icon="DRIVER_DISTANCE")
     row.operator("saddleflex.release_length", text="Release")
+    layout.operator("saddleflex.set_weight")
 
 
 def _marks_text(framework: Framework) -> list[str]:
-    free = listing(framework.bar_label(bar) for bar in np.flatnonzero(framework.free))
+    free = listing(
+        framework.bar_label(bar) + (f" (weight {weight:g})" if weight != 1 else "")
+        for bar, weight in zip(
+            np.flatnonzero(framework.free), framework.weights[framework.free], strict=True
+        )
+    )
     pinned = listing(
         f"{name} ({''.join(compress(AXES, held))})"
         for name, held in zip(framework.names, framework.pins, strict=True)
@@ -134,3 +145,5 @@ def _draw_bake(layout: UILayout, context: Context, obj: Object, state: State) ->
         play.operator("screen.animation_play", text="Play", icon="PLAY")
     clear.enabled = bool(baked or previewing)
     clear.operator("saddleflex.clear", icon="X")
+    if strain := saved(obj).strain_note:
+        paragraph(layout, context, strain)

@@ -7,12 +7,14 @@ from typing import Any
 import numpy as np
 from bpy.types import Object
 
+from ..scene.drawing import Drawing
 from ..scene.saved import saved, unpack
-from ..scene.showing import WorldMap, same_pose, shown_joints
+from ..scene.showing import WorldMap, same_pose, shown_joints, shown_lattice, shown_vertices
 from ..solver.arrays import Floats, norms
 from ..solver.framework import Framework
 from . import shapes
 from .state import State
+from .symbols import cell_outline, constraint_symbols
 from .text import judgement
 
 Colour = tuple[float, float, float, float]
@@ -24,6 +26,8 @@ PLAIN: Colour = (0.85, 0.85, 0.85, 1.0)
 WHITE: Colour = (1.0, 1.0, 1.0, 1.0)
 WARNING: Colour = (1.0, 0.8, 0.3, 1.0)
 BRANCHES: tuple[Colour, ...] = ((0.95, 0.92, 0.35, 1.0), (0.85, 0.45, 0.8, 1.0), (0, 0.7, 0.5, 1.0))
+CONSTRAINT: Colour = (0.45, 0.9, 0.85, 1.0)
+_FAINT: Colour = (1.0, 1.0, 1.0, 0.35)
 _CASING: Colour = (0.1, 0.1, 0.1, 1.0)
 # More would hide the framework.
 _MOST_NAMES, _MOST_ARROWS = 200, 2000
@@ -64,7 +68,10 @@ class Sketch:
         self._framework, self._pixel = state.drawing.framework, pixel
         self._joints = shown_joints(obj, state.drawing)
         self._at = self._project(self._joints)
-        self._room = float(np.median(np.nan_to_num(self._framework.measure(self._at)))) / pixel
+        matrix = np.array(obj.matrix_world)
+        vertices = project(shown_vertices(obj) @ matrix[:3, :3].T + matrix[:3, 3])
+        self._bars = vertices[state.drawing.ends]
+        self._room = float(np.median(np.nan_to_num(norms(np.diff(self._bars, axis=1))))) / pixel
         # A stress and a flex belong to one configuration.
         at_rest = same_pose(state.shown.framework.joints, self._joints)
         result = None if state.result is None else data.results[state.result]
@@ -80,8 +87,12 @@ class Sketch:
         if chosen := path_joints(settings.paths, self._framework)[0]:
             self._add_paths(state.shown.branches(), chosen)
         editing = obj.mode == "EDIT"
+        self._add_constraints()
         self._add_bars(stress, editing=editing)
         self._add_joints(named=settings.names, editing=editing)
+        if (lattice := shown_lattice(obj, state.drawing)) is not None:
+            self._add("cell", self._project(cell_outline(self._joints, lattice)), _FAINT, 1.0)
+            self._add_images(state.drawing, vertices, named=settings.names)
         if settings.flexes and at_rest and (flexes := state.shown.flexes) is not None:
             self._add_flexes(flexes)
 
@@ -92,7 +103,7 @@ class Sketch:
             self.strokes[what] = Strokes(segments[seen], colours, width * self._pixel)
 
     def _add_bars(self, stress: Floats | None, *, editing: bool) -> None:
-        free, bars = self._framework.free, self._at[self._framework.bars]
+        free, bars = self._framework.free, self._bars
         width = float(np.clip(self._room / 12, 1.0, 4.0))
         colours = np.tile(PLAIN, (len(bars), 1))
         if stress is not None:
@@ -131,6 +142,25 @@ class Sketch:
                 for name, place in zip(framework.names, places, strict=True)
                 if np.isfinite(place).all()
             ]
+
+    def _add_constraints(self) -> None:
+        constraints = self._framework.constraints
+        for kind, segments in constraint_symbols(constraints, self._joints).items():
+            self._add(kind, self._project(segments), CONSTRAINT, 1.5)
+        sliders = [each.joints[0] for each in constraints if each.type.startswith("on-")]
+        self._add("sliders", shapes.rings(self._at[sliders], 12 * self._pixel, 4), CONSTRAINT, 1.5)
+        if constraints:
+            self.caption.append(("— Constraint", CONSTRAINT))
+
+    def _add_images(self, drawing: Drawing, vertices: Floats, *, named: bool) -> None:
+        images = drawing.images
+        if len(self._at) > _MOST_NAMES:
+            return
+        self._add("images", shapes.rings(vertices[images.vertices], 5 * self._pixel), _FAINT, 1.5)
+        names = dict(zip(drawing.vertices, self._framework.names, strict=True)) if named else {}
+        for image in images.vertices:
+            if (name := names.get(images.sources[image])) and np.isfinite(vertices[image]).all():
+                self.names.append((f"{name}'", vertices[image] + 13 * self._pixel))
 
     def _add_flexes(self, flexes: Floats) -> None:
         reach = _ARROW_BARS * np.median(self._framework.lengths)

@@ -1,22 +1,25 @@
 """What the panel and the overlay say about a mesh, worked out once for each change."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any
 
 import bpy
 from bpy.app.handlers import persistent
 from bpy.types import Object, Scene
 
+from ..scene.constraints import listed_constraints
 from ..scene.designs import shown_design
 from ..scene.dragging import JointDrag
 from ..scene.drawing import Drawing, read_drawing
 from ..scene.keys import check_keys
+from ..scene.lattice import recorded_lattice
 from ..scene.results import are_current
-from ..scene.saved import saved
+from ..scene.saved import check_version, saved
 from ..scene.showing import shown_result, singular_framework
 from ..scene.survey import survey_is_current
 from ..solver.errors import InputError
 from ..solver.framework import Framework
+from ..solver.relations import Constraint
 from .findings import Findings
 
 if TYPE_CHECKING:
@@ -39,6 +42,8 @@ class State:
     refusal: InputError | None = None
     stale: bool = False
     survey_stale: bool = False
+    constraints: list[Constraint] = field(default_factory=list)
+    periodic: bool = False
 
     @property
     def analysis(self) -> "Analysis | None":
@@ -95,7 +100,13 @@ def _forget_all(*_: Any) -> None:
 
 def _read_state(obj: Object, scene: Scene) -> State:
     drawing, drawn, shown, result, refusal = None, None, None, None, None
+    constraints, periodic = [], False
     try:
+        check_version(obj)
+        constraints, periodic = (
+            listed_constraints(obj, scene),
+            len(recorded_lattice(obj, scene)) > 0,
+        )
         drawing = read_drawing(obj, scene)
         check_keys(obj)
         drawn = shown = _findings_of(drawing.framework)
@@ -107,7 +118,7 @@ def _read_state(obj: Object, scene: Scene) -> State:
         refusal = error
     stale = bool(saved(obj).results) and not (drawing and are_current(obj, drawing))
     survey_stale = bool(saved(obj).candidates) and not (drawing and survey_is_current(obj, drawing))
-    return State(drawing, drawn, shown, result, refusal, stale, survey_stale)
+    return State(drawing, drawn, shown, result, refusal, stale, survey_stale, constraints, periodic)
 
 
 def _findings_of(framework: Framework) -> Findings:

@@ -50,6 +50,13 @@ def select(*vertices):
     edited.select_flush(True)
 
 
+def pick(*vertices):
+    """Select these vertices, with the last as the active one."""
+    select(*vertices)
+    edited = bmesh.from_edit_mesh(bpy.context.object.data)
+    edited.select_history.add(list(edited.verts)[vertices[-1]])
+
+
 def mark(free, pinned, axes=frozenset("XY")):
     select(*free)
     ops.set_free_bar()

@@ -15,6 +15,8 @@ def test_the_operators_are_those_promised():
     assert set(dir(ops)) == {
         *("add_example", "import_framework", "export_framework"),
         *("set_free_bar", "lock_bar", "pin", "unpin"),
+        *("set_weight", "add_slider", "fix_angle", "make_panels", "remove_constraint"),
+        *("set_lattice", "lattice_from_selection", "remove_lattice"),
         *("survey", "free_candidate"),
         *("drag", "set_length", "release_length", "add_landscape"),
         *("snap", "trace_designs", "adopt_design"),

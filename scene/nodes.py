@@ -1,0 +1,41 @@
+"""Build a Geometry Nodes tree from its sockets."""
+
+from typing import Any
+
+import bpy
+from bpy.types import Object
+
+
+class Graph:
+    def __init__(self, name: str) -> None:
+        self.tree: Any = bpy.data.node_groups.new(name, "GeometryNodeTree")
+        for way in ("INPUT", "OUTPUT"):
+            self.tree.interface.new_socket("Geometry", in_out=way, socket_type="NodeSocketGeometry")
+
+    def node(self, kind: str, inputs: dict[Any, Any], **settings: str) -> Any:
+        node = self.tree.nodes.new(kind)
+        column, row = divmod(len(self.tree.nodes), 4)
+        node.location = (220 * column, -280 * row)
+        for name, setting in settings.items():
+            setattr(node, name, setting)
+        for key, value in inputs.items():
+            if isinstance(value, bpy.types.NodeSocket):
+                self.tree.links.new(value, node.inputs[key])
+            else:
+                node.inputs[key].default_value = value
+        return node
+
+    def output(self, kind: str, inputs: dict[Any, Any], **settings: str) -> Any:
+        return self.node(kind, inputs, **settings).outputs[0]
+
+    def math(self, operation: str, *operands: Any) -> Any:
+        return self.output("ShaderNodeMath", dict(enumerate(operands)), operation=operation)
+
+    def vectors(self, operation: str, *operands: Any) -> Any:
+        return self.output("ShaderNodeVectorMath", dict(enumerate(operands)), operation=operation)
+
+    def mesh_of(self, source: Object | None, **settings: str) -> Any:
+        """Another object's geometry, where it is shown."""
+        inputs = {"Object": source}
+        info = self.node("GeometryNodeObjectInfo", inputs, transform_space="RELATIVE", **settings)
+        return info.outputs["Geometry"]
