@@ -9,6 +9,7 @@ from bpy.types import Object, Scene
 from ..solver.arrays import Floats, Mask
 from ..solver.errors import InputError
 from ..solver.framework import Framework
+from .cell import own_pose
 from .design_plot import move_marker
 from .drawing import Drawing, read_drawing
 from .fingerprint import fingerprint, matches
@@ -96,7 +97,7 @@ def show_design(obj: Object, scene: Scene) -> None:
     if data.selected >= 0:
         data.selected = -1
     data.designs.sliding = True
-    show_pose(obj, drawing.posed(design.joints))
+    show_pose(obj, drawing.posed(own_pose(design)))
 
 
 def _shape(framework: Framework) -> Floats:

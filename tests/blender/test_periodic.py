@@ -19,6 +19,7 @@ from studio import (
     edge_lengths,
     exported,
     free_lengths,
+    mark,
     move,
     ops,
     pick,
@@ -71,6 +72,22 @@ def test_a_periodic_search_finds_every_result_and_bakes_true():
     obj.data.saddleflex.free_lattice = True
     bpy.context.view_layer.update()
     assert state_of(obj, bpy.context.scene).stale
+
+
+def test_a_result_with_a_free_lattice_is_shown_and_baked_in_its_own_cell():
+    points = [(0, 0, 0), (0.7, 0.6, 0), (2, 0, 0), (0.3, 1.7, 0), (2.3, 1.7, 0)]
+    obj = draw(points, [(1, 4), (0, 1), (1, 2), (1, 3), (0, 2)])
+    drawn = edge_lengths(obj, seen(obj))
+    pick(2, 3, 0)
+    ops.lattice_from_selection()
+    mark(free=(0, 2), pinned=())
+    obj.data.saddleflex.free_lattice = True
+    ops.search()
+    lengths = [*drawn[:4], free_lengths(obj)[obj.data.saddleflex.selected]]
+    assert abs(lengths[4] - drawn[4]) > 0.1
+    assert edge_lengths(obj, seen(obj)) == pytest.approx(lengths, rel=1e-5)
+    ops.bake()
+    assert_bars_hold(obj, lengths)
 
 
 def test_a_cell_drawn_by_hand_is_the_files_framework():
