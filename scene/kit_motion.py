@@ -8,7 +8,6 @@ from bpy.types import Object
 
 from ..solver.arrays import Floats, Mask, norms
 from ..solver.errors import listing
-from ..solver.framework import Framework
 from ..solver.isometry import best_fit
 from .attachments import attached, cancel_scale
 from .curves import clear_object_curves
@@ -40,7 +39,7 @@ def follow_bake(obj: Object, drawing: Drawing | None) -> None:
         poses = baked_poses(obj, drawing)
         fits = fitting(clear[0], [list(piece[JOINTS]) for piece in pieces], poses)
         if fits.any():
-            _key(obj, drawing, motion, clear[0])
+            _key(obj, drawing, motion)
             kit.bake_note = _remarks(motion.frames, ~fits, fits & _beyond(clear, poses))
             return
     for piece in pieces:
@@ -72,14 +71,14 @@ def _clear_poses(obj: Object, drawing: Drawing) -> Floats:
     return unpack(kit.poses if same else "").reshape(-1, *shape)
 
 
-def _key(obj: Object, drawing: Drawing, motion: Keyframes, rest: Floats) -> None:
+def _key(obj: Object, drawing: Drawing, motion: Keyframes) -> None:
     pieces, loop = kit_objects(obj), loops(obj)
     at_joints = list(joint_tracks(drawing, motion))
     # A part is carried like a bar between its first two joints.
     spans = [list(piece[JOINTS])[:2] for piece in pieces]
-    carriers = Framework(rest, [span for span in spans if len(span) == 2])
+    carriers = drawing.vertices[np.array([span for span in spans if len(span) == 2])]
     normal = plane_normal(drawing, stretch_of(obj))
-    along = list(bar_tracks(replace(drawing, framework=carriers), motion, normal))
+    along = list(bar_tracks(replace(drawing, ends=carriers), motion, normal))
     upright, turning = along[0].channels["rotation_quaternion"][0][0].tolist(), iter(along)
     for piece, span in zip(pieces, spans, strict=True):
         cancel_scale(piece)
