@@ -6,6 +6,7 @@ import bpy
 from bpy.types import Context, Event, Object, Operator
 
 from ..scene.elements import select_only
+from ..scene.flaws import unusable
 from ..scene.saved import mesh_of, saved
 from ..solver.errors import InputError
 
@@ -13,8 +14,14 @@ from ..solver.errors import InputError
 Status = set[Any]
 
 
-def active_mesh(context: Context) -> Object | None:
+def active_drawing(context: Context) -> Object | None:
+    """A mesh, or a curve that could become one."""
     obj = context.view_layer.objects.active
+    return obj if obj is not None and obj.type in ("MESH", "CURVE") else None
+
+
+def active_mesh(context: Context) -> Object | None:
+    obj = active_drawing(context)
     return obj if obj is not None and obj.type == "MESH" else None
 
 
@@ -35,17 +42,17 @@ class MeshOperator(Operator):
 
     @classmethod
     def obstacle(cls, obj: Object) -> str | None:
-        mesh = mesh_of(obj)
-        if mesh.library or mesh.override_library:
-            return "The mesh belongs to a library. Make it local (Object > Relations)"
-        if mesh.is_editmode and obj.mode != "EDIT":
+        if flaw := unusable(obj):
+            return str(flaw.error).removesuffix(".")
+        if mesh_of(obj).is_editmode and obj.mode != "EDIT":
             return "The mesh is being edited through another object. Leave Edit Mode"
         return None
 
     @classmethod
     def poll(cls, context: Context) -> bool:
-        obj = active_mesh(context)
-        obstacle = "Select a mesh: its edges are the bars" if obj is None else cls.obstacle(obj)
+        obstacle: str | None = "Select a mesh: its edges are the bars"
+        if obj := active_drawing(context):
+            obstacle = (cls if obj.type == "MESH" else MeshOperator).obstacle(obj)
         if obstacle:
             cls.poll_message_set(obstacle)
         return not obstacle

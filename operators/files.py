@@ -1,14 +1,15 @@
-"""Import and export framework files, and add the examples."""
+"""Import and export frameworks, and add the examples."""
 
 from pathlib import Path
+from typing import Any
 
 import bpy
-from bpy.props import EnumProperty, StringProperty
+from bpy.props import EnumProperty, FloatProperty, StringProperty
 from bpy.types import Context, Event, FileHandler, Object, Operator
 from bpy_extras.io_utils import ExportHelper, poll_file_object_drop
 
 from ..formats.examples import example_names, load_example
-from ..formats.files import load, save
+from ..formats.files import READABLE, WRITABLE, read, save
 from ..scene.building import add_framework
 from ..scene.drawing import read_drawing
 from ..solver.errors import InputError
@@ -26,6 +27,10 @@ def _title(example: str) -> str:
     """four-bar is Four-Bar, and heptagon-1 is Heptagon 1."""
     stem, _, last = example.rpartition("-")
     return _TITLES.get(example, (f"{stem} {last}" if last.isdigit() else example).title())
+
+
+def _glob(extensions: tuple[str, ...]) -> str:
+    return ";".join(f"*{extension}" for extension in extensions)
 
 
 class SADDLEFLEX_OT_add_example(Operator):
@@ -49,14 +54,21 @@ class SADDLEFLEX_OT_add_example(Operator):
 
 
 class SADDLEFLEX_OT_import_framework(Operator):
-    """Add the framework in a saddleflex file as a mesh"""
+    """Add the framework in a saddleflex, DXF, OBJ or FOLD file as a mesh"""
 
     bl_idname = "saddleflex.import_framework"
     bl_label = "Import Framework"
     bl_options = {"UNDO"}
 
     filepath: StringProperty(name="File Path", subtype="FILE_PATH", options={"SKIP_SAVE"})
-    filter_glob: StringProperty(default="*.json", options={"HIDDEN"})
+    filter_glob: StringProperty(default=_glob(READABLE), options={"HIDDEN"})
+    merge: FloatProperty(
+        name="Merge Distance",
+        description="Join a DXF's ends that are this near, in its units; 0 is 1e-5 of its size",
+        min=0.0,
+        precision=4,
+        options={"SKIP_SAVE"},
+    )
 
     def invoke(self, context: Context, event: Event) -> Status:
         if self.filepath:  # dropped on the window
@@ -67,36 +79,47 @@ class SADDLEFLEX_OT_import_framework(Operator):
     def execute(self, context: Context) -> Status:
         try:
             path = _chosen_path(self.filepath)
-            add_framework(context, load(path), path.stem)
+            framework, notes = read(path, self.merge or None)
+            add_framework(context, framework, path.stem)
         except InputError as error:
             self.report({"ERROR"}, str(error))
             return {"CANCELLED"}
+        for note in notes:
+            self.report({"WARNING"}, note)
         return {"FINISHED"}
 
 
 class SADDLEFLEX_OT_export_framework(MeshOperator, ExportHelper):  # type: ignore[misc]
-    """Write the active mesh, as drawn and with its marks, to a saddleflex file"""
+    """Write the active mesh, as drawn and with its marks, to a .json, .fold or .obj file"""
 
     bl_idname = "saddleflex.export_framework"
     bl_label = "Export Framework"
     bl_options = set()
 
     filename_ext = ".json"
-    filter_glob: StringProperty(default="*.json", options={"HIDDEN"})
+    filter_glob: StringProperty(default=_glob(WRITABLE), options={"HIDDEN"})
 
     @classmethod
     def obstacle(cls, obj: Object) -> str | None:
         return None  # it only reads, so library data will do
 
+    def check(self, context: Context) -> Any:
+        """The file browser makes the name end in .json, unless another format was typed."""
+        typed = Path(self.properties.filepath).suffix.lower()
+        return typed not in WRITABLE and super().check(context)
+
     def run(self, context: Context, obj: Object) -> None:
-        save(read_drawing(obj, context.scene).framework, _chosen_path(self.properties.filepath))
+        path = _chosen_path(self.properties.filepath)
+        save(read_drawing(obj, context.scene).framework, path)
+        if path.suffix.lower() == ".obj":
+            self.report({"WARNING"}, "OBJ holds only joints and bars. Use .json to keep the marks.")
 
 
 class SADDLEFLEX_FH_framework(FileHandler):
     bl_idname = "SADDLEFLEX_FH_framework"
     bl_label = "Saddleflex Framework"
     bl_import_operator = SADDLEFLEX_OT_import_framework.bl_idname
-    bl_file_extensions = ".json"
+    bl_file_extensions = ".json;.dxf;.fold"  # a dropped .obj is for Blender's own importer
 
     @classmethod
     def poll_drop(cls, context: Context) -> bool:

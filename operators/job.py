@@ -6,6 +6,7 @@ from typing import Any, ClassVar
 from bpy.types import Context, Event, Object
 
 from ..scene.elements import object_mode
+from ..scene.flaws import check_tidy
 from ..scene.viewports import redraw_viewports
 from ..solver.errors import InputError
 from ..solver.steps import Progress, Steps, finish
@@ -31,13 +32,13 @@ class JobOperator(MeshOperator):
         raise NotImplementedError
 
     def run(self, context: Context, obj: Object) -> None:
-        outcome = finish(self.work(context, obj))
+        outcome = finish(self._checked_work(context, obj))
         with object_mode(obj):
             self.commit(context, obj, outcome)
 
     def invoke(self, context: Context, event: Event) -> Status:
         self._obj = context.view_layer.objects.active
-        self._steps = self.work(context, self._obj)
+        self._steps = self._checked_work(context, self._obj)
         try:
             # The context lasts only for this call, so `work` must read it before it first yields.
             _show(context, next(self._steps))
@@ -70,6 +71,11 @@ class JobOperator(MeshOperator):
         context.window_manager.event_timer_remove(self._timer)
         self._steps.close()
         _show(context, None)
+
+    def _checked_work(self, context: Context, obj: Object) -> Steps[Any]:
+        for warning in check_tidy(obj, context.scene):
+            self.report({"WARNING"}, warning)
+        return (yield from self.work(context, obj))
 
     def _advance(self, context: Context) -> Status:
         deadline = perf_counter() + _WORK_SECONDS

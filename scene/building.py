@@ -1,5 +1,7 @@
 """Make a mesh object from a framework."""
 
+from dataclasses import replace
+
 import bmesh
 import bpy
 import numpy as np
@@ -46,16 +48,26 @@ def add_framework(context: Context, framework: Framework, name: str) -> Object:
     write_pins(obj, pins)
     tags = read_tags(obj)
     record = Record.of(framework, tags[: len(framework.joints)], size)
-    write_record(obj, record.with_images(images, tags))
+    write_record(obj, replace(record.with_images(images, tags), precision=framework.precision))
     writable(obj).free_lattice = framework.free_lattice
     writable(obj).spatial = framework.dimension == 3
 
+    link_as_active(context, obj)
+    return obj
+
+
+def link_as_active(context: Context, obj: Object) -> None:
+    collection = context.collection
+    in_library = collection.library or collection.override_library
+    (context.scene.collection if in_library else collection).objects.link(obj)
+    make_only_active(context, obj)
+
+
+def make_only_active(context: Context, obj: Object) -> None:
     for other in list(context.view_layer.objects.selected):
         other.select_set(False)
-    context.collection.objects.link(obj)
     obj.select_set(True)
     context.view_layer.objects.active = obj
-    return obj
 
 
 def _with_images(framework: Framework) -> tuple[Images, Ints]:

@@ -5,7 +5,7 @@ from hashlib import sha256
 
 import numpy as np
 
-from ..solver.arrays import Floats
+from ..solver.arrays import Floats, Ints
 from ..solver.framework import Framework
 from .saved import pack, unpack
 
@@ -26,6 +26,15 @@ def matches(stored: str, framework: Framework) -> bool:
     geometry = unpack(packed)
     change = np.abs(_geometry(framework) - geometry).max()
     return bool(change <= _SAME_GEOMETRY * np.abs(geometry).max())
+
+
+def moved_joints(stored: str, framework: Framework) -> Ints:
+    """Those that are no longer where they were, if the framework is otherwise the same."""
+    if not stored or json.loads(stored)[0] != _structure(framework):
+        return np.zeros(0, int)
+    before = unpack(json.loads(stored)[1])[: framework.joints.size]
+    change = np.abs(framework.joints - before.reshape(framework.joints.shape)).max(axis=1)
+    return np.flatnonzero(change > _SAME_GEOMETRY * np.abs(before).max())
 
 
 def _structure(framework: Framework) -> str:

@@ -21,7 +21,7 @@ def check_keys(obj: Object) -> None:
     if keys and not keys.use_relative:
         raise InputError(
             f"{obj.name} has absolute shape keys, which cannot be mixed with relative ones.",
-            "Tick Relative under Object Data > Shape Keys, or work on a copy without them.",
+            "Press Make Keys Relative, or work on a copy without them.",
         )
 
 
@@ -29,13 +29,14 @@ def keys_named(obj: Object, prefix: str) -> list[ShapeKey]:
     return [key for key in _keys_after_basis(obj) if key.name.startswith(prefix)]
 
 
+def own_keys(obj: Object) -> list[ShapeKey]:
+    """The user's, without the basis."""
+    return [key for key in _keys_after_basis(obj) if not key.name.startswith((BAKE, PREVIEW))]
+
+
 def other_keys_in_use(obj: Object) -> list[str]:
     """The names of the user's keys that are moving the mesh now."""
-    return [
-        key.name
-        for key in _keys_after_basis(obj)
-        if key.value and not key.mute and not key.name.startswith((BAKE, PREVIEW))
-    ]
+    return [key.name for key in own_keys(obj) if key.value and not key.mute]
 
 
 def add_key(obj: Object, name: str, vertices: Floats, value: float = 0.0) -> ShapeKey:

@@ -145,6 +145,11 @@ class SavedData(PropertyGroup):
         description="Let the joints of a flat drawing leave its plane",
         options=set(),
     )
+    as_drawn: BoolProperty(
+        name="Take as Drawn",
+        description="Read the mesh as it is, with no questions about doubles, islands or modifiers",
+        options=set(),
+    )
     all_panels: BoolProperty(
         name="All Faces Are Panels",
         description="Make every face rigid, as in origami, whether it is marked or not",

@@ -7,7 +7,7 @@ from ..solver.errors import InputError, listing
 from ..solver.search.results import Kind, Search
 from .cell import pose_of
 from .drawing import Drawing
-from .fingerprint import fingerprint, matches
+from .fingerprint import fingerprint, matches, moved_joints
 from .saved import pack, saved, unpack, writable
 
 
@@ -72,5 +72,6 @@ def result_joints(obj: Object, drawing: Drawing, number: int) -> Floats:
         raise InputError(
             f"{obj.name} has changed since the search, so the results no longer fit it.",
             "Press Search again.",
+            joints=drawing.vertices[moved_joints(saved(obj).searched, drawing.framework)],
         )
     return unpack(saved(obj).results[number].joints).reshape(drawing.framework.joints.shape)

@@ -37,7 +37,7 @@ class SADDLEFLEX_MT_framework(Menu):
             ):
                 layout.operator(f"saddleflex.{name}")
             layout.separator()
-        for name in ("survey", "search", "bake", "keep", "clear"):
+        for name in ("mend", "survey", "search", "bake", "keep", "clear"):
             layout.operator(f"saddleflex.{name}")
         layout.separator()
         for name in ("snap", "trace_designs", "adopt_design"):
@@ -62,11 +62,15 @@ def _framework_entry(menu: Menu, context: Context) -> None:
 
 
 def _import_entry(menu: Menu, context: Context) -> None:
-    menu.layout.operator("saddleflex.import_framework", text="Saddleflex Framework (.json)")
+    menu.layout.operator(
+        "saddleflex.import_framework", text="Saddleflex Framework (.json, .dxf, .obj, .fold)"
+    )
 
 
 def _export_entry(menu: Menu, context: Context) -> None:
-    menu.layout.operator("saddleflex.export_framework", text="Saddleflex Framework (.json)")
+    menu.layout.operator(
+        "saddleflex.export_framework", text="Saddleflex Framework (.json, .fold, .obj)"
+    )
     menu.layout.operator("saddleflex.export_gltf", text="Saddleflex Animation (.glb)")
     menu.layout.operator("saddleflex.export_kit", text="Saddleflex Kit (.stl, .3mf, .dxf)")
     menu.layout.operator("saddleflex.export_robot", text="Saddleflex Robot (.xml, .urdf)")

@@ -5,13 +5,15 @@ from itertools import compress
 import numpy as np
 from bpy.types import Context, Object, Panel, UILayout
 
-from ..operators.base import active_mesh, counted
+from ..operators.base import active_drawing, counted
+from ..scene.flaws import DOUBTS, flaws_of
 from ..scene.keys import BAKE, PREVIEW, keys_named
 from ..scene.saved import saved
 from ..solver.errors import listing
 from ..solver.framework import AXES, Framework
 from .animation import draw_bake_options, draw_render
 from .designs import draw_designs
+from .flaws import draw_flaws
 from .parts import draw_parts
 from .results import draw_results
 from .state import State, state_of
@@ -33,12 +35,18 @@ class SADDLEFLEX_PT_main(Panel):
         layout = self.layout
         layout.use_property_split = True
         layout.use_property_decorate = False
-        obj = active_mesh(context)
+        obj = active_drawing(context)
         if obj is None:
             paragraph(layout, context, "Select a mesh: its edges are the bars.", "INFO")
             layout.operator_menu_enum("saddleflex.add_example", "name", text="Add Example")
             return
+        if obj.type == "CURVE":
+            draw_flaws(layout, context, flaws_of(obj, context.scene))
+            return
         state = state_of(obj, context.scene)
+        draw_flaws(layout, context, state.flaws)
+        if saved(obj).as_drawn or any(flaw.kind in DOUBTS for flaw in state.flaws):
+            checkbox(layout, saved(obj), "as_drawn")
         for title, draw in (
             ("Framework", _draw_state),
             ("Marks", _draw_marks),

@@ -11,7 +11,7 @@ from ..scene.constraints import listed_constraints
 from ..scene.designs import shown_design
 from ..scene.dragging import JointDrag
 from ..scene.drawing import Drawing, read_drawing
-from ..scene.keys import check_keys
+from ..scene.flaws import Flaw, flaws_of
 from ..scene.lattice import recorded_lattice
 from ..scene.results import are_current
 from ..scene.saved import check_version, saved
@@ -44,6 +44,7 @@ class State:
     survey_stale: bool = False
     constraints: list[Constraint] = field(default_factory=list)
     periodic: bool = False
+    flaws: list[Flaw] = field(default_factory=list)
 
     @property
     def analysis(self) -> "Analysis | None":
@@ -108,7 +109,6 @@ def _read_state(obj: Object, scene: Scene) -> State:
             len(recorded_lattice(obj, scene)) > 0,
         )
         drawing = read_drawing(obj, scene)
-        check_keys(obj)
         drawn = shown = _findings_of(drawing.framework)
         if (result := shown_result(obj, drawing)) is not None:
             shown = _findings_of(singular_framework(obj, drawing, result))
@@ -118,7 +118,18 @@ def _read_state(obj: Object, scene: Scene) -> State:
         refusal = error
     stale = bool(saved(obj).results) and not (drawing and are_current(obj, drawing))
     survey_stale = bool(saved(obj).candidates) and not (drawing and survey_is_current(obj, drawing))
-    return State(drawing, drawn, shown, result, refusal, stale, survey_stale, constraints, periodic)
+    return State(
+        drawing,
+        drawn,
+        shown,
+        result,
+        refusal,
+        stale,
+        survey_stale,
+        constraints,
+        periodic,
+        flaws_of(obj, scene),
+    )
 
 
 def _findings_of(framework: Framework) -> Findings:

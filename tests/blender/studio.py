@@ -1,11 +1,15 @@
 """Do what a user does in Blender, and measure what they would see."""
 
 import json
+from functools import cache
 from pathlib import Path
 
 import bpy
 import numpy as np
+import pytest
+from scipy.spatial.distance import pdist
 
+import saddleflex
 from frameworks import path_of
 from saddleflex.scene.saved import unpack
 
@@ -30,9 +34,9 @@ FOUR_BAR_EDGES = [(0, 1), (1, 2), (2, 3), (3, 0)]
 ops = bpy.ops.saddleflex
 
 
-def draw(points, edges):
+def draw(points, edges, faces=()):
     mesh = bpy.data.meshes.new("Drawing")
-    mesh.from_pydata(np.asarray(points).tolist(), edges, [])
+    mesh.from_pydata(np.asarray(points).tolist(), edges, faces)
     obj = bpy.data.objects.new("Drawing", mesh)
     bpy.context.collection.objects.link(obj)
     bpy.context.view_layer.objects.active = obj
@@ -70,6 +74,34 @@ def draw_four_bar(points=FOUR_BAR):
     obj = draw(points, FOUR_BAR_EDGES)
     mark(free=(2, 3), pinned=(0, 1))
     return obj
+
+
+def draw_heptagon(points=SKETCH, edges=HEPTAGON_EDGES, faces=()):
+    obj = draw(points, edges, faces)
+    mark(free=(1, 5), pinned=(0, 6))
+    return obj
+
+
+@cache
+def _clean_heptagon():
+    clean = saddleflex.Framework(SKETCH[:, :2], HEPTAGON_EDGES, free=[7], pins={0: "xy", 6: "xy"})
+    return clean, next(each for each in saddleflex.search(clean).results if each.kind == "saddle")
+
+
+def assert_plays_as_the_heptagon(obj, joints=slice(7), size=1.0):
+    """Search and bake it, and compare what is seen with the library's answer for the sketch."""
+    clean, saddle = _clean_heptagon()
+    ops.search()
+    ops.bake()
+    if obj.mode == "EDIT":
+        bpy.ops.object.mode_set(mode="OBJECT")
+    frames = played(obj)[:, joints] / size
+    assert pdist(frames[0]) == pytest.approx(pdist(saddle.joints), abs=1e-4)
+    lengths = clean.measure(frames)
+    assert np.abs(lengths / clean.measure(saddle.joints) - 1).max() < 2e-5
+    assert np.ptp(frames[:, [0, 6]], axis=0).max() < 1e-5
+    first, *others = departures(frames)
+    assert min(abs(first @ other) for other in others) < 0.999
 
 
 def move(vertex, offset):

@@ -3,11 +3,14 @@
 import json
 
 import bpy
+import ezdxf
 import numpy as np
 import pytest
 
 import saddleflex
 from frameworks import path_of
+from saddleflex.formats.files import READABLE
+from saddleflex.scene.drawing import read_drawing
 from studio import draw_four_bar, exported, move, ops, seen, select
 
 DETAILED = {
@@ -99,3 +102,50 @@ def test_import_from_edit_mode_makes_the_new_object_active(request):
     assert imported.name == "detailed"
     assert bpy.context.selected_objects == [imported]
     assert earlier.mode == "OBJECT"
+
+
+@pytest.mark.parametrize("name", ["pièce 1.FOLD", "pièce 1.obj"])
+def test_other_formats_go_out_and_come_back(name, tmp_path):
+    drawn = draw_four_bar()
+    ops.export_framework(filepath=str(tmp_path / name))
+    assert ("vertices_coords" in (tmp_path / name).read_text()) == name.endswith("FOLD")
+    ops.import_framework(filepath=str(tmp_path / name))
+    back = bpy.context.object
+    assert back.name == "pièce 1"
+    assert seen(back) == pytest.approx(seen(drawn))
+    assert back.data.edge_keys == drawn.data.edge_keys
+    assert not back.data.saddleflex.spatial
+
+
+def test_an_objs_rounding_is_known_to_the_mesh(tmp_path):
+    path = tmp_path / "rounded.obj"
+    path.write_text("v 0.00000 0.00000 0.00000\nv 0.33333 0.66667 0.00000\nl 1 2\n")
+    ops.import_framework(filepath=str(path))
+    assert read_drawing(bpy.context.object, bpy.context.scene).framework.precision == pytest.approx(
+        5e-6
+    )
+
+
+def test_an_unknown_format_is_not_written(tmp_path):
+    draw_four_bar()
+    with pytest.raises(RuntimeError, match=r"cannot be written as \.dxf"):
+        ops.export_framework(filepath=str(tmp_path / "out.dxf"))
+    assert not list(tmp_path.iterdir())
+
+
+@pytest.mark.parametrize(("merge", "joints"), [(0, 4), (0.1, 3)])
+def test_a_dxf_has_units_a_merge_distance_and_notes(merge, joints, tmp_path, capfd):
+    document = ezdxf.new(units=ezdxf.units.MM)
+    document.modelspace().add_lwpolyline([(0, 0), (40, 0), (0, 30), (0, 0.05)])
+    document.modelspace().add_circle((0, 0), 2)
+    document.saveas(tmp_path / "plate.DXF")
+    ops.import_framework(filepath=str(tmp_path / "plate.DXF"), merge=merge)
+    vertices = seen(bpy.context.object)
+    assert len(vertices) == joints
+    assert vertices.max(axis=0) == pytest.approx([0.04, 0.03, 0])
+    assert "CIRCLE" in capfd.readouterr().out.upper()
+
+
+def test_dropping_an_obj_is_left_to_blender():
+    dropped = bpy.types.SADDLEFLEX_FH_framework.bl_file_extensions.split(";")
+    assert set(READABLE) - set(dropped) == {".obj"}

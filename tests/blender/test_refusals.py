@@ -121,7 +121,7 @@ def test_absolute_shape_keys():
     obj = draw_four_bar()
     obj.shape_key_add()
     obj.data.shape_keys.use_relative = False
-    assert_refused(ops.search, "absolute shape keys.*Tick Relative")
+    assert_refused(ops.search, "absolute shape keys.*Make Keys Relative")
 
 
 def test_zero_scale():

@@ -10,20 +10,33 @@ import saddleflex
 from saddleflex.ui.state import state_of
 from studio import add_example, draw, move, ops
 
+PROMISED = """
+    add_example(name) import_framework(filepath,merge) export_framework(filepath) mend(flaw)
+    set_free_bar() lock_bar() pin(axes) unpin() set_weight(weight)
+    set_length(length) release_length() drag(joint,target)
+    add_slider() fix_angle(angle) make_panels() remove_constraint(row)
+    set_lattice(a,b,c) lattice_from_selection() remove_lattice()
+    survey() free_candidate(row) search() add_landscape(result)
+    snap() trace_designs(result) adopt_design()
+    bake(result,drive) keep(result,name) clear() set_crank() map_motion()
+    add_empties() dress() undress() export_gltf(filepath)
+    make_parts() remove_parts() export_kit(directory) export_robot(filepath)
+"""
 
-def test_the_operators_are_those_promised():
-    assert set(dir(ops)) == {
-        *("add_example", "import_framework", "export_framework"),
-        *("set_free_bar", "lock_bar", "pin", "unpin"),
-        *("set_weight", "add_slider", "fix_angle", "make_panels", "remove_constraint"),
-        *("set_lattice", "lattice_from_selection", "remove_lattice"),
-        *("survey", "free_candidate"),
-        *("drag", "set_length", "release_length", "add_landscape"),
-        *("snap", "trace_designs", "adopt_design"),
-        *("search", "bake", "keep", "clear"),
-        *("set_crank", "map_motion", "add_empties", "dress", "undress", "export_gltf"),
-        *("make_parts", "remove_parts", "export_kit", "export_robot"),
-    }
+
+def signature(operator):
+    names = getattr(ops, operator).get_rna_type().properties.keys()
+    blenders_own = ("rna_type", "filter_glob", "check_existing")
+    return f"{operator}({','.join(name for name in names if name not in blenders_own)})"
+
+
+def test_the_operators_and_their_arguments_are_those_promised():
+    assert sorted(map(signature, dir(ops))) == sorted(PROMISED.split())
+
+
+def test_the_manual_names_every_operator():
+    manual = (Path(__file__).parents[2] / "docs" / "panel.md").read_text(encoding="utf-8")
+    assert [name for name in dir(ops) if f"`{name}(" not in manual] == []
 
 
 def test_switching_off_leaves_nothing_behind():

@@ -6,14 +6,18 @@ import pytest
 
 from studio import (
     FOUR_BAR,
+    SKETCH,
     add_example,
     assert_bars_hold,
+    assert_plays_as_the_heptagon,
     draw_four_bar,
+    draw_heptagon,
     exported,
     free_lengths,
     ops,
     played,
     seen,
+    select,
 )
 
 from mathutils import Euler  # isort: skip (it exists only once bpy is loaded)
@@ -91,3 +95,51 @@ def test_a_flat_drawing_can_be_made_spatial(tmp_path):
     assert len(exported(tmp_path)["joints"]["A"]) == 2
     obj.data.saddleflex.spatial = True
     assert len(exported(tmp_path)["joints"]["A"]) == 3
+
+
+@pytest.mark.parametrize(("metres", "size"), [(0.001, 40.0), (0.0254, 2.0), (1.0, 0.004)])
+def test_a_heptagon_with_everything_untidy_at_once(metres, size):
+    bpy.context.scene.unit_settings.scale_length = metres
+    parent = bpy.data.objects.new("Parent", None)
+    bpy.context.collection.objects.link(parent)
+    parent.rotation_euler, parent.scale = (0.3, 0.2, 1), (2, 2, 2)
+    scale = np.array([-0.5, 3, 1.5])
+    obj = draw_heptagon(np.array([*SKETCH @ TILT.T, (1, 1, 4), (0, 0, 0)]) * size / scale / 2)
+    obj.parent, obj.rotation_euler, obj.scale = parent, (1, 2, 3), scale
+    select(3)
+    assert_plays_as_the_heptagon(obj, size=size)
+
+
+def test_the_users_own_key_and_animation_stay():
+    obj = draw_heptagon()
+    obj.shape_key_add(name="Basis")
+    key = obj.shape_key_add(name="Mine")
+    key.data[3].co.z = 2
+    for frame, value in ((2000, 0), (2010, 1)):
+        key.value, obj.location.x = value, 5 * value
+        key.keyframe_insert("value", frame=frame)
+        obj.keyframe_insert("location", frame=frame)
+    bpy.context.scene.frame_set(1)
+    assert_plays_as_the_heptagon(obj)
+    ops.clear()
+    assert seen(obj, 2010)[3] == pytest.approx(np.add(SKETCH[3], (5, 0, 2)))
+
+
+@pytest.mark.parametrize("interruption", ["reopen", "undo"])
+def test_any_step_can_be_interrupted(interruption, tmp_path):
+    draw_heptagon()
+    bpy.ops.ed.undo_push()
+    for step in (ops.search, ops.bake, ops.clear):
+        before = seen(bpy.context.object, 20)
+        step("EXEC_DEFAULT", True)
+        after = seen(bpy.context.object, 20)
+        assert np.abs(after - before).max() > 1e-3
+        if interruption == "undo":
+            bpy.ops.ed.undo()
+            assert seen(bpy.context.object, 20) == pytest.approx(before)
+            bpy.ops.ed.redo()
+        else:
+            bpy.ops.wm.save_as_mainfile(filepath=str(tmp_path / "step.blend"))
+            bpy.ops.wm.open_mainfile(filepath=str(tmp_path / "step.blend"))
+        assert seen(bpy.context.object, 20) == pytest.approx(after)
+    assert_plays_as_the_heptagon(bpy.context.object)
