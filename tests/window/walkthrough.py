@@ -21,6 +21,7 @@ def walkthrough(folder):
     user = User(folder)
     for step in (
         begin,
+        mend,
         mark,
         type_length,
         drag_in_edit_mode,
@@ -88,6 +89,18 @@ def begin(user):
     yield from user.look("start")
     user.region("UI").active_panel_category = "Saddleflex"
     yield from user.look("start")
+
+
+def mend(user):
+    with user.inside():
+        bpy.ops.object.mode_set(mode="EDIT")
+        bpy.ops.mesh.select_all(action="SELECT")
+        bpy.ops.mesh.duplicate()
+        bpy.ops.mesh.select_all(action="DESELECT")
+        bpy.ops.ed.undo_push()
+    yield from user.look("doubled")
+    yield from user.click("saddleflex.mend")
+    assert framework().names == tuple("ABCDEFG")
 
 
 def mark(user):
