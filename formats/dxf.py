@@ -36,8 +36,9 @@ def parse(data: bytes, name: str, merge: float | None) -> Reading:
         if data.startswith(b"AutoCAD Binary DXF"):
             drawing = Drawing.load(binary_tags_loader(data))
         else:
-            data = decoded(data, name).lstrip("\r\n").encode()
-            drawing = ezdxf.read(io.StringIO(data.decode(), newline=None))
+            lines = io.StringIO(decoded(data, name).lstrip(), newline=None)
+            data = "\n".join(line.rstrip() for line in lines).encode()
+            drawing = ezdxf.read(io.StringIO(data.decode()))
         check_count(_expanded_size(drawing.modelspace(), {}, 0), MOST_BARS, "entities")
         ends = np.array(list(_segments(drawing.modelspace(), passed)), dtype=float).reshape(-1, 3)
         # ezdxf makes up a header, in metres, for a file that has none.

@@ -54,6 +54,15 @@ class Neighbourhood:
         forms = [self.equations.hessian_between(stress, self.flexes) for stress in self.acting]
         return np.reshape(forms, (len(forms), self.flex_count, self.flex_count))
 
+    @property
+    def offset(self) -> float:
+        """How far away the exact singular point lies, where rounding has left `x` beside it."""
+        if not len(self.forms):
+            return 0.0
+        slopes = self.acting @ self._jacobian @ self.flexes.T
+        forms = np.concatenate(self.forms)
+        return float(norms(np.linalg.lstsq(forms, slopes.ravel(), rcond=self.noise)[0]))
+
     def stiffened(self) -> "Neighbourhood":
         """The same, with the flexes that the stresses resist held, if what is left then moves.
 

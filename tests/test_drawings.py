@@ -143,7 +143,7 @@ def fold_text(**more):
 
 
 @pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "utf-16-le", "cp1252"])
-@pytest.mark.parametrize("newline", ["\r\n", "\r"])
+@pytest.mark.parametrize("newline", ["\r\n", "\r", " \n"])
 def test_encodings_and_line_ends_change_nothing(tmp_path, encoding, newline):
     document = drawing(HEPTAGON.joints, units=4)
     document.layers.add("Léger")

@@ -61,8 +61,9 @@ def test_a_net_with_no_large_rigid_parts():
     check_first_saddle(case("net-1024"))
 
 
-def test_both_branches_of_a_truss_close():
-    framework = trussed(case("heptagon-2-singular"), 300)
+@pytest.mark.parametrize("count", [300, 4000])
+def test_both_branches_of_a_truss_close(count):
+    framework = trussed(case("heptagon-2-singular"), count)
     branches = trace(framework, frames=20).branches
     assert [branch.end for branch in branches] == ["closed", "closed"]
     assert max(bar_error(framework, branch.frames) for branch in branches) < 1e-9

@@ -100,3 +100,15 @@ def test_a_loose_bar_swings_beside_a_shaky_part_and_rides_on_a_moving_one():
         for branch in branches:
             check_closed(result.framework, branch)
             assert (np.ptp(branch.frames[:, :7], axis=0).max() > 1e-6) == (result.index == 1)
+
+
+@pytest.mark.parametrize("name", ["heptagon-1-singular", "heptagon-2-singular"])
+def test_both_branches_close_from_a_start_just_beside_the_branch_point(name):
+    exact = case(name)
+    first, second = trace(exact, frames=100_000).branches[0].frames[:2]
+    beside = exact.replace(joints=first + 3e-6 * (second - first) / np.linalg.norm(second - first))
+    assert analyze(beside).verdict == "branch-point"
+    assert (
+        sorted(round(b.length, 2) for b in trace(beside).branches)
+        == EXPECTED[name]["branch_lengths"]
+    )

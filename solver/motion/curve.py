@@ -19,6 +19,7 @@ from ..neighbourhood import Neighbourhood
 from .path import End, Piece
 
 _MOST_PIECES = 20_000
+_MOST_COEFFICIENTS = 250_000_000  # 2 GB
 
 
 class Curve:
@@ -48,7 +49,7 @@ class Curve:
             yield first
             x, tangent = first.at(first.length), first.tangent(first.length)
         before_bend = tangent
-        for _ in range(_MOST_PIECES):
+        for _ in range(min(_MOST_PIECES, _MOST_COEFFICIENTS // (self._order * len(x)))):
             x, inverse = self._corrected(x, tangent)
             piece = self.series(x, inverse, inverse.null[0] * np.sign(inverse.null[0] @ tangent))
             if piece.length < 0.01 * stride:

@@ -18,17 +18,21 @@ from .curve import Curve
 
 @dataclass(frozen=True)
 class Departure:
-    """A curve and a direction along it; `clearance` as `Curve.pieces` takes it."""
+    """A curve and a direction along it; `clearance` as `Curve.pieces` takes it.
+
+    offset: by how much the curve may miss a start that is singular only to rounding.
+    """
 
     curve: Curve
     tangent: Floats
     clearance: float | None
+    offset: float = 0.0
 
     @property
     def sameness(self) -> float:
         """How near the curve must come to its start to be back there."""
         curve = self.curve
-        near = 30 * curve.gap * np.sqrt(len(curve.start))
+        near = 30 * curve.gap * np.sqrt(len(curve.start)) + 3 * self.offset
         # Off by ε in its lengths, a singular start lies about √ε from the curves that leave it.
         return float(near if self.clearance is None else max(near, 1e-5, 10 * curve.misfit**0.5))
 
@@ -112,4 +116,6 @@ def departure(local: Neighbourhood, mixture: Floats) -> Departure:
     if len(local.forms):
         cosines = np.abs(local.directions @ mixture)
         clearance = float(np.arccos(cosines[cosines < 1 - 1e-12].max(initial=0.0)))
-    return Departure(Curve(local.model, equations, local.x), mixture @ flexes, clearance)
+    return Departure(
+        Curve(local.model, equations, local.x), mixture @ flexes, clearance, local.offset
+    )

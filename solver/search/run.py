@@ -163,7 +163,9 @@ def _note(explorer: Explorer, stopped: Stopped, any_found: bool) -> str:
         notes.append("The framework is rigid, so no result can move; remove a bar to get saddles.")
     if stopped is not Stopped.FIRST and explorer.keeps_parts_unfolded:
         notes.append("At this size only results with rigid parts as drawn are sought.")
-    if not any_found and points:
+    if not points:
+        notes.append("No critical point was found; free another bar, or add one.")
+    elif not any_found:
         notes.append(f"None of the {len(points)} critical points found is of the sort asked for.")
         if all(point.flaw for point in points) or explorer.problem.model.levers:
             notes.append("All are degenerate: list them to see why.")
