@@ -23,7 +23,7 @@ def peak_bytes(job: Callable[[], object]) -> int:
 
 
 def tenfold(name: str, small: Callable[[], object], large: Callable[[], object]) -> Row:
-    short, long = seconds(small, large, repeats=1)
+    short, long = seconds(small, large, repeats=3)
     little, much = peak_bytes(small), peak_bytes(large)
     ratio = f"{long / short:.2g}× the time, {much / little:.2g}× the memory"
     return Row(name, f"{shown(long)}, {much / 1e6:.0f} MB", f"a tenth, {shown(short)}", ratio)

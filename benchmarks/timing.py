@@ -1,5 +1,6 @@
 """Timing two jobs side by side, and the rows of the table."""
 
+import gc
 from collections.abc import Callable
 from dataclasses import dataclass
 from statistics import median
@@ -30,9 +31,11 @@ def seconds(*jobs: Callable[[], object], repeats: int = 5) -> list[float]:
     times: list[list[float]] = [[] for _ in jobs]
     for _ in range(repeats + 1):
         for job, taken in zip(jobs, times, strict=True):
+            gc.disable()  # as timeit does: the peers' many objects would make a collection slow
             began = perf_counter()
             job()
             taken.append(perf_counter() - began)
+            gc.enable()
     return [median(taken[1:]) for taken in times]
 
 

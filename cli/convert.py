@@ -9,13 +9,9 @@ from ..fabrication.options import sizes_for
 from ..formats.files import WRITABLE, load, save
 from ..solver.errors import InputError, listing
 from .output import Answer, with_progress
+from .parts import SIZES
 
-_SIZES = {
-    "size": "the longer side of the drawing (default: from the file's units, or one that suits)",
-    "width": "of a link",
-    "thickness": "of a part",
-    "pin_diameter": "of the screws or axles",
-}
+_SIZES = {name: SIZES[name] for name in ("size", "width", "thickness", "pin_diameter")}
 
 
 def add_arguments(parser: ArgumentParser) -> None:

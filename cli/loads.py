@@ -11,9 +11,9 @@ import numpy as np
 from ..formats.files import load
 from ..formats.load_table import save_loads
 from ..solver.framework import Framework
-from ..solver.motion.trace import DEFAULT_FRAMES
 from ..solver.statics.loads import LoadedBranch, force_table, loads_steps
 from .output import Answer, positions, table, with_progress
+from .trace import add_frames
 
 
 def add_arguments(parser: ArgumentParser) -> None:
@@ -33,13 +33,7 @@ def add_arguments(parser: ArgumentParser) -> None:
         metavar="WORD",
         help="a joint and the force on it, as in: F 0 -10; may be repeated",
     )
-    parser.add_argument(
-        "--frames",
-        type=int,
-        default=DEFAULT_FRAMES,
-        metavar="N",
-        help="frames in each branch (default: %(default)s)",
-    )
+    add_frames(parser)
     parser.add_argument("--csv", type=Path, metavar="OUT", help="write the loads in every frame")
 
 

@@ -8,7 +8,7 @@ from ..fabrication.options import PRESETS, Sizes, sizes_for
 from ..formats.files import load
 from .output import Answer, positions, table, with_progress
 
-_SIZES = {
+SIZES = {
     "size": "the longer side of the drawing (default: from the file's units, or one that suits)",
     "width": "of a link",
     "thickness": "of a part",
@@ -34,12 +34,12 @@ def add_sizes(parser: ArgumentParser) -> None:
         default="print",
         help="print: M3 screws (the default); sheet: 3 mm",
     )
-    for name, meaning in _SIZES.items():
+    for name, meaning in SIZES.items():
         group.add_argument(f"--{name.replace('_', '-')}", type=float, metavar="MM", help=meaning)
 
 
 def chosen_sizes(options: Namespace) -> Sizes:
-    return sizes_for(options.preset, **{name: getattr(options, name) for name in _SIZES})
+    return sizes_for(options.preset, **{name: getattr(options, name) for name in SIZES})
 
 
 def run(options: Namespace) -> Answer:

@@ -13,6 +13,12 @@ from .output import Answer, positions, table, with_progress
 
 def add_arguments(parser: ArgumentParser) -> None:
     parser.add_argument("file", metavar="FILE", help="a framework file")
+    add_frames(parser)
+    parser.add_argument("--csv", type=Path, metavar="OUT", help="write the joints' trajectories")
+    add_motion_choice(parser)
+
+
+def add_frames(parser: ArgumentParser) -> None:
     parser.add_argument(
         "--frames",
         type=int,
@@ -20,8 +26,6 @@ def add_arguments(parser: ArgumentParser) -> None:
         metavar="N",
         help="frames in each branch (default: %(default)s)",
     )
-    parser.add_argument("--csv", type=Path, metavar="OUT", help="write the joints' trajectories")
-    add_motion_choice(parser)
 
 
 def add_motion_choice(parser: ArgumentParser) -> None:

@@ -8,8 +8,9 @@ from math import isnan
 import numpy as np
 from bpy.types import Object, Scene
 
+from ..solver.arguments import default_name
 from ..solver.arrays import Floats, Ints, Mask
-from ..solver.framework import Framework, default_name
+from ..solver.framework import Framework
 from ..solver.relations import Constraint
 from .elements import Attribute
 from .images import Images

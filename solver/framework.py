@@ -3,12 +3,22 @@
 from collections import Counter
 from collections.abc import Mapping, Sequence
 from functools import cached_property
-from string import ascii_uppercase
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
+from .arguments import (
+    LARGEST,
+    SMALLEST,
+    bar_mask_from,
+    names_from,
+    numbers_from,
+    pairs_from,
+    per_bar,
+    periods_from,
+    rounding_of,
+)
 from .arrays import Floats, Ints, Mask, norms
 from .errors import InputError, listing
 from .limits import MOST_BARS, MOST_JOINTS, check_count
@@ -16,8 +26,6 @@ from .relations import constraint_from
 
 AXES = "xyz"
 METRES_PER_UNIT = {"mm": 1e-3, "cm": 1e-2, "m": 1.0, "in": 0.0254, "ft": 0.3048}
-# Squares of coordinates must stay far from overflow and underflow.
-_LARGEST, _SMALLEST = 1e100, 1e-100
 
 JointKey = int | str
 BarKey = int | str | Sequence[JointKey]
@@ -57,31 +65,31 @@ class Framework:
         constraints: Sequence[Any] = (),
         precision: float | None = None,
     ) -> None:
-        self.joints: Floats = _numbers(joints, "joints")
+        self.joints: Floats = numbers_from(joints, "joints")
         if self.joints.ndim != 2 or self.joints.shape[1] not in (2, 3) or not len(self.joints):
             raise InputError(
                 "The joints are not a table of points.",
                 "Give every joint two coordinates, or every joint three.",
             )
         check_count(len(self.joints), MOST_JOINTS, "joints")
-        self.names = _joint_names(names, len(self.joints))
-        self.bars: Ints = _pairs(bars, len(self.joints))
+        self.names = names_from(names, len(self.joints))
+        self.bars: Ints = pairs_from(bars, len(self.joints))
         count = len(self.bars)
         check_count(count, MOST_BARS, "bars")
         self.bar_names = (None,) * count if bar_names is None else tuple(bar_names)
-        self.given_lengths = _per_bar(lengths, count, np.nan, "lengths")
-        self.weights = _per_bar(weights, count, 1.0, "weights")
-        self.free = _bar_mask(free, count)
+        self.given_lengths = per_bar(lengths, count, np.nan, "lengths")
+        self.weights = per_bar(weights, count, 1.0, "weights")
+        self.free = bar_mask_from(free, count)
         self.pins = self._pin_mask(pins)
         self.units = units
         self._check_joints()
-        self.lattice, self.cells = _periods(lattice, cells, free_lattice, count, self.dimension)
+        self.lattice, self.cells = periods_from(lattice, cells, free_lattice, count, self.dimension)
         self.free_lattice = bool(free_lattice)
         self.constraints = tuple(
             constraint_from(entry, self.joint_index, self.dimension) for entry in constraints
         )
         self._given_precision = precision
-        self.precision = _rounding_of(self.joints) if precision is None else float(precision)
+        self.precision = rounding_of(self.joints) if precision is None else float(precision)
         drawn = self.measure(self.joints)
         self.lengths: Floats = np.where(np.isnan(self.given_lengths), drawn, self.given_lengths)
         self._check_bars()
@@ -185,7 +193,7 @@ class Framework:
                     )
                 mask[joint] = [axis in held.lower() for axis in axes]
         elif pins is not None:
-            values = _numbers(pins, "pins")
+            values = numbers_from(pins, "pins")
             if values.shape != mask.shape:
                 raise InputError(
                     "The pins do not match the joints.", "Give one boolean for each coordinate."
@@ -194,7 +202,7 @@ class Framework:
         return mask
 
     def _check_joints(self) -> None:
-        usable = (np.abs(self.joints) < _LARGEST).all(axis=1)
+        usable = (np.abs(self.joints) < LARGEST).all(axis=1)
         if not usable.all():
             joints = np.flatnonzero(~usable)
             raise InputError(
@@ -215,17 +223,17 @@ class Framework:
         loops = (first == second) & ~self.cells.any(axis=1)
         self._refuse(loops, "joins a joint to itself", "Give it two different joints.")
         self._refuse(
-            (lengths < 0) | (lengths > _LARGEST),
+            (lengths < 0) | (lengths > LARGEST),
             "has a negative or endless length",
             "Give it a positive length.",
         )
         self._refuse(
-            lengths <= max(1e-12 * lengths.max(), _SMALLEST),
+            lengths <= max(1e-12 * lengths.max(), SMALLEST),
             "has zero length",
             "Move its joints apart, or merge them into one.",
         )
         self._refuse(
-            ~((self.weights > 0) & (self.weights < _LARGEST)),
+            ~((self.weights > 0) & (self.weights < LARGEST)),
             "has a weight that is not a positive number",
             "Give it a positive weight, or none.",
         )
@@ -240,99 +248,3 @@ class Framework:
             labels = listing(self.bar_label(bar) for bar in bars)
             subject = f"Bar {labels}" if len(bars) == 1 else f"Each of the bars {labels}"
             raise InputError(f"{subject} {fault}.", remedy, bars=bars)
-
-
-def default_name(number: int) -> str:
-    """A, B, ... Z, AA, AB, ..."""
-    rest, letter = divmod(number, 26)
-    return (default_name(rest - 1) if rest else "") + ascii_uppercase[letter]
-
-
-def _periods(
-    lattice: Any, cells: Any, free: bool, count: int, dimension: int
-) -> tuple[Floats | None, Ints]:
-    steps = np.zeros((count, dimension)) if cells is None else _numbers(cells, "cells")
-    if steps.shape != (count, dimension) or not (np.abs(steps) < 1e6).all() or (steps % 1).any():
-        raise InputError(
-            "The cells do not match the bars.", f"Give each bar {dimension} whole numbers."
-        )
-    if lattice is None:
-        if steps.any() or free:
-            raise InputError(
-                "A bar reaches into another cell, or the lattice is free, but there is no lattice.",
-                "Give the lattice's vectors.",
-                bars=np.flatnonzero(steps.any(axis=1)),
-            )
-        return None, steps.astype(np.intp)
-    vectors = _numbers(lattice, "lattice vectors")
-    usable = vectors.shape == (dimension, dimension) and (np.abs(vectors) < _LARGEST).all()
-    if not usable or not np.linalg.cond(vectors) < 1e12:
-        raise InputError(
-            "The lattice does not span the framework's space.",
-            f"Give {dimension} independent vectors of {dimension} coordinates.",
-        )
-    return vectors, steps.astype(np.intp)
-
-
-def _rounding_of(joints: Floats) -> float:
-    size = float(np.abs(joints).max())
-    # Short numbers such as 2.5 fit float32 too, but nobody rounded them.
-    digits = np.frexp(joints)[0]
-    single = not (digits * 2**24 % 1).any() and (digits * 2**12 % 1).any()
-    return size * (2.0**-24 if single else 2.0**-53)
-
-
-def _numbers(values: Any, what: str) -> Floats:
-    try:
-        return np.array(values, dtype=float)
-    except (TypeError, ValueError, OverflowError):
-        raise InputError(
-            f"The {what} are not a regular table of numbers.", "Give rows of equal length."
-        ) from None
-
-
-def _joint_names(names: Sequence[str] | None, count: int) -> tuple[str, ...]:
-    if names is None:
-        return tuple(default_name(number) for number in range(count))
-    if not len(names) == len(set(names)) == count or not all(isinstance(n, str) for n in names):
-        raise InputError(
-            "The names do not match the joints.", "Give each joint one name of its own, as text."
-        )
-    return tuple(names)
-
-
-def _pairs(bars: ArrayLike, joint_count: int) -> Ints:
-    pairs = _numbers(bars, "bars")
-    if not pairs.size:
-        raise InputError("The framework has no bars.", "Join some of its joints.")
-    if pairs.ndim != 2 or pairs.shape[1] != 2:
-        raise InputError("The bars are not pairs.", "Give each bar two joint numbers.")
-    known = ((pairs >= 0) & (pairs < joint_count) & (pairs == np.floor(pairs))).all(axis=1)
-    if not known.all():
-        bar = int(np.argmin(known))
-        raise InputError(
-            f"Bar number {bar} has a joint that does not exist.",
-            f"Use joint numbers from 0 to {joint_count - 1}.",
-            bars=[bar],
-        )
-    return pairs.astype(np.intp)
-
-
-def _per_bar(values: Any, count: int, default: float, what: str) -> Floats:
-    array = np.full(count, default) if values is None else _numbers(values, what)
-    if array.shape != (count,):
-        raise InputError(f"The {what} do not match the bars.", f"Give {count}, one for each bar.")
-    return array
-
-
-def _bar_mask(chosen: ArrayLike, count: int) -> Mask:
-    values = _numbers(chosen, "free bars")
-    if np.asarray(chosen).dtype == bool and values.shape == (count,):
-        return values != 0
-    numbers = np.arange(count)
-    if np.asarray(chosen).dtype == bool or values.ndim > 1 or not np.isin(values, numbers).all():
-        raise InputError(
-            "The free bars do not match the bars.",
-            f"Give bar numbers from 0 to {count - 1}, or one boolean for each bar.",
-        )
-    return np.isin(numbers, values)

@@ -18,7 +18,7 @@ def quick_look(
     """Small rounds for when one result is enough: each likely point is entered as it arrives."""
     problem, starts = kkt.problem, Starts(kkt.problem, random)
     several_free = problem.greatest_index < problem.freedom
-    for count in (4, 12):
+    for count in (3, 6, 12):
         x = np.concatenate([starts.near_drawing(count, 1.0), starts.anywhere(3 * count)])
         tally.record(len(x), np.zeros(0, dtype=int))
         for z, _ in converge(kkt, x, closing_steps=2, steps=10):

@@ -32,6 +32,8 @@ def walkthrough(folder):
         bake,
         landscape,
         dress,
+        snap,
+        other_kinds,
     ):
         yield from step(user)
         print(f"ok  {step.__name__}", flush=True)
@@ -249,3 +251,37 @@ def dress(user):
     yield from user.look("dressed")
     yield from undo(user)
     assert not active().children
+
+
+def show_only(user, name):
+    with user.inside():
+        bpy.ops.object.select_all(action="SELECT")
+        bpy.ops.object.delete()
+        bpy.ops.saddleflex.add_example(name=name)
+        bpy.ops.view3d.view_axis(type="TOP")
+        bpy.ops.view3d.view_selected()
+    user.area.spaces[0].region_3d.view_distance *= 2
+    return bpy.context.view_layer.objects.active
+
+
+def snap(user):
+    obj = show_only(user, "heptagon-2")
+    yield from user.click("saddleflex.snap")
+    yield from user.wait_for_job()
+    yield from user.look("snapped")
+    assert (
+        saddleflex.analyze(read_drawing(obj, bpy.context.scene).framework).verdict == "branch-point"
+    )
+
+
+def other_kinds(user):
+    """Their panels and overlays draw, and show the flexes of a branch point."""
+    for name in ("periodic-4", "slider-crank", "origami-vertex", "heptagon-1-two-free"):
+        show_only(user, name)
+        with user.inside():
+            if name != "origami-vertex":
+                bpy.ops.saddleflex.search()
+            if name.endswith("two-free"):
+                bpy.ops.saddleflex.trace_designs()
+        yield from user.look(name)
+        assert screen.count((yield from user.look(name)), BRANCHES[0]), name

@@ -1,0 +1,110 @@
+"""Turning what is passed to `Framework` into arrays, or refusing it."""
+
+from collections.abc import Sequence
+from string import ascii_uppercase
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from .arrays import Floats, Ints, Mask
+from .errors import InputError
+
+# Squares of coordinates must stay far from overflow and underflow.
+LARGEST, SMALLEST = 1e100, 1e-100
+
+
+def default_name(number: int) -> str:
+    """A, B, ... Z, AA, AB, ..."""
+    rest, letter = divmod(number, 26)
+    return (default_name(rest - 1) if rest else "") + ascii_uppercase[letter]
+
+
+def periods_from(
+    lattice: Any, cells: Any, free: bool, count: int, dimension: int
+) -> tuple[Floats | None, Ints]:
+    steps = np.zeros((count, dimension)) if cells is None else numbers_from(cells, "cells")
+    if steps.shape != (count, dimension) or not (np.abs(steps) < 1e6).all() or (steps % 1).any():
+        raise InputError(
+            "The cells do not match the bars.", f"Give each bar {dimension} whole numbers."
+        )
+    if lattice is None:
+        if steps.any() or free:
+            raise InputError(
+                "A bar reaches into another cell, or the lattice is free, but there is no lattice.",
+                "Give the lattice's vectors.",
+                bars=np.flatnonzero(steps.any(axis=1)),
+            )
+        return None, steps.astype(np.intp)
+    vectors = numbers_from(lattice, "lattice vectors")
+    usable = vectors.shape == (dimension, dimension) and (np.abs(vectors) < LARGEST).all()
+    if not usable or not np.linalg.cond(vectors) < 1e12:
+        raise InputError(
+            "The lattice does not span the framework's space.",
+            f"Give {dimension} independent vectors of {dimension} coordinates.",
+        )
+    return vectors, steps.astype(np.intp)
+
+
+def rounding_of(joints: Floats) -> float:
+    size = float(np.abs(joints).max())
+    # Short numbers such as 2.5 fit float32 too, but nobody rounded them.
+    digits = np.frexp(joints)[0]
+    single = not (digits * 2**24 % 1).any() and (digits * 2**12 % 1).any()
+    return size * (2.0**-24 if single else 2.0**-53)
+
+
+def numbers_from(values: Any, what: str) -> Floats:
+    try:
+        return np.array(values, dtype=float)
+    except (TypeError, ValueError, OverflowError):
+        raise InputError(
+            f"The {what} are not a regular table of numbers.", "Give rows of equal length."
+        ) from None
+
+
+def names_from(names: Sequence[str] | None, count: int) -> tuple[str, ...]:
+    if names is None:
+        return tuple(default_name(number) for number in range(count))
+    if not len(names) == len(set(names)) == count or not all(isinstance(n, str) for n in names):
+        raise InputError(
+            "The names do not match the joints.", "Give each joint one name of its own, as text."
+        )
+    return tuple(names)
+
+
+def pairs_from(bars: ArrayLike, joint_count: int) -> Ints:
+    pairs = numbers_from(bars, "bars")
+    if not pairs.size:
+        raise InputError("The framework has no bars.", "Join some of its joints.")
+    if pairs.ndim != 2 or pairs.shape[1] != 2:
+        raise InputError("The bars are not pairs.", "Give each bar two joint numbers.")
+    known = ((pairs >= 0) & (pairs < joint_count) & (pairs == np.floor(pairs))).all(axis=1)
+    if not known.all():
+        bar = int(np.argmin(known))
+        raise InputError(
+            f"Bar number {bar} has a joint that does not exist.",
+            f"Use joint numbers from 0 to {joint_count - 1}.",
+            bars=[bar],
+        )
+    return pairs.astype(np.intp)
+
+
+def per_bar(values: Any, count: int, default: float, what: str) -> Floats:
+    array = np.full(count, default) if values is None else numbers_from(values, what)
+    if array.shape != (count,):
+        raise InputError(f"The {what} do not match the bars.", f"Give {count}, one for each bar.")
+    return array
+
+
+def bar_mask_from(chosen: ArrayLike, count: int) -> Mask:
+    values = numbers_from(chosen, "free bars")
+    if np.asarray(chosen).dtype == bool and values.shape == (count,):
+        return values != 0
+    numbers = np.arange(count)
+    if np.asarray(chosen).dtype == bool or values.ndim > 1 or not np.isin(values, numbers).all():
+        raise InputError(
+            "The free bars do not match the bars.",
+            f"Give bar numbers from 0 to {count - 1}, or one boolean for each bar.",
+        )
+    return np.isin(numbers, values)
