@@ -137,7 +137,7 @@ def test_a_second_run_on_one_file_is_refused(refusal, design, out):
 
 def test_bad_input_writes_nothing(refusal, design, out, tmp_path):
     (tmp_path / "empty").mkdir()
-    assert "no .json file" in refusal("survey", tmp_path / "empty", "--out", out)
+    assert "no framework file" in refusal("survey", tmp_path / "empty", "--out", out)
     assert "Cannot read" in refusal("survey", tmp_path / "absent.json", "--out", out)
     assert "--jobs" in refusal("survey", design, "--jobs", 0, "--out", out)
     assert "positive time" in refusal("survey", design, "--seconds", 0, "--out", out)
