@@ -4,7 +4,7 @@ from functools import cached_property
 
 import numpy as np
 
-from ..arrays import Floats, Ints, transposed
+from ..arrays import Floats, Ints, transposed, unit
 from ..linalg.matrices import AffineMatrix, assemble
 from .problem import Problem
 
@@ -67,13 +67,25 @@ class Kkt:
             assemble(self._anchor_pull.shape, pulled_by, pulled, np.abs(pulls), sparse=False),
         )
 
-    def with_multipliers(self, x: Floats, damping: float) -> Floats:
-        """Each x, followed by the multipliers that balance the free bars best."""
+    def with_multipliers(
+        self, x: Floats, damping: float, prestress: Floats | None = None
+    ) -> Floats:
+        """Each x, followed by the multipliers that balance the free bars best.
+
+        `prestress` has a size for each x, of a near self-stress to add to them.
+        """
         jacobian = self.problem.model.equations.jacobian(x)
         pull = self.problem.loads @ jacobian
         normals = jacobian[:, self.rows]
         gram = normals @ transposed(normals) + damping * np.eye(normals.shape[1])
-        return np.concatenate([x, -np.linalg.solve(gram, normals @ pull[..., None])[..., 0]], 1)
+        forces = -normals @ pull[..., None]
+        # One step of inverse iteration, from a vector that varies with x, nears the softest stress.
+        scatter = np.sin(1e3 * (forces + 1))
+        solved = np.linalg.solve(gram, np.concatenate([forces, scatter], axis=2))
+        multipliers = solved[..., 0]
+        if prestress is not None and multipliers.size:
+            multipliers = multipliers + prestress[:, None] * unit(solved[..., 1])
+        return np.concatenate([x, multipliers], axis=1)
 
     def gauge(self, x: Floats) -> Floats:
         """A stiffness against the rigid motions that the anchors leave, for the x block.

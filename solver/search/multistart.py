@@ -11,6 +11,8 @@ from .newton import converge, polish
 from .starts import Starts
 from .tally import Tally
 
+_PRESTRESS = 100.0  # times the free bar's
+
 
 def quick_look(
     kkt: Kkt, tally: Tally, indices: Container[int], random: np.random.Generator
@@ -44,7 +46,12 @@ def multistart(kkt: Kkt, tally: Tally, random: np.random.Generator) -> Iterator[
             waiting = waiting[tally.catalogue.lookup(waiting, 1e-6) < 0]
         x, parents = _mixture(starts, tally, size, random)
         x, waiting = np.concatenate([x, waiting[:size]]), waiting[size:]
-        found = _solve(kkt, tally.catalogue, x)[: len(parents)]  # folds are no test of rarity
+        # Results with a large stress have small basins; a prestressed start hits them more often.
+        row = np.arange(len(x))
+        prestress = _PRESTRESS * (row % 2) * (row < len(parents))
+        found = _solve(kkt, tally.catalogue, x, prestress)[
+            : len(parents)
+        ]  # folds are no test of rarity
         tally.record(len(x), found[found >= 0], parents[found >= 0])
         yield
 
@@ -70,10 +77,12 @@ def _mixture(
     return np.concatenate(x), np.concatenate([parents, np.full(4 * share, -1)])
 
 
-def _solve(kkt: Kkt, catalogue: Catalogue, x: Floats) -> Ints:
+def _solve(kkt: Kkt, catalogue: Catalogue, x: Floats, prestress: Floats) -> Ints:
     """Enter what the starts converge to. Returns the result that each hit, or -1."""
     numbers = np.full(len(x), -1)
-    if arrivals := list(converge(kkt, x, closing_steps=3, steps=9 + kkt.size // 8)):
+    if arrivals := list(
+        converge(kkt, x, closing_steps=3, steps=9 + kkt.size // 8, prestress=prestress)
+    ):
         z, starts = (np.concatenate(column) for column in zip(*arrivals, strict=True))
         numbers[starts] = _enter(kkt, catalogue, z)
     return numbers

@@ -12,12 +12,14 @@ _LONGEST_STEP = 1.0  # in mean bar lengths
 _GREATEST_STRESS = 1e7  # beyond it a start is running into a point where LICQ fails
 
 
-def converge(kkt: Kkt, x: Floats, closing_steps: int, steps: int) -> Iterator[tuple[Floats, Ints]]:
+def converge(
+    kkt: Kkt, x: Floats, closing_steps: int, steps: int, prestress: Floats | None = None
+) -> Iterator[tuple[Floats, Ints]]:
     """Step by step, the z that the starts `x` have come close to, and which starts those were."""
     for _ in range(closing_steps):
         values = kkt.constraints.values(x)
         x = x - damped_solve(kkt.constraints.jacobian(x), values, 0.15 * np.sqrt(norms(values)))
-    z, running = kkt.with_multipliers(x, 1e-3), np.arange(len(x))
+    z, running = kkt.with_multipliers(x, 1e-3, prestress), np.arange(len(x))
     for _ in range(steps):
         step, residual = kkt.newton_step(z)
         size = norms(step[:, : kkt.split])
