@@ -45,6 +45,8 @@ def start(tmp_path):
     for name in NAMES:
         shutil.copy(path_of(name), tmp_path)
     runs = []
+    # A shell's background job ignores Ctrl-C, and its children would inherit that.
+    inherited = signal.signal(signal.SIGINT, signal.default_int_handler)
 
     def launch(*arguments):
         run = subprocess.Popen(
@@ -59,6 +61,7 @@ def start(tmp_path):
         return run
 
     yield launch
+    signal.signal(signal.SIGINT, inherited)
     for run in runs:
         with run:
             run.kill()
