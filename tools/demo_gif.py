@@ -25,7 +25,7 @@ def write_gif(scene: Any, movers: list[tuple[Any, np.ndarray]], path: Path) -> N
                 mesh.update()
             render_picture(scene, Path(folder) / "frame.png")
             pictures.append(Image.open(Path(folder) / "frame.png").convert("RGB"))
-    palette = pictures[-1].quantize(255, Image.Quantize.MAXCOVERAGE)
+    palette = pictures[-1].quantize(255, Image.Quantize.MEDIANCUT)
     way = [picture.quantize(palette=palette, dither=Image.Dither.NONE) for picture in pictures]
     times = [700, *[60] * (STEPS - 2)] * 2
     way[0].save(path, save_all=True, append_images=way[1:] + way[-2:0:-1], duration=times, loop=0)
