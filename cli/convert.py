@@ -10,6 +10,7 @@ from ..formats.files import WRITABLE, load, save
 from ..solver.errors import InputError, listing
 from .output import Answer, with_progress
 from .parts import SIZES
+from .trace import chosen_crank
 
 _SIZES = {name: SIZES[name] for name in ("size", "width", "thickness", "pin_diameter")}
 
@@ -58,8 +59,7 @@ def _robot_model(options: Namespace) -> Answer:
     # This loads scipy and manifold3d, which the other formats need not wait for.
     from ..fabrication.robot.export import robot_steps
 
-    framework, drive = load(options.file, merge=options.merge), options.drive
-    drive = drive[0] if drive and len(drive) == 1 else drive
+    framework, drive = load(options.file, merge=options.merge), chosen_crank(options)
     sizes = sizes_for("print", **{name: getattr(options, name) for name in _SIZES})
     density = robot.DENSITY if options.density is None else options.density
     made = with_progress(robot_steps(framework, options.out, sizes, drive, density))

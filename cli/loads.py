@@ -13,7 +13,7 @@ from ..formats.load_table import save_loads
 from ..solver.framework import Framework
 from ..solver.statics.loads import LoadedBranch, force_table, loads_steps
 from .output import Answer, positions, table, with_progress
-from .trace import add_frames
+from .trace import add_frames, chosen_crank
 
 
 def add_arguments(parser: ArgumentParser) -> None:
@@ -39,7 +39,7 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 def run(options: Namespace) -> Answer:
     framework = load(options.file)
-    drive = options.drive[0] if len(options.drive) == 1 else options.drive
+    drive = chosen_crank(options)
     applied = np.sum([force_table(framework, {at: rest}) for at, *rest in options.force], axis=0)
     loads = with_progress(loads_steps(framework, drive, dict(enumerate(applied)), options.frames))
     if options.csv:

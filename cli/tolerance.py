@@ -9,6 +9,7 @@ from ..solver.framework import AXES, Framework
 from ..solver.statics.steering import Steering
 from ..solver.statics.tolerance import Tolerance, tolerance_steps
 from .output import Answer, positions, table, with_progress
+from .trace import chosen_crank
 
 
 def add_arguments(parser: ArgumentParser) -> None:
@@ -29,7 +30,7 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 
 def run(options: Namespace) -> Answer:
-    drive = options.drive[0] if options.drive and len(options.drive) == 1 else options.drive
+    drive = chosen_crank(options)
     found = with_progress(tolerance_steps(load(options.file), options.error, options.result, drive))
     framework = found.framework
     fields = {

@@ -44,14 +44,19 @@ def add_motion_choice(parser: ArgumentParser) -> None:
     )
 
 
+def chosen_crank(options: Namespace) -> Any:
+    """`--drive` as the solver takes it: one word is a bar's name, and two are its joints."""
+    words = options.drive
+    return words[0] if words and len(words) == 1 else words
+
+
 def motion_choice(options: Namespace) -> dict[str, Any]:
     """The flags of `add_motion_choice` as arguments for `trace`."""
-    drive, move = options.drive, options.move
+    drive, move = chosen_crank(options), options.move
     try:
         move = move and (move[0], [float(word) for word in move[1:]])
     except ValueError:
         raise InputError(f"The move is {' '.join(move)}.", "Give a joint, then numbers.") from None
-    drive = drive[0] if drive and len(drive) == 1 else drive
     return {"drive": drive, "direction": options.direction, "move": move, "switch": options.switch}
 
 
