@@ -16,7 +16,7 @@ if TYPE_CHECKING:
     from .solver.designs.snap import snap
     from .solver.errors import InputError
     from .solver.framework import Framework
-    from .solver.motion.chart import motion_map
+    from .solver.motion.motion_map import motion_map
     from .solver.motion.path import End
     from .solver.motion.trace import trace
     from .solver.search.results import Kind, Stopped
@@ -39,7 +39,7 @@ _HOMES = {
     "from_pyrigi": "formats.pyrigi_bridge",
     "load": "formats.files",
     "loads": "solver.statics.loads",
-    "motion_map": "solver.motion.chart",
+    "motion_map": "solver.motion.motion_map",
     "parts": "fabrication.kit.export",
     "save": "formats.files",
     "save_robot": "fabrication.robot.export",

@@ -4,7 +4,7 @@ from argparse import ArgumentParser, Namespace
 from dataclasses import asdict
 
 from ..formats.files import load
-from ..solver.motion.chart import map_steps
+from ..solver.motion.motion_map import map_steps
 from .output import Answer, positions, table, with_progress
 
 

@@ -14,9 +14,9 @@ from ..solver.analysis import Analysis, analyze
 from ..solver.arrays import Floats
 from ..solver.errors import InputError
 from ..solver.framework import Framework
+from ..solver.landscape.terrain import check_landscape, terrain_steps
 from ..solver.motion.trace import trace_steps
 from ..solver.search.results import Kind, Search
-from ..solver.search.terrain import check_landscape, terrain_steps
 from .curve import curve_through
 from .output import Answer, with_progress
 from .search import add_search_choice, freed, searched

@@ -12,7 +12,7 @@ from tempfile import TemporaryFile
 from typing import NoReturn
 
 from ..formats.files import load
-from ..formats.text import unwritable
+from ..formats.reading import unwritable
 from ..solver.errors import InputError, listing
 from ..solver.search.choice import chosen_result_steps
 from .output import Answer, with_progress
@@ -43,9 +43,9 @@ def run(options: Namespace) -> Answer:
     with _silenced(), ExitStack() as cleanup:
         _require_blender()
         from .. import register, unregister
-        from ..scene.choreography import choreography_steps
-        from ..scene.film import empty_blender, write_film
-        from ..scene.legs import Timing
+        from ..scene.render.film import empty_blender, write_film
+        from ..solver.choreography.legs import Timing
+        from ..solver.choreography.plan import choreography_steps
 
         if (result := options.result) is not None or framework.free.any():
             result, chosen = with_progress(chosen_result_steps(framework, result))

@@ -15,7 +15,7 @@ from ezdxf.lldxf.tagger import binary_tags_loader
 from ..solver.errors import InputError, listing
 from ..solver.limits import MOST_BARS, check_count
 from .drawings import Reading, drawn_framework, merged
-from .text import MOST_NESTING, decoded
+from .reading import MOST_NESTING, decoded
 
 _MERGE = 1e-5  # of the drawing's size
 # $INSUNITS: our nearest unit, and how many of them one of the drawing's is.

@@ -8,7 +8,7 @@ from ..solver.errors import InputError, listing
 from ..solver.framework import Framework
 from . import fold, framework_file, obj
 from .drawings import Reading
-from .text import decoded, read_bytes, write_text
+from .reading import decoded, read_bytes, write_text
 
 READABLE = (".json", ".dxf", ".obj", ".fold")
 _RENDERERS = {".json": framework_file.render, ".obj": obj.render, ".fold": fold.render}

@@ -5,10 +5,10 @@ from typing import Any
 
 import numpy as np
 
+from ..solver.constraints import Constraint, constraint_from
 from ..solver.errors import InputError
 from ..solver.framework import AXES, METRES_PER_UNIT, Framework
 from ..solver.limits import MOST_BARS, MOST_JOINTS, check_count
-from ..solver.relations import Constraint, constraint_from
 from .strict_json import Document, Place, hint, shown
 
 VERSION = 1

@@ -6,7 +6,7 @@ from typing import Any
 
 from ..solver.search.results import SingularConfiguration
 from .framework_file import render
-from .text import filling
+from .reading import filling
 
 
 def result_fields(result: SingularConfiguration) -> dict[str, Any]:

@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from ..solver.errors import InputError, listing
-from .text import MOST_NESTING
+from .reading import MOST_NESTING
 
 Place = tuple[str | int, ...]
 _TOKEN = re.compile(r'"(?:[^"\\]|\\.)*"|[{}\[\],:]|[^\s{}\[\],:"]+')

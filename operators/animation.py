@@ -5,11 +5,11 @@ from typing import TYPE_CHECKING
 import numpy as np
 from bpy.types import Context, Object
 
-from ..scene.drawing import read_drawing
-from ..scene.elements import object_mode, selection
-from ..scene.empties import empties_of, write_empties
-from ..scene.motion_settings import starting_point, store_map
-from ..scene.saved import writable
+from ..scene.data.motion_settings import starting_point, store_map
+from ..scene.data.saved import writable
+from ..scene.mesh.drawing import read_drawing
+from ..scene.mesh.elements import object_mode, selection
+from ..scene.objects.empties import empties_of, write_empties
 from ..solver.errors import InputError
 from ..solver.framework import Framework
 from ..solver.steps import Progress, Steps
@@ -17,7 +17,7 @@ from .base import KeyOperator, MeshOperator, counted
 from .job import JobOperator
 
 if TYPE_CHECKING:
-    from ..solver.motion.chart import MotionMap
+    from ..solver.motion.motion_map import MotionMap
 
 
 class SADDLEFLEX_OT_set_crank(MeshOperator):
@@ -47,7 +47,7 @@ class SADDLEFLEX_OT_map_motion(JobOperator):
     bl_label = "Map Motion"
 
     def work(self, context: Context, obj: Object) -> Steps[tuple[Framework, "MotionMap"]]:
-        from ..solver.motion.chart import map_steps
+        from ..solver.motion.motion_map import map_steps
 
         drawing = read_drawing(obj, context.scene)
         _, framework = starting_point(obj, drawing)

@@ -6,16 +6,16 @@ from typing import Any
 from bpy.props import StringProperty
 from bpy.types import Context, Object
 
-from ..scene.bake import clear_bake, write_bake
-from ..scene.choreography import Choreography, choreography_steps, crank_named, in_order_met
-from ..scene.drawing import Drawing, read_drawing
-from ..scene.elements import object_mode
-from ..scene.fingerprint import matches
-from ..scene.keys import check_keys, other_keys_in_use
-from ..scene.motion_settings import starting_point, ticked_points, timing_of
-from ..scene.preview import keep_result
-from ..scene.results import result_number
-from ..scene.saved import saved
+from ..scene.animation.bake import clear_bake, write_bake
+from ..scene.animation.keys import check_keys, other_keys_in_use
+from ..scene.animation.preview import keep_result
+from ..scene.data.fingerprint import matches
+from ..scene.data.motion_settings import starting_point, ticked_points, timing_of
+from ..scene.data.results import result_number
+from ..scene.data.saved import saved
+from ..scene.mesh.drawing import Drawing, read_drawing
+from ..scene.mesh.elements import object_mode
+from ..solver.choreography.plan import Choreography, choreography_steps, crank_named, in_order_met
 from ..solver.errors import listing
 from ..solver.framework import Framework
 from ..solver.steps import Progress, Steps
@@ -90,7 +90,7 @@ class SADDLEFLEX_OT_bake(JobOperator):
 
 def _choice_steps(obj: Object, framework: Framework, drive: str) -> Steps[dict[str, Any]]:
     """The arguments of `path_steps` that the settings ask for."""
-    from ..solver.motion.chart import map_steps
+    from ..solver.motion.motion_map import map_steps
 
     if drive:
         return {"drive": crank_named(framework, drive)}

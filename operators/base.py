@@ -5,9 +5,9 @@ from typing import Any
 import bpy
 from bpy.types import Context, Event, Object, Operator
 
-from ..scene.elements import select_only
-from ..scene.flaws import unusable
-from ..scene.saved import mesh_of, saved
+from ..scene.data.saved import mesh_of, saved
+from ..scene.mesh.elements import select_only
+from ..scene.mesh.flaws import unusable
 from ..solver.errors import InputError
 
 # A set of Blender's operator return words, which its stubs spell differently in each version.

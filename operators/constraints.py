@@ -5,10 +5,10 @@ from math import degrees
 from bpy.props import FloatProperty, IntProperty
 from bpy.types import Context, Object
 
-from ..scene.constraints import add_constraints, remove_constraint
-from ..scene.elements import face_corners, picked_vertices
+from ..scene.mesh.constraints import add_constraints, remove_constraint
+from ..scene.mesh.elements import face_corners, picked_vertices
+from ..solver.constraints import Constraint
 from ..solver.errors import InputError
-from ..solver.relations import Constraint
 from .base import MeshOperator
 from .marks import MarkOperator
 

@@ -6,17 +6,17 @@ from typing import TYPE_CHECKING
 import numpy as np
 from bpy.types import Context, Object
 
-from ..scene.bake import clear_bake
-from ..scene.design_plot import remove_plot, write_plot
-from ..scene.designs import DESIGNS, curve_is_current, curve_points, picked_design, store_curve
-from ..scene.drawing import Drawing, read_drawing
-from ..scene.elements import object_mode
-from ..scene.keys import check_keys
-from ..scene.results import result_number
-from ..scene.saved import saved, writable
-from ..scene.showing import singular_framework
-from ..scene.snapping import write_singular
-from ..scene.units import length_text
+from ..scene.animation.bake import clear_bake
+from ..scene.animation.keys import check_keys
+from ..scene.animation.showing import singular_framework
+from ..scene.data.designs import DESIGNS, curve_is_current, curve_points, picked_design, store_curve
+from ..scene.data.results import result_number
+from ..scene.data.saved import saved, writable
+from ..scene.data.snapping import write_singular
+from ..scene.mesh.drawing import Drawing, read_drawing
+from ..scene.mesh.elements import object_mode
+from ..scene.mesh.units import length_text
+from ..scene.objects.design_plot import remove_plot, write_plot
 from ..solver.framework import Framework
 from ..solver.steps import Progress, Steps
 from .base import KeyOperator, counted, result_property, without_results

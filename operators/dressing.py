@@ -7,11 +7,11 @@ from bpy.props import StringProperty
 from bpy.types import Context, Object
 from bpy_extras.io_utils import ExportHelper
 
-from ..scene.drawing import read_drawing
-from ..scene.dressing import dress, is_dressed, undress
-from ..scene.elements import object_mode
-from ..scene.gltf import export_gltf
-from ..scene.keys import BAKE, keys_named
+from ..scene.animation.keys import BAKE, keys_named
+from ..scene.mesh.drawing import read_drawing
+from ..scene.mesh.elements import object_mode
+from ..scene.render.dressing import dress, is_dressed, undress
+from ..scene.render.gltf import export_gltf
 from ..solver.errors import InputError
 from .base import KeyOperator, MeshOperator
 

@@ -8,10 +8,10 @@ from bpy.types import Context, Event, Object
 from bpy_extras.io_utils import ExportHelper
 
 from ..fabrication.robot import DENSITY
-from ..scene.choreography import crank_named
-from ..scene.drawing import read_drawing
-from ..scene.kit_settings import scale_text, to_build
-from ..scene.saved import saved
+from ..scene.data.kit_settings import scale_text, to_build
+from ..scene.data.saved import saved
+from ..scene.mesh.drawing import read_drawing
+from ..solver.choreography.plan import crank_named
 from ..solver.errors import InputError
 from ..solver.steps import finish
 from .base import MeshOperator, Status

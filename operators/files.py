@@ -10,8 +10,8 @@ from bpy_extras.io_utils import ExportHelper, poll_file_object_drop
 
 from ..formats.examples import example_names, load_example
 from ..formats.files import READABLE, WRITABLE, read, save
-from ..scene.building import add_framework
-from ..scene.drawing import read_drawing
+from ..scene.mesh.building import add_framework
+from ..scene.mesh.drawing import read_drawing
 from ..solver.errors import InputError
 from .base import MeshOperator, Status
 

@@ -5,8 +5,8 @@ from typing import Any, ClassVar
 
 from bpy.types import Context, Event, Object
 
-from ..scene.elements import object_mode
-from ..scene.flaws import check_tidy
+from ..scene.mesh.elements import object_mode
+from ..scene.mesh.flaws import check_tidy
 from ..scene.viewports import redraw_viewports
 from ..solver.errors import InputError
 from ..solver.steps import Progress, Steps, finish

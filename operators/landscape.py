@@ -6,18 +6,18 @@ from typing import TYPE_CHECKING
 import numpy as np
 from bpy.types import Context, Object
 
-from ..scene.drawing import Drawing, read_drawing
-from ..scene.landscape import add_landscape
-from ..scene.results import result_joints, result_number
-from ..scene.saved import saved
-from ..scene.showing import WorldMap, shown_joints
+from ..scene.animation.showing import WorldMap, shown_joints
+from ..scene.data.results import result_joints, result_number
+from ..scene.data.saved import saved
+from ..scene.mesh.drawing import Drawing, read_drawing
+from ..scene.objects.landscape import add_landscape
 from ..solver.errors import InputError
 from ..solver.steps import Progress, Steps
 from .base import result_property, without_results
 from .job import JobOperator
 
 if TYPE_CHECKING:
-    from ..solver.search.terrain import Sheet
+    from ..solver.landscape.terrain import Sheet
 
 
 @dataclass(frozen=True)
@@ -40,7 +40,7 @@ class SADDLEFLEX_OT_add_landscape(JobOperator):
         return super().obstacle(obj) or without_results(obj)
 
     def work(self, context: Context, obj: Object) -> Steps[_Surveyed]:
-        from ..solver.search.terrain import terrain_steps
+        from ..solver.landscape.terrain import terrain_steps
 
         drawing = read_drawing(obj, context.scene)
         centre, results = result_number(obj, self.result), saved(obj).results

@@ -4,9 +4,9 @@ import numpy as np
 from bpy.props import FloatProperty
 from bpy.types import Context, Event, Object
 
-from ..scene.drawing import Drawing, read_drawing
-from ..scene.elements import selection
-from ..scene.redrawing import Mover, write_drawing
+from ..scene.mesh.drawing import Drawing, read_drawing
+from ..scene.mesh.elements import selection
+from ..scene.mesh.redrawing import Mover, write_drawing
 from ..solver.errors import InputError
 from .base import Status
 from .marks import MarkOperator

@@ -3,7 +3,7 @@
 from bpy.props import EnumProperty
 from bpy.types import Context, Object
 
-from ..scene.marks import mark_selected_edges, pin_selected_vertices
+from ..scene.mesh.marks import mark_selected_edges, pin_selected_vertices
 from .base import MeshOperator
 
 

@@ -8,9 +8,9 @@ import numpy as np
 
 from .arrays import Floats, row_space, unit
 from .closing import closed_drawing
-from .constraints import find_levers
 from .errors import InputError, listing
 from .framework import Framework
+from .levers import find_levers
 from .limits import MOST_FLEXES
 from .linalg.matrices import Matrix, assemble
 from .model import Model

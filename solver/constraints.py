@@ -1,94 +1,89 @@
-"""What a framework demands of its joints, stated as `Terms`."""
+"""Constraints other than bars and pins, as the user states them."""
 
-from collections.abc import Iterator
-from typing import NamedTuple
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
 
-import numpy as np
+from .errors import InputError, listing
 
-from .arrays import Floats, Mask
-from .equations import Terms, linear_terms
-from .framework import Framework
-
-
-class Lever(NamedTuple):
-    """A flat triangle: `middle` lies the given fraction of the way from `start` to `end`."""
-
-    start: int
-    middle: int
-    end: int
-    fraction: float
-    short_bars: tuple[int, int]
+# For each type: the keys that name its joints, with how many each takes (None for a single name).
+JOINT_KEYS: dict[str, dict[str, int | None]] = {
+    "on-line": {"joint": None, "line": 2},
+    "on-plane": {"joint": None, "plane": 3},
+    "angle": {"joints": 3},
+    "panel": {"joints": -3},  # three or more
+}
 
 
-def bar_terms(framework: Framework, lengths: Floats, among: Mask) -> Terms:
-    """(|q + cell·lattice - p|² - l²) / 2l for each bar: near a solution, its length's error."""
-    count, dimension = framework.joints.shape
-    vectors, lengths = framework.bars[among], lengths[among]
-    amounts = np.empty(vectors.shape)
-    amounts[:] = (-1.0, 1.0)
-    if framework.lattice is not None:  # its vectors follow the joints in the coordinates
-        vectors = np.hstack([vectors, np.tile(count + np.arange(dimension), (len(vectors), 1))])
-        amounts = np.hstack([amounts, framework.cells[among]])
-    slots = (vectors[:, None] * dimension + np.arange(dimension)[:, None]).reshape(
-        -1, vectors.shape[1]
-    )
-    factors, rows = amounts.repeat(dimension, axis=0), np.arange(len(lengths)).repeat(dimension)
-    return Terms(
-        rows, 0.5 / lengths[rows], np.array([slots] * 2), np.array([factors] * 2), lengths / 2
-    )
+@dataclass(frozen=True)
+class Constraint:
+    """`joints` are the slider and then its guide, the angle's with its apex in the middle, or the
+    panel's. `degrees` is an angle's size; by default it is as drawn."""
+
+    type: str
+    joints: tuple[int, ...]
+    degrees: float | None = None
+
+    def entry(self, names: Sequence[str]) -> dict[str, Any]:
+        """As the framework file has it."""
+        named, fields = [names[joint] for joint in self.joints], dict[str, Any](type=self.type)
+        for key, count in JOINT_KEYS[self.type].items():
+            fields[key] = named.pop(0) if count is None else named
+        return fields if self.degrees is None else fields | {"degrees": self.degrees}
+
+    def label(self, names: Sequence[str]) -> str:
+        return f"the {self.type} constraint at {listing(names[joint] for joint in self.joints)}"
 
 
-def lever_terms(levers: list[Lever], dimension: int) -> Terms:
-    """The middle joint of each lever stays in its place on the long bar."""
-    joints = np.array([lever[:3] for lever in levers])
-    slots = joints[:, None, :] * dimension + np.arange(dimension)[:, None]
-    factors = np.array([[lever.fraction - 1, 1, -lever.fraction] for lever in levers])
-    count = len(levers) * dimension
-    rows = np.arange(count).repeat(3)
-    return linear_terms(rows, slots.ravel(), factors.repeat(dimension, 0).ravel(), np.zeros(count))
+def constraint_from(entry: Any, joint_index: Callable[[Any], int], dimension: int) -> Constraint:
+    """Check a constraint given in the file's form, its joints by name or number."""
+    if isinstance(entry, Constraint):
+        entry = entry.entry(range(max(entry.joints) + 1))  # type: ignore[arg-type]
+    kind = entry.get("type") if isinstance(entry, Mapping) else None
+    if not isinstance(kind, str) or kind not in JOINT_KEYS:
+        raise InputError(f"There is no constraint type {kind!r}.", f"Use {listing(JOINT_KEYS)}.")
+    known = ["type", *JOINT_KEYS[kind], *["degrees"] * (kind == "angle")]
+    if unknown := [key for key in entry if key not in known]:
+        raise InputError(
+            f'The {kind} constraint has no key "{unknown[0]}".', f"Use {listing(known)}."
+        )
+    joints = [joint_index(name) for name in _joint_names(kind, entry)]
+    if len(set(joints)) < len(joints):
+        raise InputError(
+            f"The {kind} constraint names a joint twice.", "Give different joints.", joints
+        )
+    if kind == "on-plane" and dimension == 2:
+        raise InputError(
+            "An on-plane constraint needs a framework in space.",
+            "Use on-line in the plane.",
+            joints,
+        )
+    degrees = entry.get("degrees")
+    number = isinstance(degrees, int | float) and not isinstance(degrees, bool)
+    if degrees is not None and not (number and 0 < degrees < 180):
+        raise InputError(
+            f"The angle is {degrees!r} degrees.",
+            "Give a number between 0 and 180; for a straight angle use on-line.",
+            joints,
+        )
+    return Constraint(kind, tuple(joints), degrees and float(degrees))
 
 
-def triangles(framework: Framework, among: Mask) -> Iterator[tuple[int, int, int]]:
-    """Each triangle of the chosen bars once, as its three bars."""
-    later: dict[int, dict[int, int]] = {}
-    among = among & ~framework.cells.any(axis=1)
-    ends = np.sort(framework.bars[among], axis=1).tolist()
-    for bar, (low, high) in zip(np.flatnonzero(among).tolist(), ends, strict=True):
-        later.setdefault(low, {})[high] = bar
-    for neighbours in later.values():
-        for second, bar in neighbours.items():
-            onward = later.get(second, {})
-            for third in neighbours.keys() & onward.keys():
-                yield bar, neighbours[third], onward[third]
-
-
-def find_levers(framework: Framework, among: Mask) -> list[Lever]:
-    """The triangles with no height, which is how people draw a link with three holes in line.
-
-    As three bars they make the rigidity matrix lose rank in every pose, and Newton's method
-    crawls. As a linear relation they have the same motions and no such fault.
-    """
-    lengths, levers = framework.lengths.tolist(), []
-    taken = {joint for c in framework.constraints if c.type == "panel" for joint in c.joints}
-    for triangle in triangles(framework, among):
-        first, second, long = sorted(triangle, key=lengths.__getitem__)
-        slack = lengths[first] + lengths[second] - lengths[long]
-        flat = 1e-14 * lengths[long] + 32 * framework.precision**2 / lengths[first]
-        if abs(slack) <= flat:
-            ends = set(framework.bars[long].tolist())
-            (start,), (middle,) = (
-                ends.intersection(framework.bars[first].tolist()),
-                set(framework.bars[first].tolist()) - ends,
+def _joint_names(kind: str, entry: Mapping[str, Any]) -> list[Any]:
+    names = []
+    for key, count in JOINT_KEYS[kind].items():
+        value = entry.get(key)
+        if count is None and value is not None:
+            names.append(value)
+        elif (
+            count
+            and isinstance(value, list | tuple)
+            and (len(value) == count or len(value) >= -count > 0)
+        ):
+            names += value
+        else:
+            wanted = (
+                "a joint" if count is None else f"{abs(count)} joints" + " or more" * (count < 0)
             )
-            (end,) = ends - {start}
-            levers.append(
-                Lever(start, middle, end, lengths[first] / lengths[long], (first, second))
-            )
-    # A joint is placed once, on its longest lever; the bars of its other levers follow from that.
-    span = {lever: sum(lengths[bar] for bar in lever.short_bars) for lever in levers}
-    kept = []
-    for lever in sorted(levers, key=span.__getitem__, reverse=True):
-        if lever.middle not in taken:
-            taken.add(lever.middle)
-            kept.append(lever)
-    return kept
+            raise InputError(f'The {kind} constraint has no proper "{key}".', f"Give it {wanted}.")
+    return names

@@ -20,9 +20,9 @@ from .arguments import (
     rounding_of,
 )
 from .arrays import Floats, Ints, Mask, norms
+from .constraints import constraint_from
 from .errors import InputError, listing
 from .limits import MOST_BARS, MOST_JOINTS, check_count
-from .relations import constraint_from
 
 AXES = "xyz"
 METRES_PER_UNIT = {"mm": 1e-3, "cm": 1e-2, "m": 1.0, "in": 0.0254, "ft": 0.3048}

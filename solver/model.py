@@ -5,12 +5,12 @@ from functools import cached_property
 import numpy as np
 
 from .arrays import Floats, Mask, norms, row_space
-from .constraints import Lever, bar_terms, lever_terms
+from .constraint_terms import Relations
 from .equations import Equations, join
 from .framework import Framework
 from .isometry import axes_along, rigid_velocities
+from .levers import Lever, bar_terms, lever_terms
 from .pins import anchor_joints, has_supports, normalized, place, remaining_motions
-from .relation_terms import Relations
 
 # Lengths that people type are seldom better than this, in mean bar lengths.
 TYPED_PRECISION = 1e-6

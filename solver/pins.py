@@ -3,9 +3,9 @@
 import numpy as np
 
 from .arrays import Floats, Mask, complement, norms, row_space, transposed
-from .constraints import triangles
 from .framework import Framework
 from .isometry import best_fit, rigid_velocities, rotation
+from .levers import triangles
 from .linalg.solve import damped_solve
 
 _SCATTER = np.random.default_rng(0).standard_normal((2, 61, 3))

@@ -3,7 +3,7 @@ import pytest
 
 from frameworks import case
 from saddleflex import InputError, search
-from saddleflex.solver.search.terrain import terrain_steps
+from saddleflex.solver.landscape.terrain import terrain_steps
 from saddleflex.solver.steps import finish
 
 

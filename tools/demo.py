@@ -12,7 +12,7 @@ import numpy as np
 import saddleflex
 from demo_gif import write_gif
 from demo_scenes import stage_picture
-from saddleflex.scene.film import render_picture, save_blend
+from saddleflex.scene.render.film import render_picture, save_blend
 
 EXAMPLE = "heptagon-1"
 # Whole frames alone would give the trails corners.

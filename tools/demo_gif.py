@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from PIL import Image
 
-from saddleflex.scene.film import render_picture
+from saddleflex.scene.render.film import render_picture
 
 STEPS = 18
 

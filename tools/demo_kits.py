@@ -8,9 +8,9 @@ import bpy
 import numpy as np
 
 import saddleflex
-from saddleflex.scene.film import empty_blender, render_picture
-from saddleflex.scene.kit_motion import kit_objects
-from saddleflex.scene.studio import fit_picture, set_up_studio, view_axes
+from saddleflex.scene.objects.kit_motion import kit_objects
+from saddleflex.scene.render.film import empty_blender, render_picture
+from saddleflex.scene.render.studio import fit_picture, set_up_studio, view_axes
 
 VIEW = np.array([0, -0.6, 0.8])
 GAP, MARGIN = 25.0, 8.0

@@ -2,8 +2,8 @@
 
 from bpy.types import Context, Object, UILayout
 
-from ..scene.dressing import is_dressed
-from ..scene.saved import saved
+from ..scene.data.saved import saved
+from ..scene.render.dressing import is_dressed
 from .state import State
 from .text import paragraph
 from .widgets import checkbox, job_button

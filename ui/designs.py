@@ -4,11 +4,11 @@ import numpy as np
 from bpy.types import Context, Object, Scene, UILayout
 
 from ..operators.base import counted
-from ..scene.designs import curve_is_current, curve_points, picked_number
-from ..scene.drawing import Drawing
-from ..scene.saved import saved, unpack
-from ..scene.snapping import is_snapped
-from ..scene.units import length_text
+from ..scene.data.designs import curve_is_current, curve_points, picked_number
+from ..scene.data.saved import saved, unpack
+from ..scene.data.snapping import is_snapped
+from ..scene.mesh.drawing import Drawing
+from ..scene.mesh.units import length_text
 from .state import State
 from .text import VERDICTS, paragraph
 from .widgets import job_button, two_columns

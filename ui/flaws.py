@@ -2,7 +2,7 @@
 
 from bpy.types import Context, UILayout
 
-from ..scene.flaws import FIXES, Flaw
+from ..scene.mesh.flaws import FIXES, Flaw
 from .text import paragraph
 
 

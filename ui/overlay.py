@@ -11,7 +11,7 @@ from gpu_extras.batch import batch_for_shader
 
 from ..operators.base import active_mesh
 from ..operators.pointer import projection
-from ..scene.saved import mesh_of, saved
+from ..scene.data.saved import mesh_of, saved
 from .sketch import WHITE, Colour, Sketch, Strokes
 from .state import state_of
 

@@ -6,9 +6,9 @@ import numpy as np
 from bpy.types import Context, Object, Panel, UILayout
 
 from ..operators.base import active_drawing, counted
-from ..scene.flaws import DOUBTS, flaws_of
-from ..scene.keys import BAKE, PREVIEW, keys_named
-from ..scene.saved import saved
+from ..scene.animation.keys import BAKE, PREVIEW, keys_named
+from ..scene.data.saved import saved
+from ..scene.mesh.flaws import DOUBTS, flaws_of
 from ..solver.errors import listing
 from ..solver.framework import AXES, Framework
 from .animation import draw_bake_options, draw_render

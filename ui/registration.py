@@ -22,7 +22,7 @@ from ..operators import (
     search,
     survey,
 )
-from ..scene import design_settings, kit_settings, motion_settings, properties
+from ..scene.data import design_settings, kit_settings, motion_settings, properties
 from . import menus, overlay, panel, state, tool
 from .results import SADDLEFLEX_UL_results
 from .survey import SADDLEFLEX_UL_candidates

@@ -5,10 +5,10 @@ from typing import Any
 from bpy.types import Context, Object, Scene, UILayout, UIList
 
 from ..operators.base import counted
-from ..scene.filters import shown_results
-from ..scene.properties import SavedData, SavedResult
-from ..scene.saved import saved, unpack
-from ..scene.units import bound_text, length_text
+from ..scene.data.filters import shown_results
+from ..scene.data.properties import SavedData, SavedResult
+from ..scene.data.saved import saved, unpack
+from ..scene.mesh.units import bound_text, length_text
 from ..solver.errors import InputError
 from ..solver.search.results import Kind, Stopped
 from .state import State

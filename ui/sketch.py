@@ -7,9 +7,15 @@ from typing import Any
 import numpy as np
 from bpy.types import Object
 
-from ..scene.drawing import Drawing
-from ..scene.saved import saved, unpack
-from ..scene.showing import WorldMap, same_pose, shown_joints, shown_lattice, shown_vertices
+from ..scene.animation.showing import (
+    WorldMap,
+    same_pose,
+    shown_joints,
+    shown_lattice,
+    shown_vertices,
+)
+from ..scene.data.saved import saved, unpack
+from ..scene.mesh.drawing import Drawing
 from ..solver.arrays import Floats, norms
 from ..solver.framework import Framework
 from . import shapes

@@ -7,19 +7,19 @@ import bpy
 from bpy.app.handlers import persistent
 from bpy.types import Object, Scene
 
-from ..scene.constraints import listed_constraints
-from ..scene.designs import shown_design
-from ..scene.dragging import JointDrag
-from ..scene.drawing import Drawing, read_drawing
-from ..scene.flaws import Flaw, flaws_of
-from ..scene.lattice import recorded_lattice
-from ..scene.results import are_current
-from ..scene.saved import check_version, saved
-from ..scene.showing import shown_result, singular_framework
-from ..scene.survey import survey_is_current
+from ..scene.animation.dragging import JointDrag
+from ..scene.animation.showing import shown_result, singular_framework
+from ..scene.data.designs import shown_design
+from ..scene.data.results import are_current
+from ..scene.data.saved import check_version, saved
+from ..scene.data.survey import survey_is_current
+from ..scene.mesh.constraints import listed_constraints
+from ..scene.mesh.drawing import Drawing, read_drawing
+from ..scene.mesh.flaws import Flaw, flaws_of
+from ..scene.mesh.lattice import recorded_lattice
+from ..solver.constraints import Constraint
 from ..solver.errors import InputError
 from ..solver.framework import Framework
-from ..solver.relations import Constraint
 from .findings import Findings
 
 if TYPE_CHECKING:

@@ -3,9 +3,9 @@
 from bpy.types import Context, Object, UILayout
 
 from ..operators.base import counted
-from ..scene.saved import saved
+from ..scene.data.saved import saved
 from ..solver.arrays import norms
-from ..solver.relations import Constraint
+from ..solver.constraints import Constraint
 from .state import State
 from .text import paragraph
 from .widgets import checkbox

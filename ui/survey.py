@@ -5,9 +5,9 @@ from typing import Any
 from bpy.types import Context, Object, Scene, UILayout, UIList
 
 from ..operators.base import counted
-from ..scene.properties import SavedCandidate
-from ..scene.saved import saved
-from ..scene.units import length_text
+from ..scene.data.properties import SavedCandidate
+from ..scene.data.saved import saved
+from ..scene.mesh.units import length_text
 from ..solver.search.results import Stopped
 from .state import State, state_of
 from .text import paragraph

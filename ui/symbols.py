@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from ..solver.arrays import Floats, norms, unit
-from ..solver.relations import Constraint
+from ..solver.constraints import Constraint
 
 
 def constraint_symbols(constraints: Sequence[Constraint], joints: Floats) -> dict[str, Floats]:

@@ -2,7 +2,7 @@
 
 from bpy.types import Context, Object, UILayout
 
-from ..scene.saved import saved
+from ..scene.data.saved import saved
 from ..solver.errors import listing
 from .sketch import path_joints
 from .state import State

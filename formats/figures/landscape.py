@@ -15,8 +15,8 @@ from matplotlib.tri import Triangulation
 
 from ...solver.arrays import Floats
 from ...solver.framework import Framework
+from ...solver.landscape.terrain import Sheet, Terrain
 from ...solver.search.results import Kind, SingularConfiguration
-from ...solver.search.terrain import Sheet, Terrain
 from .layout import clear_directions
 from .page import INK, add_key, add_panel, printable
 

@@ -12,7 +12,7 @@ from matplotlib.cm import ScalarMappable
 from matplotlib.colors import LinearSegmentedColormap, Normalize
 from matplotlib.figure import Figure
 
-from ..text import replacing
+from ..reading import replacing
 
 INK = "#222222"
 # Blue and vermilion differ for every kind of colour blindness; the grey keeps idle bars visible.

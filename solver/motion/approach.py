@@ -4,9 +4,9 @@ import numpy as np
 
 from ..arrays import Floats, norms, unit
 from ..closing import close, closed_drawing
-from ..constraints import find_levers
 from ..equations import Equations
 from ..framework import Framework
+from ..levers import find_levers
 from ..linalg.solve import damped_solve, spectrum
 from ..model import Model
 from ..steps import Progress, Steps

@@ -6,9 +6,9 @@ import numpy as np
 
 from ..arrays import Floats, Mask, complement, norms, row_space, unit
 from ..closing import closed_drawing
-from ..constraints import find_levers
 from ..errors import InputError
 from ..framework import Framework
+from ..levers import find_levers
 from ..model import Model
 from ..neighbourhood import Neighbourhood
 from ..pins import anchor_joints, usable_pins

@@ -13,10 +13,10 @@ from ..framework import BarKey, Framework, JointKey
 from ..limits import check_frames
 from ..neighbourhood import Neighbourhood
 from ..steps import Progress, Steps, finish
-from .chart import map_steps, route
 from .departures import choices, departure, has_choice, nearest_direction, steady_neighbourhood
 from .drive import drive_steps
 from .loop import go_round
+from .motion_map import map_steps, route
 from .path import End, Path
 
 DEFAULT_FRAMES = 120

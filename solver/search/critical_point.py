@@ -7,7 +7,7 @@ import numpy as np
 from ..arrays import Floats, Mask, complement, norms
 from ..isometry import rigid_velocities
 from ..linalg.solve import spectrum
-from .landscape import Patch
+from .patch import Patch
 from .problem import Problem
 from .results import Kind
 

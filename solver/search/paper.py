@@ -9,7 +9,7 @@ from collections.abc import Generator, Iterator
 import numpy as np
 
 from ..arrays import Floats, norms, unit
-from .landscape import Patch, settle
+from .patch import Patch, settle
 from .tally import Tally
 
 _MOST_ITERATIONS = 4000

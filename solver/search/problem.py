@@ -6,9 +6,9 @@ import numpy as np
 
 from ..arrays import Floats, Mask, norms, pivot_rows, row_space, unit
 from ..closing import close, closed_drawing
-from ..constraints import find_levers
 from ..errors import InputError, listing
 from ..framework import Framework
+from ..levers import find_levers
 from ..limits import check_flexes
 from ..linalg.matrices import MOST_DENSE_UNKNOWNS
 from ..linalg.solve import spectrum

@@ -7,7 +7,7 @@ from ..errors import InputError
 from ..framework import Framework
 from ..isometry import best_fit
 from ..linalg.solve import spectrum
-from .landscape import Patch, settle
+from .patch import Patch, settle
 from .problem import Problem
 
 

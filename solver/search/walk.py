@@ -10,7 +10,7 @@ from itertools import count
 import numpy as np
 
 from ..arrays import Floats, norms, unit
-from .landscape import Patch, settle
+from .patch import Patch, settle
 from .tally import Tally
 
 _MOST_STEPS = 60

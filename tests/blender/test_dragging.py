@@ -4,8 +4,8 @@ import bpy
 import numpy as np
 import pytest
 
-from saddleflex.scene.dragging import JointDrag
-from saddleflex.scene.drawing import read_drawing
+from saddleflex.scene.animation.dragging import JointDrag
+from saddleflex.scene.mesh.drawing import read_drawing
 from saddleflex.ui.state import state_of
 from studio import (
     FOUR_BAR,

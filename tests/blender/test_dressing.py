@@ -6,7 +6,7 @@ import pytest
 from bpy_extras.object_utils import world_to_camera_view
 from mathutils import Vector
 
-from saddleflex.scene.film import render_picture
+from saddleflex.scene.render.film import render_picture
 from studio import (
     FOUR_BAR,
     add_example,

@@ -5,8 +5,8 @@ import numpy as np
 import pytest
 
 import saddleflex
-from saddleflex.scene.flaws import FIXES, flaws_of
-from saddleflex.scene.mending import MENDERS
+from saddleflex.scene.mesh.flaws import FIXES, flaws_of
+from saddleflex.scene.mesh.mending import MENDERS
 from saddleflex.ui.state import state_of
 from studio import (
     FOUR_BAR,

@@ -8,7 +8,7 @@ import pytest
 
 import saddleflex
 from saddleflex.formats.examples import example_names, load_example
-from saddleflex.scene.drawing import read_drawing
+from saddleflex.scene.mesh.drawing import read_drawing
 from saddleflex.ui.sketch import Sketch
 from saddleflex.ui.state import state_of
 from studio import (

@@ -4,7 +4,7 @@ import bpy
 import numpy as np
 import pytest
 
-from saddleflex.scene.marks import read_free
+from saddleflex.scene.mesh.marks import read_free
 from saddleflex.ui.state import state_of
 from studio import HEPTAGON_EDGES, SKETCH, add_example, draw, free_lengths, import_case, move, ops
 

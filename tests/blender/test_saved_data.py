@@ -11,10 +11,10 @@ import pytest
 import saddleflex
 from saddleflex.formats.examples import load_example
 from saddleflex.formats.framework_file import render
-from saddleflex.scene.attachments import attached
-from saddleflex.scene.drawing import read_drawing
-from saddleflex.scene.saved import DATA_VERSION
-from saddleflex.scene.tiling import TILES
+from saddleflex.scene.data.saved import DATA_VERSION
+from saddleflex.scene.mesh.drawing import read_drawing
+from saddleflex.scene.objects.attachments import attached
+from saddleflex.scene.objects.tiling import TILES
 from saddleflex.ui.state import state_of
 from studio import (
     assert_bars_hold,

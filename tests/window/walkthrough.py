@@ -7,8 +7,8 @@ import saddleflex
 import screen
 from saddleflex.formats.examples import load_example
 from saddleflex.operators.job import JobOperator
-from saddleflex.scene.drawing import read_drawing
-from saddleflex.scene.saved import unpack
+from saddleflex.scene.data.saved import unpack
+from saddleflex.scene.mesh.drawing import read_drawing
 from saddleflex.ui.sketch import BRANCHES, TENSION
 from saddleflex.ui.state import state_of
 from user import User

@@ -1,0 +1,1 @@
+"""What the mesh shows in place of its drawing, through shape keys: a result, a drag or a bake."""

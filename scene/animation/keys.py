@@ -1,0 +1,80 @@
+"""Add and remove relative shape keys, leaving the user's own as they are."""
+
+from collections.abc import Sequence
+
+import numpy as np
+from bpy.types import Object, ShapeKey
+
+from ...solver.arrays import Floats
+from ...solver.errors import InputError
+from ..data.saved import mesh_of, saved, writable
+from ..mesh.elements import positions
+from .curves import remove_curves
+
+# Keys whose names start with these are the add-on's to replace.
+BAKE = "Saddleflex Bake"
+PREVIEW = "Saddleflex Preview"
+
+
+def check_keys(obj: Object) -> None:
+    keys = mesh_of(obj).shape_keys
+    if keys and not keys.use_relative:
+        raise InputError(
+            f"{obj.name} has absolute shape keys, which cannot be mixed with relative ones.",
+            "Press Make Keys Relative, or work on a copy without them.",
+        )
+
+
+def keys_named(obj: Object, prefix: str) -> list[ShapeKey]:
+    return [key for key in _keys_after_basis(obj) if key.name.startswith(prefix)]
+
+
+def own_keys(obj: Object) -> list[ShapeKey]:
+    """The user's, without the basis."""
+    return [key for key in _keys_after_basis(obj) if not key.name.startswith((BAKE, PREVIEW))]
+
+
+def other_keys_in_use(obj: Object) -> list[str]:
+    """The names of the user's keys that are moving the mesh now."""
+    return [key.name for key in own_keys(obj) if key.value and not key.mute]
+
+
+def add_key(obj: Object, name: str, vertices: Floats, value: float = 0.0) -> ShapeKey:
+    mesh = mesh_of(obj)
+    if mesh.shape_keys is None:
+        obj.shape_key_add(name="Basis", from_mix=False)
+        writable(obj).made_basis = True
+    key = obj.shape_key_add(name=name, from_mix=False)
+    _set_vertices(key, vertices)
+    key.value = value
+    if saved(obj).made_basis:
+        _set_vertices(key.relative_key, positions(obj))
+    mesh.update()
+    return key
+
+
+def remove_keys(obj: Object, keys: Sequence[ShapeKey]) -> None:
+    """Remove keys with their animation, and the basis too if it was made only for them."""
+    mesh = mesh_of(obj)
+    if not keys:
+        return
+    # Edit Mode edits the active key, so that must not slip to another one.
+    active = obj.active_shape_key.name if obj.active_shape_key else ""
+    remove_curves(mesh.shape_keys, keys)
+    for key in keys:
+        obj.shape_key_remove(key)
+    obj.active_shape_key_index = max(mesh.shape_keys.key_blocks.find(active), 0)
+    if saved(obj).made_basis and not _keys_after_basis(obj):
+        _set_vertices(mesh.shape_keys.reference_key, positions(obj))
+        obj.shape_key_clear()
+        writable(obj).made_basis = False
+    mesh.update()
+
+
+def _keys_after_basis(obj: Object) -> list[ShapeKey]:
+    keys = mesh_of(obj).shape_keys
+    return list(keys.key_blocks)[1:] if keys else []
+
+
+def _set_vertices(key: ShapeKey, vertices: Floats) -> None:
+    key.data.foreach_set("co", vertices.astype(np.float32).ravel())

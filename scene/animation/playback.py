@@ -1,0 +1,40 @@
+"""Read a bake back from its shape keys, for the things that follow it."""
+
+import numpy as np
+from bpy.types import Object, ShapeKey
+
+from ...solver.arrays import Floats
+from ...solver.choreography.keyframes import Keyframes
+from ..mesh.elements import positions
+from .curves import curve_of, read_curve
+from .keys import BAKE, keys_named
+
+
+def baked_motion(obj: Object, matrix: Floats) -> Keyframes:
+    """The mesh's vertices at the scene's frames, taken through a 3 by 3 or 4 by 4 matrix.
+
+    With no bake it is a still of the drawing.
+    """
+    frames, motion = np.zeros(1), np.zeros((3, 1, *positions(obj).shape))
+    for key in keys_named(obj, BAKE):
+        shape, curve = _vertices(key) - _vertices(key.relative_key), curve_of(key)
+        if curve is None or len(curve.keyframe_points) < 2:
+            motion = motion + np.multiply.outer(np.array([[key.value], [0], [0]]), shape)
+        else:
+            frames, weights = read_curve(curve, frames if len(frames) > 1 else None)
+            motion = motion + np.multiply.outer(weights, shape)
+    motion[0] += positions(obj)
+    joints, arriving, leaving = motion @ matrix[:3, :3].T
+    offset = matrix[:3, 3] if len(matrix) == 4 else 0
+    return Keyframes(frames, joints + offset, arriving, leaving, 0.0)
+
+
+def loops(obj: Object) -> bool:
+    curves = filter(None, map(curve_of, keys_named(obj, BAKE)))
+    return any(modifier.type == "CYCLES" for curve in curves for modifier in curve.modifiers)
+
+
+def _vertices(key: ShapeKey) -> Floats:
+    values = np.empty(3 * len(key.data), np.float32)
+    key.data.foreach_get("co", values)
+    return values.reshape(-1, 3).astype(float)

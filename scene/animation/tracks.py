@@ -1,0 +1,96 @@
+"""Rigid placements of joints and bars through a motion, as keyframes on objects."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+from bpy.types import Object
+from mathutils import Matrix, Quaternion, Vector
+
+from ...solver.arrays import Floats, norms, unit
+from ...solver.choreography.keyframes import Keyframes
+from ..mesh.drawing import Drawing
+from .curves import add_object_curve, clear_object_curves
+
+# Values, and their slopes before and after each keyframe.
+Channel = tuple[Floats, Floats, Floats]
+
+
+@dataclass(frozen=True)
+class Track:
+    """The keyframes of an object's properties, by their data paths."""
+
+    frames: Floats
+    channels: dict[str, Channel]
+
+    def apply(self, obj: Object, *, loop: bool = False) -> None:
+        clear_object_curves(obj, tuple(self.channels))
+        obj.rotation_mode = "QUATERNION"
+        for path, channel in self.channels.items():
+            setattr(obj, path, channel[0][0].tolist())
+            for index in range(channel[0].shape[1] if len(self.frames) > 1 else 0):
+                curve = (array[:, index] for array in channel)
+                add_object_curve(obj, path, index, self.frames, *curve, loop=loop)
+
+
+def plane_normal(drawing: Drawing, matrix: Floats) -> Floats | None:
+    """That of a planar drawing, once the matrix has acted on its vertices."""
+    return unit(np.cross(*(drawing.to_mesh @ matrix.T))) if len(drawing.to_mesh) == 2 else None
+
+
+def joint_tracks(drawing: Drawing, motion: Keyframes) -> Iterator[Track]:
+    """`motion` is of the mesh's vertices."""
+    for vertex in drawing.vertices:
+        yield Track(motion.frames, {"location": _channel(motion, vertex)})
+
+
+def bar_tracks(
+    drawing: Drawing, motion: Keyframes, normal: Floats | None, *, stretched: bool = False
+) -> Iterator[Track]:
+    """At each bar's middle, with X along it. `stretched` scales X by the bar's length."""
+    for tail, head in drawing.ends:
+        tails, heads = np.array(_channel(motion, tail)), np.array(_channel(motion, head))
+        spans, *rates = heads - tails
+        channels = {
+            "location": tuple((heads + tails) / 2),
+            "rotation_quaternion": _turning(motion.frames, spans, rates, normal),
+        }
+        if stretched:
+            along = np.array([1.0, 0, 0])
+            slopes = (np.outer((rate * unit(spans)).sum(axis=1), along) for rate in rates)
+            channels["scale"] = (np.outer(norms(spans), along) + (1 - along), *slopes)
+        yield Track(motion.frames, channels)
+
+
+def _channel(motion: Keyframes, vertex: int) -> Channel:
+    return motion.joints[:, vertex], motion.arriving[:, vertex], motion.leaving[:, vertex]
+
+
+def _turning(frames: Floats, spans: Floats, rates: list[Floats], normal: Floats | None) -> Channel:
+    """Quaternions that carry X along the bar with no roll, so that they never flip."""
+    directions = unit(spans)
+    if normal is None:
+        normal = np.array([0, 0, 1.0] if abs(directions[0, 2]) < 0.99 else [0, 1.0, 0])
+    across = unit(np.cross(normal, directions[0]))
+    axes = np.column_stack([directions[0], across, np.cross(directions[0], across)])
+    turns = [Matrix(axes.tolist()).to_quaternion()]
+    for direction in directions[1:]:
+        pointing = np.array(turns[-1] @ Vector((1, 0, 0)))
+        step = Quaternion((1 + pointing @ direction, *np.cross(pointing, direction)))
+        turns.append((step @ turns[-1]).normalized())
+
+    roll = 0.0
+    if len(frames) > 1 and norms(directions[-1] - directions[0]) < 1e-3:
+        # In space a bar comes back from a loop rolled. Undo that evenly, so that the loop closes.
+        left = turns[-1].inverted() @ turns[0]
+        roll = 2 * np.arctan2(left.x * np.copysign(1, left.w), abs(left.w)) / np.ptp(frames)
+    angles = roll * (frames - frames[0])
+    values = np.array([q @ Quaternion((1, 0, 0), a) for q, a in zip(turns, angles, strict=True)])
+
+    def slopes(rate: Floats) -> Floats:
+        spin = np.cross(directions, rate) / norms(spans)[:, None] + roll * directions
+        real, imaginary = values[:, :1], values[:, 1:]
+        parts = [-(spin * imaginary).sum(axis=1), real * spin + np.cross(spin, imaginary)]
+        return np.column_stack(parts) / 2
+
+    return values, slopes(rates[0]), slopes(rates[1])

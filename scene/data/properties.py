@@ -1,0 +1,236 @@
+"""Everything that is saved on a mesh, apart from its attributes and shape keys."""
+
+from typing import Any
+
+import bpy
+from bpy.props import (
+    BoolProperty,
+    CollectionProperty,
+    EnumProperty,
+    FloatProperty,
+    IntProperty,
+    PointerProperty,
+    StringProperty,
+)
+from bpy.types import Context, PropertyGroup
+
+from ...solver.search.results import Kind
+from ..animation.preview import show_selected
+from ..objects.tiling import update_tiles
+from .design_settings import SavedDesigns, attach_slider, detach_slider
+from .filters import ANY_KIND
+from .kit_settings import SavedKit, attach_preset, detach_preset
+from .motion_settings import SavedMotion
+from .saved import PROPERTY, mesh_of, owner
+from .survey import select_candidate
+
+
+def _on_pick(data: "SavedData", context: Context) -> None:
+    if (obj := owner(data, context)) and not mesh_of(obj).is_editmode:
+        show_selected(obj, context.scene)
+
+
+def _on_pick_candidate(data: "SavedData", context: Context) -> None:
+    if obj := owner(data, context):
+        select_candidate(obj, context.scene)
+
+
+def _on_tiles(data: "SavedData", context: Context) -> None:
+    if obj := owner(data, context):
+        update_tiles(obj, context.scene)
+
+
+def _limit(name: str, description: str) -> Any:
+    return FloatProperty(
+        name=name,
+        description=f"{description}; 0 sets no limit",
+        min=0.0,
+        unit="LENGTH",
+        options=set(),
+    )
+
+
+def _shown(name: str, description: str) -> Any:
+    return BoolProperty(name=name, description=description, default=True, options=set())
+
+
+class SavedResult(PropertyGroup):
+    """One singular configuration. Its `name` is its row in the list."""
+
+    kind: StringProperty()
+    index: IntProperty()
+    certified: BoolProperty()
+    radius: FloatProperty(description="That of the proof, in Blender units")
+    note: StringProperty()
+    loose_joints: StringProperty(description="Their names, as a phrase")
+    unfolded: BoolProperty()
+    least_distance: FloatProperty(description="Between two joints, in Blender units")
+    crossings: IntProperty()
+    free_lengths: StringProperty(description="Packed, in Blender units")
+    joints: StringProperty(description="Packed, in the framework's coordinates")
+    stress: StringProperty(description="Packed")
+    lattice: StringProperty(description="Packed; empty unless the lattice is free")
+
+
+class SavedCandidate(PropertyGroup):
+    """One bar of a survey, with lengths in Blender units. Its `name` is the bar's."""
+
+    bar: IntProperty()
+    saddles: IntProperty()
+    certified: BoolProperty()
+    length: FloatProperty()
+    free_length: FloatProperty()
+    distance: FloatProperty()
+    stopped: StringProperty(description="Why its search ended; empty if it cannot be freed")
+    reason: StringProperty()
+
+
+class SavedFilter(PropertyGroup):
+    """Which results the list shows."""
+
+    kind: EnumProperty(
+        name="Kind",
+        description="Show only results of this kind",
+        items=[(str(kind), kind.capitalize(), "") for kind in (ANY_KIND, *Kind)],
+        options=set(),
+    )
+    index: IntProperty(
+        name="Index",
+        description="Show only results of this index; -1 shows all",
+        default=-1,
+        min=-1,
+        options=set(),
+    )
+    min_length: _limit("Min Length", "Hide results with a shorter free bar")
+    max_length: _limit("Max Length", "Hide results with a longer free bar")
+    min_distance: _limit("Joint Gap", "Hide results with two joints nearer than this")
+    no_crossings: BoolProperty(
+        name="No Crossing Bars",
+        description="Hide results in which two bars pass through each other",
+        options=set(),
+    )
+    unfolded: BoolProperty(
+        name="Rigid Parts as Drawn",
+        description="Hide results in which a rigid part is folded or mirrored",
+        options=set(),
+    )
+
+
+class SavedOverlay(PropertyGroup):
+    """What the viewport draws over the framework."""
+
+    show: _shown("Overlay", "Draw the framework's marks and verdict over the viewport")
+    names: _shown("Names", "Name the joints")
+    stress: _shown("Stress", "Colour the bars by their self-stress")
+    flexes: _shown("Flexes", "Draw arrows for the flexes that start a motion")
+    paths: StringProperty(
+        name="Paths", description="The names of the joints whose paths to draw", options=set()
+    )
+
+
+class SavedRevision(PropertyGroup):
+    """A record that undo in Edit Mode may go back to."""
+
+    record: StringProperty()
+
+
+class SavedData(PropertyGroup):
+    version: IntProperty(description="The layout of this data; 0 if none has been written")
+    record: StringProperty(description="What an imported file held that a mesh cannot, as JSON")
+    revisions: CollectionProperty(type=SavedRevision)
+    overlay: PointerProperty(type=SavedOverlay)
+
+    spatial: BoolProperty(
+        name="Move in 3D",
+        description="Let the joints of a flat drawing leave its plane",
+        options=set(),
+    )
+    as_drawn: BoolProperty(
+        name="Take as Drawn",
+        description="Read the mesh as it is, with no questions about doubles, islands or modifiers",
+        options=set(),
+    )
+    all_panels: BoolProperty(
+        name="All Faces Are Panels",
+        description="Make every face rigid, as in origami, whether it is marked or not",
+        options=set(),
+    )
+    free_lattice: BoolProperty(
+        name="Free Lattice",
+        description="Let the cell of a periodic framework change its size and shape",
+        options=set(),
+    )
+    tiles: int  # declared by `attach`
+    first: BoolProperty(
+        name="First Saddle Only",
+        description="Stop at the first saddle, which is much faster on a large framework",
+        options=set(),
+    )
+    seconds: FloatProperty(
+        name="Time Limit",
+        description="Stop a search, or each bar of a survey, after this long with what is found",
+        default=20.0,
+        min=0.1,
+        soft_max=600.0,
+        step=100,
+        unit="TIME_ABSOLUTE",
+        options=set(),
+    )
+
+    results: CollectionProperty(type=SavedResult)
+    selected: int  # declared by `attach`
+    stopped: StringProperty(description="Why the search ended")
+    missing: FloatProperty(default=-1.0, description="An estimate of the results not found, or -1")
+    note: StringProperty(description="What the search had to add")
+    searched: StringProperty(description="The fingerprint of the searched framework")
+    filter: PointerProperty(type=SavedFilter)
+
+    candidates: CollectionProperty(type=SavedCandidate)
+    candidate: int  # declared by `attach`
+    surveyed: StringProperty(description="The fingerprint of the surveyed framework, all locked")
+
+    motion: PointerProperty(type=SavedMotion)
+    designs: PointerProperty(type=SavedDesigns)
+    kit: PointerProperty(type=SavedKit)
+    baked: IntProperty(default=-1, description="The result that is baked, or -1")
+    strain_note: StringProperty(description="How the cell strains in the bake")
+    made_basis: BoolProperty(description="Whether the mesh had no shape keys of its own")
+
+
+def attach() -> None:
+    # Blender 4.2 never lets go of a callback in an annotation, and then crashes at exit.
+    SavedData.selected = IntProperty(  # type: ignore[func-returns-value]
+        name="Result",
+        description="The singular configuration on show",
+        default=-1,
+        min=-1,
+        update=_on_pick,
+        options=set(),
+    )
+    SavedData.candidate = IntProperty(  # type: ignore[func-returns-value]
+        name="Bar",
+        description="The picked row of the ranking. Its edge is selected",
+        min=0,
+        update=_on_pick_candidate,
+        options=set(),
+    )
+    SavedData.tiles = IntProperty(  # type: ignore[func-returns-value]
+        name="Tiles",
+        description="How many cells to show along each lattice vector",
+        default=1,
+        min=1,
+        soft_max=9,
+        max=32,
+        update=_on_tiles,
+        options=set(),
+    )
+    attach_preset()
+    attach_slider()
+    setattr(bpy.types.Mesh, PROPERTY, PointerProperty(type=SavedData))  # type: ignore[func-returns-value]
+
+
+def detach() -> None:
+    delattr(bpy.types.Mesh, PROPERTY)
+    detach_preset()
+    detach_slider()
+    del SavedData.selected, SavedData.candidate, SavedData.tiles

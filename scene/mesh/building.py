@@ -1,0 +1,111 @@
+"""Make a mesh object from a framework."""
+
+from dataclasses import replace
+
+import bmesh
+import bpy
+import numpy as np
+from bpy.types import Context, Mesh, Object
+
+from ...solver.arrays import Ints
+from ...solver.errors import InputError, listing
+from ...solver.framework import Framework
+from ..data.saved import writable
+from .images import Images, bar_key
+from .marks import write_free, write_pins
+from .record import Record, in_space, write_record
+from .tags import read_tags
+from .units import unit_size
+
+# Blender squares lengths in float32.
+_SMALLEST, _LARGEST = 1e-15, 1e15
+
+
+def add_framework(context: Context, framework: Framework, name: str) -> Object:
+    """Add the framework at the world's origin, as the active and only selected object."""
+    size = unit_size(framework.units, context.scene)
+    images, edges = _with_images(framework)
+    points = framework.joints
+    points = in_space(
+        points if framework.lattice is None else images.aligned(points, framework.lattice)
+    )
+    points *= size
+    _refuse_doubled_bars(framework)
+    if not _SMALLEST < np.abs(points).max() < _LARGEST:
+        raise InputError(
+            "The drawing is too large or too small for a mesh.", "Scale it, or change its units."
+        )
+    if context.mode != "OBJECT":
+        bpy.ops.object.mode_set(mode="OBJECT")
+
+    mesh = bpy.data.meshes.new(name)
+    mesh.from_pydata(points.tolist(), edges.tolist(), [])
+    _add_faces(mesh, framework)
+    obj = bpy.data.objects.new(name, mesh)
+    write_free(obj, framework.free)
+    pins = np.zeros(points.shape, bool)
+    pins[: len(framework.joints), : framework.dimension] = framework.pins
+    write_pins(obj, pins)
+    tags = read_tags(obj)
+    record = Record.of(framework, tags[: len(framework.joints)], size)
+    write_record(obj, replace(record.with_images(images, tags), precision=framework.precision))
+    writable(obj).free_lattice = framework.free_lattice
+    writable(obj).spatial = framework.dimension == 3
+
+    link_as_active(context, obj)
+    return obj
+
+
+def link_as_active(context: Context, obj: Object) -> None:
+    collection = context.collection
+    in_library = collection.library or collection.override_library
+    (context.scene.collection if in_library else collection).objects.link(obj)
+    make_only_active(context, obj)
+
+
+def make_only_active(context: Context, obj: Object) -> None:
+    for other in list(context.view_layer.objects.selected):
+        other.select_set(False)
+    obj.select_set(True)
+    context.view_layer.objects.active = obj
+
+
+def _with_images(framework: Framework) -> tuple[Images, Ints]:
+    """The vertices, and the edges: a bar into another cell ends at an image of its joint."""
+    edges, crossing = framework.bars.copy(), framework.cells.any(axis=1)
+    reached = np.column_stack([framework.bars[:, 1], framework.cells])[crossing]
+    reached, numbers = np.unique(reached, axis=0, return_inverse=True)
+    edges[crossing, 1] = len(framework.joints) + numbers.ravel()
+    own = Images.none(*framework.joints.shape)
+    sources = np.concatenate([own.sources, reached[:, 0]])
+    return Images(sources, np.concatenate([own.cells, reached[:, 1:]])), edges
+
+
+def _add_faces(mesh: Mesh, framework: Framework) -> None:
+    """A face for each panel with bars all round it. Another would bring edges that are no bars."""
+    panels = {frozenset(c.joints): c.joints for c in framework.constraints if c.type == "panel"}
+    if not panels:
+        return
+    shape = bmesh.new()
+    shape.from_mesh(mesh)
+    shape.verts.ensure_lookup_table()
+    for joints in panels.values():
+        corners = [shape.verts[joint] for joint in joints]
+        if all(shape.edges.get((corners[n - 1], corner)) for n, corner in enumerate(corners)):
+            shape.faces.new(corners)
+    shape.to_mesh(mesh)
+    shape.free()
+
+
+def _refuse_doubled_bars(framework: Framework) -> None:
+    firsts: dict[tuple[int, ...], int] = {}
+    keys = map(bar_key, *framework.bars.T.tolist(), framework.cells.tolist())
+    doubled = {
+        first for bar, key in enumerate(keys) if (first := firsts.setdefault(key, bar)) < bar
+    }
+    if doubled:
+        labels = listing(map(framework.bar_label, sorted(doubled)))
+        raise InputError(
+            f"Bar {labels} is listed twice, and a mesh has only one edge between two vertices.",
+            "Remove the repeat from the file.",
+        )

@@ -1,0 +1,147 @@
+"""Read the framework that a mesh draws."""
+
+from collections.abc import Iterator
+from contextlib import AbstractContextManager, contextmanager
+from dataclasses import dataclass
+
+import numpy as np
+from bpy.types import Object, Scene
+from numpy.typing import ArrayLike
+
+from ...solver.arrays import Floats, Ints, norms
+from ...solver.choreography.poses import own_pose, split_pose
+from ...solver.errors import InputError
+from ...solver.framework import Framework
+from ..data.saved import check_version, saved
+from .elements import positions
+from .images import Images
+from .layout import Layout, read_layout
+from .placement import FLOAT32_ROUNDING, is_uniform, space_of, stretch_of
+from .record import Record, record_or_blank
+from .units import unit_size
+
+
+@dataclass(frozen=True, eq=False)
+class Drawing:
+    """A framework, and the way back from it to its mesh.
+
+    vertices, edges: those that stand for each joint and each bar.
+    positions: of all the mesh's vertices, strays included.
+    to_mesh: takes a joint's displacement, as a row, to its vertex's.
+    unit_size: the world's length of one unit of the framework.
+    exact: the joints along the mesh's axes, in float64 and in the record's units.
+    ends: each bar's two vertices, either of which may be an image.
+    exact_lattice: like `exact`.
+    """
+
+    framework: Framework
+    vertices: Ints
+    edges: Ints
+    positions: Floats
+    to_mesh: Floats
+    unit_size: float
+    exact: Floats
+    ends: Ints
+    images: Images
+    exact_lattice: Floats | None
+    record: Record
+
+    @property
+    def lattice(self) -> Floats | None:
+        """In the mesh's coordinates."""
+        return None if self.exact_lattice is None else self.exact_lattice * self.record.unit_size
+
+    def displaced(self, displacement: Floats) -> Floats:
+        """The mesh's vertices with each row of the pose moved by this much."""
+        moves = np.zeros_like(self.positions)
+        moves[self.vertices], steps = np.split(displacement @ self.to_mesh, [len(self.vertices)])
+        if len(steps):
+            return self.positions + self.images.aligned(moves, steps)
+        return self.positions + moves[self.images.sources]
+
+    def posed(self, pose: Floats) -> Floats:
+        """The mesh's vertices in this pose, or at these joints with the lattice as drawn."""
+        moved = self.displaced(pose - own_pose(self.framework)[: len(pose)])
+        lattice = split_pose(self.framework, pose)[1]
+        return moved if lattice is None else self.images.aligned(moved, lattice @ self.to_mesh)
+
+    def blaming_mesh(self) -> AbstractContextManager[None]:
+        """Within this, an `InputError` gives vertices and edges in place of joints and bars."""
+        return _blaming(self.vertices, self.edges)
+
+
+def read_drawing(obj: Object, scene: Scene, record: Record | None = None) -> Drawing:
+    """An `InputError` from here gives vertices and edges in place of joints and bars.
+
+    record: one to try out in place of the mesh's own.
+    """
+    check_version(obj)
+    record = record or record_or_blank(obj, scene)
+    drawn, layout = positions(obj), read_layout(obj, record)
+    vertices, bar_rows, lattice = layout.vertices, layout.bar_rows, layout.lattice
+
+    imported = record.exact_points(layout.rows)
+    unmoved = ((imported * record.unit_size).astype(np.float32) == drawn[vertices]).all(axis=1)
+    points = np.where(unmoved[:, None], imported, drawn[vertices] / record.unit_size)
+    size = unit_size(record.units, scene)
+    stretch = stretch_of(obj) * (record.unit_size / size)
+    reached = points if lattice is None else np.concatenate([points, points[0] + lattice])
+    spatial = saved(obj).spatial or any(each.type == "on-plane" for each in layout.constraints)
+    space = space_of(reached @ stretch.T, spatial=spatial)
+    if lattice is not None and len(lattice) != len(space.axes):
+        raise InputError(
+            f"The lattice has {len(lattice)} vectors, but the joints move in {len(space.axes)}D.",
+            "Set a lattice of three vectors, or draw flat and untick Move in 3D.",
+        )
+    rounding = FLOAT32_ROUNDING * np.abs(reached).max() * np.linalg.norm(stretch, 2)
+    recorded = record.precision and record.precision * float(np.linalg.norm(stretch, 2))
+    spans = _spans(layout, points, lattice)
+    # A file's length holds until the user stretches the edge; then what is seen wins.
+    change = norms(spans) - norms(_spans(layout, imported, record.lattice))
+    holds = np.abs(change) <= 16 * FLOAT32_ROUNDING * np.abs(reached).max()
+    with _blaming(vertices, layout.edges):
+        framework = Framework(
+            points @ (space.axes @ stretch).T,
+            layout.bars,
+            lengths=np.where(holds, record.given_lengths(bar_rows), np.nan)
+            * _stretching(stretch, spans),
+            free=layout.free,
+            pins=space.pins(layout.pins),
+            weights=record.bar_weights(bar_rows),
+            names=record.joint_names(layout.rows),
+            bar_names=record.names_of_bars(bar_rows),
+            units=record.units,
+            lattice=None if lattice is None else lattice @ (space.axes @ stretch).T,
+            cells=None if lattice is None else layout.cells,
+            free_lattice=lattice is not None and saved(obj).free_lattice,
+            constraints=layout.constraints,
+            precision=recorded if unmoved.all() and is_uniform(stretch) else rounding,
+        )
+    to_mesh = space.axes @ np.linalg.inv(stretch).T * record.unit_size
+    return Drawing(
+        *(framework, vertices, layout.edges, drawn, to_mesh, size, points),
+        *(layout.ends, layout.images, lattice, record),
+    )
+
+
+def _stretching(stretch: Floats, spans: Floats) -> Floats:
+    """The factor by which the object's scale lengthens each bar."""
+    if is_uniform(stretch):
+        return np.full(len(spans), stretch[0, 0])
+    with np.errstate(invalid="ignore"):  # the framework refuses a bar of zero length by name
+        return norms(spans @ stretch.T) / norms(spans)
+
+
+def _spans(layout: Layout, points: Floats, lattice: ArrayLike | None) -> Floats:
+    spans = points[layout.bars[:, 1]] - points[layout.bars[:, 0]]
+    return spans if lattice is None else spans + layout.cells @ np.asarray(lattice)
+
+
+@contextmanager
+def _blaming(vertices: Ints, edges: Ints) -> Iterator[None]:
+    try:
+        yield
+    except InputError as error:
+        raise InputError(
+            error.cause, error.remedy, vertices[list(error.joints)], edges[list(error.bars)]
+        ) from error

@@ -1,0 +1,71 @@
+"""Find where a drawing looks joined and is not: doubled joints, and islands."""
+
+import numpy as np
+from bpy.types import Object
+
+from ...formats.drawings import merged
+from ...solver.arrays import Ints, Mask, norms
+from .elements import positions
+from .layout import Layout
+from .placement import FLOAT32_ROUNDING
+from .record import Record
+
+# Joints nearer than this share of a mean bar look like one.
+_SAME_PLACE = 1e-3
+
+
+def doubled_joints(obj: Object, record: Record, layout: Layout) -> list[list[int]]:
+    """Groups of joints that are in one place.
+
+    A singular configuration may fold joints onto each other. So those that a file or the solver
+    put together do not count, as long as the framework is in one piece.
+    """
+    drawn = positions(obj) @ np.array(obj.matrix_world)[:3, :3].T
+    if not np.isfinite(drawn).all():
+        return []
+    # A guide's vertex has no bar, and a slider may well pass over it.
+    guides = np.setdiff1d(_constrained(layout), layout.bars)
+    joints = np.setdiff1d(np.arange(len(layout.vertices)), guides)
+    mean_bar = norms(drawn[layout.ends[:, 0]] - drawn[layout.ends[:, 1]]).mean()
+    reach = _SAME_PLACE * mean_bar + 4 * FLOAT32_ROUNDING * np.abs(drawn).max()
+    firsts = joints[merged(drawn[layout.vertices[joints]], reach)]
+    groups: dict[int, list[int]] = {}
+    for first, joint in zip(firsts[firsts != joints], joints[firsts != joints], strict=True):
+        groups.setdefault(int(first), [int(first)]).append(int(joint))
+    if not groups or loose_bars(layout).any():
+        return list(groups.values())
+    recorded = record.exact_points(layout.rows)
+    spans = norms(recorded[layout.bars[:, 0]] - recorded[layout.bars[:, 1]])
+    recorded_reach = 2 * _SAME_PLACE * np.nan_to_num(spans).mean()
+    return [
+        group
+        for group in groups.values()
+        if not norms(recorded[group] - recorded[group[0]]).max() <= recorded_reach
+    ]
+
+
+def loose_bars(layout: Layout) -> Mask:
+    """Those that no bar, constraint or ground connects with the main piece.
+
+    That is the piece with a free bar, or else with the most bars.
+    """
+    pieces = _pieces(layout)[layout.bars[:, 0]]
+    candidates = pieces[layout.free] if layout.free.any() else pieces
+    return pieces != candidates[np.bincount(pieces)[candidates].argmax()]
+
+
+def _constrained(layout: Layout) -> Ints:
+    return np.array([joint for each in layout.constraints for joint in each.joints], int)
+
+
+def _pieces(layout: Layout) -> Ints:
+    """For each joint the number of its piece. The ground joins all that are pinned."""
+    from scipy.sparse import coo_array
+    from scipy.sparse.csgraph import connected_components
+
+    pinned = np.flatnonzero(layout.pins.any(axis=1)).tolist()
+    held = [pinned, *(list(each.joints) for each in layout.constraints)]
+    ties = np.array([(group[0], joint) for group in held for joint in group], int).reshape(-1, 2)
+    links = np.concatenate([layout.bars, ties])
+    graph = coo_array((np.ones(len(links)), links.T), (len(layout.vertices),) * 2)
+    return connected_components(graph, directed=False)[1]

@@ -1,0 +1,66 @@
+"""How a mesh's coordinates relate to its framework's: the object's scale, and the drawing's plane.
+
+A framework has the object's origin and axes, but the lengths that are seen in the world. Moving
+or turning the object therefore changes nothing.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+from bpy.types import Object
+
+from ...solver.arrays import Floats, Mask
+from ...solver.errors import InputError
+from ...solver.geometry import plane_of
+
+FLOAT32_ROUNDING = 2.0**-24
+# An object's matrix is float32, and a product of several where it has parents.
+_MATRIX_ROUNDING = 1e-6
+
+
+def stretch_of(obj: Object) -> Floats:
+    """The object's world matrix without its translation, rotation and mirror."""
+    matrix = np.array(obj.matrix_world, float)[:3, :3]
+    scales = np.linalg.svd(matrix, compute_uv=False) if np.isfinite(matrix).all() else np.zeros(3)
+    if scales[2] <= _MATRIX_ROUNDING * scales[0]:
+        raise InputError(
+            f"{obj.name} is scaled to nothing along an axis.",
+            "Apply its scale (Object > Apply > Scale), or give it one that is not zero.",
+        )
+    if scales[0] - scales[2] <= _MATRIX_ROUNDING * scales[0]:
+        return np.eye(3) * (1.0 if abs(scales[1] - 1) <= _MATRIX_ROUNDING else scales[1])
+    return np.linalg.cholesky(matrix.T @ matrix).T
+
+
+def is_uniform(stretch: Floats) -> bool:
+    return bool((stretch == stretch[0, 0] * np.eye(3)).all())
+
+
+@dataclass(frozen=True, eq=False)
+class Space:
+    """The plane or space that a framework moves in.
+
+    axes: its orthonormal axes, as rows.
+    normal: the object's axis that is nearest to the plane's normal; None in 3D.
+    """
+
+    axes: Floats
+    normal: int | None = None
+
+    def pins(self, held: Mask) -> Mask:
+        """Pins along the object's axes, as pins along these."""
+        if self.normal is None:
+            return held
+        pins = np.delete(held, self.normal, axis=1)
+        if self.normal != 2:
+            # In an upright drawing the normal stands in for Z, so that X and Y hold a joint still.
+            pins[:, 1] |= held[:, self.normal]
+        return pins
+
+
+def space_of(points: Floats, *, spatial: bool) -> Space:
+    """The plane that holds the points, unless they are not flat or are to move in 3D."""
+    if spatial or not np.isfinite(points).all():
+        return Space(np.eye(3))
+    plane = plane_of(points, FLOAT32_ROUNDING * np.abs(points).max())
+    return Space(np.eye(3)) if plane is None else Space(*plane)

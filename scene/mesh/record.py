@@ -1,0 +1,188 @@
+"""What a framework file holds that a mesh cannot, kept so that export loses nothing."""
+
+import json
+from collections.abc import Sequence
+from dataclasses import asdict, dataclass, field, replace
+from math import isnan
+
+import numpy as np
+from bpy.types import Object, Scene
+
+from ...solver.arguments import default_name
+from ...solver.arrays import Floats, Ints, Mask
+from ...solver.constraints import Constraint
+from ...solver.framework import Framework
+from ..data.saved import saved, writable
+from .elements import Attribute
+from .images import Images
+from .units import scene_units
+
+# Undo in Edit Mode restores attributes but not properties. So the records that are replaced there
+# are kept for a while, and this number says which one goes with the mesh as it is.
+_REVISION = Attribute("saddleflex_revision", "POINT")
+_MOST_REVISIONS = 32
+
+
+@dataclass(frozen=True)
+class Record:
+    """The imported framework, in the file's order and units.
+
+    tags: those of the vertices that its joints became.
+    unit_size: Blender units in one of the file's, when it was imported.
+    precision: the rounding that the joints had before they were dragged or resized.
+    lattice: like the joints, along the mesh's three axes.
+    images: for each, its tag, its joint's tag, and its cell.
+    constraints: for each, its type, its vertices' tags, and its degrees.
+
+    Methods take `rows`: for each joint or bar of the mesh its number here, or -1 if it is new.
+    """
+
+    tags: list[int]
+    names: list[str]
+    joints: list[list[float]]
+    bars: list[list[int]]
+    lengths: list[float | None]
+    weights: list[float]
+    bar_names: list[str | None]
+    units: str | None
+    unit_size: float
+    precision: float | None = None
+    lattice: list[list[float]] | None = None
+    cells: list[list[int]] | None = None
+    images: list[tuple[int, int, list[int]]] = field(default_factory=list)
+    constraints: list[tuple[str, list[int], float | None]] = field(default_factory=list)
+
+    @classmethod
+    def blank(cls, units: str | None) -> "Record":
+        return cls([], [], [], [], [], [], [], units, 1.0)
+
+    @classmethod
+    def of(cls, framework: Framework, tags: Ints, unit_size: float) -> "Record":
+        return cls(
+            tags=tags.tolist(),
+            names=list(framework.names),
+            joints=in_space(framework.joints).tolist(),
+            bars=framework.bars.tolist(),
+            lengths=[None if isnan(given) else given for given in framework.given_lengths.tolist()],
+            weights=framework.weights.tolist(),
+            bar_names=list(framework.bar_names),
+            units=framework.units,
+            unit_size=unit_size,
+            lattice=None if framework.lattice is None else in_space(framework.lattice).tolist(),
+            cells=None if framework.lattice is None else framework.cells.tolist(),
+        ).with_constraints(framework.constraints, tags)
+
+    def with_constraints(self, constraints: Sequence[Constraint], tags: Ints) -> "Record":
+        tagged = [(c.type, tags[list(c.joints)].tolist(), c.degrees) for c in constraints]
+        return replace(self, constraints=tagged)
+
+    def with_images(self, images: Images, tags: Ints) -> "Record":
+        columns = (tags, tags[images.sources], images.cells)
+        tagged = zip(*(column[images.vertices].tolist() for column in columns), strict=True)
+        return replace(self, images=list(tagged))
+
+    def constraints_on(self, tags: Ints) -> list[Constraint]:
+        """On the vertices with these tags. One that has lost a vertex is gone."""
+        vertex_of = _numbered(tags.tolist()) if self.constraints else {}
+        return [
+            Constraint(kind, tuple(vertex_of[tag] for tag in held), degrees)
+            for kind, held, degrees in self.constraints
+            if all(tag in vertex_of for tag in held)
+        ]
+
+    def images_on(self, tags: Ints) -> Images:
+        images = Images.none(len(tags), len(self.lattice or ()))
+        vertex_of = _numbered(tags.tolist()) if self.images else {}
+        for image, joint, cell in self.images:
+            if image in vertex_of and joint in vertex_of:
+                vertex = vertex_of[image]
+                images.sources[vertex], images.cells[vertex] = vertex_of[joint], cell
+        return images
+
+    def joint_rows(self, tags: Ints) -> Ints:
+        row_of = _numbered(self.tags)
+        return np.array([row_of.get(tag, -1) for tag in tags.tolist()], int)
+
+    def bar_rows(self, end_rows: Ints, cells: Ints) -> tuple[Ints, Mask]:
+        """Also whether each edge runs against its bar."""
+        row_of = {
+            (*ends, *_trimmed(cell)): row
+            for row, (ends, cell) in enumerate(
+                zip(self.bars, self.cells or [[]] * len(self.bars), strict=True)
+            )
+        }
+
+        def rows(ends: Ints, cells: Ints) -> Ints:
+            edges = zip(ends.tolist(), cells.tolist(), strict=True)
+            return np.array([row_of.get((*pair, *_trimmed(cell)), -1) for pair, cell in edges], int)
+
+        along, against = rows(end_rows, cells), rows(end_rows[:, ::-1], -cells)
+        return np.maximum(along, against), against > along
+
+    def lone_joints(self) -> Ints:
+        """The joints that had no bar in the file."""
+        return np.setdiff1d(np.arange(len(self.tags)), np.array(self.bars, int))
+
+    def joint_names(self, rows: Ints) -> list[str]:
+        taken = set(self.names)
+        candidates = map(default_name, range(len(rows) + len(taken)))
+        unused = (name for name in candidates if name not in taken)
+        return [self.names[row] if row >= 0 else next(unused) for row in rows]
+
+    def exact_points(self, rows: Ints) -> Floats:
+        """The joints as in the file; NaN for new ones."""
+        return np.array([*self.joints, [np.nan] * 3])[rows]
+
+    def given_lengths(self, rows: Ints) -> Floats:
+        return np.array([*self.lengths, None], float)[rows]
+
+    def bar_weights(self, rows: Ints) -> Floats:
+        return np.array([*self.weights, 1.0])[rows]
+
+    def names_of_bars(self, rows: Ints) -> list[str | None]:
+        return [self.bar_names[row] if row >= 0 else None for row in rows]
+
+
+def read_record(obj: Object) -> Record | None:
+    data = saved(obj)
+    undone_to = data.revisions.get(_revision(obj)) if data.revisions else None
+    text = (undone_to or data).record
+    return Record(**json.loads(text)) if text else None
+
+
+def record_or_blank(obj: Object, scene: Scene) -> Record:
+    return read_record(obj) or Record.blank(scene_units(scene))
+
+
+def write_record(obj: Object, record: Record) -> None:
+    data = writable(obj)
+    if obj.mode == "EDIT":
+        if _revision(obj) not in data.revisions:
+            earlier = data.revisions.add()
+            earlier.name, earlier.record = _revision(obj), data.record
+        if len(data.revisions) > _MOST_REVISIONS:
+            data.revisions.remove(0)
+        # Random, so that joining two meshes does not bring an old record back.
+        number = np.random.default_rng().integers(1, 2**23)
+        _REVISION.write(obj, np.full_like(_REVISION.read(obj), number))
+    else:
+        data.revisions.clear()
+    data.record = json.dumps(asdict(record))
+
+
+def _numbered(tags: list[int]) -> dict[int, int]:
+    return {tag: number for number, tag in enumerate(tags)}
+
+
+def _trimmed(cell: list[int]) -> list[int]:
+    """So that a bar within the cell stays itself when a lattice comes or goes."""
+    return cell if any(cell) else []
+
+
+def _revision(obj: Object) -> str:
+    return str(_REVISION.read(obj).max(initial=0))
+
+
+def in_space(joints: Floats) -> Floats:
+    """Three coordinates for each joint, a planar framework lying in the XY plane."""
+    return np.pad(joints, [(0, 0), (0, 3 - joints.shape[1])])

@@ -1,0 +1,42 @@
+"""Objects that the add-on parents to a framework, known by a role and not by their names."""
+
+from typing import Any
+
+import bpy
+import numpy as np
+from bpy.types import Object
+from mathutils import Matrix
+
+from ..animation.curves import clear_object_curves
+from ..mesh.placement import stretch_of
+
+ROLE = "saddleflex_role"
+
+
+def attached(obj: Object, prefix: str | tuple[str, ...]) -> list[Object]:
+    return [child for child in obj.children if str(child.get(ROLE, "")).startswith(prefix)]
+
+
+def attach(obj: Object, role: str, data: Any = None) -> Object:
+    child = bpy.data.objects.new(f"{obj.name} {role}", data)
+    child[ROLE], child.parent = role, obj
+    for collection in obj.users_collection:
+        collection.objects.link(child)
+    cancel_scale(child)
+    return child
+
+
+def cancel_scale(child: Object) -> None:
+    """Give the child the world's lengths, so that an uneven scale does not shear it."""
+    child.matrix_parent_inverse = Matrix(np.linalg.inv(stretch_of(child.parent)).tolist()).to_4x4()
+
+
+def discard(obj: Object) -> None:
+    """Remove an object with whatever only it used. Its children stay where they are."""
+    for child in obj.children:
+        place = child.matrix_world.copy()
+        child.parent, child.matrix_world = obj.parent, place
+    clear_object_curves(obj)
+    used = [obj.data, *(getattr(modifier, "node_group", None) for modifier in obj.modifiers)]
+    bpy.data.objects.remove(obj)
+    bpy.data.batch_remove([data for data in used if data is not None and not data.users])

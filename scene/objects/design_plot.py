@@ -1,0 +1,116 @@
+"""The curve of designs as objects beside the framework: X and Y are the two free lengths."""
+
+from typing import Any
+
+import bpy
+import numpy as np
+from bpy.types import Object, Scene
+from mathutils import Matrix
+
+from ...solver.arrays import Floats, Mask, unit
+from ..animation.showing import WorldMap
+from ..mesh.drawing import Drawing
+from ..mesh.units import length_text
+from .attachments import ROLE, attach, attached, discard
+from .materials import material
+
+PLOT, MARKER, _LABEL = "Design Curve", "Design Marker", "Design Label"
+# Colour and thickness, so that they differ without telling hues apart. The plot spans 0 to 1.
+_BRANCHING, _RIGID, _INK = ("#ff6b14", 0.009), ("#5aa0e6", 0.003), ("#ffffff", 0.002)
+_MARGIN, _TEXT_SIZE = 0.06, 0.05
+
+
+def write_plot(
+    obj: Object, scene: Scene, drawing: Drawing, lengths: Floats, branching: Mask, turns: Floats
+) -> None:
+    """Replace any earlier plot. `turns` are the two lengths at each transition."""
+    remove_plot(obj)
+    curve, points = _new_curve(PLOT), _fitted(lengths, lengths)
+    cuts = np.flatnonzero(branching[1:] != branching[:-1]) + 1
+    for start, end in zip([0, *cuts], [*cuts, len(points)], strict=True):
+        _add_line(curve, points[start : end + 1], _BRANCHING if branching[start] else _RIGID)
+    for centre in _fitted(turns, lengths):
+        _add_line(curve, centre + _ring(0.02), _INK)
+    _add_line(curve, np.array([(-_MARGIN, 1), (-_MARGIN, -_MARGIN), (1, -_MARGIN)]), _INK)
+    plot = attach(obj, PLOT, curve)
+    plot.hide_render = True
+    plot.matrix_world = _beside(obj, drawing)
+
+    diamond = _new_curve(MARKER)
+    _add_line(diamond, _ring(0.04, sides=4), (_INK[0], 0.006))
+    _add_part(plot, MARKER, diamond)
+    for axis, bar in enumerate(np.flatnonzero(drawing.framework.free)):
+        low, high = (length_text(end(lengths[:, axis]), scene) for end in (np.min, np.max))
+        place = np.roll([0.5, -2 * _MARGIN], axis)
+        label = _add_label(plot, f"{drawing.framework.bar_label(bar)}: {low} to {high}", place)
+        label.rotation_euler.z = axis * np.pi / 2
+    _add_label(plot, "Thick: branch points. Thin: rigid", np.array([0.5, 1 + 1.5 * _MARGIN]))
+
+
+def move_marker(obj: Object, lengths: Floats, number: int) -> None:
+    for plot in attached(obj, PLOT):
+        for marker in attached(plot, MARKER):
+            marker.location = (*_fitted(lengths[number], lengths), 0.0)
+
+
+def remove_plot(obj: Object) -> None:
+    for plot in attached(obj, PLOT):
+        for part in (*attached(plot, (MARKER, _LABEL)), plot):
+            discard(part)
+
+
+def _fitted(points: Floats, lengths: Floats) -> Floats:
+    # A length that stays the same must not have its rounding blown up to fill the plot.
+    spans = np.maximum(np.ptp(lengths, axis=0), 1e-6 * lengths.max())
+    return (points - lengths.min(axis=0)) / spans
+
+
+def _beside(obj: Object, drawing: Drawing) -> Matrix:
+    """In the framework's plane and as large as it is, to its left: a landscape is to its right."""
+    world, joints = WorldMap(obj, drawing), drawing.framework.joints
+    size, corner = np.ptp(joints, axis=0).max(), joints.min(axis=0)
+    corner[0] -= 1.6 * size
+    across, up = size * world.axes[:2]
+    matrix = np.eye(4)
+    matrix[:3] = np.transpose([across, up, np.cross(across, unit(up)), world.to_world(corner)])
+    return Matrix(matrix.tolist())
+
+
+def _new_curve(name: str) -> Any:
+    curve = bpy.data.curves.new(name, "CURVE")
+    curve.dimensions, curve.bevel_depth = "3D", 1.0  # each point's radius is then its thickness
+    return curve
+
+
+def _add_line(curve: Any, points: Floats, style: tuple[str, float]) -> None:
+    paint = material(style[0], flat=True)
+    if paint.name not in curve.materials:
+        curve.materials.append(paint)
+    line = curve.splines.new("POLY")
+    line.material_index = curve.materials.find(paint.name)
+    line.points.add(len(points) - 1)
+    line.points.foreach_set("co", [value for x, y in points.tolist() for value in (x, y, 0, 1)])
+    line.points.foreach_set("radius", [style[1]] * len(points))
+
+
+def _ring(radius: float, sides: int = 24) -> Floats:
+    turns = np.linspace(0, 2 * np.pi, sides + 1)
+    return radius * np.column_stack([np.cos(turns), np.sin(turns)])
+
+
+def _add_label(plot: Object, words: str, place: Floats) -> Object:
+    text: Any = bpy.data.curves.new(_LABEL, "FONT")
+    text.body, text.size, text.align_x, text.align_y = words, _TEXT_SIZE, "CENTER", "CENTER"
+    text.materials.append(material(_INK[0], flat=True))
+    label = _add_part(plot, _LABEL, text)
+    label.location = (*place, 0.0)
+    return label
+
+
+def _add_part(plot: Object, role: str, data: Any) -> Object:
+    """Unlike an attachment, it takes on the plot's scale."""
+    part = bpy.data.objects.new(f"{plot.parent.name} {role}", data)
+    part[ROLE], part.parent, part.hide_render = role, plot, True
+    for collection in plot.users_collection:
+        collection.objects.link(part)
+    return part

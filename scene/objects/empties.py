@@ -1,0 +1,52 @@
+"""An animated empty for each joint and bar, to parent artwork to."""
+
+from collections import defaultdict
+
+from bpy.types import Object
+
+from ..animation.curves import clear_object_curves
+from ..animation.playback import baked_motion, loops
+from ..animation.tracks import bar_tracks, joint_tracks, plane_normal
+from ..mesh.drawing import Drawing
+from ..mesh.placement import stretch_of
+from .attachments import ROLE, attach, attached, cancel_scale, discard
+
+_JOINT, _BAR = "Joint ", "Bar "
+
+
+def empties_of(obj: Object) -> list[Object]:
+    return attached(obj, (_JOINT, _BAR))
+
+
+def write_empties(obj: Object, drawing: Drawing) -> None:
+    """Key the empties to the bake, adding those that are missing and keeping their children."""
+    framework, stretch = drawing.framework, stretch_of(obj)
+    motion, loop = baked_motion(obj, stretch), loops(obj)
+    existing = defaultdict(list)
+    for empty in empties_of(obj):
+        existing[empty[ROLE]].append(empty)
+    roles = [_JOINT + name for name in framework.names]
+    roles += [_BAR + framework.bar_label(bar) for bar in range(len(framework.bars))]
+    bars = bar_tracks(drawing, motion, plane_normal(drawing, stretch))
+    size = 0.1 * framework.lengths.mean() * drawing.unit_size
+    for role, track in zip(roles, [*joint_tracks(drawing, motion), *bars], strict=True):
+        for empty in existing.pop(role, None) or [_add_empty(obj, role, size)]:
+            cancel_scale(empty)
+            track.apply(empty, loop=loop)
+    for orphans in existing.values():
+        for empty in orphans:
+            if empty.children:
+                stop_empty(empty)
+            else:
+                discard(empty)
+
+
+def stop_empty(empty: Object) -> None:
+    clear_object_curves(empty, ("location", "rotation_quaternion"))
+
+
+def _add_empty(obj: Object, role: str, size: float) -> Object:
+    empty = attach(obj, role)
+    empty.empty_display_type = "SPHERE" if role.startswith(_JOINT) else "ARROWS"
+    empty.empty_display_size = size
+    return empty

@@ -1,0 +1,112 @@
+"""Key a kit's objects to the bake, and find where the bake does not suit them."""
+
+from dataclasses import replace
+from itertools import groupby
+
+import numpy as np
+from bpy.types import Object
+
+from ...solver.arrays import Floats, Mask, norms
+from ...solver.choreography.keyframes import Keyframes
+from ...solver.errors import listing
+from ...solver.isometry import best_fit
+from ..animation.curves import clear_object_curves
+from ..animation.keys import BAKE, keys_named
+from ..animation.playback import baked_motion, loops
+from ..animation.tracks import bar_tracks, joint_tracks, plane_normal
+from ..data.saved import saved, unpack, writable
+from ..mesh.drawing import Drawing
+from ..mesh.placement import stretch_of
+from .attachments import attached, cancel_scale
+
+JOINTS = "saddleflex_joints"
+# How far a hole may be from its joint, relative to the kit's size.
+_FIT = 2e-4
+
+
+def kit_objects(obj: Object) -> list[Object]:
+    return attached(obj, ("Part ", "Spacer ", "Pin "))
+
+
+def follow_bake(obj: Object, drawing: Drawing | None) -> None:
+    """Move the kit with the bake. If it fits no frame, or the drawing is broken, hold it still."""
+    kit = writable(obj).kit
+    kit.own_bake, kit.bake_note = False, ""
+    if not (pieces := kit_objects(obj)):
+        return
+    if drawing is not None and len(clear := _clear_poses(obj, drawing)):
+        motion = baked_motion(obj, stretch_of(obj))
+        poses = baked_poses(obj, drawing)
+        fits = fitting(clear[0], [list(piece[JOINTS]) for piece in pieces], poses)
+        if fits.any():
+            _key(obj, drawing, motion)
+            kit.bake_note = _remarks(motion.frames, ~fits, fits & _beyond(clear, poses))
+            return
+    for piece in pieces:
+        clear_object_curves(piece, ("location", "rotation_quaternion"))
+    if keys_named(obj, BAKE):
+        kit.bake_note = "The parts do not fit this bake, and stand still. Press Make Parts again."
+
+
+def baked_poses(obj: Object, drawing: Drawing) -> Floats:
+    """The joints at each keyframe, along the framework's axes and in Blender units."""
+    vertices = baked_motion(obj, np.eye(3)).joints[:, drawing.vertices]
+    return vertices @ np.linalg.pinv(drawing.to_mesh) * drawing.unit_size
+
+
+def fitting(rest: Floats, groups: list[list[int]], poses: Floats) -> Mask:
+    """The poses in which each group of joints is as in `rest`, but for a rigid motion."""
+    fits = np.ones(len(poses), dtype=bool)
+    for joints in (group for group in groups if len(group) > 1):
+        matrix, shift = best_fit(rest[joints], poses[:, joints], handedness=1.0)
+        misfit = norms(rest[joints] @ matrix + shift - poses[:, joints]).max(axis=1)
+        fits &= misfit <= _FIT * np.ptp(rest, axis=0).max()
+    return fits
+
+
+def _clear_poses(obj: Object, drawing: Drawing) -> Floats:
+    """None of them if the drawing has since gained or lost a joint or a dimension."""
+    kit, shape = saved(obj).kit, drawing.framework.joints.shape
+    same = (kit.joint_count, 2 if kit.layers else 3) == shape
+    return unpack(kit.poses if same else "").reshape(-1, *shape)
+
+
+def _key(obj: Object, drawing: Drawing, motion: Keyframes) -> None:
+    pieces, loop = kit_objects(obj), loops(obj)
+    at_joints = list(joint_tracks(drawing, motion))
+    # A part is carried like a bar between its first two joints.
+    spans = [list(piece[JOINTS])[:2] for piece in pieces]
+    carriers = drawing.vertices[np.array([span for span in spans if len(span) == 2])]
+    normal = plane_normal(drawing, stretch_of(obj))
+    along = list(bar_tracks(replace(drawing, ends=carriers), motion, normal))
+    upright, turning = along[0].channels["rotation_quaternion"][0][0].tolist(), iter(along)
+    for piece, span in zip(pieces, spans, strict=True):
+        cancel_scale(piece)
+        piece.rotation_mode = "QUATERNION"
+        piece.rotation_quaternion = upright  # a pin is round, so any part's attitude will do
+        (next(turning) if len(span) == 2 else at_joints[span[0]]).apply(piece, loop=loop)
+
+
+def _beyond(clear: Floats, poses: Floats) -> Mask:
+    """The poses that lie off the continuous run `clear`, however either is placed."""
+    first, second = np.triu_indices(clear.shape[1], 1)
+    known, asked = (
+        np.array([norms(pose[first] - pose[second]) for pose in run]) for run in (clear, poses)
+    )
+    steps = np.pad(norms(np.diff(known, axis=0)), 1)
+    reach = 0.6 * np.maximum(steps[:-1], steps[1:]) + _FIT * norms(known[0])
+    squares = norms(asked)[:, None] ** 2 + norms(known) ** 2 - 2 * asked @ known.T
+    return (squares > reach**2).all(axis=1)
+
+
+def _remarks(frames: Floats, misfit: Mask, beyond: Mask) -> str:
+    faults = (
+        (misfit, "The parts do not fit the bake on frames {}, where a bar has another length."),
+        (beyond, "The bake goes beyond the range that the kit is clear for, on frames {}."),
+    )
+    return " ".join(text.format(_ranges(frames, where)) for where, text in faults if where.any())
+
+
+def _ranges(frames: Floats, chosen: Mask) -> str:
+    runs = (list(run) for on, run in groupby(range(len(frames)), chosen.__getitem__) if on)
+    return listing((f"{frames[run[0]]:.0f} to {frames[run[-1]]:.0f}" for run in runs), 4)

@@ -1,0 +1,80 @@
+"""A kit's parts, spacers and pins as objects in a collection, laid over their framework."""
+
+from collections.abc import Sequence
+from math import radians
+from typing import TYPE_CHECKING, Any
+
+import bpy
+import numpy as np
+from bpy.types import Collection, Object
+
+from ...solver.errors import listing
+from ...solver.framework import Framework
+from ..data.fingerprint import fingerprint
+from ..data.kit_settings import scale_text
+from ..data.saved import pack, writable
+from ..mesh.drawing import Drawing
+from .attachments import ROLE, attach, discard
+from .kit_motion import JOINTS, kit_objects
+from .materials import material
+
+if TYPE_CHECKING:
+    from ...fabrication.kit.design import Kit
+    from ...fabrication.kit.pieces import Piece
+
+_PARTS = "Parts"
+
+
+def write_kit_objects(
+    obj: Object, drawing: Drawing, source: Framework, kit: "Kit", pieces: Sequence["Piece"]
+) -> None:
+    """Replace any earlier kit with this one, of the configuration `source`, not yet placed."""
+    remove_kit(obj)
+    collection = bpy.data.collections.new(f"{obj.name} {_PARTS}")
+    collection[ROLE] = _PARTS
+    obj.users_collection[0].children.link(collection)
+    millimetre = drawing.unit_size / kit.mechanism.scale
+    for piece in pieces:
+        _add_piece(obj, collection, piece, millimetre)
+
+    built, made = kit.mechanism.framework, writable(obj).kit
+    made.scale, made.clear = kit.mechanism.scale, kit.clear
+    made.layers = int(kit.layers.max()) + 1 if built.dimension == 2 else 0
+    span = " × ".join(f"{side:.0f}" for side in np.ptp(built.joints, axis=0))
+    made.summary = f"{scale_text(drawing, kit.mechanism.scale)} The joints span {span} mm."
+    made.note = " ".join(_limits(kit))
+    made.made_from, made.made_with = fingerprint(source), repr(kit.sizes)
+    made.poses, made.joint_count = pack(kit.frames() * millimetre), len(built.joints)
+
+
+def remove_kit(obj: Object) -> None:
+    """Its collection stays if the user has put something else in it."""
+    pieces = kit_objects(obj)
+    homes = {home for piece in pieces for home in piece.users_collection}
+    for piece in pieces:
+        discard(piece)
+    for home in homes:
+        if home.get(ROLE) == _PARTS and not home.objects and not home.children:
+            bpy.data.collections.remove(home)
+    made = writable(obj).kit
+    made.poses = made.made_from = made.bake_note = ""
+
+
+def _add_piece(obj: Object, collection: Collection, piece: "Piece", millimetre: float) -> None:
+    mesh: Any = bpy.data.meshes.new(piece.name)
+    mesh.from_pydata((piece.mesh.vertices * millimetre).tolist(), [], piece.mesh.triangles.tolist())
+    mesh.shade_smooth()
+    mesh.set_sharp_from_angle(angle=radians(25))
+    mesh.materials.append(material(piece.colour))
+    added = attach(obj, piece.name, mesh)
+    added[JOINTS] = piece.joints
+    for other in added.users_collection:
+        other.objects.unlink(added)
+    collection.objects.link(added)
+
+
+def _limits(kit: "Kit") -> list[str]:
+    if kit.clear or kit.mechanism.framework.dimension == 3:
+        return kit.notes
+    others = [note for note in kit.notes if listing(kit.limits) not in note]
+    return [f"Beyond the clear range, {listing(kit.limits)}.", *others]

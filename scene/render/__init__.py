@@ -1,0 +1,1 @@
+"""From a bake to a picture, a video or glTF."""

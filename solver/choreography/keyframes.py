@@ -1,0 +1,119 @@
+"""Keyframe the legs of a motion, closely enough that bars hold between them too."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..arrays import Floats, Mask
+from ..framework import Framework
+from ..steps import Progress, Steps
+from .legs import Leg
+from .poses import own_pose, split_pose
+
+# The relative error in a bar at which an interval is halved. Blender merges keyframes that are
+# within 0.01 frames, which limits the halvings.
+_STRETCH_TOLERANCE = 1e-5
+_MOST_HALVINGS = 6
+_PROBES = np.array([0.2, 0.5, 0.8])
+_DIFFERENCE_FRAMES = 4e-3
+
+
+@dataclass(frozen=True, eq=False)
+class Keyframes:
+    """Configurations in time, to be joined by Hermite cubics.
+
+    frames: counted from 0; every whole frame is there, with fractions where the motion bends.
+    joints: the poses, so followed by the vectors of a free lattice.
+    arriving, leaving: the joints' travel per frame. They differ where a branch starts or turns.
+    stretch: the greatest relative error found in a bar between keyframes.
+    """
+
+    frames: Floats
+    joints: Floats
+    arriving: Floats
+    leaving: Floats
+    stretch: float
+
+    def control_points(self) -> Floats:
+        """The keyframes and their Bézier handles, whose convex hull holds the whole motion."""
+        handles = _handles(self.frames, self.joints, self.arriving, self.leaving)
+        return np.concatenate([self.joints, *handles])
+
+    def finely(self, parts: int) -> Floats:
+        """The joints at the keyframes, and between them so that each interval is in `parts`."""
+        curves = self.frames, self.joints, self.arriving, self.leaving
+        within = np.stack([_between(*curves, part / parts) for part in range(parts)], axis=1)
+        return np.concatenate([*within, self.joints[-1:]])
+
+    def then(self, later: "Keyframes") -> "Keyframes":
+        """This motion followed by one that starts where it ends."""
+        return Keyframes(
+            np.concatenate([self.frames, self.frames[-1] + later.frames[1:]]),
+            np.concatenate([self.joints[:-1], later.joints]),
+            np.concatenate([self.arriving, later.arriving[1:]]),
+            np.concatenate([self.leaving[:-1], later.leaving]),
+            max(self.stretch, later.stretch),
+        )
+
+
+def keyframe_steps(framework: Framework, legs: Sequence[Leg]) -> Steps[Keyframes]:
+    """Each leg in turn, lasting a whole number of frames. No leg gives a still."""
+    still = own_pose(framework)[None]
+    motion = Keyframes(np.zeros(1), still, np.zeros_like(still), np.zeros_like(still), 0.0)
+    for number, leg in enumerate(legs):
+        yield Progress(number / len(legs), f"Keyframing leg {number + 1} of {len(legs)}")
+        motion = motion.then(_along(framework, leg))
+    return motion
+
+
+def _along(framework: Framework, leg: Leg) -> Keyframes:
+    locked = ~(framework.free & leg.free_bars_change)
+    frames: Floats = np.arange(leg.duration + 1.0)
+    joints, velocities = _sample(leg, frames)
+    stretch = _stretch_between(framework, locked, frames, joints, velocities)
+    for _ in range(_MOST_HALVINGS):
+        loose = np.flatnonzero(stretch > _STRETCH_TOLERANCE)
+        if not len(loose):
+            break
+        middles = (frames[loose] + frames[loose + 1]) / 2
+        new_joints, new_velocities = _sample(leg, middles)
+        frames = np.insert(frames, loose + 1, middles)
+        joints = np.insert(joints, loose + 1, new_joints, axis=0)
+        velocities = np.insert(velocities, loose + 1, new_velocities, axis=0)
+        stretch = _stretch_between(framework, locked, frames, joints, velocities)
+    return Keyframes(frames, joints, velocities, velocities, float(stretch.max()))
+
+
+def _sample(leg: Leg, frames: Floats) -> tuple[Floats, Floats]:
+    """Joints and velocities. The differences look inwards, since a leg stops at its ends."""
+    step = _DIFFERENCE_FRAMES * min(leg.duration / 48, 1)
+    steps = np.where(frames < leg.duration / 2, step, -step)
+    here, near, far = (leg.sample((frames + count * steps) / leg.duration) for count in range(3))
+    return here, (4 * near - 3 * here - far) / (2 * steps[:, None, None])
+
+
+def _handles(
+    frames: Floats, joints: Floats, arriving: Floats, leaving: Floats
+) -> tuple[Floats, Floats]:
+    """The two inner control points of each interval."""
+    thirds = np.diff(frames)[:, None, None] / 3
+    return joints[:-1] + thirds * leaving[:-1], joints[1:] - thirds * arriving[1:]
+
+
+def _between(frames: Floats, joints: Floats, arriving: Floats, leaving: Floats, t: float) -> Floats:
+    """The joints at the fraction t of each interval."""
+    (handle_out, handle_in), s = _handles(frames, joints, arriving, leaving), 1 - t
+    return s**3 * joints[:-1] + 3 * s * t * (s * handle_out + t * handle_in) + t**3 * joints[1:]
+
+
+def _stretch_between(
+    framework: Framework, locked: Mask, frames: Floats, joints: Floats, velocities: Floats
+) -> Floats:
+    """The worst relative error of a locked bar within each interval."""
+    errors = []
+    for t in _PROBES:
+        between = _between(frames, joints, velocities, velocities, t)
+        stretch = np.abs(framework.measure(*split_pose(framework, between)) / framework.lengths - 1)
+        errors.append(stretch[:, locked].max(axis=1, initial=0.0))
+    return np.max(errors, axis=0)

@@ -1,0 +1,120 @@
+"""Arrange paths into legs that follow one another without a jump, and share out the frames."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from ..arrays import Floats, norms
+from ..errors import InputError
+from .poses import pose_of
+
+if TYPE_CHECKING:
+    from ..motion.path import Path
+
+# Root mean square travel of the joints in one frame, in mean bars.
+_SPEED = 0.05
+_FEWEST_FRAMES, _MOST_FRAMES = 48, 480
+# The share of its time in which a crank slows to rest at a dead point.
+_BRAKING = 0.2
+# Legs meet at a branch point only as nearly as float32 lengths let them; relative to the travel.
+_SAME_PLACE = 1e-3
+
+
+@dataclass(frozen=True)
+class Timing:
+    """frames: in all, or 0 for a steady natural speed. part: of the motion, from 0 to 1."""
+
+    frames: int = 0
+    part: tuple[float, float] = (0.0, 1.0)
+    easing: float = 0.0
+    loop: bool = False
+
+
+@dataclass(frozen=True)
+class Leg:
+    """A smooth stretch of motion. `sample` gives the poses at fractions of its time."""
+
+    sample: Callable[[Floats], Floats]
+    duration: float
+    free_bars_change: bool = False
+
+    def part(self, start: float, end: float) -> "Leg":
+        return replace(
+            self,
+            sample=lambda times: self.sample(start + (end - start) * times),
+            duration=abs(end - start) * self.duration,
+        )
+
+    def warped(self, warp: Callable[[Floats], Floats]) -> "Leg":
+        return replace(self, sample=lambda times: self.sample(np.clip(warp(times), 0, 1)))
+
+
+def leg_along(path: "Path", *, free_bars_change: bool = False) -> Leg:
+    framework = path.model.framework
+    travel = path.length / np.sqrt(len(framework.joints)) / framework.lengths.mean()
+    duration = float(np.clip(round(travel / _SPEED), _FEWEST_FRAMES, _MOST_FRAMES))
+
+    def poses(times: Floats) -> Floats:
+        return pose_of(framework, path.sample(times), path.lattices(times))
+
+    leg = Leg(poses if framework.free_lattice else path.sample, duration, free_bars_change)
+    if _is_dead_point(leg.part(1, 0)):
+        leg = leg.warped(lambda times: 1 - _from_rest(1 - times))
+    return leg.warped(_from_rest) if _is_dead_point(leg) else leg
+
+
+def round_trip(legs: Sequence[Leg]) -> list[Leg]:
+    """The legs, and then the same way back unless they end where they start."""
+    poses = np.concatenate([leg.sample(np.linspace(0, 1, 8)) for leg in legs])
+    away = norms(poses - poses[0]).max(axis=1)
+    back = [] if away[-1] <= _SAME_PLACE * away.max() else [leg.part(1, 0) for leg in legs[::-1]]
+    return [*legs, *back]
+
+
+def timed(legs: Sequence[Leg], timing: Timing) -> list[Leg]:
+    """The legs as they are to be played, each lasting a whole number of frames."""
+    if not 0 <= timing.part[0] < timing.part[1] <= 1:
+        raise InputError("The range holds no motion.", "Set its start below its end.")
+    if not legs:
+        return []
+    kept = _within(legs, *timing.part)
+    kept = round_trip(kept) if timing.loop else kept
+    durations = _shared_out(np.array([leg.duration for leg in kept]), timing.frames)
+    return [
+        replace(leg.warped(lambda t: t - timing.easing * t * (1 - t) * (1 - 2 * t)), duration=whole)
+        for leg, whole in zip(kept, durations.tolist(), strict=True)
+    ]
+
+
+def _within(legs: Sequence[Leg], start: float, end: float) -> list[Leg]:
+    durations = np.array([leg.duration for leg in legs])
+    begins = np.cumsum(durations) - durations
+    cuts = np.clip((np.array([[start], [end]]) * durations.sum() - begins) / durations, 0, 1)
+    shares = cuts[1] - cuts[0]
+    # A sliver that the range's rounding leaves of a leg would take up a whole frame.
+    return [legs[n].part(*cuts[:, n]) for n in np.flatnonzero(shares > 1e-4 * shares.max())]
+
+
+def _shared_out(durations: Floats, frames: int) -> Floats:
+    if not frames:
+        return np.maximum(durations.round(), 1)
+    spare = frames - 1 - len(durations)
+    if spare < 0:
+        raise InputError(
+            f"This motion does not fit in a length of {frames}.",
+            f"Give it {len(durations) + 1} frames or more.",
+        )
+    return 1 + np.diff((np.cumsum(durations) / durations.sum() * spare).round(), prepend=0)
+
+
+def _is_dead_point(leg: Leg) -> bool:
+    """Whether the leg starts as the square root of time, so at an endless speed."""
+    start, near, far = leg.sample(np.array([0, 1e-5, 4e-5]))
+    return bool(np.abs(far - start).max() < 3 * np.abs(near - start).max())
+
+
+def _from_rest(times: Floats) -> Floats:
+    early = times**2 / (2 * _BRAKING)
+    return np.where(times < _BRAKING, early, times - _BRAKING / 2) / (1 - _BRAKING / 2)

@@ -1,0 +1,36 @@
+"""A pose is the joints, followed by the lattice's vectors if those can change.
+
+Vertices depend linearly on it, so a deforming cell is keyframed like any other motion.
+"""
+
+import numpy as np
+
+from ..arrays import Floats
+from ..framework import Framework
+
+
+def pose_of(framework: Framework, joints: Floats, lattice: Floats | None) -> Floats:
+    """Of one configuration, or of a stack of them."""
+    if lattice is None or not framework.free_lattice:
+        return joints
+    return np.concatenate([joints, lattice], axis=-2)
+
+
+def own_pose(framework: Framework) -> Floats:
+    return pose_of(framework, framework.joints, framework.lattice)
+
+
+def split_pose(framework: Framework, pose: Floats) -> tuple[Floats, Floats | None]:
+    """The joints and the lattice."""
+    joints, lattice = np.split(pose, [len(framework.joints)], axis=-2)
+    return joints, lattice if lattice.size else framework.lattice
+
+
+def strain_note(framework: Framework, poses: Floats) -> str:
+    """How the cell's principal strains range, from the first pose; empty if it cannot deform."""
+    lattices = split_pose(framework, poses)[1]
+    if lattices is None or not framework.free_lattice or len(poses) < 2:
+        return ""
+    stretches = np.linalg.svd(np.linalg.solve(lattices[:1], lattices), compute_uv=False)
+    ranges = (f"{s.min() - 1:+.1%} to {s.max() - 1:+.1%}" for s in stretches.T[::-1])
+    return f"The cell's principal strains run from {', and from '.join(ranges)}."

@@ -1,0 +1,1 @@
+"""The paper's Figure 1: the energy over two angles."""
