@@ -7,10 +7,11 @@ from pathlib import Path
 from ..fabrication import robot
 from ..fabrication.options import sizes_for
 from ..formats.files import WRITABLE, load, save
-from ..solver.errors import InputError, listing
+from ..solver.errors import InputError
+from ..solver.wording import listing
+from .motion_flags import chosen_crank
 from .output import Answer, with_progress
 from .parts import SIZES
-from .trace import chosen_crank
 
 _SIZES = {name: SIZES[name] for name in ("size", "width", "thickness", "pin_diameter")}
 

@@ -12,8 +12,8 @@ from ..formats.files import load
 from ..formats.load_table import save_loads
 from ..solver.framework import Framework
 from ..solver.statics.loads import LoadedBranch, force_table, loads_steps
+from .motion_flags import add_frames, chosen_crank
 from .output import Answer, positions, table, with_progress
-from .trace import add_frames, chosen_crank
 
 
 def add_arguments(parser: ArgumentParser) -> None:

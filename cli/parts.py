@@ -23,10 +23,10 @@ SIZES = {
 def add_arguments(parser: ArgumentParser) -> None:
     parser.add_argument("file", metavar="FILE", help="a framework file")
     parser.add_argument("--out", type=Path, required=True, metavar="DIR", help="the kit's folder")
-    add_sizes(parser)
+    _add_sizes(parser)
 
 
-def add_sizes(parser: ArgumentParser) -> None:
+def _add_sizes(parser: ArgumentParser) -> None:
     group = parser.add_argument_group("sizes, in millimetres")
     group.add_argument(
         "--preset",
@@ -38,7 +38,7 @@ def add_sizes(parser: ArgumentParser) -> None:
         group.add_argument(f"--{name.replace('_', '-')}", type=float, metavar="MM", help=meaning)
 
 
-def chosen_sizes(options: Namespace) -> Sizes:
+def _chosen_sizes(options: Namespace) -> Sizes:
     return sizes_for(options.preset, **{name: getattr(options, name) for name in SIZES})
 
 
@@ -48,7 +48,7 @@ def run(options: Namespace) -> Answer:
     from ..fabrication.kit.export import write_kit
 
     framework = load(options.file)
-    made = write_kit(with_progress(kit_steps(framework, chosen_sizes(options))), options.out)
+    made = write_kit(with_progress(kit_steps(framework, _chosen_sizes(options))), options.out)
     answer = {field.name: getattr(made, field.name) for field in fields(made)}
     answer["parts"] = [asdict(part) for part in made.parts]
     answer["frames"] = [positions(framework, frame) for frame in made.frames]

@@ -12,11 +12,12 @@ from tempfile import TemporaryFile
 from typing import NoReturn
 
 from ..formats.files import load
-from ..formats.reading import unwritable
-from ..solver.errors import InputError, listing
+from ..formats.writing import unwritable
+from ..solver.errors import InputError
 from ..solver.search.choice import chosen_result_steps
+from ..solver.wording import listing
+from .motion_flags import add_motion_choice, motion_choice
 from .output import Answer, with_progress
-from .trace import add_motion_choice, motion_choice
 
 _SUFFIXES = (".mp4", ".png", ".blend", ".glb")
 _LIMITS = {"frames": (2, 100_000), "size": (16, 8192), "samples": (1, 4096)}

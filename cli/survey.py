@@ -14,7 +14,7 @@ from ..solver.search.results import Stopped
 from ..solver.search.survey import Candidate, check_budget, ranked
 from ..solver.steps import Progress, Steps
 from .output import Answer, table, with_progress
-from .search import add_budget
+from .search_flags import add_budget
 from .survey_tasks import Outcome, Subject, Task, read_subjects
 
 

@@ -9,7 +9,8 @@ from pathlib import Path
 
 from .. import __version__
 from ..formats.files import READABLE, load
-from ..formats.framework_file import parse, render
+from ..formats.framework_file import parse
+from ..formats.framework_writer import render
 from ..solver.errors import InputError
 from ..solver.search.survey import Candidate, candidate_steps
 from ..solver.steps import finish

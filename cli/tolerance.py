@@ -8,8 +8,8 @@ from ..formats.files import load
 from ..solver.framework import AXES, Framework
 from ..solver.statics.steering import Steering
 from ..solver.statics.tolerance import Tolerance, tolerance_steps
+from .motion_flags import chosen_crank
 from .output import Answer, positions, table, with_progress
-from .trace import chosen_crank
 
 
 def add_arguments(parser: ArgumentParser) -> None:

@@ -4,30 +4,22 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..solver.arrays import Floats, Ints, Mask, norms, unit
+from ..solver.arrays import Floats, Mask, norms, unit
 from ..solver.closing import close
-from ..solver.errors import InputError, listing
-from ..solver.framework import METRES_PER_UNIT, Framework
+from ..solver.errors import InputError
+from ..solver.framework import METRES_PER_UNIT, Framework, beyond_bars
 from ..solver.motion.departures import has_choice, steady_neighbourhood
 from ..solver.motion.path import Path
 from ..solver.motion.trace import path_steps
 from ..solver.neighbourhood import Neighbourhood
 from ..solver.pins import has_supports
 from ..solver.steps import Steps
+from ..solver.wording import listing
+from .bodies import Body, planar_bodies
 from .options import Sizes
 
 MOST_JOINTS = 200
 _MEAN_BAR = 7.5  # link widths, for a framework without units
-
-
-@dataclass(frozen=True, eq=False)
-class Body:
-    """Joints that move as one. `segments` are pairs of them, which its material follows."""
-
-    name: str
-    joints: Ints
-    segments: Ints
-    is_base: bool = False
 
 
 @dataclass(frozen=True, eq=False)
@@ -83,16 +75,14 @@ def mechanism_steps(
     if framework.dimension == 3:
         bodies = [Body(closed.bar_label(n), bar, bar[None]) for n, bar in enumerate(closed.bars)]
     else:
-        bodies = _planar_bodies(closed, poses, fixed, tolerance)
+        bodies = planar_bodies(closed, poses, fixed, tolerance)
     return Mechanism(closed, scale, paths, bodies, fixed, poses, loose)
 
 
 def _refuse_what_cannot_be_built(framework: Framework) -> None:
-    unbuilt = [constraint.label(framework.names) for constraint in framework.constraints]
-    unbuilt += ["a periodic lattice"] * (framework.lattice is not None)
-    if unbuilt:
+    if unbuilt := beyond_bars(framework):
         raise InputError(
-            f"Parts and robot models cannot yet express {listing(unbuilt)}.",
+            f"Parts and robot models cannot yet express {unbuilt}.",
             "Redraw that with bars and fixed pivots alone.",
             joints=[joint for constraint in framework.constraints for joint in constraint.joints],
             bars=np.flatnonzero(framework.cells.any(axis=1)),
@@ -138,41 +128,3 @@ def _ground(framework: Framework) -> Mask:
             joints=rollers,
         )
     return pins
-
-
-def _planar_bodies(
-    framework: Framework, poses: Floats, fixed: Mask, tolerance: float
-) -> list[Body]:
-    """The largest groups of joints that keep their distances over the whole motion."""
-    rigid = np.ptp(norms(poses[:, :, None] - poses[:, None]), axis=0) < tolerance
-    bars, groups = framework.bars, [fixed]
-    waiting = ~fixed[bars].all(axis=1)
-    while waiting.any():
-        groups.append(rigid[bars[np.argmax(waiting)]].all(axis=0))
-        waiting &= ~groups[-1][bars].all(axis=1)
-    bodies = []
-    for group in groups:
-        joints, inside = np.flatnonzero(group), np.flatnonzero(group[bars].all(axis=1))
-        name = "-".join(framework.names[joint] for joint in joints)
-        if group is fixed:
-            name = "base"
-        elif len(joints) == 2:
-            name = framework.bar_names[inside[0]] or name
-        segments = _connected(framework.joints, joints, bars[inside])
-        bodies.append(Body(name, joints, segments, is_base=group is fixed))
-    return bodies
-
-
-def _connected(points: Floats, joints: Ints, bars: Ints) -> Ints:
-    """The bars, and the shortest further segments that join all the joints into one piece."""
-    segments, reached = bars.tolist(), np.arange(len(points)) == joints[0]
-    while True:
-        while (crossing := reached[bars].sum(axis=1) == 1).any():
-            reached[bars[crossing]] = True
-        inside, outside = np.flatnonzero(reached), joints[~reached[joints]]
-        if not len(outside):
-            return np.array(segments or [[joints[0], joints[0]]])
-        gaps = norms(points[inside, None] - points[outside])
-        near, far = np.unravel_index(np.argmin(gaps), gaps.shape)
-        segments.append([inside[near], outside[far]])
-        reached[outside[far]] = True

@@ -3,7 +3,8 @@
 from dataclasses import dataclass, fields, replace
 from math import isfinite
 
-from ..solver.errors import InputError, listing
+from ..solver.errors import InputError
+from ..solver.wording import listing
 
 LEAST_WALL = 1.0  # of material around a hole
 

@@ -7,7 +7,7 @@ from manifold3d import CrossSection, Manifold, OpType
 
 from ..solver.arrays import Floats, Ints, norms, unit
 from ..solver.isometry import axes_along
-from .mechanism import Body
+from .bodies import Body
 from .options import Sizes
 
 _SIDES = 64  # of a full circle

@@ -5,8 +5,8 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..solver.arrays import Floats, Ints
-from ..solver.errors import InputError
+from ..solver.arrays import Floats, Ints, components
+from ..solver.errors import InputError, within
 from ..solver.framework import Framework
 from ..solver.geometry import plane_of
 
@@ -33,7 +33,7 @@ def drawn_framework(points: ArrayLike, lines: ArrayLike, name: str, **options: A
     try:
         return Reading(Framework(joints, numbers.reshape(-1, 2), **options), notes)
     except InputError as error:
-        raise error.within(name) from None
+        raise within(name, error) from None
 
 
 def flattened(points: Floats, rounding: float = 0.0) -> Floats:
@@ -44,14 +44,12 @@ def flattened(points: Floats, rounding: float = 0.0) -> Floats:
 
 def merged(points: Floats, tolerance: float) -> Ints:
     """For each point, the first of those that lie within the tolerance of it, or in a chain so."""
-    from scipy.sparse import coo_array
-    from scipy.sparse.csgraph import connected_components
     from scipy.spatial import KDTree
 
     distinct, which = np.unique(points, axis=0, return_inverse=True)
     # A few neighbours each join a cluster just as well, and a crowd then costs no more.
     neighbours = KDTree(distinct).query(distinct, k=9, distance_upper_bound=tolerance)[1]
     rows, columns = np.nonzero(neighbours < len(distinct))
-    graph = coo_array((np.ones(len(rows)), (rows, neighbours[rows, columns])), (len(distinct),) * 2)
-    clusters = connected_components(graph, directed=False)[1][which.ravel()]
+    links = np.column_stack([rows, neighbours[rows, columns]])
+    clusters = components(len(distinct), links)[which.ravel()]
     return np.unique(clusters, return_index=True)[1][clusters]

@@ -12,8 +12,9 @@ import numpy as np
 from ezdxf.document import Drawing
 from ezdxf.lldxf.tagger import binary_tags_loader
 
-from ..solver.errors import InputError, listing
+from ..solver.errors import InputError, within
 from ..solver.limits import MOST_BARS, check_count
+from ..solver.wording import listing
 from .drawings import Reading, drawn_framework, merged
 from .reading import MOST_NESTING, decoded
 
@@ -44,7 +45,7 @@ def parse(data: bytes, name: str, merge: float | None) -> Reading:
         # ezdxf makes up a header, in metres, for a file that has none.
         code = drawing.header.get("$INSUNITS", 0) if b"$INSUNITS" in data else 0
     except InputError as error:
-        raise error.within(name) from None
+        raise within(name, error) from None
     except Exception as error:  # noqa: BLE001  A damaged file makes ezdxf raise nearly anything.
         detail = " ".join(str(error).split())[:200].rstrip(".") or type(error).__name__
         raise InputError(

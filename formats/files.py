@@ -4,14 +4,16 @@ import warnings
 from os import PathLike
 from pathlib import Path
 
-from ..solver.errors import InputError, listing
+from ..solver.errors import InputError
 from ..solver.framework import Framework
-from . import fold, framework_file, obj
+from ..solver.wording import listing
+from . import fold, framework_file, framework_writer, obj
 from .drawings import Reading
-from .reading import decoded, read_bytes, write_text
+from .reading import decoded, read_bytes
+from .writing import write_text
 
 READABLE = (".json", ".dxf", ".obj", ".fold")
-_RENDERERS = {".json": framework_file.render, ".obj": obj.render, ".fold": fold.render}
+_RENDERERS = {".json": framework_writer.render, ".obj": obj.render, ".fold": fold.render}
 WRITABLE = tuple(_RENDERERS)
 
 

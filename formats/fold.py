@@ -5,9 +5,9 @@ from typing import Any
 
 import numpy as np
 
-from ..solver.errors import InputError
+from ..solver.errors import InputError, within
 from ..solver.framework import METRES_PER_UNIT, Framework
-from . import framework_file
+from . import framework_file, framework_writer
 from .drawings import Reading, flattened
 from .strict_json import Document, Place, shown
 
@@ -67,7 +67,7 @@ def _framework(document: Document, frame: dict[str, Any], at: Place, name: str) 
             ],
         )
     except InputError as error:
-        raise error.within(name) from None
+        raise within(name, error) from None
 
 
 def _rows(document: Document, frame: dict[str, Any], at: Place, key: str) -> list[list[float]]:
@@ -117,7 +117,7 @@ def render(framework: Framework) -> str:
         "frame_classes": ["linkage"],
         "frame_attributes": [f"{framework.dimension}D"],
         **_geometry(framework),
-        _OURS: json.loads(framework_file.render(framework)),
+        _OURS: json.loads(framework_writer.render(framework)),
     }
     lines = (f"{json.dumps(key)}: {json.dumps(value)}" for key, value in fields.items())
     return "{\n  " + ",\n  ".join(lines) + "\n}\n"

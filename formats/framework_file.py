@@ -1,13 +1,10 @@
-"""The framework file: JSON, as docs/file-format.md describes it."""
+"""Reading the framework file: JSON, as docs/file-format.md describes it."""
 
-import json
 from typing import Any
-
-import numpy as np
 
 from ..solver.constraints import Constraint, constraint_from
 from ..solver.errors import InputError
-from ..solver.framework import AXES, METRES_PER_UNIT, Framework
+from ..solver.framework import METRES_PER_UNIT, Framework
 from ..solver.limits import MOST_BARS, MOST_JOINTS, check_count
 from .strict_json import Document, Place, hint, shown
 
@@ -169,54 +166,3 @@ def _bar(
         if fields.get(key) is not None:
             bar[key] = read(fields[key], (*place, key), f'"{key}" of bar {ends[0]}-{ends[1]}')
     return bar
-
-
-def render(framework: Framework) -> str:
-    """The file's text, with one joint or bar on each line."""
-    names = framework.names
-    joints = zip(names, framework.joints.tolist(), strict=True)
-    fields = [f'"format": "saddleflex", "version": {VERSION}']
-    if framework.units:
-        fields.append(f'"units": {_json(framework.units)}')
-    fields.append(_block("joints", "{}", [f"{_json(name)}: {_json(at)}" for name, at in joints]))
-    bars = [_json(_bar_entry(framework, bar)) for bar in range(len(framework.bars))]
-    fields.append(_block("bars", "[]", bars))
-    if framework.pins.any():
-        pins = {
-            names[joint]: "".join(AXES[axis] for axis in np.flatnonzero(framework.pins[joint]))
-            for joint in np.flatnonzero(framework.pins.any(axis=1))
-        }
-        fields.append(f'"pins": {_json(pins)}')
-    if framework.lattice is not None:
-        fields.append(f'"lattice": {_json(framework.lattice.tolist())}')
-    if framework.free_lattice:
-        fields.append('"free_lattice": true')
-    if framework.constraints:
-        fields.append(
-            _block("constraints", "[]", [_json(c.entry(names)) for c in framework.constraints])
-        )
-    return "{\n  " + ",\n  ".join(fields) + "\n}\n"
-
-
-def _bar_entry(framework: Framework, bar: int) -> Any:
-    ends = [framework.names[joint] for joint in framework.bars[bar]]
-    fields: dict[str, Any] = {}
-    if framework.bar_names[bar]:
-        fields["name"] = framework.bar_names[bar]
-    if not np.isnan(framework.given_lengths[bar]):
-        fields["length"] = float(framework.given_lengths[bar])
-    if framework.cells[bar].any():
-        fields["cell"] = framework.cells[bar].tolist()
-    if framework.free[bar]:
-        fields["free"] = True
-    if framework.weights[bar] != 1:
-        fields["weight"] = float(framework.weights[bar])
-    return {"joints": ends} | fields if fields else ends
-
-
-def _block(key: str, brackets: str, lines: list[str]) -> str:
-    return f'"{key}": {brackets[0]}\n    ' + ",\n    ".join(lines) + f"\n  {brackets[1]}"
-
-
-def _json(value: Any) -> str:
-    return json.dumps(value, ensure_ascii=False)

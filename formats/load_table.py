@@ -6,8 +6,8 @@ from pathlib import Path
 
 from ..solver.framework import Framework
 from ..solver.statics.loads import Loads
-from .reading import write_text
 from .tables import csv_text
+from .writing import write_text
 
 
 def save_loads(framework: Framework, loads: Loads, path: Path) -> None:

@@ -7,7 +7,7 @@ _NOT_ALLOWED_IN_XML = re.compile("[\x00-\x1f\ud800-\udfff\ufffe\uffff]")
 
 
 def printable(text: str) -> str:
-    return _NOT_ALLOWED_IN_XML.sub("\ufffd", text)
+    return _NOT_ALLOWED_IN_XML.sub(" ", text)
 
 
 def add(parent: Element, tag: str, text: str | None = None, /, **attributes: object) -> Element:

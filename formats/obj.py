@@ -4,11 +4,11 @@ from collections.abc import Iterator
 from itertools import pairwise
 from math import isfinite
 
-import numpy as np
-
-from ..solver.errors import InputError, listing
+from ..solver.arrays import in_space
+from ..solver.errors import InputError, within
 from ..solver.framework import Framework
 from ..solver.limits import MOST_BARS, MOST_JOINTS, check_count
+from ..solver.wording import listing
 from .drawings import Reading, drawn_framework
 
 # These say how a mesh looks or is grouped, which a framework does not need.
@@ -34,7 +34,7 @@ def parse(text: str, name: str) -> Reading:
             check_count(len(points), MOST_JOINTS, "vertices")
             check_count(len(lines), 2 * MOST_BARS, "lines")
         except InputError as error:
-            raise error.within(f"{name}, line {number}") from None
+            raise within(f"{name}, line {number}", error) from None
     if lines and furthest[0] >= len(points):
         raise InputError(
             f"{name}, line {furthest[1]}: there is no vertex {furthest[0] + 1}.",
@@ -87,7 +87,7 @@ def _corners(values: list[str], count: int, least: int) -> list[int]:
 def render(framework: Framework) -> str:
     if framework.lattice is not None:
         raise InputError("OBJ cannot hold a periodic lattice.", "Write .json or .fold.")
-    points = np.pad(framework.joints, ((0, 0), (0, 3 - framework.dimension))).tolist()
+    points = in_space(framework.joints).tolist()
     lines = [f"v {x!r} {y!r} {z!r}" for x, y, z in points]
     lines += [f"l {first} {second}" for first, second in (framework.bars + 1).tolist()]
     return "\n".join(["# saddleflex: the joints and bars of a framework", *lines, ""])

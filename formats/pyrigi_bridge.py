@@ -3,15 +3,14 @@
 from typing import Any
 
 from ..solver.analysis import analyze
-from ..solver.errors import InputError, listing
-from ..solver.framework import Framework
+from ..solver.errors import InputError
+from ..solver.framework import Framework, beyond_bars
 
 
 def to_pyrigi(framework: Framework) -> Any:
     """The drawing, closed to its given lengths, with the joints' names as vertices."""
-    lost = [constraint.label(framework.names) for constraint in framework.constraints]
-    if lost := lost + ["a periodic lattice"] * (framework.lattice is not None):
-        raise InputError(f"PyRigi cannot hold {listing(lost)}.", "Convert one of bars alone.")
+    if lost := beyond_bars(framework):
+        raise InputError(f"PyRigi cannot hold {lost}.", "Convert one of bars alone.")
     try:
         import pyrigi
     except ImportError:

@@ -5,8 +5,8 @@ from pathlib import Path
 from typing import Any
 
 from ..solver.search.results import SingularConfiguration
-from .framework_file import render
-from .reading import filling
+from .framework_writer import render
+from .writing import filling
 
 
 def result_fields(result: SingularConfiguration) -> dict[str, Any]:

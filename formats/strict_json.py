@@ -9,7 +9,8 @@ from typing import Any
 
 import numpy as np
 
-from ..solver.errors import InputError, listing
+from ..solver.errors import InputError
+from ..solver.wording import listing
 from .reading import MOST_NESTING
 
 Place = tuple[str | int, ...]

@@ -12,7 +12,7 @@ from typing import Any
 
 from ..solver.errors import InputError
 from ..solver.search.survey import Candidate
-from .reading import unwritable
+from .writing import unwritable
 
 _STAMP = {"format": "saddleflex-survey", "version": 1}
 # Every line starts so, which tells a line that was cut short from somebody else's text.

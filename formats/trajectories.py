@@ -5,8 +5,8 @@ from pathlib import Path
 
 from ..solver.arrays import Floats
 from ..solver.framework import AXES, Framework
-from .reading import write_text
 from .tables import csv_text
+from .writing import write_text
 
 
 def save_trajectories(framework: Framework, branches: Sequence[Floats], path: Path) -> None:

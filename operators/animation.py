@@ -8,12 +8,14 @@ from bpy.types import Context, Object
 from ..scene.data.motion_settings import starting_point, store_map
 from ..scene.data.saved import writable
 from ..scene.mesh.drawing import read_drawing
-from ..scene.mesh.elements import object_mode, selection
+from ..scene.mesh.elements import object_mode
+from ..scene.mesh.selection import selection
 from ..scene.objects.empties import empties_of, write_empties
 from ..solver.errors import InputError
 from ..solver.framework import Framework
 from ..solver.steps import Progress, Steps
-from .base import KeyOperator, MeshOperator, counted
+from ..solver.wording import counted
+from .base import KeyOperator, MeshOperator
 from .job import JobOperator
 
 if TYPE_CHECKING:
@@ -27,7 +29,7 @@ class SADDLEFLEX_OT_set_crank(MeshOperator):
     bl_label = "Use as Crank"
 
     def run(self, context: Context, obj: Object) -> None:
-        from ..solver.motion.drive import crank_ends
+        from ..solver.motion.crank import crank_ends
 
         drawing = read_drawing(obj, context.scene)
         chosen = np.flatnonzero(selection(obj, "EDGE")[drawing.edges])

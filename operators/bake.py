@@ -15,11 +15,13 @@ from ..scene.data.results import result_number
 from ..scene.data.saved import saved
 from ..scene.mesh.drawing import Drawing, read_drawing
 from ..scene.mesh.elements import object_mode
-from ..solver.choreography.plan import Choreography, choreography_steps, crank_named, in_order_met
-from ..solver.errors import listing
+from ..solver.choreography.plan import Choreography, choreography_steps
 from ..solver.framework import Framework
+from ..solver.motion.crank import crank_named
+from ..solver.motion.route import in_order_met
 from ..solver.steps import Progress, Steps
-from .base import KeyOperator, counted, result_property, without_results
+from ..solver.wording import counted, listing
+from .base import KeyOperator, result_property, without_results
 from .job import JobOperator
 
 

@@ -6,8 +6,8 @@ import bpy
 from bpy.types import Context, Event, Object, Operator
 
 from ..scene.data.saved import mesh_of, saved
-from ..scene.mesh.elements import select_only
 from ..scene.mesh.flaws import unusable
+from ..scene.mesh.selection import select_only
 from ..solver.errors import InputError
 
 # A set of Blender's operator return words, which its stubs spell differently in each version.
@@ -29,10 +29,6 @@ def leave_edit_mode(context: Context) -> None:
     """Edit Mode would hide a result, and its undo steps do not hold shape keys."""
     if context.mode == "EDIT_MESH":
         bpy.ops.object.mode_set(mode="OBJECT")
-
-
-def counted(count: int, noun: str, plural: str = "") -> str:
-    return f"{count} {noun if count == 1 else plural or noun + 's'}"
 
 
 class MeshOperator(Operator):

@@ -6,7 +6,8 @@ from bpy.props import FloatProperty, IntProperty
 from bpy.types import Context, Object
 
 from ..scene.mesh.constraints import add_constraints, remove_constraint
-from ..scene.mesh.elements import face_corners, picked_vertices
+from ..scene.mesh.elements import face_corners
+from ..scene.mesh.selection import picked_vertices
 from ..solver.constraints import Constraint
 from ..solver.errors import InputError
 from .base import MeshOperator

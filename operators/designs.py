@@ -19,7 +19,8 @@ from ..scene.mesh.units import length_text
 from ..scene.objects.design_plot import remove_plot, write_plot
 from ..solver.framework import Framework
 from ..solver.steps import Progress, Steps
-from .base import KeyOperator, counted, result_property, without_results
+from ..solver.wording import counted
+from .base import KeyOperator, result_property, without_results
 from .job import JobOperator
 
 if TYPE_CHECKING:

@@ -11,8 +11,8 @@ from ..fabrication.robot import DENSITY
 from ..scene.data.kit_settings import scale_text, to_build
 from ..scene.data.saved import saved
 from ..scene.mesh.drawing import read_drawing
-from ..solver.choreography.plan import crank_named
 from ..solver.errors import InputError
+from ..solver.motion.crank import crank_named
 from ..solver.steps import finish
 from .base import MeshOperator, Status
 

@@ -7,6 +7,7 @@ from bpy.props import FloatVectorProperty
 from bpy.types import Context, Event, Object
 
 from ..scene.mesh.lattice import recorded_lattice, remove_lattice, selected_lattice, set_lattice
+from ..scene.mesh.units import as_typed
 from .base import Status
 from .marks import MarkOperator
 
@@ -40,7 +41,7 @@ class SADDLEFLEX_OT_set_lattice(MarkOperator):
         for row, name in enumerate("abc"):
             typed = np.array(getattr(self, name), np.float32)
             if self.properties.is_property_set(name) and (typed != np.float32(vectors[row])).any():
-                vectors[row] = typed.astype(str).astype(float)  # 1.3, and not its float32
+                vectors[row] = [as_typed(step) for step in typed]
         vectors = vectors if vectors[2].any() else vectors[:2]
         changed = not np.array_equal(vectors, recorded)
         set_lattice(obj, context.scene, vectors if changed else None, keep_images=True)

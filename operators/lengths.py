@@ -5,8 +5,9 @@ from bpy.props import FloatProperty
 from bpy.types import Context, Event, Object
 
 from ..scene.mesh.drawing import Drawing, read_drawing
-from ..scene.mesh.elements import selection
 from ..scene.mesh.redrawing import Mover, write_drawing
+from ..scene.mesh.selection import selection
+from ..scene.mesh.units import as_typed
 from ..solver.errors import InputError
 from .base import Status
 from .marks import MarkOperator
@@ -38,9 +39,8 @@ class SADDLEFLEX_OT_set_length(MarkOperator):
 
         drawing, mover = read_drawing(obj, context.scene), Mover(obj)
         bars = _selected_bars(obj, drawing)
-        typed = float(str(np.float32(self.length)))  # 1.3, and not its float32
         with drawing.blaming_mesh():
-            closed = resized(drawing.framework, bars, typed / drawing.unit_size)
+            closed = resized(drawing.framework, bars, as_typed(self.length) / drawing.unit_size)
         write_drawing(obj, drawing, closed, mover)
 
 
@@ -72,7 +72,7 @@ class SADDLEFLEX_OT_set_weight(MarkOperator):
     def run(self, context: Context, obj: Object) -> None:
         drawing = read_drawing(obj, context.scene)
         weights = drawing.framework.weights.copy()
-        weights[_selected_bars(obj, drawing)] = float(str(np.float32(self.weight)))
+        weights[_selected_bars(obj, drawing)] = as_typed(self.weight)
         with drawing.blaming_mesh():
             weighted = drawing.framework.replace(weights=weights)
         write_drawing(obj, drawing, weighted, Mover(obj))

@@ -17,7 +17,8 @@ from ..solver.choreography.keyframes import Keyframes, keyframe_steps
 from ..solver.choreography.legs import Timing, leg_along, round_trip, timed
 from ..solver.framework import Framework
 from ..solver.steps import Progress, Steps
-from .base import KeyOperator, counted
+from ..solver.wording import counted
+from .base import KeyOperator
 from .job import JobOperator
 
 if TYPE_CHECKING:

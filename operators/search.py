@@ -10,7 +10,7 @@ from ..scene.mesh.drawing import Drawing, read_drawing
 from ..solver.errors import InputError
 from ..solver.search.results import Kind, Search, Stopped
 from ..solver.steps import Progress, Steps
-from .base import counted
+from ..solver.wording import counted
 from .job import JobOperator
 
 

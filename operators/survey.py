@@ -9,7 +9,8 @@ from ..scene.data.saved import saved, writable
 from ..scene.data.survey import free_candidate, store_survey
 from ..scene.mesh.drawing import Drawing, read_drawing
 from ..solver.steps import Steps
-from .base import MeshOperator, counted
+from ..solver.wording import counted
+from .base import MeshOperator
 from .job import JobOperator
 
 if TYPE_CHECKING:

@@ -6,15 +6,16 @@ from functools import cached_property
 
 import numpy as np
 
-from .arrays import Floats, row_space, unit
+from .arrays import Floats, Mask, row_space, unit
 from .closing import closed_drawing
-from .errors import InputError, listing
-from .framework import Framework
+from .errors import InputError
+from .framework import Framework, spans_of
 from .levers import find_levers
 from .limits import MOST_FLEXES
 from .linalg.matrices import Matrix, assemble
 from .model import Model
 from .neighbourhood import Neighbourhood
+from .wording import listing
 
 
 class Verdict(StrEnum):
@@ -69,7 +70,7 @@ class Analysis:
         """A scipy sparse array: bar p-q has p - q under p's coordinates and q - p under q's."""
         framework = self._local.model.framework
         bars, dimension = framework.bars, framework.dimension
-        spans = framework.spans(self.joints, self.lattice)
+        spans = spans_of(framework, self.joints, self.lattice)
         values = np.stack([-spans, spans], axis=1)
         columns = bars[..., None] * dimension + np.arange(dimension)
         rows = np.arange(len(bars)).repeat(2 * dimension)
@@ -113,6 +114,13 @@ def analyze(framework: Framework, tolerance: float | None = None) -> Analysis:
         lattice=model.lattice_in_units(model.shape(x)),
         _local=local,
     )
+
+
+def telling_stress(analysis: Analysis, free: Mask) -> Floats:
+    """The stress nearest to tension in a free bar, or else in the bar that can take the most."""
+    basis = analysis.stress_basis
+    shares = (basis**2).sum(axis=0).round(9)
+    return basis[:, np.argmax(shares + (free & (shares > 0)))] @ basis
 
 
 def _judge(local: Neighbourhood) -> tuple[Verdict, str]:

@@ -48,3 +48,17 @@ def pivot_rows(rows: Floats, count: int) -> Mask:
         kept[pivot], direction = True, unit(rows[pivot])
         rows = rows - np.outer(rows @ direction, direction)
     return kept
+
+
+def in_space(vectors: Floats) -> Floats:
+    """Three coordinates for each, those of the plane lying in XY."""
+    return np.pad(vectors, [(0, 0)] * (vectors.ndim - 1) + [(0, 3 - vectors.shape[-1])])
+
+
+def components(count: int, links: Ints) -> Ints:
+    """For each of that many things, the number of the piece that these pairs join it into."""
+    from scipy.sparse import coo_array
+    from scipy.sparse.csgraph import connected_components
+
+    graph = coo_array((np.ones(len(links)), links.T), (count, count))
+    return connected_components(graph, directed=False)[1]

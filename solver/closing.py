@@ -3,10 +3,12 @@
 import numpy as np
 
 from .arrays import Floats, norms, unit
+from .constraints import label_of
 from .equations import Equations
-from .errors import InputError, listing
+from .errors import InputError
 from .linalg.solve import damped_solve
 from .model import Model
+from .wording import listing
 
 
 def rounding_floor(x: Floats) -> float:
@@ -71,7 +73,7 @@ def _cannot_close(model: Model, x: Floats, free_bars_count: bool) -> InputError:
         errors[framework.free] = 0
     bars = np.flatnonzero(errors >= 0.2 * errors.max())
     if framework.constraints and errors.max() < 10 * model.slack * model.scale:
-        labels = listing(constraint.label(framework.names) for constraint in framework.constraints)
+        labels = listing(label_of(each, framework.names) for each in framework.constraints)
         return InputError(f"No pose was found that meets {labels}.", "Check them and the pins.")
     return InputError(
         f"The lengths cannot close: in the best pose found, bar "

@@ -11,7 +11,7 @@ from itertools import combinations
 import numpy as np
 
 from .arrays import Floats, norms, transposed
-from .constraints import Constraint
+from .constraints import Constraint, label_of
 from .equations import ONE, Terms
 from .errors import InputError
 from .framework import Framework
@@ -22,7 +22,7 @@ _UNIT: Form = [(ONE, 1.0)]
 _FLAT = 1e-5  # of a guide's or a panel's size
 
 
-class Relations:
+class ConstraintTerms:
     """The equations of the framework's constraints, on normalized joints.
 
     auxiliaries: for each further unknown, its value as a function of the joints.
@@ -82,7 +82,7 @@ class Relations:
         return [(self._first_slot + len(self.auxiliaries) - 1, 1.0)]
 
     def _refuse(self, constraint: Constraint, fault: str, remedy: str) -> InputError:
-        label = constraint.label(self._framework.names)
+        label = label_of(constraint, self._framework.names)
         return InputError(f"In {label}, {fault}.", remedy, constraint.joints)
 
     def _guide(self, constraint: Constraint) -> None:

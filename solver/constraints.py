@@ -4,7 +4,8 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from .errors import InputError, listing
+from .errors import InputError
+from .wording import listing
 
 # For each type: the keys that name its joints, with how many each takes (None for a single name).
 JOINT_KEYS: dict[str, dict[str, int | None]] = {
@@ -24,21 +25,25 @@ class Constraint:
     joints: tuple[int, ...]
     degrees: float | None = None
 
-    def entry(self, names: Sequence[str]) -> dict[str, Any]:
-        """As the framework file has it."""
-        named, fields = [names[joint] for joint in self.joints], dict[str, Any](type=self.type)
-        for key, count in JOINT_KEYS[self.type].items():
-            fields[key] = named.pop(0) if count is None else named
-        return fields if self.degrees is None else fields | {"degrees": self.degrees}
 
-    def label(self, names: Sequence[str]) -> str:
-        return f"the {self.type} constraint at {listing(names[joint] for joint in self.joints)}"
+def entry_of(constraint: Constraint, names: Sequence[Any]) -> dict[str, Any]:
+    """As the framework file has it."""
+    named = [names[joint] for joint in constraint.joints]
+    fields: dict[str, Any] = {"type": constraint.type}
+    for key, count in JOINT_KEYS[constraint.type].items():
+        fields[key] = named.pop(0) if count is None else named
+    return fields if constraint.degrees is None else fields | {"degrees": constraint.degrees}
+
+
+def label_of(constraint: Constraint, names: Sequence[str]) -> str:
+    joints = listing(names[joint] for joint in constraint.joints)
+    return f"the {constraint.type} constraint at {joints}"
 
 
 def constraint_from(entry: Any, joint_index: Callable[[Any], int], dimension: int) -> Constraint:
     """Check a constraint given in the file's form, its joints by name or number."""
     if isinstance(entry, Constraint):
-        entry = entry.entry(range(max(entry.joints) + 1))  # type: ignore[arg-type]
+        entry = entry_of(entry, range(max(entry.joints) + 1))
     kind = entry.get("type") if isinstance(entry, Mapping) else None
     if not isinstance(kind, str) or kind not in JOINT_KEYS:
         raise InputError(f"There is no constraint type {kind!r}.", f"Use {listing(JOINT_KEYS)}.")

@@ -18,14 +18,7 @@ class InputError(ValueError):
     def __str__(self) -> str:
         return f"{self.cause} {self.remedy}"
 
-    def within(self, place: str) -> "InputError":
-        """The same error, saying in which file or line it lies."""
-        return InputError(f"{place}: {self.cause}", self.remedy, self.joints, self.bars)
 
-
-def listing(names: Iterable[str], most: int = 6) -> str:
-    """Names joined for a sentence, cut short where there are many."""
-    items = list(names)
-    if len(items) > most:
-        return f"{', '.join(items[:most])} and {len(items) - most} more"
-    return " and ".join(filter(None, [", ".join(items[:-1]), *items[-1:]]))
+def within(place: str, error: InputError) -> InputError:
+    """The same error, saying in which file or line it lies."""
+    return InputError(f"{place}: {error.cause}", error.remedy, error.joints, error.bars)

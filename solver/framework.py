@@ -20,9 +20,10 @@ from .arguments import (
     rounding_of,
 )
 from .arrays import Floats, Ints, Mask, norms
-from .constraints import constraint_from
-from .errors import InputError, listing
+from .constraints import constraint_from, label_of
+from .errors import InputError
 from .limits import MOST_BARS, MOST_JOINTS, check_count
+from .wording import listing
 
 AXES = "xyz"
 METRES_PER_UNIT = {"mm": 1e-3, "cm": 1e-2, "m": 1.0, "in": 0.0254, "ft": 0.3048}
@@ -104,21 +105,9 @@ class Framework:
     def dimension(self) -> int:
         return self.joints.shape[1]
 
-    @property
-    def can_turn(self) -> bool:
-        """Whether rotations and mirrors are rigid motions of it. A fixed lattice rules them out."""
-        return self.lattice is None or self.free_lattice
-
-    def spans(self, joints: Floats, lattice: Floats | None = None) -> Floats:
-        """Each bar as a vector to its second joint, in a configuration or in a stack of them."""
-        spans = joints[..., self.bars[:, 1], :] - joints[..., self.bars[:, 0], :]
-        if self.lattice is None:
-            return spans
-        return spans + self.cells @ (self.lattice if lattice is None else lattice)
-
     def measure(self, joints: Floats, lattice: Floats | None = None) -> Floats:
         """The length of each bar; by default with the framework's own lattice."""
-        return norms(self.spans(joints, lattice))
+        return norms(spans_of(self, joints, lattice))
 
     def replace(self, **changes: Any) -> "Framework":
         """A copy with some of the constructor's arguments changed."""
@@ -248,3 +237,22 @@ class Framework:
             labels = listing(self.bar_label(bar) for bar in bars)
             subject = f"Bar {labels}" if len(bars) == 1 else f"Each of the bars {labels}"
             raise InputError(f"{subject} {fault}.", remedy, bars=bars)
+
+
+def can_turn(framework: Framework) -> bool:
+    """Whether rotations and mirrors are rigid motions of it. A fixed lattice rules them out."""
+    return framework.lattice is None or framework.free_lattice
+
+
+def spans_of(framework: Framework, joints: Floats, lattice: Floats | None = None) -> Floats:
+    """Each bar as a vector to its second joint, in a configuration or in a stack of them."""
+    spans = joints[..., framework.bars[:, 1], :] - joints[..., framework.bars[:, 0], :]
+    if framework.lattice is None:
+        return spans
+    return spans + framework.cells @ (framework.lattice if lattice is None else lattice)
+
+
+def beyond_bars(framework: Framework) -> str:
+    """What it has besides bars and pins, for a refusal; empty if nothing."""
+    labels = [label_of(constraint, framework.names) for constraint in framework.constraints]
+    return listing(labels + ["a periodic lattice"] * (framework.lattice is not None))

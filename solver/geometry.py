@@ -3,7 +3,6 @@
 import numpy as np
 
 from .arrays import Floats, Ints, norms, unit
-from .framework import Framework
 
 _MOST_PAIRED_DIRECTLY = 200
 # Dropping this much depth, relative to the drawing's size, changes lengths by about its square.
@@ -27,18 +26,6 @@ def plane_of(points: Floats, rounding: float) -> tuple[Floats, int] | None:
     first, second = np.delete(np.eye(3) - np.outer(normal, normal), axis, axis=0)
     first = unit(first)
     return np.array([first, unit(second - (second @ first) * first)]), axis
-
-
-def tiled(framework: Framework, side: int) -> tuple[Floats, Ints]:
-    """The joints and bars of a block of `side` cells each way, if the framework is periodic."""
-    if framework.lattice is None:
-        return framework.joints, framework.bars
-    count, dimension = framework.joints.shape
-    cells = np.indices((side,) * dimension).reshape(dimension, -1).T
-    joints = framework.joints + (cells @ framework.lattice)[:, None]
-    ends = np.stack(np.broadcast_arrays(cells[:, None], cells[:, None] + framework.cells), axis=2)
-    bars = ends @ side ** np.arange(dimension)[::-1] * count + framework.bars
-    return joints.reshape(-1, dimension), bars[((ends >= 0) & (ends < side)).all(axis=(2, 3))]
 
 
 def near_pairs(points: Floats, reach: float) -> Ints:
@@ -89,3 +76,11 @@ def count_crossings(joints: Floats, bars: Ints) -> int:
     distance, s, t = closest_approach(segments[pairs[:, 0]], segments[pairs[:, 1]])
     inside = np.maximum(np.abs(s - 0.5), np.abs(t - 0.5)) < 0.5 - 1e-7
     return int(np.count_nonzero(inside & (distance < 1e-7 * lengths[pairs].min(axis=1))))
+
+
+def angle_arc(points: Floats) -> Floats:
+    """The polyline that marks the angle at the middle one of three points."""
+    arms = points[[0, 2]] - points[1]
+    with np.errstate(invalid="ignore"):  # a straight angle has none, and gives NaN
+        rays = unit(np.linspace(unit(arms[0]), unit(arms[1]), 17))
+    return points[1] + 0.3 * norms(arms).min() * rays

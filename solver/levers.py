@@ -1,11 +1,11 @@
-"""What a framework demands of its joints, stated as `Terms`."""
+"""Levers: three joints in line on a triangle of bars, which move as one stiff link."""
 
-from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
 
-from .arrays import Floats, Mask
+from .arrays import Mask
+from .bars import triangles
 from .equations import Terms, linear_terms
 from .framework import Framework
 
@@ -20,24 +20,6 @@ class Lever(NamedTuple):
     short_bars: tuple[int, int]
 
 
-def bar_terms(framework: Framework, lengths: Floats, among: Mask) -> Terms:
-    """(|q + cell·lattice - p|² - l²) / 2l for each bar: near a solution, its length's error."""
-    count, dimension = framework.joints.shape
-    vectors, lengths = framework.bars[among], lengths[among]
-    amounts = np.empty(vectors.shape)
-    amounts[:] = (-1.0, 1.0)
-    if framework.lattice is not None:  # its vectors follow the joints in the coordinates
-        vectors = np.hstack([vectors, np.tile(count + np.arange(dimension), (len(vectors), 1))])
-        amounts = np.hstack([amounts, framework.cells[among]])
-    slots = (vectors[:, None] * dimension + np.arange(dimension)[:, None]).reshape(
-        -1, vectors.shape[1]
-    )
-    factors, rows = amounts.repeat(dimension, axis=0), np.arange(len(lengths)).repeat(dimension)
-    return Terms(
-        rows, 0.5 / lengths[rows], np.array([slots] * 2), np.array([factors] * 2), lengths / 2
-    )
-
-
 def lever_terms(levers: list[Lever], dimension: int) -> Terms:
     """The middle joint of each lever stays in its place on the long bar."""
     joints = np.array([lever[:3] for lever in levers])
@@ -46,20 +28,6 @@ def lever_terms(levers: list[Lever], dimension: int) -> Terms:
     count = len(levers) * dimension
     rows = np.arange(count).repeat(3)
     return linear_terms(rows, slots.ravel(), factors.repeat(dimension, 0).ravel(), np.zeros(count))
-
-
-def triangles(framework: Framework, among: Mask) -> Iterator[tuple[int, int, int]]:
-    """Each triangle of the chosen bars once, as its three bars."""
-    later: dict[int, dict[int, int]] = {}
-    among = among & ~framework.cells.any(axis=1)
-    ends = np.sort(framework.bars[among], axis=1).tolist()
-    for bar, (low, high) in zip(np.flatnonzero(among).tolist(), ends, strict=True):
-        later.setdefault(low, {})[high] = bar
-    for neighbours in later.values():
-        for second, bar in neighbours.items():
-            onward = later.get(second, {})
-            for third in neighbours.keys() & onward.keys():
-                yield bar, neighbours[third], onward[third]
 
 
 def find_levers(framework: Framework, among: Mask) -> list[Lever]:

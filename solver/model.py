@@ -1,15 +1,17 @@
 """A framework as equations in unknowns that have no units."""
 
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 
-from .arrays import Floats, Mask, norms, row_space
-from .constraint_terms import Relations
+from .arrays import Floats, Mask, row_space
+from .bars import bar_terms
+from .constraint_terms import ConstraintTerms
 from .equations import Equations, join
-from .framework import Framework
+from .framework import Framework, can_turn
 from .isometry import axes_along, rigid_velocities
-from .levers import Lever, bar_terms, lever_terms
+from .levers import Lever, lever_terms
 from .pins import anchor_joints, has_supports, normalized, place, remaining_motions
 
 # Lengths that people type are seldom better than this, in mean bar lengths.
@@ -61,10 +63,10 @@ class Model:
         self._table_size = self._table_shape[0] * dimension
         self.drawn_shape = np.concatenate([self.drawing, self.drawing[0] + lattice])
         self.pins = np.concatenate([framework.pins, np.zeros(lattice.shape, dtype=bool)])
-        relations = None
+        others = None
         if framework.constraints:
-            relations = Relations(framework, self.drawing, self.lengths, self._table_size)
-        self._auxiliaries = relations.auxiliaries if relations else []
+            others = ConstraintTerms(framework, self.drawing, self.lengths, self._table_size)
+        self._auxiliaries = others.auxiliaries if others else []
         self._coordinates = self._coordinates_of(self._anchored(self.drawing), lattice)
         self._movable = np.ones(len(self._coordinates), dtype=bool)
         self._movable[: self.held.size] = ~self.held.ravel()
@@ -74,11 +76,11 @@ class Model:
 
         kept = np.ones(len(self.lengths), dtype=bool)
         kept[[bar for lever in self.levers for bar in lever.short_bars]] = False
-        kept[relations.implied_bars if relations else []] = False
+        kept[others.implied_bars if others else []] = False
         self.bar_of_row = np.flatnonzero(kept)
         parts = [
             bar_terms(framework, self.lengths, kept),
-            *(relations.terms() if relations else []),
+            *(others.terms() if others else []),
         ]
         if self.levers:
             parts.append(lever_terms(self.levers, dimension))
@@ -146,7 +148,7 @@ class Model:
     def measure(self, x: Floats) -> Floats:
         """The normalized length of each bar."""
         table = self._table(x, self._coordinates)
-        return norms(self.framework.spans(table, table[..., self._count :, :]))
+        return self.framework.measure(table, table[..., self._count :, :])
 
     def velocities(self, flexes: Floats, with_lattice: bool = False) -> Floats:
         """Changes of the unknowns as one vector for each joint."""
@@ -180,9 +182,14 @@ class Model:
         vectors = (shape[..., self._count :, :] - shape[..., :1, :]) * self.scale
         return vectors if self.framework.free_lattice else np.broadcast_to(lattice, vectors.shape)
 
+    def pose(self, shape: Floats, *, on_pins: bool = False) -> dict[str, Any]:
+        """One shape as the `joints` and `lattice` of a framework; `on_pins` places it first."""
+        shape = self.placed(shape[None])[0] if on_pins and not self.supported else shape
+        return {"joints": self.in_units(shape), "lattice": self.lattice_in_units(shape)}
+
     def placed(self, shapes: Floats, handedness: Floats | float = 1.0) -> Floats:
         """Shapes moved rigidly onto the pins, or as near as they go, and near the drawing."""
-        if not self.framework.can_turn:
+        if not can_turn(self.framework):
             weights = np.where(self.pins.any(axis=0), self.pins, 1.0)
             shift = ((self.drawn_shape - shapes) * weights).sum(axis=1) / weights.sum(axis=0)
             return shapes + shift[:, None]
@@ -191,7 +198,7 @@ class Model:
     @cached_property
     def _mixtures(self) -> Floats:
         dimension = self.framework.dimension
-        if not self.framework.can_turn:
+        if not can_turn(self.framework):
             return np.eye(dimension, 3 * dimension - 3)[~self.held.any(axis=0)]
         if len(self._anchors) == dimension:
             return np.zeros((0, 3 * dimension - 3))

@@ -3,9 +3,9 @@
 import numpy as np
 
 from .arrays import Floats, Mask, complement, norms, row_space, transposed
-from .framework import Framework
+from .bars import triangles
+from .framework import Framework, can_turn
 from .isometry import best_fit, rigid_velocities, rotation
-from .levers import triangles
 from .linalg.solve import damped_solve
 
 _SCATTER = np.random.default_rng(0).standard_normal((2, 61, 3))
@@ -29,7 +29,7 @@ def normalized(framework: Framework) -> tuple[float, Floats, Floats]:
 def has_supports(framework: Framework) -> bool:
     """Whether the pins do more than stop rigid motions."""
     pins = framework.pins
-    if not framework.can_turn:
+    if not can_turn(framework):
         return bool(pins.sum(axis=0).max() > 1)
     count = np.count_nonzero(pins)
     if count <= 2:
@@ -65,7 +65,7 @@ def usable_pins(framework: Framework) -> Mask:
     """All supports, or those placing pins that each stop a further rigid motion in this pose."""
     joints, pins = normalized(framework)[2], framework.pins
     pinned = joints[pins.any(axis=1)]
-    if not len(pinned) or not framework.can_turn or has_supports(framework):
+    if not len(pinned) or not can_turn(framework) or has_supports(framework):
         return pins
     spread = max(float(norms(pinned - pinned[0]).max()), 1e-2)
     rows = rigid_velocities((joints - pinned[0]) / spread)[:, pins].T

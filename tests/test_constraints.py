@@ -6,6 +6,7 @@ import pytest
 from frameworks import EXPECTED, case, ring
 from oracle import bar_error, step_lengths, summary
 from saddleflex import Framework, InputError, analyze, load, save, search, trace
+from saddleflex.solver.constraints import entry_of
 from saddleflex.solver.model import Model
 
 ALL_KINDS = [
@@ -35,7 +36,7 @@ def test_every_derivative_matches_finite_differences(dimension):
 def test_the_file_keeps_every_kind(tmp_path):
     save(with_all_kinds(3), tmp_path / "all.json")
     again = load(tmp_path / "all.json")
-    assert [constraint.entry(again.names) for constraint in again.constraints] == ALL_KINDS
+    assert [entry_of(constraint, again.names) for constraint in again.constraints] == ALL_KINDS
 
 
 def off_line(frames, joint, start, end):

@@ -7,11 +7,11 @@ import numpy as np
 
 from saddleflex import Framework
 from saddleflex.scene.mesh.marks import write_free, write_pins
-from saddleflex.scene.mesh.record import in_space
 from saddleflex.scene.objects.materials import Colour, material
 from saddleflex.scene.objects.tubes import Style, add_tubes
 from saddleflex.scene.render.dressing import add_trails
 from saddleflex.scene.render.studio import fit_picture, set_up_studio
+from saddleflex.solver.arrays import in_space
 
 ACCENT, FAINT_INK = "#e8590c", "#6a737d"
 SINGULAR = Style()

@@ -16,7 +16,7 @@ import saddleflex
 from saddleflex.formats.examples import load_example
 from saddleflex.scene.data.saved import DATA_VERSION, saved
 from saddleflex.scene.mesh.building import add_framework
-from saddleflex.scene.mesh.elements import select_only
+from saddleflex.scene.mesh.selection import select_only
 from saddleflex.scene.render.film import empty_blender
 
 ops: Any = bpy.ops

@@ -2,6 +2,7 @@
 
 from bpy.types import Context, Object, UILayout
 
+from ..scene.animation.keys import BAKE, PREVIEW, keys_named
 from ..scene.data.saved import saved
 from ..scene.render.dressing import is_dressed
 from .state import State
@@ -9,7 +10,7 @@ from .text import paragraph
 from .widgets import checkbox, job_button
 
 
-def draw_bake_options(layout: UILayout, context: Context, obj: Object) -> None:
+def _draw_options(layout: UILayout, context: Context, obj: Object) -> None:
     row = layout.row(align=True)
     row.prop(saved(obj).motion, "drive", placeholder="None")
     row.operator("saddleflex.set_crank", text="", icon="EYEDROPPER")
@@ -55,3 +56,20 @@ def _draw_timing(layout: UILayout, context: Context, obj: Object) -> None:
         for name in group:
             column.prop(settings, name)
     checkbox(layout, settings, "loop")
+
+
+def draw_bake(layout: UILayout, context: Context, obj: Object, state: State) -> None:
+    baked, previewing = keys_named(obj, BAKE), keys_named(obj, PREVIEW)
+    _draw_options(layout, context, obj)
+    job_button(layout, context, "saddleflex.bake", "ACTION")
+    row = layout.row(align=True)
+    play, clear = row.row(align=True), row.row(align=True)
+    play.enabled = bool(baked) and not previewing
+    if context.screen.is_animation_playing:
+        play.operator("screen.animation_play", text="Pause", icon="PAUSE")
+    else:
+        play.operator("screen.animation_play", text="Play", icon="PLAY")
+    clear.enabled = bool(baked or previewing)
+    clear.operator("saddleflex.clear", icon="X")
+    if strain := saved(obj).strain_note:
+        paragraph(layout, context, strain)

@@ -3,12 +3,12 @@
 import numpy as np
 from bpy.types import Context, Object, Scene, UILayout
 
-from ..operators.base import counted
 from ..scene.data.designs import curve_is_current, curve_points, picked_number
 from ..scene.data.saved import saved, unpack
 from ..scene.data.snapping import is_snapped
 from ..scene.mesh.drawing import Drawing
 from ..scene.mesh.units import length_text
+from ..solver.wording import counted
 from .state import State
 from .text import VERDICTS, paragraph
 from .widgets import job_button, two_columns

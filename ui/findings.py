@@ -53,11 +53,11 @@ class Findings:
 
     @property
     def stress(self) -> Floats | None:
-        """A self-stress, with the free bars or else the most stressed one in tension."""
+        """A self-stress, with a free bar or else the most stressed one in tension."""
         analysis = self.analysis
         if not analysis or not 0 < analysis.stresses <= _MOST_STRESSES_DRAWN:
             return None
-        return self._signed_stress
+        return self._signed_stress if len(analysis.stress_basis) else None
 
     @property
     def flexes(self) -> Floats | None:
@@ -107,11 +107,9 @@ class Findings:
 
     @cached_property
     def _signed_stress(self) -> Floats:
-        basis = self.analysis.stress_basis
-        on_free = basis[:, self.framework.free].sum(axis=1)
-        if np.abs(on_free).max() > 1e-6:
-            return on_free @ basis
-        return basis[:, np.square(basis).sum(axis=0).argmax()] @ basis
+        from ..solver.analysis import telling_stress
+
+        return telling_stress(self.analysis, self.framework.free)
 
 
 def _analysis_steps(framework: Framework) -> Steps[Analysis]:

@@ -12,6 +12,7 @@ from gpu_extras.batch import batch_for_shader
 from ..operators.base import active_mesh
 from ..operators.pointer import projection
 from ..scene.data.saved import mesh_of, saved
+from ..solver.arrays import in_space
 from .sketch import WHITE, Colour, Sketch, Strokes
 from .state import state_of
 
@@ -73,7 +74,7 @@ def _is_wanted(context: Context, obj: Object) -> bool:
 
 def _draw_strokes(strokes: Strokes, region: Region) -> None:
     shader = gpu.shader.from_builtin("POLYLINE_SMOOTH_COLOR")
-    ends = np.pad(strokes.segments.reshape(-1, 2), [(0, 0), (0, 1)])
+    ends = in_space(strokes.segments.reshape(-1, 2))
     content: Any = {
         "pos": np.ascontiguousarray(ends, np.float32),
         "color": np.ascontiguousarray(strokes.colours.repeat(2, axis=0), np.float32),

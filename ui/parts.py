@@ -4,10 +4,10 @@ from typing import TYPE_CHECKING
 
 from bpy.types import Context, Object, UILayout
 
-from ..operators.base import counted
 from ..scene.data.kit_settings import PRESET_SIZES, kit_is_current
 from ..scene.data.saved import saved
 from ..scene.objects.kit_motion import kit_objects
+from ..solver.wording import counted
 from .state import State
 from .text import paragraph
 from .widgets import job_button

@@ -1,16 +1,17 @@
-"""The part of the panel that lists, filters and describes a search's results."""
+"""The part of the panel that searches, and lists, filters and describes the results."""
 
 from typing import Any
 
 from bpy.types import Context, Object, Scene, UILayout, UIList
 
-from ..operators.base import counted
 from ..scene.data.filters import shown_results
-from ..scene.data.properties import SavedData, SavedResult
+from ..scene.data.properties import SavedData
 from ..scene.data.saved import saved, unpack
+from ..scene.data.search_settings import SavedResult
 from ..scene.mesh.units import bound_text, length_text
 from ..solver.errors import InputError
 from ..solver.search.results import Kind, Stopped
+from ..solver.wording import counted
 from .state import State
 from .text import KINDS, STOPS, paragraph
 from .widgets import checkbox, job_button, two_columns
@@ -42,7 +43,7 @@ class SADDLEFLEX_UL_results(UIList):
         return [self.bitflag_filter_item * (ok and name in r.name.lower()) for r, ok in rows], []
 
 
-def draw_results(layout: UILayout, context: Context, obj: Object, state: State) -> None:
+def _draw_results(layout: UILayout, context: Context, obj: Object, state: State) -> None:
     data = saved(obj)
     if state.stale:
         paragraph(layout, context, "The drawing has changed. Search again.", "ERROR", alert=True)
@@ -110,3 +111,12 @@ def _description(result: SavedResult, scene: Scene) -> str:
     if result.loose_joints and result.loose_joints not in result.note:
         sentences.append(f"Loose joints: {result.loose_joints}.")
     return " ".join(filter(None, sentences))
+
+
+def draw_search(layout: UILayout, context: Context, obj: Object, state: State) -> None:
+    data = saved(obj)
+    layout.prop(data, "seconds")
+    checkbox(layout, data, "first")
+    job_button(layout, context, "saddleflex.search", "VIEWZOOM")
+    if data.results:
+        _draw_results(layout, context, obj, state)

@@ -2,10 +2,10 @@
 
 from bpy.types import Context, Object, UILayout
 
-from ..operators.base import counted
 from ..scene.data.saved import saved
 from ..solver.arrays import norms
 from ..solver.constraints import Constraint
+from ..solver.wording import counted
 from .state import State
 from .text import paragraph
 from .widgets import checkbox

@@ -4,11 +4,11 @@ from typing import Any
 
 from bpy.types import Context, Object, Scene, UILayout, UIList
 
-from ..operators.base import counted
-from ..scene.data.properties import SavedCandidate
 from ..scene.data.saved import saved
+from ..scene.data.search_settings import SavedCandidate
 from ..scene.mesh.units import length_text
 from ..solver.search.results import Stopped
+from ..solver.wording import counted
 from .state import State, state_of
 from .text import paragraph
 from .widgets import job_button, two_columns

@@ -4,8 +4,9 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from ..solver.arrays import Floats, norms, unit
+from ..solver.arrays import Floats
 from ..solver.constraints import Constraint
+from ..solver.geometry import angle_arc
 
 
 def constraint_symbols(constraints: Sequence[Constraint], joints: Floats) -> dict[str, Floats]:
@@ -37,10 +38,7 @@ def _guide(points: Floats) -> Iterator[Floats]:
 
 
 def _arc(points: Floats) -> Iterator[Floats]:
-    arms = points[[0, 2]] - points[1]
-    with np.errstate(invalid="ignore"):  # the overlay leaves out what is not finite
-        rays = unit(np.linspace(unit(arms[0]), unit(arms[1]), 13))
-    yield points[1] + 0.3 * norms(arms).min() * rays
+    yield angle_arc(points)
 
 
 def _inset(points: Floats) -> Iterator[Floats]:

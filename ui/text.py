@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Any
 
 from bpy.types import Context, UILayout
 
-from ..operators.base import counted
+from ..solver.wording import counted
 
 if TYPE_CHECKING:
     from ..solver.analysis import Analysis

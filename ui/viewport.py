@@ -3,7 +3,7 @@
 from bpy.types import Context, Object, UILayout
 
 from ..scene.data.saved import saved
-from ..solver.errors import listing
+from ..solver.wording import listing
 from .sketch import path_joints
 from .state import State
 from .text import paragraph

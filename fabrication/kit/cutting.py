@@ -10,7 +10,7 @@ from ezdxf.enums import TextEntityAlignment
 
 from ...formats.markup import add, printable, svg_page, xml_text
 from ...solver.arrays import Floats, norms
-from ..mechanism import Body
+from ..bodies import Body
 from ..shapes import outline, with_arcs
 from .design import Kit
 from .layout import lay_out

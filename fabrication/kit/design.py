@@ -7,11 +7,13 @@ from itertools import combinations, pairwise
 import numpy as np
 
 from ...solver.arrays import Floats, Ints, norms
-from ...solver.errors import InputError, listing
+from ...solver.errors import InputError
 from ...solver.framework import Framework
 from ...solver.motion.path import End, Path
 from ...solver.steps import Steps
-from ..mechanism import Body, Mechanism, mechanism_steps
+from ...solver.wording import listing
+from ..bodies import Body
+from ..mechanism import Mechanism, mechanism_steps
 from ..options import LEAST_WALL, Sizes
 from .conflicts import Conflicts, conflict_steps
 from .layers import blockers, stacking_steps

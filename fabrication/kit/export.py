@@ -6,7 +6,7 @@ from os import PathLike
 from pathlib import Path
 
 from ...formats.meshes import stl_bytes, three_mf_bytes
-from ...formats.reading import file_stem, filling
+from ...formats.writing import file_stem, filling
 from ...solver.arrays import Floats, Ints
 from ...solver.framework import Framework
 from ...solver.steps import finish

@@ -1,6 +1,6 @@
 """The bill of materials; for a framework in space, the cut list."""
 
-from math import ceil
+from math import ceil, dist
 
 from ...formats.tables import csv_text
 from ..options import Sizes
@@ -24,13 +24,7 @@ def materials_csv(kit: Kit, part_files: list[str], spacer_files: dict[float, str
     ):
         length: object = ""
         if len(body.joints) == 2:
-            length = round(
-                float(
-                    sum((framework.joints[body.joints[0]] - framework.joints[body.joints[1]]) ** 2)
-                    ** 0.5
-                ),
-                3,
-            )
+            length = round(dist(*framework.joints[body.joints]), 3)
         if framework.dimension == 3:
             rows.append(["strut", body.name, 1, "", length, sizes.width / 2, "", file])
         else:

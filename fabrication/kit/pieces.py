@@ -8,7 +8,7 @@ from manifold3d import CrossSection, Manifold
 
 from ...solver.arrays import norms
 from ...solver.isometry import axes_along
-from ..mechanism import Body
+from ..bodies import Body
 from ..options import Sizes
 from ..shapes import Mesh, mesh_of, solid, spacer
 from .assembly import layer_colour

@@ -4,12 +4,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ...solver.arrays import Floats, norms, unit
-from ...solver.errors import InputError, listing
+from ...solver.arrays import Floats, in_space, norms, unit
+from ...solver.errors import InputError
 from ...solver.framework import BarKey, Framework
-from ...solver.motion.drive import crank_ends
+from ...solver.motion.crank import crank_ends
 from ...solver.motion.path import End, Path
 from ...solver.pins import has_supports
+from ...solver.wording import listing
 from ..mechanism import Mechanism
 
 UP = np.array([0.0, 0.0, 1.0])
@@ -82,7 +83,7 @@ def _stops(paths: list[Path], pivot: int, tip: int, axis: Floats) -> tuple[float
     reaches = [0.0]
     for path in paths:
         frames = path.frames(720)
-        arms = np.pad(frames[:, tip] - frames[:, pivot], [(0, 0), (0, 3 - frames.shape[2])])
+        arms = in_space(frames[:, tip] - frames[:, pivot])
         arms -= np.outer(arms @ axis, axis)
         before, after = arms[:-1], arms[1:]
         turns = np.arctan2(np.cross(before, after) @ axis, (before * after).sum(axis=1))

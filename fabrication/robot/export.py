@@ -6,7 +6,7 @@ from math import degrees
 from os import PathLike
 from pathlib import Path
 
-from ...formats.reading import filling, unwritable
+from ...formats.writing import filling, unwritable
 from ...solver.errors import InputError
 from ...solver.framework import BarKey, Framework
 from ...solver.steps import Steps, finish

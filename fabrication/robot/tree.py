@@ -8,9 +8,11 @@ import numpy as np
 from manifold3d import Manifold, OpType
 
 from ...formats.markup import printable
-from ...solver.arrays import Floats, Ints, unit
-from ...solver.errors import InputError, listing
-from ..mechanism import Body, Mechanism
+from ...solver.arrays import Floats, Ints, in_space, unit
+from ...solver.errors import InputError
+from ...solver.wording import listing
+from ..bodies import Body
+from ..mechanism import Mechanism
 from ..options import Sizes
 from ..shapes import mesh_of, solid
 from .crank import UP, Crank
@@ -56,7 +58,7 @@ class Tree:
 
 def tree_of(mechanism: Mechanism, crank: Crank | None, sizes: Sizes, density: float) -> Tree:
     framework = mechanism.framework
-    points = np.pad(framework.joints, [(0, 0), (0, 3 - framework.dimension)]) * METRES_PER_MM
+    points = in_space(framework.joints) * METRES_PER_MM
     still = [body for body in mechanism.bodies if mechanism.fixed[body.joints].all()]
     moving = [body for body in mechanism.bodies if body not in still]
     driven = next((b for b in moving if crank and {crank.pivot, crank.tip} <= set(b.joints)), None)

@@ -8,9 +8,10 @@ from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection, PolyCollection
 from matplotlib.lines import Line2D
 
-from ...solver.arrays import Floats, Ints, norms, unit
+from ...solver.arrays import Floats, Ints, unit
 from ...solver.framework import Framework
-from ...solver.geometry import tiled
+from ...solver.geometry import angle_arc
+from ...solver.periodic import images_reached, tiled
 
 _LOOKS: dict[str, dict[str, Any]] = {
     "neighbouring cells": {"color": "#dddddd", "lw": 1.0},
@@ -28,21 +29,15 @@ class Unrolled:
 
 
 def unrolled(framework: Framework) -> Unrolled:
-    count, crossing = len(framework.joints), framework.cells.any(axis=1)
+    count, names = len(framework.joints), list(framework.names)
     if framework.lattice is None:
         return Unrolled(framework, np.arange(count))
-    ends = np.column_stack([framework.bars[:, 1], framework.cells])[crossing]
-    copies, which = np.unique(ends, axis=0, return_inverse=True)
-    bars, names = framework.bars.copy(), list(framework.names)
-    bars[crossing, 1] = count + which.ravel()
-    for joint in copies[:, 0]:
+    copies, cells, bars = images_reached(framework)
+    for joint in copies:
         primed = (f"{names[joint]}{'′' * primes}" for primes in range(1, len(copies) + count + 1))
         names.append(next(name for name in primed if name not in names))
     plain = framework.replace(
-        joints=[
-            *framework.joints,
-            *(framework.joints[copies[:, 0]] + copies[:, 1:] @ framework.lattice),
-        ],
+        joints=[*framework.joints, *(framework.joints[copies] + cells @ framework.lattice)],
         bars=bars,
         names=names,
         pins=np.pad(framework.pins, ((0, len(copies)), (0, 0))),
@@ -50,7 +45,7 @@ def unrolled(framework: Framework) -> Unrolled:
         cells=None,
         free_lattice=False,
     )
-    return Unrolled(plain, np.append(np.arange(count), copies[:, 0]))
+    return Unrolled(plain, np.append(np.arange(count), copies))
 
 
 def draw_backdrop(axes: Axes, framework: Framework, flat: Floats, origin: Floats) -> list[Line2D]:
@@ -68,7 +63,7 @@ def draw_backdrop(axes: Axes, framework: Framework, flat: Floats, origin: Floats
         elif constraint.type == "on-plane":
             lines["guide"].append(points[[1, 2, 3, 1]])
         elif constraint.type == "angle":
-            lines["fixed angle"].append(_arc(points))
+            lines["fixed angle"].append(angle_arc(points))
         else:
             panels.append(points @ flat - origin)
     axes.add_collection(PolyCollection(panels, facecolors="#56b4e9", alpha=0.2, zorder=0))
@@ -80,9 +75,3 @@ def draw_backdrop(axes: Axes, framework: Framework, flat: Floats, origin: Floats
     return entries + [Line2D([], [], color="#56b4e9", alpha=0.3, lw=6, label="panel")] * bool(
         panels
     )
-
-
-def _arc(points: Floats) -> Floats:
-    arms = points[[0, 2]] - points[1]
-    shares = np.linspace([1, 0], [0, 1], 17)
-    return points[1] + 0.25 * norms(arms).min() * unit(shares @ unit(arms))

@@ -13,13 +13,13 @@ from matplotlib.lines import Line2D
 from matplotlib.patheffects import withStroke
 
 from ...solver.arrays import Floats, norms
-from ...solver.framework import AXES, Framework
+from ...solver.framework import Framework
 from .backdrop import draw_backdrop, unrolled
-from .layout import MOST_NAMED_JOINTS, bar_lines, best_view, clear_directions
-from .page import BRANCH_COLOURS, INK, STRESS, add_key, add_panel, printable
+from .layout import MOST_NAMED_JOINTS, bar_lines, best_view
+from .page import BRANCH_COLOURS, INK, STRESS, add_key, add_panel
+from .symbols import STAND, draw_flex, draw_names, draw_pins, draw_triad
 
 _SIDE = 4.0  # inches
-_STAND = np.array([(0, 0), (-0.6, -1), (0.6, -1), (0, 0)])
 _DASHES = (0, (2.6, 1.5))
 
 
@@ -71,7 +71,7 @@ def configuration_figure(figure: Figure, pose: Pose, title: str) -> None:
     axes.set_title(title)
     entries = draw_configuration(axes, pose, view, (low + high) / 2, inch, names=True)
     if len(view) == 3:
-        _draw_triad(add_panel(figure, -0.5, 0, 0.6, 0.6), view)
+        draw_triad(add_panel(figure, -0.5, 0, 0.6, 0.6), view)
     add_key(figure, entries, pose.stress is not None)
 
 
@@ -90,13 +90,13 @@ def draw_configuration(
     lines = bar_lines(points, framework.bars)
     entries = _draw_bars(axes, pose, lines, pose.joints @ view[:, 2], weight)
     entries += draw_backdrop(axes, pose.source, flat / inch, centre / inch)
-    entries += _draw_pins(axes, framework, points, max(weight, 1.0))
+    entries += draw_pins(axes, framework, points, max(weight, 1.0))
     dots: dict[str, Any] = {"mfc": "white", "mec": INK, "mew": 0.45 * weight, "ms": 2.3 * weight}
     axes.plot(*points.T, "o", zorder=5, gid="joints", **dots)
     for number, arrows in enumerate(_arrows(pose)):
         shafts = np.stack([points, points + arrows @ flat / inch], axis=1)
         shafts = shafts[norms(shafts[:, 1] - shafts[:, 0]) > 0.015 * weight]
-        entries.append(_draw_flex(axes, shafts, number, weight))
+        entries.append(draw_flex(axes, shafts, number, weight))
         lines = [*lines, *shafts]
     for number, tracks in enumerate(pose.paths):
         colour = BRANCH_COLOURS[number % len(BRANCH_COLOURS)]
@@ -107,8 +107,8 @@ def draw_configuration(
         )
         entries.append(Line2D([], [], label=f"path on branch {number + 1}", **look))
     if names and len(points) <= MOST_NAMED_JOINTS:
-        feet = [point + 0.06 * weight * _STAND for point in points[framework.pins.any(axis=1)]]
-        _draw_names(axes, framework.names, points, [*lines, *feet], weight)
+        feet = [point + 0.06 * weight * STAND for point in points[framework.pins.any(axis=1)]]
+        draw_names(axes, framework.names, points, [*lines, *feet], weight)
     return entries
 
 
@@ -150,65 +150,3 @@ def _draw_bars(
     return [Line2D([], [], color="#555555", lw=1.6, ls=_DASHES, label="free bar")] * bool(
         free.any()
     )
-
-
-def _draw_pins(axes: Axes, framework: Framework, points: Floats, weight: float) -> list[Line2D]:
-    entries, faces = [], iter(["white", "#aaaaaa", "#f0e442", "#56b4e9", "#cc79a7", "#666666"])
-    for held in np.unique(framework.pins[framework.pins.any(axis=1)], axis=0):
-        letters = ", ".join(axis for axis, on in zip(AXES, held, strict=False) if on)
-        face = INK if held.all() else next(faces)
-        look: dict[str, Any] = {"ls": "", "mfc": face, "mec": INK, "mew": 0.7}
-        at = points[(framework.pins == held).all(axis=1)]
-        axes.plot(*at.T, marker=_STAND, ms=8.5 * weight, zorder=3, clip_on=False, **look)
-        label = "pinned" if held.all() else f"pinned in {letters}"
-        entries.append(Line2D([], [], marker="^", ms=6, label=label, **look))
-    return entries
-
-
-def _draw_flex(axes: Axes, shafts: Floats, number: int, weight: float) -> Line2D:
-    colour = BRANCH_COLOURS[number % len(BRANCH_COLOURS)]
-    axes.quiver(
-        *shafts[:, 0].T,
-        *(shafts[:, 1] - shafts[:, 0]).T,
-        color=colour,
-        units="inches",
-        width=weight / 130,
-        angles="xy",
-        scale_units="xy",
-        scale=1,
-        headwidth=4.5,
-        zorder=4,
-        gid=f"flex-{number + 1}",
-    )
-    return Line2D([], [], color=colour, lw=1.2, marker=">", ms=4, label=f"flex {number + 1}")
-
-
-def _draw_names(
-    axes: Axes, names: Sequence[str], points: Floats, lines: list[Floats], weight: float
-) -> None:
-    """Joints that coincide share a label."""
-    leaders = (norms(points[:, None] - points) < 0.02).argmax(axis=1)
-    shown, size = np.unique(leaders), 4.6 + 2 * weight
-    for joint, way in zip(shown, clear_directions(points[shown], lines, size / 55), strict=True):
-        text = ", ".join(printable(names[j]) for j in np.flatnonzero(leaders == joint))
-        across, up = np.digitize(way, [-0.3, 0.3])
-        x, y = points[joint] + way * (0.02 + 0.022 * weight)
-        axes.text(
-            x,
-            y,
-            text,
-            ha=("right", "center", "left")[across],
-            va=("top", "center", "bottom")[up],
-            size=size,
-            color=INK,
-            zorder=6,
-        )
-
-
-def _draw_triad(axes: Axes, view: Floats) -> None:
-    axes.set(xlim=(-1.4, 1.4), ylim=(-1.4, 1.4))
-    axes.set_axis_off()
-    for letter, way in zip(AXES, view[:, :2], strict=True):
-        axes.plot([0, way[0]], [0, way[1]], color="#777777", lw=0.7)
-        x, y = way * (1 + 0.3 / norms(way))
-        axes.text(x, y, letter, ha="center", va="center", color="#555555", style="italic")

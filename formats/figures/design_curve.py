@@ -6,7 +6,8 @@ from matplotlib.figure import Figure
 from ...solver.analysis import Verdict
 from ...solver.designs.design_curve import DesignCurve
 from ...solver.framework import Framework
-from .page import BRANCH_COLOURS, INK, add_key, add_panel, printable
+from ..markup import printable
+from .page import BRANCH_COLOURS, INK, add_key, add_panel
 
 
 def curve_figure(figure: Figure, framework: Framework, curve: DesignCurve) -> None:

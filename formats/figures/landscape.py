@@ -17,8 +17,9 @@ from ...solver.arrays import Floats
 from ...solver.framework import Framework
 from ...solver.landscape.terrain import Sheet, Terrain
 from ...solver.search.results import Kind, SingularConfiguration
+from ..markup import printable
 from .layout import clear_directions
-from .page import INK, add_key, add_panel, printable
+from .page import INK, add_key, add_panel
 
 _MARKERS = {Kind.SADDLE: "D", Kind.MINIMUM: "v", Kind.MAXIMUM: "^", Kind.DEGENERATE: "o"}
 _POINT: dict[str, Any] = {"ls": "", "mfc": "white", "mec": INK, "mew": 0.7, "ms": 5}

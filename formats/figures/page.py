@@ -12,7 +12,7 @@ from matplotlib.cm import ScalarMappable
 from matplotlib.colors import LinearSegmentedColormap, Normalize
 from matplotlib.figure import Figure
 
-from ..reading import replacing
+from ..writing import replacing
 
 INK = "#222222"
 # Blue and vermilion differ for every kind of colour blindness; the grey keeps idle bars visible.
@@ -54,11 +54,6 @@ def page(path: Path, notes: list[str]) -> Iterator[Figure]:
         notes.append("The font lacks some letters of the names; write an .svg to keep them.")
     for warning in others:
         warnings.warn(warning.message, stacklevel=1)
-
-
-def printable(name: str) -> str:
-    """XML cannot hold control characters."""
-    return "".join(letter if letter.isprintable() else " " for letter in name)
 
 
 def add_panel(figure: Figure, left: float, bottom: float, width: float, height: float) -> Axes:

@@ -12,10 +12,10 @@ from ...solver.choreography.poses import split_pose, strain_note
 from ...solver.errors import InputError
 from ..data.saved import writable
 from ..mesh.drawing import Drawing, read_drawing
-from ..objects.empties import empties_of, stop_empty, write_empties
+from ..objects.empties import empties_of, write_empties
 from ..objects.kit_motion import follow_bake, kit_objects
 from ..objects.tiling import show_tiles
-from .curves import add_curve
+from .curves import add_curve, hold_still
 from .keys import BAKE, PREVIEW, add_key, check_keys, keys_named, remove_keys
 
 # What the modes that are left out may add up to, relative to the shortest bar.
@@ -73,7 +73,7 @@ def clear_bake(obj: Object) -> None:
             write_empties(obj, read_drawing(obj, obj.users_scene[0]))
         except InputError:  # Clear must work on a broken drawing too
             for empty in empties:
-                stop_empty(empty)
+                hold_still(empty)
     if kit_objects(obj):
         try:
             follow_bake(obj, read_drawing(obj, obj.users_scene[0]))

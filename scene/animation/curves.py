@@ -1,31 +1,28 @@
-"""F-curves on shape keys and objects, in Blender 4.2's plain actions and the later layered ones."""
+"""F-curves on shape keys and objects, as Hermite cubics."""
 
 from collections.abc import Sequence
 from typing import Any
 
-import bpy
 import numpy as np
 from bpy.types import FCurve, Key, Object, ShapeKey
 
 from ...solver.arrays import Floats
-
-_LAYERED = bpy.app.version >= (4, 4)
-_MADE_HERE = "saddleflex"
+from .actions import curves_of, own_curves, remove_paths
 
 
 def add_curve(key: ShapeKey, frames: Floats, *curve: Floats, loop: bool = False) -> None:
     """Key the value. `curve` is the values, and the slopes before and after each keyframe."""
-    _fill(_ensure_curves(key.id_data).new(key.path_from_id("value")), frames, curve, loop)
+    _fill(own_curves(key.id_data).new(key.path_from_id("value")), frames, curve, loop)
 
 
 def add_object_curve(
     obj: Object, path: str, index: int, frames: Floats, *curve: Floats, loop: bool
 ) -> None:
-    _fill(_ensure_curves(obj).new(path, index=index), frames, curve, loop)
+    _fill(own_curves(obj).new(path, index=index), frames, curve, loop)
 
 
 def curve_of(key: ShapeKey) -> FCurve | None:
-    curves = _curves(key.id_data)
+    curves = curves_of(key.id_data)
     return curves.find(key.path_from_id("value")) if curves else None
 
 
@@ -68,68 +65,14 @@ def _fill(fcurve: Any, frames: Floats, curve: Sequence[Floats], loop: bool) -> N
 
 
 def remove_curves(owner: Key, keys: Sequence[ShapeKey]) -> None:
-    _remove(owner, [key.path_from_id("value") for key in keys])
+    remove_paths(owner, [key.path_from_id("value") for key in keys])
 
 
 def clear_object_curves(
     obj: Object, paths: Sequence[str] = ("location", "rotation_quaternion", "scale")
 ) -> None:
-    _remove(obj, paths)
+    remove_paths(obj, paths)
 
 
-def _remove(owner: Any, paths: Sequence[str]) -> None:
-    """Remove these curves, and the action too if it was made only for them."""
-    if not any(curve.data_path in paths for curve in _curves(owner) or ()):
-        return
-    curves = _ensure_curves(owner)
-    for curve in [curve for curve in curves if curve.data_path in paths]:
-        curves.remove(curve)
-    animation: Any = owner.animation_data
-    action = animation.action
-    if _MADE_HERE in action and not len(curves):
-        animation.action = None
-        if not action.users:
-            bpy.data.actions.remove(action)
-        if not animation.drivers and not animation.nla_tracks:
-            owner.animation_data_clear()
-
-
-def _curves(owner: Any) -> Any:
-    animation: Any = owner.animation_data
-    if animation is None or animation.action is None:
-        return None
-    if not _LAYERED:
-        return animation.action.fcurves
-    strips = [strip for layer in animation.action.layers for strip in layer.strips]
-    bag = strips[0].channelbag(animation.action_slot) if strips and animation.action_slot else None
-    return bag.fcurves if bag else None
-
-
-def _ensure_curves(owner: Any) -> Any:
-    """The owner's curves, made if need be, and safe to change."""
-    animation = owner.animation_data or owner.animation_data_create()
-    is_key = isinstance(owner, Key)
-    peers = bpy.data.shape_keys if is_key else bpy.data.objects
-    if animation.action is None:
-        animation.action = bpy.data.actions.new(f"{(owner.user if is_key else owner).name} Motion")
-        animation.action[_MADE_HERE] = True
-    elif animation.action.users > 1 and any(
-        other != owner and _share_curves(owner, other) for other in peers
-    ):
-        # A copy of a baked mesh plays the original's action, which must go on playing.
-        animation.action = animation.action.copy()
-    action = animation.action
-    if not _LAYERED:
-        return action.fcurves
-    if animation.action_slot is None:
-        animation.action_slot = action.slots.new("KEY" if is_key else "OBJECT", owner.name)
-    layer = action.layers[0] if action.layers else action.layers.new("Layer")
-    strip = layer.strips[0] if layer.strips else layer.strips.new(type="KEYFRAME")
-    return strip.channelbag(animation.action_slot, ensure=True).fcurves
-
-
-def _share_curves(owner: Any, other: Any) -> bool:
-    ours, theirs = owner.animation_data, other.animation_data
-    if theirs is None or theirs.action != ours.action:
-        return False
-    return not _LAYERED or theirs.action_slot == ours.action_slot
+def hold_still(obj: Object) -> None:
+    remove_paths(obj, ("location", "rotation_quaternion"))

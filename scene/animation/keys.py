@@ -2,13 +2,12 @@
 
 from collections.abc import Sequence
 
-import numpy as np
 from bpy.types import Object, ShapeKey
 
 from ...solver.arrays import Floats
 from ...solver.errors import InputError
 from ..data.saved import mesh_of, saved, writable
-from ..mesh.elements import positions
+from ..mesh.elements import coordinates, positions, set_coordinates
 from .curves import remove_curves
 
 # Keys whose names start with these are the add-on's to replace.
@@ -39,16 +38,21 @@ def other_keys_in_use(obj: Object) -> list[str]:
     return [key.name for key in own_keys(obj) if key.value and not key.mute]
 
 
+def offsets(key: ShapeKey) -> Floats:
+    """How far the key moves each vertex, at a value of 1."""
+    return coordinates(key.data) - coordinates(key.relative_key.data)
+
+
 def add_key(obj: Object, name: str, vertices: Floats, value: float = 0.0) -> ShapeKey:
     mesh = mesh_of(obj)
     if mesh.shape_keys is None:
         obj.shape_key_add(name="Basis", from_mix=False)
         writable(obj).made_basis = True
     key = obj.shape_key_add(name=name, from_mix=False)
-    _set_vertices(key, vertices)
+    set_coordinates(key.data, vertices)
     key.value = value
     if saved(obj).made_basis:
-        _set_vertices(key.relative_key, positions(obj))
+        set_coordinates(key.relative_key.data, positions(obj))
     mesh.update()
     return key
 
@@ -65,7 +69,7 @@ def remove_keys(obj: Object, keys: Sequence[ShapeKey]) -> None:
         obj.shape_key_remove(key)
     obj.active_shape_key_index = max(mesh.shape_keys.key_blocks.find(active), 0)
     if saved(obj).made_basis and not _keys_after_basis(obj):
-        _set_vertices(mesh.shape_keys.reference_key, positions(obj))
+        set_coordinates(mesh.shape_keys.reference_key.data, positions(obj))
         obj.shape_key_clear()
         writable(obj).made_basis = False
     mesh.update()
@@ -74,7 +78,3 @@ def remove_keys(obj: Object, keys: Sequence[ShapeKey]) -> None:
 def _keys_after_basis(obj: Object) -> list[ShapeKey]:
     keys = mesh_of(obj).shape_keys
     return list(keys.key_blocks)[1:] if keys else []
-
-
-def _set_vertices(key: ShapeKey, vertices: Floats) -> None:
-    key.data.foreach_set("co", vertices.astype(np.float32).ravel())

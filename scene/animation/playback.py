@@ -1,13 +1,13 @@
 """Read a bake back from its shape keys, for the things that follow it."""
 
 import numpy as np
-from bpy.types import Object, ShapeKey
+from bpy.types import Object
 
 from ...solver.arrays import Floats
 from ...solver.choreography.keyframes import Keyframes
 from ..mesh.elements import positions
 from .curves import curve_of, read_curve
-from .keys import BAKE, keys_named
+from .keys import BAKE, keys_named, offsets
 
 
 def baked_motion(obj: Object, matrix: Floats) -> Keyframes:
@@ -17,7 +17,7 @@ def baked_motion(obj: Object, matrix: Floats) -> Keyframes:
     """
     frames, motion = np.zeros(1), np.zeros((3, 1, *positions(obj).shape))
     for key in keys_named(obj, BAKE):
-        shape, curve = _vertices(key) - _vertices(key.relative_key), curve_of(key)
+        shape, curve = offsets(key), curve_of(key)
         if curve is None or len(curve.keyframe_points) < 2:
             motion = motion + np.multiply.outer(np.array([[key.value], [0], [0]]), shape)
         else:
@@ -32,9 +32,3 @@ def baked_motion(obj: Object, matrix: Floats) -> Keyframes:
 def loops(obj: Object) -> bool:
     curves = filter(None, map(curve_of, keys_named(obj, BAKE)))
     return any(modifier.type == "CYCLES" for curve in curves for modifier in curve.modifiers)
-
-
-def _vertices(key: ShapeKey) -> Floats:
-    values = np.empty(3 * len(key.data), np.float32)
-    key.data.foreach_get("co", values)
-    return values.reshape(-1, 3).astype(float)

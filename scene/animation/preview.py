@@ -1,6 +1,5 @@
 """Show one result, or keep it as a shape key, without touching the drawing."""
 
-import numpy as np
 from bpy.types import Object, Scene
 
 from ...solver.arrays import Floats
@@ -8,6 +7,7 @@ from ...solver.errors import InputError
 from ..data.results import result_pose
 from ..data.saved import mesh_of, saved
 from ..mesh.drawing import Drawing, read_drawing
+from ..mesh.elements import set_coordinates
 from ..objects.tiling import show_tiles
 from .keys import BAKE, PREVIEW, add_key, check_keys, keys_named, remove_keys
 
@@ -27,7 +27,7 @@ def show_pose(obj: Object, vertices: Floats | None) -> None:
     if vertices is None:
         remove_keys(obj, previews)
     elif previews:
-        previews[0].data.foreach_set("co", vertices.astype(np.float32).ravel())
+        set_coordinates(previews[0].data, vertices)
         mesh_of(obj).update()
     else:
         add_key(obj, PREVIEW, vertices, value=1.0)

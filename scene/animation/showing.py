@@ -9,9 +9,9 @@ from ...solver.framework import Framework
 from ..data.results import are_current, result_pose
 from ..data.saved import mesh_of, saved
 from ..mesh.drawing import Drawing
-from ..mesh.elements import coordinates, positions
+from ..mesh.elements import positions
 from ..mesh.placement import FLOAT32_ROUNDING
-from .keys import BAKE, PREVIEW, keys_named
+from .keys import BAKE, PREVIEW, keys_named, offsets
 
 
 def shown_result(obj: Object, drawing: Drawing) -> int | None:
@@ -35,7 +35,7 @@ def shown_vertices(obj: Object) -> Floats:
         keys = keys_named(obj, PREVIEW) + keys_named(obj, BAKE)
         for key in keys:
             if key.value and not key.mute:
-                vertices += key.value * (coordinates(key.data) - coordinates(key.relative_key.data))
+                vertices += key.value * offsets(key)
     return vertices
 
 

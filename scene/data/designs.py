@@ -10,6 +10,7 @@ from ...solver.arrays import Floats, Mask
 from ...solver.choreography.poses import own_pose
 from ...solver.errors import InputError
 from ...solver.framework import Framework
+from ...solver.search.results import posed
 from ..animation.keys import BAKE, PREVIEW, check_keys, keys_named
 from ..animation.preview import show_pose
 from ..mesh.drawing import Drawing, read_drawing
@@ -65,11 +66,7 @@ def picked_design(obj: Object, drawing: Drawing) -> Framework:
     drawn = drawing.framework
     shapes = unpack(saved(obj).designs.shapes).reshape(-1, *_shape(drawn).shape)
     joints, lattice = np.split(shapes[picked_number(obj)], [len(drawn.joints)])
-    return drawn.replace(
-        joints=joints,
-        lengths=np.where(drawn.free, np.nan, drawn.given_lengths),
-        lattice=lattice if len(lattice) else drawn.lattice,
-    )
+    return posed(drawn, joints, lattice if len(lattice) else None)
 
 
 def shown_design(obj: Object, drawing: Drawing) -> Framework | None:

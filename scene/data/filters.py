@@ -6,7 +6,8 @@ from ...solver.search.filters import Filter
 from .saved import unpack
 
 if TYPE_CHECKING:
-    from .properties import SavedData, SavedResult
+    from .properties import SavedData
+    from .search_settings import SavedResult
 
 ANY_KIND = "any"
 

@@ -11,6 +11,7 @@ from ...fabrication.options import PRESETS, Sizes, sizes_for
 from ...solver.errors import InputError
 from ...solver.framework import METRES_PER_UNIT, Framework
 from ..mesh.drawing import Drawing
+from ..mesh.units import as_typed
 from .fingerprint import matches
 from .motion_settings import starting_point
 from .saved import saved
@@ -83,8 +84,7 @@ def detach_preset() -> None:
 
 def sizes_of(obj: Object) -> Sizes:
     kit = saved(obj).kit
-    # Rounding recovers the 0.3 that the user typed from its float32.
-    typed = {name: float(f"{getattr(kit, name):.6g}") for name in ("size", *PRESET_SIZES)}
+    typed = {name: as_typed(getattr(kit, name)) for name in ("size", *PRESET_SIZES)}
     sizes = sizes_for(kit.preset, **(typed | {"size": typed["size"] or None}))
     # Washers come from the same sheet as the parts.
     return replace(sizes, gap=sizes.thickness) if kit.preset == "sheet" else sizes

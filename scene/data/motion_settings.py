@@ -6,8 +6,8 @@ from bpy.props import BoolProperty, CollectionProperty, FloatProperty, IntProper
 from bpy.types import Object, PropertyGroup
 
 from ...solver.choreography.legs import Timing
-from ...solver.errors import listing
 from ...solver.framework import Framework
+from ...solver.wording import listing
 from ..animation.showing import singular_framework
 from ..mesh.drawing import Drawing
 from .designs import shown_design

@@ -1,4 +1,4 @@
-"""Everything that is saved on a mesh, apart from its attributes and shape keys."""
+"""`mesh.saddleflex`: all that is saved on a mesh, apart from its attributes and shape keys."""
 
 from typing import Any
 
@@ -6,7 +6,6 @@ import bpy
 from bpy.props import (
     BoolProperty,
     CollectionProperty,
-    EnumProperty,
     FloatProperty,
     IntProperty,
     PointerProperty,
@@ -14,14 +13,13 @@ from bpy.props import (
 )
 from bpy.types import Context, PropertyGroup
 
-from ...solver.search.results import Kind
 from ..animation.preview import show_selected
 from ..objects.tiling import update_tiles
 from .design_settings import SavedDesigns, attach_slider, detach_slider
-from .filters import ANY_KIND
 from .kit_settings import SavedKit, attach_preset, detach_preset
 from .motion_settings import SavedMotion
 from .saved import PROPERTY, mesh_of, owner
+from .search_settings import SavedCandidate, SavedFilter, SavedResult
 from .survey import select_candidate
 
 
@@ -40,80 +38,8 @@ def _on_tiles(data: "SavedData", context: Context) -> None:
         update_tiles(obj, context.scene)
 
 
-def _limit(name: str, description: str) -> Any:
-    return FloatProperty(
-        name=name,
-        description=f"{description}; 0 sets no limit",
-        min=0.0,
-        unit="LENGTH",
-        options=set(),
-    )
-
-
 def _shown(name: str, description: str) -> Any:
     return BoolProperty(name=name, description=description, default=True, options=set())
-
-
-class SavedResult(PropertyGroup):
-    """One singular configuration. Its `name` is its row in the list."""
-
-    kind: StringProperty()
-    index: IntProperty()
-    certified: BoolProperty()
-    radius: FloatProperty(description="That of the proof, in Blender units")
-    note: StringProperty()
-    loose_joints: StringProperty(description="Their names, as a phrase")
-    unfolded: BoolProperty()
-    least_distance: FloatProperty(description="Between two joints, in Blender units")
-    crossings: IntProperty()
-    free_lengths: StringProperty(description="Packed, in Blender units")
-    joints: StringProperty(description="Packed, in the framework's coordinates")
-    stress: StringProperty(description="Packed")
-    lattice: StringProperty(description="Packed; empty unless the lattice is free")
-
-
-class SavedCandidate(PropertyGroup):
-    """One bar of a survey, with lengths in Blender units. Its `name` is the bar's."""
-
-    bar: IntProperty()
-    saddles: IntProperty()
-    certified: BoolProperty()
-    length: FloatProperty()
-    free_length: FloatProperty()
-    distance: FloatProperty()
-    stopped: StringProperty(description="Why its search ended; empty if it cannot be freed")
-    reason: StringProperty()
-
-
-class SavedFilter(PropertyGroup):
-    """Which results the list shows."""
-
-    kind: EnumProperty(
-        name="Kind",
-        description="Show only results of this kind",
-        items=[(str(kind), kind.capitalize(), "") for kind in (ANY_KIND, *Kind)],
-        options=set(),
-    )
-    index: IntProperty(
-        name="Index",
-        description="Show only results of this index; -1 shows all",
-        default=-1,
-        min=-1,
-        options=set(),
-    )
-    min_length: _limit("Min Length", "Hide results with a shorter free bar")
-    max_length: _limit("Max Length", "Hide results with a longer free bar")
-    min_distance: _limit("Joint Gap", "Hide results with two joints nearer than this")
-    no_crossings: BoolProperty(
-        name="No Crossing Bars",
-        description="Hide results in which two bars pass through each other",
-        options=set(),
-    )
-    unfolded: BoolProperty(
-        name="Rigid Parts as Drawn",
-        description="Hide results in which a rigid part is folded or mirrored",
-        options=set(),
-    )
 
 
 class SavedOverlay(PropertyGroup):

@@ -4,8 +4,9 @@ from bpy.types import Object
 
 from ...solver.arrays import Floats
 from ...solver.choreography.poses import pose_of
-from ...solver.errors import InputError, listing
+from ...solver.errors import InputError
 from ...solver.search.results import Kind, Search
+from ...solver.wording import listing
 from ..mesh.drawing import Drawing
 from .fingerprint import fingerprint, matches, moved_joints
 from .saved import pack, saved, unpack, writable

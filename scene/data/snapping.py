@@ -27,14 +27,10 @@ def write_singular(obj: Object, scene: Scene, drawing: Drawing, singular: Framew
             item.name = drawn.bar_label(bar)
             item.before, item.change = drawn.lengths[bar] * size, changes[bar] * size
     data.distance = float(rms(singular.joints - drawn.joints)) * size
-    data.snapped = fingerprint(_locked(read_drawing(obj, scene)))
+    data.snapped = fingerprint(read_drawing(obj, scene).locked)
 
 
 def is_snapped(obj: Object, drawing: Drawing) -> bool:
     """Whether the drawing is still the singular one that was written, whichever bars are free."""
     snapped = saved(obj).designs.snapped
-    return bool(snapped) and matches(snapped, _locked(drawing))
-
-
-def _locked(drawing: Drawing) -> Framework:
-    return drawing.framework.replace(free=())
+    return bool(snapped) and matches(snapped, drawing.locked)

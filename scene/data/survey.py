@@ -8,8 +8,8 @@ from bpy.types import Object, Scene
 
 from ...solver.errors import InputError
 from ..mesh.drawing import Drawing, read_drawing
-from ..mesh.elements import select_only
 from ..mesh.marks import read_free, write_free
+from ..mesh.selection import select_only
 from .fingerprint import fingerprint, matches
 from .saved import saved, writable
 
@@ -31,11 +31,11 @@ def store_survey(obj: Object, drawing: Drawing, survey: "Survey") -> None:
         item.distance = (candidate.distance or 0.0) * drawing.unit_size
         item.stopped = str(candidate.stopped or "")
         item.reason = candidate.reason
-    data.surveyed = fingerprint(drawing.framework.replace(free=()))
+    data.surveyed = fingerprint(drawing.locked)
 
 
 def survey_is_current(obj: Object, drawing: Drawing) -> bool:
-    return matches(saved(obj).surveyed, drawing.framework.replace(free=()))
+    return matches(saved(obj).surveyed, drawing.locked)
 
 
 def free_candidate(obj: Object, drawing: Drawing, row: int) -> None:

@@ -7,13 +7,16 @@ import bpy
 import numpy as np
 from bpy.types import Context, Mesh, Object
 
-from ...solver.arrays import Ints
-from ...solver.errors import InputError, listing
+from ...solver.arrays import Ints, in_space
+from ...solver.errors import InputError
 from ...solver.framework import Framework
+from ...solver.periodic import images_reached
+from ...solver.wording import listing
 from ..data.saved import writable
 from .images import Images, bar_key
 from .marks import write_free, write_pins
-from .record import Record, in_space, write_record
+from .record import Record
+from .revisions import write_record
 from .tags import read_tags
 from .units import unit_size
 
@@ -72,13 +75,9 @@ def make_only_active(context: Context, obj: Object) -> None:
 
 def _with_images(framework: Framework) -> tuple[Images, Ints]:
     """The vertices, and the edges: a bar into another cell ends at an image of its joint."""
-    edges, crossing = framework.bars.copy(), framework.cells.any(axis=1)
-    reached = np.column_stack([framework.bars[:, 1], framework.cells])[crossing]
-    reached, numbers = np.unique(reached, axis=0, return_inverse=True)
-    edges[crossing, 1] = len(framework.joints) + numbers.ravel()
+    joints, cells, edges = images_reached(framework)
     own = Images.none(*framework.joints.shape)
-    sources = np.concatenate([own.sources, reached[:, 0]])
-    return Images(sources, np.concatenate([own.cells, reached[:, 1:]])), edges
+    return Images(np.concatenate([own.sources, joints]), np.concatenate([own.cells, cells])), edges
 
 
 def _add_faces(mesh: Mesh, framework: Framework) -> None:

@@ -17,7 +17,8 @@ from .elements import positions
 from .images import Images
 from .layout import Layout, read_layout
 from .placement import FLOAT32_ROUNDING, is_uniform, space_of, stretch_of
-from .record import Record, record_or_blank
+from .record import Record
+from .revisions import record_or_blank
 from .units import unit_size
 
 
@@ -50,6 +51,11 @@ class Drawing:
     def lattice(self) -> Floats | None:
         """In the mesh's coordinates."""
         return None if self.exact_lattice is None else self.exact_lattice * self.record.unit_size
+
+    @property
+    def locked(self) -> Framework:
+        """The framework with no free bar."""
+        return self.framework.replace(free=())
 
     def displaced(self, displacement: Floats) -> Floats:
         """The mesh's vertices with each row of the pose moved by this much."""

@@ -6,14 +6,16 @@ from itertools import takewhile
 
 from bpy.types import Modifier, Object, Scene
 
-from ...solver.errors import InputError, listing
+from ...solver.errors import InputError
+from ...solver.wording import listing
 from ..animation.keys import check_keys
 from ..data.saved import check_version, mesh_of, saved
 from .drawing import read_drawing
 from .elements import face_corners
 from .islands import doubled_joints, loose_bars
 from .layout import Layout, read_layout
-from .record import Record, record_or_blank
+from .record import Record
+from .revisions import record_or_blank
 
 # Each kind of flaw, and the label of the button that mends it.
 FIXES = {

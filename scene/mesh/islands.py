@@ -4,7 +4,7 @@ import numpy as np
 from bpy.types import Object
 
 from ...formats.drawings import merged
-from ...solver.arrays import Ints, Mask, norms
+from ...solver.arrays import Ints, Mask, components, norms
 from .elements import positions
 from .layout import Layout
 from .placement import FLOAT32_ROUNDING
@@ -60,12 +60,8 @@ def _constrained(layout: Layout) -> Ints:
 
 def _pieces(layout: Layout) -> Ints:
     """For each joint the number of its piece. The ground joins all that are pinned."""
-    from scipy.sparse import coo_array
-    from scipy.sparse.csgraph import connected_components
 
     pinned = np.flatnonzero(layout.pins.any(axis=1)).tolist()
     held = [pinned, *(list(each.joints) for each in layout.constraints)]
     ties = np.array([(group[0], joint) for group in held for joint in group], int).reshape(-1, 2)
-    links = np.concatenate([layout.bars, ties])
-    graph = coo_array((np.ones(len(links)), links.T), (len(layout.vertices),) * 2)
-    return connected_components(graph, directed=False)[1]
+    return components(len(layout.vertices), np.concatenate([layout.bars, ties]))

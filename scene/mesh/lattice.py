@@ -9,10 +9,11 @@ from ...solver.arrays import Floats
 from ...solver.errors import InputError
 from ..objects.tiling import show_tiles
 from .drawing import read_drawing
-from .elements import picked_vertices, positions
+from .elements import positions
 from .marks import read_pins, tag_new_vertices
-from .record import record_or_blank, write_record
 from .redrawing import Mover, write_drawing
+from .revisions import record_or_blank, write_record
+from .selection import picked_vertices
 
 
 def recorded_lattice(obj: Object, scene: Scene) -> Floats:

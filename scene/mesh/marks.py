@@ -6,7 +6,8 @@ from bpy.types import Object
 from ...solver.arrays import Ints, Mask
 from ...solver.errors import InputError
 from ..data.saved import writable
-from .elements import Attribute, selection
+from .attributes import Attribute
+from .selection import selection
 from .tags import UNTAGGED, read_tags, tag_all
 
 _FREE = Attribute("saddleflex_free", "EDGE")

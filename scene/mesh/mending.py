@@ -10,17 +10,19 @@ import numpy as np
 from bpy.types import Context, Curve, Object
 
 from ...formats.drawings import merged
-from ...solver.errors import InputError, listing
+from ...solver.errors import InputError
+from ...solver.wording import listing
 from ..animation.bake import clear_bake
 from ..animation.keys import own_keys
 from ..data.saved import mesh_of, writable
 from .building import link_as_active, make_only_active
-from .elements import edge_ends, select_only
+from .elements import edge_ends
 from .flaws import reshaping_modifiers
 from .islands import doubled_joints, loose_bars
 from .layout import read_layout
 from .marks import read_free, read_pins, write_free, write_pins
-from .record import record_or_blank
+from .revisions import record_or_blank
+from .selection import select_only
 
 
 def _convert_curve(context: Context, obj: Object) -> None:

@@ -1,26 +1,16 @@
 """What a framework file holds that a mesh cannot, kept so that export loses nothing."""
 
-import json
 from collections.abc import Sequence
-from dataclasses import asdict, dataclass, field, replace
+from dataclasses import dataclass, field, replace
 from math import isnan
 
 import numpy as np
-from bpy.types import Object, Scene
 
 from ...solver.arguments import default_name
-from ...solver.arrays import Floats, Ints, Mask
+from ...solver.arrays import Floats, Ints, Mask, in_space
 from ...solver.constraints import Constraint
 from ...solver.framework import Framework
-from ..data.saved import saved, writable
-from .elements import Attribute
 from .images import Images
-from .units import scene_units
-
-# Undo in Edit Mode restores attributes but not properties. So the records that are replaced there
-# are kept for a while, and this number says which one goes with the mesh as it is.
-_REVISION = Attribute("saddleflex_revision", "POINT")
-_MOST_REVISIONS = 32
 
 
 @dataclass(frozen=True)
@@ -143,33 +133,6 @@ class Record:
         return [self.bar_names[row] if row >= 0 else None for row in rows]
 
 
-def read_record(obj: Object) -> Record | None:
-    data = saved(obj)
-    undone_to = data.revisions.get(_revision(obj)) if data.revisions else None
-    text = (undone_to or data).record
-    return Record(**json.loads(text)) if text else None
-
-
-def record_or_blank(obj: Object, scene: Scene) -> Record:
-    return read_record(obj) or Record.blank(scene_units(scene))
-
-
-def write_record(obj: Object, record: Record) -> None:
-    data = writable(obj)
-    if obj.mode == "EDIT":
-        if _revision(obj) not in data.revisions:
-            earlier = data.revisions.add()
-            earlier.name, earlier.record = _revision(obj), data.record
-        if len(data.revisions) > _MOST_REVISIONS:
-            data.revisions.remove(0)
-        # Random, so that joining two meshes does not bring an old record back.
-        number = np.random.default_rng().integers(1, 2**23)
-        _REVISION.write(obj, np.full_like(_REVISION.read(obj), number))
-    else:
-        data.revisions.clear()
-    data.record = json.dumps(asdict(record))
-
-
 def _numbered(tags: list[int]) -> dict[int, int]:
     return {tag: number for number, tag in enumerate(tags)}
 
@@ -177,12 +140,3 @@ def _numbered(tags: list[int]) -> dict[int, int]:
 def _trimmed(cell: list[int]) -> list[int]:
     """So that a bar within the cell stays itself when a lattice comes or goes."""
     return cell if any(cell) else []
-
-
-def _revision(obj: Object) -> str:
-    return str(_REVISION.read(obj).max(initial=0))
-
-
-def in_space(joints: Floats) -> Floats:
-    """Three coordinates for each joint, a planar framework lying in the XY plane."""
-    return np.pad(joints, [(0, 0), (0, 3 - joints.shape[1])])

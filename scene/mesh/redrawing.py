@@ -11,9 +11,10 @@ from ...solver.errors import InputError
 from ...solver.framework import Framework
 from ..data.saved import mesh_of
 from .drawing import Drawing
-from .elements import coordinates, positions
+from .elements import coordinates, positions, set_coordinates
 from .marks import tag_new_vertices
-from .record import Record, write_record
+from .record import Record
+from .revisions import write_record
 from .tags import tag_all
 
 
@@ -40,11 +41,10 @@ class Mover:
             edited.normal_update()
             bmesh.update_edit_mesh(mesh, destructive=False)
             return
-        mesh.vertices.foreach_set("co", vertices.astype(np.float32).ravel())
+        set_coordinates(mesh.vertices, vertices)
         for name, points in self._keys.items():
-            moved = vertices + (points - self._start)
-            mesh.shape_keys.key_blocks[name].data.foreach_set(
-                "co", moved.astype(np.float32).ravel()
+            set_coordinates(
+                mesh.shape_keys.key_blocks[name].data, vertices + (points - self._start)
             )
         mesh.update()
 

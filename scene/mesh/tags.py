@@ -9,7 +9,8 @@ import numpy as np
 from bpy.types import Object
 
 from ...solver.arrays import Ints
-from .elements import Attribute, positions
+from .attributes import Attribute
+from .elements import positions
 
 UNTAGGED = 0
 

@@ -4,6 +4,7 @@ from decimal import ROUND_CEILING, Context
 from math import isclose
 
 import bpy
+import numpy as np
 from bpy.types import Scene
 
 from ...solver.framework import METRES_PER_UNIT
@@ -40,5 +41,9 @@ def bound_text(length: float, scene: Scene) -> str:
 
 def _metres_per_blender_unit(scene: Scene) -> float:
     settings = scene.unit_settings
-    # Rounding recovers the 0.001 that the user typed from its float32.
-    return 1.0 if settings.system == "NONE" else float(f"{settings.scale_length:.7g}")
+    return 1.0 if settings.system == "NONE" else as_typed(settings.scale_length)
+
+
+def as_typed(number: float) -> float:
+    """The 0.3 that the user typed, and not what a float32 property has left of it."""
+    return float(str(np.float32(number)))

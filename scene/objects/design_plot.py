@@ -12,6 +12,7 @@ from ..animation.showing import WorldMap
 from ..mesh.drawing import Drawing
 from ..mesh.units import length_text
 from .attachments import ROLE, attach, attached, discard
+from .lines import add_line, new_curve
 from .materials import material
 
 PLOT, MARKER, _LABEL = "Design Curve", "Design Marker", "Design Label"
@@ -25,19 +26,19 @@ def write_plot(
 ) -> None:
     """Replace any earlier plot. `turns` are the two lengths at each transition."""
     remove_plot(obj)
-    curve, points = _new_curve(PLOT), _fitted(lengths, lengths)
+    curve, points = new_curve(PLOT), _fitted(lengths, lengths)
     cuts = np.flatnonzero(branching[1:] != branching[:-1]) + 1
     for start, end in zip([0, *cuts], [*cuts, len(points)], strict=True):
-        _add_line(curve, points[start : end + 1], _BRANCHING if branching[start] else _RIGID)
+        add_line(curve, points[start : end + 1], *(_BRANCHING if branching[start] else _RIGID))
     for centre in _fitted(turns, lengths):
-        _add_line(curve, centre + _ring(0.02), _INK)
-    _add_line(curve, np.array([(-_MARGIN, 1), (-_MARGIN, -_MARGIN), (1, -_MARGIN)]), _INK)
+        add_line(curve, centre + _ring(0.02), *_INK)
+    add_line(curve, np.array([(-_MARGIN, 1), (-_MARGIN, -_MARGIN), (1, -_MARGIN)]), *_INK)
     plot = attach(obj, PLOT, curve)
     plot.hide_render = True
     plot.matrix_world = _beside(obj, drawing)
 
-    diamond = _new_curve(MARKER)
-    _add_line(diamond, _ring(0.04, sides=4), (_INK[0], 0.006))
+    diamond = new_curve(MARKER)
+    add_line(diamond, _ring(0.04, sides=4), _INK[0], 0.006)
     _add_part(plot, MARKER, diamond)
     for axis, bar in enumerate(np.flatnonzero(drawing.framework.free)):
         low, high = (length_text(end(lengths[:, axis]), scene) for end in (np.min, np.max))
@@ -74,23 +75,6 @@ def _beside(obj: Object, drawing: Drawing) -> Matrix:
     matrix = np.eye(4)
     matrix[:3] = np.transpose([across, up, np.cross(across, unit(up)), world.to_world(corner)])
     return Matrix(matrix.tolist())
-
-
-def _new_curve(name: str) -> Any:
-    curve = bpy.data.curves.new(name, "CURVE")
-    curve.dimensions, curve.bevel_depth = "3D", 1.0  # each point's radius is then its thickness
-    return curve
-
-
-def _add_line(curve: Any, points: Floats, style: tuple[str, float]) -> None:
-    paint = material(style[0], flat=True)
-    if paint.name not in curve.materials:
-        curve.materials.append(paint)
-    line = curve.splines.new("POLY")
-    line.material_index = curve.materials.find(paint.name)
-    line.points.add(len(points) - 1)
-    line.points.foreach_set("co", [value for x, y in points.tolist() for value in (x, y, 0, 1)])
-    line.points.foreach_set("radius", [style[1]] * len(points))
 
 
 def _ring(radius: float, sides: int = 24) -> Floats:

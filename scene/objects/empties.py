@@ -4,7 +4,7 @@ from collections import defaultdict
 
 from bpy.types import Object
 
-from ..animation.curves import clear_object_curves
+from ..animation.curves import hold_still
 from ..animation.playback import baked_motion, loops
 from ..animation.tracks import bar_tracks, joint_tracks, plane_normal
 from ..mesh.drawing import Drawing
@@ -36,13 +36,9 @@ def write_empties(obj: Object, drawing: Drawing) -> None:
     for orphans in existing.values():
         for empty in orphans:
             if empty.children:
-                stop_empty(empty)
+                hold_still(empty)
             else:
                 discard(empty)
-
-
-def stop_empty(empty: Object) -> None:
-    clear_object_curves(empty, ("location", "rotation_quaternion"))
 
 
 def _add_empty(obj: Object, role: str, size: float) -> Object:

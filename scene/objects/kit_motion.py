@@ -8,9 +8,9 @@ from bpy.types import Object
 
 from ...solver.arrays import Floats, Mask, norms
 from ...solver.choreography.keyframes import Keyframes
-from ...solver.errors import listing
 from ...solver.isometry import best_fit
-from ..animation.curves import clear_object_curves
+from ...solver.wording import listing
+from ..animation.curves import hold_still
 from ..animation.keys import BAKE, keys_named
 from ..animation.playback import baked_motion, loops
 from ..animation.tracks import bar_tracks, joint_tracks, plane_normal
@@ -43,7 +43,7 @@ def follow_bake(obj: Object, drawing: Drawing | None) -> None:
             kit.bake_note = _remarks(motion.frames, ~fits, fits & _beyond(clear, poses))
             return
     for piece in pieces:
-        clear_object_curves(piece, ("location", "rotation_quaternion"))
+        hold_still(piece)
     if keys_named(obj, BAKE):
         kit.bake_note = "The parts do not fit this bake, and stand still. Press Make Parts again."
 

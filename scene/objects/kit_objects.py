@@ -8,8 +8,8 @@ import bpy
 import numpy as np
 from bpy.types import Collection, Object
 
-from ...solver.errors import listing
 from ...solver.framework import Framework
+from ...solver.wording import listing
 from ..data.fingerprint import fingerprint
 from ..data.kit_settings import scale_text
 from ..data.saved import pack, writable

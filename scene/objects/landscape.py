@@ -12,6 +12,7 @@ from mathutils import Matrix
 from ...solver.arrays import Floats, norms, unit
 from ...solver.search.results import Kind
 from .attachments import ROLE
+from .materials import material
 
 if TYPE_CHECKING:
     from ...solver.landscape.terrain import Sheet
@@ -53,8 +54,8 @@ def add_landscape(
     corners = _BASE * np.array([(-1, -1, 0), (1, -1, 0), (1, 1, 0), (-1, 1, 0)])
     _add_faces(built, corners - [0, 0, 1.5 * _POINT_RADIUS], [[0, 1, 2, 3]], slots["base"])
     mesh = bpy.data.meshes.new(name)
-    for material in _materials():
-        mesh.materials.append(material)
+    for paint in _materials():
+        mesh.materials.append(paint)
     built.to_mesh(mesh)
     built.free()
 
@@ -136,18 +137,7 @@ def _materials() -> list[Material]:
     bands = np.transpose([np.interp(heights, stops, channel) for channel in _RAMP.T])
     colours = {f"Band {number}": colour for number, colour in enumerate(bands, start=1)}
     colours |= {mark.title(): np.array(colour) for mark, colour in _MARKS.items()}
-    return [_material(f"Saddleflex Landscape {name}", colour) for name, colour in colours.items()]
-
-
-def _material(name: str, colour: Floats) -> Material:
-    """One that is already there is used as it is, since the user may have changed it."""
-    if name in bpy.data.materials:
-        return bpy.data.materials[name]
-    material: Any = bpy.data.materials.new(name)
-    material.diffuse_color, material.roughness = (*colour**2.2, 1.0), 0.6
-    if material.node_tree is None:
-        material.use_nodes = True
-    shader = next(node for node in material.node_tree.nodes if node.type == "BSDF_PRINCIPLED")
-    shader.inputs["Base Color"].default_value = material.diffuse_color
-    shader.inputs["Roughness"].default_value = material.roughness
-    return material
+    return [
+        material(f"#{bytes(round(255 * part) for part in colour).hex()}", role=f"Landscape {name}")
+        for name, colour in colours.items()
+    ]

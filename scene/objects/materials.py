@@ -8,9 +8,9 @@ import numpy as np
 Colour = str  # as in "#e8590c"
 
 
-def material(colour: Colour, *, flat: bool = False) -> Any:
+def material(colour: Colour, *, flat: bool = False, role: str = "") -> Any:
     """A satin material, or a flat one that ignores the light. One already made is reused."""
-    name = f"Saddleflex {'Flat' if flat else 'Satin'} {colour}"
+    name = f"Saddleflex {role or ('Flat ' if flat else 'Satin ') + colour}"
     if name in bpy.data.materials:
         return bpy.data.materials[name]
     made: Any = bpy.data.materials.new(name)

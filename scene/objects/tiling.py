@@ -9,7 +9,7 @@ import bpy
 import numpy as np
 from bpy.types import Object, Scene
 
-from ...solver.arrays import Floats, Ints
+from ...solver.arrays import Floats, Ints, in_space
 from ...solver.errors import InputError
 from ..data.saved import saved
 from ..mesh.drawing import Drawing, read_drawing
@@ -103,7 +103,7 @@ def _fill(tiles: Any, source: Object, drawing: Drawing, lattice: Floats, side: i
     block = _block(side, len(lattice))
     others = block[block.any(axis=1)] @ np.linalg.inv(cells)
     tiles.data.clear_geometry()
-    tiles.data.from_pydata(np.pad(others, [(0, 0), (0, 3 - len(lattice))]).tolist(), [], [])
+    tiles.data.from_pydata(in_space(others).tolist(), [], [])
     modifier = tiles.modifiers.get(TILES) or tiles.modifiers.new(TILES, "NODES")
     old, modifier.node_group = modifier.node_group, graph.tree
     if old and not old.users:

@@ -13,7 +13,8 @@ from ..animation.tracks import plane_normal
 from ..mesh.drawing import Drawing
 from ..objects.attachments import ROLE, attached, discard
 from ..objects.landscape import LANDSCAPE
-from ..objects.materials import Colour, material
+from ..objects.lines import add_line, new_curve
+from ..objects.materials import Colour
 from ..objects.tiling import show_tiles, tile_shifts
 from ..objects.tubes import PIN, TUBES, Style, add_tubes, tube_radius
 from .studio import fit_picture, remove_studio, set_up_studio, view_axes
@@ -52,13 +53,9 @@ def undress(obj: Object, scene: Scene) -> None:
 
 def add_trails(scene: Scene, name: str, poses: Floats, radius: float, colour: Colour) -> Object:
     """The path of each joint through these poses, as a thin line."""
-    curve: Any = bpy.data.curves.new(name, "CURVE")
-    curve.dimensions, curve.bevel_depth = "3D", radius
-    curve.materials.append(material(colour, flat=True))
+    curve = new_curve(name)
     for path in poses.swapaxes(0, 1):
-        spline = curve.splines.new("POLY")
-        spline.points.add(len(path) - 1)
-        spline.points.foreach_set("co", np.column_stack([path, np.ones(len(path))]).ravel())
+        add_line(curve, path, colour, radius)
     trails = bpy.data.objects.new(name, curve)
     scene.collection.objects.link(trails)
     return trails

@@ -8,7 +8,7 @@ import bpy
 import numpy as np
 from bpy.types import Scene
 
-from ...formats.reading import replacing
+from ...formats.writing import replacing
 from ...solver.choreography.keyframes import Keyframes
 from ...solver.errors import InputError
 from ...solver.framework import Framework

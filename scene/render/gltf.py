@@ -11,7 +11,7 @@ import numpy as np
 from bpy.types import Context, Mesh, Object
 from mathutils import Matrix
 
-from ...formats.reading import replacing
+from ...formats.writing import replacing
 from ..animation.playback import baked_motion
 from ..animation.tracks import Track, bar_tracks, joint_tracks, plane_normal
 from ..mesh.drawing import Drawing

@@ -1,17 +1,16 @@
 """Work out the keyframes of a chosen motion. Nothing here touches the scene."""
 
-from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
-from ..errors import InputError, listing
-from ..framework import BarKey, Framework
+from ..errors import InputError
+from ..framework import Framework
 from ..steps import Steps
 from .keyframes import Keyframes, keyframe_steps
 from .legs import Leg, Timing, leg_along, round_trip, timed
 
 if TYPE_CHECKING:
-    from ..motion.motion_map import MotionMap
+    pass
 
 _PROMISED_STRETCH = 1e-4
 
@@ -56,40 +55,3 @@ def choreography_steps(
             raise InputError(stretch, f"Give this motion more than {timing.frames} frames.")
         notes.append(stretch)
     return Choreography(motion, len(paths), notes)
-
-
-def crank_named(framework: Framework, text: str) -> BarKey:
-    """A bar's name, or its joints as "A-B" or "A B" with the pivot first."""
-    text = text.strip()
-    if text in framework.bar_names:
-        return text
-    for bar in framework.bars.tolist():
-        for pivot, tip in (bar, bar[::-1]):
-            if any(text == framework.names[pivot] + gap + framework.names[tip] for gap in "- "):
-                return pivot, tip
-    raise InputError(
-        f"There is no bar {text!r} to drive.",
-        f"Use one of {listing(map(framework.bar_label, range(len(framework.bars))), 12)}.",
-    )
-
-
-def in_order_met(chart: "MotionMap", ticked: Sequence[int], first_branch: int) -> list[int]:
-    """The switches of a route that turns at each ticked point the first time that it gets there."""
-    from ..motion.motion_map import route
-
-    route(chart, [], first_branch)  # refuses a branch that does not exist
-    order: list[int] = []
-    while waiting := [point for point in ticked if point not in order]:
-        distances = {}
-        for point in waiting:
-            try:
-                distances[point] = route(chart, [*order, point], first_branch)[len(order)].length
-            except InputError:
-                continue  # not on this branch, but perhaps on a later one
-        if not distances:
-            raise InputError(
-                f"The route never comes to point {listing(str(abs(point)) for point in waiting)}.",
-                "Untick it, or tick a point that leads to one of its branches.",
-            )
-        order.append(min(distances, key=distances.__getitem__))
-    return order

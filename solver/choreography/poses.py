@@ -7,6 +7,7 @@ import numpy as np
 
 from ..arrays import Floats
 from ..framework import Framework
+from ..periodic import principal_strains, strain_ranges
 
 
 def pose_of(framework: Framework, joints: Floats, lattice: Floats | None) -> Floats:
@@ -31,6 +32,4 @@ def strain_note(framework: Framework, poses: Floats) -> str:
     lattices = split_pose(framework, poses)[1]
     if lattices is None or not framework.free_lattice or len(poses) < 2:
         return ""
-    stretches = np.linalg.svd(np.linalg.solve(lattices[:1], lattices), compute_uv=False)
-    ranges = (f"{s.min() - 1:+.1%} to {s.max() - 1:+.1%}" for s in stretches.T[::-1])
-    return f"The cell's principal strains run from {', and from '.join(ranges)}."
+    return f"The {strain_ranges(principal_strains(lattices))}."

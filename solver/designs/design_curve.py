@@ -49,8 +49,7 @@ class DesignCurve:
             raise InputError(f"The curve has no point at {fraction}.", "Give a number from 0 to 1.")
         model, z = self._designs.model, self._chain.at(np.array([fraction * self._chain.length]))
         shape = model.shape(close(self._designs.equations, z[0], 3)[: self._designs.split])
-        shape = shape if model.supported else model.placed(shape[None])[0]
-        return posed(model.framework, model.in_units(shape), model.lattice_in_units(shape))
+        return posed(model.framework, **model.pose(shape, on_pins=True))
 
 
 def design_curve(framework: Framework, points: int = DEFAULT_POINTS) -> DesignCurve:

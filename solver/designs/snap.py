@@ -129,12 +129,9 @@ def _slide_home(designs: SingularSet, start: Floats) -> Floats | None:
 
 
 def _framework_at(model: Model, x: Floats) -> Framework:
-    shape = model.shape(x)
     if x is model.start:
         return model.framework
-    return model.framework.replace(
-        joints=model.in_units(shape), lattice=model.lattice_in_units(shape)
-    )
+    return model.framework.replace(**model.pose(model.shape(x)))
 
 
 def _answer(model: Model, x: Floats) -> Snap:

@@ -1,29 +1,18 @@
-"""Turning one bar as a crank."""
+"""The motions that turning one bar drives."""
 
 from dataclasses import replace
 
 import numpy as np
 
-from ..arrays import Floats, Mask, norms, unit
+from ..arrays import Floats, Mask, norms
 from ..errors import InputError
 from ..framework import BarKey, Framework
-from ..model import Model
 from ..neighbourhood import Neighbourhood
 from ..steps import Steps
+from .crank import CrankAngle, crank_ends, crank_plane
 from .departures import departure, has_choice, steady_neighbourhood
 from .loop import follow
-from .path import End, Path, Piece
-
-_SAMPLES = np.linspace(0, 1, 7)
-
-
-def crank_ends(framework: Framework, drive: BarKey) -> tuple[int, int, int]:
-    """The bar, its pivot and its tip. A bar given by name turns about its more firmly held end."""
-    bar = framework.bar_index(drive)
-    if isinstance(drive, str | int | np.integer):
-        pivot, tip = sorted(framework.bars[bar], key=lambda joint: -framework.pins[joint].sum())
-        return bar, int(pivot), int(tip)
-    return bar, framework.joint_index(drive[0]), framework.joint_index(drive[1])
+from .path import End, Path
 
 
 def drive_steps(framework: Framework, drive: BarKey) -> Steps[list[Path]]:
@@ -71,7 +60,7 @@ def _grounds(framework: Framework, crank: int, pivot: int) -> list[Mask]:
 def _turn(local: Neighbourhood, mixture: Floats, pivot: int, tip: int) -> Steps[Path | None]:
     model, leaving = local.model, departure(local, mixture)
     bend = -local.inverse.solve(local.equations.curvature(leaving.tangent))
-    crank = _Crank(
+    crank = CrankAngle(
         model, crank_plane(model, local.x, leaving.tangent, bend, pivot, tip), pivot, tip
     )
     rate = (crank.vectors(leaving.tangent, moving=True) / crank.vectors(local.x)).imag
@@ -92,101 +81,3 @@ def _turn(local: Neighbourhood, mixture: Floats, pivot: int, tip: int) -> Steps[
     if end is End.FULL_TURN and norms(last.at(last.length) - local.x) < max(1e-6, leaving.sameness):
         end = End.CLOSED
     return Path(model, leaving.curve.equations, unknowns, chain.length, end)
-
-
-def crank_plane(
-    model: Model, x: Floats, tangent: Floats, bend: Floats, pivot: int, tip: int
-) -> Floats:
-    """The real and imaginary axes. In space they span the tip's circle, seen from above."""
-    if model.framework.dimension == 2:
-        return np.array([1, 1j])
-    arm, velocity, turn = (
-        vectors[tip] - vectors[pivot]
-        for vectors in (model.points(x), model.velocities(tangent), model.velocities(bend))
-    )
-    normals = (np.cross(velocity, turn), np.cross(arm, turn), np.cross(arm, [0.6, 0.8, 0.1]))
-    normal = unit(next((normal for normal in normals if norms(normal) > 1e-12), normals[-1]))
-    across = np.cross(normal, arm) * (np.sign(normal @ [1e-6, 1e-3, 1]) or 1.0)
-    return arm - (arm @ normal) * normal + 1j * across
-
-
-class _Crank:
-    """The crank as a complex number, and its angle at a few places on each piece so far."""
-
-    def __init__(self, model: Model, axes: Floats, pivot: int, tip: int) -> None:
-        table = np.zeros(model.drawing.shape, dtype=complex)
-        table[tip], table[pivot] = axes, -axes
-        self._slopes, self._offset = (
-            model.unknowns(table),
-            (table * model.points(0 * model.start)).sum(),
-        )
-        self.angles, self._arcs = [0.0], [0.0]
-        self._polynomials: list[Floats] = []
-        self._knots = [0.0]
-
-    def vectors(self, x: Floats, moving: bool = False) -> Floats:
-        return x @ self._slopes + (0 if moving else self._offset)
-
-    def advance(self, piece: Piece) -> tuple[float, End] | None:
-        """Take in a piece, and say where on it the turn ends."""
-        polynomial = self.vectors(piece.coefficients, moving=True)
-        polynomial[0] += self._offset
-        arcs, end = piece.length * _SAMPLES, None
-        values, rates = _value_and_rate(polynomial, arcs)
-        if rates[1:].min() <= 0:
-            stop = 1 + int(np.argmax(rates[1:] <= 0))
-            arcs = _bisect(polynomial, arcs[stop - 1], arcs[stop]) * _SAMPLES
-            (values, _), end = _value_and_rate(polynomial, arcs), End.DEAD_POINT
-        angles = self.angles[-1] + np.angle(values[1:] / values[0])
-        self.angles += angles.tolist()
-        self._arcs += (self._knots[-1] + arcs[1:]).tolist()
-        self._polynomials.append(polynomial)
-        self._knots.append(self._knots[-1] + arcs[-1])
-        if self.angles[-1] >= 2 * np.pi - 1e-9:
-            arc = float(self.arcs_at(np.array([2 * np.pi]))[0])
-            keep = int(np.searchsorted(self.angles, 2 * np.pi - 1e-9))
-            self.angles[keep:], self._arcs[keep:] = [2 * np.pi], [arc]
-            return arc - self._knots[-2], End.FULL_TURN
-        return None if end is None else (float(arcs[-1]), end)
-
-    def arcs_at(self, angles: Floats) -> Floats:
-        """Where the crank has turned by these angles: Newton's method inside each bracket."""
-        known, arcs = np.array(self.angles), np.array(self._arcs)
-        bracket = np.searchsorted(known[1:-1], angles)
-        piece = bracket // (len(_SAMPLES) - 1)
-        table = np.zeros((len(self._polynomials), max(map(len, self._polynomials))), dtype=complex)
-        for row, polynomial in zip(table, self._polynomials, strict=True):
-            row[: len(polynomial)] = polynomial
-        knots, goals = np.array(self._knots)[piece], table[0, 0] * np.exp(1j * angles)
-        low, high, table = arcs[bracket] - knots, arcs[bracket + 1] - knots, table[piece]
-        s = np.interp(angles, known, arcs) - knots
-        for _ in range(50):
-            values, rates = _value_and_rate(table, s)
-            errors = np.angle(values / goals)
-            worst = np.abs(errors).max()
-            if worst > 1e-13:
-                s = np.minimum(np.maximum(s - errors / np.maximum(rates, 1e-9), low), high)
-            if worst < 1e-13 or (worst < 1e-7 and rates.min() > 1e-3):
-                break
-        return np.where(angles >= known[-1], arcs[-1], s + knots)
-
-
-def _value_and_rate(polynomials: Floats, s: Floats) -> tuple[Floats, Floats]:
-    """The crank, and how fast it turns."""
-    size = polynomials.shape[-1]
-    powers = np.vander(s, size, increasing=True)
-    if polynomials.ndim == 1:
-        values = powers @ polynomials
-        return values, (powers[:, :-1] @ (polynomials[1:] * np.arange(1, size)) / values).imag
-    values = np.einsum("...k,...k->...", powers, polynomials)
-    slopes = np.einsum("...k,...k->...", powers[:, :-1] * np.arange(1, size), polynomials[..., 1:])
-    return values, (slopes / values).imag
-
-
-def _bisect(polynomial: Floats, low: float, high: float) -> float:
-    """Where the crank stops turning."""
-    for _ in range(9):
-        arcs = np.linspace(low, high, 33)
-        stopped = np.append(_value_and_rate(polynomial, arcs[1:-1])[1] <= 0, True)
-        low, high = arcs[np.argmax(stopped) :][:2]
-    return float(low)

@@ -1,12 +1,11 @@
-"""The map of a mechanism's motion: its branch points, what joins them, and routes through them."""
+"""The map of a mechanism's motion: its branch points, and what joins them."""
 
-from collections.abc import Sequence
 from dataclasses import dataclass, field
 
 import numpy as np
 
 from ..arrays import Floats, norms
-from ..errors import InputError, listing
+from ..errors import InputError
 from ..framework import Framework
 from ..linalg.matrices import MOST_DENSE_UNKNOWNS
 from ..neighbourhood import Neighbourhood
@@ -31,7 +30,7 @@ class Link:
 
 
 @dataclass(frozen=True)
-class _Visit:
+class Visit:
     branch: int
     arc: float
     point: int
@@ -46,7 +45,7 @@ class MotionMap:
     links: tuple[Link, ...]
     note: str
     _paths: list[Path] = field(repr=False)
-    _visits: list[_Visit] = field(repr=False)
+    _visits: list[Visit] = field(repr=False)
 
 
 def motion_map(framework: Framework) -> MotionMap:
@@ -62,21 +61,21 @@ def map_steps(framework: Framework) -> Steps[MotionMap]:
             f"A map needs one degree of freedom and at most {most} joints.",
             "Add a bar or a pin, or draw each rigid part with fewer joints.",
         )
-    survey = _Survey(start)
-    for number, local in survey.places:  # grows as it is read
+    mapper = _Mapper(start)
+    for number, local in mapper.places:  # grows as it is read
         for mixture in () if has_choice(local) else local.directions:
             leaving = departure(local, mixture)
-            if len(survey.paths) < _MOST_BRANCHES and not survey.covers(number, leaving):
-                survey.add(number, leaving, *(yield from go_round(leaving)))
-                yield Progress(0.5, f"Mapping: {len(survey.paths)} branches")
-    return survey.result()
+            if len(mapper.paths) < _MOST_BRANCHES and not mapper.covers(number, leaving):
+                mapper.add(number, leaving, *(yield from go_round(leaving)))
+                yield Progress(0.5, f"Mapping: {len(mapper.paths)} branches")
+    return mapper.result()
 
 
-class _Survey:
+class _Mapper:
     def __init__(self, start: Neighbourhood) -> None:
         self.model, self.places = start.model, [(int(start.branches), start)]
         self.paths: list[Path] = []
-        self.visits: list[_Visit] = []
+        self.visits: list[Visit] = []
 
     def covers(self, point: int, leaving: Departure) -> bool:
         limit = np.cos(0.3 * (leaving.clearance or 1.0))
@@ -96,7 +95,7 @@ class _Survey:
                 end,
             )
         )
-        self.visits.append(_Visit(branch, 0.0, point, leaving.tangent))
+        self.visits.append(Visit(branch, 0.0, point, leaving.tangent))
         for piece, knot in zip(chain.pieces, chain.knots, strict=False):
             for junction in junctions_on(self.model, leaving.curve, piece) if piece.length else ():
                 arc = float(knot + junction.arc)
@@ -107,7 +106,7 @@ class _Survey:
                     if (number := next(same, None)) is None:
                         number = self.places[-1][0] + 1
                         self.places.append((number, junction.local))
-                    self.visits.append(_Visit(branch, arc, number, junction.heading))
+                    self.visits.append(Visit(branch, arc, number, junction.heading))
 
     def result(self) -> MotionMap:
         model, links = self.model, []
@@ -121,56 +120,3 @@ class _Survey:
         if len(self.paths) >= _MOST_BRANCHES or any(has_choice(at) for _, at in self.places):
             note = "The map is not whole: it has too many branches, or opens onto a surface."
         return MotionMap(points, tuple(links), note, self.paths, self.visits)
-
-
-def route(chart: MotionMap, switches: Sequence[int], first_branch: int = 0) -> list[Path]:
-    """Legs that go straight on until they meet each point in `switches`, and turn there.
-
-    A turn is onto the other branch, the gentler way; a negative number takes the sharper way. The
-    last leg ends at the start if it passes there, and else goes once round.
-    """
-    visits = chart._visits
-    departures = [visit for visit in visits if visit.point == visits[0].point]
-    if not 0 <= first_branch < len(departures):
-        raise InputError(
-            f"{len(departures)} branches leave this configuration.", "Choose one of them, from 0."
-        )
-    here, sense, legs = departures[first_branch], 1, []
-    for switch in switches:
-        ahead = _ahead(chart, here, sense)
-        met = next(((arc, visit) for arc, visit in ahead if visit.point == abs(switch) != 0), None)
-        exits = [v for v in visits if met and v.point == abs(switch) and v is not met[1]]
-        if met is None or not exits:
-            numbers = sorted({visit.point for _, visit in ahead if visit.point})
-            raise InputError(
-                f"The route cannot switch at point {abs(switch)} from branch {here.branch + 1}.",
-                f"That branch meets {listing(map(str, numbers)) or 'no branch point'}.",
-            )
-        legs.append(_leg(chart, here, sense * met[0], End.BRANCH_POINT))
-        here, arriving = exits[0], sense * met[1].heading
-        sense = (1 if here.heading @ arriving >= 0 else -1) * (1 if switch > 0 else -1)
-    path, ahead = chart._paths[here.branch], _ahead(chart, here, sense)
-    home = next((arc for arc, visit in ahead if visit.point == visits[0].point), None)
-    if path.end is not End.CLOSED:
-        return [*legs, _leg(chart, here, (path.arc if sense > 0 else 0) - here.arc, path.end)]
-    end = End.BRANCH_POINT if legs or home != path.arc else End.CLOSED
-    return [*legs, _leg(chart, here, sense * (home or path.arc), end)]
-
-
-def _ahead(chart: MotionMap, here: _Visit, sense: int) -> list[tuple[float, _Visit]]:
-    """The points still to come on this branch, nearest first, each with the way there."""
-    path = chart._paths[here.branch]
-    ahead = [(sense * (v.arc - here.arc), v) for v in chart._visits if v.branch == here.branch]
-    if path.end is End.CLOSED:
-        ahead = [(arc % path.arc or path.arc, visit) for arc, visit in ahead]
-    return sorted((item for item in ahead if item[0] > 0), key=lambda item: item[0])
-
-
-def _leg(chart: MotionMap, start: _Visit, travel: float, end: End) -> Path:
-    path = chart._paths[start.branch]
-
-    def unknowns(fractions: Floats) -> Floats:
-        parts = (start.arc + fractions * travel) / path.arc
-        return path.unknowns(parts % 1 if path.end is End.CLOSED else parts)
-
-    return Path(path.model, path.equations, unknowns, abs(travel), end)

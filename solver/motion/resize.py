@@ -1,14 +1,13 @@
 """Giving bars new lengths, with the framework following and keeping its assembly."""
 
-from typing import Any
-
 import numpy as np
 
-from ..arrays import Floats, norms
+from ..arrays import norms
 from ..closing import close, closed_drawing
-from ..errors import InputError, listing
+from ..errors import InputError
 from ..framework import Framework
 from ..model import Model
+from ..wording import listing
 
 
 def resized(framework: Framework, bars: list[int], length: float) -> Framework:
@@ -20,7 +19,7 @@ def resized(framework: Framework, bars: list[int], length: float) -> Framework:
     locked[bars] = True
     model = Model(framework)
     x = closed_drawing(model, model.equations.subset(~model.rows_of(~locked)))
-    pose = _pose(model, model.shape(x))
+    pose = model.pose(model.shape(x))
     old, done, step = framework.measure(**pose), 0.0, 1.0
     new = np.where(np.isnan(given), old, given)
     while done < 1:
@@ -32,7 +31,7 @@ def resized(framework: Framework, bars: list[int], length: float) -> Framework:
         # Small turns at a time keep every joint on the side that it was drawn on.
         gentle = not move.any() or equations.stride(move) > 5
         if gentle and equations.misfit(x) < 1e-12 * (1 + norms(x)):
-            pose, done, step = _pose(model, model.shape(x)), trial, 2 * step
+            pose, done, step = model.pose(model.shape(x)), trial, 2 * step
         elif (step := step / 4) < 1e-7:
             reached = (old + done * (new - old))[bars[0]]
             raise InputError(
@@ -42,10 +41,4 @@ def resized(framework: Framework, bars: list[int], length: float) -> Framework:
                 bars=bars,
             )
     model = Model(framework)
-    shape = model.shape_of(**pose)
-    shape = shape if model.supported else model.placed(shape[None])[0]
-    return framework.replace(**_pose(model, shape), lengths=given)
-
-
-def _pose(model: Model, shape: Floats) -> dict[str, Any]:
-    return {"joints": model.in_units(shape), "lattice": model.lattice_in_units(shape)}
+    return framework.replace(**model.pose(model.shape_of(**pose), on_pins=True), lengths=given)

@@ -12,12 +12,14 @@ from ..errors import InputError
 from ..framework import BarKey, Framework, JointKey
 from ..limits import check_frames
 from ..neighbourhood import Neighbourhood
+from ..periodic import principal_strains
 from ..steps import Progress, Steps, finish
 from .departures import choices, departure, has_choice, nearest_direction, steady_neighbourhood
 from .drive import drive_steps
 from .loop import go_round
-from .motion_map import map_steps, route
+from .motion_map import map_steps
 from .path import End, Path
+from .route import route
 
 DEFAULT_FRAMES = 120
 Move = tuple[JointKey, ArrayLike]
@@ -48,10 +50,7 @@ class Branch:
     def strains(self) -> Floats | None:
         """The cell's principal strains in each frame, least first: its stretches since the first
         frame, less 1."""
-        if self.lattices is None:
-            return None
-        deformations = np.linalg.solve(self.lattices[:1], self.lattices)
-        return np.linalg.svd(deformations, compute_uv=False)[:, ::-1] - 1
+        return None if self.lattices is None else principal_strains(self.lattices)
 
 
 @dataclass(frozen=True, eq=False)

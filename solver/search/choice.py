@@ -1,5 +1,7 @@
 """The one result of a search that a command goes on with."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from ..errors import InputError
@@ -22,6 +24,11 @@ def chosen_result_steps(
         number = next((n for n, r in enumerate(results, start=1) if r.kind is Kind.SADDLE), None)
     if number is None or not results:
         raise InputError("The search found no saddle.", "Free another bar; `survey` ranks them.")
+    return int(number), results[place_of(number, results)]
+
+
+def place_of(number: int, results: Sequence[SingularConfiguration]) -> int:
+    """Where the result of this number, counted from 1, is in the list."""
     if number > len(results):
         raise InputError(f"There is no result {number}.", f"Give one from 1 to {len(results)}.")
-    return int(number), results[number - 1]
+    return number - 1

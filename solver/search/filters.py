@@ -6,7 +6,8 @@ from typing import Protocol
 import numpy as np
 
 from ..arrays import Floats
-from ..errors import InputError, listing
+from ..errors import InputError
+from ..wording import listing
 from .results import Kind
 
 

@@ -6,7 +6,7 @@ import numpy as np
 
 from ..arrays import Floats, Mask, norms, pivot_rows, row_space, unit
 from ..closing import close, closed_drawing
-from ..errors import InputError, listing
+from ..errors import InputError
 from ..framework import Framework
 from ..levers import find_levers
 from ..limits import check_flexes
@@ -14,6 +14,7 @@ from ..linalg.matrices import MOST_DENSE_UNKNOWNS
 from ..linalg.solve import spectrum
 from ..model import Model
 from ..rigid_parts import Parts, find_parts
+from ..wording import listing
 
 # Below this many mean bar lengths a free bar has no length, and the result is no framework.
 _SHORTEST_FREE_BAR = 1e-5

@@ -5,9 +5,10 @@ from dataclasses import replace
 import numpy as np
 
 from ..arrays import Floats
-from ..errors import listing
+from ..framework import can_turn
 from ..isometry import rms, shape_distance
 from ..linalg.matrices import MOST_DENSE_UNKNOWNS
+from ..wording import listing
 from .critical_point import CriticalPoint
 from .kkt import Kkt
 from .problem import Problem
@@ -25,7 +26,7 @@ def describe(
     x = np.array([point.x for point in points])
     poses, count = model.shape(x), len(framework.joints)
     handedness = problem.parts.handedness(poses)
-    if not framework.can_turn:  # then a mirror image is another configuration
+    if not can_turn(framework):  # then a mirror image is another configuration
         handedness = np.where(handedness < 0, 0, handedness)
     placed = _placed(problem, poses, handedness)
     joints, lattices = model.in_units(placed), model.lattice_in_units(placed)

@@ -8,7 +8,8 @@ import numpy as np
 
 from ..arrays import Floats
 from ..framework import Framework
-from ..geometry import count_crossings, least_joint_distance, tiled
+from ..geometry import count_crossings, least_joint_distance
+from ..periodic import tiled
 
 
 class Kind(StrEnum):

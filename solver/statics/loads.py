@@ -7,13 +7,15 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..arrays import Floats, norms, unit
-from ..errors import InputError, listing
+from ..errors import InputError
 from ..framework import BarKey, Framework, JointKey
 from ..limits import check_frames
-from ..motion.drive import crank_ends, crank_plane, drive_steps
+from ..motion.crank import crank_ends, crank_plane
+from ..motion.drive import drive_steps
 from ..motion.path import End, Path
 from ..motion.trace import DEFAULT_FRAMES, REASONS
 from ..steps import Progress, Steps, finish
+from ..wording import listing
 from .pose import bar_listing, stressed_bars, tensions
 from .singularities import crossing_steps, firmness, inverse_at
 

@@ -3,9 +3,9 @@
 import numpy as np
 
 from ..arrays import Floats, Ints, norms
-from ..errors import listing
 from ..framework import Framework
 from ..model import Model
+from ..wording import listing
 
 
 class Pose:

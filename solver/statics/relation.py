@@ -3,8 +3,9 @@
 import numpy as np
 
 from ..arrays import Floats, norms, row_space, unit
-from ..errors import InputError, listing
+from ..errors import InputError
 from ..neighbourhood import Neighbourhood
+from ..wording import listing
 from .pose import Pose, bar_listing, stressed_bars, tensions
 
 

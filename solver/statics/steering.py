@@ -6,10 +6,10 @@ from itertools import combinations
 
 import numpy as np
 
-from ..arrays import Floats, norms, unit
+from ..arrays import Floats, in_space, norms, unit
 from ..errors import InputError
 from ..framework import BarKey
-from ..motion.drive import crank_ends
+from ..motion.crank import crank_ends
 from ..neighbourhood import Neighbourhood
 from .pose import Pose
 
@@ -39,11 +39,11 @@ def best_steering(local: Neighbourhood, drive: BarKey | None) -> Steering | None
     if local.flex_count != 2 or len(local.directions) != 2:
         return None
     velocities = model.velocities(local.directions @ local.flexes)
-    along = _in_space(pose.bar_directions())
-    spins = np.cross(along, _in_space(np.array([pose.bar_directions(v) for v in velocities])))
+    along = in_space(pose.bar_directions())
+    spins = np.cross(along, in_space(np.array([pose.bar_directions(v) for v in velocities])))
     for _, pivot, tip in cranks:
-        arm = _in_space(pose.points[tip] - pose.points[pivot])
-        turns = np.cross(arm, _in_space(velocities[:, tip] - velocities[:, pivot])) / (arm @ arm)
+        arm = in_space(pose.points[tip] - pose.points[pivot])
+        turns = np.cross(arm, in_space(velocities[:, tip] - velocities[:, pivot])) / (arm @ arm)
         if (norms(turns) > _STILL * norms(spins).max(axis=1)).all():
             signs = np.array([1, np.copysign(1, turns[0] @ turns[1])]) * np.copysign(1, turns[0, 2])
             spins *= (signs / norms(turns))[:, None, None]
@@ -99,7 +99,3 @@ def _widest(local: Neighbourhood, along: Floats, spins: Floats, drive: tuple[int
     bars = (None if first is None else bar_of_row[first], bar_of_row[second])
     one, other = rates(joint, first, second).tolist()
     return Steering(drive, joint, bars, (one, other))
-
-
-def _in_space(vectors: Floats) -> Floats:
-    return np.pad(vectors, [(0, 0)] * (vectors.ndim - 1) + [(0, 3 - vectors.shape[-1])])

@@ -10,7 +10,7 @@ import pytest
 
 import saddleflex
 from saddleflex.formats.examples import load_example
-from saddleflex.formats.framework_file import render
+from saddleflex.formats.framework_writer import render
 from saddleflex.scene.data.saved import DATA_VERSION
 from saddleflex.scene.mesh.drawing import read_drawing
 from saddleflex.scene.objects.attachments import attached

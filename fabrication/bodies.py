@@ -1,0 +1,54 @@
+"""The rigid bodies of a mechanism: the joints that move as one, and the material between them."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..solver.arrays import Floats, Ints, Mask, norms
+from ..solver.framework import Framework
+
+
+@dataclass(frozen=True, eq=False)
+class Body:
+    """Joints that move as one. `segments` are pairs of them, which its material follows."""
+
+    name: str
+    joints: Ints
+    segments: Ints
+    is_base: bool = False
+
+
+def planar_bodies(framework: Framework, poses: Floats, fixed: Mask, tolerance: float) -> list[Body]:
+    """The largest groups of joints that keep their distances over the whole motion."""
+    rigid = np.ptp(norms(poses[:, :, None] - poses[:, None]), axis=0) < tolerance
+    bars, groups = framework.bars, [fixed]
+    waiting = ~fixed[bars].all(axis=1)
+    while waiting.any():
+        groups.append(rigid[bars[np.argmax(waiting)]].all(axis=0))
+        waiting &= ~groups[-1][bars].all(axis=1)
+    bodies = []
+    for group in groups:
+        joints, inside = np.flatnonzero(group), np.flatnonzero(group[bars].all(axis=1))
+        name = "-".join(framework.names[joint] for joint in joints)
+        if group is fixed:
+            name = "base"
+        elif len(joints) == 2:
+            name = framework.bar_names[inside[0]] or name
+        segments = _connected(framework.joints, joints, bars[inside])
+        bodies.append(Body(name, joints, segments, is_base=group is fixed))
+    return bodies
+
+
+def _connected(points: Floats, joints: Ints, bars: Ints) -> Ints:
+    """The bars, and the shortest further segments that join all the joints into one piece."""
+    segments, reached = bars.tolist(), np.arange(len(points)) == joints[0]
+    while True:
+        while (crossing := reached[bars].sum(axis=1) == 1).any():
+            reached[bars[crossing]] = True
+        inside, outside = np.flatnonzero(reached), joints[~reached[joints]]
+        if not len(outside):
+            return np.array(segments or [[joints[0], joints[0]]])
+        gaps = norms(points[inside, None] - points[outside])
+        near, far = np.unravel_index(np.argmin(gaps), gaps.shape)
+        segments.append([inside[near], outside[far]])
+        reached[outside[far]] = True

@@ -1,0 +1,63 @@
+"""A mesh's attributes as arrays, the same in Object and Edit Mode."""
+
+from dataclasses import dataclass
+from typing import Any, Literal
+
+import bmesh
+import numpy as np
+from bpy.types import Object
+from numpy.typing import NDArray
+
+from ..data.saved import mesh_of
+from .elements import Domain, elements_of
+
+
+@dataclass(frozen=True)
+class Attribute:
+    """Integers or vectors on a mesh. Blender 4.2 cannot reach booleans in Edit Mode."""
+
+    name: str
+    domain: Domain
+    vector: bool = False
+
+    def read(self, obj: Object) -> NDArray[Any]:
+        """The values, or zeros if there are none."""
+        elements = elements_of(obj, self.domain)
+        shape, dtype = ((-1, 3), np.float32) if self.vector else ((-1,), np.int32)
+        values = np.zeros(len(elements) * (3 if self.vector else 1), dtype)
+        if mesh_of(obj).is_editmode:
+            if (layer := self._layers(elements).get(self.name)) is not None:
+                values = np.array([element[layer] for element in elements], dtype)
+        elif (stored := self._stored(obj)) is not None:
+            stored.data.foreach_get(self._field, values)
+        return values.reshape(shape)
+
+    def write(self, obj: Object, values: NDArray[Any]) -> None:
+        mesh = mesh_of(obj)
+        if mesh.is_editmode:
+            elements = elements_of(obj, self.domain)
+            layers = self._layers(elements)
+            layer = layers.get(self.name) or layers.new(self.name)
+            for element, value in zip(elements, values.tolist(), strict=True):
+                element[layer] = value
+            bmesh.update_edit_mesh(mesh, loop_triangles=False, destructive=False)
+        else:
+            if self._stored(obj) is None:
+                mesh.attributes.new(self.name, self._type, self.domain)
+            dtype = np.float32 if self.vector else np.int32
+            self._stored(obj).data.foreach_set(self._field, values.astype(dtype).ravel())
+            mesh.update()
+
+    @property
+    def _type(self) -> Literal["FLOAT_VECTOR", "INT"]:
+        return "FLOAT_VECTOR" if self.vector else "INT"
+
+    @property
+    def _field(self) -> str:
+        return "vector" if self.vector else "value"
+
+    def _layers(self, elements: Any) -> Any:
+        return elements.layers.float_vector if self.vector else elements.layers.int
+
+    def _stored(self, obj: Object) -> Any:
+        return mesh_of(obj).attributes.get(self.name)

@@ -1,0 +1,48 @@
+"""Keeping a mesh's record, with the earlier ones that undo may go back to."""
+
+import json
+from dataclasses import asdict
+
+import numpy as np
+from bpy.types import Object, Scene
+
+from ..data.saved import saved, writable
+from .attributes import Attribute
+from .record import Record
+from .units import scene_units
+
+# Undo in Edit Mode restores attributes but not properties. So the records that are replaced there
+# are kept for a while, and this number says which one goes with the mesh as it is.
+_REVISION = Attribute("saddleflex_revision", "POINT")
+_MOST_REVISIONS = 32
+
+
+def read_record(obj: Object) -> Record | None:
+    data = saved(obj)
+    undone_to = data.revisions.get(_revision(obj)) if data.revisions else None
+    text = (undone_to or data).record
+    return Record(**json.loads(text)) if text else None
+
+
+def record_or_blank(obj: Object, scene: Scene) -> Record:
+    return read_record(obj) or Record.blank(scene_units(scene))
+
+
+def write_record(obj: Object, record: Record) -> None:
+    data = writable(obj)
+    if obj.mode == "EDIT":
+        if _revision(obj) not in data.revisions:
+            earlier = data.revisions.add()
+            earlier.name, earlier.record = _revision(obj), data.record
+        if len(data.revisions) > _MOST_REVISIONS:
+            data.revisions.remove(0)
+        # Random, so that joining two meshes does not bring an old record back.
+        number = np.random.default_rng().integers(1, 2**23)
+        _REVISION.write(obj, np.full_like(_REVISION.read(obj), number))
+    else:
+        data.revisions.clear()
+    data.record = json.dumps(asdict(record))
+
+
+def _revision(obj: Object) -> str:
+    return str(_REVISION.read(obj).max(initial=0))

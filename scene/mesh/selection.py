@@ -1,0 +1,42 @@
+"""Which vertices and edges are selected, the same in Object and Edit Mode."""
+
+from collections.abc import Sequence
+
+import bmesh
+import numpy as np
+from bpy.types import Object
+
+from ...solver.arrays import Mask
+from ...solver.errors import InputError
+from ..data.saved import mesh_of
+from .elements import Domain, edge_ends, elements_of
+
+
+def picked_vertices(obj: Object) -> list[int]:
+    """In Edit Mode: the active vertex, and then the other selected ones."""
+    edited = bmesh.from_edit_mesh(mesh_of(obj))
+    edited.verts.index_update()
+    active = edited.select_history.active
+    if not isinstance(active, bmesh.types.BMVert) or not active.select:
+        raise InputError("No vertex is active.", "Shift-click the vertices one by one.")
+    others = (vertex for vertex in edited.verts if vertex.select and vertex != active)
+    return [vertex.index for vertex in (active, *others)]
+
+
+def selection(obj: Object, domain: Domain) -> Mask:
+    return np.array([element.select for element in elements_of(obj, domain)], bool)
+
+
+def select_only(obj: Object, vertices: Sequence[int], edges: Sequence[int]) -> None:
+    """Select these elements, and the ends of these edges."""
+    mesh = mesh_of(obj)
+    chosen_edges = set(edges)
+    chosen_vertices = {*vertices, *edge_ends(obj)[list(edges)].ravel().tolist()}
+    for face in bmesh.from_edit_mesh(mesh).faces if mesh.is_editmode else mesh.polygons:
+        face.select = False
+    for number, edge in enumerate(elements_of(obj, "EDGE")):
+        edge.select = number in chosen_edges
+    for number, vertex in enumerate(elements_of(obj, "POINT")):
+        vertex.select = number in chosen_vertices
+    if mesh.is_editmode:
+        bmesh.update_edit_mesh(mesh, loop_triangles=False, destructive=False)

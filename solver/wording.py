@@ -1,0 +1,15 @@
+"""Pieces of sentences, for messages and reports."""
+
+from collections.abc import Iterable
+
+
+def listing(names: Iterable[str], most: int = 6) -> str:
+    """Names joined for a sentence, cut short where there are many."""
+    items = list(names)
+    if len(items) > most:
+        return f"{', '.join(items[:most])} and {len(items) - most} more"
+    return " and ".join(filter(None, [", ".join(items[:-1]), *items[-1:]]))
+
+
+def counted(count: int, noun: str, plural: str = "") -> str:
+    return f"{count} {noun if count == 1 else plural or noun + 's'}"
