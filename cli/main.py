@@ -1,11 +1,12 @@
 """Reading the command line, and turning bad input into one message and exit status 2."""
 
 import os
+import re
 import sys
 import warnings
 from argparse import ArgumentParser
 from collections.abc import Sequence
-from typing import NoReturn
+from typing import Any, NoReturn
 
 from .. import __version__
 from ..formats.files import PassedOver
@@ -45,6 +46,10 @@ _COMMANDS = (
 
 
 class _Parser(ArgumentParser):
+    def __init__(self, **options: Any) -> None:
+        super().__init__(**options)
+        self._negative_number_matcher = re.compile(r"-\.?\d")  # by default -1e3 passes for a flag
+
     def error(self, message: str) -> NoReturn:
         raise InputError(f"{message}.", f"See `{self.prog} --help`.")
 

@@ -70,7 +70,9 @@ def mechanism_steps(
     samples = [_nearby_poses(local)] if loose else [path.frames(24) for path in paths]
     poses = np.concatenate([start[None], *samples])
     closed = grounded.replace(joints=start, precision=grounded.precision)
-    tolerance = 1e-6 * closed.lengths.mean() + 100 * closed.precision
+    tolerance = 1e-6 * closed.lengths.mean() + min(
+        100 * closed.precision, 1e-2 * closed.lengths.min()
+    )
     fixed = norms(poses - start).max(axis=0) < tolerance
     if framework.dimension == 3:
         bodies = [Body(closed.bar_label(n), bar, bar[None]) for n, bar in enumerate(closed.bars)]

@@ -18,7 +18,7 @@ WRITABLE = tuple(_RENDERERS)
 
 
 class PassedOver(UserWarning):
-    """Something in a file was not read."""
+    """Something in a file or a folder was not used."""
 
 
 def load(path: str | PathLike[str], *, merge: float | None = None) -> Framework:

@@ -1,10 +1,14 @@
 """Search results as JSON fields and as framework files."""
 
+import re
+import warnings
 from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
-from ..solver.search.results import SingularConfiguration
+from ..solver.search.results import Kind, SingularConfiguration
+from ..solver.wording import listing
+from .files import PassedOver
 from .framework_writer import render
 from .writing import filling
 
@@ -27,4 +31,8 @@ def save_results(results: Sequence[SingularConfiguration], folder: Path) -> list
     with filling(folder) as scratch:
         for name, result in zip(names, results, strict=True):
             (scratch / name).write_text(render(result.framework), encoding="utf-8", newline="\n")
+    pattern = re.compile(rf"\d+-({'|'.join(Kind)})\.json")
+    others = (path.name for path in sorted(folder.iterdir()) if path.name not in names)
+    if earlier := listing(filter(pattern.fullmatch, others), 3):
+        warnings.warn(f"{folder} also holds {earlier}, from an earlier search.", PassedOver, 2)
     return [folder / name for name in names]

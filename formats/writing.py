@@ -1,7 +1,10 @@
 """Writing files: whole, or not at all."""
 
+import errno
+import os
 import re
 import secrets
+import shutil
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -14,11 +17,12 @@ from .reading import reason
 @contextmanager
 def replacing(path: Path) -> Iterator[Path]:
     """A scratch file that takes the place of `path` only once it is whole."""
-    scratch = path.parent / f".{secrets.token_hex(6)}{path.suffix}"
     try:
+        target = _target(path)
+        scratch = target.parent / f".{secrets.token_hex(6)}{path.suffix[:16]}"
         try:
             yield scratch
-            scratch.replace(path)
+            _move(scratch, target)
         finally:
             scratch.unlink(missing_ok=True)
     except OSError as error:
@@ -34,16 +38,36 @@ def filling(folder: Path) -> Iterator[Path]:
             scratch = Path(name)
             yield scratch
             files = [path for path in sorted(scratch.rglob("*")) if path.is_file()]
-            moves = [(path, folder / path.relative_to(scratch)) for path in files]
-            for _, target in moves:
-                if target.is_dir():
-                    raise IsADirectoryError(f"{target.name} is a folder")
+            moves = [(path, _target(folder / path.relative_to(scratch))) for path in files]
             for place in sorted({folder, *(target.parent for _, target in moves)}):
                 place.mkdir(parents=True, exist_ok=True)
             for source, target in moves:
-                source.replace(target)
+                _move(source, target)
     except OSError as error:
         raise unwritable(folder, error) from None
+
+
+def _target(path: Path) -> Path:
+    """Where a link leads. Moving a file into place must not replace a link, a pipe or a device."""
+    if "\0" in str(path):
+        raise OSError("its name holds a null character")
+    if path.exists() and not path.is_file():
+        raise OSError(f"{path.name} is a folder" if path.is_dir() else "it is no ordinary file")
+    if path.exists() and not os.access(path, os.W_OK):
+        raise OSError(f"{path.name} is read-only")
+    return Path(os.path.realpath(path))
+
+
+def _move(source: Path, target: Path) -> None:
+    if target.exists():
+        shutil.copymode(target, source)
+    try:
+        source.replace(target)
+    except OSError as error:
+        if error.errno != errno.EXDEV:
+            raise
+        with replacing(target) as nearby:  # a link has led to another disk
+            shutil.copyfile(source, nearby)
 
 
 def write_text(path: Path, text: str) -> None:

@@ -79,8 +79,7 @@ class SADDLEFLEX_OT_bake(JobOperator):
             self.report({"INFO"}, f"Baked {outcome.summary} in {frames} frames.")
         if strain := saved(obj).strain_note:
             self.report({"INFO"}, strain)
-        for note in outcome.planned.notes:
-            self.report({"WARNING"}, note)
+        self.warn(outcome.planned.notes)
         if kit_note := saved(obj).kit.bake_note:
             self.report({"WARNING"}, kit_note)
         if others := other_keys_in_use(obj):

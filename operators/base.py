@@ -1,5 +1,6 @@
 """What the operators that act on the active mesh share."""
 
+from collections.abc import Iterable
 from typing import Any
 
 import bpy
@@ -64,12 +65,26 @@ class MeshOperator(Operator):
             return self.refuse(obj, error)
         return {"FINISHED"}
 
+    def warn(self, warnings: Iterable[object]) -> None:
+        for warning in warnings:
+            self.report({"WARNING"}, str(warning))
+
     def refuse(self, obj: Object, error: InputError) -> Status:
         """Report bad input, and select the vertices and edges at fault."""
         if error.joints or error.bars:
             select_only(obj, error.joints, error.bars)
         self.report({"ERROR"}, str(error))
         return {"CANCELLED"}
+
+
+class ExportOperator(MeshOperator):
+    """Only reads the mesh, so library data will do, and there is nothing to undo."""
+
+    bl_options = set()
+
+    @classmethod
+    def obstacle(cls, obj: Object) -> str | None:
+        return None
 
 
 class KeyOperator(MeshOperator):

@@ -11,24 +11,20 @@ from ..fabrication.robot import DENSITY
 from ..scene.data.kit_settings import scale_text, to_build
 from ..scene.data.saved import saved
 from ..scene.mesh.drawing import read_drawing
+from ..scene.mesh.flaws import check_tidy
 from ..solver.errors import InputError
 from ..solver.motion.crank import crank_named
 from ..solver.steps import finish
-from .base import MeshOperator, Status
+from .base import ExportOperator, Status
 
 
-class SADDLEFLEX_OT_export_kit(MeshOperator):
+class SADDLEFLEX_OT_export_kit(ExportOperator):
     """Write the kit into a folder: STL, 3MF, DXF, SVG, a bill of materials and a drawing"""
 
     bl_idname = "saddleflex.export_kit"
     bl_label = "Export Kit"
-    bl_options = set()
 
     directory: StringProperty(name="Folder", subtype="DIR_PATH")
-
-    @classmethod
-    def obstacle(cls, obj: Object) -> str | None:
-        return None  # it only reads, so library data will do
 
     def invoke(self, context: Context, event: Event) -> Status:
         context.window_manager.fileselect_add(self)
@@ -40,6 +36,7 @@ class SADDLEFLEX_OT_export_kit(MeshOperator):
 
         if not self.directory:
             raise InputError("No folder was chosen.", "Give the folder to write the kit into.")
+        self.warn(check_tidy(obj, context.scene, only_reading=True))
         drawing, folder = read_drawing(obj, context.scene), Path(bpy.path.abspath(self.directory))
         _, framework, sizes = to_build(obj, drawing)
         with drawing.blaming_mesh():
@@ -48,20 +45,15 @@ class SADDLEFLEX_OT_export_kit(MeshOperator):
         self.report({"WARNING" if kit.note else "INFO"}, f"{wrote} {kit.note}".strip())
 
 
-class SADDLEFLEX_OT_export_robot(MeshOperator, ExportHelper):  # type: ignore[misc]
+class SADDLEFLEX_OT_export_robot(ExportOperator, ExportHelper):  # type: ignore[misc]
     """Write the kit as a robot model: MJCF if the name ends in .xml, or URDF if in .urdf"""
 
     bl_idname = "saddleflex.export_robot"
     bl_label = "Export Robot"
-    bl_options = set()
 
     filename_ext = ".xml"
     check_extension = None  # the extension picks the format, so leave it as typed
     filter_glob: StringProperty(default="*.xml;*.urdf", options={"HIDDEN"})
-
-    @classmethod
-    def obstacle(cls, obj: Object) -> str | None:
-        return None  # it only reads, so library data will do
 
     def run(self, context: Context, obj: Object) -> None:
         from ..fabrication.robot.export import robot_steps
@@ -69,6 +61,7 @@ class SADDLEFLEX_OT_export_robot(MeshOperator, ExportHelper):  # type: ignore[mi
         if not self.properties.filepath:
             raise InputError("No file was chosen.", "Give a name that ends in .xml or .urdf.")
         path = Path(bpy.path.abspath(self.properties.filepath))
+        self.warn(check_tidy(obj, context.scene, only_reading=True))
         drawing, drive = read_drawing(obj, context.scene), saved(obj).motion.drive
         _, framework, sizes = to_build(obj, drawing)
         with drawing.blaming_mesh():

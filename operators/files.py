@@ -12,8 +12,9 @@ from ..formats.examples import example_names, load_example
 from ..formats.files import READABLE, WRITABLE, read, save
 from ..scene.mesh.building import add_framework
 from ..scene.mesh.drawing import read_drawing
+from ..scene.mesh.flaws import misreadings
 from ..solver.errors import InputError
-from .base import MeshOperator, Status
+from .base import ExportOperator, Status
 
 _TITLES = {
     "heptagon-1-two-free": "Heptagon 1, Two Free Bars",
@@ -89,19 +90,14 @@ class SADDLEFLEX_OT_import_framework(Operator):
         return {"FINISHED"}
 
 
-class SADDLEFLEX_OT_export_framework(MeshOperator, ExportHelper):  # type: ignore[misc]
+class SADDLEFLEX_OT_export_framework(ExportOperator, ExportHelper):  # type: ignore[misc]
     """Write the active mesh, as drawn and with its marks, to a .json, .fold or .obj file"""
 
     bl_idname = "saddleflex.export_framework"
     bl_label = "Export Framework"
-    bl_options = set()
 
     filename_ext = ".json"
     filter_glob: StringProperty(default=_glob(WRITABLE), options={"HIDDEN"})
-
-    @classmethod
-    def obstacle(cls, obj: Object) -> str | None:
-        return None  # it only reads, so library data will do
 
     def check(self, context: Context) -> Any:
         """The file browser makes the name end in .json, unless another format was typed."""
@@ -111,6 +107,8 @@ class SADDLEFLEX_OT_export_framework(MeshOperator, ExportHelper):  # type: ignor
     def run(self, context: Context, obj: Object) -> None:
         path = _chosen_path(self.properties.filepath)
         save(read_drawing(obj, context.scene).framework, path)
+        # The file holds the mesh as it is, so a doubt need not keep the user from saving.
+        self.warn(flaw.error for flaw in misreadings(obj, context.scene))
         if path.suffix.lower() == ".obj":
             self.report({"WARNING"}, "OBJ holds only joints and bars. Use .json to keep the marks.")
 

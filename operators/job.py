@@ -73,8 +73,7 @@ class JobOperator(MeshOperator):
         _show(context, None)
 
     def _checked_work(self, context: Context, obj: Object) -> Steps[Any]:
-        for warning in check_tidy(obj, context.scene):
-            self.report({"WARNING"}, warning)
+        self.warn(check_tidy(obj, context.scene))
         return (yield from self.work(context, obj))
 
     def _advance(self, context: Context) -> Status:

@@ -48,9 +48,10 @@ def periods_from(
 
 def rounding_of(joints: Floats) -> float:
     size = float(np.abs(joints).max())
-    # Short numbers such as 2.5 fit float32 too, but nobody rounded them.
-    digits = np.frexp(joints)[0]
-    single = not (digits * 2**24 % 1).any() and (digits * 2**12 % 1).any()
+    # Numbers such as 2.5 or 1000001 fit float32 too, but nobody rounded them.
+    single = not (np.frexp(joints)[0] * 2**24 % 1).any() and any(
+        float(f"{value:.9g}") != value for value in joints.flat
+    )
     return size * (2.0**-24 if single else 2.0**-53)
 
 

@@ -6,6 +6,7 @@ from bpy.types import Object
 from ...solver.arrays import Floats
 from ...solver.choreography.poses import split_pose
 from ...solver.framework import Framework
+from ...solver.search.results import posed
 from ..data.results import are_current, result_pose
 from ..data.saved import mesh_of, saved
 from ..mesh.drawing import Drawing
@@ -25,7 +26,7 @@ def shown_result(obj: Object, drawing: Drawing) -> int | None:
 def singular_framework(obj: Object, drawing: Drawing, number: int) -> Framework:
     joints, lattice = split_pose(drawing.framework, result_pose(obj, drawing, number))
     # The result's own lengths: the drawing's jitter with the object's float32 matrix.
-    return drawing.framework.replace(joints=joints, lattice=lattice, lengths=None)
+    return posed(drawing.framework, joints, lattice).replace(lengths=None)
 
 
 def shown_vertices(obj: Object) -> Floats:

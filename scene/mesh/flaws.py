@@ -64,10 +64,16 @@ def flaws_of(obj: Object, scene: Scene) -> list[Flaw]:
     return flaws
 
 
-def check_tidy(obj: Object, scene: Scene) -> list[str]:
+def misreadings(obj: Object, scene: Scene) -> list[Flaw]:
+    """The flaws that matter to what only reads the mesh: it may not be the framework meant."""
+    doubts = () if saved(obj).as_drawn else _doubts(obj, scene)
+    return [flaw for flaw in doubts if flaw.kind != "shared"]
+
+
+def check_tidy(obj: Object, scene: Scene, *, only_reading: bool = False) -> list[str]:
     """Refuse a flaw that blocks, and return a warning for each of the others."""
     read_drawing(obj, scene)  # what cannot be read at all is told first
-    flaws = flaws_of(obj, scene)
+    flaws = misreadings(obj, scene) if only_reading else flaws_of(obj, scene)
     for flaw in flaws:
         if flaw.blocks:
             raise flaw.error

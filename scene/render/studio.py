@@ -67,7 +67,8 @@ def set_up_studio(scene: Scene, points: Floats, normal: Floats | None, margin: f
 
     sun: Any = _fixture(scene, "Sun") or _add(scene, "Sun", bpy.data.lights.new("Sun", "SUN"))
     sun.data.energy, sun.data.angle = 2.2, radians(20)
-    sun.location = camera.location
+    # Far behind the camera, or the line that shows its direction would cross the view.
+    sun.location = (place + 10 * np.ptp(points, axis=0).max() * (axes[2] + axes[1])).tolist()
     sun.rotation_euler = (facing @ Euler((radians(-30), radians(-30), 0)).to_matrix()).to_euler()
 
 

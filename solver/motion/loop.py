@@ -1,6 +1,7 @@
 """Following a curve until a goal is reached, such as being once round."""
 
 from collections.abc import Callable
+from dataclasses import replace
 
 import numpy as np
 
@@ -31,18 +32,52 @@ def follow(departure: Departure, goal: Goal) -> Steps[tuple[Chain, End]]:
 
 def go_round(departure: Departure) -> Steps[tuple[Chain, End]]:
     """Follow the curve until it is back at the start and heading the same way, or ends."""
-    return follow(departure, Return(departure))
+    for _ in range(3):
+        circling = _Circling(departure)
+        chain, end = yield from follow(departure, circling)
+        if not circling.caught:
+            break
+        # A near miss of just the gap's size was crossed from one side and not from another.
+        departure.curve.gap *= 8
+    return chain, end
+
+
+class _Circling:
+    """The goal of being back at the start, or else on a loop that will never lead there."""
+
+    def __init__(self, departure: Departure) -> None:
+        self._departure, self._home, self._count = departure, Return(departure), 0
+        self._checkpoint: Return | None = None
+        self.caught = False
+
+    def __call__(self, piece: Piece) -> tuple[float, End] | None:
+        if reached := self._home(piece):
+            return reached
+        self._count += 1
+        if self._count >= 64 and self._count.bit_count() == 1:  # Brent's search for a cycle
+            here = replace(self._departure, tangent=piece.tangent(0.0), clearance=None)
+            self._checkpoint = Return(here, start=piece.at(0.0))
+        if self._checkpoint and (reached := self._checkpoint(piece)):
+            self.caught = True
+            return reached[0], End.TOO_LONG
+        return None
 
 
 class Return:
-    """The goal of being back at the start, or at its image with the signs `flip`."""
+    """The goal of being back at the start, or at its image with the signs `flip`.
 
-    def __init__(self, departure: Departure, flip: Floats | float = 1.0) -> None:
+    start: another place than the curve's own start.
+    """
+
+    def __init__(
+        self, departure: Departure, flip: Floats | float = 1.0, start: Floats | None = None
+    ) -> None:
+        self._start = (departure.curve.start if start is None else start) * flip
         self._departure, self._flip, self._travelled = departure, flip, 0.0
 
     def __call__(self, piece: Piece) -> tuple[float, End] | None:
         departure = self._departure
-        start, near = departure.curve.start * self._flip, departure.sameness
+        start, near = self._start, departure.sameness
         left_home, self._travelled = self._travelled > 3 * near, self._travelled + piece.length
         if not left_home or norms(piece.coefficients[0] - start) > 1.5 * piece.length:
             return None
