@@ -20,7 +20,7 @@ def add_arguments(parser: ArgumentParser) -> None:
     parser.add_argument("file", metavar="IN", help="a framework file")
     parser.add_argument("out", type=Path, metavar="OUT", help="the file to write")
     parser.add_argument(
-        "--merge", type=float, metavar="D", help="in a DXF, ends this near are one joint"
+        "--merge", type=float, metavar="D", help="in a DXF or OBJ, ends this near are one joint"
     )
     group = parser.add_argument_group("robot models")
     group.add_argument(
@@ -42,7 +42,9 @@ def run(options: Namespace) -> Answer:
         return _robot_model(options)
     if extension not in WRITABLE:
         raise InputError(
-            f"The extension {out.suffix} is unknown." if extension else f"{out} has no extension.",
+            f"A framework cannot be written as {out.suffix}."
+            if extension
+            else f"{out} has no extension.",
             f"Use one of {listing([*WRITABLE, *robot.EXTENSIONS], 12)}.",
         )
     unused = [name for name in ("drive", "density", *_SIZES) if getattr(options, name) is not None]

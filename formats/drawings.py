@@ -1,5 +1,6 @@
 """From the bare points and lines of a drawing to a framework."""
 
+from collections.abc import Iterator
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -8,11 +9,16 @@ from numpy.typing import ArrayLike
 from ..solver.arrays import Floats, Ints, components
 from ..solver.errors import InputError, within
 from ..solver.framework import Framework
-from ..solver.geometry import plane_of
+from ..solver.geometry import closest_approach, plane_of, usual_length
+from ..solver.wording import counted, listing
+
+_MERGE = 1e-5  # of the drawing's size
+_MOST_ENDS_CHECKED = 20
+_LOOKS_JOINED = 1e-2  # of a usual bar
 
 
 class Reading(NamedTuple):
-    """`notes` say what of the file was passed over."""
+    """`notes` say what of the file was passed over, or may not be as meant."""
 
     framework: Framework
     notes: list[str]
@@ -21,31 +27,57 @@ class Reading(NamedTuple):
 def drawn_framework(points: ArrayLike, lines: ArrayLike, name: str, **options: Any) -> Reading:
     """Repeated and dot-like lines and unused points are left out. A flat drawing is planar."""
     ends = np.reshape(lines, (-1, 2))
-    bars = ends[ends[:, 0] != ends[:, 1]]
-    notes = [f"{name}: passed over {len(ends) - len(bars)} lines of no length."] * (
-        len(bars) < len(ends)
-    )
+    bars, notes = ends[ends[:, 0] != ends[:, 1]], []
     if not len(bars):
         raise InputError(f"{name} has no lines.", "Draw each bar as a straight line.")
+    if len(bars) < len(ends):
+        notes.append(f"{name}: passed over {counted(len(ends) - len(bars), 'line')} of no length.")
     bars = bars[np.sort(np.unique(np.sort(bars, axis=1), axis=0, return_index=True)[1])]
     used, numbers = np.unique(bars, return_inverse=True)
-    joints = flattened(np.asarray(points, dtype=float)[used], options.get("precision") or 0.0)
+    bars = numbers.reshape(-1, 2)
+    joints = flattened(np.asarray(points, dtype=float)[used], bars, options.get("precision") or 0.0)
     try:
-        return Reading(Framework(joints, numbers.reshape(-1, 2), **options), notes)
+        framework = Framework(joints, bars, **options)
     except InputError as error:
         raise within(name, error) from None
+    return Reading(framework, notes + [f"{name}: {doubt}" for doubt in _doubts(framework)])
 
 
-def flattened(points: Floats, rounding: float = 0.0) -> Floats:
+def flattened(points: Floats, bars: Ints, rounding: float = 0.0) -> Floats:
     """Points in space, in the coordinates of their plane if they have one."""
-    plane = plane_of(points, rounding) if points.shape[1] == 3 else None
+    if points.shape[1] == 2:
+        return points
+    plane = plane_of(points, usual_length(points[bars[:, 0]] - points[bars[:, 1]]), rounding)
     return points if plane is None else points @ plane[0].T
 
 
-def merged(points: Floats, tolerance: float) -> Ints:
+def _doubts(framework: Framework) -> Iterator[str]:
+    """Where the lines may look joined and not be."""
+    joints, bars = framework.joints, framework.bars
+    loose = np.flatnonzero(np.bincount(bars.ravel()) == 1)[:_MOST_ENDS_CHECKED]
+    reach, touches = _LOOKS_JOINED * np.median(framework.lengths), []
+    for end in loose:
+        others = np.flatnonzero((bars != end).all(axis=1))
+        gaps = closest_approach(joints[[[end, end]]], joints[bars[others]])[0]
+        if gaps.min(initial=np.inf) < reach:
+            touches.append(
+                f"{framework.names[end]} on {framework.bar_label(others[gaps.argmin()])}"
+            )
+    if touches:
+        yield (
+            f"the loose end {listing(touches, 3)} is not joined to it. Split that line there, or "
+            "close a gap with `convert --merge`."
+        )
+    elif (pieces := components(len(joints), bars).max() + 1) > 1:
+        yield f"the lines form {pieces} separate pieces. Remove any border or construction lines."
+
+
+def merged(points: Floats, tolerance: float | None = None) -> Ints:
     """For each point, the first of those that lie within the tolerance of it, or in a chain so."""
     from scipy.spatial import KDTree
 
+    if tolerance is None:
+        tolerance = _MERGE * float(np.ptp(points, axis=0).max())
     distinct, which = np.unique(points, axis=0, return_inverse=True)
     # A few neighbours each join a cluster just as well, and a crowd then costs no more.
     neighbours = KDTree(distinct).query(distinct, k=9, distance_upper_bound=tolerance)[1]

@@ -5,15 +5,15 @@ from os import PathLike
 from pathlib import Path
 
 from ..solver.errors import InputError
-from ..solver.framework import Framework
+from ..solver.framework import Framework, beyond_bars, check_framework
 from ..solver.wording import listing
-from . import fold, framework_file, framework_writer, obj
+from . import fold, fold_writer, framework_file, framework_writer, obj
 from .drawings import Reading
-from .reading import decoded, read_bytes
+from .reading import decoded, path_from, read_bytes
 from .writing import write_text
 
 READABLE = (".json", ".dxf", ".obj", ".fold")
-_RENDERERS = {".json": framework_writer.render, ".obj": obj.render, ".fold": fold.render}
+_RENDERERS = {".json": framework_writer.render, ".obj": obj.render, ".fold": fold_writer.render}
 WRITABLE = tuple(_RENDERERS)
 
 
@@ -24,9 +24,9 @@ class PassedOver(UserWarning):
 def load(path: str | PathLike[str], *, merge: float | None = None) -> Framework:
     """Read a framework file, or a .dxf, .obj or .fold. A warning tells of anything passed over.
 
-    merge: in a DXF, ends this near are one joint; by default 1e-5 of the drawing's size.
+    merge: in a DXF or an OBJ, ends this near are one joint; by default 1e-5 of the drawing's size.
     """
-    framework, notes = read(Path(path), merge)
+    framework, notes = read(path_from(path), merge)
     for note in notes:
         warnings.warn(note, PassedOver, stacklevel=2)
     return framework
@@ -34,9 +34,9 @@ def load(path: str | PathLike[str], *, merge: float | None = None) -> Framework:
 
 def read(path: Path, merge: float | None = None) -> Reading:
     extension = path.suffix.lower()
-    if merge is not None and (extension != ".dxf" or not 0 < merge < float("inf")):
+    if merge is not None and (extension not in (".dxf", ".obj") or not 0 < merge < float("inf")):
         raise InputError(
-            f"Cannot merge ends within {merge}.", "Give a positive distance, for a DXF."
+            f"Cannot merge ends within {merge}.", "Give a positive distance, for a DXF or an OBJ."
         )
     data = read_bytes(path)
     if extension == ".dxf":
@@ -44,16 +44,25 @@ def read(path: Path, merge: float | None = None) -> Reading:
 
         return dxf.parse(data, path.name, merge)
     text = decoded(data, path.name)
-    if extension in (".obj", ".fold"):
-        return (obj if extension == ".obj" else fold).parse(text, path.name)
+    if extension == ".obj":
+        return obj.parse(text, path.name, merge)
+    if extension == ".fold":
+        return fold.parse(text, path.name)
+    if extension not in ("", ".json") and not text.lstrip().startswith("{"):
+        raise InputError(
+            f"{path.name} is in no format that can be read.", f"Use one of {listing(READABLE)}."
+        )
     return Reading(framework_file.parse(text, path.name), [])
 
 
 def save(framework: Framework, path: str | PathLike[str]) -> None:
     """Write .json, .fold or .obj, whole or not at all. OBJ holds only the joints and bars."""
-    file = Path(path)
+    check_framework(framework)
+    file = path_from(path)
     if (render := _RENDERERS.get(file.suffix.lower() or ".json")) is None:
         raise InputError(
             f"A framework cannot be written as {file.suffix}.", f"Use one of {listing(WRITABLE)}."
         )
     write_text(file, render(framework))
+    if render is obj.render and framework.constraints:
+        warnings.warn(f"OBJ cannot hold {beyond_bars(framework)}.", PassedOver, stacklevel=2)

@@ -1,38 +1,72 @@
-"""FOLD, the origami format. A crease pattern folds in space, with its faces as rigid panels."""
+"""Reading FOLD. A crease pattern folds in space, with its faces as rigid panels."""
 
 import json
+from difflib import get_close_matches
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
 
+from ..solver.arrays import Floats, components
 from ..solver.errors import InputError, within
 from ..solver.framework import METRES_PER_UNIT, Framework
-from . import framework_file, framework_writer
+from ..solver.wording import counted
+from . import framework_file
 from .drawings import Reading, flattened
-from .strict_json import Document, Place, shown
+from .fold_writer import OURS, geometry_fields
+from .strict_json import Document, Place, hint, shown
 
-# FOLD lets a program add fields of its own. This one holds the whole framework file.
-_OURS = "saddleflex:framework"
+_KEYS = (
+    *("vertices_coords", "edges_vertices", "edges_assignment", "edges_length"),
+    *("faces_vertices", "frame_unit", "file_frames"),
+)
 _MILLIMETRES = {"pt": 25.4 / 72, "um": 1e-3, "nm": 1e-6}
 
 
 def parse(text: str, name: str) -> Reading:
-    document, notes = Document(text, name), []
+    document = Document(text, name)
     frame, at = document.table(document.root, (), "the file"), tuple[str | int, ...]()
-    others = document.items(frame.get("file_frames", []), ("file_frames",), '"file_frames"')
-    if "vertices_coords" not in frame and others:
-        at, others = ("file_frames", 0), others[1:]
-        frame = frame | document.table(frame["file_frames"][0], at, "a frame")
-    notes += [f"{name}: passed over {len(others)} further frames."] * bool(others)
-    if _OURS in frame:
-        ours = framework_file.parse(json.dumps(frame[_OURS]), f'{name}, "{_OURS}"')
-        if all(frame.get(key) == value for key, value in _geometry(ours).items()):
-            return Reading(ours, notes)
-        notes.append(f"{name} was edited elsewhere, so its names, pins and free bars are left out.")
-    return Reading(_framework(document, frame, at, name), notes)
+    others = document.items(frame.get("file_frames") or [], ("file_frames",), '"file_frames"')
+    unread = len(others)
+    while "vertices_coords" not in frame and unread:
+        at = ("file_frames", len(others) - unread)
+        frame, unread = frame | document.table(others[-unread], at, "a frame"), unread - 1
+    notes = [f"{name}: passed over {counted(unread, 'further frame')}."] * bool(unread)
+    _check_keys(document, frame, at)
+    points = _points(document, frame, at)
+    try:
+        if OURS in frame:
+            ours = framework_file.parse(json.dumps(frame[OURS]), f'{name}, "{OURS}"')
+            changed = [key for key, was in geometry_fields(ours).items() if frame.get(key) != was]
+            if not changed:
+                return Reading(ours, notes)
+            if changed == ["vertices_coords"] and np.shape(points) == (len(ours.joints), 3):
+                flat = ours.dimension == 2 and not points[:, 2].any()
+                if flat or ours.dimension == 3:
+                    return Reading(ours.replace(joints=points[:, : ours.dimension]), notes)
+            notes.append(
+                f"{name} was edited elsewhere, so only what FOLD itself says is read: its names, "
+                "pins, free bars, sliders, angles and lattice are left out."
+            )
+        framework, passed = _framework(document, frame, at, points)
+    except InputError as error:
+        raise (error if error.cause.startswith(name) else within(name, error)) from None
+    return Reading(framework, notes + [f"{name}: passed over {what}." for what in passed])
 
 
-def _framework(document: Document, frame: dict[str, Any], at: Place, name: str) -> Framework:
+def _check_keys(document: Document, frame: dict[str, Any], at: Place) -> None:
+    """FOLD allows keys of any name, so only a near miss of one that is absent is refused."""
+    spec = frame.get("file_spec")
+    if isinstance(spec, int | float) and spec >= 2:
+        cause = f"the FOLD version is {shown(spec)}, and this saddleflex reads 1."
+        raise document.error(("file_spec",), cause, "Install a newer saddleflex.")
+    absent = [key for key in _KEYS if key not in frame]
+    for key in frame:
+        if key not in _KEYS and (meant := get_close_matches(key[:80], absent, 1, 0.88)):
+            raise document.error((*at, key), f'the key "{key}" is unknown.', hint(key, meant))
+
+
+def _points(document: Document, frame: dict[str, Any], at: Place) -> Floats:
     points = _rows(document, frame, at, "vertices_coords")
     for row, point in enumerate(points):
         if len(point) not in (2, 3):
@@ -40,34 +74,81 @@ def _framework(document: Document, frame: dict[str, Any], at: Place, name: str) 
             raise document.error((*at, "vertices_coords", row), cause, "Give it two or three.")
     if not points:
         raise document.error(at, 'there are no "vertices_coords".', "Give the vertices' places.")
+    return np.array([[*point, 0.0][:3] for point in points])
+
+
+def _framework(
+    document: Document, frame: dict[str, Any], at: Place, points: Floats
+) -> tuple[Framework, list[str]]:
+    """Also what it leaves out."""
     faces = _indices(document, frame, at, "faces_vertices", len(points))
     edges = _indices(document, frame, at, "edges_vertices", len(points))
-    sides = (sorted(side) for face in faces for side in zip(face, face[1:] + face[:1], strict=True))
-    creases = str(frame.get("edges_assignment"))
-    folds = bool(faces) and (not edges or any(f"'{letter}'" in creases for letter in "MVU"))
-    joints = np.array([[*point, 0.0][:3] for point in points])
-    if not folds and "'3D'" not in str(frame.get("frame_attributes")):
-        joints = flattened(joints)
-    unit = str(frame.get("frame_unit"))
-    factor, lengths = _MILLIMETRES.get(unit, 1.0), None
-    if edges and "edges_length" in frame:
-        place = (*at, "edges_length")
-        given = enumerate(document.items(frame["edges_length"], place, '"edges_length"'))
-        lengths = [
-            factor * document.number(value, (*place, row), "a length") for row, value in given
-        ]
-    try:
-        return Framework(
-            joints * factor,
-            edges or list(dict.fromkeys(map(tuple, sides))),
-            lengths=lengths,
-            units="mm" if unit in _MILLIMETRES else unit if unit in METRES_PER_UNIT else None,
-            constraints=[
-                {"type": "panel", "joints": face} for face in faces if folds and len(face) > 3
-            ],
-        )
-    except InputError as error:
-        raise within(name, error) from None
+    marks, passed = frame.get("edges_assignment"), []
+    marks = [str(mark).upper() for mark in marks] if isinstance(marks, list) else []
+    creased, linkage = (
+        bool({"M", "V", "U"} & set(marks)),
+        "linkage" in str(frame.get("frame_classes")),
+    )
+    unmarked_sheet = len(faces) > 1 and not marks and not linkage
+    folds = bool(faces) and (creased or unmarked_sheet or not edges or OURS in frame)
+    if creased and not faces:
+        passed.append("the creases, which need faces between them to fold")
+    if faces and not folds:
+        passed.append("the faces, since no edge is a crease")
+    unit = str(frame.get("frame_unit") or "unit")
+    if unit not in ("unit", *_MILLIMETRES, *METRES_PER_UNIT):
+        passed.append(f"the unknown unit {shown(unit)}")
+    factor = _MILLIMETRES.get(unit, 1.0)
+    lengths = [factor * length for length in _lengths(document, frame, at, len(edges))]
+    listed = set(map(frozenset, edges))
+    sides = dict.fromkeys(side for face in faces if folds for side in _sides(face))
+    bars = edges + [sorted(side) for side in sides if side not in listed and len(side) == 2]
+    if bars and not folds and "'3D'" not in str(frame.get("frame_attributes")):
+        points = flattened(points, np.array(bars))
+    seams = {frozenset(edge) for edge, mark in zip(edges, marks, strict=False) if mark == "J"}
+    panels = [panel for panel in _joined(faces, seams) if len(panel) > 3] if folds else []
+    framework = Framework(
+        points * factor,
+        bars,
+        lengths=lengths + [np.nan] * (len(bars) - len(edges)),
+        units="mm" if unit in _MILLIMETRES else unit if unit in METRES_PER_UNIT else None,
+        constraints=[{"type": "panel", "joints": panel} for panel in panels],
+    )
+    return framework, passed
+
+
+def _lengths(document: Document, frame: dict[str, Any], at: Place, count: int) -> list[float]:
+    """NaN where none is given."""
+    if not count or frame.get("edges_length") is None:
+        return [np.nan] * count
+    place = (*at, "edges_length")
+    given = enumerate(document.items(frame["edges_length"], place, '"edges_length"'))
+    return [
+        np.nan if value is None else document.number(value, (*place, row), "a length")
+        for row, value in given
+    ]
+
+
+def _sides(face: list[int]) -> list[frozenset[int]]:
+    return [frozenset(side) for side in pairwise([*face, face[0]])]
+
+
+def _joined(faces: list[list[int]], seams: set[frozenset[int]]) -> list[list[int]]:
+    """Faces that meet at a join edge are one panel."""
+    if not seams:
+        return faces
+    first: dict[frozenset[int], int] = {}
+    links = [
+        (first.setdefault(side, number), number)
+        for number, face in enumerate(faces)
+        for side in _sides(face)
+        if side in seams
+    ]
+    panels: dict[int, dict[int, None]] = {}
+    pieces = components(len(faces), np.array(links, dtype=int).reshape(-1, 2))
+    for piece, face in zip(pieces.tolist(), faces, strict=True):
+        panels.setdefault(piece, {}).update(dict.fromkeys(face))
+    return [list(panel) for panel in panels.values()]
 
 
 def _rows(document: Document, frame: dict[str, Any], at: Place, key: str) -> list[list[float]]:
@@ -93,31 +174,3 @@ def _indices(
                 f"List its vertices by their numbers, from 0 to {count - 1}.",
             )
     return [[int(value) for value in row] for row in rows]
-
-
-def _geometry(framework: Framework) -> dict[str, Any]:
-    """FOLD cannot say that a bar reaches into another cell, so those are in our field alone."""
-    inside = ~framework.cells.any(axis=1)
-    fields = {
-        "frame_unit": framework.units or "unit",
-        "vertices_coords": framework.joints.tolist(),
-        "edges_vertices": framework.bars[inside].tolist(),
-    }
-    if not np.isnan(framework.given_lengths).all():
-        fields["edges_length"] = framework.lengths[inside].tolist()
-    if panels := [list(c.joints) for c in framework.constraints if c.type == "panel"]:
-        fields["faces_vertices"] = panels
-    return fields
-
-
-def render(framework: Framework) -> str:
-    fields = {
-        "file_spec": 1.2,
-        "file_creator": "saddleflex",
-        "frame_classes": ["linkage"],
-        "frame_attributes": [f"{framework.dimension}D"],
-        **_geometry(framework),
-        _OURS: json.loads(framework_writer.render(framework)),
-    }
-    lines = (f"{json.dumps(key)}: {json.dumps(value)}" for key, value in fields.items())
-    return "{\n  " + ",\n  ".join(lines) + "\n}\n"

@@ -6,16 +6,13 @@ from pathlib import Path
 
 from ..solver.framework import Framework
 from ..solver.statics.loads import Loads
-from .tables import csv_text
-from .writing import write_text
+from .tables import save_csv
 
 
 def save_loads(framework: Framework, loads: Loads, path: Path) -> None:
     """Loads that have no finite value are left empty."""
     bars = [framework.bar_label(bar) for bar in range(len(framework.bars))]
-    write_text(
-        path, csv_text(["branch", "frame", "degrees", "mark", "torque", *bars], _rows(loads))
-    )
+    save_csv(path, ["branch", "frame", "degrees", "mark", "torque", *bars], _rows(loads))
 
 
 def _rows(loads: Loads) -> Iterator[list[object]]:

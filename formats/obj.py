@@ -4,18 +4,21 @@ from collections.abc import Iterator
 from itertools import pairwise
 from math import isfinite
 
-from ..solver.arrays import in_space
+import numpy as np
+
+from ..solver.arrays import Floats, Ints, components, in_space
 from ..solver.errors import InputError, within
 from ..solver.framework import Framework
 from ..solver.limits import MOST_BARS, MOST_JOINTS, check_count
-from ..solver.wording import listing
-from .drawings import Reading, drawn_framework
+from ..solver.wording import counted, listing
+from .drawings import Reading, drawn_framework, merged
 
+_HEADING = "# saddleflex: the joints and bars of a framework"
 # These say how a mesh looks or is grouped, which a framework does not need.
 _HARMLESS = {"vt", "vn", "vp", "o", "g", "s", "usemtl", "mtllib", "mg", "p"}
 
 
-def parse(text: str, name: str) -> Reading:
+def parse(text: str, name: str, merge: float | None = None) -> Reading:
     points: list[list[float]] = []
     lines: list[tuple[int, int]] = []
     unknown: dict[str, None] = {}
@@ -42,8 +45,39 @@ def parse(text: str, name: str) -> Reading:
         )
     # Six decimals, as Blender writes them, are a rounding; two or three are what was meant.
     precision = 0.5 * 10.0**-decimals if 5 <= decimals <= 9 else None
-    framework, notes = drawn_framework(points, lines, name, precision=precision)
-    return Reading(framework, notes + [f"{name}: passed over {listing(unknown)}."] * bool(unknown))
+    vertices, ends = np.reshape(points, (-1, 3)), np.array(lines, dtype=int).reshape(-1, 2)
+    passed = list(unknown)
+    if unused := len(vertices) - len(np.unique(ends)):
+        passed.append(counted(unused, "unused vertex", "unused vertices"))
+    joined = ends if text.startswith(_HEADING) and merge is None else _joined(vertices, ends, merge)
+    framework, notes = drawn_framework(
+        _from_above(vertices, ends), joined, name, precision=precision
+    )
+    if doubled := len(np.unique(ends)) - len(framework.joints):
+        notes.append(f"{name}: joined {counted(doubled, 'doubled vertex', 'doubled vertices')}.")
+    return Reading(framework, notes + [f"{name}: passed over {listing(passed)}."] * bool(passed))
+
+
+def _joined(vertices: Floats, ends: Ints, merge: float | None) -> Ints:
+    """Many programs give each line or face vertices of its own. In a drawing that is in one piece,
+    vertices in one place are a folded pose and stay apart."""
+    if not len(ends):
+        return ends
+    used = np.unique(ends)
+    if merge is None and np.ptp(components(len(vertices), ends)[used]) == 0:
+        return ends
+    firsts = np.arange(len(vertices))
+    firsts[used] = used[merged(vertices[used], merge)]
+    return firsts[ends]
+
+
+def _from_above(vertices: Floats, ends: Ints) -> Floats:
+    """OBJ has Y up, so a level drawing seen from above has its Z pointing down the page."""
+    if not len(ends):
+        return vertices
+    extent = np.ptp(vertices[ends.ravel()], axis=0)
+    level = extent[1] < 1e-5 * extent.max() < extent[2]
+    return vertices[:, [0, 2, 1]] * [1, -1, 1] if level else vertices
 
 
 def _statements(text: str) -> Iterator[tuple[int, list[str]]]:
@@ -90,4 +124,4 @@ def render(framework: Framework) -> str:
     points = in_space(framework.joints).tolist()
     lines = [f"v {x!r} {y!r} {z!r}" for x, y, z in points]
     lines += [f"l {first} {second}" for first, second in (framework.bars + 1).tolist()]
-    return "\n".join(["# saddleflex: the joints and bars of a framework", *lines, ""])
+    return "\n".join([_HEADING, *lines, ""])

@@ -4,11 +4,12 @@ from typing import Any
 
 from ..solver.analysis import analyze
 from ..solver.errors import InputError
-from ..solver.framework import Framework, beyond_bars
+from ..solver.framework import Framework, beyond_bars, check_framework
 
 
 def to_pyrigi(framework: Framework) -> Any:
     """The drawing, closed to its given lengths, with the joints' names as vertices."""
+    check_framework(framework)
     if lost := beyond_bars(framework):
         raise InputError(f"PyRigi cannot hold {lost}.", "Convert one of bars alone.")
     try:

@@ -17,6 +17,12 @@ _MARKS = (
 )
 
 
+def path_from(path: object) -> Path:
+    if not isinstance(path, str | os.PathLike):
+        raise InputError(f"A {type(path).__name__} is no path.", "Give the file's name.")
+    return Path(path)
+
+
 def read_bytes(path: Path) -> bytes:
     try:
         with path.open("rb") as file:
@@ -39,7 +45,7 @@ def decoded(data: bytes, name: str) -> str:
     """The text, in whichever encoding editors commonly save."""
     for encoding in _encodings(data):
         try:
-            return data.decode(encoding)
+            return data.decode(encoding).removesuffix("\x1a")  # how DOS ended a file
         except UnicodeDecodeError:
             continue
     raise InputError(f"{name} is not text, or is cut off.", "Save it again as UTF-8.")
@@ -49,6 +55,8 @@ def _encodings(data: bytes) -> list[str]:
     for mark, encoding in _MARKS:
         if data.startswith(mark):
             return [encoding]
+    if data[:4].count(0) == 3:
+        return ["utf-32-be" if data[0] == 0 else "utf-32-le"]
     if b"\0" in data[:2]:
         return ["utf-16-be" if data[0] == 0 else "utf-16-le"]
     return ["utf-8", "cp1252", "latin-1"]

@@ -40,6 +40,7 @@ class Document:
     """A parsed file. A place in it is the keys and positions that lead there."""
 
     def __init__(self, text: str, name: str) -> None:
+        text = text.replace("\r\n", "\n").replace("\r", "\n")  # so that lines can be counted
         self._text, self._name = text, name
         self._check_nesting()
         try:
@@ -135,7 +136,7 @@ class Document:
 
 
 def shown(value: Any) -> str:
-    text = json.dumps(value)
+    text = json.dumps(value, ensure_ascii=False).encode(errors="backslashreplace").decode()
     return text if len(text) <= 40 else f"{text[:37]}..."
 
 

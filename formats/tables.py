@@ -4,6 +4,11 @@ import csv
 import io
 import re
 from collections.abc import Iterable, Sequence
+from pathlib import Path
+
+from ..solver.errors import InputError
+from .files import READABLE
+from .writing import write_text
 
 # Text that a spreadsheet would run as a formula, or turn into a number, a date or a truth value.
 _NOT_LEFT_ALONE = re.compile(r"\s*([=+\-@\t\r]|[\d.,]|(true|false)\s*$)", re.IGNORECASE)
@@ -20,3 +25,9 @@ def csv_text(header: Sequence[str], rows: Iterable[Sequence[object]]) -> str:
 
 def _cell(value: object) -> object:
     return f"'{value}" if isinstance(value, str) and _NOT_LEFT_ALONE.match(value) else value
+
+
+def save_csv(path: Path, header: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
+    if path.suffix.lower() in READABLE:  # a slip would write over the drawing
+        raise InputError(f"{path.name} is named as a framework.", "End its name in .csv.")
+    write_text(path, csv_text(header, rows))

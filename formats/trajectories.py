@@ -5,8 +5,7 @@ from pathlib import Path
 
 from ..solver.arrays import Floats
 from ..solver.framework import AXES, Framework
-from .tables import csv_text
-from .writing import write_text
+from .tables import save_csv
 
 
 def save_trajectories(framework: Framework, branches: Sequence[Floats], path: Path) -> None:
@@ -17,4 +16,4 @@ def save_trajectories(framework: Framework, branches: Sequence[Floats], path: Pa
         for branch, frames in enumerate(branches)
         for frame, joints in enumerate(frames)
     )
-    write_text(path, csv_text(["branch", "frame", *columns], rows))
+    save_csv(path, ["branch", "frame", *columns], rows)

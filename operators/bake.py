@@ -7,7 +7,8 @@ from bpy.props import StringProperty
 from bpy.types import Context, Object
 
 from ..scene.animation.bake import clear_bake, write_bake
-from ..scene.animation.keys import check_keys, other_keys_in_use
+from ..scene.animation.interference import interference
+from ..scene.animation.keys import check_keys
 from ..scene.animation.preview import keep_result
 from ..scene.data.fingerprint import matches
 from ..scene.data.motion_settings import starting_point, ticked_points, timing_of
@@ -20,7 +21,7 @@ from ..solver.framework import Framework
 from ..solver.motion.crank import crank_named
 from ..solver.motion.route import in_order_met
 from ..solver.steps import Progress, Steps
-from ..solver.wording import counted, listing
+from ..solver.wording import counted
 from .base import KeyOperator, result_property, without_results
 from .job import JobOperator
 
@@ -82,11 +83,7 @@ class SADDLEFLEX_OT_bake(JobOperator):
         self.warn(outcome.planned.notes)
         if kit_note := saved(obj).kit.bake_note:
             self.report({"WARNING"}, kit_note)
-        if others := other_keys_in_use(obj):
-            self.report(
-                {"WARNING"},
-                f"Shape key {listing(others)} adds to the motion. Mute it to keep the bars true.",
-            )
+        self.warn(interference(obj, context.scene, outcome.drawing))
 
 
 def _choice_steps(obj: Object, framework: Framework, drive: str) -> Steps[dict[str, Any]]:

@@ -65,7 +65,7 @@ class SADDLEFLEX_OT_import_framework(Operator):
     filter_glob: StringProperty(default=_glob(READABLE), options={"HIDDEN"})
     merge: FloatProperty(
         name="Merge Distance",
-        description="Join a DXF's ends that are this near, in its units; 0 is 1e-5 of its size",
+        description="Join the ends in a DXF or OBJ that are this near; 0 is 1e-5 of its size",
         min=0.0,
         precision=4,
         options={"SKIP_SAVE"},

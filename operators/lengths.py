@@ -6,7 +6,7 @@ from bpy.types import Context, Event, Object
 
 from ..scene.mesh.drawing import Drawing, read_drawing
 from ..scene.mesh.redrawing import Mover, write_drawing
-from ..scene.mesh.selection import selection
+from ..scene.mesh.selection import selected_edges
 from ..scene.mesh.units import as_typed
 from ..solver.errors import InputError
 from .base import Status
@@ -79,7 +79,7 @@ class SADDLEFLEX_OT_set_weight(MarkOperator):
 
 
 def _selected_bars(obj: Object, drawing: Drawing) -> list[int]:
-    bars = np.flatnonzero(selection(obj, "EDGE")[drawing.edges]).tolist()
+    bars = np.flatnonzero(selected_edges(obj)[drawing.edges]).tolist()
     if not bars:
-        raise InputError("No edge is selected.", "Select the bar, or both of its joints.")
+        raise InputError("The selected edge repeats a bar.", "Select its twin across the cell.")
     return bars

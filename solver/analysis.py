@@ -9,7 +9,7 @@ import numpy as np
 from .arrays import Floats, Mask, row_space, unit
 from .closing import closed_drawing
 from .errors import InputError
-from .framework import Framework, spans_of
+from .framework import Framework, check_framework, spans_of
 from .levers import find_levers
 from .limits import MOST_FLEXES
 from .linalg.matrices import Matrix, assemble
@@ -95,6 +95,7 @@ def analyze(framework: Framework, tolerance: float | None = None) -> Analysis:
 
     `tolerance` decides the rank; by default it follows the framework's precision and size.
     """
+    check_framework(framework)
     if tolerance is not None and not 0 < tolerance < 1:
         raise InputError(
             f"The tolerance is {tolerance}.", "Give a small positive number, such as 1e-6."

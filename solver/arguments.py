@@ -55,19 +55,18 @@ def rounding_of(joints: Floats) -> float:
     return size * (2.0**-24 if single else 2.0**-53)
 
 
-def numbers_from(values: Any, what: str) -> Floats:
+def numbers_from(values: Any, what: str, remedy: str = "Give rows of equal length.") -> Floats:
     try:
         return np.array(values, dtype=float)
     except (TypeError, ValueError, OverflowError):
-        raise InputError(
-            f"The {what} are not a regular table of numbers.", "Give rows of equal length."
-        ) from None
+        raise InputError(f"The {what} are not a regular table of numbers.", remedy) from None
 
 
 def names_from(names: Sequence[str] | None, count: int) -> tuple[str, ...]:
     if names is None:
         return tuple(default_name(number) for number in range(count))
-    if not len(names) == len(set(names)) == count or not all(isinstance(n, str) for n in names):
+    texts = all(isinstance(name, str) and name for name in names)
+    if not texts or not len(names) == len(set(names)) == count:
         raise InputError(
             "The names do not match the joints.", "Give each joint one name of its own, as text."
         )
@@ -75,7 +74,7 @@ def names_from(names: Sequence[str] | None, count: int) -> tuple[str, ...]:
 
 
 def pairs_from(bars: ArrayLike, joint_count: int) -> Ints:
-    pairs = numbers_from(bars, "bars")
+    pairs = numbers_from(bars, "bars", "Give each bar two joint numbers, from 0.")
     if not pairs.size:
         raise InputError("The framework has no bars.", "Join some of its joints.")
     if pairs.ndim != 2 or pairs.shape[1] != 2:

@@ -87,7 +87,7 @@ class Framework:
         self.lattice, self.cells = periods_from(lattice, cells, free_lattice, count, self.dimension)
         self.free_lattice = bool(free_lattice)
         self.constraints = tuple(
-            constraint_from(entry, self.joint_index, self.dimension) for entry in constraints
+            constraint_from(entry, self.joint_index, self.dimension) for entry in constraints or ()
         )
         self._given_precision = precision
         self.precision = rounding_of(self.joints) if precision is None else float(precision)
@@ -182,7 +182,7 @@ class Framework:
                     )
                 mask[joint] = [axis in held.lower() for axis in axes]
         elif pins is not None:
-            values = numbers_from(pins, "pins")
+            values = numbers_from(pins, "pins", 'Give them as in {"A": "xy"}.')
             if values.shape != mask.shape:
                 raise InputError(
                     "The pins do not match the joints.", "Give one boolean for each coordinate."
@@ -206,8 +206,9 @@ class Framework:
             )
 
     def _check_bars(self) -> None:
-        if len(self.bar_names) != len(self.bars):
-            raise InputError("The bar names do not match the bars.", "Give one for each bar.")
+        named = all(name is None or isinstance(name, str) for name in self.bar_names)
+        if len(self.bar_names) != len(self.bars) or not named:
+            raise InputError("The bar names do not match the bars.", "Give each a text, or None.")
         lengths, (first, second) = self.lengths, self.bars.T
         loops = (first == second) & ~self.cells.any(axis=1)
         self._refuse(loops, "joins a joint to itself", "Give it two different joints.")
@@ -256,3 +257,13 @@ def beyond_bars(framework: Framework) -> str:
     """What it has besides bars and pins, for a refusal; empty if nothing."""
     labels = [label_of(constraint, framework.names) for constraint in framework.constraints]
     return listing(labels + ["a periodic lattice"] * (framework.lattice is not None))
+
+
+def check_framework(given: object) -> None:
+    """Refuse the things that are most often passed in place of a framework."""
+    if not isinstance(given, Framework):
+        holds_one = isinstance(getattr(given, "framework", None), Framework)
+        raise InputError(
+            f"A {type(given).__name__} was given in place of a Framework.",
+            "Pass its `.framework`." if holds_one else "Use `saddleflex.load`, or build one.",
+        )

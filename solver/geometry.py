@@ -5,15 +5,18 @@ import numpy as np
 from .arrays import Floats, Ints, norms, unit
 
 _MOST_PAIRED_DIRECTLY = 200
-# Dropping this much depth, relative to the drawing's size, changes lengths by about its square.
-_FLATNESS = 1e-5
+# Dropping this much depth, relative to a bar, changes it by no more than float32 rounds it.
+_FLATNESS = 3e-4
 
 
-def plane_of(points: Floats, rounding: float) -> tuple[Floats, int] | None:
+def usual_length(spans: Floats) -> float:
+    return float(np.median(norms(spans))) if len(spans) else 0.0
+
+
+def plane_of(points: Floats, bar: float, rounding: float) -> tuple[Floats, int] | None:
     """Orthonormal rows that span the points' plane, and the axis nearest to its normal; None if
-    they are not flat. `rounding` is how far a coordinate may be off."""
-    spans = np.ptp(points, axis=0)
-    depth = _FLATNESS * spans.max() + 8 * rounding
+    they are not flat. `bar` is a usual length, and `rounding` how far a coordinate may be off."""
+    spans, depth = np.ptp(points, axis=0), _FLATNESS * bar + 8 * rounding
     for axis in (2, 1, 0):
         if spans[axis] <= depth:
             return np.delete(np.eye(3), axis, axis=0), axis
@@ -84,3 +87,16 @@ def angle_arc(points: Floats) -> Floats:
     with np.errstate(invalid="ignore"):  # a straight angle has none, and gives NaN
         rays = unit(np.linspace(unit(arms[0]), unit(arms[1]), 17))
     return points[1] + 0.3 * norms(arms).min() * rays
+
+
+def heights_off_plane(points: Floats) -> Floats:
+    """The ways to the points from the plane that most of them lie in."""
+    near = points
+    for _ in range(2):
+        centred = near - near.mean(axis=0)
+        normal = np.linalg.eigh(centred.T @ centred)[1][:, 0]
+        if np.abs(normal).max() > 1 - 1e-4:
+            normal = normal.round()
+        heights = points @ normal - np.median(points @ normal)
+        near = points[np.argsort(np.abs(heights))[: max(4, 3 * len(points) // 4)]]
+    return np.outer(heights, normal)

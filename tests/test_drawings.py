@@ -74,6 +74,57 @@ def test_dxf_polylines_blocks_repeats_and_other_entities(tmp_path, command, caps
     assert summary(found["results"]) == summary(EXPECTED["heptagon-2"]["search"])
 
 
+def test_what_a_dxf_does_not_show_is_passed_over(tmp_path):
+    document = drawing(HEPTAGON.joints, HEPTAGON.bars[1:])
+    space = document.modelspace()
+    document.layers.add("Off").off()
+    document.layers.add("Frozen").freeze()
+    for hidden in ({"layer": "OFF"}, {"layer": "Frozen"}, {"invisible": 1}):
+        space.add_line(*HEPTAGON.joints[[0, 3]], dxfattribs=hidden)
+    document.paperspace().add_line((0, 0), (297, 0))
+    fitted = space.add_polyline2d([(9, 9), *HEPTAGON.joints[HEPTAGON.bars[0]]])
+    fitted.vertices[0].dxf.flags, fitted.vertices[1].dxf.bulge = 16, 1e-16
+    document.saveas(tmp_path / "a.dxf")
+    with pytest.warns(UserWarning, match="3 hidden LINE and 1 in paper space"):
+        check_heptagon(load(tmp_path / "a.dxf"))
+
+
+def test_an_array_in_a_scaled_and_turned_block(tmp_path):
+    document = ezdxf.new()
+    document.blocks.new("bar", base_point=(1, 1)).add_line((1, 1), (11, 1))
+    document.blocks.new("row").add_blockref("bar", (0, 0)).grid((1, 3), (0, 10))
+    document.modelspace().add_blockref("row", (5, 0), {"xscale": 2, "yscale": 2, "rotation": 90})
+    document.saveas(tmp_path / "a.dxf")
+    assert np.allclose(load(tmp_path / "a.dxf").joints, [(5, y) for y in (0, 20, 40, 60)])
+
+
+@pytest.mark.parametrize("header", ["", "9 $INSUNITS 70 4", "9 $ACADVER 1 AC1009"])
+@pytest.mark.parametrize("markers", ["8 0", "100 AcDbEntity 8 0 100 AcDbPolyline"])
+def test_a_dxf_as_a_small_program_writes_it(tmp_path, header, markers):
+    words = f"""{header and f"0 SECTION 2 HEADER {header} 0 ENDSEC"}
+        0 SECTION 2 BLOCKS 0 BLOCK 2 leg 10 1 20 0 0 LINE 10 1 20 0 11 1 21 1 0 ENDBLK 0 ENDSEC
+        0 SECTION 2 ENTITIES 0 LWPOLYLINE {markers} 90 3 70 1 10 0 20 0 10 3 20 0 10 3 20 4
+        0 LINE 8 0 10 3 20 0 11 9 21 0  0 INSERT 2 leg 10 9 20 0 42 7
+        0 POLYLINE 66 1 70 1 0 VERTEX 10 0 20 0 0 VERTEX 10 -8 20 0 0 VERTEX 10 0 20 -15 0 SEQEND
+        0 ENDSEC 0 EOF\x1a"""
+    (tmp_path / "a.dxf").write_text("\n".join(words.split()))
+    framework = load(tmp_path / "a.dxf")
+    assert framework.lengths.tolist() == [3, 4, 5, 6, 7, 8, 17, 15]
+    assert framework.units == ("mm" if "INSUNITS" in header else None)
+
+
+@pytest.mark.parametrize(
+    ("line", "note"),
+    [([(1, 0), (1, 2)], "loose end D on A-B"), ([(9, 9), (9, 12)], "2 separate pieces")],
+)
+def test_lines_that_are_not_joined_are_noted(tmp_path, line, note):
+    drawing(np.array([(0, 0), (3, 0), (3, 4), *line]), [*ring(3), (3, 4)]).saveas(
+        tmp_path / "a.dxf"
+    )
+    with pytest.warns(UserWarning, match=note):
+        load(tmp_path / "a.dxf")
+
+
 def test_the_merging_distance_can_be_set(tmp_path, command):
     drawing(HEPTAGON.joints, jitter=1e-3).saveas(tmp_path / "a.dxf")
     assert len(load(tmp_path / "a.dxf").joints) == 20
@@ -119,6 +170,25 @@ def test_obj_faces_lines_and_negative_indices(tmp_path, turn):
     check_heptagon(load(tmp_path / "a.OBJ"), 1e-5)
 
 
+def test_a_level_obj_is_seen_from_above(tmp_path):
+    (tmp_path / "a.obj").write_text("v 0 7 0\nv 3 7 0\nv 3 7 -4\nf 1 2 3")
+    assert load(tmp_path / "a.obj").joints.tolist() == [[0, 0], [3, 0], [3, 4]]
+
+
+def test_an_obj_whose_lines_have_vertices_of_their_own(tmp_path):
+    lines = (
+        f"v {a} {b} 0\nv {c} {d} 0\nl -1 -2" for (a, b), (c, d) in HEPTAGON.joints[HEPTAGON.bars]
+    )
+    (tmp_path / "a.obj").write_text("\n".join(lines))
+    with pytest.warns(UserWarning, match="joined 13 doubled vertices"):
+        check_heptagon(load(tmp_path / "a.obj"))
+
+
+def test_a_folded_pose_in_an_obj_keeps_its_joints(tmp_path):
+    (tmp_path / "a.obj").write_text("v 0 0 0\nv 1 0 0\nv 2 2 0\nv 1 0 0\nf 1 2 3 4")
+    assert len(load(tmp_path / "a.obj").joints) == 4
+
+
 def test_obj_in_space_from_another_program(tmp_path):
     trimesh.creation.icosahedron().export(tmp_path / "a.obj")
     framework = load(tmp_path / "a.obj")
@@ -142,7 +212,9 @@ def fold_text(**more):
     return json.dumps(fields | more, indent=1, ensure_ascii=False)
 
 
-@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "utf-16-le", "cp1252"])
+@pytest.mark.parametrize(
+    "encoding", ["utf-8", "utf-8-sig", "utf-16", "utf-16-le", "utf-32-be", "cp1252"]
+)
 @pytest.mark.parametrize("newline", ["\r\n", "\r", " \n"])
 def test_encodings_and_line_ends_change_nothing(tmp_path, encoding, newline):
     document = drawing(HEPTAGON.joints, units=4)
@@ -187,12 +259,48 @@ def test_a_fold_round_trip_loses_nothing(tmp_path, command, name):
 
 
 def test_a_fold_edited_elsewhere_is_read_as_edited(tmp_path):
-    save(HEPTAGON, tmp_path / "a.fold")
-    fields = json.loads((tmp_path / "a.fold").read_text())
-    fields["vertices_coords"][3] = [2, 5]
-    (tmp_path / "a.fold").write_text(json.dumps(fields))
+    vertex, path = case("origami-vertex"), tmp_path / "a.fold"
+    save(vertex, path)
+    fields = json.loads(path.read_text())
+    fields["vertices_coords"][3][0] += 0.25
+    path.write_text(json.dumps(fields))
+    moved = load(path)
+    assert moved.joints.tolist() == fields["vertices_coords"]
+    assert (moved.names, moved.constraints) == (vertex.names, vertex.constraints)
+    path.write_text(json.dumps(fields | {"frame_unit": "cm"}))
     with pytest.warns(UserWarning, match="edited elsewhere"):
-        assert load(tmp_path / "a.fold").joints[3].tolist() == [2, 5]
+        assert load(path).constraints == vertex.constraints
+
+
+STRIP = {
+    "vertices_coords": [[x, y] for x in range(4) for y in range(2)],
+    "faces_vertices": [[n, n + 2, n + 3, n + 1] for n in (0, 2, 4)],
+    "edges_vertices": [[2, 3], [4, 5]],
+}
+
+
+@pytest.mark.parametrize(
+    ("marks", "flexes"), [({"edges_assignment": "MV"}, 2), ({"edges_assignment": "MJ"}, 1), ({}, 2)]
+)
+def test_a_strip_folds_at_its_creases_and_not_at_a_join(tmp_path, marks, flexes):
+    frames = [{}, STRIP | {key: list(letters) for key, letters in marks.items()}]
+    (tmp_path / "a.fold").write_text(json.dumps({"edges_length": [1, None], "file_frames": frames}))
+    framework = load(tmp_path / "a.fold")
+    assert (len(framework.bars), analyze(framework).flexes) == (10, flexes)
+
+
+@pytest.mark.parametrize(
+    ("fields", "note"),
+    [
+        ({"edges_assignment": ["V"] * 10}, "the creases"),
+        ({"faces_vertices": [list(range(7))]}, "the faces"),
+        ({"frame_unit": "inch"}, 'unit "inch"'),
+    ],
+)
+def test_what_a_fold_says_in_vain_is_noted(tmp_path, fields, note):
+    (tmp_path / "a.fold").write_text(fold_text(**fields), "utf-8")
+    with pytest.warns(UserWarning, match=note):
+        check_heptagon(load(tmp_path / "a.fold"))
 
 
 @pytest.mark.parametrize(
@@ -207,18 +315,22 @@ def test_a_fold_edited_elsewhere_is_read_as_edited(tmp_path):
         ("a.obj", "", "no lines"),
         ("a.fold", fold_text(edges_vertices=[[0, 1], [0, 9]]), r"line \d+: entry 1"),
         ("a.fold", fold_text()[:200], "cut off"),
+        ("a.fold", fold_text(edges_lenght=[1] * 10), r"line \d+.*edges_lenght.*edges_length"),
+        ("a.fold", fold_text(file_spec=2), "version is 2"),
         ("a.fold", "{}", "vertices_coords"),
         ("a.dxf", "0\nSECTION\n2\nENTITIES\n0\nLINE\n10\n0", "cut off"),
         (
             "a.dxf",
             "0\nSECTION\n2\nENTITIES\n0\nLINE\n10\nnan\n20\n0\n0\nENDSEC\n0\nEOF\n",
-            "finite",
+            "line 8.*finite",
         ),
         (
             "a.dxf",
             "0\nSECTION\n2\nENTITIES\n0\nCIRCLE\n40\n1\n0\nENDSEC\n0\nEOF\n",
             "only 1 CIRCLE",
         ),
+        ("a.dxf", "0\nSECTION\n2\nENTITIES\n0\nINSERT\n2\nleg\n0\nENDSEC\n0\nEOF\n", "'leg'"),
+        ("a.svg", "<svg/>", "no format.*dxf"),
         ("a.json", "", "empty"),
         ("a.json", '{"x": "]]]\\"", "y": ' + "[" * 40 + "]" * 40 + "}", "nested more than 32"),
     ],

@@ -112,3 +112,13 @@ def test_both_branches_close_from_a_start_just_beside_the_branch_point(name):
         sorted(round(b.length, 2) for b in trace(beside).branches)
         == EXPECTED[name]["branch_lengths"]
     )
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_a_crossing_that_is_missed_by_the_least_amount_still_closes(seed):
+    parallelogram = case("four-bar")
+    noise = 1.5e-9 * np.random.default_rng(seed).standard_normal((4, 2))
+    saddle = search(parallelogram.replace(joints=parallelogram.joints + noise), first=True).results[
+        0
+    ]
+    assert [branch.end for branch in trace(saddle.framework).branches] == ["closed"] * 2

@@ -52,7 +52,8 @@ def _window(options: Namespace) -> int:
     if not run_window_test(screenshots):
         return 1
     if options.readme:
-        shutil.copy(screenshots / "picked.png", ROOT / "docs" / "images" / "screenshot.png")
+        for step in ("start", "marked", "picked", "baked"):
+            shutil.copy(screenshots / f"{step}.png", ROOT / "docs/images" / f"tutorial-{step}.png")
     return 0
 
 
@@ -105,7 +106,7 @@ def _parser() -> ArgumentParser:
     dist.add_argument("--platform", choices=read_toml(MANIFEST)["platforms"], help="this one only")
     add("bench", _bench).add_argument("groups", nargs="*", help="files of benchmarks/, by stem")
     add("window", _window).add_argument(
-        "--readme", action="store_true", help="also renew docs/images/screenshot.png"
+        "--readme", action="store_true", help="also renew the tutorial's screenshots"
     )
     add("lint", _lint).add_argument("--fix", action="store_true", help="mend what ruff can")
     return parser

@@ -39,6 +39,8 @@ def main() -> None:
     _add("Slider", "slider-crank")
     _add("Origami", "origami-vertex")
     _add_designs()
+    _add_snap()
+    _add_kit()
     _add_heptagon()
     with TemporaryDirectory() as scratch:
         plain = Path(scratch, target.name)
@@ -73,6 +75,25 @@ def _add_designs() -> None:
     ops.saddleflex.search()
     ops.saddleflex.trace_designs()
     data.designs.position = 0.25
+
+
+def _add_snap() -> None:
+    _add("Snapped", "heptagon-2", lengths=None)
+    ops.saddleflex.snap()
+
+
+def _add_kit() -> None:
+    """With a route, and all the objects that follow a bake."""
+    data = _add("Kit", "four-bar")
+    ops.saddleflex.search()
+    ops.saddleflex.map_motion()
+    data.motion.points[1].switch, data.motion.easing = True, 0.5
+    data.filter.kind, data.overlay.paths = "saddle", "C"
+    ops.saddleflex.bake()
+    data.kit.preset, data.kit.width = "sheet", 9.0
+    ops.saddleflex.make_parts()
+    ops.saddleflex.add_empties()
+    ops.saddleflex.dress()
 
 
 def _add_heptagon() -> None:

@@ -8,7 +8,7 @@ from pathlib import Path
 
 from ...formats.writing import filling, unwritable
 from ...solver.errors import InputError
-from ...solver.framework import BarKey, Framework
+from ...solver.framework import BarKey, Framework, check_framework
 from ...solver.steps import Steps, finish
 from ..mechanism import Mechanism, mechanism_steps
 from ..options import Sizes, sizes_for
@@ -50,6 +50,7 @@ def save_robot(
     drive: the crank, pivot first; by default the first bar with one fixed end.
     density: of the parts, in kg/m³. Their sizes are in millimetres, as in `parts`.
     """
+    check_framework(framework)
     sizes = sizes_for(
         "print", size=size, width=width, thickness=thickness, pin_diameter=pin_diameter
     )

@@ -33,11 +33,6 @@ def own_keys(obj: Object) -> list[ShapeKey]:
     return [key for key in _keys_after_basis(obj) if not key.name.startswith((BAKE, PREVIEW))]
 
 
-def other_keys_in_use(obj: Object) -> list[str]:
-    """The names of the user's keys that are moving the mesh now."""
-    return [key.name for key in own_keys(obj) if key.value and not key.mute]
-
-
 def offsets(key: ShapeKey) -> Floats:
     """How far the key moves each vertex, at a value of 1."""
     return coordinates(key.data) - coordinates(key.relative_key.data)

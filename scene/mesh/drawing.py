@@ -8,12 +8,14 @@ import numpy as np
 from bpy.types import Object, Scene
 from numpy.typing import ArrayLike
 
-from ...solver.arrays import Floats, Ints, norms
+from ...solver.arrays import Floats, Ints
 from ...solver.choreography.poses import own_pose, split_pose
 from ...solver.errors import InputError
 from ...solver.framework import Framework
+from ...solver.geometry import usual_length
 from ..data.saved import check_version, saved
 from .elements import positions
+from .given_lengths import carried, stretching
 from .images import Images
 from .layout import Layout, read_layout
 from .placement import FLOAT32_ROUNDING, is_uniform, space_of, stretch_of
@@ -93,7 +95,8 @@ def read_drawing(obj: Object, scene: Scene, record: Record | None = None) -> Dra
     stretch = stretch_of(obj) * (record.unit_size / size)
     reached = points if lattice is None else np.concatenate([points, points[0] + lattice])
     spatial = saved(obj).spatial or any(each.type == "on-plane" for each in layout.constraints)
-    space = space_of(reached @ stretch.T, spatial=spatial)
+    spans = _spans(layout, points, lattice)
+    space = space_of(reached @ stretch.T, usual_length(spans @ stretch.T), spatial=spatial)
     if lattice is not None and len(lattice) != len(space.axes):
         raise InputError(
             f"The lattice has {len(lattice)} vectors, but the joints move in {len(space.axes)}D.",
@@ -101,16 +104,15 @@ def read_drawing(obj: Object, scene: Scene, record: Record | None = None) -> Dra
         )
     rounding = FLOAT32_ROUNDING * np.abs(reached).max() * np.linalg.norm(stretch, 2)
     recorded = record.precision and record.precision * float(np.linalg.norm(stretch, 2))
-    spans = _spans(layout, points, lattice)
-    # A file's length holds until the user stretches the edge; then what is seen wins.
-    change = norms(spans) - norms(_spans(layout, imported, record.lattice))
-    holds = np.abs(change) <= 16 * FLOAT32_ROUNDING * np.abs(reached).max()
+    lengths = record.given_lengths(bar_rows)
+    if not np.isnan(lengths).all():
+        noise = 16 * FLOAT32_ROUNDING * np.abs(reached).max()
+        lengths = lengths * carried(spans, _spans(layout, imported, record.lattice), noise)
     with _blaming(vertices, layout.edges):
         framework = Framework(
             points @ (space.axes @ stretch).T,
             layout.bars,
-            lengths=np.where(holds, record.given_lengths(bar_rows), np.nan)
-            * _stretching(stretch, spans),
+            lengths=lengths * stretching(stretch, spans),
             free=layout.free,
             pins=space.pins(layout.pins),
             weights=record.bar_weights(bar_rows),
@@ -128,14 +130,6 @@ def read_drawing(obj: Object, scene: Scene, record: Record | None = None) -> Dra
         *(framework, vertices, layout.edges, drawn, to_mesh, size, points),
         *(layout.ends, layout.images, lattice, record),
     )
-
-
-def _stretching(stretch: Floats, spans: Floats) -> Floats:
-    """The factor by which the object's scale lengthens each bar."""
-    if is_uniform(stretch):
-        return np.full(len(spans), stretch[0, 0])
-    with np.errstate(invalid="ignore"):  # the framework refuses a bar of zero length by name
-        return norms(spans @ stretch.T) / norms(spans)
 
 
 def _spans(layout: Layout, points: Floats, lattice: ArrayLike | None) -> Floats:

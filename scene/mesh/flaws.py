@@ -4,15 +4,17 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from itertools import takewhile
 
+import numpy as np
 from bpy.types import Modifier, Object, Scene
 
+from ...solver.arrays import norms
 from ...solver.errors import InputError
 from ...solver.wording import listing
 from ..animation.keys import check_keys
 from ..data.saved import check_version, mesh_of, saved
+from .appearances import doubled_joints, loose_bars, slight_heights
 from .drawing import read_drawing
 from .elements import face_corners
-from .islands import doubled_joints, loose_bars
 from .layout import Layout, read_layout
 from .record import Record
 from .revisions import record_or_blank
@@ -25,11 +27,12 @@ FIXES = {
     "modifiers": "Apply Modifiers",
     "doubles": "Merge Joints",
     "islands": "Separate Islands",
+    "uneven": "Flatten",
     "faces": "Make Faces Panels",
     "shared": "Make Single User",
 }
 # Those that may be meant, and that Take as Drawn therefore lets pass.
-DOUBTS = ("modifiers", "doubles", "islands", "faces", "shared")
+DOUBTS = ("modifiers", "doubles", "islands", "uneven", "faces", "shared")
 # The drawing has one plain reading in spite of these, so they only earn a warning.
 _HARMLESS = ("faces", "shared")
 
@@ -133,6 +136,16 @@ def _drawing_doubts(obj: Object, record: Record, layout: Layout) -> Iterator[Fla
             f"Bar {bars} is a separate island, not connected to the rest.",
             "to move it to another object, or join it with an edge, or pin both parts",
             edges=layout.edges[loose].tolist(),
+        )
+    if (heights := slight_heights(obj, layout)) is not None:
+        off = np.flatnonzero(norms(heights) > 0.5 * norms(heights).max())
+        names = record.joint_names(layout.rows)
+        yield _flaw(
+            "uneven",
+            f"Joint {listing(names[joint] for joint in off)} lies just off the drawing's plane, "
+            "so the framework would move in 3D.",
+            "to keep it planar, or tick Move in 3D",
+            vertices=layout.vertices[off].tolist(),
         )
     has_panels = any(constraint.type == "panel" for constraint in layout.constraints)
     # A triangle is rigid whether it is a panel or not.

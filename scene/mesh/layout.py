@@ -45,11 +45,13 @@ def read_layout(obj: Object, record: Record) -> Layout:
     if not len(ends):
         raise InputError(f"{obj.name} has no edges.", "Draw each bar as an edge.")
     rows, constraints = record.joint_rows(tags), _constraints(obj, record, tags)
+    # A pin alone makes no joint: Select All reaches stray vertices too.
+    used = np.isin(rows, record.lone_joints())
+    held = [vertex for constraint in constraints for vertex in constraint.joints]
     marked = pins.any(axis=1)
-    marked[[vertex for constraint in constraints for vertex in constraint.joints]] = True
+    marked[held] = used[held] = True
     images, lattice = _periods(obj, record, tags, new=rows < 0, marked=marked)
 
-    used = marked | np.isin(rows, record.lone_joints())
     used[images.sources[ends]] = True
     used[images.vertices] = False
     vertices = _in_file_order(np.flatnonzero(used), rows)

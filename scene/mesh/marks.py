@@ -7,7 +7,7 @@ from ...solver.arrays import Ints, Mask
 from ...solver.errors import InputError
 from ..data.saved import writable
 from .attributes import Attribute
-from .selection import selection
+from .selection import selected_edges, selection
 from .tags import UNTAGGED, read_tags, tag_all
 
 _FREE = Attribute("saddleflex_free", "EDGE")
@@ -43,17 +43,16 @@ def tag_new_vertices(obj: Object) -> Ints:
 
 
 def mark_selected_edges(obj: Object, *, free: bool) -> None:
-    chosen = selection(obj, "EDGE")
-    if not chosen.any():
-        raise InputError("No edge is selected.", "Select the bar, or both of its joints.")
-    write_free(obj, np.where(chosen, free, read_free(obj)))
+    write_free(obj, np.where(selected_edges(obj), free, read_free(obj)))
 
 
 def pin_selected_vertices(obj: Object, axes: set[str]) -> None:
     """Hold the selected vertices along exactly these axes; none unpins them."""
     chosen = selection(obj, "POINT")
     if not chosen.any():
-        raise InputError("No vertex is selected.", "Select the joints first.")
+        raise InputError(
+            f"No vertex is selected in {obj.name}, the active mesh.", "Select the joints first."
+        )
     pins = read_pins(obj)
     pins[chosen] = [axis in axes for axis in "XYZ"]
     write_pins(obj, pins)

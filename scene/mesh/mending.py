@@ -15,12 +15,13 @@ from ...solver.wording import listing
 from ..animation.bake import clear_bake
 from ..animation.keys import own_keys
 from ..data.saved import mesh_of, writable
+from .appearances import doubled_joints, loose_bars, slight_heights
 from .building import link_as_active, make_only_active
-from .elements import edge_ends
+from .elements import edge_ends, positions
 from .flaws import reshaping_modifiers
-from .islands import doubled_joints, loose_bars
 from .layout import read_layout
 from .marks import read_free, read_pins, write_free, write_pins
+from .redrawing import Mover
 from .revisions import record_or_blank
 from .selection import select_only
 
@@ -34,9 +35,9 @@ def _convert_curve(context: Context, obj: Object) -> None:
         numbers = list(range(len(points), len(points) + len(controls)))
         lines += pairwise(numbers + numbers[: spline.use_cyclic_u])
         points += controls
-    if not lines or not (size := np.ptp(points, axis=0).max()):
+    if not lines or not np.ptp(points, axis=0).any():
         raise InputError(f"{obj.name} has no segments.", "Draw each bar as one.")
-    kept, joint_of = np.unique(merged(np.array(points), 1e-5 * size), return_inverse=True)
+    kept, joint_of = np.unique(merged(np.array(points)), return_inverse=True)
     edges = np.unique(np.sort(joint_of[np.array(lines)]), axis=0)
     mesh = bpy.data.meshes.new(obj.name)
     mesh.from_pydata([points[n] for n in kept], edges[edges[:, 0] != edges[:, 1]].tolist(), [])
@@ -124,6 +125,13 @@ def _separate_islands(context: Context, obj: Object) -> None:
     make_only_active(context, obj)
 
 
+def _flatten(context: Context, obj: Object) -> None:
+    layout, vertices = read_layout(obj, record_or_blank(obj, context.scene)), positions(obj)
+    vertices[layout.vertices] -= slight_heights(obj, layout)
+    clear_bake(obj)
+    Mover(obj).move(vertices)
+
+
 def _make_faces_panels(context: Context, obj: Object) -> None:
     writable(obj).all_panels = True
 
@@ -139,6 +147,7 @@ MENDERS: dict[str, Callable[[Context, Object], None]] = {
     "modifiers": _apply_modifiers,
     "doubles": _merge_joints,
     "islands": _separate_islands,
+    "uneven": _flatten,
     "faces": _make_faces_panels,
     "shared": _make_single_user,
 }

@@ -12,6 +12,7 @@ from bpy.types import Object
 from ...solver.arrays import Floats, Mask
 from ...solver.errors import InputError
 from ...solver.geometry import plane_of
+from .elements import edge_ends, positions
 
 FLOAT32_ROUNDING = 2.0**-24
 # An object's matrix is float32, and a product of several where it has parents.
@@ -21,15 +22,27 @@ _MATRIX_ROUNDING = 1e-6
 def stretch_of(obj: Object) -> Floats:
     """The object's world matrix without its translation, rotation and mirror."""
     matrix = np.array(obj.matrix_world, float)[:3, :3]
-    scales = np.linalg.svd(matrix, compute_uv=False) if np.isfinite(matrix).all() else np.zeros(3)
+    matrix = _unflattened(obj, matrix) if np.isfinite(matrix).all() else np.zeros((3, 3))
+    scales = np.linalg.svd(matrix, compute_uv=False)
     if scales[2] <= _MATRIX_ROUNDING * scales[0]:
         raise InputError(
             f"{obj.name} is scaled to nothing along an axis.",
-            "Apply its scale (Object > Apply > Scale), or give it one that is not zero.",
+            "Give it a scale that is not zero, or go to a frame where it has one. To keep it "
+            "flattened, use Object > Apply > Scale.",
         )
     if scales[0] - scales[2] <= _MATRIX_ROUNDING * scales[0]:
         return np.eye(3) * (1.0 if abs(scales[1] - 1) <= _MATRIX_ROUNDING else scales[1])
     return np.linalg.cholesky(matrix.T @ matrix).T
+
+
+def _unflattened(obj: Object, matrix: Floats) -> Floats:
+    """A scale of zero across a flat drawing changes nothing that is seen, so it is taken back."""
+    images, scales, axes = np.linalg.svd(matrix)
+    if scales[2] > _MATRIX_ROUNDING * scales[0] or not len(ends := edge_ends(obj)):
+        return matrix
+    points = positions(obj)[ends.ravel()]
+    flat = np.ptp(points @ axes[2]) <= 16 * FLOAT32_ROUNDING * np.abs(points).max()
+    return matrix + flat * scales[1] * np.outer(images[:, 2], axes[2])
 
 
 def is_uniform(stretch: Floats) -> bool:
@@ -58,9 +71,9 @@ class Space:
         return pins
 
 
-def space_of(points: Floats, *, spatial: bool) -> Space:
+def space_of(points: Floats, bar: float, *, spatial: bool) -> Space:
     """The plane that holds the points, unless they are not flat or are to move in 3D."""
     if spatial or not np.isfinite(points).all():
         return Space(np.eye(3))
-    plane = plane_of(points, FLOAT32_ROUNDING * np.abs(points).max())
+    plane = plane_of(points, bar, FLOAT32_ROUNDING * np.abs(points).max())
     return Space(np.eye(3)) if plane is None else Space(*plane)

@@ -27,16 +27,30 @@ def selection(obj: Object, domain: Domain) -> Mask:
     return np.array([element.select for element in elements_of(obj, domain)], bool)
 
 
+def selected_edges(obj: Object) -> Mask:
+    """At least one."""
+    if not (chosen := selection(obj, "EDGE")).any():
+        raise InputError(
+            f"No edge is selected in {obj.name}, the active mesh.",
+            "Select the bar, or both of its joints.",
+        )
+    return chosen
+
+
 def select_only(obj: Object, vertices: Sequence[int], edges: Sequence[int]) -> None:
-    """Select these elements, and the ends of these edges."""
+    """Select these elements, and the ends of these edges. Hidden ones are revealed."""
     mesh = mesh_of(obj)
     chosen_edges = set(edges)
     chosen_vertices = {*vertices, *edge_ends(obj)[list(edges)].ravel().tolist()}
     for face in bmesh.from_edit_mesh(mesh).faces if mesh.is_editmode else mesh.polygons:
         face.select = False
     for number, edge in enumerate(elements_of(obj, "EDGE")):
+        if number in chosen_edges:
+            edge.hide = False
         edge.select = number in chosen_edges
     for number, vertex in enumerate(elements_of(obj, "POINT")):
+        if number in chosen_vertices:
+            vertex.hide = False
         vertex.select = number in chosen_vertices
     if mesh.is_editmode:
         bmesh.update_edit_mesh(mesh, loop_triangles=False, destructive=False)

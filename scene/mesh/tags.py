@@ -2,15 +2,15 @@
 
 Blender gives a new vertex a blend of its neighbours' attributes (Subdivide) or a copy of one's
 (Extrude, Duplicate). A blend fails the tag's check digits, and a copy is told from the original
-by where it stands, so a new vertex reads as untagged.
+by having moved, or else by its fewer edges. So a new vertex reads as untagged.
 """
 
 import numpy as np
 from bpy.types import Object
 
-from ...solver.arrays import Ints
+from ...solver.arrays import Ints, norms
 from .attributes import Attribute
-from .elements import positions
+from .elements import edge_ends, positions
 
 UNTAGGED = 0
 
@@ -24,8 +24,11 @@ def read_tags(obj: Object) -> Ints:
     """One tag for each vertex, none used twice."""
     stored = _TAG.read(obj).astype(np.int64)
     tags = np.where(stored == _sealed(stored >> _CHECK_BITS), stored, UNTAGGED)
-    moved = (_TAGGED_AT.read(obj) != positions(obj)).any(axis=1)
-    claims = np.argsort(moved, kind="stable")
+    claims = np.arange(len(tags))
+    if len(np.unique(tags[tags != UNTAGGED])) < np.count_nonzero(tags != UNTAGGED):
+        moves = norms(_TAGGED_AT.read(obj) - positions(obj))
+        edges = np.bincount(edge_ends(obj).ravel(), minlength=len(tags))
+        claims = np.lexsort((moves, -edges, moves > 0))
     owners = claims[np.unique(tags[claims], return_index=True)[1]]
     owned = np.full_like(tags, UNTAGGED)
     owned[owners] = tags[owners]

@@ -8,7 +8,7 @@ from ..analysis import Verdict
 from ..arrays import Floats
 from ..closing import close
 from ..errors import InputError
-from ..framework import Framework
+from ..framework import Framework, check_framework
 from ..limits import check_frames
 from ..linalg.matrices import MOST_DENSE_UNKNOWNS
 from ..linalg.solve import spectrum
@@ -54,6 +54,7 @@ class DesignCurve:
 
 def design_curve(framework: Framework, points: int = DEFAULT_POINTS) -> DesignCurve:
     """The singular designs through this one, which has two free bars: a search's result, say."""
+    check_framework(framework)
     return finish(design_curve_steps(framework, points))
 
 

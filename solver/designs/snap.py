@@ -10,7 +10,7 @@ from ..analysis import Verdict, analyze
 from ..arrays import Floats, Mask, norms, pivot_rows
 from ..closing import close, closed_drawing, nudge
 from ..errors import InputError
-from ..framework import Framework
+from ..framework import Framework, check_framework
 from ..isometry import rms
 from ..linalg.matrices import MOST_DENSE_UNKNOWNS
 from ..linalg.solve import damped_solve, spectrum
@@ -41,6 +41,7 @@ def snap(framework: Framework) -> Snap:
 
     Any bar without a given length may change. The nearest of many local answers is returned.
     """
+    check_framework(framework)
     return finish(snap_steps(framework))
 
 

@@ -6,7 +6,7 @@ import numpy as np
 
 from ..arrays import Floats, norms
 from ..errors import InputError
-from ..framework import Framework
+from ..framework import Framework, check_framework
 from ..linalg.matrices import MOST_DENSE_UNKNOWNS
 from ..neighbourhood import Neighbourhood
 from ..steps import Progress, Steps, finish
@@ -50,6 +50,7 @@ class MotionMap:
 
 def motion_map(framework: Framework) -> MotionMap:
     """Trace the framework's branches, then those through each branch point met, and so on."""
+    check_framework(framework)
     return finish(map_steps(framework))
 
 

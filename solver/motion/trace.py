@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 
 from ..arrays import Floats
 from ..errors import InputError
-from ..framework import BarKey, Framework, JointKey
+from ..framework import BarKey, Framework, JointKey, check_framework
 from ..limits import check_frames
 from ..neighbourhood import Neighbourhood
 from ..periodic import principal_strains
@@ -77,6 +77,7 @@ def trace(
     move: a joint and a vector, as ("C", (0, 1)): trace the motion that starts most like that.
     switch: trace a route that changes branch at these points of `motion_map`; one leg a branch.
     """
+    check_framework(framework)
     steps = trace_steps(
         framework, frames, drive=drive, direction=direction, move=move, switch=switch
     )
@@ -109,6 +110,8 @@ def path_steps(
     """One path for each direction through the configuration, or for each leg of a route."""
     if (drive is not None) + (move is not None) + bool(switch) > 1:
         raise InputError("drive, move and switch each choose the motion.", "Give only one of them.")
+    if move is not None and not (isinstance(move, tuple | list) and len(move) == 2):
+        raise InputError(f"The move is {move!r}.", 'Give a joint and a vector, as ("C", (0, 1)).')
     if drive is not None:
         return (yield from drive_steps(framework, drive))
     if switch:

@@ -1,13 +1,15 @@
 """The search, from the arguments to the list of results."""
 
 from dataclasses import replace
+from numbers import Real
 from time import perf_counter
 from typing import Any
 
 import numpy as np
 
+from ..arguments import bar_mask_from
 from ..errors import InputError
-from ..framework import Framework
+from ..framework import Framework, check_framework
 from ..steps import Progress, Steps, finish
 from .explore import Explorer
 from .filters import Filter
@@ -38,7 +40,8 @@ def search(
 ) -> Search:
     """The lengths of the free bar at which the framework is singular, with the configurations.
 
-    free: the bar to free in place of the framework's own, as ("B", "F") or by name; or a list.
+    free: the bar to free in place of the framework's own, as ("B", "F") or by name; or a
+        list of such, or one boolean for each bar.
     first: stop at the first verified saddle whose rigid parts are as drawn.
     method: "newton", or "paper" for Algorithm 1, which stops at its first saddle of `index`.
     seed: the same seed gives the same list, unless `seconds` run out.
@@ -46,6 +49,7 @@ def search(
     The other arguments filter the results: by `kind` and `index`; by the free length; by the least
     distance between joints; to those with no crossing bars; to those with rigid parts as drawn.
     """
+    check_framework(framework)
     steps = search_steps(
         framework,
         free=free,
@@ -117,7 +121,7 @@ def check_options(method: str, seed: int, seconds: float) -> None:
         raise InputError(f"There is no method {method!r}.", f"Use {' or '.join(METHODS)}.")
     if not isinstance(seed, int | np.integer) or seed < 0:
         raise InputError(f"The seed is {seed!r}.", "Give a whole number, 0 or more.")
-    if not seconds > 0:
+    if not (isinstance(seconds, Real) and float(seconds) > 0):
         raise InputError(f"The search has {seconds} seconds.", "Give it a positive time.")
 
 
@@ -126,6 +130,8 @@ def _bars(framework: Framework, free: Any) -> list[Any]:
     if isinstance(free, str | int | np.integer):
         return [free]
     items = list(free)
+    if items and all(isinstance(item, bool | np.bool_) for item in items):
+        return np.flatnonzero(bar_mask_from(items, len(framework.bars))).tolist()
     names = all(isinstance(item, str) for item in items)
     if len(items) == 2 and all(isinstance(item, str | int | np.integer) for item in items):
         two_bars = names and all(

@@ -5,7 +5,7 @@ from contextlib import closing
 from dataclasses import dataclass, replace
 
 from ..errors import InputError
-from ..framework import Framework
+from ..framework import Framework, check_framework
 from ..steps import Progress, Steps, finish
 from .problem import Problem
 from .results import Kind, Search, Stopped
@@ -47,6 +47,7 @@ def survey(framework: Framework, *, seed: int = 0, seconds: float = DEFAULT_SECO
     Bars with a certified saddle come first, by how near it is to the drawing. Then come those with
     an uncertified saddle, those with none, and those that cannot be freed.
     """
+    check_framework(framework)
     return finish(survey_steps(framework, seed=seed, seconds=seconds))
 
 

@@ -7,7 +7,7 @@ import numpy as np
 
 from ..arrays import Floats, norms
 from ..errors import InputError
-from ..framework import METRES_PER_UNIT, BarKey, Framework
+from ..framework import METRES_PER_UNIT, BarKey, Framework, check_framework
 from ..motion.departures import steady_neighbourhood
 from ..neighbourhood import Neighbourhood
 from ..search.choice import chosen_result_steps
@@ -64,6 +64,7 @@ def tolerance(
         it is, or at its nearest saddle if it is at no branch point.
     drive: the crank, against which the branches' joint angles are compared.
     """
+    check_framework(framework)
     return finish(tolerance_steps(framework, error, result, drive))
 
 

@@ -173,3 +173,11 @@ def test_the_overlay_shows_constraints(name, kind, segments):
     obj = add_example(name)
     sketch = Sketch(obj, state_of(obj, bpy.context.scene), lambda points: 100 * points[..., :2])
     assert len(sketch.strokes[kind].segments) == segments
+
+
+def test_the_guide_of_a_removed_slider_is_no_joint(tmp_path):
+    add_example("slider-crank")
+    ops.remove_constraint(row=0)
+    written = exported(tmp_path)
+    ends = {j for bar in written["bars"] for j in (bar["joints"] if isinstance(bar, dict) else bar)}
+    assert set(written["joints"]) == ends

@@ -284,3 +284,36 @@ def test_an_edit_after_a_search_is_selected():
     assert_refused("changed since the search.*Search again", [3], ops.bake)
     move(3, (-0.1, 0, 0))
     assert_plays_as_the_heptagon(obj)
+
+
+@pytest.mark.parametrize("axes", [[0, 1, 2], [0, 2, 1]])
+def test_a_joint_just_off_the_plane(axes):
+    points = SKETCH.copy()
+    points[3, 2] = 0.005
+    obj = draw_heptagon(points[:, axes])
+    assert_refused("Joint D lies just off.*Flatten.*Move in 3D", [3])
+    obj.data.saddleflex.spatial = True
+    assert flaws() == []
+    obj.data.saddleflex.spatial = False
+    ops.mend()
+    assert seen(obj) == pytest.approx(SKETCH[:, axes], abs=1e-6)
+    assert_plays_as_the_heptagon(obj)
+
+
+def test_hidden_culprits_are_revealed():
+    obj = heptagon_with_a_double()
+    select(5, 7)
+    bpy.ops.mesh.hide()
+    assert_refused("doubled", [5, 7])
+    assert not obj.data.vertices[7].hide
+
+
+def test_exports_heed_a_modifier(tmp_path, capfd):
+    draw_four_bar().modifiers.new("Mirror", "MIRROR")
+    assert_refused("Apply Modifiers", operator=lambda: ops.export_kit(directory=str(tmp_path)))
+    robot = str(tmp_path / "robot.xml")
+    assert_refused("Apply Modifiers", operator=lambda: ops.export_robot(filepath=robot))
+    assert not list(tmp_path.iterdir())
+    capfd.readouterr()
+    assert len(exported(tmp_path)["bars"]) == 4
+    assert "Warning: The modifier Mirror" in capfd.readouterr().out

@@ -11,7 +11,9 @@ import pytest
 import saddleflex
 from saddleflex.formats.examples import load_example
 from saddleflex.formats.framework_writer import render
+from saddleflex.scene.data.kit_settings import kit_is_current
 from saddleflex.scene.data.saved import DATA_VERSION
+from saddleflex.scene.data.snapping import is_snapped
 from saddleflex.scene.mesh.drawing import read_drawing
 from saddleflex.scene.objects.attachments import attached
 from saddleflex.scene.objects.tiling import TILES
@@ -115,6 +117,53 @@ def test_the_curve_of_designs_slides_and_bakes():
     designs.position = 0.0
     ops.bake()
     assert_bars_hold(obj, edge_lengths(obj, start))
+
+
+def test_a_snap_is_remembered_and_bakes_with_no_search():
+    obj = opened("Snapped")
+    assert is_snapped(obj, read_drawing(obj, bpy.context.scene))
+    assert obj.data.saddleflex.designs.changes
+    lengths = edge_lengths(obj, seen(obj))
+    ops.bake()
+    assert_bars_hold(obj, lengths)
+    assert len(departures(played(obj))) >= 2
+
+
+def test_a_kit_is_current_and_its_objects_follow_a_new_bake(capfd):
+    obj = opened("Kit")
+    data = obj.data.saddleflex
+    assert (data.kit.preset, data.kit.width, data.filter.kind) == ("sheet", 9, "saddle")
+    assert [point.switch for point in data.motion.points] == [False, True]
+    assert kit_is_current(obj, read_drawing(obj, bpy.context.scene))
+    ops.bake()
+    assert "Baked a route of 2 legs" in capfd.readouterr().out
+    joint = seen(obj, 40)[2]
+    for role in ("Pin C", "Joint C"):
+        (follower,) = attached(obj, role)
+        assert follower.matrix_world.translation[:] == pytest.approx(joint, abs=1e-4)
+    ops.remove_parts()
+    ops.undress()
+    assert {child.type for child in obj.children} == {"EMPTY"}
+    assert bpy.context.scene.camera is None
+
+
+def layout_of(group, path):
+    for field in group.properties:
+        if field.identifier in ("rna_type", "name"):
+            continue
+        name = f"{path}.{field.identifier}"
+        if field.type in ("POINTER", "COLLECTION"):
+            yield from layout_of(field.fixed_type, name)
+        elif field.type == "ENUM":  # a file holds the item's place, and not its name
+            yield f"{name}: {' '.join(field.enum_items.keys())}"
+        else:
+            yield f"{name} = {field.default!r}"
+
+
+def test_no_saved_property_is_renamed_or_given_another_default():
+    group = bpy.types.Mesh.bl_rna.properties["saddleflex"].fixed_type
+    listed = (FIXTURES / "saved-properties.txt").read_text().splitlines()
+    assert sorted(layout_of(group, "saddleflex")) == listed
 
 
 def test_the_cell_is_tiled():

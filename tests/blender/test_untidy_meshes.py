@@ -4,6 +4,7 @@ import bpy
 import numpy as np
 import pytest
 
+from saddleflex.scene.objects.nodes import Graph
 from studio import (
     FOUR_BAR,
     SKETCH,
@@ -20,7 +21,7 @@ from studio import (
     select,
 )
 
-from mathutils import Euler  # isort: skip (it exists only once bpy is loaded)
+from mathutils import Euler, Matrix  # isort: skip (it exists only once bpy is loaded)
 
 TILT = np.array(Euler((0.4, 0.9, -0.3)).to_matrix())
 
@@ -45,6 +46,7 @@ def assert_behaves_as_the_four_bar(obj):
         pytest.param(FOUR_BAR[:, [2, 0, 1]] + 3, id="side view"),
         pytest.param(FOUR_BAR @ TILT.T + 2, id="tilted"),
         pytest.param(FOUR_BAR + np.outer([1, -1, 0, 1], [0, 0, 1e-7]), id="flat to rounding"),
+        pytest.param((FOUR_BAR @ TILT.T).round(6), id="tilted and rounded"),
     ],
 )
 def test_a_flat_drawing_is_planar(points):
@@ -143,3 +145,109 @@ def test_any_step_can_be_interrupted(interruption, tmp_path):
             bpy.ops.wm.open_mainfile(filepath=str(tmp_path / "step.blend"))
         assert seen(bpy.context.object, 20) == pytest.approx(after)
     assert_plays_as_the_heptagon(bpy.context.object)
+
+
+def test_a_tilted_drawing_that_was_typed_to_four_places_is_planar(tmp_path):
+    draw_heptagon((SKETCH @ TILT.T).round(4))
+    assert len(exported(tmp_path)["joints"]["A"]) == 2
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_a_parallelogram_bakes_alike_however_it_was_rounded(seed):
+    draw_four_bar()
+    ops.search()
+    ops.bake()
+    frames, random = bpy.context.scene.frame_end, np.random.default_rng(seed)
+    draw_four_bar(FOUR_BAR @ np.array(Euler(random.uniform(0, 6, 3)).to_matrix()) + 0.3)
+    ops.search()
+    ops.bake()
+    assert bpy.context.scene.frame_end == frames
+
+
+@pytest.mark.parametrize("stray", [(5, 5, 0), (1, 1, 3)])
+def test_a_pinned_stray_is_no_joint(stray):
+    obj = draw_heptagon([*SKETCH, stray])
+    select(7)
+    ops.pin()
+    assert_plays_as_the_heptagon(obj)
+
+
+def test_a_flat_drawing_may_be_scaled_to_nothing_across_its_plane():
+    obj = draw_heptagon()
+    obj.scale.z = 0
+    assert_plays_as_the_heptagon(obj)
+
+
+@pytest.mark.parametrize("scale", [(2, 2, 2), (-0.5, 3, 1)])
+def test_applying_a_scale_changes_no_given_length(scale, tmp_path):
+    def lengths():
+        return [bar.get("length", 0) for bar in exported(tmp_path)["bars"]]
+
+    add_example("heptagon-1").scale = scale
+    before = lengths()
+    bpy.ops.object.transform_apply()
+    assert np.count_nonzero(before) == 9
+    assert lengths() == pytest.approx(before, rel=1e-6)
+
+
+def test_a_pin_stays_when_its_joint_is_moved_and_then_extruded(tmp_path):
+    obj = draw_heptagon([(9, 9, 0), *SKETCH[1:], SKETCH[0]], [(7, 1), (1, 5), (5, 6), (6, 7)])
+    select(0)
+    bpy.ops.mesh.delete()  # the next new vertex takes its place, ahead of all the others
+    select(5)
+    bpy.ops.transform.translate(value=(0.5, 0, 0))
+    bpy.ops.mesh.extrude_vertices_move(TRANSFORM_OT_translate={"value": (0, -0.2, 0)})
+    written = exported(tmp_path)
+    (pinned,) = written["pins"]
+    assert written["joints"][pinned] == pytest.approx(SKETCH[6, :2] + (0.5, 0))
+    assert len(written["joints"]) == 5 < len(obj.data.vertices)
+
+
+def keyed(owner, path, values):
+    for frame, value in zip((1, 100), values, strict=True):
+        setattr(owner, path, value)
+        owner.keyframe_insert(path, frame=frame)
+
+
+def add_own_key(obj):
+    obj.shape_key_add(name="Basis")
+    key = obj.shape_key_add(name="Mine")
+    key.data[3].co.z = 2
+    keyed(key, "value", (0, 1))
+
+
+def add_stretching_nodes(obj):
+    graph = Graph("Stretch")
+    inputs = {0: graph.output("NodeGroupInput", {}), "Scale": (2, 1, 1)}
+    graph.node("NodeGroupOutput", {0: graph.output("GeometryNodeTransform", inputs)})
+    obj.modifiers.new("Stretch", "NODES").node_group = graph.tree
+
+
+def halve_the_action(obj):
+    add_own_key(obj)
+    obj.data.shape_keys.key_blocks["Mine"].mute = True
+    animation = obj.data.shape_keys.animation_data
+    animation.nla_tracks.new().strips.new("Mine", 1, animation.action)
+    animation.action, animation.action_influence = None, 0.5
+
+
+@pytest.mark.parametrize(
+    ("disturb", "warning"),
+    [
+        (add_own_key, "Shape key Mine adds"),
+        (add_stretching_nodes, "modifier Stretch moves"),
+        (halve_the_action, "does not play in full"),
+        (lambda obj: keyed(obj, "scale", [(1, 1, 1), (2, 1, 1)]), "uneven scale is animated"),
+        (lambda obj: obj.data.transform(Matrix.Translation((5000, 0, 0))), "far from its origin"),
+        (lambda obj: keyed(obj, "scale", [(1, 1, 1), (2, 2, 2)]), None),
+        (lambda obj: keyed(obj, "rotation_euler", [(0, 0, 0), (1, 2, 3)]), None),
+        (lambda obj: obj.modifiers.new("Skin", "SKIN"), None),
+    ],
+)
+def test_bake_warns_of_what_else_stretches_the_bars(disturb, warning, capfd):
+    disturb(draw_heptagon())
+    bpy.context.scene.frame_set(1)
+    ops.search()
+    ops.bake()
+    printed = capfd.readouterr().out
+    assert warning in printed if warning else "Warning" not in printed

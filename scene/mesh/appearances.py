@@ -1,17 +1,22 @@
-"""Find where a drawing looks joined and is not: doubled joints, and islands."""
+"""Find where a drawing is not what it looks: doubled joints, islands, and a plane just missed."""
 
 import numpy as np
 from bpy.types import Object
 
 from ...formats.drawings import merged
-from ...solver.arrays import Ints, Mask, components, norms
+from ...solver.arrays import Floats, Ints, Mask, components, norms
+from ...solver.errors import InputError
+from ...solver.geometry import heights_off_plane, usual_length
+from ..data.saved import saved
 from .elements import positions
 from .layout import Layout
-from .placement import FLOAT32_ROUNDING
+from .placement import FLOAT32_ROUNDING, space_of, stretch_of
 from .record import Record
 
 # Joints nearer than this share of a mean bar look like one.
 _SAME_PLACE = 1e-3
+# A drawing less deep than this share of a usual bar looks flat.
+_LOOKS_FLAT = 1e-2
 
 
 def doubled_joints(obj: Object, record: Record, layout: Layout) -> list[list[int]]:
@@ -52,6 +57,23 @@ def loose_bars(layout: Layout) -> Mask:
     pieces = _pieces(layout)[layout.bars[:, 0]]
     candidates = pieces[layout.free] if layout.free.any() else pieces
     return pieces != candidates[np.bincount(pieces)[candidates].argmax()]
+
+
+def slight_heights(obj: Object, layout: Layout) -> Floats | None:
+    """If the drawing looks flat and is not: the way to each joint from its plane, in the mesh."""
+    spatial = saved(obj).spatial or any(each.type == "on-plane" for each in layout.constraints)
+    if spatial or layout.lattice is not None:
+        return None
+    try:
+        stretch = stretch_of(obj)
+    except InputError:
+        return None
+    drawn = positions(obj) @ stretch.T
+    joints, bar = drawn[layout.vertices], usual_length(np.subtract(*drawn[layout.ends.T]))
+    if not np.isfinite(joints).all() or space_of(joints, bar, spatial=False).normal is not None:
+        return None
+    heights = heights_off_plane(joints)
+    return heights @ np.linalg.inv(stretch).T if norms(heights).max() < _LOOKS_FLAT * bar else None
 
 
 def _constrained(layout: Layout) -> Ints:

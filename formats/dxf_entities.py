@@ -1,0 +1,95 @@
+"""The straight lines that a DXF shows, with its blocks put in."""
+
+from collections import Counter
+from collections.abc import Iterable, Iterator
+from itertools import pairwise
+from typing import Any
+
+import numpy as np
+
+from ..solver.arrays import Floats
+from ..solver.errors import InputError
+from ..solver.limits import MOST_BARS, check_count
+from .reading import MOST_NESTING
+
+_SPLINE_FRAME = 16  # the flag of a control point, which is not on the polyline
+
+
+class Lines:
+    """`ends` has two rows for each line. `passed` counts the other entities, each block's once."""
+
+    def __init__(self, drawing: Any) -> None:
+        self.passed: Counter[str] = Counter()
+        self._blocks: dict[str, Floats] = {}
+        self._hidden = {"defpoints"} | {  # AutoCAD never plots that one
+            layer.dxf.name.lower()
+            for layer in drawing.layers
+            if layer.is_off() or layer.is_frozen()
+        }
+        self.ends = self._ends_in(drawing.modelspace(), 0)
+        sheets = (layout for layout in drawing.layouts if layout.is_any_paperspace)
+        if on_paper := sum(len(sheet.query("LINE LWPOLYLINE POLYLINE")) for sheet in sheets):
+            self.passed["in paper space"] = on_paper
+
+    def _ends_in(self, entities: Iterable[Any], depth: int) -> Floats:
+        check_count(depth, MOST_NESTING, "levels of blocks", "Explode them, or break their loop.")
+        groups, count = [np.zeros((0, 3))], 0
+        for entity in entities:
+            groups.append(np.array(self._ends_of(entity, depth), dtype=float).reshape(-1, 3))
+            count += len(groups[-1]) // 2
+            check_count(count, MOST_BARS, "lines")
+        return np.concatenate(groups)
+
+    def _ends_of(self, entity: Any, depth: int) -> Any:
+        kind = entity.dxftype()
+        if kind not in ("LINE", "LWPOLYLINE", "POLYLINE", "INSERT"):
+            self.passed[kind] += 1
+        elif self._is_hidden(entity, depth):
+            self.passed[f"hidden {kind}"] += 1
+        elif kind == "LINE":
+            return entity.dxf.start.xyz, entity.dxf.end.xyz
+        elif kind == "INSERT":
+            return self._inserted(entity, depth)
+        elif kind == "LWPOLYLINE" or entity.is_2d_polyline or entity.is_3d_polyline:
+            return list(self._straight_sides(entity))
+        else:
+            self.passed["polygon mesh"] += 1
+        return ()
+
+    def _is_hidden(self, entity: Any, depth: int) -> bool:
+        layer = entity.dxf.layer.lower()
+        inherits = depth > 0 and layer == "0"  # within a block, layer 0 is that of the reference
+        return bool(entity.dxf.invisible) or (layer in self._hidden and not inherits)
+
+    def _inserted(self, reference: Any, depth: int) -> Floats:
+        name, block = reference.dxf.name, reference.block()
+        if block is None:
+            raise InputError(f"the block {name!r} is missing.", "Export it with its blocks.")
+        if name not in self._blocks:
+            self._blocks[name] = self._ends_in(block, depth + 1)
+            if block.block.is_xref:
+                self.passed["external reference"] += 1
+        ends = self._blocks[name]
+        check_count(reference.mcount * len(ends) // 2, MOST_BARS, "lines")
+        if not len(ends):
+            return ends
+        copies = reference.multi_insert() if reference.mcount > 1 else [reference]
+        matrices = np.array([list(copy.matrix44().rows()) for copy in copies])
+        return ends @ matrices[:, :3, :3] + matrices[:, 3:, :3]
+
+    def _straight_sides(self, polyline: Any) -> Iterator[tuple[Any, Any]]:
+        if polyline.dxftype() == "LWPOLYLINE":
+            corners = list(
+                zip(polyline.vertices_in_wcs(), (point[4] for point in polyline), strict=True)
+            )
+        else:
+            corners = [
+                (point, vertex.dxf.bulge)
+                for point, vertex in zip(polyline.points_in_wcs(), polyline.vertices, strict=True)
+                if not vertex.dxf.flags & _SPLINE_FRAME
+            ]
+        for (start, bulge), (end, _) in pairwise(corners + corners[: polyline.is_closed]):
+            if abs(bulge) > 1e-9:
+                self.passed["arc of a polyline"] += 1
+            else:
+                yield start.xyz, end.xyz
