@@ -125,6 +125,7 @@ def test_lines_that_are_not_joined_are_noted(tmp_path, line, note):
         load(tmp_path / "a.dxf")
 
 
+@pytest.mark.filterwarnings("ignore:.*loose end")
 def test_the_merging_distance_can_be_set(tmp_path, command):
     drawing(HEPTAGON.joints, jitter=1e-3).saveas(tmp_path / "a.dxf")
     assert len(load(tmp_path / "a.dxf").joints) == 20
@@ -165,6 +166,7 @@ def obj_text(turn):
 
 
 @pytest.mark.parametrize("turn", TURNS)
+@pytest.mark.filterwarnings("ignore:.*unused vertex")
 def test_obj_faces_lines_and_negative_indices(tmp_path, turn):
     (tmp_path / "a.OBJ").write_text(obj_text(turn), "utf-8")
     check_heptagon(load(tmp_path / "a.OBJ"), 1e-5)
@@ -216,6 +218,7 @@ def fold_text(**more):
     "encoding", ["utf-8", "utf-8-sig", "utf-16", "utf-16-le", "utf-32-be", "cp1252"]
 )
 @pytest.mark.parametrize("newline", ["\r\n", "\r", " \n"])
+@pytest.mark.filterwarnings("ignore:.*unused vertex")
 def test_encodings_and_line_ends_change_nothing(tmp_path, encoding, newline):
     document = drawing(HEPTAGON.joints, units=4)
     document.layers.add("Léger")

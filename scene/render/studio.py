@@ -1,5 +1,6 @@
 """A camera, a light and render settings for a scene, and the way back to the user's own."""
 
+from contextlib import suppress
 from functools import reduce
 from math import radians
 from typing import Any
@@ -79,13 +80,21 @@ def remove_studio(scene: Scene) -> None:
     for path, value in reversed(ours.items() if before else {}.items()):
         now = getattr(*_setting(scene, path))
         if np.isclose(now, value) if isinstance(value, float) else now == value:
-            setattr(*_setting(scene, path), before.get(path))
+            _give_back(scene, path, before.get(path))
     scene.pop(_BEFORE, None)
     for role in ("Camera", "Sun"):
         if fixture := _fixture(scene, role):
             discard(fixture)
     if not sky(PAPER).users:
         bpy.data.worlds.remove(sky(PAPER))
+
+
+def _give_back(scene: Scene, path: str, value: Any) -> None:
+    """The file may be from another Blender, where EEVEE had another name or an engine existed."""
+    eevee = ("BLENDER_EEVEE", "BLENDER_EEVEE_NEXT")
+    for choice in eevee if value in eevee else (value,):
+        with suppress(TypeError):
+            setattr(*_setting(scene, path), choice)
 
 
 def _frame(scene: Scene, lens: Any, seen: Floats, margin: float, *, flat: bool) -> Floats:

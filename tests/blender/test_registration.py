@@ -35,7 +35,7 @@ def test_the_operators_and_their_arguments_are_those_promised():
 
 
 def test_the_manual_names_every_operator():
-    manual = (Path(__file__).parents[2] / "docs" / "panel.md").read_text(encoding="utf-8")
+    manual = (Path(__file__).parents[2] / "docs" / "scripts.md").read_text(encoding="utf-8")
     assert [name for name in dir(ops) if f"`{name}(" not in manual] == []
 
 
@@ -57,7 +57,7 @@ def test_switching_on_does_not_load_the_heavy_libraries(tmp_path):
 
 
 def test_the_manuals_script_runs_and_exits_cleanly(tmp_path):
-    manual = (Path(__file__).parents[2] / "docs" / "panel.md").read_text(encoding="utf-8")
+    manual = (Path(__file__).parents[2] / "docs" / "scripts.md").read_text(encoding="utf-8")
     script = manual.partition("```python")[2].partition("```")[0]
     ran = subprocess.run(
         [sys.executable, "-c", script], check=True, cwd=tmp_path, timeout=60, capture_output=True

@@ -145,6 +145,7 @@ def test_a_kit_is_current_and_its_objects_follow_a_new_bake(capfd):
     ops.undress()
     assert {child.type for child in obj.children} == {"EMPTY"}
     assert bpy.context.scene.camera is None
+    assert "EEVEE" in bpy.context.scene.render.engine
 
 
 def layout_of(group, path):
