@@ -17,6 +17,7 @@ from ..linalg.solve import invert, spectrum
 from ..model import Model
 from ..neighbourhood import Neighbourhood
 from .path import End, Piece
+from .series import taylor_series
 
 _MOST_PIECES = 20_000
 _MOST_COEFFICIENTS = 250_000_000  # 2 GB
@@ -91,22 +92,11 @@ class Curve:
     def series(self, x: Floats, inverse: Inverse, tangent: Floats) -> Piece:
         """The piece that leaves `x` along a unit flex."""
         equations, order = self.equations, self._order
-        coefficients = np.empty((order + 1, len(x)))
-        slopes = np.empty_like(coefficients)
-        left, right = np.empty((2, order + 1, len(equations.terms.rows)))
-        coefficients[:2], slopes[1] = (x, tangent), tangent
+        coefficients, stretches = taylor_series(equations, inverse, x, tangent, order)
         length = min(2 * equations.stride(tangent), self._horizon / 4 / np.abs(tangent).max())
-        for k in range(2, order + 2):
-            left[k - 1], right[k - 1] = equations.rates(coefficients[k - 1])
-            stretch = equations.summed(np.einsum("it,it->t", left[1:k], right[k - 1 : 0 : -1]))
-            if k >= order:  # two orders, since a symmetric curve has only odd or even ones
-                error = float(np.abs(stretch).max()) + 1e-300
-                length = min(length, (self._accuracy / error) ** (1 / k))
-            if k <= order:
-                # The part along the tangent is what keeps the speed at 1.
-                along = np.vdot(slopes[2:k], slopes[k - 1 : 1 : -1]) / (-2 * k)
-                coefficients[k] = along * tangent - inverse.solve(stretch)
-                slopes[k] = k * coefficients[k]
+        # Two orders, since a symmetric curve has only odd or even ones.
+        for k, error in enumerate(np.abs(stretches).max(axis=1).tolist(), start=order):
+            length = min(length, (self._accuracy / (error + 1e-300)) ** (1 / k))
         piece = Piece(coefficients, length)
         for _ in range(60):
             if equations.misfit(piece.at(piece.length)) <= self.gap:
