@@ -70,7 +70,8 @@ def _tidied(text: str) -> str:
     if "\nLWPOLYLINE\n" not in text:
         return text
     if "AcDbEntity" not in text:
-        text = text.replace("\nLWPOLYLINE\n", "\nLWPOLYLINE\n100\nAcDbEntity\n100\nAcDbPolyline\n")
+        markers = "100\nAcDbEntity\n" + "100\nAcDbPolyline\n" * ("AcDbPolyline" not in text)
+        text = text.replace("\nLWPOLYLINE\n", f"\nLWPOLYLINE\n{markers}")
     # A file of no version, or of one before this entity, would lose its closing side.
     version = "9\n$ACADVER\n1\nAC1015\n"
     if "$ACADVER" in text:

@@ -20,56 +20,53 @@ class Lines:
 
     def __init__(self, drawing: Any) -> None:
         self.passed: Counter[str] = Counter()
-        self._blocks: dict[str, Floats] = {}
-        self._hidden = {"defpoints"} | {  # AutoCAD never plots that one
-            layer.dxf.name.lower()
-            for layer in drawing.layers
-            if layer.is_off() or layer.is_frozen()
-        }
-        self.ends = self._ends_in(drawing.modelspace(), 0)
+        self._blocks: dict[tuple[str, bool], Floats] = {}
+        self._frozen = {each.dxf.name.lower() for each in drawing.layers if each.is_frozen()}
+        off = {each.dxf.name.lower() for each in drawing.layers if each.is_off()}
+        self._hidden = self._frozen | off | {"defpoints"}  # AutoCAD never plots that one
+        self.ends = self._ends_in(drawing.modelspace(), 0, dark="0" in self._hidden)
         sheets = (layout for layout in drawing.layouts if layout.is_any_paperspace)
         if on_paper := sum(len(sheet.query("LINE LWPOLYLINE POLYLINE")) for sheet in sheets):
             self.passed["in paper space"] = on_paper
 
-    def _ends_in(self, entities: Iterable[Any], depth: int) -> Floats:
+    def _ends_in(self, entities: Iterable[Any], depth: int, *, dark: bool) -> Floats:
+        """dark: whether layer 0 is off. Within a block, that is the layer of the reference."""
         check_count(depth, MOST_NESTING, "levels of blocks", "Explode them, or break their loop.")
         groups, count = [np.zeros((0, 3))], 0
         for entity in entities:
-            groups.append(np.array(self._ends_of(entity, depth), dtype=float).reshape(-1, 3))
+            groups.append(np.array(self._ends_of(entity, depth, dark), dtype=float).reshape(-1, 3))
             count += len(groups[-1]) // 2
             check_count(count, MOST_BARS, "lines")
         return np.concatenate(groups)
 
-    def _ends_of(self, entity: Any, depth: int) -> Any:
-        kind = entity.dxftype()
-        if kind not in ("LINE", "LWPOLYLINE", "POLYLINE", "INSERT"):
+    def _ends_of(self, entity: Any, depth: int, dark: bool) -> Any:
+        if (kind := entity.dxftype()) not in ("LINE", "LWPOLYLINE", "POLYLINE", "INSERT"):
             self.passed[kind] += 1
-        elif self._is_hidden(entity, depth):
+            return ()
+        layer = entity.dxf.layer.lower()
+        dark = dark if layer == "0" else layer in self._hidden
+        # A block on a layer that is only off still shows what it has on other layers.
+        if entity.dxf.invisible or (dark and (kind != "INSERT" or layer in self._frozen)):
             self.passed[f"hidden {kind}"] += 1
         elif kind == "LINE":
             return entity.dxf.start.xyz, entity.dxf.end.xyz
         elif kind == "INSERT":
-            return self._inserted(entity, depth)
+            return self._inserted(entity, depth, dark)
         elif kind == "LWPOLYLINE" or entity.is_2d_polyline or entity.is_3d_polyline:
             return list(self._straight_sides(entity))
         else:
             self.passed["polygon mesh"] += 1
         return ()
 
-    def _is_hidden(self, entity: Any, depth: int) -> bool:
-        layer = entity.dxf.layer.lower()
-        inherits = depth > 0 and layer == "0"  # within a block, layer 0 is that of the reference
-        return bool(entity.dxf.invisible) or (layer in self._hidden and not inherits)
-
-    def _inserted(self, reference: Any, depth: int) -> Floats:
+    def _inserted(self, reference: Any, depth: int, dark: bool) -> Floats:
         name, block = reference.dxf.name, reference.block()
         if block is None:
             raise InputError(f"the block {name!r} is missing.", "Export it with its blocks.")
-        if name not in self._blocks:
-            self._blocks[name] = self._ends_in(block, depth + 1)
+        if (name, dark) not in self._blocks:
+            self._blocks[name, dark] = self._ends_in(block, depth + 1, dark=dark)
             if block.block.is_xref:
                 self.passed["external reference"] += 1
-        ends = self._blocks[name]
+        ends = self._blocks[name, dark]
         check_count(reference.mcount * len(ends) // 2, MOST_BARS, "lines")
         if not len(ends):
             return ends

@@ -9,6 +9,7 @@ import numpy as np
 from ..solver.arrays import Floats, Ints, components, in_space
 from ..solver.errors import InputError, within
 from ..solver.framework import Framework
+from ..solver.geometry import usual_length
 from ..solver.limits import MOST_BARS, MOST_JOINTS, check_count
 from ..solver.wording import counted, listing
 from .drawings import Reading, drawn_framework, merged
@@ -49,10 +50,10 @@ def parse(text: str, name: str, merge: float | None = None) -> Reading:
     passed = list(unknown)
     if unused := len(vertices) - len(np.unique(ends)):
         passed.append(counted(unused, "unused vertex", "unused vertices"))
-    joined = ends if text.startswith(_HEADING) and merge is None else _joined(vertices, ends, merge)
-    framework, notes = drawn_framework(
-        _from_above(vertices, ends), joined, name, precision=precision
-    )
+    ours = text.startswith(_HEADING)  # its vertices are joints, just as they were
+    joined = ends if ours and merge is None else _joined(vertices, ends, merge)
+    vertices = vertices if ours else _from_above(vertices, ends)
+    framework, notes = drawn_framework(vertices, joined, name, precision=precision)
     if doubled := len(np.unique(ends)) - len(framework.joints):
         notes.append(f"{name}: joined {counted(doubled, 'doubled vertex', 'doubled vertices')}.")
     return Reading(framework, notes + [f"{name}: passed over {listing(passed)}."] * bool(passed))
@@ -75,8 +76,8 @@ def _from_above(vertices: Floats, ends: Ints) -> Floats:
     """OBJ has Y up, so a level drawing seen from above has its Z pointing down the page."""
     if not len(ends):
         return vertices
-    extent = np.ptp(vertices[ends.ravel()], axis=0)
-    level = extent[1] < 1e-5 * extent.max() < extent[2]
+    _, height, depth = np.ptp(vertices[ends.ravel()], axis=0)
+    level = height < min(1e-2 * usual_length(np.subtract(*vertices[ends.T])), depth)
     return vertices[:, [0, 2, 1]] * [1, -1, 1] if level else vertices
 
 

@@ -20,9 +20,8 @@ def plane_of(points: Floats, bar: float, rounding: float) -> tuple[Floats, int] 
     for axis in (2, 1, 0):
         if spans[axis] <= depth:
             return np.delete(np.eye(3), axis, axis=0), axis
-    centred = points - points.mean(axis=0)
-    normal = np.linalg.eigh(centred.T @ centred)[1][:, 0]
-    if np.ptp(centred @ normal) > depth:
+    normal = _thinnest(points)
+    if np.ptp(points @ normal) > depth:
         return None
     # The bias settles a tie at 45 degrees the same way whatever the rounding.
     axis = int(np.argmax(np.abs(normal) + 1e-4 * np.arange(3)))
@@ -91,12 +90,17 @@ def angle_arc(points: Floats) -> Floats:
 
 def heights_off_plane(points: Floats) -> Floats:
     """The ways to the points from the plane that most of them lie in."""
-    near = points
-    for _ in range(2):
-        centred = near - near.mean(axis=0)
-        normal = np.linalg.eigh(centred.T @ centred)[1][:, 0]
-        if np.abs(normal).max() > 1 - 1e-4:
-            normal = normal.round()
-        heights = points @ normal - np.median(points @ normal)
-        near = points[np.argsort(np.abs(heights))[: max(4, 3 * len(points) // 4)]]
-    return np.outer(heights, normal)
+    whole = _thinnest(points)
+    order = np.argsort(np.abs((points - points.mean(axis=0)) @ whole))
+    normals = [np.eye(3)[np.abs(whole).argmax()], whole]
+    # One outlier tilts the plane towards itself, so each of the furthest is left out in turn.
+    normals += [_thinnest(np.delete(points, outlier, axis=0)) for outlier in order[-8:]]
+    heights = points @ np.transpose(normals)
+    heights -= np.median(heights, axis=0)
+    best = int(np.abs(heights).sum(axis=0).argmin())
+    return np.outer(heights[:, best], normals[best])
+
+
+def _thinnest(points: Floats) -> Floats:
+    centred = points - points.mean(axis=0)
+    return np.linalg.eigh(centred.T @ centred)[1][:, 0]

@@ -75,8 +75,12 @@ def test_dxf_polylines_blocks_repeats_and_other_entities(tmp_path, command, caps
 
 
 def test_what_a_dxf_does_not_show_is_passed_over(tmp_path):
-    document = drawing(HEPTAGON.joints, HEPTAGON.bars[1:])
-    space = document.modelspace()
+    document = drawing(HEPTAGON.joints, HEPTAGON.bars[2:])
+    space, block = document.modelspace(), document.blocks.new("half seen")
+    block.add_line(*HEPTAGON.joints[HEPTAGON.bars[1]], dxfattribs={"layer": "Bars"})
+    block.add_line((0, 0), (9, 9))
+    for layer in ("Off", "Frozen"):
+        space.add_blockref("half seen", (0, 0), {"layer": layer})
     document.layers.add("Off").off()
     document.layers.add("Frozen").freeze()
     for hidden in ({"layer": "OFF"}, {"layer": "Frozen"}, {"invisible": 1}):
@@ -85,7 +89,7 @@ def test_what_a_dxf_does_not_show_is_passed_over(tmp_path):
     fitted = space.add_polyline2d([(9, 9), *HEPTAGON.joints[HEPTAGON.bars[0]]])
     fitted.vertices[0].dxf.flags, fitted.vertices[1].dxf.bulge = 16, 1e-16
     document.saveas(tmp_path / "a.dxf")
-    with pytest.warns(UserWarning, match="3 hidden LINE and 1 in paper space"):
+    with pytest.warns(UserWarning, match="4 hidden LINE, 1 hidden INSERT and 1 in paper space"):
         check_heptagon(load(tmp_path / "a.dxf"))
 
 
@@ -99,7 +103,9 @@ def test_an_array_in_a_scaled_and_turned_block(tmp_path):
 
 
 @pytest.mark.parametrize("header", ["", "9 $INSUNITS 70 4", "9 $ACADVER 1 AC1009"])
-@pytest.mark.parametrize("markers", ["8 0", "100 AcDbEntity 8 0 100 AcDbPolyline"])
+@pytest.mark.parametrize(
+    "markers", ["8 0", "100 AcDbPolyline", "100 AcDbEntity 8 0 100 AcDbPolyline"]
+)
 def test_a_dxf_as_a_small_program_writes_it(tmp_path, header, markers):
     words = f"""{header and f"0 SECTION 2 HEADER {header} 0 ENDSEC"}
         0 SECTION 2 BLOCKS 0 BLOCK 2 leg 10 1 20 0 0 LINE 10 1 20 0 11 1 21 1 0 ENDBLK 0 ENDSEC
@@ -173,7 +179,7 @@ def test_obj_faces_lines_and_negative_indices(tmp_path, turn):
 
 
 def test_a_level_obj_is_seen_from_above(tmp_path):
-    (tmp_path / "a.obj").write_text("v 0 7 0\nv 3 7 0\nv 3 7 -4\nf 1 2 3")
+    (tmp_path / "a.obj").write_text("v 0 7 0\nv 3 7.0002 0\nv 3 7 -4\nf 1 2 3")
     assert load(tmp_path / "a.obj").joints.tolist() == [[0, 0], [3, 0], [3, 4]]
 
 

@@ -25,6 +25,8 @@ def interference(obj: Object, scene: Scene, drawing: Drawing) -> list[str]:
     whole = np.flatnonzero(motion.frames % 1 == 0)
     probes = np.unique(whole[np.linspace(0, len(whole) - 1, _PROBES).astype(int)])
     bar = norms(np.subtract(*drawing.positions[drawing.ends.T])).min()
+    stretched_time = scene.render.frame_map_old != scene.render.frame_map_new
+    plays_as_keyed = obj.visible_get() and not stretched_time
     keys, shapes, moved = set(), [], False
     for probe in probes:
         scene.frame_set(int(motion.frames[probe]) if len(whole) > 1 else now)
@@ -32,7 +34,7 @@ def interference(obj: Object, scene: Scene, drawing: Drawing) -> list[str]:
         shown: Any = obj.evaluated_get(bpy.context.evaluated_depsgraph_get())
         shapes.append(_shape_of(np.array(shown.matrix_world)[:3, :3], drawing))
         # A modifier that gives the bars a body has other vertices, and cannot be judged.
-        if len(shown.data.vertices) == len(drawing.positions):
+        if plays_as_keyed and len(shown.data.vertices) == len(drawing.positions):
             misses = coordinates(shown.data.vertices) - motion.joints[probe]
             moved |= norms(misses[drawing.vertices]).max() > _NOTICEABLE * bar
     scene.frame_set(now)

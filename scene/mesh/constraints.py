@@ -1,15 +1,12 @@
 """Add and remove sliders, angles and panels. The record holds them by their vertices' tags."""
 
 from collections.abc import Sequence
-from dataclasses import replace
 
-import numpy as np
 from bpy.types import Object, Scene
 
 from ...solver.constraints import Constraint
 from ...solver.errors import InputError
 from .drawing import read_drawing
-from .elements import edge_ends
 from .marks import tag_new_vertices
 from .redrawing import Mover, write_drawing
 from .revisions import record_or_blank, write_record
@@ -43,12 +40,8 @@ def remove_constraint(obj: Object, scene: Scene, number: int) -> None:
             f"There is no constraint {number}: {obj.name} has {len(constraints)}.",
             "Count them from 0, as the panel lists them.",
         )
-    tags, freed = read_tags(obj), constraints.pop(number).joints
-    record = record_or_blank(obj, scene).with_constraints(constraints, tags)
-    # The vertices of a guide are strays from now on.
-    others = (joint for each in constraints for joint in each.joints)
-    idle = set(tags[np.setdiff1d(freed, [*edge_ends(obj).ravel(), *others])].tolist())
-    write_record(obj, replace(record, tags=[-1 if tag in idle else tag for tag in record.tags]))
+    del constraints[number]
+    write_record(obj, record_or_blank(obj, scene).with_constraints(constraints, read_tags(obj)))
 
 
 def _subject(constraint: Constraint) -> tuple[object, ...]:

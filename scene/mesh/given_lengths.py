@@ -5,6 +5,8 @@ import numpy as np
 from ...solver.arrays import Floats, norms
 from .placement import is_uniform
 
+_FEWEST_SCALED = 3
+
 
 def carried(spans: Floats, recorded: Floats, noise: float) -> Floats:
     """The factor on each given length. It is NaN once the user has stretched that edge, since what
@@ -12,16 +14,20 @@ def carried(spans: Floats, recorded: Floats, noise: float) -> Floats:
     now, then = norms(spans), norms(recorded)
     same, known = np.abs(now - then) <= noise, (then > 0) & np.isfinite(now)
     factors = np.where(same, 1.0, np.nan)
-    if np.count_nonzero(same) >= np.count_nonzero(known) - 1:
+    changed = known & ~same
+    if np.count_nonzero(changed) < _FEWEST_SCALED:
         return factors
-    usual = float(np.median(now[known] / then[known]))
-    scaled = ~same & (np.abs(now - usual * then) <= noise)
-    if 2 * np.count_nonzero(scaled) > np.count_nonzero(known):
+    ratios = now[changed] / then[changed]
+    alike = np.log(ratios + 1e-300).round(3)
+    _, which, counts = np.unique(alike, return_inverse=True, return_counts=True)
+    usual = float(np.median(ratios[which == counts.argmax()]))
+    scaled = changed & (np.abs(now - usual * then) <= noise)
+    if np.count_nonzero(scaled) >= max(_FEWEST_SCALED, np.count_nonzero(same) + 1):
         return np.where(scaled, usual, factors)
-    # An uneven scale shows only where there are more bars than any such map would fit.
+    # With few bars, an ordinary edit looks like an uneven scale.
     matrix, _, rank, _ = np.linalg.lstsq(recorded[known], spans[known], rcond=1e-6)
     fits = np.abs(recorded[known] @ matrix - spans[known]).max() <= noise
-    if fits and np.count_nonzero(known) > rank * (rank + 1) // 2:
+    if fits and np.count_nonzero(known) >= 3 * max(rank, 2):
         return np.where(known, now / np.where(known, then, 1), np.nan)
     return factors
 

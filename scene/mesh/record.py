@@ -64,7 +64,11 @@ class Record:
 
     def with_constraints(self, constraints: Sequence[Constraint], tags: Ints) -> "Record":
         tagged = [(c.type, tags[list(c.joints)].tolist(), c.degrees) for c in constraints]
-        return replace(self, constraints=tagged)
+        # A guide's vertex is a stray once its constraint is gone, and must not become a lone joint.
+        guides = _held(self.constraints) - _held(tagged)
+        guides -= {self.tags[joint] for bar in self.bars for joint in bar}
+        kept = [-1 if tag in guides else tag for tag in self.tags]
+        return replace(self, constraints=tagged, tags=kept)
 
     def with_images(self, images: Images, tags: Ints) -> "Record":
         columns = (tags, tags[images.sources], images.cells)
@@ -110,8 +114,9 @@ class Record:
         return np.maximum(along, against), against > along
 
     def lone_joints(self) -> Ints:
-        """The joints that had no bar in the file."""
-        return np.setdiff1d(np.arange(len(self.tags)), np.array(self.bars, int))
+        """The joints that had no bar and no constraint in the file."""
+        guided = np.isin(self.tags, list(_held(self.constraints)))
+        return np.setdiff1d(np.flatnonzero(~guided), np.array(self.bars, int))
 
     def joint_names(self, rows: Ints) -> list[str]:
         taken = set(self.names)
@@ -131,6 +136,10 @@ class Record:
 
     def names_of_bars(self, rows: Ints) -> list[str | None]:
         return [self.bar_names[row] if row >= 0 else None for row in rows]
+
+
+def _held(constraints: Sequence[tuple[str, list[int], float | None]]) -> set[int]:
+    return {tag for _, tags, _ in constraints for tag in tags}
 
 
 def _numbered(tags: list[int]) -> dict[int, int]:

@@ -2,7 +2,7 @@
 
 Blender gives a new vertex a blend of its neighbours' attributes (Subdivide) or a copy of one's
 (Extrude, Duplicate). A blend fails the tag's check digits, and a copy is told from the original
-by having moved, or else by its fewer edges. So a new vertex reads as untagged.
+by having moved, or else by its edges. So a new vertex reads as untagged.
 """
 
 import numpy as np
@@ -26,9 +26,7 @@ def read_tags(obj: Object) -> Ints:
     tags = np.where(stored == _sealed(stored >> _CHECK_BITS), stored, UNTAGGED)
     claims = np.arange(len(tags))
     if len(np.unique(tags[tags != UNTAGGED])) < np.count_nonzero(tags != UNTAGGED):
-        moves = norms(_TAGGED_AT.read(obj) - positions(obj))
-        edges = np.bincount(edge_ends(obj).ravel(), minlength=len(tags))
-        claims = np.lexsort((moves, -edges, moves > 0))
+        claims = _likeliest_originals_first(obj, tags)
     owners = claims[np.unique(tags[claims], return_index=True)[1]]
     owned = np.full_like(tags, UNTAGGED)
     owned[owners] = tags[owners]
@@ -46,6 +44,17 @@ def tag_all(obj: Object) -> Ints:
     _TAG.write(obj, tags)
     _TAGGED_AT.write(obj, positions(obj))
     return tags
+
+
+def _likeliest_originals_first(obj: Object, tags: Ints) -> Ints:
+    """Those that stand where they were tagged, then those with an edge to an uncopied vertex."""
+    _, which, uses = np.unique(tags, return_inverse=True, return_counts=True)
+    single, ends, points = (uses[which] == 1) & (tags != UNTAGGED), edge_ends(obj), positions(obj)
+    moves = points - _TAGGED_AT.read(obj)
+    shift = np.median(moves[single], axis=0) if single.any() else 0.0  # as Set Origin makes
+    moved = norms(moves - shift) > 1e-6 * np.abs(points).max()
+    attached = np.isin(np.arange(len(tags)), ends[single[ends[:, ::-1]]])
+    return np.lexsort((~attached, moved))
 
 
 def _sealed(serials: Ints) -> Ints:

@@ -175,9 +175,14 @@ def test_the_overlay_shows_constraints(name, kind, segments):
     assert len(sketch.strokes[kind].segments) == segments
 
 
-def test_the_guide_of_a_removed_slider_is_no_joint(tmp_path):
+@pytest.mark.parametrize("how", ["removed", "deleted"])
+def test_the_guide_of_a_slider_that_is_gone_is_no_joint(how, tmp_path):
     add_example("slider-crank")
-    ops.remove_constraint(row=0)
+    if how == "removed":
+        ops.remove_constraint(row=0)
+    else:
+        select(4)
+        bpy.ops.mesh.delete()
     written = exported(tmp_path)
     ends = {j for bar in written["bars"] for j in (bar["joints"] if isinstance(bar, dict) else bar)}
     assert set(written["joints"]) == ends

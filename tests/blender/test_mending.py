@@ -3,6 +3,7 @@
 import bpy
 import numpy as np
 import pytest
+from scipy.spatial.transform import Rotation
 
 import saddleflex
 from saddleflex.scene.mesh.flaws import FIXES, flaws_of
@@ -286,17 +287,18 @@ def test_an_edit_after_a_search_is_selected():
     assert_plays_as_the_heptagon(obj)
 
 
-@pytest.mark.parametrize("axes", [[0, 1, 2], [0, 2, 1]])
-def test_a_joint_just_off_the_plane(axes):
-    points = SKETCH.copy()
-    points[3, 2] = 0.005
-    obj = draw_heptagon(points[:, axes])
-    assert_refused("Joint D lies just off.*Flatten.*Move in 3D", [3])
+@pytest.mark.parametrize("joint", [0, 3, 4])
+@pytest.mark.parametrize("tilt", [0, 0.01, 0.7, np.pi / 2])
+def test_a_joint_just_off_the_plane(joint, tilt):
+    points, turn = SKETCH.copy(), Rotation.from_euler("x", tilt)
+    points[joint, 2] = 0.005
+    obj = draw_heptagon(turn.apply(points))
+    assert_refused(f"Joint {'ABCDE'[joint]} lies just off.*Flatten.*Move in 3D", [joint])
     obj.data.saddleflex.spatial = True
     assert flaws() == []
     obj.data.saddleflex.spatial = False
     ops.mend()
-    assert seen(obj) == pytest.approx(SKETCH[:, axes], abs=1e-6)
+    assert seen(obj) == pytest.approx(turn.apply(SKETCH), abs=1e-5)
     assert_plays_as_the_heptagon(obj)
 
 

@@ -4,6 +4,8 @@ import bpy
 import numpy as np
 import pytest
 
+import saddleflex
+from frameworks import case
 from saddleflex.scene.objects.nodes import Graph
 from studio import (
     FOUR_BAR,
@@ -15,6 +17,7 @@ from studio import (
     draw_heptagon,
     exported,
     free_lengths,
+    move,
     ops,
     played,
     seen,
@@ -242,6 +245,8 @@ def halve_the_action(obj):
         (lambda obj: keyed(obj, "scale", [(1, 1, 1), (2, 2, 2)]), None),
         (lambda obj: keyed(obj, "rotation_euler", [(0, 0, 0), (1, 2, 3)]), None),
         (lambda obj: obj.modifiers.new("Skin", "SKIN"), None),
+        (lambda obj: setattr(bpy.context.scene.render, "frame_map_new", 200), None),
+        (lambda obj: setattr(obj, "hide_viewport", True), None),
     ],
 )
 def test_bake_warns_of_what_else_stretches_the_bars(disturb, warning, capfd):
@@ -251,3 +256,29 @@ def test_bake_warns_of_what_else_stretches_the_bars(disturb, warning, capfd):
     ops.bake()
     printed = capfd.readouterr().out
     assert warning in printed if warning else "Warning" not in printed
+
+
+def test_a_pin_stays_when_the_origin_is_set_and_a_chain_is_extruded(tmp_path):
+    draw_four_bar()
+    bpy.ops.object.origin_set(type="ORIGIN_GEOMETRY")
+    select(0)
+    for step in ((0, -1, 0), (1, -1, 0)):
+        bpy.ops.mesh.extrude_vertices_move(TRANSFORM_OT_translate={"value": step})
+    assert exported(tmp_path)["pins"] == {"A": "xy", "B": "xy"}
+
+
+def test_edits_after_an_applied_scale_release_only_the_stretched_bars(tmp_path):
+    add_example("heptagon-1").scale = (2, 2, 2)
+    bpy.ops.object.transform_apply()
+    move(2, (0.1, 0.2, 0))
+    move(4, (0.3, -0.1, 0))
+    given = [bar["joints"] for bar in exported(tmp_path)["bars"] if "length" in bar]
+    assert sorted("".join(sorted(ends)) for ends in given) == ["AB", "AG", "DG", "FG"]
+
+
+def test_moving_a_coupler_is_not_taken_for_a_scale(tmp_path):
+    saddleflex.save(case("four-bar").replace(lengths=[1, 2.5, None, 2]), tmp_path / "a.json")
+    ops.import_framework(filepath=str(tmp_path / "a.json"))
+    select(2, 3)
+    bpy.ops.transform.translate(value=(0.3, 0.4, 0))
+    assert ["length" in bar for bar in exported(tmp_path)["bars"]] == [True, False, False, False]
