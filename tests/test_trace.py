@@ -122,3 +122,14 @@ def test_a_crossing_that_is_missed_by_the_least_amount_still_closes(seed):
         0
     ]
     assert [branch.end for branch in trace(saddle.framework).branches] == ["closed"] * 2
+
+
+@pytest.mark.parametrize("offset", [25, 60])
+def test_float32_far_from_the_origin_changes_no_branch(offset):
+    def lengths(framework):
+        saddles = search(framework, kind="saddle").results
+        return sorted(b.length for each in saddles for b in trace(each.framework, 3).branches)
+
+    exact = case("heptagon-2")
+    rounded = in_float32(exact.replace(joints=exact.joints + offset * np.array([0.8, 0.6])))
+    assert lengths(rounded) == pytest.approx(lengths(exact), rel=2e-3)

@@ -49,11 +49,12 @@ class Curve:
                 return End.CUSP
             yield first
             x, tangent = first.at(first.length), first.tangent(first.length)
-        before_bend = tangent
+        # A hop must start well outside a near miss, whose width goes as the root of the gap.
+        before_bend, short = tangent, float(np.clip(12 * np.sqrt(self.gap), 0.01, 0.15))
         for _ in range(min(_MOST_PIECES, _MOST_COEFFICIENTS // (self._order * len(x)))):
             x, inverse = self._corrected(x, tangent)
             piece = self.series(x, inverse, inverse.null[0] * np.sign(inverse.null[0] @ tangent))
-            if piece.length < 0.01 * stride:
+            if piece.length < short * stride:
                 stride = self.equations.stride(piece.coefficients[1])
                 piece = self._hop(piece) or piece
                 turned_back = tangent @ before_bend < 0
