@@ -1,6 +1,5 @@
 """A framework: joints, the bars between them, and what is free or pinned."""
 
-from collections import Counter
 from collections.abc import Mapping, Sequence
 from functools import cached_property
 from typing import Any
@@ -9,8 +8,6 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .arguments import (
-    LARGEST,
-    SMALLEST,
     bar_mask_from,
     names_from,
     numbers_from,
@@ -23,10 +20,10 @@ from .arrays import Floats, Ints, Mask, norms
 from .constraints import constraint_from, label_of
 from .errors import InputError
 from .limits import MOST_BARS, MOST_JOINTS, check_count
+from .validation import check_bars, check_joints
 from .wording import listing
 
 AXES = "xyz"
-METRES_PER_UNIT = {"mm": 1e-3, "cm": 1e-2, "m": 1.0, "in": 0.0254, "ft": 0.3048}
 
 JointKey = int | str
 BarKey = int | str | Sequence[JointKey]
@@ -83,7 +80,7 @@ class Framework:
         self.free = bar_mask_from(free, count)
         self.pins = self._pin_mask(pins)
         self.units = units
-        self._check_joints()
+        check_joints(self)
         self.lattice, self.cells = periods_from(lattice, cells, free_lattice, count, self.dimension)
         self.free_lattice = bool(free_lattice)
         self.constraints = tuple(
@@ -93,7 +90,7 @@ class Framework:
         self.precision = rounding_of(self.joints) if precision is None else float(precision)
         drawn = self.measure(self.joints)
         self.lengths: Floats = np.where(np.isnan(self.given_lengths), drawn, self.given_lengths)
-        self._check_bars()
+        check_bars(self)
         for array in vars(self).values():
             if isinstance(array, np.ndarray):
                 array.flags.writeable = False
@@ -189,55 +186,6 @@ class Framework:
                 )
             mask = values != 0
         return mask
-
-    def _check_joints(self) -> None:
-        usable = (np.abs(self.joints) < LARGEST).all(axis=1)
-        if not usable.all():
-            joints = np.flatnonzero(~usable)
-            raise InputError(
-                f"Joint {listing(self.names[j] for j in joints)} has a coordinate that is "
-                "not a finite number of ordinary size.",
-                "Give it a real position.",
-                joints=joints,
-            )
-        if self.units is not None and self.units not in tuple(METRES_PER_UNIT):
-            raise InputError(
-                f"The unit {self.units!r} is unknown.", f"Use one of {listing(METRES_PER_UNIT)}."
-            )
-
-    def _check_bars(self) -> None:
-        named = all(name is None or isinstance(name, str) for name in self.bar_names)
-        if len(self.bar_names) != len(self.bars) or not named:
-            raise InputError("The bar names do not match the bars.", "Give each a text, or None.")
-        lengths, (first, second) = self.lengths, self.bars.T
-        loops = (first == second) & ~self.cells.any(axis=1)
-        self._refuse(loops, "joins a joint to itself", "Give it two different joints.")
-        self._refuse(
-            (lengths < 0) | (lengths > LARGEST),
-            "has a negative or endless length",
-            "Give it a positive length.",
-        )
-        self._refuse(
-            lengths <= max(1e-12 * lengths.max(), SMALLEST),
-            "has zero length",
-            "Move its joints apart, or merge them into one.",
-        )
-        self._refuse(
-            ~((self.weights > 0) & (self.weights < LARGEST)),
-            "has a weight that is not a positive number",
-            "Give it a positive weight, or none.",
-        )
-        if any(self.bar_names):
-            uses = Counter(self.bar_names)
-            repeated = np.array([bool(name) and uses[name] > 1 for name in self.bar_names])
-            self._refuse(repeated, "shares its name", "Give each bar a name of its own.")
-
-    def _refuse(self, faulty: Mask, fault: str, remedy: str) -> None:
-        if faulty.any():
-            bars = np.flatnonzero(faulty)
-            labels = listing(self.bar_label(bar) for bar in bars)
-            subject = f"Bar {labels}" if len(bars) == 1 else f"Each of the bars {labels}"
-            raise InputError(f"{subject} {fault}.", remedy, bars=bars)
 
 
 def can_turn(framework: Framework) -> bool:

@@ -7,7 +7,7 @@ import bpy
 import numpy as np
 from bpy.types import Scene
 
-from ...solver.framework import METRES_PER_UNIT
+from ...solver.units import METRES_PER_UNIT
 
 
 def unit_size(units: str | None, scene: Scene) -> float:

@@ -4,7 +4,7 @@ from functools import cached_property
 
 import numpy as np
 
-from ..arrays import Floats, Ints, transposed, unit
+from ..arrays import Floats, Ints, norms, transposed
 from ..linalg.matrices import AffineMatrix, assemble
 from .problem import Problem
 
@@ -84,7 +84,8 @@ class Kkt:
         solved = np.linalg.solve(gram, np.concatenate([forces, scatter], axis=2))
         multipliers = solved[..., 0]
         if prestress is not None and multipliers.size:
-            multipliers = multipliers + prestress[:, None] * unit(solved[..., 1])
+            softest = solved[..., 1] / (norms(solved[..., 1])[:, None] + 1e-300)
+            multipliers = multipliers + prestress[:, None] * softest
         return np.concatenate([x, multipliers], axis=1)
 
     def gauge(self, x: Floats) -> Floats:

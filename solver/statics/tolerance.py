@@ -7,11 +7,12 @@ import numpy as np
 
 from ..arrays import Floats, norms
 from ..errors import InputError
-from ..framework import METRES_PER_UNIT, BarKey, Framework, check_framework
+from ..framework import BarKey, Framework, check_framework
 from ..motion.departures import steady_neighbourhood
 from ..neighbourhood import Neighbourhood
 from ..search.choice import chosen_result_steps
 from ..steps import Steps, finish
+from ..units import METRES_PER_UNIT
 from .relation import length_relation
 from .steering import Steering, best_steering
 
