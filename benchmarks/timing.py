@@ -47,4 +47,11 @@ def speed_up(job: str, ours: float, peer: str, theirs: float, target: float | No
     ratio = theirs / ours
     met = None if target is None else ratio >= target
     goal = "" if target is None else f"{target:g}×"
-    return Row(job, shown(ours), f"{peer}, {shown(theirs)}", f"{ratio:.3g}× as fast", goal, met)
+    return Row(
+        job,
+        shown(ours),
+        f"{peer}, {shown(theirs)}",
+        f"{float(f'{ratio:.3g}'):,g}× as fast",
+        goal,
+        met,
+    )
