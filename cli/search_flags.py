@@ -3,6 +3,7 @@
 from argparse import ArgumentParser, Namespace
 from dataclasses import fields as dataclass_fields
 
+from ..solver.errors import InputError
 from ..solver.framework import Framework
 from ..solver.search.filters import Filter
 from ..solver.search.results import Kind, Search
@@ -50,5 +51,7 @@ def freed(framework: Framework, options: Namespace) -> Framework:
 
 def searched(framework: Framework, options: Namespace) -> Search:
     """The search that the other flags of `add_search_choice` ask for."""
+    if not framework.free.any():
+        raise InputError("No bar is free.", 'Give --free and its two joints, or mark it "free".')
     names = ["first", "method", "seed", "seconds", *(f.name for f in dataclass_fields(Filter))]
     return with_progress(search_steps(framework, **{n: getattr(options, n) for n in names}))
