@@ -45,8 +45,6 @@ def drawn_framework(points: ArrayLike, lines: ArrayLike, name: str, **options: A
 
 def flattened(points: Floats, bars: Ints, rounding: float = 0.0) -> Floats:
     """Points in space, in the coordinates of their plane if they have one."""
-    if points.shape[1] == 2:
-        return points
     plane = plane_of(points, usual_length(points[bars[:, 0]] - points[bars[:, 1]]), rounding)
     return points if plane is None else points @ plane[0].T
 

@@ -37,14 +37,8 @@ def parse(text: str, name: str) -> Reading:
     points = _points(document, frame, at)
     try:
         if OURS in frame:
-            ours = framework_file.parse(json.dumps(frame[OURS]), f'{name}, "{OURS}"')
-            changed = [key for key, was in geometry_fields(ours).items() if frame.get(key) != was]
-            if not changed:
+            if ours := _our_framework(frame, points, name):
                 return Reading(ours, notes)
-            if changed == ["vertices_coords"] and np.shape(points) == (len(ours.joints), 3):
-                flat = ours.dimension == 2 and not points[:, 2].any()
-                if flat or ours.dimension == 3:
-                    return Reading(ours.replace(joints=points[:, : ours.dimension]), notes)
             notes.append(
                 f"{name} was edited elsewhere, so only what FOLD itself says is read: its names, "
                 "pins, free bars, sliders, angles and lattice are left out."
@@ -53,6 +47,18 @@ def parse(text: str, name: str) -> Reading:
     except InputError as error:
         raise (error if error.cause.startswith(name) else within(name, error)) from None
     return Reading(framework, notes + [f"{name}: passed over {what}." for what in passed])
+
+
+def _our_framework(frame: dict[str, Any], points: Floats, name: str) -> Framework | None:
+    """The one that we wrote into the file, unless more than its vertices' places has changed."""
+    ours = framework_file.parse(json.dumps(frame[OURS]), f'{name}, "{OURS}"')
+    changed = [key for key, was in geometry_fields(ours).items() if frame.get(key) != was]
+    if not changed:
+        return ours
+    fits = len(points) == len(ours.joints) and not points[:, ours.dimension :].any()
+    if changed == ["vertices_coords"] and fits:
+        return ours.replace(joints=points[:, : ours.dimension])
+    return None
 
 
 def _check_keys(document: Document, frame: dict[str, Any], at: Place) -> None:

@@ -47,24 +47,24 @@ def parse(text: str, name: str, merge: float | None = None) -> Reading:
     # Six decimals, as Blender writes them, are a rounding; two or three are what was meant.
     precision = 0.5 * 10.0**-decimals if 5 <= decimals <= 9 else None
     vertices, ends = np.reshape(points, (-1, 3)), np.array(lines, dtype=int).reshape(-1, 2)
-    passed = list(unknown)
-    if unused := len(vertices) - len(np.unique(ends)):
+    passed, used = list(unknown), np.unique(ends)
+    if unused := len(vertices) - len(used):
         passed.append(counted(unused, "unused vertex", "unused vertices"))
     ours = text.startswith(_HEADING)  # its vertices are joints, just as they were
-    joined = ends if ours and merge is None else _joined(vertices, ends, merge)
-    vertices = vertices if ours else _from_above(vertices, ends)
+    joined = ends
+    if lines and (merge or not ours):
+        joined = _joined(vertices, ends, used, merge)
+    if lines and not ours:
+        vertices = _from_above(vertices, ends)
     framework, notes = drawn_framework(vertices, joined, name, precision=precision)
-    if doubled := len(np.unique(ends)) - len(framework.joints):
+    if doubled := len(used) - len(framework.joints):
         notes.append(f"{name}: joined {counted(doubled, 'doubled vertex', 'doubled vertices')}.")
     return Reading(framework, notes + [f"{name}: passed over {listing(passed)}."] * bool(passed))
 
 
-def _joined(vertices: Floats, ends: Ints, merge: float | None) -> Ints:
+def _joined(vertices: Floats, ends: Ints, used: Ints, merge: float | None) -> Ints:
     """Many programs give each line or face vertices of its own. In a drawing that is in one piece,
     vertices in one place are a folded pose and stay apart."""
-    if not len(ends):
-        return ends
-    used = np.unique(ends)
     if merge is None and np.ptp(components(len(vertices), ends)[used]) == 0:
         return ends
     firsts = np.arange(len(vertices))
@@ -74,8 +74,6 @@ def _joined(vertices: Floats, ends: Ints, merge: float | None) -> Ints:
 
 def _from_above(vertices: Floats, ends: Ints) -> Floats:
     """OBJ has Y up, so a level drawing seen from above has its Z pointing down the page."""
-    if not len(ends):
-        return vertices
     _, height, depth = np.ptp(vertices[ends.ravel()], axis=0)
     level = height < min(1e-2 * usual_length(np.subtract(*vertices[ends.T])), depth)
     return vertices[:, [0, 2, 1]] * [1, -1, 1] if level else vertices
@@ -83,9 +81,7 @@ def _from_above(vertices: Floats, ends: Ints) -> Floats:
 
 def _statements(text: str) -> Iterator[tuple[int, list[str]]]:
     words: list[str] = []
-    for number, line in enumerate(
-        [*text.replace("\r\n", "\n").replace("\r", "\n").split("\n"), ""], 1
-    ):
+    for number, line in enumerate([*text.split("\n"), ""], 1):
         content = line.partition("#")[0].rstrip()
         words += content.removesuffix("\\").split()
         if words and not content.endswith("\\"):

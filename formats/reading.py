@@ -42,12 +42,13 @@ def read_bytes(path: Path) -> bytes:
 
 
 def decoded(data: bytes, name: str) -> str:
-    """The text, in whichever encoding editors commonly save."""
+    """The text, in whichever encoding editors commonly save, with plain line ends."""
     for encoding in _encodings(data):
         try:
-            return data.decode(encoding).removesuffix("\x1a")  # how DOS ended a file
+            text = data.decode(encoding).removesuffix("\x1a")  # how DOS ended a file
         except UnicodeDecodeError:
             continue
+        return text.replace("\r\n", "\n").replace("\r", "\n")
     raise InputError(f"{name} is not text, or is cut off.", "Save it again as UTF-8.")
 
 

@@ -40,7 +40,6 @@ class Document:
     """A parsed file. A place in it is the keys and positions that lead there."""
 
     def __init__(self, text: str, name: str) -> None:
-        text = text.replace("\r\n", "\n").replace("\r", "\n")  # so that lines can be counted
         self._text, self._name = text, name
         self._check_nesting()
         try:

@@ -22,7 +22,7 @@ from ..solver.motion.crank import crank_named
 from ..solver.motion.route import in_order_met
 from ..solver.steps import Progress, Steps
 from ..solver.wording import counted
-from .base import KeyOperator, result_property, without_results
+from .base import KeyOperator, result_property
 from .job import JobOperator
 
 
@@ -105,15 +105,12 @@ class SADDLEFLEX_OT_keep(KeyOperator):
 
     bl_idname = "saddleflex.keep"
     bl_label = "Keep as Shape Key"
+    needs_results = True
 
     result: result_property()
     name: StringProperty(
         name="Name", description="By default, the result's name", options={"SKIP_SAVE"}
     )
-
-    @classmethod
-    def obstacle(cls, obj: Object) -> str | None:
-        return super().obstacle(obj) or without_results(obj)
 
     def run(self, context: Context, obj: Object) -> None:
         drawing = read_drawing(obj, context.scene)

@@ -36,6 +36,7 @@ class MeshOperator(Operator):
     """Subclasses define `run`, and add to `obstacle` what else disables their button."""
 
     bl_options = {"REGISTER", "UNDO"}
+    needs_results = False
 
     @classmethod
     def obstacle(cls, obj: Object) -> str | None:
@@ -43,6 +44,8 @@ class MeshOperator(Operator):
             return str(flaw.error).removesuffix(".")
         if mesh_of(obj).is_editmode and obj.mode != "EDIT":
             return "The mesh is being edited through another object. Leave Edit Mode"
+        if cls.needs_results and not saved(obj).results:
+            return "There are no results yet. Press Search first"
         return None
 
     @classmethod
@@ -93,10 +96,6 @@ class KeyOperator(MeshOperator):
     def invoke(self, context: Context, event: Event) -> Status:
         leave_edit_mode(context)
         return self.execute(context)
-
-
-def without_results(obj: Object) -> str | None:
-    return None if saved(obj).results else "There are no results yet. Press Search first"
 
 
 def result_property() -> Any:

@@ -20,7 +20,7 @@ from ..scene.objects.design_plot import remove_plot, write_plot
 from ..solver.framework import Framework
 from ..solver.steps import Progress, Steps
 from ..solver.wording import counted
-from .base import KeyOperator, result_property, without_results
+from .base import KeyOperator, result_property
 from .job import JobOperator
 
 if TYPE_CHECKING:
@@ -58,12 +58,9 @@ class SADDLEFLEX_OT_trace_designs(JobOperator):
 
     bl_idname = "saddleflex.trace_designs"
     bl_label = "Trace Designs"
+    needs_results = True
 
     result: result_property()
-
-    @classmethod
-    def obstacle(cls, obj: Object) -> str | None:
-        return super().obstacle(obj) or without_results(obj)
 
     def work(self, context: Context, obj: Object) -> Steps[_Traced]:
         from ..solver.designs.design_curve import design_curve_steps

@@ -11,7 +11,7 @@ from ..fabrication.robot import DENSITY
 from ..scene.data.kit_settings import scale_text, to_build
 from ..scene.data.saved import saved
 from ..scene.mesh.drawing import read_drawing
-from ..scene.mesh.flaws import check_tidy
+from ..scene.mesh.flaws import check_flaws, misreadings
 from ..solver.errors import InputError
 from ..solver.motion.crank import crank_named
 from ..solver.steps import finish
@@ -36,8 +36,8 @@ class SADDLEFLEX_OT_export_kit(ExportOperator):
 
         if not self.directory:
             raise InputError("No folder was chosen.", "Give the folder to write the kit into.")
-        self.warn(check_tidy(obj, context.scene, only_reading=True))
         drawing, folder = read_drawing(obj, context.scene), Path(bpy.path.abspath(self.directory))
+        self.warn(check_flaws(misreadings(obj, context.scene)))
         _, framework, sizes = to_build(obj, drawing)
         with drawing.blaming_mesh():
             kit = write_kit(finish(kit_steps(framework, sizes)), folder)
@@ -61,8 +61,8 @@ class SADDLEFLEX_OT_export_robot(ExportOperator, ExportHelper):  # type: ignore[
         if not self.properties.filepath:
             raise InputError("No file was chosen.", "Give a name that ends in .xml or .urdf.")
         path = Path(bpy.path.abspath(self.properties.filepath))
-        self.warn(check_tidy(obj, context.scene, only_reading=True))
         drawing, drive = read_drawing(obj, context.scene), saved(obj).motion.drive
+        self.warn(check_flaws(misreadings(obj, context.scene)))
         _, framework, sizes = to_build(obj, drawing)
         with drawing.blaming_mesh():
             crank = crank_named(framework, drive) if drive else None

@@ -5,8 +5,9 @@ from typing import Any, ClassVar
 
 from bpy.types import Context, Event, Object
 
+from ..scene.mesh.drawing import read_drawing
 from ..scene.mesh.elements import object_mode
-from ..scene.mesh.flaws import check_tidy
+from ..scene.mesh.flaws import check_flaws, flaws_of
 from ..scene.viewports import redraw_viewports
 from ..solver.errors import InputError
 from ..solver.steps import Progress, Steps, finish
@@ -73,7 +74,8 @@ class JobOperator(MeshOperator):
         _show(context, None)
 
     def _checked_work(self, context: Context, obj: Object) -> Steps[Any]:
-        self.warn(check_tidy(obj, context.scene))
+        read_drawing(obj, context.scene)  # what cannot be read at all is told first
+        self.warn(check_flaws(flaws_of(obj, context.scene)))
         return (yield from self.work(context, obj))
 
     def _advance(self, context: Context) -> Status:

@@ -13,7 +13,7 @@ from ..scene.mesh.drawing import Drawing, read_drawing
 from ..scene.objects.landscape import add_landscape
 from ..solver.errors import InputError
 from ..solver.steps import Progress, Steps
-from .base import result_property, without_results
+from .base import result_property
 from .job import JobOperator
 
 if TYPE_CHECKING:
@@ -32,12 +32,9 @@ class SADDLEFLEX_OT_add_landscape(JobOperator):
 
     bl_idname = "saddleflex.add_landscape"
     bl_label = "Add Landscape"
+    needs_results = True
 
     result: result_property()
-
-    @classmethod
-    def obstacle(cls, obj: Object) -> str | None:
-        return super().obstacle(obj) or without_results(obj)
 
     def work(self, context: Context, obj: Object) -> Steps[_Surveyed]:
         from ..solver.landscape.terrain import terrain_steps

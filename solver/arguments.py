@@ -50,7 +50,7 @@ def rounding_of(joints: Floats) -> float:
     size = float(np.abs(joints).max())
     # Numbers such as 2.5 or 1000001 fit float32 too, but nobody rounded them.
     single = not (np.frexp(joints)[0] * 2**24 % 1).any() and any(
-        float(f"{value:.9g}") != value for value in joints.flat
+        float(f"{value:.9g}") != value for value in np.unique(joints)
     )
     return size * (2.0**-24 if single else 2.0**-53)
 

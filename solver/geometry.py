@@ -10,7 +10,7 @@ _FLATNESS = 3e-4
 
 
 def usual_length(spans: Floats) -> float:
-    return float(np.median(norms(spans))) if len(spans) else 0.0
+    return float(np.median(norms(spans)))
 
 
 def plane_of(points: Floats, bar: float, rounding: float) -> tuple[Floats, int] | None:

@@ -7,6 +7,7 @@ import numpy as np
 from bpy.types import Object, Scene
 
 from ...solver.arrays import Floats, norms
+from ...solver.choreography.keyframes import PROMISED_STRETCH
 from ...solver.wording import listing
 from ..mesh.drawing import Drawing
 from ..mesh.elements import coordinates
@@ -16,7 +17,6 @@ from .playback import baked_motion
 
 _PROBES = 7
 _NOTICEABLE = 1e-3  # of a bar
-_PROMISED = 1e-4
 
 
 def interference(obj: Object, scene: Scene, drawing: Drawing) -> list[str]:
@@ -52,7 +52,10 @@ def interference(obj: Object, scene: Scene, drawing: Drawing) -> list[str]:
         )
     if np.ptp(shapes, axis=0).max() > _NOTICEABLE:
         warnings.append("An uneven scale is animated, and stretches the bars. Keep it even.")
-    if 4 * FLOAT32_ROUNDING * np.abs(motion.joints[:, drawing.vertices]).max() > _PROMISED * bar:
+    if (
+        4 * FLOAT32_ROUNDING * np.abs(motion.joints[:, drawing.vertices]).max()
+        > PROMISED_STRETCH * bar
+    ):
         warnings.append(
             "The mesh lies so far from its origin that rounding stretches the bars. "
             "Use Object > Set Origin > Origin to Geometry, and search again."

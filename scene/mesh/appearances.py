@@ -7,7 +7,6 @@ from ...formats.drawings import merged
 from ...solver.arrays import Floats, Ints, Mask, components, norms
 from ...solver.errors import InputError
 from ...solver.geometry import heights_off_plane, usual_length
-from ..data.saved import saved
 from .elements import positions
 from .layout import Layout
 from .placement import FLOAT32_ROUNDING, space_of, stretch_of
@@ -61,8 +60,7 @@ def loose_bars(layout: Layout) -> Mask:
 
 def slight_heights(obj: Object, layout: Layout) -> Floats | None:
     """If the drawing looks flat and is not: the way to each joint from its plane, in the mesh."""
-    spatial = saved(obj).spatial or any(each.type == "on-plane" for each in layout.constraints)
-    if spatial or layout.lattice is not None:
+    if layout.spatial or layout.lattice is not None:
         return None
     try:
         stretch = stretch_of(obj)

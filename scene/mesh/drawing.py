@@ -94,9 +94,8 @@ def read_drawing(obj: Object, scene: Scene, record: Record | None = None) -> Dra
     size = unit_size(record.units, scene)
     stretch = stretch_of(obj) * (record.unit_size / size)
     reached = points if lattice is None else np.concatenate([points, points[0] + lattice])
-    spatial = saved(obj).spatial or any(each.type == "on-plane" for each in layout.constraints)
     spans = _spans(layout, points, lattice)
-    space = space_of(reached @ stretch.T, usual_length(spans @ stretch.T), spatial=spatial)
+    space = space_of(reached @ stretch.T, usual_length(spans @ stretch.T), spatial=layout.spatial)
     if lattice is not None and len(lattice) != len(space.axes):
         raise InputError(
             f"The lattice has {len(lattice)} vectors, but the joints move in {len(space.axes)}D.",

@@ -13,7 +13,6 @@ from ...solver.wording import listing
 from ..animation.keys import check_keys
 from ..data.saved import check_version, mesh_of, saved
 from .appearances import doubled_joints, loose_bars, slight_heights
-from .drawing import read_drawing
 from .elements import face_corners
 from .layout import Layout, read_layout
 from .record import Record
@@ -73,10 +72,8 @@ def misreadings(obj: Object, scene: Scene) -> list[Flaw]:
     return [flaw for flaw in doubts if flaw.kind != "shared"]
 
 
-def check_tidy(obj: Object, scene: Scene, *, only_reading: bool = False) -> list[str]:
-    """Refuse a flaw that blocks, and return a warning for each of the others."""
-    read_drawing(obj, scene)  # what cannot be read at all is told first
-    flaws = misreadings(obj, scene) if only_reading else flaws_of(obj, scene)
+def check_flaws(flaws: Sequence[Flaw]) -> list[str]:
+    """Refuse one that blocks, and return a warning for each of the others."""
     for flaw in flaws:
         if flaw.blocks:
             raise flaw.error

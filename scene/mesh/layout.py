@@ -24,6 +24,7 @@ class Layout:
     rows, bar_rows: their numbers in the record, or -1.
     ends: each bar's two vertices, either of which may be an image.
     lattice: along the mesh's axes, in the record's units.
+    spatial: whether it is to move in 3D even if it is flat.
     """
 
     vertices: Ints
@@ -38,6 +39,7 @@ class Layout:
     images: Images
     lattice: Floats | None
     constraints: list[Constraint]
+    spatial: bool
 
 
 def read_layout(obj: Object, record: Record) -> Layout:
@@ -69,9 +71,21 @@ def read_layout(obj: Object, record: Record) -> Layout:
         Constraint(each.type, tuple(joint_of[list(each.joints)].tolist()), each.degrees)
         for each in constraints
     ]
+    spatial = saved(obj).spatial or any(each.type == "on-plane" for each in constraints)
     return Layout(
-        *(vertices, edges, rows[vertices], bar_rows[edges], ends[edges], bars[edges]),
-        *(cells[edges], free[edges], pins[vertices], images, lattice, on_joints),
+        vertices=vertices,
+        edges=edges,
+        rows=rows[vertices],
+        bar_rows=bar_rows[edges],
+        ends=ends[edges],
+        bars=bars[edges],
+        cells=cells[edges],
+        free=free[edges],
+        pins=pins[vertices],
+        images=images,
+        lattice=lattice,
+        constraints=on_joints,
+        spatial=spatial,
     )
 
 

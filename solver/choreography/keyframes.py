@@ -11,6 +11,7 @@ from ..steps import Progress, Steps
 from .legs import Leg
 from .poses import own_pose, split_pose
 
+PROMISED_STRETCH = 1e-4  # of a bar, between frames
 # The relative error in a bar at which an interval is halved. Blender merges keyframes that are
 # within 0.01 frames, which limits the halvings.
 _STRETCH_TOLERANCE = 1e-5

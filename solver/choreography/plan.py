@@ -1,18 +1,13 @@
 """Work out the keyframes of a chosen motion. Nothing here touches the scene."""
 
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from ..errors import InputError
 from ..framework import Framework
 from ..steps import Steps
-from .keyframes import Keyframes, keyframe_steps
+from .keyframes import PROMISED_STRETCH, Keyframes, keyframe_steps
 from .legs import Leg, Timing, leg_along, round_trip, timed
-
-if TYPE_CHECKING:
-    pass
-
-_PROMISED_STRETCH = 1e-4
 
 
 @dataclass(frozen=True)
@@ -49,7 +44,7 @@ def choreography_steps(
         notes.append("This configuration does not move, so it is baked as a still.")
 
     motion = yield from keyframe_steps(framework, timed(legs, timing))
-    if motion.stretch > _PROMISED_STRETCH:
+    if motion.stretch > PROMISED_STRETCH:
         stretch = f"Bars stretch by up to {motion.stretch:.2%} between frames."
         if 0 < timing.frames < sum(leg.duration for leg in legs):
             raise InputError(stretch, f"Give this motion more than {timing.frames} frames.")
