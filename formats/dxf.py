@@ -4,10 +4,10 @@ import io
 import logging
 import re
 
-import ezdxf
 import numpy as np
 from ezdxf.document import Drawing
-from ezdxf.lldxf.tagger import binary_tags_loader
+from ezdxf.lldxf.const import DXFStructureError
+from ezdxf.lldxf.tagger import ascii_tags_loader, binary_tags_loader, tag_compiler
 
 from ..solver.errors import InputError, within
 from ..solver.wording import listing
@@ -23,7 +23,7 @@ _UNITS = {
     16: ("m", 100.0),
 }  # fmt: skip
 
-_NOT_FINITE = re.compile(rb"^ *[1-4]\d\n *[-+]?(nan|inf|[\d.]+e\+?\d{3})", re.I | re.M)
+_NOT_FINITE = re.compile(rb"^ *[1-4]\d[ \t]*\n *[-+]?(nan|inf|[\d.]+e\+?\d{3})", re.I | re.M)
 # ezdxf logs what it repairs; with no handler, that would land on standard error.
 logging.getLogger("ezdxf").addHandler(logging.NullHandler())
 
@@ -33,8 +33,8 @@ def parse(data: bytes, name: str, merge: float | None) -> Reading:
         if data.startswith(b"AutoCAD Binary DXF"):
             drawing = Drawing.load(binary_tags_loader(data))
         else:
-            text = _tidied(decoded(data, name))
-            drawing, data = ezdxf.read(io.StringIO(text)), text.encode()
+            text = decoded(data, name)
+            drawing, data = _text_drawing(text), text.encode()
         with np.errstate(all="ignore"):  # what is not finite is refused below
             lines = Lines(drawing)
         ends, passed = lines.ends, lines.passed
@@ -63,9 +63,29 @@ def parse(data: bytes, name: str, merge: float | None) -> Reading:
     return Reading(framework, notes + [f"{name}: passed over {others}."] * bool(others))
 
 
+def _text_drawing(text: str) -> Drawing:
+    try:
+        return Drawing.read(io.StringIO(_tidied(text)))
+    except DXFStructureError:
+        _check_tags(text)
+        raise
+
+
+def _check_tags(text: str) -> None:
+    """With the file's own line: ezdxf's count skips comments, and includes what tidying adds."""
+    stream = io.StringIO(text)
+    stream.seek(len(text) - len(text.lstrip()))
+    try:
+        for _ in tag_compiler(ascii_tags_loader(stream)):
+            pass
+    except DXFStructureError as error:
+        line = text.count("\n", 0, stream.tell() - 1) + 1
+        raise DXFStructureError(re.sub(r":? \d+\.$", f" {line}", str(error))) from None
+
+
 def _tidied(text: str) -> str:
     """Without what editors and small programs add or leave out, and ezdxf will not take."""
-    lines = io.StringIO(text.lstrip(), newline=None)
+    lines = io.StringIO(text.lstrip())
     text = "\n".join(line.rstrip() for line in lines)
     if "\nLWPOLYLINE\n" not in text:
         return text

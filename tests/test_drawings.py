@@ -339,6 +339,14 @@ def test_what_a_fold_says_in_vain_is_noted(tmp_path, fields, note):
             "only 1 CIRCLE",
         ),
         ("a.dxf", "0\nSECTION\n2\nENTITIES\n0\nINSERT\n2\nleg\n0\nENDSEC\n0\nEOF\n", "'leg'"),
+        (
+            "a.dxf",
+            (
+                "0\nSECTION\n2\nENTITIES\n0\nLWPOLYLINE\n10\n0\n20\n0\n"
+                "10 \nnan\n20\n1\n0\nENDSEC\n0\nEOF"
+            ),
+            "line 12:.*finite",
+        ),
         ("a.svg", "<svg/>", "no format.*dxf"),
         ("a.json", "", "empty"),
         ("a.json", '{"x": "]]]\\"", "y": ' + "[" * 40 + "]" * 40 + "}", "nested more than 32"),
@@ -348,6 +356,17 @@ def test_a_broken_drawing_is_refused_by_name(tmp_path, name, text, words):
     (tmp_path / name).write_text(text, "utf-8")
     with pytest.raises(InputError, match=f"{name}.*{words}"):
         load(tmp_path / name)
+
+
+@pytest.mark.parametrize("start", ["", "\n\n\n", "999\na comment\n" * 3])
+@pytest.mark.parametrize("entity", ["POLYLINE", "LWPOLYLINE"])
+@pytest.mark.parametrize("fault", ["70\nclosed", "closed"])
+def test_a_damaged_dxf_is_refused_with_its_own_line(tmp_path, start, entity, fault):
+    text = f"{start}0\nSECTION\n2\nENTITIES\n0\n{entity}\n{fault}\n0\nENDSEC\n0\nEOF\n"
+    (tmp_path / "a.dxf").write_text(text, "utf-8")
+    line = text.split("\n").index("closed") + 1
+    with pytest.raises(InputError, match=rf"closed.* line:? {line}\)"):
+        load(tmp_path / "a.dxf")
 
 
 def test_limits_are_refused_at_once(tmp_path, refusal):
