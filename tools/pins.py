@@ -46,6 +46,7 @@ TESTING = (
     "pillow==13.0.0",
     "pygltflib==1.16.5",
     "pytest==9.2.0",
+    "pytest-xdist==3.9.0",
 )
 
 BENCH_PYTHON = "3.11"
