@@ -11,14 +11,14 @@ if TYPE_CHECKING:
     from .fabrication.robot.export import save_robot
     from .formats.files import load, save
     from .formats.pyrigi_bridge import from_pyrigi, to_pyrigi
-    from .solver.analysis import Verdict, analyze
     from .solver.designs.design_curve import design_curve
     from .solver.designs.snap import snap
     from .solver.errors import InputError
-    from .solver.framework import Framework
+    from .solver.framework.framework import Framework
     from .solver.motion.motion_map import motion_map
     from .solver.motion.path import End
     from .solver.motion.trace import trace
+    from .solver.rigidity.analysis import Verdict, analyze
     from .solver.search.results import Kind, Stopped
     from .solver.search.run import search
     from .solver.search.survey import survey
@@ -29,12 +29,12 @@ __version__ = "0.1.0"
 
 _HOMES = {
     "End": "solver.motion.path",
-    "Framework": "solver.framework",
+    "Framework": "solver.framework.framework",
     "InputError": "solver.errors",
     "Kind": "solver.search.results",
     "Stopped": "solver.search.results",
-    "Verdict": "solver.analysis",
-    "analyze": "solver.analysis",
+    "Verdict": "solver.rigidity.analysis",
+    "analyze": "solver.rigidity.analysis",
     "design_curve": "solver.designs.design_curve",
     "from_pyrigi": "formats.pyrigi_bridge",
     "load": "formats.files",

@@ -4,7 +4,7 @@ from argparse import ArgumentParser, Namespace
 from typing import Any
 
 from ..formats.files import load
-from ..solver.analysis import Verdict, analyze
+from ..solver.rigidity.analysis import Verdict, analyze
 from .output import Answer, positions, table
 
 _MEANINGS = {

@@ -6,7 +6,6 @@ from itertools import pairwise
 from pathlib import Path
 
 from ..formats.files import load, save
-from ..solver.analysis import analyze
 from ..solver.designs.design_curve import (
     DEFAULT_POINTS,
     DesignCurve,
@@ -14,7 +13,8 @@ from ..solver.designs.design_curve import (
     design_curve_steps,
 )
 from ..solver.errors import InputError
-from ..solver.framework import Framework
+from ..solver.framework.framework import Framework
+from ..solver.rigidity.analysis import analyze
 from ..solver.search.choice import chosen_result_steps
 from .output import Answer, positions, table, with_progress
 

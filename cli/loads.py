@@ -10,7 +10,7 @@ import numpy as np
 
 from ..formats.files import load
 from ..formats.load_table import save_loads
-from ..solver.framework import Framework
+from ..solver.framework.framework import Framework
 from ..solver.statics.loads import LoadedBranch, force_table, loads_steps
 from .motion_flags import add_frames, chosen_crank
 from .output import Answer, positions, table, with_progress

@@ -8,7 +8,7 @@ from time import monotonic
 from typing import Any, TypeVar
 
 from ..solver.arrays import Floats
-from ..solver.framework import Framework
+from ..solver.framework.framework import Framework
 from ..solver.steps import Progress, Steps, finish
 
 T = TypeVar("T")

@@ -4,11 +4,11 @@ from argparse import Namespace
 from dataclasses import replace
 from typing import Any
 
-from ..solver.analysis import analyze, telling_stress
 from ..solver.errors import InputError
-from ..solver.framework import Framework
+from ..solver.framework.framework import Framework
 from ..solver.landscape.terrain import check_landscape, terrain_steps
 from ..solver.motion.trace import trace_steps
+from ..solver.rigidity.analysis import analyze, telling_stress
 from ..solver.search.choice import place_of
 from ..solver.search.results import Kind, Search
 from .curve import curve_through

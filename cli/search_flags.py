@@ -4,7 +4,7 @@ from argparse import ArgumentParser, Namespace
 from dataclasses import fields as dataclass_fields
 
 from ..solver.errors import InputError
-from ..solver.framework import Framework
+from ..solver.framework.framework import Framework
 from ..solver.search.filters import Filter
 from ..solver.search.results import Kind, Search
 from ..solver.search.run import DEFAULT_SECONDS, METHODS, search_steps

@@ -5,7 +5,7 @@ from dataclasses import asdict
 from typing import Any
 
 from ..formats.files import load
-from ..solver.framework import AXES, Framework
+from ..solver.framework.framework import AXES, Framework
 from ..solver.statics.steering import Steering
 from ..solver.statics.tolerance import Tolerance, tolerance_steps
 from .motion_flags import chosen_crank

@@ -5,8 +5,8 @@ from pathlib import Path
 
 from ..formats.files import load
 from ..formats.trajectories import save_trajectories
+from ..solver.framework.periodic import strain_ranges
 from ..solver.motion.trace import trace_steps
-from ..solver.periodic import strain_ranges
 from .motion_flags import add_frames, add_motion_choice, motion_choice
 from .output import Answer, positions, table, with_progress
 

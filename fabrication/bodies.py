@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..solver.arrays import Floats, Ints, Mask, norms
-from ..solver.framework import Framework
+from ..solver.framework.framework import Framework
 
 
 @dataclass(frozen=True, eq=False)

@@ -5,14 +5,14 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..solver.arrays import Floats, Mask, norms, unit
-from ..solver.closing import close
 from ..solver.errors import InputError
-from ..solver.framework import Framework, beyond_bars
+from ..solver.framework.framework import Framework, beyond_bars
+from ..solver.model.closing import close
+from ..solver.model.pins import has_supports
 from ..solver.motion.departures import has_choice, steady_neighbourhood
 from ..solver.motion.path import Path
 from ..solver.motion.trace import path_steps
-from ..solver.neighbourhood import Neighbourhood
-from ..solver.pins import has_supports
+from ..solver.rigidity.neighbourhood import Neighbourhood
 from ..solver.steps import Steps
 from ..solver.units import METRES_PER_UNIT
 from ..solver.wording import listing

@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 
 from ..solver.arrays import Floats, Ints, components
 from ..solver.errors import InputError, within
-from ..solver.framework import Framework
+from ..solver.framework.framework import Framework
 from ..solver.geometry import closest_approach, plane_of, usual_length
 from ..solver.wording import counted, listing
 

@@ -3,7 +3,7 @@
 from pathlib import Path
 
 from ..solver.errors import InputError
-from ..solver.framework import Framework
+from ..solver.framework.framework import Framework
 from .files import load
 from .strict_json import hint
 

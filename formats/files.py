@@ -5,7 +5,7 @@ from os import PathLike
 from pathlib import Path
 
 from ..solver.errors import InputError
-from ..solver.framework import Framework, beyond_bars, check_framework
+from ..solver.framework.framework import Framework, beyond_bars, check_framework
 from ..solver.wording import listing
 from . import fold, fold_writer, framework_file, framework_writer, obj
 from .drawings import Reading

@@ -9,7 +9,7 @@ import numpy as np
 
 from ..solver.arrays import Floats, components
 from ..solver.errors import InputError, within
-from ..solver.framework import Framework
+from ..solver.framework.framework import Framework
 from ..solver.units import METRES_PER_UNIT
 from ..solver.wording import counted
 from . import framework_file

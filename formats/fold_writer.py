@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from ..solver.framework import Framework
+from ..solver.framework.framework import Framework
 from . import framework_writer
 
 # FOLD lets a program add fields of its own. This one holds the whole framework file.

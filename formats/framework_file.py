@@ -2,9 +2,10 @@
 
 from typing import Any
 
-from ..solver.constraints import Constraint, constraint_from
+from ..solver.constraints.kind import Constraint
+from ..solver.constraints.table import constraint_from
 from ..solver.errors import InputError
-from ..solver.framework import Framework
+from ..solver.framework.framework import Framework
 from ..solver.limits import MOST_BARS, MOST_JOINTS, check_count
 from ..solver.units import METRES_PER_UNIT
 from .strict_json import Document, Place, hint, shown

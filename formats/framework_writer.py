@@ -5,8 +5,8 @@ from typing import Any
 
 import numpy as np
 
-from ..solver.constraints import entry_of
-from ..solver.framework import AXES, Framework
+from ..solver.constraints.table import entry_of
+from ..solver.framework.framework import AXES, Framework
 from .framework_file import VERSION
 
 

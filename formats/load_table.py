@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from math import degrees, isnan
 from pathlib import Path
 
-from ..solver.framework import Framework
+from ..solver.framework.framework import Framework
 from ..solver.statics.loads import Loads
 from .tables import save_csv
 

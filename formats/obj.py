@@ -8,7 +8,7 @@ import numpy as np
 
 from ..solver.arrays import Floats, Ints, components, in_space
 from ..solver.errors import InputError, within
-from ..solver.framework import Framework
+from ..solver.framework.framework import Framework
 from ..solver.geometry import usual_length
 from ..solver.limits import MOST_BARS, MOST_JOINTS, check_count
 from ..solver.wording import counted, listing

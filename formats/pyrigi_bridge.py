@@ -2,9 +2,9 @@
 
 from typing import Any
 
-from ..solver.analysis import analyze
 from ..solver.errors import InputError
-from ..solver.framework import Framework, beyond_bars, check_framework
+from ..solver.framework.framework import Framework, beyond_bars, check_framework
+from ..solver.rigidity.analysis import analyze
 
 
 def to_pyrigi(framework: Framework) -> Any:

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from ..solver.arrays import Floats
-from ..solver.framework import AXES, Framework
+from ..solver.framework.framework import AXES, Framework
 from .tables import save_csv
 
 

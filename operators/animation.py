@@ -12,7 +12,7 @@ from ..scene.mesh.elements import object_mode
 from ..scene.mesh.selection import selection
 from ..scene.objects.empties import empties_of, write_empties
 from ..solver.errors import InputError
-from ..solver.framework import Framework
+from ..solver.framework.framework import Framework
 from ..solver.steps import Progress, Steps
 from ..solver.wording import counted
 from .base import KeyOperator, MeshOperator

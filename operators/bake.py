@@ -17,7 +17,7 @@ from ..scene.data.saved import saved
 from ..scene.mesh.drawing import Drawing, read_drawing
 from ..scene.mesh.elements import object_mode
 from ..solver.choreography.plan import Choreography, choreography_steps
-from ..solver.framework import Framework
+from ..solver.framework.framework import Framework
 from ..solver.motion.crank import crank_named
 from ..solver.motion.route import in_order_met
 from ..solver.steps import Progress, Steps

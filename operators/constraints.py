@@ -8,7 +8,7 @@ from bpy.types import Context, Object
 from ..scene.mesh.constraints import add_constraints, remove_constraint
 from ..scene.mesh.elements import face_corners
 from ..scene.mesh.selection import picked_vertices
-from ..solver.constraints import Constraint
+from ..solver.constraints.kind import Constraint
 from ..solver.errors import InputError
 from .base import MeshOperator
 from .marks import MarkOperator

@@ -17,7 +17,7 @@ from ..scene.mesh.drawing import Drawing, read_drawing
 from ..scene.mesh.elements import object_mode
 from ..scene.mesh.units import length_text
 from ..scene.objects.design_plot import remove_plot, write_plot
-from ..solver.framework import Framework
+from ..solver.framework.framework import Framework
 from ..solver.steps import Progress, Steps
 from ..solver.wording import counted
 from .base import KeyOperator, result_property

@@ -15,7 +15,7 @@ from ..scene.objects.kit_motion import baked_poses, fitting, follow_bake, kit_ob
 from ..scene.objects.kit_objects import remove_kit, write_kit_objects
 from ..solver.choreography.keyframes import Keyframes, keyframe_steps
 from ..solver.choreography.legs import Timing, leg_along, round_trip, timed
-from ..solver.framework import Framework
+from ..solver.framework.framework import Framework
 from ..solver.steps import Progress, Steps
 from ..solver.wording import counted
 from .base import KeyOperator

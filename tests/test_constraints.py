@@ -6,8 +6,8 @@ import pytest
 from frameworks import EXPECTED, case, ring
 from oracle import bar_error, step_lengths, summary
 from saddleflex import Framework, InputError, analyze, load, save, search, trace
-from saddleflex.solver.constraints import entry_of
-from saddleflex.solver.model import Model
+from saddleflex.solver.constraints.table import entry_of
+from saddleflex.solver.model.model import Model
 
 ALL_KINDS = [
     {"type": "on-line", "joint": "A", "line": ["B", "C"]},

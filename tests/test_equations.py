@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from frameworks import case
-from saddleflex.solver.model import Model
+from saddleflex.solver.model.model import Model
 
 
 @pytest.mark.parametrize("name", ["heptagon-1-grounded", "spatial-8", "net-1024"])

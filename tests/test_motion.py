@@ -17,7 +17,7 @@ from frameworks import (
 from oracle import bar_error, step_lengths
 from saddleflex import Framework, InputError, motion_map, search, trace
 from saddleflex.solver.motion.approach import approach_steps
-from saddleflex.solver.motion.resize import resized
+from saddleflex.solver.motion.reshape import resized
 from saddleflex.solver.steps import finish
 
 

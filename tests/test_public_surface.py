@@ -15,7 +15,7 @@ import saddleflex
 from frameworks import case, path_of
 from saddleflex.cli.main import build_parser
 from saddleflex.formats.survey_log import open_log
-from saddleflex.solver.constraints import Constraint
+from saddleflex.solver.constraints.kind import Constraint
 
 HERE = Path(__file__).parent
 LISTED = (HERE / "public_surface.txt").read_text().splitlines()

@@ -10,12 +10,12 @@ import numpy as np
 
 from ..solver.arrays import Floats
 from ..solver.errors import InputError
-from ..solver.framework import Framework
+from ..solver.framework.framework import Framework
 from ..solver.steps import Progress, Steps
 from .later import Later
 
 if TYPE_CHECKING:
-    from ..solver.analysis import Analysis
+    from ..solver.rigidity.analysis import Analysis
     from ..solver.statics.tolerance import Tolerance
 
 _MOST_JOINTS_JUDGED = 20_000
@@ -107,13 +107,13 @@ class Findings:
 
     @cached_property
     def _signed_stress(self) -> Floats:
-        from ..solver.analysis import telling_stress
+        from ..solver.rigidity.analysis import telling_stress
 
         return telling_stress(self.analysis, self.framework.free)
 
 
 def _analysis_steps(framework: Framework) -> Steps[Analysis]:
-    from ..solver.analysis import analyze
+    from ..solver.rigidity.analysis import analyze
 
     yield Progress(0.0, "Analysing")
     return analyze(framework)

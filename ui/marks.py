@@ -5,7 +5,7 @@ from itertools import compress
 import numpy as np
 from bpy.types import Context, Object, UILayout
 
-from ..solver.framework import AXES, Framework
+from ..solver.framework.framework import AXES, Framework
 from ..solver.wording import counted, listing
 from .state import State
 from .text import paragraph

@@ -17,7 +17,7 @@ from ..scene.animation.showing import (
 from ..scene.data.saved import saved, unpack
 from ..scene.mesh.drawing import Drawing
 from ..solver.arrays import Floats, norms
-from ..solver.framework import Framework
+from ..solver.framework.framework import Framework
 from . import shapes
 from .state import State
 from .symbols import cell_outline, constraint_symbols

@@ -17,13 +17,13 @@ from ..scene.mesh.constraints import listed_constraints
 from ..scene.mesh.drawing import Drawing, read_drawing
 from ..scene.mesh.flaws import Flaw, flaws_of
 from ..scene.mesh.lattice import recorded_lattice
-from ..solver.constraints import Constraint
+from ..solver.constraints.kind import Constraint
 from ..solver.errors import InputError
-from ..solver.framework import Framework
+from ..solver.framework.framework import Framework
 from .findings import Findings
 
 if TYPE_CHECKING:
-    from ..solver.analysis import Analysis
+    from ..solver.rigidity.analysis import Analysis
 
 _CHANGES = ("depsgraph_update_post", "undo_post", "redo_post")
 

@@ -4,7 +4,7 @@ from bpy.types import Context, Object, UILayout
 
 from ..scene.data.saved import saved
 from ..solver.arrays import norms
-from ..solver.constraints import Constraint
+from ..solver.constraints.kind import Constraint
 from ..solver.wording import counted
 from .state import State
 from .text import paragraph

@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from ..solver.arrays import Floats
-from ..solver.constraints import Constraint
+from ..solver.constraints.kind import Constraint
 from ..solver.geometry import angle_arc
 
 

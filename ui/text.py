@@ -8,7 +8,7 @@ from bpy.types import Context, UILayout
 from ..solver.wording import counted
 
 if TYPE_CHECKING:
-    from ..solver.analysis import Analysis
+    from ..solver.rigidity.analysis import Analysis
 
 # Looked up with a fallback, since the solver may gain verdicts, kinds and reasons to stop.
 VERDICTS = {

@@ -8,7 +8,7 @@ import numpy as np
 
 from ...solver.arrays import Floats, Ints, norms
 from ...solver.errors import InputError
-from ...solver.framework import Framework
+from ...solver.framework.framework import Framework
 from ...solver.motion.path import End, Path
 from ...solver.steps import Steps
 from ...solver.wording import listing

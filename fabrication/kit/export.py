@@ -8,7 +8,7 @@ from pathlib import Path
 from ...formats.meshes import stl_bytes, three_mf_bytes
 from ...formats.writing import file_stem, filling
 from ...solver.arrays import Floats, Ints
-from ...solver.framework import Framework, check_framework
+from ...solver.framework.framework import Framework, check_framework
 from ...solver.steps import finish
 from ..options import sizes_for
 from ..shapes import mesh_of, solid, spacer

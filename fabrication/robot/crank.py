@@ -6,10 +6,10 @@ import numpy as np
 
 from ...solver.arrays import Floats, in_space, norms, unit
 from ...solver.errors import InputError
-from ...solver.framework import BarKey, Framework
+from ...solver.framework.framework import BarKey, Framework
+from ...solver.model.pins import has_supports
 from ...solver.motion.crank import crank_ends
 from ...solver.motion.path import End, Path
-from ...solver.pins import has_supports
 from ...solver.wording import listing
 from ..mechanism import Mechanism
 

@@ -8,7 +8,7 @@ from pathlib import Path
 
 from ...formats.writing import filling, unwritable
 from ...solver.errors import InputError
-from ...solver.framework import BarKey, Framework, check_framework
+from ...solver.framework.framework import BarKey, Framework, check_framework
 from ...solver.steps import Steps, finish
 from ..mechanism import Mechanism, mechanism_steps
 from ..options import Sizes, sizes_for

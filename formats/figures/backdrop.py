@@ -9,9 +9,9 @@ from matplotlib.collections import LineCollection, PolyCollection
 from matplotlib.lines import Line2D
 
 from ...solver.arrays import Floats, Ints, unit
-from ...solver.framework import Framework
+from ...solver.framework.framework import Framework
+from ...solver.framework.periodic import images_reached, tiled
 from ...solver.geometry import angle_arc
-from ...solver.periodic import images_reached, tiled
 
 _LOOKS: dict[str, dict[str, Any]] = {
     "neighbouring cells": {"color": "#dddddd", "lw": 1.0},

@@ -13,7 +13,7 @@ from matplotlib.lines import Line2D
 from matplotlib.patheffects import withStroke
 
 from ...solver.arrays import Floats, norms
-from ...solver.framework import Framework
+from ...solver.framework.framework import Framework
 from .backdrop import draw_backdrop, unrolled
 from .layout import MOST_NAMED_JOINTS, bar_lines, best_view
 from .page import BRANCH_COLOURS, INK, STRESS, add_key, add_panel

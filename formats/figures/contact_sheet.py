@@ -6,7 +6,7 @@ from math import ceil, sqrt
 import numpy as np
 from matplotlib.figure import Figure
 
-from ...solver.framework import Framework
+from ...solver.framework.framework import Framework
 from ...solver.search.results import Kind, SingularConfiguration
 from .configuration import draw_configuration, pose_of
 from .layout import best_view

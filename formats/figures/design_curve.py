@@ -3,9 +3,9 @@
 import numpy as np
 from matplotlib.figure import Figure
 
-from ...solver.analysis import Verdict
 from ...solver.designs.design_curve import DesignCurve
-from ...solver.framework import Framework
+from ...solver.framework.framework import Framework
+from ...solver.rigidity.analysis import Verdict
 from ..markup import printable
 from .page import BRANCH_COLOURS, INK, add_key, add_panel
 

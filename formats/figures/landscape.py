@@ -14,7 +14,7 @@ from matplotlib.ticker import MaxNLocator
 from matplotlib.tri import Triangulation
 
 from ...solver.arrays import Floats
-from ...solver.framework import Framework
+from ...solver.framework.framework import Framework
 from ...solver.landscape.terrain import Sheet, Terrain
 from ...solver.search.results import Kind, SingularConfiguration
 from ..markup import printable

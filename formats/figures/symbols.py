@@ -8,7 +8,7 @@ from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
 
 from ...solver.arrays import Floats, norms
-from ...solver.framework import AXES, Framework
+from ...solver.framework.framework import AXES, Framework
 from ..markup import printable
 from .layout import clear_directions
 from .page import BRANCH_COLOURS, INK

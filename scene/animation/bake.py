@@ -6,8 +6,7 @@ One key holds the first frame, and a few more the modes that the motion is a sum
 import numpy as np
 from bpy.types import Object, Scene
 
-from ...solver.choreography.keyframes import Keyframes
-from ...solver.choreography.modes import modes_of
+from ...solver.choreography.keyframes import Keyframes, modes_of
 from ...solver.choreography.poses import split_pose, strain_note
 from ...solver.errors import InputError
 from ..data.saved import writable

@@ -8,7 +8,7 @@ from bpy.types import Object
 from ...solver.arrays import Floats
 from ...solver.choreography.poses import pose_of
 from ...solver.errors import InputError
-from ...solver.framework import Framework, JointKey
+from ...solver.framework.framework import Framework, JointKey
 from ..mesh.drawing import Drawing
 from ..mesh.elements import coordinates
 from ..mesh.redrawing import Mover, write_drawing

@@ -5,8 +5,7 @@ from bpy.types import Object
 
 from ...solver.arrays import Floats
 from ...solver.choreography.poses import split_pose
-from ...solver.framework import Framework
-from ...solver.search.results import posed
+from ...solver.framework.framework import Framework, posed
 from ..data.results import are_current, result_pose
 from ..data.saved import mesh_of, saved
 from ..mesh.drawing import Drawing

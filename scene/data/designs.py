@@ -9,8 +9,7 @@ from bpy.types import Object, Scene
 from ...solver.arrays import Floats, Mask
 from ...solver.choreography.poses import own_pose
 from ...solver.errors import InputError
-from ...solver.framework import Framework
-from ...solver.search.results import posed
+from ...solver.framework.framework import Framework, posed
 from ..animation.keys import BAKE, PREVIEW, check_keys, keys_named
 from ..animation.preview import show_pose
 from ..mesh.drawing import Drawing, read_drawing

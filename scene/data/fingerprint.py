@@ -6,7 +6,7 @@ from hashlib import sha256
 import numpy as np
 
 from ...solver.arrays import Floats, Ints
-from ...solver.framework import Framework
+from ...solver.framework.framework import Framework
 from .saved import pack, unpack
 
 # Turning an object jitters its float32 matrix, and with it the lengths, by less than this.

@@ -9,7 +9,7 @@ from bpy.types import Context, Object, PropertyGroup
 
 from ...fabrication.options import PRESETS, Sizes, sizes_for
 from ...solver.errors import InputError
-from ...solver.framework import Framework
+from ...solver.framework.framework import Framework
 from ...solver.units import METRES_PER_UNIT
 from ..mesh.drawing import Drawing
 from ..mesh.units import as_typed

@@ -6,7 +6,7 @@ from bpy.props import BoolProperty, CollectionProperty, FloatProperty, IntProper
 from bpy.types import Object, PropertyGroup
 
 from ...solver.choreography.legs import Timing
-from ...solver.framework import Framework
+from ...solver.framework.framework import Framework
 from ...solver.wording import listing
 from ..animation.showing import singular_framework
 from ..mesh.drawing import Drawing

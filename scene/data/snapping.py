@@ -3,7 +3,7 @@
 import numpy as np
 from bpy.types import Object, Scene
 
-from ...solver.framework import Framework
+from ...solver.framework.framework import Framework
 from ...solver.isometry import rms
 from ..mesh.drawing import Drawing, read_drawing
 from ..mesh.redrawing import Mover, write_drawing

@@ -9,8 +9,8 @@ from bpy.types import Context, Mesh, Object
 
 from ...solver.arrays import Ints, in_space
 from ...solver.errors import InputError
-from ...solver.framework import Framework
-from ...solver.periodic import images_reached
+from ...solver.framework.framework import Framework
+from ...solver.framework.periodic import images_reached
 from ...solver.wording import listing
 from ..data.saved import writable
 from .images import Images, bar_key

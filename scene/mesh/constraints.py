@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 from bpy.types import Object, Scene
 
-from ...solver.constraints import Constraint
+from ...solver.constraints.kind import Constraint
 from ...solver.errors import InputError
 from .drawing import read_drawing
 from .marks import tag_new_vertices
@@ -21,7 +21,7 @@ def listed_constraints(obj: Object, scene: Scene) -> list[Constraint]:
 
 def add_constraints(obj: Object, scene: Scene, added: Sequence[Constraint]) -> None:
     """Add constraints on vertices, each in place of its like, and make the drawing obey them."""
-    from ...solver.motion.obey import obeying
+    from ...solver.motion.reshape import obeying
 
     mover, replaced = Mover(obj), set(map(_subject, added))
     kept = [each for each in listed_constraints(obj, scene) if _subject(each) not in replaced]

@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike
 from ...solver.arrays import Floats, Ints
 from ...solver.choreography.poses import own_pose, split_pose
 from ...solver.errors import InputError
-from ...solver.framework import Framework
+from ...solver.framework.framework import Framework
 from ...solver.geometry import usual_length
 from ..data.saved import check_version, saved
 from .elements import positions

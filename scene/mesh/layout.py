@@ -6,7 +6,7 @@ import numpy as np
 from bpy.types import Object
 
 from ...solver.arrays import Floats, Ints, Mask
-from ...solver.constraints import Constraint
+from ...solver.constraints.kind import Constraint
 from ...solver.errors import InputError
 from ..data.saved import saved
 from .elements import edge_ends, face_corners, positions

@@ -6,10 +6,10 @@ from math import isnan
 
 import numpy as np
 
-from ...solver.arguments import default_name
 from ...solver.arrays import Floats, Ints, Mask, in_space
-from ...solver.constraints import Constraint
-from ...solver.framework import Framework
+from ...solver.constraints.kind import Constraint
+from ...solver.framework.arguments import default_name
+from ...solver.framework.framework import Framework
 from .images import Images
 
 

@@ -8,7 +8,7 @@ from bpy.types import Object
 
 from ...solver.arrays import Floats, norms
 from ...solver.errors import InputError
-from ...solver.framework import Framework
+from ...solver.framework.framework import Framework
 from ..data.saved import mesh_of
 from .drawing import Drawing
 from .elements import coordinates, positions, set_coordinates

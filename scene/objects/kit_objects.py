@@ -8,7 +8,7 @@ import bpy
 import numpy as np
 from bpy.types import Collection, Object
 
-from ...solver.framework import Framework
+from ...solver.framework.framework import Framework
 from ...solver.wording import listing
 from ..data.fingerprint import fingerprint
 from ..data.kit_settings import scale_text

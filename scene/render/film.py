@@ -11,7 +11,7 @@ from bpy.types import Scene
 from ...formats.writing import replacing
 from ...solver.choreography.keyframes import Keyframes
 from ...solver.errors import InputError
-from ...solver.framework import Framework
+from ...solver.framework.framework import Framework
 from ..animation.bake import write_bake
 from ..animation.playback import baked_motion
 from ..animation.tracks import plane_normal

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from ..errors import InputError
-from ..framework import Framework
+from ..framework.framework import Framework
 from ..steps import Steps
 from .keyframes import PROMISED_STRETCH, Keyframes, keyframe_steps
 from .legs import Leg, Timing, leg_along, round_trip, timed

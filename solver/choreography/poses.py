@@ -6,8 +6,8 @@ Vertices depend linearly on it, so a deforming cell is keyframed like any other 
 import numpy as np
 
 from ..arrays import Floats
-from ..framework import Framework
-from ..periodic import principal_strains, strain_ranges
+from ..framework.framework import Framework
+from ..framework.periodic import principal_strains, strain_ranges
 
 
 def pose_of(framework: Framework, joints: Floats, lattice: Floats | None) -> Floats:

@@ -4,20 +4,19 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from ..analysis import Verdict
 from ..arrays import Floats
-from ..closing import close
 from ..errors import InputError
-from ..framework import Framework, check_framework
+from ..framework.framework import Framework, check_framework, posed
 from ..limits import check_frames
 from ..linalg.matrices import MOST_DENSE_UNKNOWNS
 from ..linalg.solve import spectrum
+from ..model.closing import close
 from ..motion.curve import Curve
 from ..motion.departures import Departure
 from ..motion.loop import Return, follow
 from ..motion.path import Chain, End
+from ..rigidity.analysis import Verdict
 from ..search.problem import Problem
-from ..search.results import posed
 from ..steps import Steps, finish
 from .singular_set import SingularSet
 

@@ -3,9 +3,9 @@
 import numpy as np
 
 from ..arrays import Floats, Mask, unit
-from ..equations import ONE, Equations, Terms, join
 from ..linalg.solve import spectrum
-from ..model import Model
+from ..model.equations import ONE, Equations, Terms, join
+from ..model.model import Model
 
 
 class SingularSet:

@@ -6,15 +6,15 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from ..analysis import Verdict, analyze
 from ..arrays import Floats, Mask, norms, pivot_rows
-from ..closing import close, closed_drawing, nudge
 from ..errors import InputError
-from ..framework import Framework, check_framework
+from ..framework.framework import Framework, check_framework
 from ..isometry import rms
 from ..linalg.matrices import MOST_DENSE_UNKNOWNS
 from ..linalg.solve import damped_solve, spectrum
-from ..model import Model
+from ..model.closing import close, closed_drawing, nudge
+from ..model.model import Model
+from ..rigidity.analysis import Verdict, analyze
 from ..search.run import search
 from ..steps import Progress, Steps, finish
 from .singular_set import SingularSet

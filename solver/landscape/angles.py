@@ -5,9 +5,9 @@ from itertools import combinations
 import numpy as np
 
 from ..arrays import Floats, Mask, transposed
-from ..framework import Framework
+from ..framework.framework import Framework
 from ..linalg.solve import spectrum
-from ..model import Model
+from ..model.model import Model
 
 
 class AngleChart:

@@ -7,10 +7,9 @@ import numpy as np
 
 from ..arrays import Floats, Ints, Mask
 from ..errors import InputError
-from ..framework import Framework
+from ..framework.framework import Framework, posed
 from ..motion.trace import path_steps
 from ..search.problem import Problem
-from ..search.results import posed
 from ..steps import Steps
 from .angle_grid import AngleGrid
 from .angles import AngleChart

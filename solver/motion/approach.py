@@ -3,13 +3,13 @@
 import numpy as np
 
 from ..arrays import Floats, norms, unit
-from ..closing import close, closed_drawing
-from ..equations import Equations
-from ..framework import Framework
-from ..levers import find_levers
+from ..framework.framework import Framework
 from ..linalg.solve import damped_solve, spectrum
-from ..model import Model
+from ..model.closing import close, closed_drawing
+from ..model.equations import Equations
+from ..model.model import Model
 from ..steps import Progress, Steps
+from ..structure.levers import find_levers
 from .path import End, Path
 
 _MOST_STEPS = 6000

@@ -4,8 +4,8 @@ import numpy as np
 
 from ..arrays import Floats, norms, unit
 from ..errors import InputError
-from ..framework import BarKey, Framework
-from ..model import Model
+from ..framework.framework import BarKey, Framework
+from ..model.model import Model
 from ..wording import listing
 from .path import End, Piece
 

@@ -10,12 +10,12 @@ from collections.abc import Generator
 import numpy as np
 
 from ..arrays import Floats, norms
-from ..closing import close, nudge, rounding_floor
-from ..equations import Equations
 from ..linalg.inverse import Inverse
 from ..linalg.solve import invert, spectrum
-from ..model import Model
-from ..neighbourhood import Neighbourhood
+from ..model.closing import close, nudge, rounding_floor
+from ..model.equations import Equations
+from ..model.model import Model
+from ..rigidity.neighbourhood import Neighbourhood
 from .path import End, Piece
 from .series import taylor_series
 

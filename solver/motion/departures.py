@@ -5,14 +5,14 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..arrays import Floats, Mask, complement, norms, row_space, unit
-from ..closing import closed_drawing
 from ..errors import InputError
-from ..framework import Framework
-from ..levers import find_levers
-from ..model import Model
-from ..neighbourhood import Neighbourhood
-from ..pins import anchor_joints, usable_pins
-from ..stress_forms import nearest_zeros
+from ..framework.framework import Framework
+from ..model.closing import closed_drawing
+from ..model.model import Model
+from ..model.pins import anchor_joints, usable_pins
+from ..rigidity.neighbourhood import Neighbourhood
+from ..rigidity.stress_forms import nearest_zeros
+from ..structure.levers import find_levers
 from .curve import Curve
 
 

@@ -4,12 +4,12 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..arrays import Floats, norms, unit
-from ..closing import close
 from ..errors import InputError
-from ..framework import Framework, JointKey
+from ..framework.framework import Framework, JointKey
 from ..linalg.inverse import Inverse
 from ..linalg.solve import invert
-from ..neighbourhood import Neighbourhood
+from ..model.closing import close
+from ..rigidity.neighbourhood import Neighbourhood
 from .curve import Curve
 from .departures import departure, has_choice, nearest_direction, steady_neighbourhood
 from .track import Track, nearest_arc

@@ -6,8 +6,8 @@ import numpy as np
 
 from ..arrays import Floats, Mask, norms
 from ..errors import InputError
-from ..framework import BarKey, Framework
-from ..neighbourhood import Neighbourhood
+from ..framework.framework import BarKey, Framework
+from ..rigidity.neighbourhood import Neighbourhood
 from ..steps import Steps
 from .crank import CrankAngle, crank_ends, crank_plane
 from .departures import departure, has_choice, steady_neighbourhood

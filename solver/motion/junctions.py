@@ -5,8 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..arrays import Floats, norms
-from ..model import Model
-from ..neighbourhood import Neighbourhood
+from ..model.model import Model
+from ..rigidity.neighbourhood import Neighbourhood
 from .curve import Curve
 from .path import Piece
 

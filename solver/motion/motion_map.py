@@ -6,9 +6,9 @@ import numpy as np
 
 from ..arrays import Floats, norms
 from ..errors import InputError
-from ..framework import Framework, check_framework
+from ..framework.framework import Framework, check_framework
 from ..linalg.matrices import MOST_DENSE_UNKNOWNS
-from ..neighbourhood import Neighbourhood
+from ..rigidity.neighbourhood import Neighbourhood
 from ..steps import Progress, Steps, finish
 from .departures import Departure, departure, has_choice, steady_neighbourhood
 from .junctions import junctions_on

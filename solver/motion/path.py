@@ -8,9 +8,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..arrays import Floats, norms
-from ..closing import close
-from ..equations import Equations
-from ..model import Model
+from ..model.closing import close
+from ..model.equations import Equations
+from ..model.model import Model
 
 
 class End(StrEnum):

@@ -5,8 +5,8 @@ from collections.abc import Callable
 import numpy as np
 
 from ..arrays import Floats
-from ..equations import Equations
 from ..linalg.inverse import Inverse
+from ..model.equations import Equations
 
 # Up to this many terms a call into numpy costs more than its arithmetic.
 _MOST_TERMS_COMPOSED = 64

@@ -9,10 +9,10 @@ from numpy.typing import ArrayLike
 
 from ..arrays import Floats
 from ..errors import InputError
-from ..framework import BarKey, Framework, JointKey, check_framework
+from ..framework.framework import BarKey, Framework, JointKey, check_framework
+from ..framework.periodic import principal_strains
 from ..limits import check_frames
-from ..neighbourhood import Neighbourhood
-from ..periodic import principal_strains
+from ..rigidity.neighbourhood import Neighbourhood
 from ..steps import Progress, Steps, finish
 from .departures import choices, departure, has_choice, nearest_direction, steady_neighbourhood
 from .drive import drive_steps

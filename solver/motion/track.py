@@ -6,8 +6,8 @@ from dataclasses import replace
 import numpy as np
 
 from ..arrays import Floats, norms
-from ..model import Model
-from ..neighbourhood import Neighbourhood
+from ..model.model import Model
+from ..rigidity.neighbourhood import Neighbourhood
 from .departures import Departure, has_choice
 from .junctions import Junction, junctions_on
 from .path import Piece

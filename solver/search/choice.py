@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from ..errors import InputError
-from ..framework import Framework
+from ..framework.framework import Framework
 from ..steps import Steps
 from .results import Kind, SingularConfiguration
 from .run import search_steps

@@ -5,7 +5,7 @@ from itertools import combinations, islice
 import numpy as np
 
 from ..arrays import Ints, Mask
-from ..framework import Framework
+from ..framework.framework import Framework
 
 _MOST_TRIALS = 3000
 

@@ -3,9 +3,9 @@
 import numpy as np
 
 from ..arrays import Floats, norms
-from ..closing import close, rounding_floor
 from ..linalg.inverse import Inverse
 from ..linalg.solve import invert
+from ..model.closing import close, rounding_floor
 from .problem import Problem
 
 

@@ -5,15 +5,15 @@ from functools import cached_property
 import numpy as np
 
 from ..arrays import Floats, Mask, norms, pivot_rows, row_space, unit
-from ..closing import close, closed_drawing
 from ..errors import InputError
-from ..framework import Framework
-from ..levers import find_levers
+from ..framework.framework import Framework
 from ..limits import check_flexes
 from ..linalg.matrices import MOST_DENSE_UNKNOWNS
 from ..linalg.solve import spectrum
-from ..model import Model
-from ..rigid_parts import Parts, find_parts
+from ..model.closing import close, closed_drawing
+from ..model.model import Model
+from ..structure.levers import find_levers
+from ..structure.links import Parts, find_parts
 from ..wording import listing
 
 # Below this many mean bar lengths a free bar has no length, and the result is no framework.

@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from ..arrays import Floats
-from ..framework import can_turn
+from ..framework.framework import can_turn
 from ..isometry import rms, shape_distance
 from ..linalg.matrices import MOST_DENSE_UNKNOWNS
 from ..wording import listing

@@ -4,13 +4,10 @@ from dataclasses import dataclass, field
 from enum import StrEnum
 from functools import cached_property
 
-import numpy as np
-
-from ..arguments import rounding_of
 from ..arrays import Floats
-from ..framework import Framework
+from ..framework.framework import Framework, posed
+from ..framework.periodic import tiled
 from ..geometry import count_crossings, least_joint_distance
-from ..periodic import tiled
 
 
 class Kind(StrEnum):
@@ -84,13 +81,3 @@ class Search:
     starts: int
     missing: float | None
     note: str
-
-
-def posed(drawing: Framework, joints: Floats, lattice: Floats | None = None) -> Framework:
-    """The drawing moved to `joints`, its free bars taking the lengths that they have there."""
-    lengths = np.where(drawing.free, np.nan, drawing.given_lengths)
-    lattice = drawing.lattice if lattice is None else lattice
-    # The new joints are exact, but the lengths that they keep are no better than the drawing.
-    rounded = np.isnan(drawing.given_lengths[~drawing.free]).any()
-    precision = max(drawing.precision, rounding_of(joints)) if rounded else None
-    return drawing.replace(joints=joints, lengths=lengths, lattice=lattice, precision=precision)

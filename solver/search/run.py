@@ -7,9 +7,9 @@ from typing import Any
 
 import numpy as np
 
-from ..arguments import bar_mask_from
 from ..errors import InputError
-from ..framework import Framework, check_framework
+from ..framework.arguments import bar_mask_from
+from ..framework.framework import Framework, check_framework
 from ..steps import Progress, Steps, finish
 from .explore import Explorer
 from .filters import Filter

@@ -4,7 +4,7 @@ import numpy as np
 
 from ..arrays import Floats, Ints, Mask, norms
 from ..errors import InputError
-from ..framework import Framework
+from ..framework.framework import Framework
 from ..isometry import best_fit
 from ..linalg.solve import spectrum
 from .patch import Patch, settle

@@ -5,7 +5,7 @@ from contextlib import closing
 from dataclasses import dataclass, replace
 
 from ..errors import InputError
-from ..framework import Framework, check_framework
+from ..framework.framework import Framework, check_framework
 from ..steps import Progress, Steps, finish
 from .problem import Problem
 from .results import Kind, Search, Stopped

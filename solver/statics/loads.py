@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 
 from ..arrays import Floats, norms, unit
 from ..errors import InputError
-from ..framework import BarKey, Framework, JointKey, check_framework
+from ..framework.framework import BarKey, Framework, JointKey, check_framework
 from ..limits import check_frames
 from ..motion.crank import crank_ends, crank_plane
 from ..motion.drive import drive_steps

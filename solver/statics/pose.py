@@ -3,8 +3,8 @@
 import numpy as np
 
 from ..arrays import Floats, Ints, norms
-from ..framework import Framework
-from ..model import Model
+from ..framework.framework import Framework
+from ..model.model import Model
 from ..wording import listing
 
 

@@ -4,7 +4,7 @@ import numpy as np
 
 from ..arrays import Floats, norms, row_space, unit
 from ..errors import InputError
-from ..neighbourhood import Neighbourhood
+from ..rigidity.neighbourhood import Neighbourhood
 from ..wording import listing
 from .pose import Pose, bar_listing, stressed_bars, tensions
 

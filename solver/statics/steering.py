@@ -8,9 +8,9 @@ import numpy as np
 
 from ..arrays import Floats, in_space, norms, unit
 from ..errors import InputError
-from ..framework import BarKey
+from ..framework.framework import BarKey
 from ..motion.crank import crank_ends
-from ..neighbourhood import Neighbourhood
+from ..rigidity.neighbourhood import Neighbourhood
 from .pose import Pose
 
 # A bar that turns this much more slowly than the fastest is standing still.

@@ -7,9 +7,9 @@ import numpy as np
 
 from ..arrays import Floats, norms
 from ..errors import InputError
-from ..framework import BarKey, Framework, check_framework
+from ..framework.framework import BarKey, Framework, check_framework
 from ..motion.departures import steady_neighbourhood
-from ..neighbourhood import Neighbourhood
+from ..rigidity.neighbourhood import Neighbourhood
 from ..search.choice import chosen_result_steps
 from ..steps import Steps, finish
 from ..units import METRES_PER_UNIT

@@ -4,10 +4,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .arrays import Mask
-from .bars import triangles
-from .equations import Terms, linear_terms
-from .framework import Framework
+from ..arrays import Mask
+from ..framework.framework import Framework
+from ..model.bars import triangles
+from ..model.equations import Terms, linear_terms
 
 
 class Lever(NamedTuple):

@@ -4,10 +4,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from .arrays import Floats, Ints, Mask, norms, transposed
-from .bars import triangles
-from .framework import Framework
-from .isometry import SPINS, shape_distance
+from ..arrays import Floats, Ints, Mask, norms, transposed
+from ..framework.framework import Framework
+from ..isometry import SPINS, shape_distance
+from ..model.bars import triangles
 
 
 def find_parts(framework: Framework, among: Mask, pose: Floats, flexes: Floats) -> list[Ints]:

@@ -4,9 +4,9 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from .arrays import Floats, Mask
+from ..arrays import Floats, Mask
+from ..framework.framework import Framework
 from .equations import Terms
-from .framework import Framework
 
 
 def bar_terms(framework: Framework, lengths: Floats, among: Mask) -> Terms:

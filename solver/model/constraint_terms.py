@@ -10,11 +10,12 @@ from itertools import combinations
 
 import numpy as np
 
-from .arrays import Floats, norms, transposed
-from .constraints import Constraint, label_of
+from ..arrays import Floats, norms, transposed
+from ..constraints.kind import Constraint
+from ..constraints.table import label_of
+from ..errors import InputError
+from ..framework.framework import Framework
 from .equations import ONE, Terms
-from .errors import InputError
-from .framework import Framework
 
 Form = Sequence[tuple[int, float]]
 Product = tuple[float, Form, Form]

@@ -5,13 +5,13 @@ from typing import Any
 
 import numpy as np
 
-from .arrays import Floats, Mask, row_space
+from ..arrays import Floats, Mask, row_space
+from ..framework.framework import Framework, can_turn
+from ..isometry import axes_along, rigid_velocities
+from ..structure.levers import Lever, lever_terms
 from .bars import bar_terms
 from .constraint_terms import ConstraintTerms
 from .equations import Equations, join
-from .framework import Framework, can_turn
-from .isometry import axes_along, rigid_velocities
-from .levers import Lever, lever_terms
 from .pins import anchor_joints, has_supports, normalized, place, remaining_motions
 
 # Lengths that people type are seldom better than this, in mean bar lengths.

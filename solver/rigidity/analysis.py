@@ -6,16 +6,16 @@ from functools import cached_property
 
 import numpy as np
 
-from .arrays import Floats, Mask, row_space, unit
-from .closing import closed_drawing
-from .errors import InputError
-from .framework import Framework, check_framework, spans_of
-from .levers import find_levers
-from .limits import MOST_FLEXES
-from .linalg.matrices import Matrix, assemble
-from .model import Model
+from ..arrays import Floats, Mask, row_space, unit
+from ..errors import InputError
+from ..framework.framework import Framework, check_framework, spans_of
+from ..limits import MOST_FLEXES
+from ..linalg.matrices import Matrix, assemble
+from ..model.closing import closed_drawing
+from ..model.model import Model
+from ..structure.levers import find_levers
+from ..wording import listing
 from .neighbourhood import Neighbourhood
-from .wording import listing
 
 
 class Verdict(StrEnum):

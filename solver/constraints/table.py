@@ -1,11 +1,11 @@
 """Constraints other than bars and pins, as the user states them."""
 
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass
 from typing import Any
 
-from .errors import InputError
-from .wording import listing
+from ..errors import InputError
+from ..wording import listing
+from .kind import Constraint
 
 # For each type: the keys that name its joints, with how many each takes (None for a single name).
 JOINT_KEYS: dict[str, dict[str, int | None]] = {
@@ -14,16 +14,6 @@ JOINT_KEYS: dict[str, dict[str, int | None]] = {
     "angle": {"joints": 3},
     "panel": {"joints": -3},  # three or more
 }
-
-
-@dataclass(frozen=True)
-class Constraint:
-    """`joints` are the slider and then its guide, the angle's with its apex in the middle, or the
-    panel's. `degrees` is an angle's size; by default it is as drawn."""
-
-    type: str
-    joints: tuple[int, ...]
-    degrees: float | None = None
 
 
 def entry_of(constraint: Constraint, names: Sequence[Any]) -> dict[str, Any]:

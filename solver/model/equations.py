@@ -10,8 +10,8 @@ from functools import cached_property
 
 import numpy as np
 
-from .arrays import Floats, Ints, Mask
-from .linalg.matrices import MOST_DENSE_UNKNOWNS, AffineMatrix, Matrix, assemble, split_table
+from ..arrays import Floats, Ints, Mask
+from ..linalg.matrices import MOST_DENSE_UNKNOWNS, AffineMatrix, Matrix, assemble, split_table
 
 ONE = -1  # the slot that holds the number 1, after all coordinates
 

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from .arrays import Floats, norms, unit
-from .linalg.solve import damped_solve
+from ..arrays import Floats, norms, unit
+from ..linalg.solve import damped_solve
 
 
 def has_definite_mixture(forms: Floats, noise: float) -> bool:

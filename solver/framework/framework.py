@@ -1,5 +1,6 @@
 """A framework: joints, the bars between them, and what is free or pinned."""
 
+from collections import Counter
 from collections.abc import Mapping, Sequence
 from functools import cached_property
 from typing import Any
@@ -7,7 +8,15 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
+from ..arrays import Floats, Ints, Mask, norms
+from ..constraints.table import constraint_from, label_of
+from ..errors import InputError
+from ..limits import MOST_BARS, MOST_JOINTS, check_count
+from ..units import METRES_PER_UNIT
+from ..wording import listing
 from .arguments import (
+    LARGEST,
+    SMALLEST,
     bar_mask_from,
     names_from,
     numbers_from,
@@ -16,12 +25,6 @@ from .arguments import (
     periods_from,
     rounding_of,
 )
-from .arrays import Floats, Ints, Mask, norms
-from .constraints import constraint_from, label_of
-from .errors import InputError
-from .limits import MOST_BARS, MOST_JOINTS, check_count
-from .validation import check_bars, check_joints
-from .wording import listing
 
 AXES = "xyz"
 
@@ -80,7 +83,7 @@ class Framework:
         self.free = bar_mask_from(free, count)
         self.pins = self._pin_mask(pins)
         self.units = units
-        check_joints(self)
+        _check_joints(self)
         self.lattice, self.cells = periods_from(lattice, cells, free_lattice, count, self.dimension)
         self.free_lattice = bool(free_lattice)
         self.constraints = tuple(
@@ -90,7 +93,7 @@ class Framework:
         self.precision = rounding_of(self.joints) if precision is None else float(precision)
         drawn = self.measure(self.joints)
         self.lengths: Floats = np.where(np.isnan(self.given_lengths), drawn, self.given_lengths)
-        check_bars(self)
+        _check_bars(self)
         for array in vars(self).values():
             if isinstance(array, np.ndarray):
                 array.flags.writeable = False
@@ -215,3 +218,68 @@ def check_framework(given: object) -> None:
             f"A {type(given).__name__} was given in place of a Framework.",
             "Pass its `.framework`." if holds_one else "Use `saddleflex.load`, or build one.",
         )
+
+
+def posed(drawing: Framework, joints: Floats, lattice: Floats | None = None) -> Framework:
+    """The drawing moved to `joints`, its free bars taking the lengths that they have there."""
+    lengths = np.where(drawing.free, np.nan, drawing.given_lengths)
+    lattice = drawing.lattice if lattice is None else lattice
+    # The new joints are exact, but the lengths that they keep are no better than the drawing.
+    rounded = np.isnan(drawing.given_lengths[~drawing.free]).any()
+    precision = max(drawing.precision, rounding_of(joints)) if rounded else None
+    return drawing.replace(joints=joints, lengths=lengths, lattice=lattice, precision=precision)
+
+
+def _check_joints(framework: Framework) -> None:
+    usable = (np.abs(framework.joints) < LARGEST).all(axis=1)
+    if not usable.all():
+        joints = np.flatnonzero(~usable)
+        raise InputError(
+            f"Joint {listing(framework.names[j] for j in joints)} has a coordinate that is "
+            "not a finite number of ordinary size.",
+            "Give it a real position.",
+            joints=joints,
+        )
+    if framework.units is not None and framework.units not in tuple(METRES_PER_UNIT):
+        raise InputError(
+            f"The unit {framework.units!r} is unknown.", f"Use one of {listing(METRES_PER_UNIT)}."
+        )
+
+
+def _check_bars(framework: Framework) -> None:
+    named = all(name is None or isinstance(name, str) for name in framework.bar_names)
+    if len(framework.bar_names) != len(framework.bars) or not named:
+        raise InputError("The bar names do not match the bars.", "Give each a text, or None.")
+    lengths, (first, second) = framework.lengths, framework.bars.T
+    loops = (first == second) & ~framework.cells.any(axis=1)
+    _refuse(framework, loops, "joins a joint to itself", "Give it two different joints.")
+    _refuse(
+        framework,
+        (lengths < 0) | (lengths > LARGEST),
+        "has a negative or endless length",
+        "Give it a positive length.",
+    )
+    _refuse(
+        framework,
+        lengths <= max(1e-12 * lengths.max(), SMALLEST),
+        "has zero length",
+        "Move its joints apart, or merge them into one.",
+    )
+    _refuse(
+        framework,
+        ~((framework.weights > 0) & (framework.weights < LARGEST)),
+        "has a weight that is not a positive number",
+        "Give it a positive weight, or none.",
+    )
+    if any(framework.bar_names):
+        uses = Counter(framework.bar_names)
+        repeated = np.array([bool(name) and uses[name] > 1 for name in framework.bar_names])
+        _refuse(framework, repeated, "shares its name", "Give each bar a name of its own.")
+
+
+def _refuse(framework: Framework, faulty: Mask, fault: str, remedy: str) -> None:
+    if faulty.any():
+        bars = np.flatnonzero(faulty)
+        labels = listing(framework.bar_label(bar) for bar in bars)
+        subject = f"Bar {labels}" if len(bars) == 1 else f"Each of the bars {labels}"
+        raise InputError(f"{subject} {fault}.", remedy, bars=bars)

@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .arrays import Floats, Ints, Mask
-from .errors import InputError
+from ..arrays import Floats, Ints, Mask
+from ..errors import InputError
 
 # Squares of coordinates must stay far from overflow and underflow.
 LARGEST, SMALLEST = 1e100, 1e-100

@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from .arrays import Floats, Mask, complement, norms, row_space, transposed
+from ..arrays import Floats, Mask, complement, norms, row_space, transposed
+from ..framework.framework import Framework, can_turn
+from ..isometry import best_fit, rigid_velocities, rotation
+from ..linalg.solve import damped_solve
 from .bars import triangles
-from .framework import Framework, can_turn
-from .isometry import best_fit, rigid_velocities, rotation
-from .linalg.solve import damped_solve
 
 _SCATTER = np.random.default_rng(0).standard_normal((2, 61, 3))
 

@@ -4,12 +4,12 @@ from functools import cached_property
 
 import numpy as np
 
-from .arrays import Floats, norms, row_space, unit
-from .closing import close, nudge, rounding_floor
-from .equations import Equations
-from .limits import check_flexes
-from .linalg.solve import spectrum
-from .model import Model
+from ..arrays import Floats, norms, row_space, unit
+from ..limits import check_flexes
+from ..linalg.solve import spectrum
+from ..model.closing import close, nudge, rounding_floor
+from ..model.equations import Equations
+from ..model.model import Model
 from .stress_forms import has_definite_mixture, zero_directions
 
 

@@ -2,13 +2,13 @@
 
 import numpy as np
 
-from .arrays import Floats, norms, unit
-from .constraints import label_of
+from ..arrays import Floats, norms, unit
+from ..constraints.table import label_of
+from ..errors import InputError
+from ..linalg.solve import damped_solve
+from ..wording import listing
 from .equations import Equations
-from .errors import InputError
-from .linalg.solve import damped_solve
 from .model import Model
-from .wording import listing
 
 
 def rounding_floor(x: Floats) -> float:

@@ -1,0 +1,1 @@
+"""A framework as equations in unknowns that have no units."""

@@ -1,0 +1,1 @@
+"""Whether one configuration is rigid, moves, or branches."""

@@ -1,0 +1,1 @@
+"""Which machine a drawing shows: the joints that move as one link."""
