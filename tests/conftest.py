@@ -2,7 +2,27 @@ import json
 
 import pytest
 
+import saddleflex
 from saddleflex.cli.main import main
+
+BLENDER_FOLDERS = {"blender", "operators", "scene", "ui"}
+
+
+@pytest.fixture
+def add_on():
+    """An empty scene, with the add-on switched on."""
+    import bpy
+
+    bpy.ops.wm.read_factory_settings(use_empty=True)
+    saddleflex.register()
+    yield
+    saddleflex.unregister()
+
+
+@pytest.fixture(autouse=True)
+def _add_on_in_blender_folders(request):
+    if request.path.parent.name in BLENDER_FOLDERS:
+        request.getfixturevalue("add_on")
 
 
 @pytest.fixture

@@ -12,6 +12,8 @@ from pygltflib import GLTF2
 import saddleflex
 from studio import CASES, edge_lengths, played
 
+pytestmark = pytest.mark.usefixtures("add_on")
+
 FOUR_BAR, ROCKER = CASES.parents[1] / "examples" / "four-bar.json", CASES / "rocker.json"
 WITHOUT_BPY = """
 import sys

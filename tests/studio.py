@@ -16,7 +16,7 @@ from saddleflex.scene.data.saved import unpack
 import bmesh  # isort: skip (it exists only once bpy is loaded)
 
 
-CASES = Path(__file__).parents[1] / "cases"
+CASES = Path(__file__).parent / "cases"
 EXPECTED = json.loads((CASES / "expected.json").read_text())
 
 
