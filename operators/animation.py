@@ -5,12 +5,12 @@ from typing import TYPE_CHECKING
 import numpy as np
 from bpy.types import Context, Object
 
-from ..scene.data.motion_settings import starting_point, store_map
-from ..scene.data.saved import writable
 from ..scene.mesh.drawing import read_drawing
 from ..scene.mesh.elements import object_mode
 from ..scene.mesh.selection import selection
 from ..scene.objects.empties import empties_of, write_empties
+from ..scene.schema.saved import writable
+from ..scene.stored.motion import starting_point, store_map
 from ..solver.errors import InputError
 from ..solver.framework.framework import Framework
 from ..solver.steps import Progress, Steps

@@ -6,16 +6,16 @@ from typing import Any
 from bpy.props import StringProperty
 from bpy.types import Context, Object
 
-from ..scene.animation.bake import clear_bake, write_bake
 from ..scene.animation.interference import interference
 from ..scene.animation.keys import check_keys
-from ..scene.animation.preview import keep_result
-from ..scene.data.fingerprint import matches
-from ..scene.data.motion_settings import starting_point, ticked_points, timing_of
-from ..scene.data.results import result_number
-from ..scene.data.saved import saved
+from ..scene.display.bake import clear_bake, write_bake
+from ..scene.display.preview import keep_result
 from ..scene.mesh.drawing import Drawing, read_drawing
 from ..scene.mesh.elements import object_mode
+from ..scene.schema.saved import saved
+from ..scene.stored.fingerprint import matches
+from ..scene.stored.motion import starting_point, ticked_points, timing_of
+from ..scene.stored.results import result_number
 from ..solver.choreography.plan import Choreography, choreography_steps
 from ..solver.framework.framework import Framework
 from ..solver.motion.crank import crank_named

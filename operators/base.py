@@ -6,9 +6,9 @@ from typing import Any
 import bpy
 from bpy.types import Context, Event, Object, Operator
 
-from ..scene.data.saved import mesh_of, saved
-from ..scene.mesh.flaws import unusable
+from ..scene.editing.flaws import unusable
 from ..scene.mesh.selection import select_only
+from ..scene.schema.saved import mesh_of, saved
 from ..solver.errors import InputError
 
 # A set of Blender's operator return words, which its stubs spell differently in each version.

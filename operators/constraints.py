@@ -5,7 +5,7 @@ from math import degrees
 from bpy.props import FloatProperty, IntProperty
 from bpy.types import Context, Object
 
-from ..scene.mesh.constraints import add_constraints, remove_constraint
+from ..scene.editing.constraints import add_constraints, remove_constraint
 from ..scene.mesh.elements import face_corners
 from ..scene.mesh.selection import picked_vertices
 from ..solver.constraints.kind import Constraint

@@ -6,17 +6,23 @@ from typing import TYPE_CHECKING
 import numpy as np
 from bpy.types import Context, Object
 
-from ..scene.animation.bake import clear_bake
 from ..scene.animation.keys import check_keys
-from ..scene.animation.showing import singular_framework
-from ..scene.data.designs import DESIGNS, curve_is_current, curve_points, picked_design, store_curve
-from ..scene.data.results import result_number
-from ..scene.data.saved import saved, writable
-from ..scene.data.snapping import write_singular
+from ..scene.display.bake import clear_bake
 from ..scene.mesh.drawing import Drawing, read_drawing
 from ..scene.mesh.elements import object_mode
 from ..scene.mesh.units import length_text
 from ..scene.objects.design_plot import remove_plot, write_plot
+from ..scene.schema.saved import saved, writable
+from ..scene.stored.designs import (
+    DESIGNS,
+    curve_is_current,
+    curve_points,
+    picked_design,
+    store_curve,
+    write_singular,
+)
+from ..scene.stored.results import result_number
+from ..scene.stored.showing import singular_framework
 from ..solver.framework.framework import Framework
 from ..solver.steps import Progress, Steps
 from ..solver.wording import counted

@@ -7,9 +7,9 @@ import numpy as np
 from bpy.props import FloatVectorProperty, StringProperty
 from bpy.types import Context, Event, Object
 
-from ..scene.animation.dragging import JointDrag
-from ..scene.animation.showing import WorldMap, shown_joints
+from ..scene.editing.dragging import JointDrag
 from ..scene.mesh.drawing import read_drawing
+from ..scene.stored.showing import WorldMap, shown_joints
 from ..solver.arrays import norms
 from ..solver.errors import InputError
 from .base import MeshOperator, Status

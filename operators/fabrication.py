@@ -8,10 +8,10 @@ from bpy.types import Context, Event, Object
 from bpy_extras.io_utils import ExportHelper
 
 from ..fabrication.robot import DENSITY
-from ..scene.data.kit_settings import scale_text, to_build
-from ..scene.data.saved import saved
+from ..scene.editing.flaws import check_flaws, misreadings
 from ..scene.mesh.drawing import read_drawing
-from ..scene.mesh.flaws import check_flaws, misreadings
+from ..scene.schema.saved import saved
+from ..scene.stored.kit import scale_text, to_build
 from ..solver.errors import InputError
 from ..solver.motion.crank import crank_named
 from ..solver.steps import finish

@@ -10,9 +10,9 @@ from bpy_extras.io_utils import ExportHelper, poll_file_object_drop
 
 from ..formats.examples import example_names, load_example
 from ..formats.files import READABLE, WRITABLE, read, save
+from ..scene.editing.flaws import misreadings
 from ..scene.mesh.building import add_framework
 from ..scene.mesh.drawing import read_drawing
-from ..scene.mesh.flaws import misreadings
 from ..solver.errors import InputError
 from .base import ExportOperator, Status
 

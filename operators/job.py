@@ -5,10 +5,10 @@ from typing import Any, ClassVar
 
 from bpy.types import Context, Event, Object
 
+from ..scene.display.preview import redraw_viewports
+from ..scene.editing.flaws import check_flaws, flaws_of
 from ..scene.mesh.drawing import read_drawing
 from ..scene.mesh.elements import object_mode
-from ..scene.mesh.flaws import check_flaws, flaws_of
-from ..scene.viewports import redraw_viewports
 from ..solver.errors import InputError
 from ..solver.steps import Progress, Steps, finish
 from .base import MeshOperator, Status, leave_edit_mode

@@ -6,11 +6,11 @@ from typing import TYPE_CHECKING
 import numpy as np
 from bpy.types import Context, Object
 
-from ..scene.animation.showing import WorldMap, shown_joints
-from ..scene.data.results import result_joints, result_number
-from ..scene.data.saved import saved
 from ..scene.mesh.drawing import Drawing, read_drawing
 from ..scene.objects.landscape import add_landscape
+from ..scene.schema.saved import saved
+from ..scene.stored.results import result_joints, result_number
+from ..scene.stored.showing import WorldMap, shown_joints
 from ..solver.errors import InputError
 from ..solver.steps import Progress, Steps
 from .base import result_property

@@ -6,7 +6,7 @@ import numpy as np
 from bpy.props import FloatVectorProperty
 from bpy.types import Context, Event, Object
 
-from ..scene.mesh.lattice import recorded_lattice, remove_lattice, selected_lattice, set_lattice
+from ..scene.editing.lattice import recorded_lattice, remove_lattice, selected_lattice, set_lattice
 from ..scene.mesh.units import as_typed
 from .base import Status
 from .marks import MarkOperator

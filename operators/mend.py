@@ -3,10 +3,10 @@
 from bpy.props import EnumProperty
 from bpy.types import Context, Object
 
-from ..scene.data.saved import check_version
+from ..scene.editing.flaws import FIXES, flaws_of
+from ..scene.editing.mending import MENDERS
 from ..scene.mesh.elements import object_mode
-from ..scene.mesh.flaws import FIXES, flaws_of
-from ..scene.mesh.mending import MENDERS
+from ..scene.schema.saved import check_version
 from ..solver.errors import InputError
 from .base import KeyOperator, active_drawing
 

@@ -5,14 +5,14 @@ from typing import TYPE_CHECKING
 
 from bpy.types import Context, Object
 
-from ..scene.animation.bake import write_bake
 from ..scene.animation.keys import BAKE, check_keys, keys_named
-from ..scene.data.kit_settings import to_build
-from ..scene.data.saved import saved, writable
+from ..scene.display.bake import write_bake
 from ..scene.mesh.drawing import Drawing, read_drawing
 from ..scene.mesh.elements import object_mode
 from ..scene.objects.kit_motion import baked_poses, fitting, follow_bake, kit_objects
 from ..scene.objects.kit_objects import remove_kit, write_kit_objects
+from ..scene.schema.saved import saved, writable
+from ..scene.stored.kit import to_build
 from ..solver.choreography.keyframes import Keyframes, keyframe_steps
 from ..solver.choreography.legs import Timing, leg_along, round_trip, timed
 from ..solver.framework.framework import Framework

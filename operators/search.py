@@ -2,11 +2,11 @@
 
 from bpy.types import Context, Object
 
-from ..scene.animation.bake import clear_bake
 from ..scene.animation.keys import check_keys
-from ..scene.data.results import nearest_saddle, store_results
-from ..scene.data.saved import saved, writable
+from ..scene.display.bake import clear_bake
 from ..scene.mesh.drawing import Drawing, read_drawing
+from ..scene.schema.saved import saved, writable
+from ..scene.stored.results import nearest_saddle, store_results
 from ..solver.errors import InputError
 from ..solver.search.results import Kind, Search, Stopped
 from ..solver.steps import Progress, Steps

@@ -5,9 +5,9 @@ from typing import TYPE_CHECKING
 from bpy.props import IntProperty
 from bpy.types import Context, Object
 
-from ..scene.data.saved import saved, writable
-from ..scene.data.survey import free_candidate, store_survey
 from ..scene.mesh.drawing import Drawing, read_drawing
+from ..scene.schema.saved import saved, writable
+from ..scene.stored.survey import free_candidate, store_survey
 from ..solver.steps import Steps
 from ..solver.wording import counted
 from .base import MeshOperator

@@ -11,7 +11,7 @@ from scipy.spatial.distance import pdist
 
 import saddleflex
 from frameworks import path_of
-from saddleflex.scene.data.saved import unpack
+from saddleflex.scene.schema.saved import unpack
 
 import bmesh  # isort: skip (it exists only once bpy is loaded)
 

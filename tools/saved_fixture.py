@@ -14,10 +14,10 @@ import bpy
 
 import saddleflex
 from saddleflex.formats.examples import load_example
-from saddleflex.scene.data.saved import DATA_VERSION, saved
 from saddleflex.scene.mesh.building import add_framework
 from saddleflex.scene.mesh.selection import select_only
 from saddleflex.scene.render.film import empty_blender
+from saddleflex.scene.schema.saved import DATA_VERSION, saved
 
 ops: Any = bpy.ops
 context: Any = bpy.context

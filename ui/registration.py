@@ -22,16 +22,25 @@ from ..operators import (
     search,
     survey,
 )
-from ..scene.data import design_settings, kit_settings, motion_settings, properties, search_settings
-from . import menus, overlay, panel, results, state, tool
-from . import survey as ranking
+from ..scene import callbacks
+from ..scene.schema import (
+    design_settings,
+    kit_settings,
+    motion_settings,
+    properties,
+    search_settings,
+)
+from . import menus, state, tool
+from .overlay.painting import add_overlay, remove_overlay
+from .panel import results, sidebar
+from .panel import survey as ranking
 
 # A property group must come before those that hold it.
 _MODULES = (
     *(search_settings, motion_settings, kit_settings, design_settings, properties),
     *(marks, lengths, constraints, lattice, mend, drag, survey, search, landscape, designs),
     *(bake, animation, dressing, parts, fabrication, files),
-    *(menus, ranking, results, panel),
+    *(menus, ranking, results, sidebar),
 )
 _CLASSES = [
     thing
@@ -46,10 +55,10 @@ def register() -> None:
         return
     for cls in _CLASSES:
         bpy.utils.register_class(cls)
-    properties.attach()
+    callbacks.attach()
     menus.add_entries()
     state.watch()
-    overlay.add_overlay()
+    add_overlay()
     tool.add_tools()
     if not bpy.app.binary_path:
         # As a Python module, Blender 4 hangs or crashes at exit if these are still registered.
@@ -61,10 +70,10 @@ def unregister() -> None:
         return
     atexit.unregister(unregister)
     tool.remove_tools()
-    overlay.remove_overlay()
+    remove_overlay()
     state.unwatch()
     menus.remove_entries()
-    properties.detach()
+    callbacks.detach()
     for cls in reversed(_CLASSES):
         bpy.utils.unregister_class(cls)
 

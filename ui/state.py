@@ -7,20 +7,20 @@ import bpy
 from bpy.app.handlers import persistent
 from bpy.types import Object, Scene
 
-from ..scene.animation.dragging import JointDrag
-from ..scene.animation.showing import shown_result, singular_framework
-from ..scene.data.designs import shown_design
-from ..scene.data.results import are_current
-from ..scene.data.saved import check_version, saved
-from ..scene.data.survey import survey_is_current
-from ..scene.mesh.constraints import listed_constraints
+from ..scene.editing.constraints import listed_constraints
+from ..scene.editing.dragging import JointDrag
+from ..scene.editing.flaws import Flaw, flaws_of
+from ..scene.editing.lattice import recorded_lattice
 from ..scene.mesh.drawing import Drawing, read_drawing
-from ..scene.mesh.flaws import Flaw, flaws_of
-from ..scene.mesh.lattice import recorded_lattice
+from ..scene.schema.saved import check_version, saved
+from ..scene.stored.designs import shown_design
+from ..scene.stored.results import are_current
+from ..scene.stored.showing import shown_result, singular_framework
+from ..scene.stored.survey import survey_is_current
 from ..solver.constraints.kind import Constraint
 from ..solver.errors import InputError
 from ..solver.framework.framework import Framework
-from .findings import Findings
+from .live_analysis import LiveAnalysis
 
 if TYPE_CHECKING:
     from ..solver.rigidity.analysis import Analysis
@@ -36,8 +36,8 @@ class State:
     """
 
     drawing: Drawing | None = None
-    drawn: Findings | None = None
-    shown: Findings | None = None
+    drawn: LiveAnalysis | None = None
+    shown: LiveAnalysis | None = None
     result: int | None = None
     refusal: InputError | None = None
     stale: bool = False
@@ -57,7 +57,7 @@ class State:
 
 _current: dict[int, State] = {}
 # They outlive a change, which is often only a selection or a move.
-_findings: list[Findings] = []
+_findings: list[LiveAnalysis] = []
 
 
 def state_of(obj: Object, scene: Scene) -> State:
@@ -132,13 +132,13 @@ def _read_state(obj: Object, scene: Scene) -> State:
     )
 
 
-def _findings_of(framework: Framework) -> Findings:
-    return next((known for known in _findings if known.describes(framework)), None) or Findings(
+def _findings_of(framework: Framework) -> LiveAnalysis:
+    return next((known for known in _findings if known.describes(framework)), None) or LiveAnalysis(
         framework
     )
 
 
-def _keep_findings(*wanted: Findings | None) -> None:
+def _keep_findings(*wanted: LiveAnalysis | None) -> None:
     for known in _findings:
         if known not in wanted:
             known.abandon()

@@ -6,8 +6,8 @@ from bpy.types import Object, ShapeKey
 
 from ...solver.arrays import Floats
 from ...solver.errors import InputError
-from ..data.saved import mesh_of, saved, writable
 from ..mesh.elements import coordinates, positions, set_coordinates
+from ..schema.saved import mesh_of, saved, writable
 from .curves import remove_curves
 
 # Keys whose names start with these are the add-on's to replace.

@@ -17,7 +17,7 @@ Channel = tuple[Floats, Floats, Floats]
 
 
 @dataclass(frozen=True)
-class Track:
+class ObjectTrack:
     """The keyframes of an object's properties, by their data paths."""
 
     frames: Floats
@@ -38,15 +38,15 @@ def plane_normal(drawing: Drawing, matrix: Floats) -> Floats | None:
     return unit(np.cross(*(drawing.to_mesh @ matrix.T))) if len(drawing.to_mesh) == 2 else None
 
 
-def joint_tracks(drawing: Drawing, motion: Keyframes) -> Iterator[Track]:
+def joint_tracks(drawing: Drawing, motion: Keyframes) -> Iterator[ObjectTrack]:
     """`motion` is of the mesh's vertices."""
     for vertex in drawing.vertices:
-        yield Track(motion.frames, {"location": _channel(motion, vertex)})
+        yield ObjectTrack(motion.frames, {"location": _channel(motion, vertex)})
 
 
 def bar_tracks(
     drawing: Drawing, motion: Keyframes, normal: Floats | None, *, stretched: bool = False
-) -> Iterator[Track]:
+) -> Iterator[ObjectTrack]:
     """At each bar's middle, with X along it. `stretched` scales X by the bar's length."""
     for tail, head in drawing.ends:
         tails, heads = np.array(_channel(motion, tail)), np.array(_channel(motion, head))
@@ -59,7 +59,7 @@ def bar_tracks(
             along = np.array([1.0, 0, 0])
             slopes = (np.outer((rate * unit(spans)).sum(axis=1), along) for rate in rates)
             channels["scale"] = (np.outer(norms(spans), along) + (1 - along), *slopes)
-        yield Track(motion.frames, channels)
+        yield ObjectTrack(motion.frames, channels)
 
 
 def _channel(motion: Keyframes, vertex: int) -> Channel:

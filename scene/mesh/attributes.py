@@ -8,7 +8,7 @@ import numpy as np
 from bpy.types import Object
 from numpy.typing import NDArray
 
-from ..data.saved import mesh_of
+from ..schema.saved import mesh_of
 from .elements import Domain, elements_of
 
 

@@ -12,13 +12,13 @@ from ...solver.errors import InputError
 from ...solver.framework.framework import Framework
 from ...solver.framework.periodic import images_reached
 from ...solver.wording import listing
-from ..data.saved import writable
+from ..schema.saved import writable
 from .images import Images, bar_key
 from .marks import write_free, write_pins
 from .record import Record
 from .revisions import write_record
-from .tags import read_tags
 from .units import unit_size
+from .vertex_ids import read_tags
 
 # Blender squares lengths in float32.
 _SMALLEST, _LARGEST = 1e-15, 1e15

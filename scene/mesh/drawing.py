@@ -13,12 +13,11 @@ from ...solver.choreography.poses import own_pose, split_pose
 from ...solver.errors import InputError
 from ...solver.framework.framework import Framework
 from ...solver.geometry import usual_length
-from ..data.saved import check_version, saved
+from ..schema.saved import check_version, saved
+from .correspondence import Correspondence, read_layout
 from .elements import positions
-from .given_lengths import carried, stretching
 from .images import Images
-from .layout import Layout, read_layout
-from .placement import FLOAT32_ROUNDING, is_uniform, space_of, stretch_of
+from .placement import FLOAT32_ROUNDING, carried, is_uniform, space_of, stretch_of, stretching
 from .record import Record
 from .revisions import record_or_blank
 from .units import unit_size
@@ -131,7 +130,7 @@ def read_drawing(obj: Object, scene: Scene, record: Record | None = None) -> Dra
     )
 
 
-def _spans(layout: Layout, points: Floats, lattice: ArrayLike | None) -> Floats:
+def _spans(layout: Correspondence, points: Floats, lattice: ArrayLike | None) -> Floats:
     spans = points[layout.bars[:, 1]] - points[layout.bars[:, 0]]
     return spans if lattice is None else spans + layout.cells @ np.asarray(lattice)
 

@@ -10,7 +10,7 @@ import numpy as np
 from bpy.types import Object
 
 from ...solver.arrays import Floats, Ints
-from ..data.saved import mesh_of, saved
+from ..schema.saved import mesh_of, saved
 
 Domain = Literal["POINT", "EDGE"]
 

@@ -5,10 +5,10 @@ from bpy.types import Object
 
 from ...solver.arrays import Ints, Mask
 from ...solver.errors import InputError
-from ..data.saved import writable
+from ..schema.saved import writable
 from .attributes import Attribute
 from .selection import selected_edges, selection
-from .tags import UNTAGGED, read_tags, tag_all
+from .vertex_ids import UNTAGGED, read_tags, tag_all
 
 _FREE = Attribute("saddleflex_free", "EDGE")
 _PIN = Attribute("saddleflex_pin", "POINT")

@@ -9,13 +9,13 @@ from bpy.types import Object
 from ...solver.arrays import Floats, norms
 from ...solver.errors import InputError
 from ...solver.framework.framework import Framework
-from ..data.saved import mesh_of
+from ..schema.saved import mesh_of
 from .drawing import Drawing
 from .elements import coordinates, positions, set_coordinates
 from .marks import tag_new_vertices
 from .record import Record
 from .revisions import write_record
-from .tags import tag_all
+from .vertex_ids import tag_all
 
 
 class Mover:

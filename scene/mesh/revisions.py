@@ -6,7 +6,7 @@ from dataclasses import asdict
 import numpy as np
 from bpy.types import Object, Scene
 
-from ..data.saved import saved, writable
+from ..schema.saved import saved, writable
 from .attributes import Attribute
 from .record import Record
 from .units import scene_units

@@ -8,7 +8,7 @@ from bpy.types import Object
 
 from ...solver.arrays import Mask
 from ...solver.errors import InputError
-from ..data.saved import mesh_of
+from ..schema.saved import mesh_of
 from .elements import Domain, edge_ends, elements_of
 
 

@@ -8,9 +8,9 @@ from bpy.types import Object, Scene
 from mathutils import Matrix
 
 from ...solver.arrays import Floats, Mask, unit
-from ..animation.showing import WorldMap
 from ..mesh.drawing import Drawing
 from ..mesh.units import length_text
+from ..stored.showing import WorldMap
 from .attachments import ROLE, attach, attached, discard
 from .lines import add_line, new_curve
 from .materials import material

@@ -14,9 +14,9 @@ from ..animation.curves import hold_still
 from ..animation.keys import BAKE, keys_named
 from ..animation.playback import baked_motion, loops
 from ..animation.tracks import bar_tracks, joint_tracks, plane_normal
-from ..data.saved import saved, unpack, writable
 from ..mesh.drawing import Drawing
 from ..mesh.placement import stretch_of
+from ..schema.saved import saved, unpack, writable
 from .attachments import attached, cancel_scale
 
 JOINTS = "saddleflex_joints"

@@ -10,10 +10,10 @@ from bpy.types import Collection, Object
 
 from ...solver.framework.framework import Framework
 from ...solver.wording import listing
-from ..data.fingerprint import fingerprint
-from ..data.kit_settings import scale_text
-from ..data.saved import pack, writable
 from ..mesh.drawing import Drawing
+from ..schema.saved import pack, writable
+from ..stored.fingerprint import fingerprint
+from ..stored.kit import scale_text
 from .attachments import ROLE, attach, discard
 from .kit_motion import JOINTS, kit_objects
 from .materials import material

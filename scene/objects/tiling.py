@@ -11,9 +11,9 @@ from bpy.types import Object, Scene
 
 from ...solver.arrays import Floats, Ints, in_space
 from ...solver.errors import InputError
-from ..data.saved import saved
 from ..mesh.drawing import Drawing, read_drawing
 from ..mesh.placement import stretch_of
+from ..schema.saved import saved
 from .attachments import attach, attached, cancel_scale, discard
 from .nodes import Graph
 from .tubes import TUBES, follow_tiles

@@ -12,9 +12,9 @@ from ...formats.writing import replacing
 from ...solver.choreography.keyframes import Keyframes
 from ...solver.errors import InputError
 from ...solver.framework.framework import Framework
-from ..animation.bake import write_bake
 from ..animation.playback import baked_motion
 from ..animation.tracks import plane_normal
+from ..display.bake import write_bake
 from ..mesh.building import add_framework
 from ..mesh.drawing import read_drawing
 from .dressing import add_trails, dress, radius_for

@@ -13,7 +13,7 @@ from mathutils import Matrix
 
 from ...formats.writing import replacing
 from ..animation.playback import baked_motion
-from ..animation.tracks import Track, bar_tracks, joint_tracks, plane_normal
+from ..animation.tracks import ObjectTrack, bar_tracks, joint_tracks, plane_normal
 from ..mesh.drawing import Drawing
 from ..objects.attachments import discard
 from ..objects.materials import Colour, material
@@ -47,7 +47,7 @@ def export_gltf(context: Context, obj: Object, drawing: Drawing, path: Path) -> 
         )
 
 
-def _pieces(obj: Object, drawing: Drawing) -> Iterator[tuple[str, Mesh, Track]]:
+def _pieces(obj: Object, drawing: Drawing) -> Iterator[tuple[str, Mesh, ObjectTrack]]:
     framework, matrix, style = drawing.framework, np.array(obj.matrix_world), Style()
     motion, radius = baked_motion(obj, matrix), radius_for(drawing)
     meshes: dict[Colour, Mesh] = {}

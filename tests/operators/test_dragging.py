@@ -4,7 +4,7 @@ import bpy
 import numpy as np
 import pytest
 
-from saddleflex.scene.animation.dragging import JointDrag
+from saddleflex.scene.editing.dragging import JointDrag
 from saddleflex.scene.mesh.drawing import read_drawing
 from saddleflex.ui.state import state_of
 from studio import (

@@ -5,8 +5,8 @@ import numpy as np
 import pytest
 
 import saddleflex
-from saddleflex.scene.data.kit_settings import kit_is_current
 from saddleflex.scene.mesh.drawing import read_drawing
+from saddleflex.scene.stored.kit import kit_is_current
 from studio import (
     FOUR_BAR_EDGES,
     add_example,

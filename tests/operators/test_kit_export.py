@@ -9,7 +9,7 @@ import trimesh
 
 import saddleflex
 from frameworks import path_of
-from saddleflex.ui.parts import tolerance_lines
+from saddleflex.ui.panel.parts import tolerance_lines
 from saddleflex.ui.state import state_of
 from studio import add_example, import_case, ops, seen, snapshot
 

@@ -6,8 +6,8 @@ import pytest
 from scipy.spatial.transform import Rotation
 
 import saddleflex
-from saddleflex.scene.mesh.flaws import FIXES, flaws_of
-from saddleflex.scene.mesh.mending import MENDERS
+from saddleflex.scene.editing.flaws import FIXES, flaws_of
+from saddleflex.scene.editing.mending import MENDERS
 from saddleflex.ui.state import state_of
 from studio import (
     FOUR_BAR,

@@ -6,8 +6,8 @@ import pytest
 
 import saddleflex
 from frameworks import path_of
-from saddleflex.scene.data.filters import shown_results
 from saddleflex.scene.mesh.units import bound_text
+from saddleflex.scene.stored.results import shown_results
 from studio import add_example, edge_lengths, free_lengths, import_case, ops, seen
 
 

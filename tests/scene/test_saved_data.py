@@ -11,12 +11,12 @@ import pytest
 import saddleflex
 from saddleflex.formats.examples import load_example
 from saddleflex.formats.framework_writer import render
-from saddleflex.scene.data.kit_settings import kit_is_current
-from saddleflex.scene.data.saved import DATA_VERSION
-from saddleflex.scene.data.snapping import is_snapped
 from saddleflex.scene.mesh.drawing import read_drawing
 from saddleflex.scene.objects.attachments import attached
 from saddleflex.scene.objects.tiling import TILES
+from saddleflex.scene.schema.saved import DATA_VERSION
+from saddleflex.scene.stored.designs import is_snapped
+from saddleflex.scene.stored.kit import kit_is_current
 from saddleflex.ui.state import state_of
 from studio import (
     assert_bars_hold,

@@ -6,9 +6,9 @@ import bpy
 import numpy as np
 import pytest
 
-from saddleflex.ui.sketch import Sketch
+from saddleflex.ui.overlay.strokes import Sketch
+from saddleflex.ui.panel.structure import constraint_text
 from saddleflex.ui.state import state_of
-from saddleflex.ui.structure import constraint_text
 from studio import (
     FOUR_BAR,
     FOUR_BAR_EDGES,

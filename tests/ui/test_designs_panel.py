@@ -5,12 +5,12 @@ import numpy as np
 import pytest
 
 import saddleflex
-from saddleflex.scene.data.designs import curve_points
-from saddleflex.scene.data.kit_settings import to_build
 from saddleflex.scene.mesh.drawing import read_drawing
 from saddleflex.scene.objects.attachments import attached
 from saddleflex.scene.objects.design_plot import MARKER, PLOT
-from saddleflex.ui.designs import change_rows, design_rows, design_verdict, transition_lines
+from saddleflex.scene.stored.designs import curve_points
+from saddleflex.scene.stored.kit import to_build
+from saddleflex.ui.panel.designs import change_rows, design_rows, design_verdict, transition_lines
 from saddleflex.ui.state import state_of
 from studio import (
     HEPTAGON,

@@ -4,8 +4,8 @@ import bpy
 import numpy as np
 import pytest
 
-from saddleflex.scene.data.saved import unpack
-from saddleflex.ui.sketch import Sketch
+from saddleflex.scene.schema.saved import unpack
+from saddleflex.ui.overlay.strokes import Sketch
 from saddleflex.ui.state import state_of
 from studio import add_example, draw_four_bar, import_case, move, ops, seen, snapshot
 

@@ -7,9 +7,9 @@ import saddleflex
 import screen
 from saddleflex.formats.examples import load_example
 from saddleflex.operators.job import JobOperator
-from saddleflex.scene.data.saved import unpack
 from saddleflex.scene.mesh.drawing import read_drawing
-from saddleflex.ui.sketch import BRANCHES, TENSION
+from saddleflex.scene.schema.saved import unpack
+from saddleflex.ui.overlay.strokes import BRANCHES, TENSION
 from saddleflex.ui.state import state_of
 from user import User
 

@@ -1,0 +1,99 @@
+"""What happens when the user changes a saved property, and how the properties are attached."""
+
+import bpy
+from bpy.props import EnumProperty, FloatProperty, IntProperty, PointerProperty
+from bpy.types import Context
+
+from ..fabrication.options import PRESETS
+from .display.preview import show_design, show_selected
+from .objects.tiling import update_tiles
+from .schema.design_settings import SavedDesigns
+from .schema.kit_settings import PRESET_SIZES, SavedKit
+from .schema.properties import SavedData
+from .schema.saved import PROPERTY, mesh_of, owner
+from .stored.survey import select_candidate
+
+
+def _on_pick(data: SavedData, context: Context) -> None:
+    if (obj := owner(data, context)) and not mesh_of(obj).is_editmode:
+        show_selected(obj, context.scene)
+
+
+def _on_pick_candidate(data: SavedData, context: Context) -> None:
+    if obj := owner(data, context):
+        select_candidate(obj, context.scene)
+
+
+def _on_tiles(data: SavedData, context: Context) -> None:
+    if obj := owner(data, context):
+        update_tiles(obj, context.scene)
+
+
+def _on_slide(designs: SavedDesigns, context: Context) -> None:
+    if obj := owner(designs, context):
+        show_design(obj, context.scene)
+
+
+def _on_preset(kit: SavedKit, context: Context) -> None:
+    for name in PRESET_SIZES:
+        setattr(kit, name, getattr(PRESETS[kit.preset], name))
+
+
+def attach() -> None:
+    # Blender 4.2 never lets go of a callback in an annotation, and then crashes at exit.
+    SavedData.selected = IntProperty(  # type: ignore[func-returns-value]
+        name="Result",
+        description="The singular configuration on show",
+        default=-1,
+        min=-1,
+        update=_on_pick,
+        options=set(),
+    )
+    SavedData.candidate = IntProperty(  # type: ignore[func-returns-value]
+        name="Bar",
+        description="The picked row of the ranking. Its edge is selected",
+        min=0,
+        update=_on_pick_candidate,
+        options=set(),
+    )
+    SavedData.tiles = IntProperty(  # type: ignore[func-returns-value]
+        name="Tiles",
+        description="How many cells to show along each lattice vector",
+        default=1,
+        min=1,
+        soft_max=9,
+        max=32,
+        update=_on_tiles,
+        options=set(),
+    )
+    SavedKit.preset = EnumProperty(  # type: ignore[func-returns-value]
+        name="Preset",
+        description="Picking one sets all the sizes but the drawing's",
+        items=[
+            ("print", "Print", "Printed parts on M3 screws"),
+            ("sheet", "Sheet", "Parts and washers cut from one sheet"),
+        ],
+        update=_on_preset,
+        options=set(),
+    )
+
+    SavedDesigns.position = FloatProperty(  # type: ignore[func-returns-value]
+        name="Position",
+        description="How far along the curve the design on show is. 0 is the result it began at",
+        min=0.0,
+        max=1.0,
+        step=1,
+        precision=3,
+        subtype="FACTOR",
+        update=_on_slide,
+        options=set(),
+    )
+
+    setattr(bpy.types.Mesh, PROPERTY, PointerProperty(type=SavedData))  # type: ignore[func-returns-value]
+
+
+def detach() -> None:
+    delattr(bpy.types.Mesh, PROPERTY)
+    del SavedKit.preset
+    del SavedDesigns.position
+    del SavedData.selected, SavedData.candidate, SavedData.tiles

@@ -1,1 +1,0 @@
-"""What is saved beside a mesh, as `mesh.saddleflex`: settings, and what was worked out from it."""

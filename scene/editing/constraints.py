@@ -1,0 +1,51 @@
+"""Add and remove sliders, angles and panels. The record holds them by their vertices' tags."""
+
+from collections.abc import Sequence
+
+from bpy.types import Object, Scene
+
+from ...solver.constraints.kind import Constraint
+from ...solver.errors import InputError
+from ..mesh.drawing import read_drawing
+from ..mesh.marks import tag_new_vertices
+from ..mesh.redrawing import Mover, write_drawing
+from ..mesh.revisions import record_or_blank, write_record
+from ..mesh.vertex_ids import read_tags
+
+
+def listed_constraints(obj: Object, scene: Scene) -> list[Constraint]:
+    """On vertices. They can be listed even when the drawing is refused."""
+    record = record_or_blank(obj, scene)
+    return record.constraints_on(read_tags(obj)) if record.constraints else []
+
+
+def add_constraints(obj: Object, scene: Scene, added: Sequence[Constraint]) -> None:
+    """Add constraints on vertices, each in place of its like, and make the drawing obey them."""
+    from ...solver.motion.reshape import obeying
+
+    mover, replaced = Mover(obj), set(map(_subject, added))
+    kept = [each for each in listed_constraints(obj, scene) if _subject(each) not in replaced]
+    record = record_or_blank(obj, scene).with_constraints([*kept, *added], tag_new_vertices(obj))
+    drawing = read_drawing(obj, scene, record)
+    with drawing.blaming_mesh():
+        new = drawing.framework.constraints[len(kept) : len(kept) + len(added)]
+        framework = obeying(drawing.framework, new)
+    write_drawing(obj, drawing, framework, mover)
+
+
+def remove_constraint(obj: Object, scene: Scene, number: int) -> None:
+    constraints = listed_constraints(obj, scene)
+    if number >= len(constraints):
+        raise InputError(
+            f"There is no constraint {number}: {obj.name} has {len(constraints)}.",
+            "Count them from 0, as the panel lists them.",
+        )
+    del constraints[number]
+    write_record(obj, record_or_blank(obj, scene).with_constraints(constraints, read_tags(obj)))
+
+
+def _subject(constraint: Constraint) -> tuple[object, ...]:
+    """What it holds, whatever the order in which the vertices were picked."""
+    leading = {"panel": None, "angle": constraint.joints[1]}
+    kind = constraint.type
+    return kind, leading.get(kind, constraint.joints[0]), frozenset(constraint.joints)

@@ -1,0 +1,156 @@
+"""What is untidy about an object, where only the user knows what was meant."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from itertools import takewhile
+
+import numpy as np
+from bpy.types import Modifier, Object, Scene
+
+from ...solver.arrays import norms
+from ...solver.errors import InputError
+from ...solver.wording import listing
+from ..animation.keys import check_keys
+from ..mesh.correspondence import Correspondence, read_layout
+from ..mesh.elements import face_corners
+from ..mesh.record import Record
+from ..mesh.revisions import record_or_blank
+from ..schema.saved import check_version, mesh_of, saved
+from .near_misses import doubled_joints, loose_bars, slight_heights
+
+# Each kind of flaw, and the label of the button that mends it.
+FIXES = {
+    "curve": "Convert to Mesh",
+    "library": "Make Local",
+    "absolute-keys": "Make Keys Relative",
+    "modifiers": "Apply Modifiers",
+    "doubles": "Merge Joints",
+    "islands": "Separate Islands",
+    "uneven": "Flatten",
+    "faces": "Make Faces Panels",
+    "shared": "Make Single User",
+}
+# Those that may be meant, and that Take as Drawn therefore lets pass.
+DOUBTS = ("modifiers", "doubles", "islands", "uneven", "faces", "shared")
+# The drawing has one plain reading in spite of these, so they only earn a warning.
+_HARMLESS = ("faces", "shared")
+
+# These give the bars a body, and any later modifier works on that.
+_CLOTHING = {"SKIN", "WIREFRAME", "SOLIDIFY", "BEVEL", "REMESH", "NODES"}
+_SHAPE_KEEPING = ("UV_", "VERTEX_WEIGHT_", "NORMAL_", "WEIGHTED_", "DATA_", "PARTICLE_SYSTEM")
+
+
+@dataclass(frozen=True)
+class Flaw:
+    """error: gives vertices and edges in place of joints and bars."""
+
+    kind: str
+    error: InputError
+
+    @property
+    def blocks(self) -> bool:
+        return self.kind not in _HARMLESS
+
+
+def flaws_of(obj: Object, scene: Scene) -> list[Flaw]:
+    """In the order in which to mend them."""
+    if flaw := unusable(obj):
+        return [flaw]
+    flaws = []
+    try:
+        check_keys(obj)
+    except InputError as error:
+        flaws.append(Flaw("absolute-keys", error))
+    if not saved(obj).as_drawn:
+        flaws += _doubts(obj, scene)
+    return flaws
+
+
+def misreadings(obj: Object, scene: Scene) -> list[Flaw]:
+    """The flaws that matter to what only reads the mesh: it may not be the framework meant."""
+    doubts = () if saved(obj).as_drawn else _doubts(obj, scene)
+    return [flaw for flaw in doubts if flaw.kind != "shared"]
+
+
+def check_flaws(flaws: Sequence[Flaw]) -> list[str]:
+    """Refuse one that blocks, and return a warning for each of the others."""
+    for flaw in flaws:
+        if flaw.blocks:
+            raise flaw.error
+    return [str(flaw.error) for flaw in flaws]
+
+
+def unusable(obj: Object) -> Flaw | None:
+    """Why nothing can be saved on this mesh or curve."""
+    if obj.type == "CURVE":
+        cause = f"{obj.name} is a curve, and a framework is a mesh."
+        return _flaw("curve", cause, "to make its control points the joints")
+    if mesh_of(obj).library or mesh_of(obj).override_library:
+        return _flaw("library", f"{obj.name} belongs to a library.", "to work on it in this file")
+    return None
+
+
+def reshaping_modifiers(obj: Object) -> list[Modifier]:
+    """Those that show other joints or bars than the mesh has."""
+    shown = (modifier for modifier in obj.modifiers if modifier.show_viewport)
+    bare = takewhile(lambda modifier: modifier.type not in _CLOTHING, shown)
+    return [modifier for modifier in bare if not modifier.type.startswith(_SHAPE_KEEPING)]
+
+
+def _doubts(obj: Object, scene: Scene) -> Iterator[Flaw]:
+    if names := listing(modifier.name for modifier in reshaping_modifiers(obj)):
+        cause = f"The modifier {names} changes what you see, but only the mesh itself is read."
+        yield _flaw("modifiers", cause, "to count it in, or tick Take as Drawn to leave it out")
+    try:
+        check_version(obj)
+        record = record_or_blank(obj, scene)
+        layout = read_layout(obj, record)
+    except InputError:
+        return  # reading the drawing says why
+    yield from _drawing_doubts(obj, record, layout)
+    mesh = mesh_of(obj)
+    if mesh.users - mesh.use_fake_user > 1:
+        others = listing(each.name for each in scene.objects if each.data == mesh and each != obj)
+        cause = f"{obj.name} shares its mesh, marks and bake with {others or 'another object'}."
+        yield _flaw("shared", cause, "to give it its own")
+
+
+def _drawing_doubts(obj: Object, record: Record, layout: Correspondence) -> Iterator[Flaw]:
+    if groups := doubled_joints(obj, record, layout):
+        names = record.joint_names(layout.rows)
+        places = listing("/".join(names[joint] for joint in group) for group in groups)
+        yield _flaw(
+            "doubles",
+            f"Joints {places} are doubled vertices: in one place, but not joined.",
+            "to join them, or tick Take as Drawn if they move apart",
+            vertices=[layout.vertices[joint] for group in groups for joint in group],
+        )
+    elif (loose := loose_bars(layout)).any():
+        names = record.joint_names(layout.rows)
+        bars = listing(f"{names[first]}-{names[second]}" for first, second in layout.bars[loose])
+        yield _flaw(
+            "islands",
+            f"Bar {bars} is a separate island, not connected to the rest.",
+            "to move it to another object, or join it with an edge, or pin both parts",
+            edges=layout.edges[loose].tolist(),
+        )
+    if (heights := slight_heights(obj, layout)) is not None:
+        off = np.flatnonzero(norms(heights) > 0.5 * norms(heights).max())
+        names = record.joint_names(layout.rows)
+        yield _flaw(
+            "uneven",
+            f"Joint {listing(names[joint] for joint in off)} lies just off the drawing's plane, "
+            "so the framework would move in 3D.",
+            "to keep it planar, or tick Move in 3D",
+            vertices=layout.vertices[off].tolist(),
+        )
+    has_panels = any(constraint.type == "panel" for constraint in layout.constraints)
+    # A triangle is rigid whether it is a panel or not.
+    if not has_panels and any(len(face) > 3 for face in face_corners(obj)):
+        yield _flaw("faces", "Faces are ignored: only their edges are bars.", "if they are rigid")
+
+
+def _flaw(
+    kind: str, cause: str, purpose: str, vertices: Sequence[int] = (), edges: Sequence[int] = ()
+) -> Flaw:
+    return Flaw(kind, InputError(cause, f"Press {FIXES[kind]} {purpose}.", vertices, edges))

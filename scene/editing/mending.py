@@ -1,0 +1,153 @@
+"""The fix for each kind of flaw. All are for Object Mode, and for the active object."""
+
+from collections.abc import Callable
+from itertools import pairwise
+from typing import cast
+
+import bmesh
+import bpy
+import numpy as np
+from bpy.types import Context, Curve, Object
+
+from ...formats.drawings import merged
+from ...solver.errors import InputError
+from ...solver.wording import listing
+from ..animation.keys import own_keys
+from ..display.bake import clear_bake
+from ..mesh.building import link_as_active, make_only_active
+from ..mesh.correspondence import read_layout
+from ..mesh.elements import edge_ends, positions
+from ..mesh.marks import read_free, read_pins, write_free, write_pins
+from ..mesh.redrawing import Mover
+from ..mesh.revisions import record_or_blank
+from ..mesh.selection import select_only
+from ..schema.saved import mesh_of, writable
+from .flaws import reshaping_modifiers
+from .near_misses import doubled_joints, loose_bars, slight_heights
+
+
+def _convert_curve(context: Context, obj: Object) -> None:
+    """A mesh in the curve's place. A spline cannot branch, so those that meet are joined."""
+    points: list[tuple[float, ...]] = []
+    lines: list[tuple[int, int]] = []
+    for spline in cast(Curve, obj.data).splines:
+        controls = [point.co[:3] for point in spline.bezier_points or spline.points]
+        numbers = list(range(len(points), len(points) + len(controls)))
+        lines += pairwise(numbers + numbers[: spline.use_cyclic_u])
+        points += controls
+    if not lines or not np.ptp(points, axis=0).any():
+        raise InputError(f"{obj.name} has no segments.", "Draw each bar as one.")
+    kept, joint_of = np.unique(merged(np.array(points)), return_inverse=True)
+    edges = np.unique(np.sort(joint_of[np.array(lines)]), axis=0)
+    mesh = bpy.data.meshes.new(obj.name)
+    mesh.from_pydata([points[n] for n in kept], edges[edges[:, 0] != edges[:, 1]].tolist(), [])
+    made = bpy.data.objects.new(f"{obj.name} Framework", mesh)
+    made.parent, made.matrix_basis = obj.parent, obj.matrix_basis
+    made.matrix_parent_inverse = obj.matrix_parent_inverse
+    link_as_active(context, made)
+    obj.hide_set(True)
+
+
+def _make_local(context: Context, obj: Object) -> None:
+    if any(collection.library for collection in obj.users_collection):
+        # It cannot leave the library's collection, so a copy stands in for it.
+        local = obj.copy()
+        link_as_active(context, local)
+        obj.hide_set(True)
+    else:
+        local = obj.make_local(clear_liboverride=True)
+    local.data = mesh_of(local).make_local(clear_liboverride=True)
+    keys = mesh_of(local).shape_keys
+    if keys and keys.animation_data and (action := keys.animation_data.action):
+        keys.animation_data.action = action.make_local()  # Bake rewrites it
+
+
+def _make_keys_relative(context: Context, obj: Object) -> None:
+    mesh_of(obj).shape_keys.use_relative = True
+    for key in own_keys(obj):
+        key.value = 0.0  # absolute keys ignored their values, which would now add up
+
+
+def _apply_modifiers(context: Context, obj: Object) -> None:
+    if keys := own_keys(obj):
+        raise InputError(
+            f"Blender cannot apply a modifier under the shape key {listing(k.name for k in keys)}.",
+            "Remove the key, or turn the modifier off in the viewport.",
+        )
+    if mesh_of(obj).users > 1:
+        _make_single_user(context, obj)
+    clear_bake(obj)
+    obj.shape_key_clear()
+    for name in [modifier.name for modifier in reshaping_modifiers(obj)]:
+        try:
+            bpy.ops.object.modifier_apply(modifier=name)
+        except RuntimeError:  # it lacks a target or the like, and so does nothing
+            obj.modifiers[name].show_viewport = False
+
+
+def _merge_joints(context: Context, obj: Object) -> None:
+    """A joint keeps the pins of all its vertices, and a bar is free if any of its edges was."""
+    record = record_or_blank(obj, context.scene)
+    layout = read_layout(obj, record)
+    constrained = {joint for each in layout.constraints for joint in each.joints}
+    pins = read_pins(obj)
+    target = np.arange(len(pins))
+    for group in doubled_joints(obj, record, layout):
+        vertices = layout.vertices[group]
+        target[vertices] = layout.vertices[max(group, key=constrained.__contains__)]
+        pins[vertices] = pins[vertices].any(axis=0)
+    bars = np.unique(np.sort(target[edge_ends(obj)]), axis=0, return_inverse=True)[1].ravel()
+    clear_bake(obj)
+    write_pins(obj, pins)
+    write_free(obj, np.isin(bars, bars[read_free(obj)]))
+
+    shape = bmesh.new()
+    shape.from_mesh(mesh_of(obj))
+    corners = list(shape.verts)
+    welds = {corners[old]: corners[new] for old, new in enumerate(target) if old != new}
+    bmesh.ops.weld_verts(shape, targetmap=welds)
+    shape.to_mesh(mesh_of(obj))
+    shape.free()
+    mesh_of(obj).update()
+
+
+def _separate_islands(context: Context, obj: Object) -> None:
+    layout = read_layout(obj, record_or_blank(obj, context.scene))
+    loose = np.isin(layout.images.sources, layout.vertices[layout.bars[loose_bars(layout)]])
+    clear_bake(obj)
+    make_only_active(context, obj)  # or the other selected meshes would be split too
+    bpy.ops.object.mode_set(mode="EDIT")
+    bpy.ops.mesh.reveal()
+    select_only(obj, (), np.flatnonzero(loose[edge_ends(obj)[:, 0]]).tolist())
+    bmesh.from_edit_mesh(mesh_of(obj)).select_flush(True)
+    bpy.ops.mesh.separate(type="SELECTED")
+    bpy.ops.object.mode_set(mode="OBJECT")
+    make_only_active(context, obj)
+
+
+def _flatten(context: Context, obj: Object) -> None:
+    layout, vertices = read_layout(obj, record_or_blank(obj, context.scene)), positions(obj)
+    vertices[layout.vertices] -= slight_heights(obj, layout)
+    clear_bake(obj)
+    Mover(obj).move(vertices)
+
+
+def _make_faces_panels(context: Context, obj: Object) -> None:
+    writable(obj).all_panels = True
+
+
+def _make_single_user(context: Context, obj: Object) -> None:
+    obj.data = mesh_of(obj).copy()
+
+
+MENDERS: dict[str, Callable[[Context, Object], None]] = {
+    "curve": _convert_curve,
+    "library": _make_local,
+    "absolute-keys": _make_keys_relative,
+    "modifiers": _apply_modifiers,
+    "doubles": _merge_joints,
+    "islands": _separate_islands,
+    "uneven": _flatten,
+    "faces": _make_faces_panels,
+    "shared": _make_single_user,
+}

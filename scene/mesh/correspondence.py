@@ -1,0 +1,129 @@
+"""Which of a mesh's vertices, edges and faces stand for which joints, bars and constraints."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from bpy.types import Object
+
+from ...solver.arrays import Floats, Ints, Mask
+from ...solver.constraints.kind import Constraint
+from ...solver.errors import InputError
+from ..schema.saved import saved
+from .elements import edge_ends, face_corners, positions
+from .images import Images, bar_key
+from .marks import read_free, read_pins
+from .record import Record
+from .vertex_ids import read_tags
+
+
+@dataclass(frozen=True, eq=False)
+class Correspondence:
+    """Joints and bars are in the file's order, and then the new ones in the mesh's.
+
+    vertices, edges: those that stand for each joint and each bar.
+    rows, bar_rows: their numbers in the record, or -1.
+    ends: each bar's two vertices, either of which may be an image.
+    lattice: along the mesh's axes, in the record's units.
+    spatial: whether it is to move in 3D even if it is flat.
+    """
+
+    vertices: Ints
+    edges: Ints
+    rows: Ints
+    bar_rows: Ints
+    ends: Ints
+    bars: Ints
+    cells: Ints
+    free: Mask
+    pins: Mask
+    images: Images
+    lattice: Floats | None
+    constraints: list[Constraint]
+    spatial: bool
+
+
+def read_layout(obj: Object, record: Record) -> Correspondence:
+    ends, pins, tags = edge_ends(obj), read_pins(obj), read_tags(obj)
+    if not len(ends):
+        raise InputError(f"{obj.name} has no edges.", "Draw each bar as an edge.")
+    rows, constraints = record.joint_rows(tags), _constraints(obj, record, tags)
+    # A pin alone makes no joint: Select All reaches stray vertices too.
+    used = np.isin(rows, record.lone_joints())
+    held = [vertex for constraint in constraints for vertex in constraint.joints]
+    marked = pins.any(axis=1)
+    marked[held] = used[held] = True
+    images, lattice = _periods(obj, record, tags, new=rows < 0, marked=marked)
+
+    used[images.sources[ends]] = True
+    used[images.vertices] = False
+    vertices = _in_file_order(np.flatnonzero(used), rows)
+    joint_of = np.zeros(len(tags), int)
+    joint_of[vertices] = np.arange(len(vertices))
+
+    cells = images.cells[ends[:, 1]] - images.cells[ends[:, 0]]
+    bar_rows, backwards = record.bar_rows(rows[images.sources[ends]], cells)
+    ends[backwards], cells[backwards] = ends[backwards, ::-1], -cells[backwards]
+    bars, free, edges = joint_of[images.sources[ends]], read_free(obj), np.arange(len(ends))
+    if lattice is not None:
+        edges = _once_each(bars, cells, free)
+    edges = _in_file_order(edges, bar_rows)
+    on_joints = [
+        Constraint(each.type, tuple(joint_of[list(each.joints)].tolist()), each.degrees)
+        for each in constraints
+    ]
+    spatial = saved(obj).spatial or any(each.type == "on-plane" for each in constraints)
+    return Correspondence(
+        vertices=vertices,
+        edges=edges,
+        rows=rows[vertices],
+        bar_rows=bar_rows[edges],
+        ends=ends[edges],
+        bars=bars[edges],
+        cells=cells[edges],
+        free=free[edges],
+        pins=pins[vertices],
+        images=images,
+        lattice=lattice,
+        constraints=on_joints,
+        spatial=spatial,
+    )
+
+
+def _constraints(obj: Object, record: Record, tags: Ints) -> list[Constraint]:
+    """On vertices."""
+    constraints = record.constraints_on(tags)
+    if saved(obj).all_panels:
+        panels = {frozenset(each.joints) for each in constraints if each.type == "panel"}
+        faces = (face for face in face_corners(obj) if frozenset(face) not in panels)
+        constraints += [Constraint("panel", face) for face in faces]
+    return constraints
+
+
+def _periods(
+    obj: Object, record: Record, tags: Ints, *, new: Mask, marked: Mask
+) -> tuple[Images, Floats | None]:
+    images = record.images_on(tags)
+    if record.lattice is None:
+        return images, None
+    points = positions(obj) / record.unit_size
+    lattice = images.lattice_drawn(points, np.array(record.lattice))
+    images = images.with_found(points, lattice, new=new, first=marked)
+    if len(culprits := images.vertices[marked[images.vertices]]):
+        raise InputError(
+            "An image of a joint is pinned, or is part of a constraint.",
+            "Only the cell's own joints can be: unpin it, or remove the constraint.",
+            joints=culprits,
+        )
+    return images, lattice
+
+
+def _once_each(bars: Ints, cells: Ints, free: Mask) -> Ints:
+    """One edge for each bar, which may be drawn on both sides of the cell. A free one wins."""
+    edge_of: dict[tuple[int, ...], int] = {}
+    for edge in np.argsort(~free, kind="stable").tolist():
+        edge_of.setdefault(bar_key(bars[edge, 0], bars[edge, 1], cells[edge].tolist()), edge)
+    return np.sort(list(edge_of.values()))
+
+
+def _in_file_order(elements: Ints, rows: Ints) -> Ints:
+    return elements[np.lexsort((rows[elements], rows[elements] < 0))]

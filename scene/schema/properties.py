@@ -1,0 +1,103 @@
+"""`mesh.saddleflex`: all that is saved on a mesh, apart from its attributes and shape keys."""
+
+from typing import Any
+
+from bpy.props import (
+    BoolProperty,
+    CollectionProperty,
+    FloatProperty,
+    IntProperty,
+    PointerProperty,
+    StringProperty,
+)
+from bpy.types import PropertyGroup
+
+from .design_settings import SavedDesigns
+from .kit_settings import SavedKit
+from .motion_settings import SavedMotion
+from .search_settings import SavedCandidate, SavedFilter, SavedResult
+
+
+def _shown(name: str, description: str) -> Any:
+    return BoolProperty(name=name, description=description, default=True, options=set())
+
+
+class SavedOverlay(PropertyGroup):
+    """What the viewport draws over the framework."""
+
+    show: _shown("Overlay", "Draw the framework's marks and verdict over the viewport")
+    names: _shown("Names", "Name the joints")
+    stress: _shown("Stress", "Colour the bars by their self-stress")
+    flexes: _shown("Flexes", "Draw arrows for the flexes that start a motion")
+    paths: StringProperty(
+        name="Paths", description="The names of the joints whose paths to draw", options=set()
+    )
+
+
+class SavedRevision(PropertyGroup):
+    """A record that undo in Edit Mode may go back to."""
+
+    record: StringProperty()
+
+
+class SavedData(PropertyGroup):
+    version: IntProperty(description="The layout of this data; 0 if none has been written")
+    record: StringProperty(description="What an imported file held that a mesh cannot, as JSON")
+    revisions: CollectionProperty(type=SavedRevision)
+    overlay: PointerProperty(type=SavedOverlay)
+
+    spatial: BoolProperty(
+        name="Move in 3D",
+        description="Let the joints of a flat drawing leave its plane",
+        options=set(),
+    )
+    as_drawn: BoolProperty(
+        name="Take as Drawn",
+        description="Read the mesh as it is, with no questions about doubles, islands or modifiers",
+        options=set(),
+    )
+    all_panels: BoolProperty(
+        name="All Faces Are Panels",
+        description="Make every face rigid, as in origami, whether it is marked or not",
+        options=set(),
+    )
+    free_lattice: BoolProperty(
+        name="Free Lattice",
+        description="Let the cell of a periodic framework change its size and shape",
+        options=set(),
+    )
+    tiles: int  # declared in `callbacks.py`
+    first: BoolProperty(
+        name="First Saddle Only",
+        description="Stop at the first saddle, which is much faster on a large framework",
+        options=set(),
+    )
+    seconds: FloatProperty(
+        name="Time Limit",
+        description="Stop a search, or each bar of a survey, after this long with what is found",
+        default=20.0,
+        min=0.1,
+        soft_max=600.0,
+        step=100,
+        unit="TIME_ABSOLUTE",
+        options=set(),
+    )
+
+    results: CollectionProperty(type=SavedResult)
+    selected: int  # declared in `callbacks.py`
+    stopped: StringProperty(description="Why the search ended")
+    missing: FloatProperty(default=-1.0, description="An estimate of the results not found, or -1")
+    note: StringProperty(description="What the search had to add")
+    searched: StringProperty(description="The fingerprint of the searched framework")
+    filter: PointerProperty(type=SavedFilter)
+
+    candidates: CollectionProperty(type=SavedCandidate)
+    candidate: int  # declared in `callbacks.py`
+    surveyed: StringProperty(description="The fingerprint of the surveyed framework, all locked")
+
+    motion: PointerProperty(type=SavedMotion)
+    designs: PointerProperty(type=SavedDesigns)
+    kit: PointerProperty(type=SavedKit)
+    baked: IntProperty(default=-1, description="The result that is baked, or -1")
+    strain_note: StringProperty(description="How the cell strains in the bake")
+    made_basis: BoolProperty(description="Whether the mesh had no shape keys of its own")

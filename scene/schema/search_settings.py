@@ -1,0 +1,88 @@
+"""What a search and a survey save, and the filters on their results."""
+
+from typing import Any
+
+from bpy.props import (
+    BoolProperty,
+    EnumProperty,
+    FloatProperty,
+    IntProperty,
+    StringProperty,
+)
+from bpy.types import PropertyGroup
+
+from ...solver.search.results import Kind
+
+ANY_KIND = "any"
+
+
+def _limit(name: str, description: str) -> Any:
+    return FloatProperty(
+        name=name,
+        description=f"{description}; 0 sets no limit",
+        min=0.0,
+        unit="LENGTH",
+        options=set(),
+    )
+
+
+class SavedResult(PropertyGroup):
+    """One singular configuration. Its `name` is its row in the list."""
+
+    kind: StringProperty()
+    index: IntProperty()
+    certified: BoolProperty()
+    radius: FloatProperty(description="That of the proof, in Blender units")
+    note: StringProperty()
+    loose_joints: StringProperty(description="Their names, as a phrase")
+    unfolded: BoolProperty()
+    least_distance: FloatProperty(description="Between two joints, in Blender units")
+    crossings: IntProperty()
+    free_lengths: StringProperty(description="Packed, in Blender units")
+    joints: StringProperty(description="Packed, in the framework's coordinates")
+    stress: StringProperty(description="Packed")
+    lattice: StringProperty(description="Packed; empty unless the lattice is free")
+
+
+class SavedCandidate(PropertyGroup):
+    """One bar of a survey, with lengths in Blender units. Its `name` is the bar's."""
+
+    bar: IntProperty()
+    saddles: IntProperty()
+    certified: BoolProperty()
+    length: FloatProperty()
+    free_length: FloatProperty()
+    distance: FloatProperty()
+    stopped: StringProperty(description="Why its search ended; empty if it cannot be freed")
+    reason: StringProperty()
+
+
+class SavedFilter(PropertyGroup):
+    """Which results the list shows."""
+
+    kind: EnumProperty(
+        name="Kind",
+        description="Show only results of this kind",
+        items=[(str(kind), kind.capitalize(), "") for kind in (ANY_KIND, *Kind)],
+        options=set(),
+    )
+    index: IntProperty(
+        name="Index",
+        description="Show only results of this index; -1 shows all",
+        default=-1,
+        min=-1,
+        options=set(),
+    )
+    min_length: _limit("Min Length", "Hide results with a shorter free bar")
+    max_length: _limit("Max Length", "Hide results with a longer free bar")
+    min_distance: _limit("Joint Gap", "Hide results with two joints nearer than this")
+    no_crossings: BoolProperty(
+        name="No Crossing Bars",
+        description="Hide results in which two bars pass through each other",
+        options=set(),
+    )
+    unfolded: BoolProperty(
+        name="Rigid Parts as Drawn",
+        description="Hide results in which a rigid part is folded or mirrored",
+        options=set(),
+    )

@@ -1,0 +1,51 @@
+"""A fingerprint of a framework, to tell whether what was worked out from it still holds."""
+
+import json
+from hashlib import sha256
+
+import numpy as np
+
+from ...solver.arrays import Floats, Ints
+from ...solver.framework.framework import Framework
+from ..schema.saved import pack, unpack
+
+# Turning an object jitters its float32 matrix, and with it the lengths, by less than this.
+_SAME_GEOMETRY = 2e-6
+
+
+def fingerprint(framework: Framework) -> str:
+    return json.dumps([_structure(framework), pack(_geometry(framework))])
+
+
+def matches(stored: str, framework: Framework) -> bool:
+    if not stored:
+        return False
+    structure, packed = json.loads(stored)
+    if structure != _structure(framework):
+        return False
+    geometry = unpack(packed)
+    change = np.abs(_geometry(framework) - geometry).max()
+    return bool(change <= _SAME_GEOMETRY * np.abs(geometry).max())
+
+
+def moved_joints(stored: str, framework: Framework) -> Ints:
+    """Those that are no longer where they were, if the framework is otherwise the same."""
+    if not stored or json.loads(stored)[0] != _structure(framework):
+        return np.zeros(0, int)
+    before = unpack(json.loads(stored)[1])[: framework.joints.size]
+    change = np.abs(framework.joints - before.reshape(framework.joints.shape)).max(axis=1)
+    return np.flatnonzero(change > _SAME_GEOMETRY * np.abs(before).max())
+
+
+def _structure(framework: Framework) -> str:
+    parts = (framework.bars, framework.free, framework.pins, framework.weights)
+    described = [part.tolist() for part in parts]
+    if framework.lattice is not None:
+        described += [framework.cells.tolist(), framework.free_lattice]
+    described += [(each.type, each.joints, each.degrees) for each in framework.constraints]
+    return sha256(repr(described).encode()).hexdigest()
+
+
+def _geometry(framework: Framework) -> Floats:
+    lattice = () if framework.lattice is None else framework.lattice.ravel()
+    return np.concatenate([framework.joints.ravel(), framework.lengths, lattice])

@@ -1,0 +1,57 @@
+"""Which kit the saved sizes ask for."""
+
+from dataclasses import replace
+
+import numpy as np
+from bpy.types import Object
+
+from ...fabrication.options import Sizes, sizes_for
+from ...solver.errors import InputError
+from ...solver.framework.framework import Framework
+from ...solver.units import METRES_PER_UNIT
+from ..mesh.drawing import Drawing
+from ..mesh.units import as_typed
+from ..schema.kit_settings import PRESET_SIZES
+from ..schema.saved import saved
+from .fingerprint import matches
+from .motion import starting_point
+
+# A drawing more beds across than this was not drawn to size, as in a default scene's metres.
+_MOST_BEDS = 3
+
+
+def sizes_of(obj: Object) -> Sizes:
+    kit = saved(obj).kit
+    typed = {name: as_typed(getattr(kit, name)) for name in ("size", *PRESET_SIZES)}
+    sizes = sizes_for(kit.preset, **(typed | {"size": typed["size"] or None}))
+    # Washers come from the same sheet as the parts.
+    return replace(sizes, gap=sizes.thickness) if kit.preset == "sheet" else sizes
+
+
+def to_build(obj: Object, drawing: Drawing) -> tuple[int, Framework, Sizes]:
+    """The selected result's number, or -1 for the drawing; that configuration; and the sizes."""
+    number, framework = starting_point(obj, drawing, driven=True)
+    sizes = sizes_of(obj)
+    if framework.units:
+        across = np.ptp(framework.joints, axis=0).max() * 1000 * METRES_PER_UNIT[framework.units]
+        if across > _MOST_BEDS * sizes.bed:
+            framework = framework.replace(units=None)
+    return number, framework, sizes
+
+
+def scale_text(drawing: Drawing, scale: float) -> str:
+    """`scale` is in millimetres to one unit of the framework."""
+    if (units := drawing.framework.units) is None:
+        return f"Scale: {scale:.4g} mm to one unit."
+    ratio = scale / (1000 * METRES_PER_UNIT[units])
+    return f"Scale {ratio:.4g}:1." if ratio >= 1 else f"Scale 1:{1 / ratio:.4g}."
+
+
+def kit_is_current(obj: Object, drawing: Drawing) -> bool:
+    """Whether Make Parts would make the same kit again."""
+    try:
+        _, framework, sizes = to_build(obj, drawing)
+    except InputError:
+        return False
+    kit = saved(obj).kit
+    return kit.made_with == repr(sizes) and matches(kit.made_from, framework)

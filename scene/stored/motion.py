@@ -1,0 +1,53 @@
+"""Where a bake starts, and what the saved settings ask it to play."""
+
+from typing import TYPE_CHECKING
+
+from bpy.types import Object
+
+from ...solver.choreography.legs import Timing
+from ...solver.framework.framework import Framework
+from ...solver.wording import listing
+from ..mesh.drawing import Drawing
+from ..schema.saved import saved, writable
+from .designs import is_snapped, shown_design
+from .fingerprint import fingerprint
+from .results import are_current, result_number
+from .showing import singular_framework
+
+if TYPE_CHECKING:
+    from ...solver.motion.motion_map import MotionMap
+
+
+def timing_of(obj: Object) -> Timing:
+    settings = saved(obj).motion
+    part = settings.range_start, settings.range_end
+    return Timing(settings.frames, part, settings.easing, settings.loop)
+
+
+def starting_point(
+    obj: Object, drawing: Drawing, result: int = -1, *, driven: bool = False
+) -> tuple[int, Framework]:
+    """The configuration that a bake starts from, and its result's number or else -1."""
+    if result < 0 and (design := shown_design(obj, drawing)):
+        return -1, design
+    on_show = saved(obj).selected >= 0 and are_current(obj, drawing)
+    as_drawn = driven or not drawing.framework.free.any() or is_snapped(obj, drawing)
+    if result < 0 and not on_show and as_drawn:
+        return -1, drawing.framework
+    number = result_number(obj, result)
+    return number, singular_framework(obj, drawing, number)
+
+
+def store_map(obj: Object, framework: Framework, chart: "MotionMap") -> None:
+    settings = writable(obj).motion
+    settings.points.clear()
+    for point in range(1, len(chart.points) + 1):
+        branches = sorted({link.branch for link in chart.links if point in (link.start, link.end)})
+        settings.points.add().name = f"Point {point}: branch {listing(map(str, branches))}"
+    settings.mapped = fingerprint(framework)
+
+
+def ticked_points(obj: Object) -> list[int]:
+    """As `route` numbers them: from 1, and negative for a sharp turn."""
+    points = enumerate(saved(obj).motion.points, start=1)
+    return [-number if point.sharp else number for number, point in points if point.switch]

@@ -1,0 +1,112 @@
+"""A search's results, kept in float64 beside the mesh with a fingerprint of what was searched."""
+
+from bpy.types import Object
+
+from ...solver.arrays import Floats
+from ...solver.choreography.poses import pose_of
+from ...solver.errors import InputError
+from ...solver.search.filters import Filter
+from ...solver.search.results import Kind, Search
+from ...solver.wording import listing
+from ..mesh.drawing import Drawing
+from ..schema.properties import SavedData
+from ..schema.saved import pack, saved, unpack, writable
+from ..schema.search_settings import ANY_KIND, SavedResult
+from .fingerprint import fingerprint, matches, moved_joints
+
+
+def store_results(obj: Object, drawing: Drawing, search: Search) -> None:
+    data = writable(obj)
+    data.results.clear()
+    for number, result in enumerate(search.results, start=1):
+        item = data.results.add()
+        item.name = f"{result.kind.capitalize()} {number}"
+        item.kind = str(result.kind)
+        item.index = int(result.index)
+        item.certified = bool(result.certified)
+        item.radius = (result.radius or 0.0) * drawing.unit_size
+        item.note = result.note
+        item.loose_joints = listing(result.loose_joints, most=20)
+        item.unfolded = bool(result.unfolded)
+        item.least_distance = result.least_distance * drawing.unit_size
+        item.crossings = result.crossings
+        item.free_lengths = pack(result.free_lengths * drawing.unit_size)
+        item.joints = pack(result.joints)
+        item.stress = pack(result.stress)
+        if result.lattice is not None and drawing.framework.free_lattice:
+            item.lattice = pack(result.lattice)
+    data.stopped = str(search.stopped)
+    data.missing = -1.0 if search.missing is None else search.missing
+    data.note = search.note
+    data.searched = fingerprint(drawing.framework)
+
+
+def nearest_saddle(obj: Object) -> int:
+    """Its number; without a saddle the nearest result's, and without any result -1."""
+    kinds = [result.kind for result in saved(obj).results]
+    return kinds.index(Kind.SADDLE) if Kind.SADDLE in kinds else min(len(kinds) - 1, 0)
+
+
+def are_current(obj: Object, drawing: Drawing) -> bool:
+    """Whether the results are those of the framework as it is now."""
+    return matches(saved(obj).searched, drawing.framework)
+
+
+def result_number(obj: Object, wanted: int) -> int:
+    """A valid result's number. -1 asks for the selected one, or else the nearest saddle."""
+    data = saved(obj)
+    if not data.results:
+        raise InputError(f"{obj.name} has no results.", "Press Search first.")
+    number = next(choice for choice in (wanted, data.selected, nearest_saddle(obj)) if choice >= 0)
+    if number >= len(data.results):
+        raise InputError(
+            f"There is no result {number}.", f"Give a number from 0 to {len(data.results) - 1}."
+        )
+    return number
+
+
+def result_pose(obj: Object, drawing: Drawing, number: int) -> Floats:
+    joints = result_joints(obj, drawing, number)
+    lattice = unpack(saved(obj).results[number].lattice).reshape(-1, joints.shape[1])
+    return pose_of(drawing.framework, joints, lattice)
+
+
+def result_joints(obj: Object, drawing: Drawing, number: int) -> Floats:
+    if not are_current(obj, drawing):
+        raise InputError(
+            f"{obj.name} has changed since the search, so the results no longer fit it.",
+            "Press Search again.",
+            joints=drawing.vertices[moved_joints(saved(obj).searched, drawing.framework)],
+        )
+    return unpack(saved(obj).results[number].joints).reshape(drawing.framework.joints.shape)
+
+
+class _Judged:
+    """A saved result, as a filter reads it."""
+
+    def __init__(self, result: SavedResult) -> None:
+        self.kind, self.index, self.unfolded = result.kind, result.index, result.unfolded
+        self.least_distance, self.crossings = result.least_distance, result.crossings
+        self.free_lengths = unpack(result.free_lengths)
+
+
+def _read_filter(data: SavedData) -> Filter:
+    """In Blender units, like the saved results."""
+    settings = data.filter
+    return Filter(
+        kind=None if settings.kind == ANY_KIND else settings.kind,
+        index=None if settings.index < 0 else settings.index,
+        min_length=settings.min_length or None,
+        max_length=settings.max_length or None,
+        min_distance=settings.min_distance or None,
+        no_crossings=settings.no_crossings,
+        unfolded=settings.unfolded,
+    )
+
+
+def shown_results(data: SavedData) -> list[bool]:
+    """Whether each result passes. Raises `InputError` if the range of lengths is empty."""
+    wanted = _read_filter(data)
+    if wanted == Filter():
+        return [True] * len(data.results)
+    return [wanted.accepts(_Judged(result)) for result in data.results]

@@ -1,0 +1,78 @@
+"""What the viewport shows of a framework now, and where that is in the world."""
+
+import numpy as np
+from bpy.types import Object
+
+from ...solver.arrays import Floats
+from ...solver.choreography.poses import split_pose
+from ...solver.framework.framework import Framework, posed
+from ..animation.keys import BAKE, PREVIEW, keys_named, offsets
+from ..mesh.drawing import Drawing
+from ..mesh.elements import positions
+from ..mesh.placement import FLOAT32_ROUNDING
+from ..schema.saved import mesh_of, saved
+from .results import are_current, result_pose
+
+
+def shown_result(obj: Object, drawing: Drawing) -> int | None:
+    """The number of the result that the mesh shows, still or baked; None for the drawing."""
+    data = saved(obj)
+    showing = obj.mode != "EDIT" and 0 <= data.selected < len(data.results)
+    keyed = keys_named(obj, PREVIEW) or keys_named(obj, BAKE)
+    return data.selected if showing and keyed and are_current(obj, drawing) else None
+
+
+def singular_framework(obj: Object, drawing: Drawing, number: int) -> Framework:
+    joints, lattice = split_pose(drawing.framework, result_pose(obj, drawing, number))
+    # The result's own lengths: the drawing's jitter with the object's float32 matrix.
+    return posed(drawing.framework, joints, lattice).replace(lengths=None)
+
+
+def shown_vertices(obj: Object) -> Floats:
+    """Those on show at this frame. Modifiers may hide them, so the keys are summed."""
+    vertices = positions(obj)
+    if not mesh_of(obj).is_editmode:
+        keys = keys_named(obj, PREVIEW) + keys_named(obj, BAKE)
+        for key in keys:
+            if key.value and not key.mute:
+                vertices += key.value * offsets(key)
+    return vertices
+
+
+def shown_lattice(obj: Object, drawing: Drawing) -> Floats | None:
+    if drawing.lattice is None or not drawing.framework.free_lattice:
+        return drawing.framework.lattice
+    return drawing.images.fitted(shown_vertices(obj), drawing.lattice) @ np.linalg.pinv(
+        drawing.to_mesh
+    )
+
+
+def shown_joints(obj: Object, drawing: Drawing) -> Floats:
+    moves = (shown_vertices(obj) - drawing.positions)[drawing.vertices]
+    return drawing.framework.joints + moves @ np.linalg.pinv(drawing.to_mesh)
+
+
+def same_pose(first: Floats, second: Floats) -> bool:
+    """Whether two configurations differ by no more than shape keys round them."""
+    rounding = 16 * FLOAT32_ROUNDING * np.abs(first).max()
+    return bool(np.abs(first - second).max() <= 1e-5 * np.ptp(first, axis=0).max() + rounding)
+
+
+class WorldMap:
+    """Takes a framework's points to the world, and back.
+
+    axes: the framework's, as rows. They are orthogonal and equally long.
+    """
+
+    def __init__(self, obj: Object, drawing: Drawing) -> None:
+        matrix = np.array(obj.matrix_world, float)
+        self.axes = drawing.to_mesh @ matrix[:3, :3].T
+        first = matrix[:3, :3] @ drawing.positions[drawing.vertices[0]] + matrix[:3, 3]
+        self._origin = first - drawing.framework.joints[0] @ self.axes
+
+    def to_world(self, points: Floats) -> Floats:
+        return self._origin + points @ self.axes
+
+    def from_world(self, points: Floats) -> Floats:
+        """For a planar framework, the nearest points of its plane."""
+        return (points - self._origin) @ np.linalg.pinv(self.axes)

@@ -1,0 +1,132 @@
+"""What the solver says of one configuration, each part worked out once and only if asked for."""
+
+# If evaluated, `Deferred[...]` stays in typing's cache, holding bpy, and Blender 4 crashes at exit.
+from __future__ import annotations
+
+from functools import cached_property
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from ..solver.arrays import Floats
+from ..solver.errors import InputError
+from ..solver.framework.framework import Framework
+from ..solver.steps import Progress, Steps
+from .deferred import Deferred
+
+if TYPE_CHECKING:
+    from ..solver.rigidity.analysis import Analysis
+    from ..solver.statics.tolerance import Tolerance
+
+_MOST_JOINTS_JUDGED = 20_000
+# Above this an analysis would make an edit stutter, so it waits for a pause.
+_MOST_JOINTS_AT_ONCE = 150
+# The cost grows with the flexes, and an ordinary mesh has thousands.
+_MOST_FLEXES_JUDGED = 300
+# Their bases are dense.
+_MOST_FLEXES_DRAWN = _MOST_STRESSES_DRAWN = 24
+_PATH_POINTS = 360
+
+
+class LiveAnalysis:
+    def __init__(self, framework: Framework) -> None:
+        self.framework = framework
+        joints, least_flexes = len(framework.joints), framework.joints.size - len(framework.bars)
+        at_once = joints <= _MOST_JOINTS_AT_ONCE
+        self.too_large = not at_once and (
+            joints > _MOST_JOINTS_JUDGED or least_flexes > _MOST_FLEXES_JUDGED
+        )
+        self._analysing = None if self.too_large else Deferred(_analysis_steps(framework))
+        self._tracing: Deferred[list[Floats]] | None = None
+        self._judging: Deferred[Tolerance] | None = None
+        if at_once:
+            self._analysing.finish()
+
+    @property
+    def analysis(self) -> Analysis | None:
+        """None while it is under way, or if the framework is too large or has a problem."""
+        return self._analysing.value if self._analysing else None
+
+    @property
+    def problem(self) -> InputError | None:
+        return self._analysing.problem if self._analysing else None
+
+    @property
+    def stress(self) -> Floats | None:
+        """A self-stress, with a free bar or else the most stressed one in tension."""
+        analysis = self.analysis
+        if not analysis or not 0 < analysis.stresses <= _MOST_STRESSES_DRAWN:
+            return None
+        return self._signed_stress if len(analysis.stress_basis) else None
+
+    @property
+    def flexes(self) -> Floats | None:
+        analysis = self.analysis
+        drawn = analysis and 0 < analysis.flexes <= _MOST_FLEXES_DRAWN
+        return analysis.realizable_flexes if drawn else None
+
+    def tracing(self) -> Deferred[list[Floats]]:
+        """The frames of each branch. The first call starts the work."""
+        self._tracing = self._tracing or Deferred(_branch_steps(self.framework))
+        return self._tracing
+
+    def tolerance(self) -> Deferred[Tolerance]:
+        """What errors do to this branch point. The first call starts the work."""
+        self._judging = self._judging or Deferred(_tolerance_steps(self.framework))
+        return self._judging
+
+    def branches(self) -> list[Floats]:
+        """Those traced so far, in the order of the flexes that start them."""
+        branches, flexes = self.tracing().value or [], self.flexes
+        if flexes is None or not len(flexes):
+            return branches
+        return sorted(
+            branches,
+            key=lambda frames: np.abs(np.tensordot(flexes, frames[1] - frames[0])).argmax(),
+        )
+
+    def describes(self, framework: Framework) -> bool:
+        return self.framework.constraints == framework.constraints and all(
+            np.array_equal(getattr(self.framework, name), getattr(framework, name))
+            for name in (
+                "joints",
+                "bars",
+                "lengths",
+                "pins",
+                "free",
+                "lattice",
+                "cells",
+                "free_lattice",
+            )
+        )
+
+    def abandon(self) -> None:
+        for work in (self._analysing, self._tracing, self._judging):
+            if work:
+                work.abandon()
+
+    @cached_property
+    def _signed_stress(self) -> Floats:
+        from ..solver.rigidity.analysis import telling_stress
+
+        return telling_stress(self.analysis, self.framework.free)
+
+
+def _analysis_steps(framework: Framework) -> Steps[Analysis]:
+    from ..solver.rigidity.analysis import analyze
+
+    yield Progress(0.0, "Analysing")
+    return analyze(framework)
+
+
+def _tolerance_steps(framework: Framework) -> Steps[Tolerance]:
+    from ..solver.statics.tolerance import tolerance_steps
+
+    return (yield from tolerance_steps(framework, None, None, None))
+
+
+def _branch_steps(framework: Framework) -> Steps[list[Floats]]:
+    from ..solver.motion.trace import path_steps
+
+    paths = yield from path_steps(framework, direction=0)
+    return [path.frames(_PATH_POINTS) for path in paths]

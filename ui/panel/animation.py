@@ -1,0 +1,75 @@
+"""The parts of the panel that shape a bake and render it."""
+
+from bpy.types import Context, Object, UILayout
+
+from ...scene.animation.keys import BAKE, PREVIEW, keys_named
+from ...scene.render.dressing import is_dressed
+from ...scene.schema.saved import saved
+from ..state import State
+from ..text import paragraph
+from .widgets import checkbox, job_button
+
+
+def _draw_options(layout: UILayout, context: Context, obj: Object) -> None:
+    row = layout.row(align=True)
+    row.prop(saved(obj).motion, "drive", placeholder="None")
+    row.operator("saddleflex.set_crank", text="", icon="EYEDROPPER")
+    for title, draw in (("Route", _draw_route), ("Timing", _draw_timing)):
+        header, body = layout.panel(f"saddleflex_{title.lower()}", default_closed=True)
+        header.label(text=title)
+        if body:
+            draw(body, context, obj)
+
+
+def draw_render(layout: UILayout, context: Context, obj: Object, state: State) -> None:
+    row = layout.row(align=True)
+    row.operator("saddleflex.dress", icon="SHADING_RENDERED")
+    row.operator("saddleflex.undress", text="", icon="X")
+    if is_dressed(obj):
+        render = layout.operator("render.render", text="Render Animation", icon="RENDER_ANIMATION")
+        render.animation = True
+    layout.operator("saddleflex.add_empties", icon="EMPTY_ARROWS")
+    layout.operator("saddleflex.export_gltf", icon="EXPORT")
+
+
+def _draw_route(layout: UILayout, context: Context, obj: Object) -> None:
+    settings = saved(obj).motion
+    checkbox(layout, settings, "from_drawing")
+    column = layout.column()
+    column.active = not settings.drive
+    column.prop(settings, "direction")
+    job_button(column, context, "saddleflex.map_motion", "NONE")
+    if settings.points:
+        paragraph(column, context, "Change branch at:")
+    for point in settings.points:
+        row = column.row(align=True)
+        row.use_property_split = False
+        row.prop(point, "switch", text=point.name, translate=False)
+        if point.switch:
+            row.prop(point, "sharp", text="", icon="LOOP_BACK")
+
+
+def _draw_timing(layout: UILayout, context: Context, obj: Object) -> None:
+    settings = saved(obj).motion
+    for group in (("frames", "start"), ("range_start", "range_end"), ("easing",)):
+        column = layout.column(align=True)
+        for name in group:
+            column.prop(settings, name)
+    checkbox(layout, settings, "loop")
+
+
+def draw_bake(layout: UILayout, context: Context, obj: Object, state: State) -> None:
+    baked, previewing = keys_named(obj, BAKE), keys_named(obj, PREVIEW)
+    _draw_options(layout, context, obj)
+    job_button(layout, context, "saddleflex.bake", "ACTION")
+    row = layout.row(align=True)
+    play, clear = row.row(align=True), row.row(align=True)
+    play.enabled = bool(baked) and not previewing
+    if context.screen.is_animation_playing:
+        play.operator("screen.animation_play", text="Pause", icon="PAUSE")
+    else:
+        play.operator("screen.animation_play", text="Play", icon="PLAY")
+    clear.enabled = bool(baked or previewing)
+    clear.operator("saddleflex.clear", icon="X")
+    if strain := saved(obj).strain_note:
+        paragraph(layout, context, strain)

@@ -1,0 +1,54 @@
+"""The part of the panel that frees bars, pins joints and sets lengths."""
+
+from itertools import compress
+
+import numpy as np
+from bpy.types import Context, Object, UILayout
+
+from ...solver.framework.framework import AXES, Framework
+from ...solver.wording import counted, listing
+from ..state import State
+from ..text import paragraph
+
+
+def draw_marks(layout: UILayout, context: Context, obj: Object, state: State) -> None:
+    if state.drawing:
+        column = layout.column(align=True)
+        for line in _marks_text(state.drawing.framework):
+            paragraph(column, context, line)
+    if obj.mode != "EDIT":
+        layout.operator("object.editmode_toggle", text="Mark in Edit Mode", icon="EDITMODE_HLT")
+        return
+    row = layout.row(align=True)
+    row.operator("saddleflex.set_free_bar", icon="UNLOCKED")
+    row.operator("saddleflex.lock_bar", icon="LOCKED")
+    column = layout.column(align=True)
+    row = column.row(align=True)
+    row.operator("saddleflex.pin", text="Pin", icon="PINNED")
+    row.operator("saddleflex.unpin", text="Unpin", icon="UNPINNED")
+    row = column.row(align=True)
+    for axis in "XYZ":
+        row.operator("saddleflex.pin", text=f"Only {axis}").axes = {axis}
+    row = layout.row(align=True)
+    row.operator("saddleflex.set_length", icon="DRIVER_DISTANCE")
+    row.operator("saddleflex.release_length", text="Release")
+    layout.operator("saddleflex.set_weight")
+
+
+def _marks_text(framework: Framework) -> list[str]:
+    free = listing(
+        framework.bar_label(bar) + (f" (weight {weight:g})" if weight != 1 else "")
+        for bar, weight in zip(
+            np.flatnonzero(framework.free), framework.weights[framework.free], strict=True
+        )
+    )
+    pinned = listing(
+        f"{name} ({''.join(compress(AXES, held))})"
+        for name, held in zip(framework.names, framework.pins, strict=True)
+        if held.any()
+    )
+    lines = [f"Free: {free or 'none yet. Free one bar'}", f"Pinned: {pinned or 'none (optional)'}"]
+    if len(given := np.flatnonzero(~np.isnan(framework.given_lengths))):
+        named = listing(map(framework.bar_label, given))
+        lines.append(f"Given length: {named if len(given) <= 3 else counted(len(given), 'bar')}")
+    return lines
