@@ -1,1 +1,1 @@
-"""The saddleflex command."""
+"""The `saddleflex` command has a module for each subcommand, whose docstring is its help."""

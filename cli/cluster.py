@@ -1,4 +1,4 @@
-"""Run a survey's tasks on a Dask cluster, which itself reruns those of a worker that dies."""
+"""Run a survey's tasks on a Dask cluster. Dask itself reruns the tasks of a worker that dies."""
 
 import logging
 import sys
@@ -18,7 +18,7 @@ _CONNECT_SECONDS = 5
 
 @contextmanager
 def connect(address: str) -> Iterator[Any]:
-    """A client of the scheduler at this address."""
+    """Yield a client that is connected to the scheduler at this address."""
     try:
         from distributed import Client
     except ImportError:
@@ -49,7 +49,7 @@ def connect(address: str) -> Iterator[Any]:
 def run_on_cluster(
     client: Any, tasks: Sequence[Task], jobs: int | None
 ) -> Generator[Outcome, None, None]:
-    """Each task's outcome once, as they finish. Closing the client cancels the rest."""
+    """Yield each task's outcome once, as it finishes. Closing the client cancels the rest."""
     from distributed import as_completed
 
     if tasks and not client.nthreads():

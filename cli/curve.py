@@ -36,7 +36,11 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 
 def curve_through(framework: Framework, result: int | None, points: int) -> DesignCurve:
-    """Through that result; by default through the file's design, or else its nearest saddle."""
+    """Trace the curve of designs through the search result with this number.
+
+    With no number, the curve goes through the framework itself if that is singular, and otherwise
+    through its nearest saddle.
+    """
     check_two_free_bars(framework)
     if result is not None or analyze(framework).verdict not in ("branch-point", "prestress-stable"):
         framework = with_progress(chosen_result_steps(framework, result))[1].framework
@@ -70,6 +74,7 @@ def run(options: Namespace) -> Answer:
 
 
 def _stretches(curve: DesignCurve) -> list[list[str]]:
+    """Return a table row for each stretch of the curve between two transitions."""
     marks = [0.0, *(transition.at for transition in curve.transitions), 1.0]
     opens = curve.verdicts[0] == "branch-point"
     return [

@@ -1,4 +1,4 @@
-"""Reading the command line, and turning bad input into one message and exit status 2."""
+"""Read the command line and run the command. Bad input gives one message and exit status 2."""
 
 import os
 import re
@@ -71,7 +71,10 @@ def build_parser() -> ArgumentParser:
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
-    """Without `arguments` this is the whole program, and may end the process."""
+    """Run one command and return its exit status.
+
+    Without `arguments` it acts as the whole program: it reads `sys.argv`, and may end the process.
+    """
     status = _run(arguments)
     if arguments is None and sys.modules.get("bpy"):
         render.exit_blender(status)

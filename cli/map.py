@@ -1,4 +1,4 @@
-"""List the branch points that the mechanism can move to, and what joins them."""
+"""List the branch points that the mechanism can reach, and the motions that join them."""
 
 from argparse import ArgumentParser, Namespace
 from dataclasses import asdict

@@ -1,4 +1,4 @@
-"""The flags that choose a motion, which several commands share."""
+"""Several commands share these flags, which choose a motion."""
 
 from argparse import ArgumentParser, Namespace
 from typing import Any
@@ -34,13 +34,13 @@ def add_motion_choice(parser: ArgumentParser) -> None:
 
 
 def chosen_crank(options: Namespace) -> Any:
-    """`--drive` as the solver takes it: one word is a bar's name, and two are its joints."""
+    """Return `--drive` as the solver takes it: one word names a bar, and two name its joints."""
     words = options.drive
     return words[0] if words and len(words) == 1 else words
 
 
 def motion_choice(options: Namespace) -> dict[str, Any]:
-    """The flags of `add_motion_choice` as arguments for `trace`."""
+    """Turn the flags of `add_motion_choice` into keyword arguments for `trace`."""
     drive, move = chosen_crank(options), options.move
     try:
         move = move and (move[0], [float(word) for word in move[1:]])

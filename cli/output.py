@@ -1,4 +1,4 @@
-"""What the commands print: answers on standard output, progress on standard error."""
+"""The commands print their answers on standard output, and their progress on standard error."""
 
 import json
 import sys
@@ -16,7 +16,7 @@ T = TypeVar("T")
 
 @dataclass(frozen=True)
 class Answer:
-    """The same answer twice: as fields for a program, and as lines for a person."""
+    """A command answers in two forms: `fields` for `--json`, and `lines` for a person."""
 
     fields: dict[str, Any]
     lines: list[str]
@@ -31,13 +31,17 @@ def positions(framework: Framework, joints: Floats) -> dict[str, list[float]]:
 
 
 def table(header: Sequence[str], rows: Sequence[Sequence[object]]) -> list[str]:
+    """Return the lines of a table with aligned columns, or no lines if it has no rows."""
     cells = [header, *([str(cell) for cell in row] for row in rows)]
     widths = [max(len(row[column]) for row in cells) for column in range(len(header))]
     return ["  ".join(map(str.ljust, row, widths)).rstrip() for row in cells] if rows else []
 
 
 def with_progress(steps: Steps[T]) -> T:
-    """Run the steps. A terminal gets one line that changes, and a log a line now and then."""
+    """Run the steps, show their progress, and return their result.
+
+    A terminal gets one line that keeps changing. A log gets a new line every few seconds.
+    """
     terminal = sys.stderr.isatty()
     due = monotonic() + 0.5
 

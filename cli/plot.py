@@ -71,7 +71,7 @@ def _check_options(options: Namespace) -> None:
 
 
 def _first_given(add: Callable[[ArgumentParser], None], options: Namespace, but: str = "") -> str:
-    """One of the flags that `add` defines which is not at its default, if there is one."""
+    """Return the first of the flags that `add` defines which the user has set, or ""."""
     parser = ArgumentParser()
     add(parser)
     defaults = vars(parser.parse_args([]))

@@ -1,4 +1,4 @@
-"""What each figure of `plot` works out before it is drawn."""
+"""Compute what each figure of `plot` shows, and hand it to `formats.figures` to draw."""
 
 from argparse import Namespace
 from dataclasses import replace

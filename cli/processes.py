@@ -1,6 +1,7 @@
 """Run a survey's tasks on local processes.
 
-The standard pools cannot tell which task a dead worker held, nor stop a worker part-way.
+The standard library's pools will not do, because they cannot tell which task a dead worker held,
+and cannot stop a worker in the middle of a task.
 """
 
 import multiprocessing
@@ -27,7 +28,7 @@ _THREAD_COUNTS = (
 
 
 def run_on_processes(tasks: Sequence[Task], jobs: int | None) -> Generator[Outcome, None, None]:
-    """Each task's outcome once, as they finish. Closing the generator ends the workers."""
+    """Yield each task's outcome once, as it finishes. Closing the generator ends the workers."""
     jobs = jobs or _cores()
     if os.name == "nt":
         jobs = min(jobs, _MOST_WORKERS_ON_WINDOWS)
@@ -63,7 +64,7 @@ def _cores() -> int:
 
 @contextmanager
 def _worker() -> Iterator[Any]:
-    """The pipe to a new worker."""
+    """Start a worker process and yield the pipe to it. The worker is killed on exit."""
     context = multiprocessing.get_context("spawn")
     ours, theirs = context.Pipe()
     process = context.Process(target=_serve, args=(theirs,), daemon=True)
@@ -79,7 +80,10 @@ def _worker() -> Iterator[Any]:
 
 @contextmanager
 def _inheritance() -> Iterator[None]:
-    """What a worker needs before it imports numpy: one thread, and deafness to Ctrl-C."""
+    """Make a process that starts in this block use one thread and ignore Ctrl-C.
+
+    The worker must inherit both, because it imports numpy before any code of ours runs.
+    """
     before = {name: os.environ[name] for name in _THREAD_COUNTS if name in os.environ}
     os.environ.update(dict.fromkeys(_THREAD_COUNTS, "1"))
     try:

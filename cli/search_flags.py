@@ -1,4 +1,4 @@
-"""The flags that set up a search, which several commands share."""
+"""Several commands share these flags, which set up a search."""
 
 from argparse import ArgumentParser, Namespace
 from dataclasses import fields as dataclass_fields
@@ -44,13 +44,13 @@ def add_budget(parser: ArgumentParser) -> None:
 
 
 def freed(framework: Framework, options: Namespace) -> Framework:
-    """The framework with the bars of `--free` in place of its own free bars."""
+    """Return the framework with the bars of `--free` in place of its own free bars."""
     free = options.free and [bar[0] if len(bar) == 1 else bar for bar in options.free]
     return framework.replace(free=[framework.bar_index(bar) for bar in free]) if free else framework
 
 
 def searched(framework: Framework, options: Namespace) -> Search:
-    """The search that the other flags of `add_search_choice` ask for."""
+    """Run the search that the flags ask for. The caller applies `--free` first, with `freed`."""
     if not framework.free.any():
         raise InputError("No bar is free.", 'Give --free and its two joints, or mark it "free".')
     names = ["first", "method", "seed", "seconds", *(f.name for f in dataclass_fields(Filter))]

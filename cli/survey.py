@@ -76,7 +76,10 @@ def _checked_subjects(options: Namespace) -> list[Subject]:
 
 
 def _resume(subjects: list[Subject], log: SurveyLog) -> int:
-    """Take over, and count, the bars that the log holds. Record the broken files that it lacks."""
+    """Take over the results that the log already holds, and return how many there are.
+
+    Unreadable files that the log does not mention yet are added to it.
+    """
     for subject in subjects:
         if subject.error and (subject.key, None) not in log.earlier:
             log.append(

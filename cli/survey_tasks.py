@@ -1,4 +1,4 @@
-"""The files of a survey, and its tasks: one for each bar of each file."""
+"""Find the files of a survey, and make one task for each bar of each file."""
 
 import json
 import os
@@ -18,7 +18,10 @@ from ..solver.steps import finish
 
 @dataclass(frozen=True)
 class Task:
-    """It carries the framework's text, since a worker may not see the file."""
+    """A task searches one framework with one of its bars free.
+
+    It carries the framework as text, because a worker on another machine may not see the file.
+    """
 
     key: str
     text: str = field(repr=False)
@@ -40,7 +43,10 @@ Outcome = tuple[Task, Candidate | str]
 
 @dataclass(frozen=True)
 class Subject:
-    """A file, and what is known of it so far. `key` changes with whatever the results depend on."""
+    """A subject is one file of the survey, with the results that have come in for it so far.
+
+    `key` is a digest of everything that the results depend on, so old results are never reused.
+    """
 
     file: str
     key: str
@@ -53,7 +59,7 @@ class Subject:
 def read_subjects(
     paths: Sequence[Path], out: Path | None, seed: int, seconds: float
 ) -> list[Subject]:
-    """Each file once, however often and however it is named."""
+    """Read the files and folders. A file that is named twice, in any way, counts once."""
     files: dict[str, Path] = {}
     for path in paths:
         for file in _files_in(path, out):
@@ -84,7 +90,7 @@ def _files_in(path: Path, out: Path | None) -> Iterator[Path]:
 
 
 def _place(file: Path, out: Path | None) -> str:
-    """The way from the results to the file, which stays the same when both move together."""
+    """Return the file's path relative to the results file, so that the two can move together."""
     real = os.path.realpath(file)
     try:
         return os.path.relpath(real, Path(os.path.realpath(out)).parent) if out else real

@@ -1,1 +1,1 @@
-"""From a design to things that can be built and run: kits and robot models."""
+"""This layer turns a design into things that can be built and run: kits and robot models."""

@@ -1,4 +1,4 @@
-"""The rigid bodies of a mechanism: the joints that move as one, and the material between them."""
+"""Find a mechanism's rigid bodies, and where each needs material between its joints."""
 
 from dataclasses import dataclass
 
@@ -10,7 +10,10 @@ from ..solver.framework.framework import Framework
 
 @dataclass(frozen=True, eq=False)
 class Body:
-    """Joints that move as one. `segments` are pairs of them, which its material follows."""
+    """A body is a group of joints that move as one. Its material runs along `segments`.
+
+    Each segment is a pair of joint numbers.
+    """
 
     name: str
     joints: Ints
@@ -19,7 +22,10 @@ class Body:
 
 
 def planar_bodies(framework: Framework, poses: Floats, fixed: Mask, tolerance: float) -> list[Body]:
-    """The largest groups of joints that keep their distances over the whole motion."""
+    """Return the largest groups of joints that keep their distances in all the poses.
+
+    The first body is the base, which holds the `fixed` joints.
+    """
     rigid = np.ptp(norms(poses[:, :, None] - poses[:, None]), axis=0) < tolerance
     bars, groups = framework.bars, [fixed]
     waiting = ~fixed[bars].all(axis=1)
@@ -40,7 +46,7 @@ def planar_bodies(framework: Framework, poses: Floats, fixed: Mask, tolerance: f
 
 
 def _connected(points: Floats, joints: Ints, bars: Ints) -> Ints:
-    """The bars, and the shortest further segments that join all the joints into one piece."""
+    """Return the bars, plus the shortest segments that join all the joints into one piece."""
     segments, reached = bars.tolist(), np.arange(len(points)) == joints[0]
     while True:
         while (crossing := reached[bars].sum(axis=1) == 1).any():

@@ -1,4 +1,4 @@
-"""A framework as the thing that will be built: in millimetres, on a ground, in rigid bodies."""
+"""Prepare a framework for building: scale it to millimetres, ground it, and find its bodies."""
 
 from dataclasses import dataclass
 
@@ -25,11 +25,15 @@ _MEAN_BAR = 7.5  # link widths, for a framework without units
 
 @dataclass(frozen=True, eq=False)
 class Mechanism:
-    """`framework` is in millimetres, `scale` of them to a unit of the original, and closed.
+    """A mechanism is a framework as it will be built. Kits and robot models both start from it.
 
-    `paths` are all its branches, or none if it is `loose`: its motions fill more than curves.
-    `poses` sample the motion either way. In the plane, `bodies` are the base and then the links
-    and plates; in space they are the bars.
+    framework: the framework in millimetres, with its joints placed so that all its lengths hold.
+    scale: how many millimetres one unit of the original has become.
+    paths: all its branches. There are none if it is rigid or `loose`.
+    bodies: in the plane, the base and then the links and plates. In space, the bars.
+    fixed: which joints never move.
+    poses: samples of its motion, which even a `loose` mechanism has.
+    loose: whether it has more than one degree of freedom.
     """
 
     framework: Framework
@@ -93,7 +97,10 @@ def _refuse_what_cannot_be_built(framework: Framework) -> None:
 
 
 def _nearby_poses(local: Neighbourhood) -> Floats:
-    """Closed poses along the directions of motion, and along random ones that stir every flex."""
+    """Return valid poses a small step away, along each direction of motion and random ones.
+
+    The random directions make sure that every joint which can move does so in some pose.
+    """
     model, equations = local.model, local.equations
     mixtures = unit(np.random.default_rng(0).standard_normal((16, local.flex_count)))
     reached, allowed = [local.x], 1e-12 + 10 * equations.misfit(local.x) + model.precision
@@ -105,6 +112,7 @@ def _nearby_poses(local: Neighbourhood) -> Floats:
 
 
 def _scale(framework: Framework, sizes: Sizes) -> float:
+    """Return how many millimetres one unit of the framework becomes."""
     if sizes.size is not None:
         return sizes.size / float(np.ptp(framework.joints, axis=0).max())
     if framework.units is not None:
@@ -117,7 +125,11 @@ def _scale(framework: Framework, sizes: Sizes) -> float:
 
 
 def _ground(framework: Framework) -> Mask:
-    """The pins to build on. Those that only place the drawing are kept if they hold a bar still."""
+    """Return the pins to build on.
+
+    Supports are kept, but one that slides is refused. Pins that only place the drawing are all kept
+    if they hold a bar (in space, a triangle) still. Otherwise only fully pinned joints are kept.
+    """
     pins, pinned = framework.pins, framework.pins.any(axis=1)
     if not has_supports(framework):
         held_bars = pinned[framework.bars].all(axis=1).sum()

@@ -1,4 +1,4 @@
-"""The sizes of a kit, in millimetres."""
+"""Define the sizes of a kit and their presets, and check the sizes that a user gives."""
 
 from dataclasses import dataclass, fields, replace
 from math import isfinite
@@ -11,10 +11,7 @@ LEAST_WALL = 1.0  # of material around a hole
 
 @dataclass(frozen=True)
 class Sizes:
-    """size: the longer side of the drawing; None keeps the framework's own units.
-    clearance: how much wider a hole is than its pin, and the least room between moving parts.
-    gap: between layers, where screw heads and nuts sit.
-    """
+    """These are the sizes of a kit, in millimetres. The docstring of `parts` explains each one."""
 
     size: float | None = None
     width: float = 8.0
@@ -31,7 +28,7 @@ class Sizes:
 
     @property
     def spacer(self) -> float:
-        """The outer diameter of a spacer, which is also the room kept for a screw head."""
+        """Return a spacer's outer diameter, which is also the room kept for a screw head."""
         return min(self.width, max(2 * self.pin_diameter, self.hole + 2 * LEAST_WALL))
 
     @property
@@ -47,7 +44,7 @@ _MAY_BE_ZERO = ("clearance", "kerf", "gap")
 
 
 def sizes_for(preset: str, **chosen: float | None) -> Sizes:
-    """A preset with the sizes that are not None in place of its own."""
+    """Return a preset's sizes, overridden by those in `chosen` that are not None."""
     if preset not in PRESETS:
         raise InputError(f"There is no preset {preset!r}.", f"Use one of {listing(PRESETS)}.")
     given = {name: value for name, value in chosen.items() if value is not None}

@@ -1,4 +1,4 @@
-"""The outlines and solids of parts, by manifold3d."""
+"""Build the outlines and solids of parts with manifold3d."""
 
 from typing import Any, NamedTuple
 
@@ -20,7 +20,7 @@ class Mesh(NamedTuple):
 
 
 def outline(body: Body, joints: Floats, radius: float) -> CrossSection:
-    """Everything within `radius` of the body's segments, with tiny windows filled."""
+    """Return the region within `radius` of the body's segments, with tiny windows filled in."""
     pieces, tangents = [], {joint: [0.0] for joint in body.joints.tolist()}
     for first, second in body.segments[body.segments[:, 0] != body.segments[:, 1]].tolist():
         a, b = joints[first], joints[second]
@@ -49,7 +49,11 @@ def _area(ring: Floats) -> float:
 
 
 def with_arcs(ring: Floats, centres: Floats, radius: float) -> list[tuple[float, float, float]]:
-    """The ring as DXF has it: corners (x, y, bulge), a bulge being tan(next arc's angle / 4)."""
+    """Return a polygon with its runs of short sides round the `centres` replaced by true arcs.
+
+    The result is in DXF's form: a list of corners (x, y, bulge). The bulge is the tangent of a
+    quarter of the angle of the arc that follows, and 0 for a straight side.
+    """
     after = np.roll(ring, -1, axis=0)
     offsets = [np.abs(norms(points[:, None] - centres) - radius) for points in (ring, after)]
     on_rim = np.maximum(*offsets) < 1.1 * _SAG * radius + 1e-6
@@ -66,12 +70,12 @@ def with_arcs(ring: Floats, centres: Floats, radius: float) -> list[tuple[float,
 
 
 def _hole(centre: Any, sizes: Sizes) -> CrossSection:
-    """A polygon around the circle, so that a pin of the full diameter fits."""
+    """Return a polygon that encloses the hole's circle, so that a pin of full diameter fits."""
     return CrossSection.circle(sizes.hole / 2 / (1 - _SAG), _SIDES).translate(tuple(centre))
 
 
 def plate(body: Body, joints: Floats, sizes: Sizes) -> Manifold:
-    """A link, plate or base, from z = 0 up."""
+    """Return the solid of a link, a plate or the base, standing on z = 0."""
     holes = [_hole(joints[joint], sizes) for joint in body.joints]
     section = outline(body, joints, sizes.width / 2) - CrossSection.batch_boolean(holes, OpType.Add)
     return section.extrude(sizes.thickness)
@@ -82,7 +86,7 @@ def spacer(height: float, sizes: Sizes) -> Manifold:
 
 
 def strut(body: Body, joints: Floats, sizes: Sizes) -> Manifold:
-    """A rod half as thick as a link is wide, with a ball of that width centred on each joint."""
+    """Return a rod with a ball on each joint. A ball is as wide as a link, and the rod half so."""
     start, end = joints[body.joints]
     length, ball = float(norms(end - start)), Manifold.sphere(sizes.width / 2, 32)
     along_z = Manifold.cylinder(length, sizes.width / 4, sizes.width / 4, 28)

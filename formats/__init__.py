@@ -1,1 +1,1 @@
-"""Frameworks and motions, to and from files."""
+"""This layer reads frameworks from files, and writes frameworks, motions and figures to them."""

@@ -1,4 +1,4 @@
-"""From the bare points and lines of a drawing to a framework."""
+"""Turn the bare points and lines of a DXF or OBJ drawing into a framework."""
 
 from collections.abc import Iterator
 from typing import Any, NamedTuple
@@ -18,14 +18,18 @@ _LOOKS_JOINED = 1e-2  # of a usual bar
 
 
 class Reading(NamedTuple):
-    """`notes` say what of the file was passed over, or may not be as meant."""
+    """A reader returns the framework, with notes on what it skipped or what looks like a slip."""
 
     framework: Framework
     notes: list[str]
 
 
 def drawn_framework(points: ArrayLike, lines: ArrayLike, name: str, **options: Any) -> Reading:
-    """Repeated and dot-like lines and unused points are left out. A flat drawing is planar."""
+    """Make a framework from points and from lines, which are pairs of point numbers.
+
+    Repeated lines, lines of no length and unused points are left out. A flat drawing becomes a
+    planar framework. `name` is the file's name, for messages.
+    """
     ends = np.reshape(lines, (-1, 2))
     bars, notes = ends[ends[:, 0] != ends[:, 1]], []
     if not len(bars):
@@ -44,13 +48,13 @@ def drawn_framework(points: ArrayLike, lines: ArrayLike, name: str, **options: A
 
 
 def flattened(points: Floats, bars: Ints, rounding: float = 0.0) -> Floats:
-    """Points in space, in the coordinates of their plane if they have one."""
+    """Return 2D coordinates if the points lie in one plane, and otherwise the points unchanged."""
     plane = plane_of(points, usual_length(points[bars[:, 0]] - points[bars[:, 1]]), rounding)
     return points if plane is None else points @ plane[0].T
 
 
 def _doubts(framework: Framework) -> Iterator[str]:
-    """Where the lines may look joined and not be."""
+    """Yield warnings about lines that may look joined in the drawing but are not."""
     joints, bars = framework.joints, framework.bars
     loose = np.flatnonzero(np.bincount(bars.ravel()) == 1)[:_MOST_ENDS_CHECKED]
     reach, touches = _LOOKS_JOINED * np.median(framework.lengths), []
@@ -71,7 +75,11 @@ def _doubts(framework: Framework) -> Iterator[str]:
 
 
 def merged(points: Floats, tolerance: float | None = None) -> Ints:
-    """For each point, the first of those that lie within the tolerance of it, or in a chain so."""
+    """Group the points that nearly coincide, and return for each the first point of its group.
+
+    Two points are in one group if a chain of steps, each within `tolerance`, leads from one to the
+    other.
+    """
     from scipy.spatial import KDTree
 
     if tolerance is None:

@@ -1,4 +1,4 @@
-"""DXF drawings: lines and polylines, with ends that nearly meet taken as one joint."""
+"""Read the lines and polylines of a DXF drawing. Ends that nearly meet become one joint."""
 
 import io
 import logging
@@ -72,7 +72,10 @@ def _text_drawing(text: str) -> Drawing:
 
 
 def _check_tags(text: str) -> None:
-    """With the file's own line: ezdxf's count skips comments, and includes what tidying adds."""
+    """Raise ezdxf's error again, with the line number that it has in the user's file.
+
+    ezdxf's own count skips comments, and includes the lines that `_tidied` adds.
+    """
     stream = io.StringIO(text)
     stream.seek(len(text) - len(text.lstrip()))
     try:
@@ -84,7 +87,7 @@ def _check_tags(text: str) -> None:
 
 
 def _tidied(text: str) -> str:
-    """Without what editors and small programs add or leave out, and ezdxf will not take."""
+    """Repair the quirks of text editors and small CAD programs that ezdxf would refuse."""
     lines = io.StringIO(text.lstrip())
     text = "\n".join(line.rstrip() for line in lines)
     if "\nLWPOLYLINE\n" not in text:

@@ -1,4 +1,4 @@
-"""The straight lines that a DXF shows, with its blocks put in."""
+"""Collect the straight lines that a DXF shows, including those inside its blocks."""
 
 from collections import Counter
 from collections.abc import Iterable, Iterator
@@ -16,7 +16,12 @@ _SPLINE_FRAME = 16  # the flag of a control point, which is not on the polyline
 
 
 class Lines:
-    """`ends` has two rows for each line. `passed` counts the other entities, each block's once."""
+    """This walks a drawing's model space and collects its visible straight lines.
+
+    ends: the end points, in two rows for each line.
+    passed: how many entities of each other kind were skipped. A block counts once, however often it
+        is inserted.
+    """
 
     def __init__(self, drawing: Any) -> None:
         self.passed: Counter[str] = Counter()
@@ -30,7 +35,11 @@ class Lines:
             self.passed["in paper space"] = on_paper
 
     def _ends_in(self, entities: Iterable[Any], depth: int, *, dark: bool) -> Floats:
-        """dark: whether layer 0 is off. Within a block, that is the layer of the reference."""
+        """Return the end points of the visible lines among these entities.
+
+        `dark` says whether layer 0 is switched off. Inside a block, layer 0 stands for the layer on
+        which the block was inserted.
+        """
         check_count(depth, MOST_NESTING, "levels of blocks", "Explode them, or break their loop.")
         groups, count = [np.zeros((0, 3))], 0
         for entity in entities:

@@ -1,4 +1,4 @@
-"""The frameworks that ship with saddleflex."""
+"""List and load the example frameworks that ship with saddleflex."""
 
 from pathlib import Path
 

@@ -1,4 +1,4 @@
-"""Loading and saving frameworks, in the format that a file's extension names."""
+"""Load and save frameworks, in the format that the file's extension names."""
 
 import warnings
 from os import PathLike
@@ -18,13 +18,28 @@ WRITABLE = tuple(_RENDERERS)
 
 
 class PassedOver(UserWarning):
-    """Something in a file or a folder was not used."""
+    """This warning says that something in a file or a folder was not used."""
 
 
 def load(path: str | PathLike[str], *, merge: float | None = None) -> Framework:
-    """Read a framework file, or a .dxf, .obj or .fold. A warning tells of anything passed over.
+    """Read a framework from a .json, .dxf, .obj or .fold file.
 
-    merge: in a DXF or an OBJ, ends this near are one joint; by default 1e-5 of the drawing's size.
+    A warning tells of anything in the file that was not used.
+
+    Args:
+        path: The file to read. Its extension names the format.
+        merge: In a DXF or an OBJ, ends of lines that are within this distance become one joint. It
+            is in the file's units, and by default 1e-5 of the drawing's size.
+
+    Returns:
+        The framework. A file that is missing or damaged raises `InputError` instead.
+
+    Example:
+        >>> import saddleflex
+        >>> triangle = saddleflex.Framework([[0, 0], [4, 0], [0, 3]], [(0, 1), (1, 2), (2, 0)])
+        >>> saddleflex.save(triangle, "triangle.json")
+        >>> saddleflex.load("triangle.json").lengths.tolist()
+        [4.0, 5.0, 3.0]
     """
     framework, notes = read(path_from(path), merge)
     for note in notes:
@@ -33,6 +48,7 @@ def load(path: str | PathLike[str], *, merge: float | None = None) -> Framework:
 
 
 def read(path: Path, merge: float | None = None) -> Reading:
+    """Read a framework as `load` does, but return the notes instead of warning of them."""
     extension = path.suffix.lower()
     if merge is not None and (extension not in (".dxf", ".obj") or not 0 < merge < float("inf")):
         raise InputError(
@@ -56,7 +72,23 @@ def read(path: Path, merge: float | None = None) -> Reading:
 
 
 def save(framework: Framework, path: str | PathLike[str]) -> None:
-    """Write .json, .fold or .obj, whole or not at all. OBJ holds only the joints and bars."""
+    """Write a framework to a .json, .fold or .obj file, whole or not at all.
+
+    Args:
+        framework: The framework to write.
+        path: The file to write or replace. Its extension names the format, and with no extension it
+            is JSON. JSON and FOLD keep everything, but OBJ holds only the joints and bars.
+
+    Returns:
+        None. A file that cannot be written raises `InputError`.
+
+    Example:
+        >>> import saddleflex
+        >>> triangle = saddleflex.Framework([[0, 0], [4, 0], [0, 3]], [(0, 1), (1, 2), (2, 0)])
+        >>> saddleflex.save(triangle.replace(units="cm"), "triangle.fold")
+        >>> saddleflex.load("triangle.fold").units
+        'cm'
+    """
     check_framework(framework)
     file = path_from(path)
     if (render := _RENDERERS.get(file.suffix.lower() or ".json")) is None:

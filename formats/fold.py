@@ -1,4 +1,4 @@
-"""Reading FOLD. A crease pattern folds in space, with its faces as rigid panels."""
+"""Read FOLD files. A crease pattern becomes a framework in space, with its faces as panels."""
 
 import json
 from difflib import get_close_matches
@@ -50,7 +50,10 @@ def parse(text: str, name: str) -> Reading:
 
 
 def _our_framework(frame: dict[str, Any], points: Floats, name: str) -> Framework | None:
-    """The one that we wrote into the file, unless more than its vertices' places has changed."""
+    """Return the framework that saddleflex stored in the file, at the file's vertex positions.
+
+    Return None if another program has changed more than those positions.
+    """
     ours = framework_file.parse(json.dumps(frame[OURS]), f'{name}, "{OURS}"')
     changed = [key for key, was in geometry_fields(ours).items() if frame.get(key) != was]
     if not changed:
@@ -62,7 +65,11 @@ def _our_framework(frame: dict[str, Any], points: Floats, name: str) -> Framewor
 
 
 def _check_keys(document: Document, frame: dict[str, Any], at: Place) -> None:
-    """FOLD allows keys of any name, so only a near miss of one that is absent is refused."""
+    """Refuse a newer version of FOLD, and keys that look misspelt.
+
+    FOLD allows keys of any name, so an unknown key is refused only if it nearly matches a standard
+    key that the file lacks.
+    """
     spec = frame.get("file_spec")
     if isinstance(spec, int | float) and spec >= 2:
         cause = f"the FOLD version is {shown(spec)}, and this saddleflex reads 1."
@@ -87,7 +94,7 @@ def _points(document: Document, frame: dict[str, Any], at: Place) -> Floats:
 def _framework(
     document: Document, frame: dict[str, Any], at: Place, points: Floats
 ) -> tuple[Framework, list[str]]:
-    """Also what it leaves out."""
+    """Return the framework that FOLD's standard fields describe, and a list of what it skipped."""
     faces = _indices(document, frame, at, "faces_vertices", len(points))
     edges = _indices(document, frame, at, "edges_vertices", len(points))
     marks, passed = frame.get("edges_assignment"), []
@@ -125,7 +132,7 @@ def _framework(
 
 
 def _lengths(document: Document, frame: dict[str, Any], at: Place, count: int) -> list[float]:
-    """NaN where none is given."""
+    """Return the given length of each edge, or NaN where the file gives none."""
     if not count or frame.get("edges_length") is None:
         return [np.nan] * count
     place = (*at, "edges_length")
@@ -141,7 +148,7 @@ def _sides(face: list[int]) -> list[frozenset[int]]:
 
 
 def _joined(faces: list[list[int]], seams: set[frozenset[int]]) -> list[list[int]]:
-    """Faces that meet at a join edge are one panel."""
+    """Return the vertices of each panel. Faces that meet at a join edge ("J") form one panel."""
     if not seams:
         return faces
     first: dict[frozenset[int], int] = {}

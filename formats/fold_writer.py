@@ -1,4 +1,4 @@
-"""Writing FOLD. What it cannot say goes in a field of our own."""
+"""Write FOLD files. Whatever FOLD cannot express goes in a field of our own."""
 
 import json
 from typing import Any
@@ -13,7 +13,10 @@ OURS = "saddleflex:framework"
 
 
 def geometry_fields(framework: Framework) -> dict[str, Any]:
-    """FOLD cannot say that a bar reaches into another cell, so those are in our field alone."""
+    """Return the standard FOLD fields that describe the framework.
+
+    Bars that reach into another cell of a lattice are left out, because FOLD cannot express them.
+    """
     inside = ~framework.cells.any(axis=1)
     fields = {
         "frame_unit": framework.units or "unit",

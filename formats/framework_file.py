@@ -1,4 +1,4 @@
-"""Reading the framework file: JSON, as docs/file-format.md describes it."""
+"""Read the framework file, which is the JSON that docs/file-format.md describes."""
 
 from typing import Any
 

@@ -1,4 +1,4 @@
-"""Writing the framework file, so that a person can read and edit it."""
+"""Write the framework file, laid out so that a person can read and edit it."""
 
 import json
 from typing import Any
@@ -11,7 +11,7 @@ from .framework_file import VERSION
 
 
 def render(framework: Framework) -> str:
-    """The file's text, with one joint or bar on each line."""
+    """Return the file's text, with one joint or bar on each line."""
     names = framework.names
     joints = zip(names, framework.joints.tolist(), strict=True)
     fields = [f'"format": "saddleflex", "version": {VERSION}']

@@ -1,4 +1,4 @@
-"""Torque and bar forces as CSV: one row for each frame."""
+"""Write the torque and the bars' forces as CSV, with one row for each frame."""
 
 from collections.abc import Iterator
 from math import degrees, isnan
@@ -10,7 +10,7 @@ from .tables import save_csv
 
 
 def save_loads(framework: Framework, loads: Loads, path: Path) -> None:
-    """Loads that have no finite value are left empty."""
+    """Write the table. A load that has no finite value leaves its cell empty."""
     bars = [framework.bar_label(bar) for bar in range(len(framework.bars))]
     save_csv(path, ["branch", "frame", "degrees", "mark", "torque", *bars], _rows(loads))
 

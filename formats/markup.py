@@ -1,4 +1,4 @@
-"""Writing XML and SVG, in which a name is only ever text."""
+"""Write XML and SVG safely, so that a user's name for something is never read as markup."""
 
 import re
 from xml.etree.ElementTree import Element, SubElement, indent, tostring
@@ -7,11 +7,15 @@ _NOT_ALLOWED_IN_XML = re.compile("[\x00-\x1f\ud800-\udfff\ufffe\uffff]")
 
 
 def printable(text: str) -> str:
+    """Replace the characters that XML forbids with spaces."""
     return _NOT_ALLOWED_IN_XML.sub(" ", text)
 
 
 def add(parent: Element, tag: str, text: str | None = None, /, **attributes: object) -> Element:
-    """A child element. In attributes' names `_` stands for `-`; numbers lose needless digits."""
+    """Add a child element and return it.
+
+    An underscore in an attribute's name becomes a hyphen, and floats are written to ten digits.
+    """
     values = {
         name.replace("_", "-"): f"{value:.10g}"
         if isinstance(value, float)
@@ -24,7 +28,7 @@ def add(parent: Element, tag: str, text: str | None = None, /, **attributes: obj
 
 
 def svg_page(width: float, height: float) -> Element:
-    """A page on which one unit is a millimetre."""
+    """Return an empty SVG page on which one unit is a millimetre."""
     return Element(
         "svg",
         xmlns="http://www.w3.org/2000/svg",

@@ -1,4 +1,4 @@
-"""Triangle meshes in millimetres, as STL and 3MF."""
+"""Encode triangle meshes, in millimetres, as STL and 3MF."""
 
 import io
 import zipfile
@@ -27,7 +27,7 @@ def stl_bytes(vertices: Floats, triangles: Ints) -> bytes:
 
 
 def three_mf_bytes(objects: Iterable[tuple[str, Floats, Ints]]) -> bytes:
-    """One build item for each named mesh."""
+    """Return a 3MF file with one build item for each (name, vertices, triangles)."""
     model = Element(
         "model",
         unit="millimeter",

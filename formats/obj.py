@@ -1,4 +1,4 @@
-"""Wavefront OBJ: vertices, with lines and the sides of faces as bars."""
+"""Read and write Wavefront OBJ. Vertices are joints, and lines and the sides of faces are bars."""
 
 from collections.abc import Iterator
 from itertools import pairwise
@@ -63,8 +63,11 @@ def parse(text: str, name: str, merge: float | None = None) -> Reading:
 
 
 def _joined(vertices: Floats, ends: Ints, used: Ints, merge: float | None) -> Ints:
-    """Many programs give each line or face vertices of its own. In a drawing that is in one piece,
-    vertices in one place are a folded pose and stay apart."""
+    """Return the lines' ends after merging the vertices that coincide.
+
+    Many programs give each line or face vertices of its own. But if the drawing is in one piece
+    already, vertices that coincide are a folded pose, and only an explicit `merge` joins them.
+    """
     if merge is None and np.ptp(components(len(vertices), ends)[used]) == 0:
         return ends
     firsts = np.arange(len(vertices))
@@ -73,7 +76,10 @@ def _joined(vertices: Floats, ends: Ints, used: Ints, merge: float | None) -> In
 
 
 def _from_above(vertices: Floats, ends: Ints) -> Floats:
-    """OBJ has Y up, so a level drawing seen from above has its Z pointing down the page."""
+    """Turn a level drawing so that it is seen from above, and leave any other as it is.
+
+    OBJ has Y up, so from above its Z axis points down the page.
+    """
     _, height, depth = np.ptp(vertices[ends.ravel()], axis=0)
     level = height < min(1e-2 * usual_length(np.subtract(*vertices[ends.T])), depth)
     return vertices[:, [0, 2, 1]] * [1, -1, 1] if level else vertices
@@ -102,7 +108,7 @@ def _point(values: list[str]) -> list[float]:
 
 
 def _corners(values: list[str], count: int, least: int) -> list[int]:
-    """Counted from 1, or backwards from the last vertex so far."""
+    """Return vertex numbers from 0. OBJ counts from 1, or backwards from the latest vertex."""
     try:
         numbers = [int(value.partition("/")[0]) for value in values]
     except ValueError:

@@ -1,4 +1,4 @@
-"""To and from PyRigi's frameworks, which hold the joints and bars alone."""
+"""Convert to and from PyRigi's frameworks, which hold only joints and bars."""
 
 from typing import Any
 
@@ -8,7 +8,22 @@ from ..solver.rigidity.analysis import analyze
 
 
 def to_pyrigi(framework: Framework) -> Any:
-    """The drawing, closed to its given lengths, with the joints' names as vertices."""
+    """Convert a framework for PyRigi, which must be installed.
+
+    Args:
+        framework: A framework with no constraints and no lattice. Its pins and the marks on its
+            free bars are dropped.
+
+    Returns:
+        A `pyrigi.Framework` whose vertices are the joints' names. Where bars have given lengths,
+        the joints are first moved so that those lengths hold.
+
+    Example:
+        >>> import saddleflex
+        >>> triangle = saddleflex.Framework([[0, 0], [4, 0], [0, 3]], [(0, 1), (1, 2), (2, 0)])
+        >>> saddleflex.to_pyrigi(triangle).graph.vertex_list()
+        ['A', 'B', 'C']
+    """
     check_framework(framework)
     if lost := beyond_bars(framework):
         raise InputError(f"PyRigi cannot hold {lost}.", "Convert one of bars alone.")
@@ -25,7 +40,23 @@ def to_pyrigi(framework: Framework) -> Any:
 
 
 def from_pyrigi(other: Any) -> Framework:
-    """A framework with the same joints and bars, none of them free or pinned."""
+    """Convert a framework from PyRigi.
+
+    Args:
+        other: A `pyrigi.Framework` in two or three dimensions, whose coordinates are numbers.
+
+    Returns:
+        A framework with a joint for each vertex, named after it, and a bar for each edge. No bar is
+        free and no joint is pinned.
+
+    Example:
+        >>> import saddleflex
+        >>> import pyrigi
+        >>> graph = pyrigi.Graph([(0, 1), (1, 2), (2, 0)])
+        >>> triangle = pyrigi.Framework(graph, {0: [0, 0], 1: [4, 0], 2: [0, 3]})
+        >>> saddleflex.from_pyrigi(triangle).names
+        ('0', '1', '2')
+    """
     try:
         places, graph = other.realization(as_points=True, numerical=True), other.graph
     except (AttributeError, TypeError):

@@ -1,4 +1,4 @@
-"""Reading files: within the limits, and in whichever encoding they were saved."""
+"""Read a file within the limit on its size, in whichever encoding it was saved."""
 
 import codecs
 import os
@@ -42,7 +42,7 @@ def read_bytes(path: Path) -> bytes:
 
 
 def decoded(data: bytes, name: str) -> str:
-    """The text, in whichever encoding editors commonly save, with plain line ends."""
+    """Decode text in any encoding that editors commonly save, and normalize its line ends."""
     for encoding in _encodings(data):
         try:
             text = data.decode(encoding).removesuffix("\x1a")  # how DOS ended a file

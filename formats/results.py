@@ -1,4 +1,4 @@
-"""Search results as JSON fields and as framework files."""
+"""Turn search results into JSON fields and into framework files."""
 
 import re
 import warnings
@@ -25,7 +25,7 @@ def result_fields(result: SingularConfiguration) -> dict[str, Any]:
 
 
 def save_results(results: Sequence[SingularConfiguration], folder: Path) -> list[Path]:
-    """One framework file for each result, named so that they sort in the list's order."""
+    """Write a framework file for each result, named so that they sort in the list's order."""
     digits = max(2, len(str(len(results))))
     names = [f"{n + 1:0{digits}}-{result.kind}.json" for n, result in enumerate(results)]
     with filling(folder) as scratch:

@@ -1,4 +1,4 @@
-"""JSON that refuses what would be misread, and knows the line of everything in it."""
+"""Parse JSON strictly, and report each error with the line on which it stands."""
 
 import json
 import math
@@ -19,7 +19,7 @@ _NOT_MARKS = bytes(byte for byte in range(256) if byte not in b'[]{}"')
 
 
 class _Repeats(dict[str, Any]):
-    """An object in which the key `repeated` stood twice."""
+    """This marks a JSON object in which the key `repeated` stood twice."""
 
     repeated: str
 
@@ -37,7 +37,11 @@ def _object(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
 
 
 class Document:
-    """A parsed file. A place in it is the keys and positions that lead there."""
+    """A document is a parsed JSON file, with methods that check the type of a value in it.
+
+    Each method takes the value, its `place` (the keys and list positions that lead to it from the
+    root) and `what` a message should call it.
+    """
 
     def __init__(self, text: str, name: str) -> None:
         self._text, self._name = text, name
@@ -78,7 +82,10 @@ class Document:
         return InputError(f"{self._name}, line {self._line(place)}: {cause}", remedy, **culprits)
 
     def _line(self, place: Place) -> int:
-        """Scan the text again; only errors pay for positions. A repeated key gives its last."""
+        """Return the line of a place. For a repeated key, it is the line of the last one.
+
+        The text is scanned again here, so that a file without errors pays nothing for line numbers.
+        """
         here: list[str | int] = []
         offset, previous = 0, ""
         for match in _TOKEN.finditer(self._text):
@@ -100,7 +107,7 @@ class Document:
     def table(
         self, value: Any, place: Place, what: str, keys: Collection[str] | None = None
     ) -> dict[str, Any]:
-        """An object, with no key twice and, if `keys` are given, no others."""
+        """Check that the value is an object with no repeated key, and none outside `keys`."""
         if not isinstance(value, dict):
             raise self.error(place, f"{what} is not an object.", 'Write it as {"name": value}.')
         if isinstance(value, _Repeats):
@@ -135,10 +142,12 @@ class Document:
 
 
 def shown(value: Any) -> str:
+    """Return a value as JSON, cut short enough for a message."""
     text = json.dumps(value, ensure_ascii=False).encode(errors="backslashreplace").decode()
     return text if len(text) <= 40 else f"{text[:37]}..."
 
 
 def hint(word: str, known: Collection[str]) -> str:
+    """Return a remedy for an unknown word: the known word most like it, or else the choices."""
     similar = get_close_matches(word[:80], list(known)[:2000], 1)
     return f'Did you mean "{similar[0]}"?' if similar else f"Use one of {listing(known, 12)}."

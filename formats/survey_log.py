@@ -1,4 +1,4 @@
-"""A survey's JSON Lines file: one line for each finished task, so that a run can resume."""
+"""A survey logs one line of JSON for each finished task, so that a later run can resume."""
 
 import json
 import os
@@ -24,8 +24,10 @@ _LOCKED_BYTE = 2**31 - 2
 
 @dataclass(frozen=True)
 class SurveyLog:
-    """`earlier` holds what other runs wrote, by key and bar. A broken input has None for both
-    its bar and its candidate.
+    """A survey appends its results to this open, locked file.
+
+    `earlier` holds what earlier runs wrote, by key and bar. For an input that could not be read,
+    both the bar and the candidate are None.
     """
 
     earlier: dict[tuple[str, int | None], Candidate | None]
@@ -44,7 +46,7 @@ class SurveyLog:
 
 @contextmanager
 def open_log(path: Path) -> Iterator[SurveyLog]:
-    """Hold the file for this run alone, and drop a last line that was cut short."""
+    """Open and lock the log for this run. A last line that was cut short is dropped."""
     try:
         if path.exists() and not path.is_file():
             raise InputError(f"{path} is not a file.", "Name a file, such as results.jsonl.")
@@ -89,7 +91,7 @@ def _damaged(path: Path, number: int) -> InputError:
 
 
 def _lock(file: FileIO, path: Path) -> None:
-    """The system lets go of the lock when the process ends, however it ends."""
+    """Lock the file. The system releases the lock when the process ends, even in a crash."""
     try:
         if sys.platform == "win32":
             import msvcrt

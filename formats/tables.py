@@ -1,4 +1,4 @@
-"""CSV that a spreadsheet opens as it was written."""
+"""Write CSV that a spreadsheet opens without changing any of it."""
 
 import csv
 import io
@@ -15,7 +15,11 @@ _NOT_LEFT_ALONE = re.compile(r"\s*([=+\-@\t\r]|[\d.,]|(true|false)\s*$)", re.IGN
 
 
 def csv_text(header: Sequence[str], rows: Iterable[Sequence[object]]) -> str:
-    """A leading apostrophe keeps such names text; a byte-order mark keeps accents."""
+    """Return a table as CSV.
+
+    Text that a spreadsheet would take for a formula or a number gets a leading apostrophe. Text
+    beyond ASCII adds a byte-order mark, without which a spreadsheet garbles accents.
+    """
     out = io.StringIO()
     writer = csv.writer(out, lineterminator="\n")
     writer.writerows([_cell(value) for value in row] for table in ([header], rows) for row in table)

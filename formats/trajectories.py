@@ -1,4 +1,4 @@
-"""The joints' trajectories as CSV: one row for each frame."""
+"""Write the joints' trajectories as CSV, with one row for each frame."""
 
 from collections.abc import Sequence
 from pathlib import Path
@@ -9,7 +9,7 @@ from .tables import save_csv
 
 
 def save_trajectories(framework: Framework, branches: Sequence[Floats], path: Path) -> None:
-    """`branches` holds the frames of each branch."""
+    """Write the table. `branches` has an array (frames, joints, dimension) for each branch."""
     columns = [f"{name}.{axis}" for name in framework.names for axis in AXES[: framework.dimension]]
     rows = (
         [branch + 1, frame + 1, *joints.ravel().tolist()]

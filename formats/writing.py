@@ -1,4 +1,4 @@
-"""Writing files: whole, or not at all."""
+"""Write files whole or not at all, so that a failure never leaves half a file behind."""
 
 import errno
 import os
@@ -16,7 +16,7 @@ from .reading import reason
 
 @contextmanager
 def replacing(path: Path) -> Iterator[Path]:
-    """A scratch file that takes the place of `path` only once it is whole."""
+    """Yield a scratch file to write, which replaces `path` if the block ends without an error."""
     try:
         target = _target(path)
         scratch = target.parent / f".{secrets.token_hex(6)}{path.suffix[:16]}"
@@ -31,7 +31,7 @@ def replacing(path: Path) -> Iterator[Path]:
 
 @contextmanager
 def filling(folder: Path) -> Iterator[Path]:
-    """A scratch folder whose files move into `folder` only once all of them are whole."""
+    """Yield a scratch folder, whose files move into `folder` if the block ends without an error."""
     try:
         existing = next(place for place in (folder, *folder.absolute().parents) if place.exists())
         with TemporaryDirectory(prefix=".", dir=existing) as name:
@@ -48,7 +48,10 @@ def filling(folder: Path) -> Iterator[Path]:
 
 
 def _target(path: Path) -> Path:
-    """Where a link leads. Moving a file into place must not replace a link, a pipe or a device."""
+    """Return the real file to replace, following any symbolic link.
+
+    Anything but an ordinary, writable file is refused, since a move would replace a pipe or device.
+    """
     if "\0" in str(path):
         raise OSError("its name holds a null character")
     if path.exists() and not path.is_file():
@@ -76,7 +79,7 @@ def write_text(path: Path, text: str) -> None:
 
 
 def file_stem(name: str) -> str:
-    """A name as part of a file's name on any system: it can name no other folder."""
+    """Make a name safe to use in a file's name on any system. It cannot lead to another folder."""
     return re.sub(r"[^\w-]", "_", name)[:40]
 
 

@@ -1,1 +1,1 @@
-"""Kits to print or cut."""
+"""These modules design a kit to print or cut, and write its files."""

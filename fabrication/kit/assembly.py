@@ -1,4 +1,4 @@
-"""The assembly drawing: one A4 page with the plan and, below it, what goes on each pin."""
+"""Draw the assembly page: an A4 sheet with the plan and, below it, the stack on each pin."""
 
 from textwrap import wrap
 from xml.etree.ElementTree import Element
@@ -76,7 +76,7 @@ def _plan(page: Element, kit: Kit, top: float, height: float) -> None:
 
 
 def _stacks(page: Element, kit: Kit, top: float, height: float) -> None:
-    """Each pin from the side: its parts in their layers, and the spacers between them."""
+    """Draw each pin from the side, with its parts in their layers and the spacers between."""
     sizes, names, count = kit.sizes, kit.mechanism.framework.names, int(kit.layers.max()) + 1
     column = min(26.0, (_WIDTH - 16) / len(kit.pins))
     zoom = min(1.6, height / (count * sizes.pitch))

@@ -1,4 +1,4 @@
-"""Which parts and pins must stay out of each other's layers, and from where in the motion."""
+"""Find the parts and pins that would collide in one layer, and how soon in the motion."""
 
 from dataclasses import dataclass
 from itertools import combinations
@@ -14,11 +14,15 @@ from .sweep import Way, first_contacts
 
 @dataclass(frozen=True, eq=False)
 class Conflicts:
-    """Things are the bodies and then the pins; a pin fills the layers between those of its bodies.
+    """This lists the pairs of things that would collide if they shared a layer.
 
-    pins: the joint of each pin, and the bodies on it.
-    pairs, spacing: two things, and by how many layers one must lie wholly above the other.
-    onsets: for each pair and each way, how far the motion goes before that matters.
+    A thing is a body or a pin, and the bodies are numbered first. A pin fills every layer from its
+    lowest body to its highest.
+
+    pins: for each pin, its joint and the bodies on it.
+    pairs: the two things in each conflict.
+    spacing: for each pair, by how many layers one thing must lie above the other.
+    onsets: for each pair and each `Way`, how far the motion goes before the two would collide.
     """
 
     body_count: int

@@ -1,4 +1,4 @@
-"""The sheet for a laser cutter, as DXF and SVG: true circles and arcs, kerf allowed for."""
+"""Write the sheet for a laser cutter as DXF and SVG, with true arcs and allowing for the kerf."""
 
 from dataclasses import dataclass
 from math import atan, ceil, degrees, dist, sin
@@ -29,6 +29,7 @@ class Label:
 
 @dataclass(frozen=True, eq=False)
 class Sheet:
+    """The cutter cuts this sheet's outlines (`rings`) and circles, and engraves its labels."""
     rings: list[Ring]
     circles: list[tuple[float, float, float]]
     labels: list[Label]
@@ -41,7 +42,7 @@ def rings_of(body: Body, joints: Floats, radius: float) -> list[Ring]:
 
 
 def sheet_for(kit: Kit) -> Sheet:
-    """Spacers are stacks of washers, cut from the same sheet."""
+    """Lay out the kit for cutting. Each spacer becomes a stack of washers from the same sheet."""
     sizes, counts = kit.sizes, kit.spacer_counts()
     washers = sum(ceil(height / sizes.thickness - 1e-6) * count for height, count in counts.items())
     layout, hole = lay_out(kit, washers), (sizes.hole - sizes.kerf) / 2
@@ -56,7 +57,10 @@ def sheet_for(kit: Kit) -> Sheet:
 
 
 def _labels(kit: Kit, number: int, pose: Floats) -> list[Label]:
-    """The part's number in the middle of its longest free stretch, and each joint's name by it."""
+    """Return a part's labels: each joint's name beside its hole, and the part's number.
+
+    The number goes in the middle of the longest stretch that has no hole in it.
+    """
     body, sizes, names = kit.mechanism.bodies[number], kit.sizes, kit.mechanism.framework.names
     points = pose[body.joints]
     apart = norms(points[:, None] - points)
@@ -87,7 +91,7 @@ def _labels(kit: Kit, number: int, pose: Floats) -> list[Label]:
 
 
 def _is_free(a: Floats, b: Floats, holes: Floats) -> bool:
-    """Whether no other hole lies on the way from a to b."""
+    """Return whether the segment from a to b passes no hole but those at its ends."""
     return np.count_nonzero(norms(holes - a) + norms(holes - b) < dist(a, b) + 1e-3) <= 2
 
 
@@ -114,7 +118,7 @@ def write_dxf(sheet: Sheet, path: Path) -> None:
 
 
 def svg_path(rings: list[Ring], top: float) -> str:
-    """Path data for a page whose y runs down from `top`."""
+    """Return the rings as SVG path data, for a page whose y axis runs down from `top`."""
     words = []
     for ring in rings:
         words.append(f"M {ring[0][0]:.4f} {top - ring[0][1]:.4f}")

@@ -1,4 +1,4 @@
-"""A kit: its parts in their layers, its pins, and the motion that it is clear for."""
+"""Design a kit: put its parts in layers, size its pins, and find how far it can move."""
 
 from collections import Counter
 from dataclasses import dataclass, field
@@ -24,7 +24,12 @@ _FRAMES_PER_PATH = 181
 
 @dataclass(frozen=True)
 class Pin:
-    """A screw or axle through `bodies`, from the bottom up. `spacers` are (bottom, height)."""
+    """A pin is a screw or axle through `bodies`, which are listed from the bottom up.
+
+    bottom: the height of the underside of its lowest body.
+    grip: the height of the whole stack on it.
+    spacers: the bottom and the height of each spacer.
+    """
 
     joint: int
     bodies: tuple[int, ...]
@@ -35,11 +40,15 @@ class Pin:
 
 @dataclass(frozen=True, eq=False)
 class Kit:
-    """All in millimetres, in the pose `mechanism.framework.joints`.
+    """A kit is a mechanism whose parts have been stacked in layers.
 
-    paths: the motion that it is clear for. Each starts in that pose, and ends there if closed.
+    All sizes are in millimetres, and the starting pose is `mechanism.framework.joints`.
+
+    paths: the motion that is free of collisions. Each path begins in the starting pose, and a
+        closed one ends there too.
     clear: whether that is the whole motion. If not, `limits` says what would collide.
-    least_distance: in space, between the centre lines of struts that share no joint.
+    least_distance: in space, the least distance between the centre lines of two struts that share
+        no joint.
     """
 
     mechanism: Mechanism
@@ -53,7 +62,7 @@ class Kit:
     least_distance: float | None = None
 
     def frames(self) -> Floats:
-        """One continuous run through all the clear motion."""
+        """Return one continuous run of frames through all the motion that is clear."""
         runs = [path.frames(_FRAMES_PER_PATH) for path in self.paths]
         runs = [
             run if path.end is End.CLOSED else np.concatenate([run[::2], run[-2::-2], run[:1]])
@@ -63,7 +72,7 @@ class Kit:
         return np.concatenate([start, *(run[1:] for run in runs)]) if runs else start.repeat(30, 0)
 
     def spacer_counts(self) -> dict[float, int]:
-        """How many spacers there are of each height."""
+        """Return how many spacers there are of each height."""
         return dict(sorted(Counter(h for pin in self.pins for _, h in pin.spacers).items()))
 
 

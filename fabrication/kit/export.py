@@ -1,4 +1,4 @@
-"""Writing a kit's files: all of them, or none."""
+"""Write a kit's files: all of them, or none."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass, field
@@ -21,7 +21,7 @@ from .materials import materials_csv
 
 @dataclass(frozen=True)
 class Part:
-    """`stl` is relative to the kit's folder."""
+    """This describes one part of a kit. `stl` is its file's name in the kit's folder."""
 
     name: str
     joints: tuple[str, ...]
@@ -31,12 +31,18 @@ class Part:
 
 @dataclass(frozen=True, eq=False)
 class Parts:
-    """A kit as written, in millimetres.
+    """This describes a kit that has been written. All sizes are in millimetres.
 
-    frames: all the motion that it is clear for, starting with the pose of the STL files.
-    scale: millimetres to one unit of the framework.
-    clear: whether that is the whole motion. If not, `limits` says what would collide.
-    least_distance: in space, between the centre lines of struts that share no joint.
+    parts: each part, with its joints, its layer and its file.
+    frames: the motion that is free of collisions, starting with the pose of the STL files.
+    pin_diameter: the diameter of the screws or axles.
+    scale: how many millimetres one unit of the framework has become.
+    clear: whether the whole motion is free of collisions.
+    limits: what would collide, if the kit is not clear.
+    least_distance: in space, the least distance between the centre lines of two struts that share
+        no joint.
+    files: the names of all the files that were written.
+    note: anything else that the builder should know.
     """
 
     parts: tuple[Part, ...]
@@ -64,9 +70,41 @@ def parts(
     gap: float | None = None,
     bed: float | None = None,
 ) -> Parts:
-    """Write a kit for the framework, with all bars locked, into the folder `out`.
+    """Write a kit to print or laser-cut, stacked so that it moves without hitting itself.
 
-    `preset` is "print" (M3 screws) or "sheet" (3 mm); the sizes, in millimetres, override it.
+    All sizes are in millimetres. A size that is not given comes from the preset.
+
+    Args:
+        framework: The linkage to build, with all its bars locked. It may have up to 200 joints and
+            one degree of freedom, and no constraints or lattice.
+        out: The folder for the files. It is made if it does not exist.
+        preset: "print" for a 3D printer, or "sheet" for a laser cutter and 3 mm sheet.
+        size: The longer side of the drawing as built. By default the framework's units hold, and
+            one without units gets a mean bar of about 60 mm.
+        width: The width of a link.
+        thickness: The thickness of a part.
+        pin_diameter: The diameter of the screws or axles.
+        clearance: How much wider a hole is than its pin. It is also the least room between moving
+            parts.
+        kerf: The width of the laser's cut, which the DXF and the SVG allow for.
+        gap: The room between layers, for spacers, screw heads and nuts.
+        bed: The side of the printer's bed or of the sheet.
+
+    Returns:
+        A description of the kit, with its `parts`, the `files` written, and whether it is `clear`
+        of collisions over its whole motion.
+
+    Example:
+        >>> import saddleflex
+        >>> four_bar = saddleflex.Framework(
+        ...     [[0, 0], [90, 0], [80, 60], [0, 30]],
+        ...     [(0, 1), (1, 2), (2, 3), (3, 0)],
+        ...     pins={"A": "xy", "B": "xy"},
+        ...     units="mm",
+        ... )
+        >>> kit = saddleflex.parts(four_bar, "kit", preset="sheet")
+        >>> [part.name for part in kit.parts], kit.clear
+        (['base', 'B-C', 'C-D', 'A-D'], True)
     """
     check_framework(framework)
     sizes = sizes_for(

@@ -1,4 +1,4 @@
-"""Stacking the parts: as few layers as can be, for as much of the motion as can be."""
+"""Stack the parts so that as much of the motion as possible is clear, in the fewest layers."""
 
 from dataclasses import dataclass
 
@@ -15,9 +15,11 @@ _SECONDS = 10.0  # for each integer program
 
 @dataclass(frozen=True, eq=False)
 class Stacking:
-    """reaches: how far each way is clear; infinite for all of it.
-    limits: the conflicts that end the ways that are not.
-    proved: whether every integer program was solved to the end.
+    """A stacking gives each body a layer.
+
+    reaches: how far each `Way` is clear. It is infinite for a way that is clear to its end.
+    limits: the numbers of the conflicts that stop the other ways.
+    proved: whether every integer program was solved before its time ran out.
     """
 
     layers: Ints
@@ -27,9 +29,9 @@ class Stacking:
 
 
 def stacking_steps(conflicts: Conflicts) -> Steps[Stacking | None]:
-    """The shortest way is made as long as it can be, then the next shortest, and so on.
+    """Find the best stacking, or None if the parts collide even in the starting pose.
 
-    None if the parts cannot be stacked even in the first pose.
+    The way that is stopped soonest is made as long as it can be, then the next, and so on.
     """
     program, onsets = _Program(conflicts), conflicts.onsets
     respected = (onsets < 0).any(axis=1)
@@ -62,7 +64,7 @@ def stacking_steps(conflicts: Conflicts) -> Steps[Stacking | None]:
 
 
 def blockers(conflicts: Conflicts) -> list[int]:
-    """A least set of the first pose's conflicts that no stacking resolves."""
+    """Return a minimal set of conflicts in the starting pose that no stacking can resolve."""
     program, chosen = _Program(conflicts), (conflicts.onsets < 0).any(axis=1)
     for conflict in np.flatnonzero(chosen):
         chosen[conflict] = False
@@ -71,7 +73,10 @@ def blockers(conflicts: Conflicts) -> list[int]:
 
 
 def _broken(conflicts: Conflicts, layers: Ints) -> Mask:
-    """Judge the layers afresh, so that what is reported does not rest on the solver."""
+    """Return which conflicts these layers leave unresolved.
+
+    This checks the layers afresh, so that the report does not rest on the integer solver.
+    """
     lows = np.array([*layers, *(layers[held].min() for _, held in conflicts.pins)])
     highs = np.array([*layers, *(layers[held].max() for _, held in conflicts.pins)])
     a, b = conflicts.pairs.T
@@ -79,7 +84,11 @@ def _broken(conflicts: Conflicts, layers: Ints) -> Mask:
 
 
 class _Program:
-    """Variables: each body's layer, each pin's lowest and highest, the top, each pair's order."""
+    """This integer program assigns layers so that a chosen set of conflicts is resolved.
+
+    Its variables are, in order: each body's layer, each pin's lowest layer, each pin's highest
+    layer, the top layer, and for each conflict which of its two things lies above.
+    """
 
     def __init__(self, conflicts: Conflicts) -> None:
         self._conflicts, self.proved = conflicts, True
@@ -120,7 +129,7 @@ class _Program:
         return None if result.x is None else np.rint(result.x[: conflicts.body_count]).astype(int)
 
     def fewest_layers(self, respected: Mask) -> Ints | None:
-        """Among those, the base lowest and then the shortest pins."""
+        """Solve for the fewest layers, then for the lowest base, then for the shortest pins."""
         costs, bodies = np.zeros(self._top + 1), self._conflicts.body_count
         costs[self._top] = 1
         layers = self.solve(respected, costs)

@@ -1,4 +1,4 @@
-"""Laying parts flat, side by side, on a bed or a sheet."""
+"""Lay the parts flat and side by side, on a printer's bed or a sheet."""
 
 from dataclasses import dataclass
 
@@ -13,9 +13,12 @@ _SPACING = 3.0
 
 @dataclass(frozen=True, eq=False)
 class Layout:
-    """poses: for each body, all the joints, moved rigidly so that the body lies in its place.
+    """This says where each part and spacer lies on the bed.
+
+    poses: for each body, all the framework's joints, moved rigidly so that this body is in place.
     spacers: the centre of each spacer.
-    beds: how many the parts fill; further ones follow along y. Zero if some part fits on none.
+    extent: the width and height of the whole layout.
+    beds: how many beds the parts fill, one after another along y. It is 0 if a part fits on none.
     """
 
     poses: list[Floats]
@@ -45,7 +48,10 @@ def lay_out(kit: Kit, spacer_count: int) -> Layout:
 
 
 def _shelved(boxes: Floats, bed: float) -> tuple[Floats, int]:
-    """Tallest first, each box goes on the first shelf with room for it."""
+    """Pack the boxes in rows, and return their corners and the number of beds.
+
+    The tallest go first, and each box goes in the first row that has room for it.
+    """
     corners, top = np.zeros_like(boxes), _SPACING
     shelves: list[list[float]] = []  # where the next box on each would go
     for number in np.lexsort((-boxes[:, 0], -boxes[:, 1].round(3))):

@@ -1,4 +1,4 @@
-"""The bill of materials; for a framework in space, the cut list."""
+"""Write the bill of materials. For a framework in space it is the list of struts to cut."""
 
 from math import ceil, dist
 
@@ -11,7 +11,7 @@ _HEADER = ("item", "name", "quantity", "layer", "length_mm", "diameter_mm", "gri
 
 
 def screw_length(pin: Pin, sizes: Sizes) -> int:
-    """The shortest stock length that passes the stack and a nut."""
+    """Return the shortest stock length that passes through the stack and a nut."""
     needed = pin.grip + 0.8 * sizes.pin_diameter
     return next((length for length in _STOCK_LENGTHS if length >= needed), 5 * ceil(needed / 5))
 

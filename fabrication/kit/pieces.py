@@ -1,4 +1,4 @@
-"""An assembled kit as solids that its joints carry, to show it in motion."""
+"""Make the solids of an assembled kit, so that a viewer can move them with the joints."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -19,11 +19,11 @@ _PIN_COLOUR, _SPACER_COLOUR = "#39424e", "#e9ecef"
 
 @dataclass(frozen=True, eq=False)
 class Piece:
-    """A part, spacer or pin, in millimetres.
+    """A piece is one part, spacer or pin of a kit, in millimetres.
 
-    joints: those that carry it, the two farthest apart first.
-    mesh: about the middle of those two, with X from one to the other; in the plane, Z is its
-        height in the stack.
+    joints: the joints that carry it. The two that are farthest apart come first.
+    mesh: its solid, with the origin midway between those two and X pointing from one to the other.
+        In a planar kit, Z is the height in the stack.
     """
 
     name: str
@@ -60,7 +60,7 @@ def _about_its_middle(body: Body, kit: Kit) -> tuple[list[int], Manifold]:
 
 
 def _screw(pin: Pin, sizes: Sizes) -> Manifold:
-    """With a head and a nut, which take no more room than the stacking keeps for them."""
+    """Return a screw whose head and nut fit in the room that the stacking keeps for them."""
     screw = CrossSection.circle(sizes.pin_diameter / 2, 32).extrude(pin.grip)
     if height := 0.6 * min(sizes.gap, sizes.pin_diameter):
         for sides, bottom in ((32, pin.grip), (6, -height)):

@@ -1,4 +1,4 @@
-"""How near segments come to each other over a motion, with nothing missed between samples."""
+"""Find how near segments come during a motion, without missing a contact between samples."""
 
 from dataclasses import dataclass, replace
 
@@ -15,7 +15,10 @@ _STRIDE = 32
 
 @dataclass(frozen=True, eq=False)
 class Way:
-    """One direction along a branch, sampled from the start at even steps of arc length."""
+    """A way is one direction along a branch, sampled from the start at even steps of arc length.
+
+    `sense` is 1 forwards along the path and -1 backwards. A rigid framework has no path.
+    """
 
     path: Path | None
     sense: int
@@ -27,7 +30,7 @@ class Way:
         return self.step * (len(self.poses) - 1)
 
     def stretch(self, length: float) -> Path:
-        """Its first `length` millimetres."""
+        """Return the first `length` millimetres of this way as a path."""
         assert self.path is not None
         path, share = self.path, length / self.path.length
 
@@ -38,7 +41,10 @@ class Way:
 
 
 def ways_of(paths: list[Path], start: Floats) -> list[Way]:
-    """A closed branch is covered half from each side; a rigid framework has one still way."""
+    """Return the ways that cover all the paths.
+
+    A closed branch gets two, which each go halfway round. A rigid framework gets one that is still.
+    """
     ways = []
     for path in paths:
         half = path.end is End.CLOSED
@@ -52,14 +58,15 @@ def ways_of(paths: list[Path], start: Floats) -> list[Way]:
 
 
 def distances(poses: Floats, first: Ints, second: Ints) -> Floats:
-    """Between the segments `first` and `second`, pair by pair, in each pose."""
+    """Return the distance between each segment of `first` and its partner, in each pose."""
     return closest_approach(poses[:, first], poses[:, second])[0]
 
 
 def first_contacts(way: Way, first: Ints, second: Ints, reach: Floats) -> Floats:
-    """For each pair of segments, how far the way goes with them surely more than `reach` apart.
+    """Return how far along the way each pair of segments surely stays more than `reach` apart.
 
-    It is infinite if they never come that near, and negative if they start so.
+    The answer is infinite for a pair that never comes that near, and negative for one that starts
+    so.
     """
     moves = norms(np.diff(way.poses, axis=0)).max(initial=0.0)
     contacts = np.where(distances(way.poses[:1], first, second)[0] < reach, -1.0, np.inf)

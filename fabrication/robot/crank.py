@@ -1,4 +1,4 @@
-"""Which bar the motor turns, and about what."""
+"""Choose the bar that the motor turns, and find its axis and its range."""
 
 from dataclasses import dataclass
 
@@ -20,7 +20,10 @@ _SHORT_OF_DEAD_POINT = 0.01  # radians
 
 @dataclass(frozen=True, eq=False)
 class Crank:
-    """`stops` are its least and greatest angle from the first pose, unless it turns fully."""
+    """The motor turns the joint `tip` about `axis`, which passes through the joint `pivot`.
+
+    `stops` are the least and greatest angle from the starting pose, or None if it needs no stops.
+    """
 
     pivot: int
     tip: int
@@ -29,7 +32,10 @@ class Crank:
 
 
 def crank_of(mechanism: Mechanism, drive: BarKey | None) -> Crank | None:
-    """The driven bar, by default the first with one fixed end, if there is any."""
+    """Return the crank that `drive` names, or by default the first bar with one fixed end.
+
+    Return None if there is no such bar.
+    """
     framework, fixed = mechanism.framework, mechanism.fixed
     possible = np.flatnonzero(fixed[framework.bars].sum(axis=1) == 1)
     if drive is None and not len(possible):
@@ -54,7 +60,11 @@ def crank_of(mechanism: Mechanism, drive: BarKey | None) -> Crank | None:
 
 
 def grounded_beside(framework: Framework, drive: BarKey) -> Framework | None:
-    """Where the pins leave the ground open, the longest other bar at the pivot, as in `trace`."""
+    """Return the framework with the longest other bar at the crank's pivot pinned as ground.
+
+    `trace` makes the same choice. Return None if the pins already give a ground, or if the pivot
+    has no other bar.
+    """
     bars, pinned = framework.bars, framework.pins.any(axis=1)
     if pinned[bars].all(axis=1).any() or has_supports(framework):
         return None
@@ -68,7 +78,11 @@ def grounded_beside(framework: Framework, drive: BarKey) -> Framework | None:
 
 
 def _axis(arms: Floats) -> Floats:
-    """Across the tip's circle if it runs on one, else across its first move. It points up."""
+    """Return the axis of a crank in space, pointing upwards.
+
+    If the tip runs on a circle, this is the circle's axis. Otherwise it is square to the crank and
+    to the tip's first move.
+    """
     moves = arms - arms[0]
     _, spreads, axes = np.linalg.svd(moves, full_matrices=False)
     if len(spreads) == 3 and spreads[2] < 1e-3 * spreads[1]:
@@ -79,7 +93,10 @@ def _axis(arms: Floats) -> Floats:
 
 
 def _stops(paths: list[Path], pivot: int, tip: int, axis: Floats) -> tuple[float, float] | None:
-    """Just short of the first dead point each way, on whichever branch goes furthest."""
+    """Return the angles just short of the first dead point each way, or None for no stops.
+
+    Where the branches differ, the one that goes furthest decides.
+    """
     reaches = [0.0]
     for path in paths:
         frames = path.frames(720)

@@ -1,4 +1,4 @@
-"""Writing a robot model's files: all of them, or none."""
+"""Write a robot model's files: all of them, or none."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
@@ -21,10 +21,13 @@ from .urdf import closures_text, urdf_text
 
 @dataclass(frozen=True)
 class Robot:
-    """files: their names, in the model's folder.
-    crank: its pivot and its tip, or None if nothing can be driven.
-    scale: millimetres to one unit of the framework.
-    mass: of all the parts, in kilograms.
+    """This describes a robot model that has been written.
+
+    files: the names of its files, which lie in one folder.
+    crank: the names of the crank's pivot and tip, or None if nothing can be driven.
+    scale: how many millimetres one unit of the framework has become.
+    mass: the mass of all the parts, in kilograms.
+    note: what limits the motor, such as the range of a crank that only rocks.
     """
 
     files: tuple[str, ...]
@@ -45,10 +48,39 @@ def save_robot(
     thickness: float | None = None,
     pin_diameter: float | None = None,
 ) -> Robot:
-    """Write the framework, with all bars locked, as MJCF (.xml) or URDF (.urdf).
+    """Write a linkage as a model for a robot simulator, with a motor on its crank.
 
-    drive: the crank, pivot first; by default the first bar with one fixed end.
-    density: of the parts, in kg/m³. Their sizes are in millimetres, as in `parts`.
+    Each part has the mass and inertia of the solid that `parts` would make for it.
+
+    Args:
+        framework: The linkage, with all its bars locked. It may have up to 200 joints, and no
+            constraints or lattice.
+        path: The file to write. It ends in .xml for MuJoCo's MJCF, or in .urdf. A URDF cannot close
+            loops, so it gets a file NAME.closures.json beside it.
+        drive: The crank, as a bar's name or as its two joints with the fixed one first. By default
+            it is the first bar with one fixed end.
+        density: The density of the parts, in kg/m³. The default is that of PLA.
+        size: The longer side of the drawing, in millimetres. By default the framework's units hold,
+            and one without units is scaled as in `parts`.
+        width: The width of a link, in millimetres (8 by default).
+        thickness: The thickness of a part, in millimetres (3 by default).
+        pin_diameter: The diameter of the pins, in millimetres (3 by default).
+
+    Returns:
+        A description of the model, with the `files` written, the `crank`, the `scale` and the
+        `mass`.
+
+    Example:
+        >>> import saddleflex
+        >>> four_bar = saddleflex.Framework(
+        ...     [[0, 0], [90, 0], [80, 60], [0, 30]],
+        ...     [(0, 1), (1, 2), (2, 3), (3, 0)],
+        ...     pins={"A": "xy", "B": "xy"},
+        ...     units="mm",
+        ... )
+        >>> robot = saddleflex.save_robot(four_bar, "four-bar.xml", drive=("A", "D"))
+        >>> robot.files, robot.crank
+        (('four-bar.xml',), ('A', 'D'))
     """
     check_framework(framework)
     sizes = sizes_for(
@@ -60,7 +92,7 @@ def save_robot(
 def robot_steps(
     framework: Framework, path: Path, sizes: Sizes, drive: BarKey | None, density: float
 ) -> Steps[Robot]:
-    """`save_robot`, a step at a time."""
+    """Do the work of `save_robot` a step at a time, yielding its progress."""
     if path.suffix.lower() not in EXTENSIONS:
         raise InputError(
             f"{path.name} is not named as a robot model.", "End it in .xml (MJCF) or .urdf."

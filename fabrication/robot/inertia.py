@@ -1,4 +1,4 @@
-"""The mass of a part and how it is spread, in kilograms and metres."""
+"""Compute the mass of a part and how it is spread, in kilograms and metres."""
 
 from dataclasses import dataclass
 
@@ -12,19 +12,22 @@ METRES_PER_MM = 1e-3
 
 @dataclass(frozen=True, eq=False)
 class Inertia:
-    """`tensor` is about `centre`."""
+    """This holds a solid's mass, its centre of mass, and its inertia tensor about that centre."""
 
     mass: float
     centre: Floats
     tensor: Floats
 
     def about(self, point: Floats) -> float:
-        """A bound on the moment of inertia about any axis through the point."""
+        """Return an upper bound on the moment of inertia about any axis through the point."""
         return float(np.trace(self.tensor) / 2 + self.mass * np.sum((self.centre - point) ** 2))
 
 
 def inertia_of(mesh: Mesh, density: float) -> Inertia:
-    """Exact for the closed mesh, in millimetres, as a sum over tetrahedra with one apex."""
+    """Return the exact inertia of a closed mesh, which is given in millimetres.
+
+    It is a sum over tetrahedra, each of which joins one triangle to a common apex.
+    """
     apex = mesh.vertices.mean(axis=0)
     corners = (mesh.vertices - apex)[mesh.triangles] * METRES_PER_MM
     masses, sums = density * np.linalg.det(corners) / 6, corners.sum(axis=1)

@@ -1,4 +1,4 @@
-"""The tree as MJCF, tuned so that it runs true as it is loaded."""
+"""Write the tree as MJCF, with settings under which MuJoCo keeps the bars' lengths true."""
 
 from xml.etree.ElementTree import Element
 

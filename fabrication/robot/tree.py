@@ -1,4 +1,4 @@
-"""A mechanism as simulators want it: a tree of parts, and the joints that close its loops."""
+"""Arrange a mechanism as simulators want it: a tree of parts, plus joints that close the loops."""
 
 from collections import deque
 from collections.abc import Iterable
@@ -23,10 +23,11 @@ MOTOR = "crank"
 
 @dataclass(frozen=True, eq=False)
 class Link:
-    """A part that hangs from link number `parent` at a joint; the base has none.
+    """A robot link is a part that hangs at one joint from the link with the number `parent`.
 
-    Its own frame lies at `origin`, with the world's axes in the first pose. It turns about each of
-    `axes` in turn: one is a hinge, two are a crank's in space, and three are a ball joint.
+    The base has no parent. A link's own frame lies at `origin`, and has the world's axes in the
+    starting pose. The link turns about each of `axes` in order: a hinge has one axis, a crank in
+    space has two, and a ball joint has three.
     """
 
     name: str
@@ -40,11 +41,13 @@ class Link:
 
 @dataclass(frozen=True, eq=False)
 class Tree:
-    """In metres. `links` start with the base, and each comes after its parent.
+    """A tree holds a mechanism's links, with the base first and each link after its parent.
 
-    carriers: for each joint, the link that marks it.
-    closures: (joint, link): there the link is to be held to the joint's carrier.
-    radius: of the rods that stand for the parts in a viewer.
+    names: the name of each joint.
+    points: the position of each joint, in metres.
+    carriers: for each joint, the link on which the model marks it.
+    closures: pairs (joint, link). The simulator must hold that link to the joint's carrier there.
+    radius: the radius of the rods that stand for the parts in a viewer.
     """
 
     names: list[str]
@@ -113,7 +116,7 @@ def _spatial_axes(arm: Floats, crank: Crank | None) -> Floats:
 
 
 def _distinct(names: Iterable[str]) -> list[str]:
-    """The names as XML can hold them, with a prime added to any that is taken."""
+    """Return the names as XML can hold them, with a prime added to any that is taken."""
     taken: dict[str, None] = {}
     for name in map(printable, names):
         candidate = name
@@ -124,5 +127,5 @@ def _distinct(names: Iterable[str]) -> list[str]:
 
 
 def numbers(values: Iterable[float]) -> str:
-    """A vector as both formats write it."""
+    """Return a vector as text, in the form that both MJCF and URDF use."""
     return " ".join(f"{value + 0.0:.12g}" for value in values)

@@ -1,4 +1,4 @@
-"""The tree as URDF, and as JSON the loops that URDF cannot close."""
+"""Write the tree as URDF, and list in JSON the loops that URDF cannot close."""
 
 import json
 from typing import Any
@@ -45,7 +45,7 @@ def closures_text(tree: Tree) -> str:
 
 
 def _add_joints(root: Element, link: Link, parent: Link, taken: set[str]) -> None:
-    """One hinge for each axis, with a light gimbal link between each two."""
+    """Add a hinge for each of the link's axes, with a light gimbal link between each two."""
     above, offset = parent.name, link.origin - parent.origin
     for number, axis in enumerate(link.axes, 1):
         below = link.name

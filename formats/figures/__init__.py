@@ -1,1 +1,1 @@
-"""Figures for papers. Importing any module here needs matplotlib, which is optional."""
+"""These modules draw figures for papers. They need matplotlib, which is optional."""

@@ -1,4 +1,4 @@
-"""One configuration: its bars, joints, pins and names, with stress, flexes and paths."""
+"""Draw one configuration: its bars, joints, pins and names, and any stress, flexes and paths."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -25,10 +25,13 @@ _DASHES = (0, (2.6, 1.5))
 
 @dataclass(frozen=True, eq=False)
 class Pose:
-    """What to draw. Flexes and paths are coloured in their order.
+    """A diagram holds everything to draw for one configuration.
 
-    source: the framework with its lattice, if it has one; `framework` is that unrolled.
-    paths: for each branch, the tracks of some joints in the shape (frames, joints, dimension).
+    framework: the bars and joints to draw. If periodic, it includes copies of joints in other
+        cells.
+    source: the original framework, with its lattice if it has one.
+    flexes: the arrows to draw, coloured in their order.
+    paths: for each branch, the positions of some joints, in the shape (frames, joints, dimension).
     """
 
     framework: Framework
@@ -45,8 +48,11 @@ def pose_of(
     flexes: Sequence[Floats] = (),
     paths: Sequence[Floats] = (),
 ) -> Pose:
-    """The framework as it stands. The copies of joints in other cells move as the joints do,
-    unless the lattice is free, and then they get no arrows."""
+    """Return the diagram of the framework in its present configuration.
+
+    A joint's copy in another cell gets the joint's own arrow. If the lattice is free, a copy moves
+    differently from its joint, so it gets no arrow.
+    """
     plain = unrolled(framework)
     moving = (np.arange(len(plain.originals)) < len(framework.joints)) | (
         not framework.free_lattice
@@ -78,7 +84,10 @@ def configuration_figure(figure: Figure, pose: Pose, title: str) -> None:
 def draw_configuration(
     axes: Axes, pose: Pose, view: Floats, centre: Floats, inch: float, *, names: bool
 ) -> list[Line2D]:
-    """Draw about `centre`, at `inch` of the framework's units to an inch. Returns the key."""
+    """Draw the diagram around `centre`, and return the entries for the figure's key.
+
+    `inch` sets the scale: it is the length, in the framework's units, of one inch on the page.
+    """
     framework, flat = pose.framework, view[:, :2]
     half = np.array(axes.bbox.size) / axes.figure.dpi / 2
     axes.set(xlim=(-half[0], half[0]), ylim=(-half[1], half[1]))
@@ -113,7 +122,7 @@ def draw_configuration(
 
 
 def _arrows(pose: Pose) -> list[Floats]:
-    """The flexes, scaled to be seen without hiding the bars."""
+    """Return the flexes, scaled so that they can be seen and do not hide the bars."""
     extent = np.ptp(pose.joints, axis=0).max()
     longest = min(0.2 * extent, max(0.8 * np.median(pose.framework.lengths), 0.04 * extent))
     return [flex * longest / norms(flex).max() for flex in pose.flexes]

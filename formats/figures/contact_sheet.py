@@ -1,4 +1,4 @@
-"""A search's results side by side, all at one scale."""
+"""Draw a search's results side by side, all at one scale."""
 
 from collections.abc import Sequence
 from math import ceil, sqrt
@@ -17,7 +17,7 @@ _CAPTION = 0.3  # inches
 
 
 def caption(number: int, result: SingularConfiguration, between: str = ", ") -> str:
-    """`number` counts from 0."""
+    """Return a result's caption. `number` counts from 0, and the caption shows it from 1."""
     index = f" of index {result.index}" if result.kind is Kind.SADDLE and result.index > 1 else ""
     lengths = ", ".join(f"{length:.7g}" for length in result.free_lengths)
     return f"{number + 1}. {result.kind}{index}{between}free length {lengths}"

@@ -1,4 +1,4 @@
-"""A curve of singular designs, in the plane of the two free lengths."""
+"""Draw a curve of singular designs in the plane of the two free lengths."""
 
 import numpy as np
 from matplotlib.figure import Figure

@@ -1,4 +1,4 @@
-"""The energy over two bars' angles: one panel of filled contours for each sheet."""
+"""Draw the energy over the angles of two bars, with one panel of contours for each sheet."""
 
 from collections.abc import Sequence
 from itertools import product

@@ -1,4 +1,4 @@
-"""Where things go on the page: the view of a spatial framework, bars that overlap, and names."""
+"""Choose the view of a spatial framework, and keep bars and names from hiding each other."""
 
 import numpy as np
 
@@ -9,7 +9,10 @@ MOST_NAMED_JOINTS = 60
 
 
 def best_view(joints: Floats, bars: Ints) -> Floats:
-    """Columns for right, up and towards the eye. In space z is up, and joints keep off bars."""
+    """Return a view as a matrix whose columns point right, up and towards the eye.
+
+    In space, z is up, and the view is the one in which the joints keep clearest of the bars.
+    """
     if joints.shape[1] == 2:
         return np.eye(2, 3)
     views = [_view(turn, tilt) for tilt in (20, 35, 50) for turn in range(25, 385, 15)]
@@ -32,7 +35,7 @@ def _view(turn: float, tilt: float) -> Floats:
 
 
 def _gaps(points: Floats, bars: Ints) -> Floats:
-    """The distance from each bar (rows) to each joint other than its own."""
+    """Return the distance from each bar (row) to each joint (column), infinite for its own."""
     gaps = _distances(points, points[bars])
     gaps[np.arange(len(bars))[:, None], bars] = np.inf
     return gaps
@@ -46,7 +49,7 @@ def _distances(points: Floats, segments: Floats) -> Floats:
 
 
 def bar_lines(points: Floats, bars: Ints) -> list[Floats]:
-    """A polyline for each bar. One that would hide another is bowed, as flat poses need."""
+    """Return a polyline for each bar. A bar that would lie on top of another is bowed aside."""
     ends = points[bars]
     lines = list(ends)
     if len(points) > MOST_NAMED_JOINTS:
@@ -74,7 +77,10 @@ def bar_lines(points: Floats, bars: Ints) -> list[Floats]:
 
 
 def clear_directions(places: Floats, lines: list[Floats], reach: float) -> Floats:
-    """For a label `reach` away from each place, the way that is clearest of lines and labels."""
+    """Return for each place the direction in which its label is clearest of lines and labels.
+
+    The label will stand at the distance `reach` from its place.
+    """
     angles = np.pi / 2 + np.linspace(0, 2 * np.pi, 16, endpoint=False)
     ways = np.column_stack([np.cos(angles), np.sin(angles)])
     segments = np.concatenate(

@@ -1,4 +1,4 @@
-"""What all figures share: colours, the key, and writing the file."""
+"""All figures share these colours, the key, and the way that the file is written."""
 
 import warnings
 from collections.abc import Iterator, Sequence
@@ -39,7 +39,10 @@ _METADATA: dict[str, Any] = {"svg": {"Date": None}, "pdf": {"CreationDate": None
 
 @contextmanager
 def page(path: Path, notes: list[str]) -> Iterator[Figure]:
-    """A figure to draw on, written whole to `path` afterwards. What it lacks goes in `notes`."""
+    """Yield a figure to draw on, and then write it to `path`, whole or not at all.
+
+    If the font lacks some letters, a remark is added to `notes`.
+    """
     kind = path.suffix[1:].lower()
     with style.context(["default", _STYLE]), warnings.catch_warnings(record=True) as caught:
         warnings.filterwarnings("always", "Glyph")
@@ -57,13 +60,16 @@ def page(path: Path, notes: list[str]) -> Iterator[Figure]:
 
 
 def add_panel(figure: Figure, left: float, bottom: float, width: float, height: float) -> Axes:
-    """Axes at this place, in inches. The page grows to hold whatever lies outside it."""
+    """Add axes at this place, in inches. The page grows to hold whatever lies outside it."""
     across, up = figure.get_size_inches()
     return figure.add_axes((left / across, bottom / up, width / across, height / up))
 
 
 def add_key(figure: Figure, entries: Sequence[Any], stress: bool, top: float = 0.0) -> None:
-    """Centred below `top` inches: the scale of stress, then the labelled artists."""
+    """Add the key: the colour scale of stress if asked for, and then the labelled entries.
+
+    The key is centred, and hangs down from the height `top`, in inches.
+    """
     width, height = figure.get_size_inches()
     if stress:
         axes = add_panel(figure, width / 2 - 0.9, top - 0.16, 1.8, 0.07)

@@ -1,4 +1,4 @@
-"""What is drawn on a configuration: pins, arrows, names and the axes."""
+"""Draw the symbols on a configuration: pins, arrows, names and the coordinate axes."""
 
 from collections.abc import Sequence
 from typing import Any
@@ -50,7 +50,7 @@ def draw_flex(axes: Axes, shafts: Floats, number: int, weight: float) -> Line2D:
 def draw_names(
     axes: Axes, names: Sequence[str], points: Floats, lines: list[Floats], weight: float
 ) -> None:
-    """Joints that coincide share a label."""
+    """Write each joint's name beside it. Joints that coincide share one label."""
     leaders = (norms(points[:, None] - points) < 0.02).argmax(axis=1)
     shown, size = np.unique(leaders), 4.6 + 2 * weight
     for joint, way in zip(shown, clear_directions(points[shown], lines, size / 55), strict=True):
