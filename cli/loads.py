@@ -15,6 +15,9 @@ from ..solver.statics.loads import LoadedBranch, force_table, loads_steps
 from .motion_flags import add_frames, chosen_crank
 from .output import Answer, positions, table, with_progress
 
+# Without this floor, rounding in an idle bar would show as a force of 1e-16.
+_NO_FORCE = 1e-12  # of the largest force
+
 
 def add_arguments(parser: ArgumentParser) -> None:
     parser.add_argument("file", metavar="FILE", help="a framework file")
@@ -72,8 +75,7 @@ def _summary(framework: Framework, number: int, branch: LoadedBranch) -> list[st
     labels = ["torque", *map(framework.bar_label, range(len(framework.bars)))]
     for label, values in zip(labels, [branch.torques, *branch.forces.T], strict=True):
         if finite.any():
-            # Rounding in an idle bar would otherwise show as a force of 1e-16.
-            noise = 0 if label == "torque" else 1e-12 * np.abs(branch.forces[finite]).max()
+            noise = 0 if label == "torque" else _NO_FORCE * np.abs(branch.forces[finite]).max()
             shown = np.where(np.abs(values[finite]) > noise, values[finite], 0.0)
             extremes = (shown.argmin(), shown.argmax())
             rows.append([label, *(f"{shown[at]:+.4g} at {angles[at]:.1f}°" for at in extremes)])

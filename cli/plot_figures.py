@@ -33,7 +33,7 @@ def _chosen(found: Search, number: int) -> int:
 def _configuration(
     figure: Any, framework: Framework, options: Namespace, notes: list[str]
 ) -> list[int]:
-    from ..formats.figures.configuration import configuration_figure, pose_of
+    from ..formats.figures.configuration import configuration_figure, diagram_of
     from ..formats.figures.contact_sheet import caption
 
     joints = [framework.joint_index(name) for name in options.paths or ()]
@@ -58,13 +58,13 @@ def _configuration(
         traced = with_progress(trace_steps(framework, _PATH_FRAMES, **motion_choice(options)))
         paths = [branch.frames[:, joints] for branch in traced.branches]
         notes.append(traced.note)
-    pose = pose_of(
+    diagram = diagram_of(
         framework.replace(joints=analysis.joints, lattice=analysis.lattice),
         stress,
         flexes[:_MOST_FLEXES],
         paths,
     )
-    configuration_figure(figure, pose, title)
+    configuration_figure(figure, diagram, title)
     return shown
 
 

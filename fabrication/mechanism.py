@@ -21,6 +21,15 @@ from .options import Sizes
 
 MOST_JOINTS = 200
 _MEAN_BAR = 7.5  # link widths, for a framework without units
+# A joint, or a distance between two, counts as still if it changes by less than this. It is far
+# above the error of tracing, and far below anything that can be built.
+_STILL = 1e-6  # of a mean bar
+# A linkage magnifies the rounding of its coordinates, so this many times that is allowed too.
+_ROUNDING_GAIN = 100
+# However coarse the coordinates are, a change of this much is a motion.
+_SURELY_MOVES = 1e-2  # of the shortest bar
+# Newton's method brings the misfit below this wherever a pose really closes.
+_CLOSED = 1e-12
 
 
 @dataclass(frozen=True, eq=False)
@@ -75,8 +84,8 @@ def mechanism_steps(
     samples = [_nearby_poses(local)] if loose else [path.frames(24) for path in paths]
     poses = np.concatenate([start[None], *samples])
     closed = grounded.replace(joints=start, precision=grounded.precision)
-    tolerance = 1e-6 * closed.lengths.mean() + min(
-        100 * closed.precision, 1e-2 * closed.lengths.min()
+    tolerance = _STILL * closed.lengths.mean() + min(
+        _ROUNDING_GAIN * closed.precision, _SURELY_MOVES * closed.lengths.min()
     )
     fixed = norms(poses - start).max(axis=0) < tolerance
     if framework.dimension == 3:
@@ -103,7 +112,7 @@ def _nearby_poses(local: Neighbourhood) -> Floats:
     """
     model, equations = local.model, local.equations
     mixtures = unit(np.random.default_rng(0).standard_normal((16, local.flex_count)))
-    reached, allowed = [local.x], 1e-12 + 10 * equations.misfit(local.x) + model.precision
+    reached, allowed = [local.x], _CLOSED + 10 * equations.misfit(local.x) + model.precision
     for flex in np.concatenate([local.directions, mixtures]) @ local.flexes:
         x = close(equations, local.x + 0.3 * equations.stride(flex) * flex)
         if equations.misfit(x) <= allowed:

@@ -7,6 +7,7 @@ from ..solver.errors import InputError
 from ..solver.wording import listing
 
 LEAST_WALL = 1.0  # of material around a hole
+_LARGEST_SIZE = 1e6  # a kilometre, which can only be a slip of units
 
 
 @dataclass(frozen=True)
@@ -53,7 +54,9 @@ def sizes_for(preset: str, **chosen: float | None) -> Sizes:
     sizes = replace(PRESETS[preset], **given)
     for name in (field.name for field in fields(sizes) if field.name in given):
         value = given[name]
-        if not isfinite(value) or not (0 < value < 1e6 or (value == 0 and name in _MAY_BE_ZERO)):
+        if not isfinite(value) or not (
+            0 < value < _LARGEST_SIZE or (value == 0 and name in _MAY_BE_ZERO)
+        ):
             raise InputError(
                 f"The {name.replace('_', ' ')} is {value}.",
                 "Give a positive number of millimetres.",

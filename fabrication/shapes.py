@@ -12,6 +12,11 @@ from .options import Sizes
 
 _SIDES = 64  # of a full circle
 _SAG = 1 - np.cos(np.pi / _SIDES)
+# Unions leave slivers, which are removed below these sizes. No printer or cutter resolves them.
+_OUTLINE_DETAIL = 1e-4  # mm
+_MESH_DETAIL = 1e-3  # mm
+# A polygon's corner can lie this far off its circle by rounding alone, besides the sag.
+_RIM_ROUNDING = 1e-6  # mm
 
 
 class Mesh(NamedTuple):
@@ -39,7 +44,7 @@ def outline(body: Body, joints: Floats, radius: float) -> CrossSection:
         pieces.append(
             CrossSection([joints[joint] + radius * np.column_stack([rim.real, rim.imag])])
         )
-    rings = CrossSection.batch_boolean(pieces, OpType.Add).simplify(1e-4).to_polygons()
+    rings = CrossSection.batch_boolean(pieces, OpType.Add).simplify(_OUTLINE_DETAIL).to_polygons()
     return CrossSection([ring for ring in rings if not -2 * radius**2 < _area(ring) < 0])
 
 
@@ -56,7 +61,7 @@ def with_arcs(ring: Floats, centres: Floats, radius: float) -> list[tuple[float,
     """
     after = np.roll(ring, -1, axis=0)
     offsets = [np.abs(norms(points[:, None] - centres) - radius) for points in (ring, after)]
-    on_rim = np.maximum(*offsets) < 1.1 * _SAG * radius + 1e-6
+    on_rim = np.maximum(*offsets) < 1.1 * _SAG * radius + _RIM_ROUNDING
     on_rim &= (norms(after - ring) < 1.1 * 2 * np.pi * radius / _SIDES)[:, None]
     circle = np.where(on_rim.any(axis=1), on_rim.argmax(axis=1), -1)
     turns = np.angle(((after - centres[circle]) @ [1, 1j]) / ((ring - centres[circle]) @ [1, 1j]))
@@ -101,5 +106,5 @@ def solid(body: Body, joints: Floats, sizes: Sizes) -> Manifold:
 
 
 def mesh_of(shape: Manifold) -> Mesh:
-    mesh = shape.simplify(1e-3).to_mesh64()
+    mesh = shape.simplify(_MESH_DETAIL).to_mesh64()
     return Mesh(np.array(mesh.vert_properties[:, :3]), np.array(mesh.tri_verts, dtype=int))

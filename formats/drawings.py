@@ -12,9 +12,13 @@ from ..solver.framework.framework import Framework
 from ..solver.geometry import closest_approach, plane_of, usual_length
 from ..solver.wording import counted, listing
 
+# Ends this near are one joint. It covers the rounding in an export, and no gap that is meant.
 _MERGE = 1e-5  # of the drawing's size
 _MOST_ENDS_CHECKED = 20
+# A gap this small is hard to see with the whole drawing in view, so it earns a warning.
 _LOOKS_JOINED = 1e-2  # of a usual bar
+# A product of three coordinates must not overflow, so a larger one is refused as not finite.
+LARGEST_COORDINATE = 1e100
 
 
 class Reading(NamedTuple):

@@ -11,7 +11,7 @@ from ezdxf.lldxf.tagger import ascii_tags_loader, binary_tags_loader, tag_compil
 
 from ..solver.errors import InputError, within
 from ..solver.wording import listing
-from .drawings import Reading, drawn_framework, merged
+from .drawings import LARGEST_COORDINATE, Reading, drawn_framework, merged
 from .dxf_entities import Lines
 from .reading import decoded
 
@@ -48,7 +48,7 @@ def parse(data: bytes, name: str, merge: float | None) -> Reading:
             f"{name} is damaged, cut off or not DXF ({detail}).",
             "Export it again as DXF.",
         ) from None
-    if not (np.abs(ends) < 1e100).all():
+    if not (np.abs(ends) < LARGEST_COORDINATE).all():
         found = _NOT_FINITE.search(data)
         place = "{}, line {}".format(name, data.count(b"\n", 0, found.end()) + 1) if found else name
         raise InputError(f"{place}: a coordinate is not a finite number.", "Mend or remove it.")

@@ -13,6 +13,7 @@ from ..solver.limits import MOST_BARS, check_count
 from .reading import MOST_NESTING
 
 _SPLINE_FRAME = 16  # the flag of a control point, which is not on the polyline
+_STRAIGHT = 1e-9  # a smaller bulge is rounding in an export, and no arc
 
 
 class Lines:
@@ -95,7 +96,7 @@ class Lines:
                 if not vertex.dxf.flags & _SPLINE_FRAME
             ]
         for (start, bulge), (end, _) in pairwise(corners + corners[: polyline.is_closed]):
-            if abs(bulge) > 1e-9:
+            if abs(bulge) > _STRAIGHT:
                 self.passed["arc of a polyline"] += 1
             else:
                 yield start.xyz, end.xyz

@@ -22,6 +22,8 @@ _KEYS = (
     *("faces_vertices", "frame_unit", "file_frames"),
 )
 _MILLIMETRES = {"pt": 25.4 / 72, "um": 1e-3, "nm": 1e-6}
+# A key this similar to a standard one is a misspelling. Other programs' own keys score less.
+_MISSPELT = 0.88
 
 
 def parse(text: str, name: str) -> Reading:
@@ -76,7 +78,7 @@ def _check_keys(document: Document, frame: dict[str, Any], at: Place) -> None:
         raise document.error(("file_spec",), cause, "Install a newer saddleflex.")
     absent = [key for key in _KEYS if key not in frame]
     for key in frame:
-        if key not in _KEYS and (meant := get_close_matches(key[:80], absent, 1, 0.88)):
+        if key not in _KEYS and (meant := get_close_matches(key[:80], absent, 1, _MISSPELT)):
             raise document.error((*at, key), f'the key "{key}" is unknown.', hint(key, meant))
 
 

@@ -23,6 +23,7 @@ _KEYS = (
     "constraints",
 )
 _BAR_KEYS = ("joints", "length", "free", "weight", "name", "cell")
+_FARTHEST_CELL = 1e6  # a larger step is a slip, and could overflow an integer
 
 
 def parse(text: str, name: str) -> Framework:
@@ -159,7 +160,7 @@ def _bar(
     bar["cell"] = [0] * dimension
     if fields.get("cell") is not None:
         bar["cell"] = _vector(document, fields["cell"], (*place, "cell"), '"cell"', dimension)
-        if any(step % 1 or abs(step) >= 1e6 for step in bar["cell"]):
+        if any(step % 1 or abs(step) >= _FARTHEST_CELL for step in bar["cell"]):
             raise document.error(
                 place, f'"cell" is {shown(fields["cell"])}.', "Give small whole numbers."
             )

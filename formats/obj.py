@@ -12,11 +12,13 @@ from ..solver.framework.framework import Framework
 from ..solver.geometry import usual_length
 from ..solver.limits import MOST_BARS, MOST_JOINTS, check_count
 from ..solver.wording import counted, listing
-from .drawings import Reading, drawn_framework, merged
+from .drawings import LARGEST_COORDINATE, Reading, drawn_framework, merged
 
 _HEADING = "# saddleflex: the joints and bars of a framework"
 # These say how a mesh looks or is grouped, which a framework does not need.
 _HARMLESS = {"vt", "vn", "vp", "o", "g", "s", "usemtl", "mtllib", "mg", "p"}
+# A drawing lies level if it is less high than this, so that one stray vertex does not tip it up.
+_LEVEL = 1e-2  # of a usual bar
 
 
 def parse(text: str, name: str, merge: float | None = None) -> Reading:
@@ -81,7 +83,7 @@ def _from_above(vertices: Floats, ends: Ints) -> Floats:
     OBJ has Y up, so from above its Z axis points down the page.
     """
     _, height, depth = np.ptp(vertices[ends.ravel()], axis=0)
-    level = height < min(1e-2 * usual_length(np.subtract(*vertices[ends.T])), depth)
+    level = height < min(_LEVEL * usual_length(np.subtract(*vertices[ends.T])), depth)
     return vertices[:, [0, 2, 1]] * [1, -1, 1] if level else vertices
 
 
@@ -100,7 +102,9 @@ def _point(values: list[str]) -> list[float]:
         point = [float(value) for value in values[:3]]
     except ValueError:
         point = []
-    if len(point) < 3 or not all(isfinite(value) and abs(value) < 1e100 for value in point):
+    if len(point) < 3 or not all(
+        isfinite(value) and abs(value) < LARGEST_COORDINATE for value in point
+    ):
         raise InputError(
             f"The vertex is at {' '.join(values)[:60]!r}.", "Give it three finite numbers."
         )

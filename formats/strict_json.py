@@ -16,6 +16,7 @@ from .reading import MOST_NESTING
 Place = tuple[str | int, ...]
 _TOKEN = re.compile(r'"(?:[^"\\]|\\.)*"|[{}\[\],:]|[^\s{}\[\],:"]+')
 _NOT_MARKS = bytes(byte for byte in range(256) if byte not in b'[]{}"')
+_LARGEST_NUMBER = 1e300  # JSON's integers have no bound, but they must fit a float
 
 
 class _Repeats(dict[str, Any]):
@@ -124,7 +125,7 @@ class Document:
         return value
 
     def number(self, value: Any, place: Place, what: str) -> float:
-        if type(value) not in (int, float) or not abs(value) < 1e300 or math.isnan(value):
+        if type(value) not in (int, float) or not abs(value) < _LARGEST_NUMBER or math.isnan(value):
             raise self.error(
                 place, f"{what} is {shown(value)}.", "Give a finite number, without quotes."
             )

@@ -23,7 +23,7 @@ from .job import JobOperator
 
 if TYPE_CHECKING:
     from ..fabrication.kit.design import Kit
-    from ..fabrication.kit.pieces import Piece
+    from ..fabrication.kit.pieces import KitPiece
 
 
 @dataclass(frozen=True)
@@ -34,7 +34,7 @@ class _Designed:
     result: int
     source: Framework
     kit: "Kit"
-    pieces: list["Piece"]
+    pieces: list["KitPiece"]
     motion: Keyframes | None
 
 

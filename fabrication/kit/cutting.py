@@ -16,6 +16,10 @@ from .design import Kit
 from .layout import lay_out
 
 Ring = list[tuple[float, float, float]]
+# A spacer's height is rounded, and that must not add a washer to its stack.
+_WASHER_ROUNDING = 1e-6  # of a washer
+# A hole is on a segment if going by way of it adds less than this, which no cutter resolves.
+_NO_DETOUR = 1e-3  # mm
 
 
 @dataclass(frozen=True)
@@ -28,8 +32,9 @@ class Label:
 
 
 @dataclass(frozen=True, eq=False)
-class Sheet:
+class CuttingSheet:
     """The cutter cuts this sheet's outlines (`rings`) and circles, and engraves its labels."""
+
     rings: list[Ring]
     circles: list[tuple[float, float, float]]
     labels: list[Label]
@@ -41,12 +46,15 @@ def rings_of(body: Body, joints: Floats, radius: float) -> list[Ring]:
     return [with_arcs(ring, joints[body.joints], radius) for ring in rings]
 
 
-def sheet_for(kit: Kit) -> Sheet:
+def sheet_for(kit: Kit) -> CuttingSheet:
     """Lay out the kit for cutting. Each spacer becomes a stack of washers from the same sheet."""
     sizes, counts = kit.sizes, kit.spacer_counts()
-    washers = sum(ceil(height / sizes.thickness - 1e-6) * count for height, count in counts.items())
+    washers = sum(
+        ceil(height / sizes.thickness - _WASHER_ROUNDING) * count
+        for height, count in counts.items()
+    )
     layout, hole = lay_out(kit, washers), (sizes.hole - sizes.kerf) / 2
-    sheet = Sheet([], [], [], layout.extent)
+    sheet = CuttingSheet([], [], [], layout.extent)
     for number, (body, pose) in enumerate(zip(kit.mechanism.bodies, layout.poses, strict=True)):
         sheet.rings.extend(rings_of(body, pose, (sizes.width + sizes.kerf) / 2))
         sheet.circles.extend((x, y, hole) for x, y in pose[body.joints].tolist())
@@ -92,10 +100,10 @@ def _labels(kit: Kit, number: int, pose: Floats) -> list[Label]:
 
 def _is_free(a: Floats, b: Floats, holes: Floats) -> bool:
     """Return whether the segment from a to b passes no hole but those at its ends."""
-    return np.count_nonzero(norms(holes - a) + norms(holes - b) < dist(a, b) + 1e-3) <= 2
+    return np.count_nonzero(norms(holes - a) + norms(holes - b) < dist(a, b) + _NO_DETOUR) <= 2
 
 
-def write_dxf(sheet: Sheet, path: Path) -> None:
+def write_dxf(sheet: CuttingSheet, path: Path) -> None:
     document = ezdxf.new("R2010", units=ezdxf.units.MM)
     document.layers.add("CUT", color=1)
     document.layers.add("ENGRAVE", color=5)
@@ -131,7 +139,7 @@ def svg_path(rings: list[Ring], top: float) -> str:
     return " ".join(words)
 
 
-def sheet_svg(sheet: Sheet) -> str:
+def sheet_svg(sheet: CuttingSheet) -> str:
     page, top = svg_page(*sheet.extent), float(sheet.extent[1])
     engrave = add(
         page, "g", id="engrave", fill="blue", font_family="sans-serif", text_anchor="middle"

@@ -15,7 +15,7 @@ from ..shapes import mesh_of, solid, spacer
 from .assembly import assembly_svg
 from .cutting import sheet_for, sheet_svg, write_dxf
 from .design import Kit, kit_steps
-from .layout import Layout, lay_out
+from .layout import BedLayout, lay_out
 from .materials import materials_csv
 
 
@@ -161,7 +161,7 @@ def write_kit(kit: Kit, folder: Path) -> Parts:
     )
 
 
-def _on_bed(kit: Kit, layout: Layout) -> Iterator[tuple[str, Floats, Ints]]:
+def _on_bed(kit: Kit, layout: BedLayout) -> Iterator[tuple[str, Floats, Ints]]:
     for body, pose in zip(kit.mechanism.bodies, layout.poses, strict=True):
         yield body.name, *mesh_of(solid(body, pose, kit.sizes))
     heights = [height for height, count in kit.spacer_counts().items() for _ in range(count)]
@@ -169,7 +169,7 @@ def _on_bed(kit: Kit, layout: Layout) -> Iterator[tuple[str, Floats, Ints]]:
         yield f"spacer {height:g} mm", *mesh_of(spacer(height, kit.sizes).translate((*centre, 0)))
 
 
-def _remarks(kit: Kit, layout: Layout, folder: Path, files: tuple[str, ...]) -> Iterator[str]:
+def _remarks(kit: Kit, layout: BedLayout, folder: Path, files: tuple[str, ...]) -> Iterator[str]:
     if layout.beds != 1:
         fault = (
             f"The parts fill {layout.beds} beds" if layout.beds else "A part is too long for a bed"

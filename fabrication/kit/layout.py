@@ -12,7 +12,7 @@ _SPACING = 3.0
 
 
 @dataclass(frozen=True, eq=False)
-class Layout:
+class BedLayout:
     """This says where each part and spacer lies on the bed.
 
     poses: for each body, all the framework's joints, moved rigidly so that this body is in place.
@@ -27,7 +27,7 @@ class Layout:
     beds: int
 
 
-def lay_out(kit: Kit, spacer_count: int) -> Layout:
+def lay_out(kit: Kit, spacer_count: int) -> BedLayout:
     sizes, joints = kit.sizes, kit.mechanism.framework.joints
     bodies, poses = kit.mechanism.bodies, []
     for body in bodies:
@@ -44,7 +44,7 @@ def lay_out(kit: Kit, spacer_count: int) -> Layout:
         pose[:, :2] += corner + sizes.width / 2
         pose[:, 2:] += sizes.width / 2
     extent = (corners + boxes).max(axis=0) + _SPACING
-    return Layout(poses, corners[len(bodies) :] + sizes.spacer / 2, extent, beds)
+    return BedLayout(poses, corners[len(bodies) :] + sizes.spacer / 2, extent, beds)
 
 
 def _shelved(boxes: Floats, bed: float) -> tuple[Floats, int]:

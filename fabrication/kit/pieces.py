@@ -18,7 +18,7 @@ _PIN_COLOUR, _SPACER_COLOUR = "#39424e", "#e9ecef"
 
 
 @dataclass(frozen=True, eq=False)
-class Piece:
+class KitPiece:
     """A piece is one part, spacer or pin of a kit, in millimetres.
 
     joints: the joints that carry it. The two that are farthest apart come first.
@@ -32,19 +32,19 @@ class Piece:
     colour: str
 
 
-def pieces_of(kit: Kit) -> Iterator[Piece]:
+def pieces_of(kit: Kit) -> Iterator[KitPiece]:
     framework, sizes = kit.mechanism.framework, kit.sizes
     for number, (body, layer) in enumerate(zip(kit.mechanism.bodies, kit.layers, strict=True)):
         colour = layer_colour(layer if framework.dimension == 2 else number)
         joints, shape = _about_its_middle(body, kit)
         lifted = shape.translate((0, 0, layer * sizes.pitch))
-        yield Piece(f"Part {body.name}", joints, mesh_of(lifted), colour)
+        yield KitPiece(f"Part {body.name}", joints, mesh_of(lifted), colour)
     for pin in kit.pins:
         name = framework.names[pin.joint]
-        yield Piece(f"Pin {name}", [pin.joint], mesh_of(_screw(pin, sizes)), _PIN_COLOUR)
+        yield KitPiece(f"Pin {name}", [pin.joint], mesh_of(_screw(pin, sizes)), _PIN_COLOUR)
         for number, (bottom, height) in enumerate(pin.spacers, start=1):
             mesh = mesh_of(spacer(height, sizes).translate((0, 0, bottom)))
-            yield Piece(f"Spacer {name} {number}", [pin.joint], mesh, _SPACER_COLOUR)
+            yield KitPiece(f"Spacer {name} {number}", [pin.joint], mesh, _SPACER_COLOUR)
 
 
 def _about_its_middle(body: Body, kit: Kit) -> tuple[list[int], Manifold]:

@@ -11,6 +11,7 @@ from ...solver.motion.path import End, Path
 _FINEST_STEP = 0.1  # mm of arc length
 _MOST_SAMPLES = 20_000
 _STRIDE = 32
+_MOST_POSITIONS = 2e6  # joints times samples, which bounds the memory of a way
 
 
 @dataclass(frozen=True, eq=False)
@@ -49,7 +50,9 @@ def ways_of(paths: list[Path], start: Floats) -> list[Way]:
     for path in paths:
         half = path.end is End.CLOSED
         length = path.length / (2 if half else 1)
-        count = int(np.clip(length / _FINEST_STEP, 2, min(_MOST_SAMPLES, 2e6 / len(start))))
+        count = int(
+            np.clip(length / _FINEST_STEP, 2, min(_MOST_SAMPLES, _MOST_POSITIONS / len(start)))
+        )
         fractions = np.linspace(0, 0.5 if half else 1, count + 1)
         ways.append(Way(path, 1, path.sample(fractions), length / count))
         if half:

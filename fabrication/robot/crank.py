@@ -16,6 +16,14 @@ from ..mechanism import Mechanism
 UP = np.array([0.0, 0.0, 1.0])
 # At a dead point the other parts would move infinitely fast, so the crank stops this short of it.
 _SHORT_OF_DEAD_POINT = 0.01  # radians
+# The tip runs on a circle if its path is this flat, which allows for a rounded drawing.
+_FLAT_PATH = 1e-3  # its thickness over its width
+# A smaller move of the tip is too near to rounding to give a direction.
+_FIRST_MOVE = 1e-2  # of its largest move
+# An axis points up. These weights break the tie for a level one: towards +y, or else +x.
+_UPWARDS = np.array([1e-6, 1e-3, 1])
+# A crank that rests can seem to turn back by rounding, so only more than this is a dead point.
+_TURNS_BACK = 1e-9  # radians
 
 
 @dataclass(frozen=True, eq=False)
@@ -85,11 +93,13 @@ def _axis(arms: Floats) -> Floats:
     """
     moves = arms - arms[0]
     _, spreads, axes = np.linalg.svd(moves, full_matrices=False)
-    if len(spreads) == 3 and spreads[2] < 1e-3 * spreads[1]:
+    if len(spreads) == 3 and spreads[2] < _FLAT_PATH * spreads[1]:
         axis = axes[2]
     else:
-        axis = unit(np.cross(arms[0], moves[np.argmax(norms(moves) > 1e-2 * norms(moves).max())]))
-    return axis * (np.sign(axis @ [1e-6, 1e-3, 1]) or 1.0)
+        axis = unit(
+            np.cross(arms[0], moves[np.argmax(norms(moves) > _FIRST_MOVE * norms(moves).max())])
+        )
+    return axis * (np.sign(axis @ _UPWARDS) or 1.0)
 
 
 def _stops(paths: list[Path], pivot: int, tip: int, axis: Floats) -> tuple[float, float] | None:
@@ -105,7 +115,7 @@ def _stops(paths: list[Path], pivot: int, tip: int, axis: Floats) -> tuple[float
         before, after = arms[:-1], arms[1:]
         turns = np.arctan2(np.cross(before, after) @ axis, (before * after).sum(axis=1))
         for way in (turns, -turns[::-1]):
-            turned_back = way * np.sign(way[0]) < -1e-9
+            turned_back = way * np.sign(way[0]) < -_TURNS_BACK
             if path.end is not End.CLOSED or (not turned_back.any() and abs(way.sum()) > np.pi):
                 return None
             reaches.append(float(way[: np.argmax(turned_back)].sum()))

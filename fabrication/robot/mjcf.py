@@ -6,7 +6,7 @@ import numpy as np
 
 from ...formats.markup import add, printable, xml_text
 from ...solver.arrays import norms
-from .tree import MOTOR, Link, Tree, numbers
+from .tree import MOTOR, SHORTEST_ROD, RobotLink, Tree, numbers
 
 # A closure's gap, in bar lengths, goes as (crank speed × timestep)² at any size and mass.
 _TIMESTEP = 1e-4
@@ -53,7 +53,7 @@ def mjcf_text(tree: Tree, name: str) -> str:
     return xml_text(root)
 
 
-def _add_part(body: Element, link: Link, tree: Tree, rotor: float) -> None:
+def _add_part(body: Element, link: RobotLink, tree: Tree, rotor: float) -> None:
     if (inertia := link.inertia) is None:
         return
     moments = numbers(inertia.tensor[[0, 1, 2, 0, 0, 1], [0, 1, 2, 1, 2, 2]])
@@ -72,5 +72,5 @@ def _add_part(body: Element, link: Link, tree: Tree, rotor: float) -> None:
     elif len(axes):
         add(body, "joint", name=link.name, type="hinge", axis=numbers(axes[0]), damping=damping)
     for ends in tree.points[link.segments] - link.origin:
-        if norms(ends[1] - ends[0]) > 1e-3 * tree.radius:
+        if norms(ends[1] - ends[0]) > SHORTEST_ROD * tree.radius:
             add(body, "geom", fromto=numbers(ends.ravel()))

@@ -19,10 +19,12 @@ from .crank import UP, Crank
 from .inertia import METRES_PER_MM, Inertia, inertia_of
 
 MOTOR = "crank"
+# A base with one pivot has a segment of no length, and a simulator refuses such a rod.
+SHORTEST_ROD = 1e-3  # of the rods' radius
 
 
 @dataclass(frozen=True, eq=False)
-class Link:
+class RobotLink:
     """A robot link is a part that hangs at one joint from the link with the number `parent`.
 
     The base has no parent. A link's own frame lies at `origin`, and has the world's axes in the
@@ -52,7 +54,7 @@ class Tree:
 
     names: list[str]
     points: Floats
-    links: list[Link]
+    links: list[RobotLink]
     carriers: dict[int, int]
     closures: list[tuple[int, int]]
     radius: float
@@ -93,7 +95,7 @@ def tree_of(mechanism: Mechanism, crank: Crank | None, sizes: Sizes, density: fl
 
     names = _distinct(["world", "base", MOTOR, *(body.name for body in hung)])[3:]
     ground = np.array([pair for body in still for pair in body.segments], dtype=int).reshape(-1, 2)
-    links = [Link("base", None, np.zeros(3), np.zeros((0, 3)), ground, weighed(still))]
+    links = [RobotLink("base", None, np.zeros(3), np.zeros((0, 3)), ground, weighed(still))]
     for name, (body, pivot) in zip(names, hung.items(), strict=True):
         axes = UP[None]
         if framework.dimension == 3:
@@ -101,7 +103,7 @@ def tree_of(mechanism: Mechanism, crank: Crank | None, sizes: Sizes, density: fl
             axes = _spatial_axes(unit(arm), crank if body is driven else None)
         inertia, parent = weighed([body]), carriers[pivot]
         links.append(
-            Link(name, parent, points[pivot], axes, body.segments, inertia, body is driven)
+            RobotLink(name, parent, points[pivot], axes, body.segments, inertia, body is driven)
         )
     radius = sizes.width / 4 * METRES_PER_MM
     return Tree(_distinct(framework.names), points, links, carriers, closures, radius, crank)

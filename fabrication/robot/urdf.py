@@ -9,7 +9,7 @@ import numpy as np
 from ...formats.markup import add, printable, xml_text
 from ...solver.arrays import Floats, norms
 from .inertia import Inertia
-from .tree import MOTOR, Link, Tree, numbers
+from .tree import MOTOR, SHORTEST_ROD, RobotLink, Tree, numbers
 
 _GIMBAL_SHARE = 1e-6  # of a strut's mass: simulators refuse a moving link that has none
 
@@ -24,7 +24,7 @@ def urdf_text(tree: Tree, name: str) -> str:
         if link.inertia is not None:
             _add_inertial(element, link.inertia, link.origin)
         for start, end in tree.points[link.segments] - link.origin:
-            if norms(end - start) > 1e-3 * tree.radius:
+            if norms(end - start) > SHORTEST_ROD * tree.radius:
                 _add_rod(element, start, end, tree.radius)
         if link.parent is not None:
             _add_joints(root, link, tree.links[link.parent], taken)
@@ -44,7 +44,7 @@ def closures_text(tree: Tree) -> str:
     return json.dumps({"units": "m", "closures": closures, "joints": joints}, indent=2) + "\n"
 
 
-def _add_joints(root: Element, link: Link, parent: Link, taken: set[str]) -> None:
+def _add_joints(root: Element, link: RobotLink, parent: RobotLink, taken: set[str]) -> None:
     """Add a hinge for each of the link's axes, with a light gimbal link between each two."""
     above, offset = parent.name, link.origin - parent.origin
     for number, axis in enumerate(link.axes, 1):

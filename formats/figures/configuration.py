@@ -24,7 +24,7 @@ _DASHES = (0, (2.6, 1.5))
 
 
 @dataclass(frozen=True, eq=False)
-class Pose:
+class Diagram:
     """A diagram holds everything to draw for one configuration.
 
     framework: the bars and joints to draw. If periodic, it includes copies of joints in other
@@ -42,12 +42,12 @@ class Pose:
     paths: Sequence[Floats] = ()
 
 
-def pose_of(
+def diagram_of(
     framework: Framework,
     stress: Floats | None = None,
     flexes: Sequence[Floats] = (),
     paths: Sequence[Floats] = (),
-) -> Pose:
+) -> Diagram:
     """Return the diagram of the framework in its present configuration.
 
     A joint's copy in another cell gets the joint's own arrow. If the lattice is free, a copy moves
@@ -58,56 +58,56 @@ def pose_of(
         not framework.free_lattice
     )
     arrows = [flex[plain.originals] * moving[:, None] for flex in flexes if flex.any()]
-    return Pose(plain.framework, plain.framework.joints, framework, stress, arrows, paths)
+    return Diagram(plain.framework, plain.framework.joints, framework, stress, arrows, paths)
 
 
-def configuration_figure(figure: Figure, pose: Pose, title: str) -> None:
-    view = best_view(pose.joints, pose.framework.bars)
-    tips = [pose.joints + arrows for arrows in _arrows(pose)]
+def configuration_figure(figure: Figure, diagram: Diagram, title: str) -> None:
+    view = best_view(diagram.joints, diagram.framework.bars)
+    tips = [diagram.joints + arrows for arrows in _arrows(diagram)]
     everything = np.concatenate(
-        [part.reshape(-1, len(view)) for part in (pose.joints, *tips, *pose.paths)]
+        [part.reshape(-1, len(view)) for part in (diagram.joints, *tips, *diagram.paths)]
     )
     points = everything @ view[:, :2]
     low, high = points.min(axis=0), points.max(axis=0)
-    side = _SIDE if len(pose.joints) <= MOST_NAMED_JOINTS else 1.6 * _SIDE
+    side = _SIDE if len(diagram.joints) <= MOST_NAMED_JOINTS else 1.6 * _SIDE
     inch = (high - low).max() / (side - 0.6)
     width, height = (high - low) / inch + 0.6
     figure.set_size_inches(width, height)
     axes = add_panel(figure, 0, 0, width, height)
     axes.set_title(title)
-    entries = draw_configuration(axes, pose, view, (low + high) / 2, inch, names=True)
+    entries = draw_configuration(axes, diagram, view, (low + high) / 2, inch, names=True)
     if len(view) == 3:
         draw_triad(add_panel(figure, -0.5, 0, 0.6, 0.6), view)
-    add_key(figure, entries, pose.stress is not None)
+    add_key(figure, entries, diagram.stress is not None)
 
 
 def draw_configuration(
-    axes: Axes, pose: Pose, view: Floats, centre: Floats, inch: float, *, names: bool
+    axes: Axes, diagram: Diagram, view: Floats, centre: Floats, inch: float, *, names: bool
 ) -> list[Line2D]:
     """Draw the diagram around `centre`, and return the entries for the figure's key.
 
     `inch` sets the scale: it is the length, in the framework's units, of one inch on the page.
     """
-    framework, flat = pose.framework, view[:, :2]
+    framework, flat = diagram.framework, view[:, :2]
     half = np.array(axes.bbox.size) / axes.figure.dpi / 2
     axes.set(xlim=(-half[0], half[0]), ylim=(-half[1], half[1]))
     axes.set_axis_off()
     # From here on everything is in inches, whatever the framework's size and place.
-    points = (pose.joints @ flat - centre) / inch
-    typical = float(np.median(framework.measure(pose.joints))) / inch
+    points = (diagram.joints @ flat - centre) / inch
+    typical = float(np.median(framework.measure(diagram.joints))) / inch
     weight = float(np.clip(min(5 * typical, 0.8 + 0.75 * half.max()), 0.4, 2.2))
     lines = bar_lines(points, framework.bars)
-    entries = _draw_bars(axes, pose, lines, pose.joints @ view[:, 2], weight)
-    entries += draw_backdrop(axes, pose.source, flat / inch, centre / inch)
+    entries = _draw_bars(axes, diagram, lines, diagram.joints @ view[:, 2], weight)
+    entries += draw_backdrop(axes, diagram.source, flat / inch, centre / inch)
     entries += draw_pins(axes, framework, points, max(weight, 1.0))
     dots: dict[str, Any] = {"mfc": "white", "mec": INK, "mew": 0.45 * weight, "ms": 2.3 * weight}
     axes.plot(*points.T, "o", zorder=5, gid="joints", **dots)
-    for number, arrows in enumerate(_arrows(pose)):
+    for number, arrows in enumerate(_arrows(diagram)):
         shafts = np.stack([points, points + arrows @ flat / inch], axis=1)
         shafts = shafts[norms(shafts[:, 1] - shafts[:, 0]) > 0.015 * weight]
         entries.append(draw_flex(axes, shafts, number, weight))
         lines = [*lines, *shafts]
-    for number, tracks in enumerate(pose.paths):
+    for number, tracks in enumerate(diagram.paths):
         colour = BRANCH_COLOURS[number % len(BRANCH_COLOURS)]
         look: dict[str, Any] = {"color": colour, "lw": 0.7, "alpha": 0.7}
         curves = (tracks.swapaxes(0, 1) @ flat - centre) / inch
@@ -121,25 +121,25 @@ def draw_configuration(
     return entries
 
 
-def _arrows(pose: Pose) -> list[Floats]:
+def _arrows(diagram: Diagram) -> list[Floats]:
     """Return the flexes, scaled so that they can be seen and do not hide the bars."""
-    extent = np.ptp(pose.joints, axis=0).max()
-    longest = min(0.2 * extent, max(0.8 * np.median(pose.framework.lengths), 0.04 * extent))
-    return [flex * longest / norms(flex).max() for flex in pose.flexes]
+    extent = np.ptp(diagram.joints, axis=0).max()
+    longest = min(0.2 * extent, max(0.8 * np.median(diagram.framework.lengths), 0.04 * extent))
+    return [flex * longest / norms(flex).max() for flex in diagram.flexes]
 
 
 def _draw_bars(
-    axes: Axes, pose: Pose, lines: list[Floats], depth: Floats, weight: float
+    axes: Axes, diagram: Diagram, lines: list[Floats], depth: Floats, weight: float
 ) -> list[Line2D]:
-    free = pose.framework.free
-    crowded = len(pose.joints) > MOST_NAMED_JOINTS
+    free = diagram.framework.free
+    crowded = len(diagram.joints) > MOST_NAMED_JOINTS
     colours = to_rgba_array(np.where(free, INK, "#999999" if crowded else "#555555").tolist())
-    if pose.stress is not None:
+    if diagram.stress is not None:
         # The square root keeps one short, highly stressed bar from turning the others grey.
-        shares = pose.stress / np.abs(pose.stress).max()
+        shares = diagram.stress / np.abs(diagram.stress).max()
         colours = STRESS.to_rgba(np.sign(shares) * np.sqrt(np.abs(shares)))
-    spatial = pose.framework.dimension == 3
-    order = np.lexsort((free, depth[pose.framework.bars].sum(axis=1)))
+    spatial = diagram.framework.dimension == 3
+    order = np.lexsort((free, depth[diagram.framework.bars].sum(axis=1)))
     bars = LineCollection(
         [lines[bar] for bar in order],
         colors=colours[order],

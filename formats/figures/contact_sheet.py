@@ -8,7 +8,7 @@ from matplotlib.figure import Figure
 
 from ...solver.framework.framework import Framework
 from ...solver.search.results import Kind, SingularConfiguration
-from .configuration import draw_configuration, pose_of
+from .configuration import diagram_of, draw_configuration
 from .layout import best_view
 from .page import add_key, add_panel
 
@@ -32,9 +32,9 @@ def list_figure(
         return
     columns = len(results) if len(results) <= 4 else max(4, int(sqrt(len(results))))
     rows, side = ceil(len(results) / columns), float(np.clip(6.8 / columns, 1.35, 3.4))
-    poses = [pose_of(result.framework, result.stress) for result in results]
-    views = [best_view(pose.joints, pose.framework.bars) for pose in poses]
-    points = np.array([p.joints @ view[:, :2] for p, view in zip(poses, views, strict=True)])
+    diagrams = [diagram_of(result.framework, result.stress) for result in results]
+    views = [best_view(diagram.joints, diagram.framework.bars) for diagram in diagrams]
+    points = np.array([p.joints @ view[:, :2] for p, view in zip(diagrams, views, strict=True)])
     low, high = points.min(axis=1), points.max(axis=1)
     inch = (high - low).max() / (side - 0.35)
     height = (high - low)[:, 1].max() / inch + 0.35
@@ -45,8 +45,8 @@ def list_figure(
         row, column = divmod(number, columns)
         bottom = (rows - 1 - row) * (height + _CAPTION) + _CAPTION
         axes = add_panel(figure, column * side, bottom, side, height)
-        pose, centre = poses[number], (low + high)[number] / 2
-        entries = draw_configuration(axes, pose, views[number], centre, inch, names=names)
+        diagram, centre = diagrams[number], (low + high)[number] / 2
+        entries = draw_configuration(axes, diagram, views[number], centre, inch, names=names)
         text = caption(number, result, "\n")
         axes.text(0.5, 0, text, transform=axes.transAxes, ha="center", va="top", size=7)
     add_key(figure, entries, stress=True)

@@ -26,6 +26,7 @@ _POINT: dict[str, Any] = {"ls": "", "mfc": "white", "mec": INK, "mew": 0.7, "ms"
 _LEVEL: dict[str, Any] = {"color": "#c8321e", "lw": 1.2}
 _TICKS = ("−π", "−π/2", "0", "π/2", "π")
 _GAP = 0.35  # inches
+_ON_EDGE = 1e-4  # radians: far less than a pixel, and far more than a result's error
 
 
 def landscape_figure(
@@ -90,7 +91,7 @@ def _draw_points(
     points = [
         (number, place)
         for number, vertex in sheet.points
-        for place in product(*([a, -a] if np.pi - abs(a) < 1e-4 else [a] for a in vertex[:2]))
+        for place in product(*([a, -a] if np.pi - abs(a) < _ON_EDGE else [a] for a in vertex[:2]))
     ]
     if not points:
         return []

@@ -6,6 +6,8 @@ from ...solver.arrays import Floats, Ints, norms
 
 # Beyond this many joints, comparing every joint with every bar is slow and helps no reader.
 MOST_NAMED_JOINTS = 60
+# Two bars this near would overlap at the width that they are drawn with.
+_HIDDEN = 2e-3  # of the drawing's size
 
 
 def best_view(joints: Floats, bars: Ints) -> Floats:
@@ -54,7 +56,7 @@ def bar_lines(points: Floats, bars: Ints) -> list[Floats]:
     lines = list(ends)
     if len(points) > MOST_NAMED_JOINTS:
         return lines
-    near = 2e-3 * np.ptp(points, axis=0).max()
+    near = _HIDDEN * np.ptp(points, axis=0).max()
     chords = ends[:, 1] - ends[:, 0]
     straight: list[int] = []
     bowed = 0

@@ -20,13 +20,13 @@ from .materials import material
 
 if TYPE_CHECKING:
     from ...fabrication.kit.design import Kit
-    from ...fabrication.kit.pieces import Piece
+    from ...fabrication.kit.pieces import KitPiece
 
 _PARTS = "Parts"
 
 
 def write_kit_objects(
-    obj: Object, drawing: Drawing, source: Framework, kit: "Kit", pieces: Sequence["Piece"]
+    obj: Object, drawing: Drawing, source: Framework, kit: "Kit", pieces: Sequence["KitPiece"]
 ) -> None:
     """Replace any earlier kit with this one, of the configuration `source`, not yet placed."""
     remove_kit(obj)
@@ -60,7 +60,7 @@ def remove_kit(obj: Object) -> None:
     made.poses = made.made_from = made.bake_note = ""
 
 
-def _add_piece(obj: Object, collection: Collection, piece: "Piece", millimetre: float) -> None:
+def _add_piece(obj: Object, collection: Collection, piece: "KitPiece", millimetre: float) -> None:
     mesh: Any = bpy.data.meshes.new(piece.name)
     mesh.from_pydata((piece.mesh.vertices * millimetre).tolist(), [], piece.mesh.triangles.tolist())
     mesh.shade_smooth()
