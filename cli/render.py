@@ -8,7 +8,7 @@ from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager, redirect_stdout, suppress
 from importlib import import_module
 from pathlib import Path
-from tempfile import TemporaryFile
+from tempfile import TemporaryDirectory, TemporaryFile
 from typing import NoReturn
 
 from ..formats.files import load
@@ -41,7 +41,7 @@ def run(options: Namespace) -> Answer:
     out, choice = options.out, motion_choice(options)
     frames, pixels, samples = _checked(options)
     framework = load(options.file)
-    with _silenced(), ExitStack() as cleanup:
+    with temporary_profile(), _silenced(), ExitStack() as cleanup:
         _require_blender()
         from .. import register, unregister
         from ..scene.render.film import empty_blender, write_film
@@ -68,6 +68,24 @@ def run(options: Namespace) -> Answer:
         {"file": str(out), "result": result, "frames": frames, "note": note},
         [f"Wrote {out}: the motion of {subject}.", note],
     )
+
+
+@contextmanager
+def temporary_profile() -> Iterator[None]:
+    """Point `bpy` at an empty profile for a while, in place of that of the user's own Blender.
+
+    Blender deletes the wheels of every extension that is not switched on, and in `bpy` none is.
+    """
+    # BLENDER_USER_EXTENSIONS and its like would override BLENDER_USER_RESOURCES.
+    names = [name for name in os.environ if name.startswith("BLENDER_USER_")]
+    with TemporaryDirectory(prefix="saddleflex-profile-", ignore_cleanup_errors=True) as folder:
+        users_own = {name: os.environ.pop(name) for name in names}
+        os.environ["BLENDER_USER_RESOURCES"] = folder
+        try:
+            yield
+        finally:
+            os.environ.pop("BLENDER_USER_RESOURCES", None)
+            os.environ.update(users_own)
 
 
 def exit_blender(status: int) -> NoReturn:

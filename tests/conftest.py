@@ -1,11 +1,19 @@
+import atexit
 import json
+from contextlib import ExitStack
 
 import pytest
 
 import saddleflex
 from saddleflex.cli.main import main
+from saddleflex.cli.render import temporary_profile
 
 BLENDER_FOLDERS = {"blender", "operators", "scene", "ui"}
+
+# This comes before any test module imports bpy, and lasts as long as the process.
+_profile = ExitStack()
+_profile.enter_context(temporary_profile())
+atexit.register(_profile.close)
 
 
 @pytest.fixture

@@ -12,7 +12,7 @@ import numpy as np
 import saddleflex
 from demo_gif import write_gif
 from demo_scenes import stage_picture
-from saddleflex.scene.render.film import render_picture, save_blend
+from saddleflex.scene.render.film import empty_blender, render_picture, save_blend
 
 EXAMPLE = "heptagon-1"
 # Whole frames alone would give the trails corners.
@@ -51,7 +51,7 @@ def main() -> None:
 
 
 def _search_and_bake() -> Any:
-    bpy.ops.wm.read_factory_settings(use_empty=True)
+    empty_blender()
     saddleflex.register()
     operators: Any = bpy.ops
     operators.saddleflex.add_example(name=EXAMPLE)

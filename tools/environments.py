@@ -30,11 +30,8 @@ class Environment:
 
     def run(self, *arguments: str | Path, cwd: Path = ROOT) -> int:
         """Run this environment's Python in sight of the user, and return its exit status."""
-        variables = os.environ | {
-            "PATH": os.pathsep.join([str(self.scripts), *os.get_exec_path()]),
-            # Keeps `bpy` away from the preferences and add-ons of the user's own Blender.
-            "BLENDER_USER_RESOURCES": str(self.folder / "blender-user"),
-        }
+        variables = with_blender_profile(self.folder / "blender-user")
+        variables["PATH"] = os.pathsep.join([str(self.scripts), *os.get_exec_path()])
         return subprocess.call([self.python, *arguments], cwd=cwd, env=variables)
 
     def install(self, *arguments: str | Path) -> None:
@@ -43,6 +40,13 @@ class Environment:
             "Check that pip can reach its package index and that the disk has room. If no wheel "
             "fits this machine, try another version with --blender.",
         )
+
+
+def with_blender_profile(folder: Path) -> dict[str, str]:
+    """Return environment variables that keep Blender away from the user's own profile."""
+    # BLENDER_USER_EXTENSIONS and its like would override BLENDER_USER_RESOURCES.
+    kept = {name: text for name, text in os.environ.items() if not name.startswith("BLENDER_USER_")}
+    return kept | {"BLENDER_USER_RESOURCES": str(folder)}
 
 
 def default_blender() -> str:

@@ -8,6 +8,7 @@ import sys
 import tempfile
 from pathlib import Path
 
+from environments import with_blender_profile
 from processes import SetupError, announce, run_or_explain
 from project import ROOT, copy_package
 from system_packages import apt_install
@@ -32,14 +33,19 @@ def run_window_test(screenshots: Path) -> bool:
         announce("Clicking through the add-on in a window")
         command = [
             *([] if root == _SYSTEM else ["chroot", str(root)]),
-            *("env", f"BLENDER_USER_RESOURCES={inside}/user", f"TMPDIR={inside}"),
+            *("env", f"TMPDIR={inside}"),
             *("xvfb-run", "-a", "-s", f"-screen 0 {_WIDTH}x{_HEIGHT}x24 -nocursor -fbdir {inside}"),
             *("timeout", str(_MOST_SECONDS), "blender", "--factory-startup"),
             *("--enable-event-simulate", "-p", "0", "0", str(_WIDTH), str(_HEIGHT)),
             *("--python-exit-code", "1", "--python", f"{inside}/window/start.py"),
         ]
         ran = subprocess.run(
-            command, stdout=subprocess.PIPE, stderr=subprocess.STDOUT, text=True, check=False
+            command,
+            env=with_blender_profile(inside / "user"),
+            stdout=subprocess.PIPE,
+            stderr=subprocess.STDOUT,
+            text=True,
+            check=False,
         )
         print(ran.stdout, end="")
         shutil.rmtree(screenshots, ignore_errors=True)
@@ -55,8 +61,10 @@ def _system_suits() -> bool:
         return False
     probe = "import bpy, scipy; print('version', *bpy.app.version[:2])"
     command = ["blender", "--background", "--factory-startup", "--python-expr", probe]
-    printed = subprocess.run(command, capture_output=True, text=True, check=False).stdout
-    version = re.search(r"^version (\d+) (\d+)$", printed, re.MULTILINE)
+    with tempfile.TemporaryDirectory() as profile:
+        variables = with_blender_profile(Path(profile))
+        ran = subprocess.run(command, env=variables, capture_output=True, text=True, check=False)
+    version = re.search(r"^version (\d+) (\d+)$", ran.stdout, re.MULTILINE)
     return version is not None and tuple(map(int, version.groups())) >= (4, 2)
 
 

@@ -24,7 +24,9 @@ _TRAIL = "#8fb8de"
 
 
 def empty_blender() -> None:
-    bpy.ops.wm.read_factory_settings(use_empty=True)
+    """Open an empty file with Blender's default settings, and leave the preferences as they are."""
+    # read_factory_settings would also delete the wheels of the user's extensions.
+    bpy.ops.wm.read_homefile(use_empty=True, use_factory_startup=True)
 
 
 def write_film(
