@@ -80,14 +80,6 @@ def count_crossings(joints: Floats, bars: Ints) -> int:
     return int(np.count_nonzero(inside & (distance < 1e-7 * lengths[pairs].min(axis=1))))
 
 
-def angle_arc(points: Floats) -> Floats:
-    """The polyline that marks the angle at the middle one of three points."""
-    arms = points[[0, 2]] - points[1]
-    with np.errstate(invalid="ignore"):  # a straight angle has none, and gives NaN
-        rays = unit(np.linspace(unit(arms[0]), unit(arms[1]), 17))
-    return points[1] + 0.3 * norms(arms).min() * rays
-
-
 def heights_off_plane(points: Floats) -> Floats:
     """The ways to the points from the plane that most of them lie in."""
     whole = _thinnest(points)

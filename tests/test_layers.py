@@ -1,7 +1,9 @@
-"""Imports point one way, and everything below `scene` works without Blender."""
+"""Imports point one way at every depth, and everything below `scene` works without Blender."""
 
 import ast
 import sys
+from collections import Counter
+from graphlib import CycleError, TopologicalSorter
 from importlib.util import resolve_name
 from pathlib import Path
 
@@ -83,3 +85,69 @@ def test_imports_point_one_way(file):
 )
 def test_the_rule_tells_right_from_wrong(file, source, forbidden):
     assert forbidden_imports(Path(file), source) == forbidden
+
+
+def modules_imported(file, source, known):
+    """The package's modules that a file imports anywhere, each as a tuple of names."""
+    package = ".".join(["saddleflex", *file.parent.parts])
+    for node in ast.walk(ast.parse(source)):
+        if isinstance(node, ast.ImportFrom) and node.level:
+            name = resolve_name("." * node.level + (node.module or ""), package)
+            module = tuple(name.split(".")[1:])
+            for alias in node.names:
+                yield (*module, alias.name) if (*module, alias.name) in known else module
+
+
+def circle_in(sources):
+    """Files or folders that import each other. An import counts where the two paths part."""
+    modules = {file: file.with_suffix("").parts for file in sources}
+    known = {parts[:depth] for parts in modules.values() for depth in range(1, len(parts) + 1)}
+    graph = TopologicalSorter()
+    for file, source in sources.items():
+        # The root only lends its names, and loads them late.
+        for module in filter(None, modules_imported(file, source, known)):
+            own, target = modules[file], (*module, "__init__")
+            depths = range(1, min(len(own), len(target)) + 1)
+            if depth := next((n for n in depths if own[:n] != target[:n]), 0):
+                graph.add("/".join(own[:depth]), "/".join(target[:depth]))
+    try:
+        graph.prepare()
+    except CycleError as error:
+        return set(error.args[1])
+    return set()
+
+
+def test_no_files_or_folders_import_each_other_in_a_circle():
+    assert not circle_in({file: (ROOT / file).read_text(encoding="utf-8") for file in MODULES})
+
+
+@pytest.mark.parametrize(
+    ("sources", "circle"),
+    [
+        ({"a/x.py": "from .y import f", "a/y.py": "from ..b.z import g", "b/z.py": ""}, set()),
+        (
+            {"a/x.py": "from . import y", "a/y.py": "if TYPE_CHECKING:\n    from .x import X"},
+            {"a/x", "a/y"},
+        ),
+        (
+            {
+                "a/b/one.py": "from ..c.two import f",
+                "a/c/three.py": "def f():\n    from ..b.four import g",
+            },
+            {"a/b", "a/c"},
+        ),
+    ],
+)
+def test_a_circle_is_found_wherever_it_hides(sources, circle):
+    assert circle_in({Path(file): source for file, source in sources.items()}) == circle
+
+
+def test_each_class_has_a_name_of_its_own():
+    names = Counter(
+        node.name
+        for file in MODULES
+        for node in ast.parse((ROOT / file).read_text(encoding="utf-8")).body
+        if isinstance(node, ast.ClassDef) and not node.name.startswith("_")
+    )
+    assert names["Framework"] == 1
+    assert [name for name, count in names.items() if count > 1] == []

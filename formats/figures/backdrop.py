@@ -8,10 +8,10 @@ from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection, PolyCollection
 from matplotlib.lines import Line2D
 
-from ...solver.arrays import Floats, Ints, unit
+from ...solver.arrays import Floats, Ints
+from ...solver.constraints.table import kind_of
 from ...solver.framework.framework import Framework
 from ...solver.framework.periodic import images_reached, tiled
-from ...solver.geometry import angle_arc
 
 _LOOKS: dict[str, dict[str, Any]] = {
     "neighbouring cells": {"color": "#dddddd", "lw": 1.0},
@@ -49,29 +49,26 @@ def unrolled(framework: Framework) -> Unrolled:
 
 
 def draw_backdrop(axes: Axes, framework: Framework, flat: Floats, origin: Floats) -> list[Line2D]:
-    """`flat` and `origin` take the framework's points to the page. Returns the key."""
+    """Draw the backdrop and return its key. `flat` and `origin` take points to the page."""
     lines: dict[str, list[Floats]] = {label: [] for label in _LOOKS}
     panels = []
     if framework.lattice is not None and framework.dimension == 2:
         joints, bars = tiled(framework, 7)
         lines["neighbouring cells"] = list(joints[bars] - 3 * framework.lattice.sum(axis=0))
+    reach = 3 * float(np.ptp(framework.joints, axis=0).max())
     for constraint in framework.constraints:
-        points = framework.joints[list(constraint.joints)]
-        if constraint.type == "on-line":
-            reach = 3 * np.ptp(framework.joints, axis=0).max() * unit(points[2] - points[1])
-            lines["guide"].append(np.array([points[0] - reach, points[0] + reach]))
-        elif constraint.type == "on-plane":
-            lines["guide"].append(points[[1, 2, 3, 1]])
-        elif constraint.type == "angle":
-            lines["fixed angle"].append(angle_arc(points))
-        else:
+        kind, points = kind_of(constraint), framework.joints[list(constraint.joints)]
+        if kind.rigid:
             panels.append(points @ flat - origin)
+        else:
+            lines.setdefault(kind.legend, []).extend(kind.figure_lines(points, reach))
+    looks = {label: _LOOKS.get(label, _LOOKS["fixed angle"]) for label in lines}
     axes.add_collection(PolyCollection(panels, facecolors="#56b4e9", alpha=0.2, zorder=0))
     for label, some in lines.items():
         axes.add_collection(
-            LineCollection([line @ flat - origin for line in some], zorder=0.5, **_LOOKS[label])
+            LineCollection([line @ flat - origin for line in some], zorder=0.5, **looks[label])
         )
-    entries = [Line2D([], [], label=label, **_LOOKS[label]) for label in lines if lines[label]]
+    entries = [Line2D([], [], label=label, **looks[label]) for label in lines if lines[label]]
     return entries + [Line2D([], [], color="#56b4e9", alpha=0.3, lw=6, label="panel")] * bool(
         panels
     )

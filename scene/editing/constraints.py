@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from bpy.types import Object, Scene
 
 from ...solver.constraints.kind import Constraint
+from ...solver.constraints.table import kind_of
 from ...solver.errors import InputError
 from ..mesh.drawing import read_drawing
 from ..mesh.marks import tag_new_vertices
@@ -46,6 +47,5 @@ def remove_constraint(obj: Object, scene: Scene, number: int) -> None:
 
 def _subject(constraint: Constraint) -> tuple[object, ...]:
     """What it holds, whatever the order in which the vertices were picked."""
-    leading = {"panel": None, "angle": constraint.joints[1]}
-    kind = constraint.type
-    return kind, leading.get(kind, constraint.joints[0]), frozenset(constraint.joints)
+    role, joints = kind_of(constraint).role, constraint.joints
+    return constraint.type, None if role is None else joints[role], frozenset(joints)

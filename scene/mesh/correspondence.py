@@ -7,6 +7,7 @@ from bpy.types import Object
 
 from ...solver.arrays import Floats, Ints, Mask
 from ...solver.constraints.kind import Constraint
+from ...solver.constraints.table import kind_of
 from ...solver.errors import InputError
 from ..schema.saved import saved
 from .elements import edge_ends, face_corners, positions
@@ -71,7 +72,7 @@ def read_layout(obj: Object, record: Record) -> Correspondence:
         Constraint(each.type, tuple(joint_of[list(each.joints)].tolist()), each.degrees)
         for each in constraints
     ]
-    spatial = saved(obj).spatial or any(each.type == "on-plane" for each in constraints)
+    spatial = saved(obj).spatial or any(kind_of(each).planar_remedy for each in constraints)
     return Correspondence(
         vertices=vertices,
         edges=edges,

@@ -1,58 +1,66 @@
-"""Constraints other than bars and pins, as the user states them."""
+"""The table of the kinds of constraint, and their entries in a framework file."""
 
 from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
 from ..errors import InputError
 from ..wording import listing
-from .kind import Constraint
+from .angle import Angle
+from .guide import OnLine, OnPlane
+from .kind import AtLeast, Constraint, ConstraintKind, Exactly, JointCount, OneJoint
+from .panel import Panel
 
-# For each type: the keys that name its joints, with how many each takes (None for a single name).
-JOINT_KEYS: dict[str, dict[str, int | None]] = {
-    "on-line": {"joint": None, "line": 2},
-    "on-plane": {"joint": None, "plane": 3},
-    "angle": {"joints": 3},
-    "panel": {"joints": -3},  # three or more
+KINDS: dict[str, ConstraintKind] = {
+    OnLine.name: OnLine(),
+    OnPlane.name: OnPlane(),
+    Angle.name: Angle(),
+    Panel.name: Panel(),
 }
 
 
-def entry_of(constraint: Constraint, names: Sequence[Any]) -> dict[str, Any]:
-    """As the framework file has it."""
-    named = [names[joint] for joint in constraint.joints]
-    fields: dict[str, Any] = {"type": constraint.type}
-    for key, count in JOINT_KEYS[constraint.type].items():
-        fields[key] = named.pop(0) if count is None else named
-    return fields if constraint.degrees is None else fields | {"degrees": constraint.degrees}
+def kind_of(constraint: Constraint) -> ConstraintKind:
+    return KINDS[constraint.type]
 
 
-def label_of(constraint: Constraint, names: Sequence[str]) -> str:
+def mention_of(constraint: Constraint, names: Sequence[str]) -> str:
+    """Return the words by which an error message refers to the constraint."""
     joints = listing(names[joint] for joint in constraint.joints)
     return f"the {constraint.type} constraint at {joints}"
 
 
+def entry_of(constraint: Constraint, names: Sequence[Any]) -> dict[str, Any]:
+    """Return the constraint as a framework file holds it."""
+    named = [names[joint] for joint in constraint.joints]
+    fields: dict[str, Any] = {"type": constraint.type}
+    keys = _kind_named(constraint.type).keys
+    for number, (key, count) in enumerate(keys.items(), start=1):
+        if isinstance(count, OneJoint):
+            fields[key] = named.pop(0) if named else None
+        else:
+            taken = len(named) if number == len(keys) else count.joints
+            fields[key], named = named[:taken], named[taken:]
+    return fields if constraint.degrees is None else fields | {"degrees": constraint.degrees}
+
+
 def constraint_from(entry: Any, joint_index: Callable[[Any], int], dimension: int) -> Constraint:
-    """Check a constraint given in the file's form, its joints by name or number."""
+    """Check a constraint that is given as in a framework file, its joints by name or number."""
     if isinstance(entry, Constraint):
-        entry = entry_of(entry, range(max(entry.joints) + 1))
-    kind = entry.get("type") if isinstance(entry, Mapping) else None
-    if not isinstance(kind, str) or kind not in JOINT_KEYS:
-        raise InputError(f"There is no constraint type {kind!r}.", f"Use {listing(JOINT_KEYS)}.")
-    known = ["type", *JOINT_KEYS[kind], *["degrees"] * (kind == "angle")]
+        entry = entry_of(entry, range(max(entry.joints, default=0) + 1))
+    kind = _kind_named(entry.get("type") if isinstance(entry, Mapping) else None)
+    known = ["type", *kind.keys, *["degrees"] * kind.has_degrees]
     if unknown := [key for key in entry if key not in known]:
         raise InputError(
-            f'The {kind} constraint has no key "{unknown[0]}".', f"Use {listing(known)}."
+            f'The {kind.name} constraint has no key "{unknown[0]}".', f"Use {listing(known)}."
         )
-    joints = [joint_index(name) for name in _joint_names(kind, entry)]
+    names = [name for key in kind.keys for name in _joint_names(kind, key, entry.get(key))]
+    joints = [joint_index(name) for name in names]
     if len(set(joints)) < len(joints):
         raise InputError(
-            f"The {kind} constraint names a joint twice.", "Give different joints.", joints
+            f"The {kind.name} constraint names a joint twice.", "Give different joints.", joints
         )
-    if kind == "on-plane" and dimension == 2:
-        raise InputError(
-            "An on-plane constraint needs a framework in space.",
-            "Use on-line in the plane.",
-            joints,
-        )
+    if kind.planar_remedy and dimension == 2:
+        cause = f"The {kind.name} constraint needs a framework in space."
+        raise InputError(cause, kind.planar_remedy, joints)
     degrees = entry.get("degrees")
     number = isinstance(degrees, int | float) and not isinstance(degrees, bool)
     if degrees is not None and not (number and 0 < degrees < 180):
@@ -61,24 +69,25 @@ def constraint_from(entry: Any, joint_index: Callable[[Any], int], dimension: in
             "Give a number between 0 and 180; for a straight angle use on-line.",
             joints,
         )
-    return Constraint(kind, tuple(joints), degrees and float(degrees))
+    return Constraint(kind.name, tuple(joints), degrees and float(degrees))
 
 
-def _joint_names(kind: str, entry: Mapping[str, Any]) -> list[Any]:
-    names = []
-    for key, count in JOINT_KEYS[kind].items():
-        value = entry.get(key)
-        if count is None and value is not None:
-            names.append(value)
-        elif (
-            count
-            and isinstance(value, list | tuple)
-            and (len(value) == count or len(value) >= -count > 0)
-        ):
-            names += value
-        else:
-            wanted = (
-                "a joint" if count is None else f"{abs(count)} joints" + " or more" * (count < 0)
-            )
-            raise InputError(f'The {kind} constraint has no proper "{key}".', f"Give it {wanted}.")
-    return names
+def _kind_named(name: Any) -> ConstraintKind:
+    if not isinstance(name, str) or name not in KINDS:
+        raise InputError(f"There is no constraint type {name!r}.", f"Use {listing(KINDS)}.")
+    return KINDS[name]
+
+
+def _joint_names(kind: ConstraintKind, key: str, value: Any) -> Sequence[Any]:
+    count: JointCount = kind.keys[key]
+    given = len(value) if isinstance(value, list | tuple) else 0
+    match count:
+        case OneJoint():
+            proper, wanted, value = value is not None, "a joint", [value]
+        case Exactly(joints):
+            proper, wanted = given == joints, f"{joints} joints"
+        case AtLeast(joints):
+            proper, wanted = given >= joints, f"{joints} joints or more"
+    if not proper:
+        raise InputError(f'The {kind.name} constraint has no proper "{key}".', f"Give it {wanted}.")
+    return value

@@ -12,10 +12,12 @@ from ..errors import InputError
 
 # Squares of coordinates must stay far from overflow and underflow.
 LARGEST, SMALLEST = 1e100, 1e-100
+FURTHEST_CELL = 1e6
+_FLATTEST_CELL = 1e12  # as a condition number; beyond it the lattice's inverse is mostly rounding
 
 
 def default_name(number: int) -> str:
-    """A, B, ... Z, AA, AB, ..."""
+    """Return a joint's name in the series A, B, ... Z, AA, AB, ..."""
     rest, letter = divmod(number, 26)
     return (default_name(rest - 1) if rest else "") + ascii_uppercase[letter]
 
@@ -24,7 +26,11 @@ def periods_from(
     lattice: Any, cells: Any, free: bool, count: int, dimension: int
 ) -> tuple[Floats | None, Ints]:
     steps = np.zeros((count, dimension)) if cells is None else numbers_from(cells, "cells")
-    if steps.shape != (count, dimension) or not (np.abs(steps) < 1e6).all() or (steps % 1).any():
+    if (
+        steps.shape != (count, dimension)
+        or not (np.abs(steps) < FURTHEST_CELL).all()
+        or (steps % 1).any()
+    ):
         raise InputError(
             "The cells do not match the bars.", f"Give each bar {dimension} whole numbers."
         )
@@ -38,7 +44,7 @@ def periods_from(
         return None, steps.astype(np.intp)
     vectors = numbers_from(lattice, "lattice vectors")
     usable = vectors.shape == (dimension, dimension) and (np.abs(vectors) < LARGEST).all()
-    if not usable or not np.linalg.cond(vectors) < 1e12:
+    if not usable or not np.linalg.cond(vectors) < _FLATTEST_CELL:
         raise InputError(
             "The lattice does not span the framework's space.",
             f"Give {dimension} independent vectors of {dimension} coordinates.",

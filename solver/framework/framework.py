@@ -1,7 +1,7 @@
 """A framework: joints, the bars between them, and what is free or pinned."""
 
 from collections import Counter
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from functools import cached_property
 from typing import Any
 
@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..arrays import Floats, Ints, Mask, norms
-from ..constraints.table import constraint_from, label_of
+from ..constraints.table import constraint_from, mention_of
 from ..errors import InputError
 from ..limits import MOST_BARS, MOST_JOINTS, check_count
 from ..units import METRES_PER_UNIT
@@ -27,6 +27,7 @@ from .arguments import (
 )
 
 AXES = "xyz"
+_SHORTEST_BAR = 1e-12  # of the longest; a shorter one is lost in the rounding of coordinates
 
 JointKey = int | str
 BarKey = int | str | Sequence[JointKey]
@@ -35,17 +36,32 @@ BarKey = int | str | Sequence[JointKey]
 class Framework:
     """Joints in the plane or in space, joined by bars. It is checked when built and never changes.
 
-    joints: coordinates, one row of two or three for each joint.
-    bars: pairs of joint numbers.
-    lengths: one for each bar; None or NaN stands for the drawn length.
-    free: the free bars, as bar numbers or one boolean for each bar.
-    pins: `{joint: "xy"}`, or booleans in the shape of `joints`.
-    weights: one for each bar; only those of free bars count.
-    lattice, cells: for a periodic framework, its vectors as rows, and for each bar the cell of its
-        second joint. The lattice is fixed unless `free_lattice`.
-    constraints: sliders, angles and panels, each as the framework file has it.
-    precision: how far a coordinate may be off through rounding. By default it is that of
-        float32 if the coordinates have been through float32, and otherwise that of float64.
+    Args:
+        joints: The coordinates, with one row of two or three for each joint.
+        bars: Pairs of joint numbers, counted from 0.
+        lengths: One for each bar. None or NaN stands for the length that is drawn.
+        free: The bars whose length a search may change, as bar numbers or one boolean for each.
+        pins: The coordinates that are held, as `{"A": "xy"}` or as booleans shaped like `joints`.
+        weights: One for each bar: how much it counts in the energy when several bars are free.
+        names: One for each joint. By default they are A, B, C and so on.
+        bar_names: One name or None for each bar.
+        units: "mm", "cm", "m", "in" or "ft", or None for plain numbers.
+        lattice: For a periodic framework, the vectors from a cell to its neighbours, as rows.
+        cells: For a periodic framework, the cell in which each bar's second joint lies.
+        free_lattice: Whether the lattice may change its size and shape.
+        constraints: Sliders, angles and panels, each as a framework file holds it.
+        precision: How far rounding may have moved a coordinate. By default it is that of float32
+            if the coordinates have been through float32, and otherwise that of float64.
+
+    Example:
+        >>> import saddleflex
+        >>> four_bar = saddleflex.Framework(
+        ...     joints=[(0, 0), (4, 0), (4, 3), (0, 1)],
+        ...     bars=[(1, 2), (2, 3), (3, 0)],
+        ...     pins={"A": "xy", "B": "xy"},
+        ... )
+        >>> float(four_bar.lengths[four_bar.bar_index(("B", "C"))])
+        3.0
     """
 
     def __init__(
@@ -106,11 +122,11 @@ class Framework:
         return self.joints.shape[1]
 
     def measure(self, joints: Floats, lattice: Floats | None = None) -> Floats:
-        """The length of each bar; by default with the framework's own lattice."""
+        """Return the bars' lengths at these joints, by default with the framework's lattice."""
         return norms(spans_of(self, joints, lattice))
 
     def replace(self, **changes: Any) -> "Framework":
-        """A copy with some of the constructor's arguments changed."""
+        """Return a copy with some of the constructor's arguments changed."""
         arguments: dict[str, Any] = {
             "joints": self.joints,
             "bars": self.bars,
@@ -134,7 +150,7 @@ class Framework:
         return {name: number for number, name in enumerate(self.names)}
 
     def joint_index(self, joint: JointKey) -> int:
-        """The number of a joint, given by name or number."""
+        """Return the number of a joint that is given by name or number."""
         if isinstance(joint, str) and joint in self._numbers:
             return self._numbers[joint]
         if isinstance(joint, int | np.integer) and 0 <= joint < len(self.names):
@@ -142,7 +158,7 @@ class Framework:
         raise InputError(f"There is no joint {joint!r}.", f"Use one of {listing(self.names, 12)}.")
 
     def bar_index(self, bar: BarKey) -> int:
-        """The number of a bar, given by name, by number or by its two joints."""
+        """Return the number of a bar that is given by name, by number or by its two joints."""
         remedy = "Give the two joints of a bar, or its name."
         if isinstance(bar, str | int | np.integer):
             if bar in self.bar_names:
@@ -163,7 +179,7 @@ class Framework:
         return int(matches[0])
 
     def bar_label(self, bar: int) -> str:
-        """What messages call a bar: its name, or else its joints."""
+        """Return what messages call a bar: its name, or else its joints."""
         first, second = self.bars[bar]
         cell = str(tuple(self.cells[bar].tolist())) if self.cells[bar].any() else ""
         return self.bar_names[bar] or f"{self.names[first]}-{self.names[second]}{cell}"
@@ -192,12 +208,12 @@ class Framework:
 
 
 def can_turn(framework: Framework) -> bool:
-    """Whether rotations and mirrors are rigid motions of it. A fixed lattice rules them out."""
+    """Return whether the framework may be turned and mirrored, which a fixed lattice forbids."""
     return framework.lattice is None or framework.free_lattice
 
 
 def spans_of(framework: Framework, joints: Floats, lattice: Floats | None = None) -> Floats:
-    """Each bar as a vector to its second joint, in a configuration or in a stack of them."""
+    """Return each bar as the vector to its second joint, in one configuration or in a stack."""
     spans = joints[..., framework.bars[:, 1], :] - joints[..., framework.bars[:, 0], :]
     if framework.lattice is None:
         return spans
@@ -205,8 +221,8 @@ def spans_of(framework: Framework, joints: Floats, lattice: Floats | None = None
 
 
 def beyond_bars(framework: Framework) -> str:
-    """What it has besides bars and pins, for a refusal; empty if nothing."""
-    labels = [label_of(constraint, framework.names) for constraint in framework.constraints]
+    """Name what the framework has besides bars and pins. The text is empty if it has nothing."""
+    labels = [mention_of(constraint, framework.names) for constraint in framework.constraints]
     return listing(labels + ["a periodic lattice"] * (framework.lattice is not None))
 
 
@@ -221,7 +237,7 @@ def check_framework(given: object) -> None:
 
 
 def posed(drawing: Framework, joints: Floats, lattice: Floats | None = None) -> Framework:
-    """The drawing moved to `joints`, its free bars taking the lengths that they have there."""
+    """Return the drawing moved to `joints`. Its free bars take the lengths that they have there."""
     lengths = np.where(drawing.free, np.nan, drawing.given_lengths)
     lattice = drawing.lattice if lattice is None else lattice
     # The new joints are exact, but the lengths that they keep are no better than the drawing.
@@ -261,7 +277,7 @@ def _check_bars(framework: Framework) -> None:
     )
     _refuse(
         framework,
-        lengths <= max(1e-12 * lengths.max(), SMALLEST),
+        lengths <= max(_SHORTEST_BAR * lengths.max(), SMALLEST),
         "has zero length",
         "Move its joints apart, or merge them into one.",
     )
@@ -283,3 +299,17 @@ def _refuse(framework: Framework, faulty: Mask, fault: str, remedy: str) -> None
         labels = listing(framework.bar_label(bar) for bar in bars)
         subject = f"Bar {labels}" if len(bars) == 1 else f"Each of the bars {labels}"
         raise InputError(f"{subject} {fault}.", remedy, bars=bars)
+
+
+def triangles(framework: Framework, among: Mask) -> Iterator[tuple[int, int, int]]:
+    """Yield each triangle of the chosen bars once, as its three bars."""
+    later: dict[int, dict[int, int]] = {}
+    among = among & ~framework.cells.any(axis=1)
+    ends = np.sort(framework.bars[among], axis=1).tolist()
+    for bar, (low, high) in zip(np.flatnonzero(among).tolist(), ends, strict=True):
+        later.setdefault(low, {})[high] = bar
+    for neighbours in later.values():
+        for second, bar in neighbours.items():
+            onward = later.get(second, {})
+            for third in neighbours.keys() & onward.keys():
+                yield bar, neighbours[third], onward[third]

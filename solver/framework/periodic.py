@@ -7,7 +7,7 @@ from .framework import Framework
 
 
 def tiled(framework: Framework, side: int) -> tuple[Floats, Ints]:
-    """The joints and bars of a block of `side` cells each way, if the framework is periodic."""
+    """Return the joints and bars of a block of `side` cells each way, or of a finite framework."""
     if framework.lattice is None:
         return framework.joints, framework.bars
     count, dimension = framework.joints.shape
@@ -19,8 +19,10 @@ def tiled(framework: Framework, side: int) -> tuple[Floats, Ints]:
 
 
 def images_reached(framework: Framework) -> tuple[Ints, Ints, Ints]:
-    """The joint and cell of each image at which a bar ends, and the bars with the images numbered
-    after the joints."""
+    """Find the images, which are the copies of joints in other cells at which bars end.
+
+    Return each image's joint and cell, and the bars with the images numbered after the joints.
+    """
     bars, crossing = framework.bars.copy(), framework.cells.any(axis=1)
     reached = np.column_stack([framework.bars[:, 1], framework.cells])[crossing]
     reached, numbers = np.unique(reached, axis=0, return_inverse=True)
@@ -29,7 +31,7 @@ def images_reached(framework: Framework) -> tuple[Ints, Ints, Ints]:
 
 
 def principal_strains(lattices: Floats) -> Floats:
-    """For each lattice, least first: its stretches since the first lattice, less 1."""
+    """Return how much each lattice is stretched from the first along its axes, least first."""
     return np.linalg.svd(np.linalg.solve(lattices[:1], lattices), compute_uv=False)[:, ::-1] - 1
 
 

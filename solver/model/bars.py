@@ -1,16 +1,15 @@
-"""Bars as `Terms`, and the triangles that they form."""
-
-from collections.abc import Iterator
+"""Bars, and the straight links that stand in for some of them, as `Terms`."""
 
 import numpy as np
 
 from ..arrays import Floats, Mask
 from ..framework.framework import Framework
-from .equations import Terms
+from ..structure.levers import Lever
+from .equations import Terms, linear_terms
 
 
 def bar_terms(framework: Framework, lengths: Floats, among: Mask) -> Terms:
-    """(|q + cell·lattice - p|² - l²) / 2l for each bar: near a solution, its length's error."""
+    """Write (|q + cell·lattice - p|² - l²) / 2l for each bar, which is about its length's error."""
     count, dimension = framework.joints.shape
     vectors, lengths = framework.bars[among], lengths[among]
     amounts = np.empty(vectors.shape)
@@ -27,15 +26,11 @@ def bar_terms(framework: Framework, lengths: Floats, among: Mask) -> Terms:
     )
 
 
-def triangles(framework: Framework, among: Mask) -> Iterator[tuple[int, int, int]]:
-    """Each triangle of the chosen bars once, as its three bars."""
-    later: dict[int, dict[int, int]] = {}
-    among = among & ~framework.cells.any(axis=1)
-    ends = np.sort(framework.bars[among], axis=1).tolist()
-    for bar, (low, high) in zip(np.flatnonzero(among).tolist(), ends, strict=True):
-        later.setdefault(low, {})[high] = bar
-    for neighbours in later.values():
-        for second, bar in neighbours.items():
-            onward = later.get(second, {})
-            for third in neighbours.keys() & onward.keys():
-                yield bar, neighbours[third], onward[third]
+def lever_terms(levers: list[Lever], dimension: int) -> Terms:
+    """The middle joint of each lever stays in its place on the long bar."""
+    joints = np.array([lever[:3] for lever in levers])
+    slots = joints[:, None, :] * dimension + np.arange(dimension)[:, None]
+    factors = np.array([[lever.fraction - 1, 1, -lever.fraction] for lever in levers])
+    count = len(levers) * dimension
+    rows = np.arange(count).repeat(3)
+    return linear_terms(rows, slots.ravel(), factors.repeat(dimension, 0).ravel(), np.zeros(count))

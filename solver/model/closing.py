@@ -3,31 +3,34 @@
 import numpy as np
 
 from ..arrays import Floats, norms, unit
-from ..constraints.table import label_of
+from ..constraints.table import mention_of
 from ..errors import InputError
 from ..linalg.solve import damped_solve
 from ..wording import listing
 from .equations import Equations
 from .model import Model
 
+# Closing gives up when steps fail even with this much damping, or keep this share of the misfit.
+_MOST_CAUTION, _STALLED = 1e4, 0.9999
+
 
 def rounding_floor(x: Floats) -> float:
-    """The misfit below which float64 cannot go at coordinates of this size."""
+    """Return the misfit below which float64 cannot go at coordinates of this size."""
     return 1e-15 * (1 + float(np.abs(x).max(initial=0.0)))
 
 
 def nudge(size: int) -> Floats:
-    """A small push in no special direction: from midway between two solutions, none is reached."""
+    """Return a small push in no special direction, for a start midway between two solutions."""
     return 1e-2 * unit(np.sin(np.arange(1.0, size + 1) ** 2))
 
 
 def close(equations: Equations, x: Floats, steps: int = 60, least_damping: float = 0.0) -> Floats:
-    """Levenberg-Marquardt towards a solution near `x`. The caller judges the misfit."""
+    """Move `x` towards a nearby solution by Levenberg-Marquardt. The caller judges the misfit."""
     floor, caution = 4 * rounding_floor(x), 0.3
     values = equations.values(x)
     for _ in range(steps):
         worst = float(np.abs(values).max(initial=0.0))
-        if worst <= floor or caution > 1e4:
+        if worst <= floor or caution > _MOST_CAUTION:
             break
         damping = max(caution * worst, least_damping)
         trial = x - damped_solve(equations.jacobian(x), values, damping)
@@ -35,7 +38,7 @@ def close(equations: Equations, x: Floats, steps: int = 60, least_damping: float
         gain = norms(trial_values) / norms(values)
         if gain < 1:
             x, values, caution = trial, trial_values, max(caution / 3, 1e-3)
-            if gain > 0.9999:
+            if gain > _STALLED:
                 break
         elif worst < 100 * floor:
             break
@@ -45,7 +48,7 @@ def close(equations: Equations, x: Floats, steps: int = 60, least_damping: float
 
 
 def closed_drawing(model: Model, equations: Equations) -> Floats:
-    """The unknowns nearest to the drawing that satisfy `equations`: the model's, or some of them.
+    """Return the unknowns nearest to the drawing that satisfy all or some of the model's equations.
 
     A drawing that is true to rounding stays as it is, since closing it exactly would slide it
     off a singular configuration by the square root of that rounding.
@@ -73,7 +76,7 @@ def _cannot_close(model: Model, x: Floats, free_bars_count: bool) -> InputError:
         errors[framework.free] = 0
     bars = np.flatnonzero(errors >= 0.2 * errors.max())
     if framework.constraints and errors.max() < 10 * model.slack * model.scale:
-        labels = listing(label_of(each, framework.names) for each in framework.constraints)
+        labels = listing(mention_of(each, framework.names) for each in framework.constraints)
         return InputError(f"No pose was found that meets {labels}.", "Check them and the pins.")
     return InputError(
         f"The lengths cannot close: in the best pose found, bar "

@@ -42,7 +42,7 @@ class Terms:
 
 
 def join(parts: Sequence[Terms]) -> Terms:
-    """The equations of all the parts, in order."""
+    """Return the equations of all the parts, in order."""
     if len(parts) == 1:
         return parts[0]
     firsts = np.cumsum([0] + [len(part.targets) for part in parts])
@@ -62,14 +62,14 @@ def join(parts: Sequence[Terms]) -> Terms:
 
 
 def linear_terms(rows: Ints, slots: Ints, factors: Floats, targets: Floats) -> Terms:
-    """Equations `sum of factor * coordinate[slot] = target`, from their entries."""
+    """Return the equations `sum of factor * coordinate[slot] = target`, from their entries."""
     both_slots = np.stack([slots, np.full_like(slots, ONE)])[..., None]
     both_factors = np.stack([factors, np.ones_like(factors)])[..., None]
     return Terms(rows, np.ones(len(rows)), both_slots, both_factors, targets)
 
 
 class Equations:
-    """`Terms` as functions of the unknowns x: the coordinates that are `movable`."""
+    """`Terms` as functions of the unknowns x, which are the coordinates that are `movable`."""
 
     def __init__(self, terms: Terms, coordinates: Floats, movable: Mask) -> None:
         self.terms, self._coordinates, self._movable = terms, coordinates, movable
@@ -100,7 +100,7 @@ class Equations:
         return Equations(self.terms.subset(keep), self._coordinates, self._movable)
 
     def holding(self, directions: Floats, x: Floats) -> "Equations":
-        """These equations, and one more for each direction: no movement from `x` along it."""
+        """Return these equations, with more that forbid moving from `x` along each direction."""
         if not len(directions):
             return self
         rows, columns = np.nonzero(directions)
@@ -109,12 +109,12 @@ class Equations:
         return Equations(join([self.terms, added]), self._coordinates, self._movable)
 
     def in_unknowns(self) -> Terms:
-        """The terms with the held coordinates put in, so that their slots number the unknowns."""
+        """Return the terms with the held coordinates put in, so that slots number the unknowns."""
         slots = np.where(self._columns < self.unknowns, self._columns, ONE)
         return replace(self.terms, slots=slots, factors=self._factors)
 
     def released(self, x: Floats) -> tuple["Equations", Floats]:
-        """The same with no coordinate held, and all the coordinates at `x`."""
+        """Return these equations with no coordinate held, and all the coordinates at `x`."""
         coordinates = self._coordinates.copy()
         coordinates[self._movable] = x
         return Equations(self.terms, coordinates, np.ones_like(self._movable)), coordinates
@@ -124,11 +124,11 @@ class Equations:
         return (forms[..., :split] * forms[..., split:]) @ self._sums - self.terms.targets
 
     def misfit(self, x: Floats) -> Floats:
-        """The largest error of any equation."""
+        """Return the largest error of any equation."""
         return np.abs(self.values(x)).max(axis=-1, initial=0.0)
 
     def rates(self, velocity: Floats) -> tuple[Floats, Floats]:
-        """How fast the left and the right form of each term change."""
+        """Return how fast the left and the right form of each term change."""
         forms = velocity @ self._slopes
         return forms[..., : self._term_count], forms[..., self._term_count :]
 
@@ -137,24 +137,24 @@ class Equations:
         return products @ self._sums
 
     def curvature(self, velocity: Floats) -> Floats:
-        """The second derivative of each equation along a straight line."""
+        """Return the second derivative of each equation along a straight line."""
         left, right = self.rates(velocity)
         return self.summed(2 * left * right)
 
     def hessian_between(self, multipliers: Floats, basis: Floats) -> Floats:
-        """B H Bᵀ for the rows B, where H is the Hessian of the multiplier-weighted sum."""
+        """Return B H Bᵀ for the rows B, where H is the Hessian of the multiplier-weighted sum."""
         left, right = self.rates(basis)
         weights = multipliers[self.terms.rows] * self.terms.scales
         half = (left * weights) @ right.T
         return half + half.T
 
     def hessian_sizes(self, multipliers: Floats, basis: Floats) -> Floats:
-        """The diagonal of `hessian_between` if no term cancelled another."""
+        """Return what the diagonal of `hessian_between` would be if no term cancelled another."""
         left, right = self.rates(basis)
         return np.abs(left * right) @ np.abs(2 * multipliers[self.terms.rows] * self.terms.scales)
 
     def stride(self, velocity: Floats) -> float:
-        """How far one can go along `velocity` before some bar has turned by about a radian."""
+        """Return how far one can go along `velocity` before some bar has turned by a radian."""
         left, right = self.rates(velocity)
         scales = np.abs(self.terms.scales)
         turning = float((4 * scales**2 * np.abs(left * right)).max(initial=0.0))
@@ -178,14 +178,14 @@ class Equations:
         return self._jacobian.at(x)
 
     def magnitudes(self, x: Floats) -> Floats:
-        """`values` with every number made positive: rounding errors are a small multiple of it."""
+        """Return `values` with every number made positive, which bounds their rounding."""
         slopes, offsets = self._form_table(np.abs(self._factors))
         forms, split = np.abs(x) @ slopes + offsets, self._term_count
         products = forms[..., :split] * forms[..., split:]
         return products @ self._sum_table(np.abs(self.terms.scales)) + np.abs(self.terms.targets)
 
     def jacobian_spread(self, radii: Floats, rounding: float) -> Floats:
-        """How far each entry of the Jacobian moves within `radii`, and as its constants round."""
+        """Bound how far each entry of the Jacobian moves within `radii` and by rounding."""
         rows, by, times, factors = self.derivatives
         entries = (rows, by, times, np.abs(factors) * np.where(times < self.unknowns, 1, rounding))
         return AffineMatrix((self.count, self.unknowns), entries, self.unknowns, False).at(radii)

@@ -8,14 +8,17 @@ import numpy as np
 from ..arrays import Floats, Mask, row_space
 from ..framework.framework import Framework, can_turn
 from ..isometry import axes_along, rigid_velocities
-from ..structure.levers import Lever, lever_terms
-from .bars import bar_terms
+from ..structure.levers import Lever
+from .bars import bar_terms, lever_terms
 from .constraint_terms import ConstraintTerms
 from .equations import Equations, join
 from .pins import anchor_joints, has_supports, normalized, place, remaining_motions
 
 # Lengths that people type are seldom better than this, in mean bar lengths.
 TYPED_PRECISION = 1e-6
+ON_PIN = 1e-12  # in mean bars; placing a configuration leaves no more than this
+_LEAST_SPIN = 1e-6  # a rotation that moves the joints less is about a straight framework's own axis
+_LOOSEST_RANK = 1e-3  # ordinary linkages have singular values not far above this
 
 
 class Model:
@@ -102,13 +105,13 @@ class Model:
         return np.concatenate(parts + [value(points)[..., None] for value in self._auxiliaries], -1)
 
     def configuration(self, shape: Floats) -> Floats:
-        """The unknowns at a normalized shape."""
+        """Return the unknowns at a normalized shape."""
         points = self._anchored(shape[..., : self._count, :])
         lattice = shape[..., self._count :, :] - shape[..., :1, :]
         return self._coordinates_of(points, lattice)[..., self._movable]
 
     def shape_of(self, joints: Floats, lattice: Floats | None = None) -> Floats:
-        """The normalized shape of joints in the framework's units; by default with its lattice."""
+        """Normalize joints that are in the framework's units, by default with its own lattice."""
         points = (joints - self.origin) / self.scale
         vectors = (
             self.drawn_shape[self._count :] - self.drawing[0]
@@ -118,7 +121,7 @@ class Model:
         return np.concatenate([points, points[..., :1, :] + vectors], axis=-2)
 
     def rows_of(self, bars: Mask) -> Mask:
-        """Which equations belong to these bars."""
+        """Return which equations belong to these bars."""
         rows = np.zeros(self.equations.count, dtype=bool)
         rows[: len(self.bar_of_row)] = bars[self.bar_of_row]
         return rows
@@ -137,7 +140,7 @@ class Model:
         return coordinates[..., : self._table_size].reshape(*x.shape[:-1], *self._table_shape)
 
     def points(self, x: Floats) -> Floats:
-        """The normalized joints at the unknowns `x`."""
+        """Return the normalized joints at the unknowns `x`."""
         return self._table(x, self._coordinates)[..., : self._count, :]
 
     def shape(self, x: Floats) -> Floats:
@@ -146,23 +149,23 @@ class Model:
         return table
 
     def measure(self, x: Floats) -> Floats:
-        """The normalized length of each bar."""
+        """Return the normalized length of each bar."""
         table = self._table(x, self._coordinates)
         return self.framework.measure(table, table[..., self._count :, :])
 
     def velocities(self, flexes: Floats, with_lattice: bool = False) -> Floats:
-        """Changes of the unknowns as one vector for each joint."""
+        """Turn changes of the unknowns into one vector for each joint."""
         return self._table(flexes, 0.0)[..., : None if with_lattice else self._count, :]
 
     def unknowns(self, vectors: Floats) -> Floats:
-        """Velocities or forces of the table's first rows, as a vector in the unknowns."""
+        """Turn velocities or forces of the table's first rows into a vector in the unknowns."""
         size = vectors.shape[-2] * vectors.shape[-1]
         coordinates = np.zeros((*vectors.shape[:-2], len(self._movable)), dtype=vectors.dtype)
         coordinates[..., :size] = vectors.reshape(*vectors.shape[:-2], size)
         return coordinates[..., self._movable]
 
     def joint_polynomial(self, coefficients: Floats, joint: int) -> Floats:
-        """One joint's share of a polynomial in the unknowns, given as one row for each power."""
+        """Pick one joint out of a polynomial in the unknowns, which has one row for each power."""
         movable, first = ~self.held[joint], int(np.count_nonzero(~self.held[:joint]))
         polynomial = np.zeros((len(coefficients), len(movable)))
         polynomial[0] = self._coordinates[joint * len(movable) :][: len(movable)]
@@ -170,9 +173,9 @@ class Model:
         return polynomial
 
     def in_units(self, shape: Floats) -> Floats:
-        """Normalized joints in the framework's units, with the pins that they meet made exact."""
+        """Return normalized joints in the framework's units, exactly on the pins that they meet."""
         points = shape[..., : self._count, :]
-        on_pin = self.framework.pins & (np.abs(points - self.drawing) < 1e-12)
+        on_pin = self.framework.pins & (np.abs(points - self.drawing) < ON_PIN)
         return np.where(on_pin, self.framework.joints, points * self.scale + self.origin)
 
     def lattice_in_units(self, shape: Floats) -> Floats | None:
@@ -183,12 +186,12 @@ class Model:
         return vectors if self.framework.free_lattice else np.broadcast_to(lattice, vectors.shape)
 
     def pose(self, shape: Floats, *, on_pins: bool = False) -> dict[str, Any]:
-        """One shape as the `joints` and `lattice` of a framework; `on_pins` places it first."""
+        """Return a shape as a framework's `joints` and `lattice`. `on_pins` places it first."""
         shape = self.placed(shape[None])[0] if on_pins and not self.supported else shape
         return {"joints": self.in_units(shape), "lattice": self.lattice_in_units(shape)}
 
     def placed(self, shapes: Floats, handedness: Floats | float = 1.0) -> Floats:
-        """Shapes moved rigidly onto the pins, or as near as they go, and near the drawing."""
+        """Move shapes rigidly onto the pins, or as near as they go, and near the drawing."""
         if not can_turn(self.framework):
             weights = np.where(self.pins.any(axis=0), self.pins, 1.0)
             shift = ((self.drawn_shape - shapes) * weights).sum(axis=1) / weights.sum(axis=0)
@@ -209,17 +212,21 @@ class Model:
         return len(self._mixtures) > 0
 
     def motions(self, x: Floats) -> Floats:
-        """The rigid motions that the held coordinates allow at `x`, as rows."""
+        """Return the rigid motions that the held coordinates allow at `x`, as rows."""
         velocities = rigid_velocities(self.shape(x))
         velocities[..., self._count :, :] -= velocities[..., :1, :]
         return self._mixtures @ self.unknowns(velocities)
 
     def trivial_flexes(self, x: Floats) -> Floats:
-        """`motions`, orthonormal. A straight framework in space has one fewer."""
-        return row_space(self.motions(x), 1e-6) if self.can_move_rigidly else np.zeros((0, len(x)))
+        """Return `motions` made orthonormal. A straight framework in space has one fewer."""
+        return (
+            row_space(self.motions(x), _LEAST_SPIN)
+            if self.can_move_rigidly
+            else np.zeros((0, len(x)))
+        )
 
     def without_trivial(self, flexes: Floats, x: Floats) -> Floats:
-        """An orthonormal basis of what `flexes` span, at right angles to the rigid motions."""
+        """Return an orthonormal basis of `flexes` that is at right angles to the rigid motions."""
         trivial = self.trivial_flexes(x)
         if not len(trivial):
             return flexes
@@ -233,4 +240,4 @@ class Model:
         rounding on it do.
         """
         rounding = max(TYPED_PRECISION, 4 * self.precision / self.lengths.min())
-        return min(rounding, 1e-3) * min(1.0, 100 / len(self.drawing))
+        return min(rounding, _LOOSEST_RANK) * min(1.0, 100 / len(self.drawing))

@@ -3,16 +3,16 @@
 import numpy as np
 
 from ..arrays import Floats, Mask, complement, norms, row_space, transposed
-from ..framework.framework import Framework, can_turn
+from ..framework.framework import Framework, can_turn, triangles
 from ..isometry import best_fit, rigid_velocities, rotation
 from ..linalg.solve import damped_solve
-from .bars import triangles
 
+_INDEPENDENT = 1e-7  # pins whose rows have a smaller singular value stop the same rigid motion
 _SCATTER = np.random.default_rng(0).standard_normal((2, 61, 3))
 
 
 def _stopped_motions(joints: Floats, held: Mask, attempt: int) -> Floats:
-    """The rigid motions' velocities at the held coordinates, the others being generic."""
+    """Return the rigid motions' velocities at the held coordinates, the others being generic."""
     pinned = held.any(axis=1)
     points, fixed = joints[pinned], held[pinned]
     points = np.where(fixed, points, points + np.resize(_SCATTER[attempt], points.shape))
@@ -20,30 +20,32 @@ def _stopped_motions(joints: Floats, held: Mask, attempt: int) -> Floats:
 
 
 def normalized(framework: Framework) -> tuple[float, Floats, Floats]:
-    """The mean bar length, the centre, and the joints in terms of these."""
+    """Return the mean bar length, the centre, and the joints in terms of these."""
     scale = float(framework.lengths.sum()) / len(framework.lengths)
     origin = framework.joints.sum(axis=0) / len(framework.joints)
     return scale, origin, (framework.joints - origin) / scale
 
 
 def has_supports(framework: Framework) -> bool:
-    """Whether the pins do more than stop rigid motions."""
+    """Return whether the pins do more than stop rigid motions."""
     pins = framework.pins
     if not can_turn(framework):
         return bool(pins.sum(axis=0).max() > 1)
     count = np.count_nonzero(pins)
     if count <= 2:
         return False
-    return len(row_space(_stopped_motions(normalized(framework)[2], pins, 0), 1e-7)) < count
+    return len(row_space(_stopped_motions(normalized(framework)[2], pins, 0), _INDEPENDENT)) < count
 
 
 def remaining_motions(joints: Floats, held: Mask) -> Floats:
-    """The mixtures of `rigid_velocities` that the held coordinates allow in every pose."""
-    return complement(np.concatenate([_stopped_motions(joints, held, k) for k in (0, 1)]), 1e-7)
+    """Return the mixtures of `rigid_velocities` that the held coordinates allow in every pose."""
+    return complement(
+        np.concatenate([_stopped_motions(joints, held, k) for k in (0, 1)]), _INDEPENDENT
+    )
 
 
 def anchor_joints(framework: Framework, among: Mask, prefer: Mask | None = None) -> list[int]:
-    """Joints to hold against rigid motions: a bar's ends, and in space a triangle if there is one.
+    """Choose joints to hold against rigid motions: a bar's ends, or in space a triangle's corners.
 
     They never coincide or line up in any pose, as joints picked at random may.
     """

@@ -1,4 +1,4 @@
-"""Making a drawing obey the constraints that have just been added to it."""
+"""Reshaping a drawing to obey new constraints or new lengths, while it keeps its assembly."""
 
 from collections.abc import Sequence
 
@@ -6,39 +6,41 @@ import numpy as np
 
 from ..arrays import norms
 from ..constraints.kind import Constraint
+from ..constraints.table import kind_of
 from ..errors import InputError
 from ..framework.framework import Framework
 from ..model.closing import close, closed_drawing
 from ..model.model import Model
 from ..wording import listing
 
+_CLOSED = 1e-12  # the misfit, relative to the coordinates, at which a step has arrived
+_LEAST_STEP = 1e-7  # of the whole change; a bar that needs smaller steps has met its limit
+
 
 def obeying(framework: Framework, added: Sequence[Constraint]) -> Framework:
-    """Moved as little as meets these of its constraints. Free bars give way."""
-    Model(framework)  # refuses a guide, an angle or a panel that is degenerate
+    """Return the nearest framework that satisfies the newly added constraints.
+
+    Free bars give way.
+    """
+    Model(framework)  # refuses a constraint that is degenerate
     for constraint in added:
-        if guided := constraint.type in ("on-line", "on-plane"):
-            framework = _put_on_guide(framework, *constraint.joints)
-        if guided or constraint.degrees:
-            model = Model(framework)
-            x = closed_drawing(model, model.equations.subset(~model.rows_of(framework.free)))
-            framework = framework.replace(**model.pose(model.shape(x), on_pins=True))
+        kind, (first, *_) = kind_of(constraint), constraint.joints
+        if kind.holds_as_drawn(constraint):
+            continue
+        # Only the first joint jumps, as in an edit. If it is pinned, the others must come to it.
+        if not framework.pins[first].any():
+            joints = framework.joints.copy()
+            joints[first] = kind.first_joint_placed(joints[list(constraint.joints)])
+            if not np.array_equal(joints, framework.joints):
+                framework = framework.replace(joints=joints)
+        model = Model(framework)
+        x = closed_drawing(model, model.equations.subset(~model.rows_of(framework.free)))
+        framework = framework.replace(**model.pose(model.shape(x), on_pins=True))
     return framework
 
 
-def _put_on_guide(framework: Framework, slider: int, origin: int, *ends: int) -> Framework:
-    """Only the slider moves, as in an edit. If it is pinned, the guide must come to it."""
-    if framework.pins[slider].any():
-        return framework
-    joints = framework.joints.copy()
-    spans = joints[list(ends)] - joints[origin]
-    shares = (joints[slider] - joints[origin]) @ np.linalg.pinv(spans)
-    joints[slider] = joints[origin] + shares @ spans
-    return framework.replace(joints=joints)
-
-
 def resized(framework: Framework, bars: list[int], length: float) -> Framework:
-    """The framework re-closed around `bars` of this length. Free bars give way."""
+    """Return the framework closed again with `bars` of this length. Free bars give way."""
     given = np.where(framework.free, np.nan, framework.given_lengths)
     given[bars] = length
     framework.replace(lengths=given)  # refuses a length that no bar can have
@@ -57,9 +59,9 @@ def resized(framework: Framework, bars: list[int], length: float) -> Framework:
         move = x - model.start
         # Small turns at a time keep every joint on the side that it was drawn on.
         gentle = not move.any() or equations.stride(move) > 5
-        if gentle and equations.misfit(x) < 1e-12 * (1 + norms(x)):
+        if gentle and equations.misfit(x) < _CLOSED * (1 + norms(x)):
             pose, done, step = model.pose(model.shape(x)), trial, 2 * step
-        elif (step := step / 4) < 1e-7:
+        elif (step := step / 4) < _LEAST_STEP:
             reached = (old + done * (new - old))[bars[0]]
             raise InputError(
                 f"Bar {listing(map(framework.bar_label, bars))} cannot reach a length of "

@@ -13,7 +13,7 @@ from ..linalg.solve import spectrum
 from ..model.closing import close, closed_drawing
 from ..model.model import Model
 from ..structure.levers import find_levers
-from ..structure.links import Parts, find_parts
+from ..structure.links import RigidParts, find_parts
 from ..wording import listing
 
 # Below this many mean bar lengths a free bar has no length, and the result is no framework.
@@ -63,7 +63,7 @@ class Problem:
         self._free_rates = (jacobian @ self.flexes.T)[self.free_rows]
         locked, velocities = ~self.framework.free, model.velocities(self.flexes)
         groups = find_parts(self.framework, locked, model.points(x), velocities)
-        self.parts = Parts(groups, model.points(self.start))
+        self.parts = RigidParts(groups, model.points(self.start))
 
     def _is_plainly_regular(self) -> bool:
         """Whether the bars are independent, one free bar varies, and each part has its bars."""

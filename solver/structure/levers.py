@@ -2,12 +2,9 @@
 
 from typing import NamedTuple
 
-import numpy as np
-
 from ..arrays import Mask
-from ..framework.framework import Framework
-from ..model.bars import triangles
-from ..model.equations import Terms, linear_terms
+from ..constraints.table import kind_of
+from ..framework.framework import Framework, triangles
 
 
 class Lever(NamedTuple):
@@ -20,16 +17,6 @@ class Lever(NamedTuple):
     short_bars: tuple[int, int]
 
 
-def lever_terms(levers: list[Lever], dimension: int) -> Terms:
-    """The middle joint of each lever stays in its place on the long bar."""
-    joints = np.array([lever[:3] for lever in levers])
-    slots = joints[:, None, :] * dimension + np.arange(dimension)[:, None]
-    factors = np.array([[lever.fraction - 1, 1, -lever.fraction] for lever in levers])
-    count = len(levers) * dimension
-    rows = np.arange(count).repeat(3)
-    return linear_terms(rows, slots.ravel(), factors.repeat(dimension, 0).ravel(), np.zeros(count))
-
-
 def find_levers(framework: Framework, among: Mask) -> list[Lever]:
     """The triangles with no height, which is how people draw a link with three holes in line.
 
@@ -37,7 +24,7 @@ def find_levers(framework: Framework, among: Mask) -> list[Lever]:
     crawls. As a linear relation they have the same motions and no such fault.
     """
     lengths, levers = framework.lengths.tolist(), []
-    taken = {joint for c in framework.constraints if c.type == "panel" for joint in c.joints}
+    taken = {joint for c in framework.constraints if kind_of(c).rigid for joint in c.joints}
     for triangle in triangles(framework, among):
         first, second, long = sorted(triangle, key=lengths.__getitem__)
         slack = lengths[first] + lengths[second] - lengths[long]

@@ -5,9 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..arrays import Floats, Ints, Mask, norms, transposed
-from ..framework.framework import Framework
+from ..constraints.table import kind_of
+from ..framework.framework import Framework, triangles
 from ..isometry import SPINS, shape_distance
-from ..model.bars import triangles
 
 
 def find_parts(framework: Framework, among: Mask, pose: Floats, flexes: Floats) -> list[Ints]:
@@ -24,7 +24,7 @@ def find_parts(framework: Framework, among: Mask, pose: Floats, flexes: Floats) 
         seeds = bars[among & ~framework.cells.any(axis=1)]
     else:
         corners = [np.unique(bars[list(triangle)]) for triangle in triangles(framework, among)]
-        corners += [np.array(c.joints[:3]) for c in framework.constraints if c.type == "panel"]
+        corners += [np.array(c.joints[:3]) for c in framework.constraints if kind_of(c).rigid]
         seeds = np.array(corners, dtype=int).reshape(-1, 3)
     parts, waiting = [], np.ones(len(seeds), dtype=bool)
     while waiting.any():
@@ -57,7 +57,7 @@ def _moving_with(seeds: Ints, pose: Floats, velocities: Floats, tolerance: float
 
 
 @dataclass(frozen=True)
-class Parts:
+class RigidParts:
     """Rigid parts, and the pose in which they were drawn."""
 
     groups: list[Ints]

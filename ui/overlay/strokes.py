@@ -11,6 +11,7 @@ from ...scene.mesh.drawing import Drawing
 from ...scene.schema.saved import saved, unpack
 from ...scene.stored.showing import WorldMap, same_pose, shown_joints, shown_lattice, shown_vertices
 from ...solver.arrays import Floats, norms
+from ...solver.constraints.table import kind_of
 from ...solver.framework.framework import Framework
 from ..state import State
 from ..text import judgement
@@ -147,7 +148,7 @@ class Sketch:
         constraints = self._framework.constraints
         for kind, segments in constraint_symbols(constraints, self._joints).items():
             self._add(kind, self._project(segments), CONSTRAINT, 1.5)
-        sliders = [each.joints[0] for each in constraints if each.type.startswith("on-")]
+        sliders = [each.joints[0] for each in constraints if kind_of(each).slides]
         self._add("sliders", shapes.rings(self._at[sliders], 12 * self._pixel, 4), CONSTRAINT, 1.5)
         if constraints:
             self.caption.append(("— Constraint", CONSTRAINT))

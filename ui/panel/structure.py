@@ -5,6 +5,7 @@ from bpy.types import Context, Object, UILayout
 from ...scene.schema.saved import saved
 from ...solver.arrays import norms
 from ...solver.constraints.kind import Constraint
+from ...solver.constraints.table import kind_of
 from ...solver.wording import counted
 from ..state import State
 from ..text import paragraph
@@ -24,7 +25,7 @@ def draw_constraints(layout: UILayout, context: Context, obj: Object, state: Sta
     if drawing := state.drawing:
         framework = drawing.framework
         names = dict(zip(drawing.vertices.tolist(), framework.names, strict=True))
-        if framework.dimension == 2 and any(c.type == "panel" for c in framework.constraints):
+        if framework.dimension == 2 and any(kind_of(c).rigid for c in framework.constraints):
             paragraph(layout, context, "Tick Move in 3D to let the panels fold.", "INFO")
     column = layout.column(align=True)
     for number, constraint in enumerate(state.constraints[:_MOST_ROWS]):
@@ -37,11 +38,8 @@ def draw_constraints(layout: UILayout, context: Context, obj: Object, state: Sta
 
 def constraint_text(constraint: Constraint, names: dict[int, str]) -> str:
     """Of a constraint on vertices. Those of a refused drawing have only their numbers."""
-    first, *rest = (names.get(vertex, str(vertex)) for vertex in constraint.joints)
-    if constraint.type in ("on-line", "on-plane"):
-        return f"{first} {constraint.type.replace('-', ' ')} {'-'.join(rest)}"
-    size = f": {constraint.degrees:g}°" if constraint.degrees else ""
-    return f"{constraint.type.capitalize()} {'-'.join([first, *rest])}{size}"
+    own = [names.get(vertex, str(vertex)) for vertex in constraint.joints]
+    return kind_of(constraint).label(constraint, own)
 
 
 def draw_cell(layout: UILayout, context: Context, obj: Object, state: State) -> None:
