@@ -5,8 +5,9 @@ from typing import TYPE_CHECKING
 import numpy as np
 from bpy.types import Context, Object
 
-from ..scene.mesh.drawing import read_drawing
+from ..scene.mesh.drawing import Drawing
 from ..scene.mesh.elements import object_mode
+from ..scene.mesh.reading import read_drawing
 from ..scene.mesh.selection import selection
 from ..scene.objects.empties import empties_of, write_empties
 from ..scene.schema.saved import writable
@@ -48,16 +49,23 @@ class SADDLEFLEX_OT_map_motion(JobOperator):
     bl_idname = "saddleflex.map_motion"
     bl_label = "Map Motion"
 
-    def work(self, context: Context, obj: Object) -> Steps[tuple[Framework, "MotionMap"]]:
+    def work(
+        self, context: Context, obj: Object, drawing: Drawing
+    ) -> Steps[tuple[Framework, "MotionMap"]]:
         from ..solver.motion.motion_map import map_steps
 
-        drawing = read_drawing(obj, context.scene)
         _, framework = starting_point(obj, drawing)
         yield Progress(0.0, "Mapping")
         with drawing.blaming_mesh():
             return framework, (yield from map_steps(framework))
 
-    def commit(self, context: Context, obj: Object, outcome: tuple[Framework, "MotionMap"]) -> None:
+    def commit(
+        self,
+        context: Context,
+        obj: Object,
+        drawing: Drawing,
+        outcome: tuple[Framework, "MotionMap"],
+    ) -> None:
         framework, chart = outcome
         store_map(obj, framework, chart)
         branches = counted(len({link.branch for link in chart.links}), "branch", "branches")

@@ -10,8 +10,9 @@ from ..scene.animation.interference import interference
 from ..scene.animation.keys import check_keys
 from ..scene.display.bake import clear_bake, write_bake
 from ..scene.display.preview import keep_result
-from ..scene.mesh.drawing import Drawing, read_drawing
+from ..scene.mesh.drawing import Drawing
 from ..scene.mesh.elements import object_mode
+from ..scene.mesh.reading import read_drawing
 from ..scene.schema.saved import saved
 from ..scene.stored.fingerprint import matches
 from ..scene.stored.motion import starting_point, ticked_points, timing_of
@@ -28,7 +29,6 @@ from .job import JobOperator
 
 @dataclass(frozen=True)
 class _Traced:
-    drawing: Drawing
     result: int
     planned: Choreography
     summary: str
@@ -47,11 +47,11 @@ class SADDLEFLEX_OT_bake(JobOperator):
         options={"HIDDEN", "SKIP_SAVE"},
     )
 
-    def work(self, context: Context, obj: Object) -> Steps[_Traced]:
+    def work(self, context: Context, obj: Object, drawing: Drawing) -> Steps[_Traced]:
         from ..solver.motion.trace import starting_flexes
 
         check_keys(obj)
-        drawing, settings = read_drawing(obj, context.scene), saved(obj).motion
+        settings = saved(obj).motion
         drive = self.drive or settings.drive
         number, framework = starting_point(obj, drawing, self.result, driven=bool(drive))
         drawn = drawing.framework if settings.from_drawing and number >= 0 else None
@@ -69,12 +69,12 @@ class SADDLEFLEX_OT_bake(JobOperator):
                     planned.notes.append("The ticked points are of another motion. Map it again.")
                 if (ways := len(starting_flexes(framework))) > 1:
                     summary += f" (direction {settings.direction} of 0 to {ways - 1})"
-        return _Traced(drawing, number, planned, summary)
+        return _Traced(number, planned, summary)
 
-    def commit(self, context: Context, obj: Object, outcome: _Traced) -> None:
+    def commit(self, context: Context, obj: Object, drawing: Drawing, outcome: _Traced) -> None:
         motion, settings = outcome.planned.motion, saved(obj).motion
         placing = {"first_frame": settings.start, "loop": settings.loop}
-        write_bake(obj, context.scene, outcome.drawing, motion, outcome.result, **placing)
+        write_bake(obj, context.scene, drawing, motion, outcome.result, **placing)
         if outcome.planned.paths:
             frames = round(motion.frames[-1]) + 1
             self.report({"INFO"}, f"Baked {outcome.summary} in {frames} frames.")
@@ -83,7 +83,7 @@ class SADDLEFLEX_OT_bake(JobOperator):
         self.warn(outcome.planned.notes)
         if kit_note := saved(obj).kit.bake_note:
             self.report({"WARNING"}, kit_note)
-        self.warn(interference(obj, context.scene, outcome.drawing))
+        self.warn(interference(obj, context.scene, drawing))
 
 
 def _choice_steps(obj: Object, framework: Framework, drive: str) -> Steps[dict[str, Any]]:

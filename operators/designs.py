@@ -8,8 +8,9 @@ from bpy.types import Context, Object
 
 from ..scene.animation.keys import check_keys
 from ..scene.display.bake import clear_bake
-from ..scene.mesh.drawing import Drawing, read_drawing
+from ..scene.mesh.drawing import Drawing
 from ..scene.mesh.elements import object_mode
+from ..scene.mesh.reading import read_drawing, reusing
 from ..scene.mesh.units import length_text
 from ..scene.objects.design_plot import remove_plot, write_plot
 from ..scene.schema.saved import saved, writable
@@ -35,7 +36,6 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True)
 class _Traced:
-    drawing: Drawing
     curve: "DesignCurve"
     designs: list[Framework]
 
@@ -45,18 +45,19 @@ class SADDLEFLEX_OT_snap(JobOperator):
 
     bl_idname = "saddleflex.snap"
     bl_label = "Snap to Singular"
+    changes_drawing = True
 
-    def work(self, context: Context, obj: Object) -> Steps[tuple[Drawing, Framework]]:
+    def work(self, context: Context, obj: Object, drawing: Drawing) -> Steps[Framework]:
         from ..solver.designs.snap import snap_steps
 
         check_keys(obj)
-        drawing = read_drawing(obj, context.scene)
         yield Progress(0.0, "Snapping")
         with drawing.blaming_mesh():
-            return drawing, (yield from snap_steps(drawing.framework)).framework
+            return (yield from snap_steps(drawing.framework)).framework
 
-    def commit(self, context: Context, obj: Object, outcome: tuple[Drawing, Framework]) -> None:
-        self.report({"INFO"}, f"The drawing is a branch point. {_redraw(context, obj, *outcome)}")
+    def commit(self, context: Context, obj: Object, drawing: Drawing, singular: Framework) -> None:
+        changes = _redraw(context, obj, drawing, singular)
+        self.report({"INFO"}, f"The drawing is a branch point. {changes}")
 
 
 class SADDLEFLEX_OT_trace_designs(JobOperator):
@@ -68,11 +69,10 @@ class SADDLEFLEX_OT_trace_designs(JobOperator):
 
     result: result_property()
 
-    def work(self, context: Context, obj: Object) -> Steps[_Traced]:
+    def work(self, context: Context, obj: Object, drawing: Drawing) -> Steps[_Traced]:
         from ..solver.designs.design_curve import design_curve_steps
 
         check_keys(obj)
-        drawing = read_drawing(obj, context.scene)
         start = singular_framework(obj, drawing, result_number(obj, self.result))
         yield Progress(0.0, "Tracing")
         designs = []
@@ -81,10 +81,10 @@ class SADDLEFLEX_OT_trace_designs(JobOperator):
             for fraction in np.linspace(0, 1, DESIGNS).tolist():
                 yield Progress(fraction, "Placing the designs")
                 designs.append(curve.at(fraction))
-        return _Traced(drawing, curve, designs)
+        return _Traced(curve, designs)
 
-    def commit(self, context: Context, obj: Object, outcome: _Traced) -> None:
-        drawing, transitions = outcome.drawing, outcome.curve.transitions
+    def commit(self, context: Context, obj: Object, drawing: Drawing, outcome: _Traced) -> None:
+        transitions = outcome.curve.transitions
         store_curve(obj, drawing, outcome.curve, outcome.designs)
         turns = np.reshape([turn.free_lengths for turn in transitions], (-1, 2))
         write_plot(obj, context.scene, drawing, *curve_points(obj), turns * drawing.unit_size)
@@ -115,10 +115,11 @@ class SADDLEFLEX_OT_adopt_design(KeyOperator):
 
 def _redraw(context: Context, obj: Object, drawing: Drawing, singular: Framework) -> str:
     """Replace the drawing, remove what showed the old one, and say what changed."""
-    write_singular(obj, context.scene, drawing, singular)
-    clear_bake(obj)
+    redrawn = write_singular(obj, context.scene, drawing, singular)
+    with reusing(obj, redrawn):
+        clear_bake(obj)
     data = writable(obj).designs
-    if not curve_is_current(obj, read_drawing(obj, context.scene)):
+    if not curve_is_current(obj, redrawn):
         data.traced = data.shapes = ""
         remove_plot(obj)
     if not data.changes:

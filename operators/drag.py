@@ -8,7 +8,7 @@ from bpy.props import FloatVectorProperty, StringProperty
 from bpy.types import Context, Event, Object
 
 from ..scene.editing.dragging import JointDrag
-from ..scene.mesh.drawing import read_drawing
+from ..scene.mesh.reading import read_drawing
 from ..scene.stored.showing import WorldMap, shown_joints
 from ..solver.arrays import norms
 from ..solver.errors import InputError

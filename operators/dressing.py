@@ -8,8 +8,8 @@ from bpy.types import Context, Object
 from bpy_extras.io_utils import ExportHelper
 
 from ..scene.animation.keys import BAKE, keys_named
-from ..scene.mesh.drawing import read_drawing
 from ..scene.mesh.elements import object_mode
+from ..scene.mesh.reading import read_drawing
 from ..scene.render.dressing import dress, is_dressed, undress
 from ..scene.render.gltf import export_gltf
 from ..solver.errors import InputError

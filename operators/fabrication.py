@@ -9,7 +9,7 @@ from bpy_extras.io_utils import ExportHelper
 
 from ..fabrication.robot import DENSITY
 from ..scene.editing.flaws import check_flaws, misreadings
-from ..scene.mesh.drawing import read_drawing
+from ..scene.mesh.reading import read_drawing
 from ..scene.schema.saved import saved
 from ..scene.stored.kit import scale_text, to_build
 from ..solver.errors import InputError
@@ -37,7 +37,7 @@ class SADDLEFLEX_OT_export_kit(ExportOperator):
         if not self.directory:
             raise InputError("No folder was chosen.", "Give the folder to write the kit into.")
         drawing, folder = read_drawing(obj, context.scene), Path(bpy.path.abspath(self.directory))
-        self.warn(check_flaws(misreadings(obj, context.scene)))
+        self.warn(check_flaws(misreadings(obj, context.scene, drawing.snapshot)))
         _, framework, sizes = to_build(obj, drawing)
         with drawing.blaming_mesh():
             kit = write_kit(finish(kit_steps(framework, sizes)), folder)
@@ -62,7 +62,7 @@ class SADDLEFLEX_OT_export_robot(ExportOperator, ExportHelper):  # type: ignore[
             raise InputError("No file was chosen.", "Give a name that ends in .xml or .urdf.")
         path = Path(bpy.path.abspath(self.properties.filepath))
         drawing, drive = read_drawing(obj, context.scene), saved(obj).motion.drive
-        self.warn(check_flaws(misreadings(obj, context.scene)))
+        self.warn(check_flaws(misreadings(obj, context.scene, drawing.snapshot)))
         _, framework, sizes = to_build(obj, drawing)
         with drawing.blaming_mesh():
             crank = crank_named(framework, drive) if drive else None

@@ -12,7 +12,7 @@ from ..formats.examples import example_names, load_example
 from ..formats.files import READABLE, WRITABLE, read, save
 from ..scene.editing.flaws import misreadings
 from ..scene.mesh.building import add_framework
-from ..scene.mesh.drawing import read_drawing
+from ..scene.mesh.reading import read_drawing
 from ..solver.errors import InputError
 from .base import ExportOperator, Status
 
@@ -106,9 +106,10 @@ class SADDLEFLEX_OT_export_framework(ExportOperator, ExportHelper):  # type: ign
 
     def run(self, context: Context, obj: Object) -> None:
         path = _chosen_path(self.properties.filepath)
-        save(read_drawing(obj, context.scene).framework, path)
+        drawing = read_drawing(obj, context.scene)
+        save(drawing.framework, path)
         # The file holds the mesh as it is, so a doubt need not keep the user from saving.
-        self.warn(flaw.error for flaw in misreadings(obj, context.scene))
+        self.warn(flaw.error for flaw in misreadings(obj, context.scene, drawing.snapshot))
         if path.suffix.lower() == ".obj":
             self.report({"WARNING"}, "OBJ holds only joints and bars. Use .json to keep the marks.")
 

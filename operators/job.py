@@ -1,5 +1,6 @@
 """Long work: a script runs it to the end, and a click runs it from a timer until Esc."""
 
+from contextlib import nullcontext
 from time import perf_counter
 from typing import Any, ClassVar
 
@@ -7,8 +8,9 @@ from bpy.types import Context, Event, Object
 
 from ..scene.display.preview import redraw_viewports
 from ..scene.editing.flaws import check_flaws, flaws_of
-from ..scene.mesh.drawing import read_drawing
+from ..scene.mesh.drawing import Drawing
 from ..scene.mesh.elements import object_mode
+from ..scene.mesh.reading import read_drawing, reusing
 from ..solver.errors import InputError
 from ..solver.steps import Progress, Steps, finish
 from .base import MeshOperator, Status, leave_edit_mode
@@ -25,17 +27,19 @@ class JobOperator(MeshOperator):
     # The job now running from a timer and how far it is, for the panel to show.
     running: ClassVar[str] = ""
     progress: ClassVar[Progress | None] = None
+    # A job whose `commit` moves the vertices sets this, so that the drawing is then read anew.
+    changes_drawing = False
 
-    def work(self, context: Context, obj: Object) -> Steps[Any]:
+    def work(self, context: Context, obj: Object, drawing: Drawing) -> Steps[Any]:
         raise NotImplementedError
 
-    def commit(self, context: Context, obj: Object, outcome: Any) -> None:
+    def commit(self, context: Context, obj: Object, drawing: Drawing, outcome: Any) -> None:
         raise NotImplementedError
 
     def run(self, context: Context, obj: Object) -> None:
         outcome = finish(self._checked_work(context, obj))
         with object_mode(obj):
-            self.commit(context, obj, outcome)
+            self._commit(context, obj, *outcome)
 
     def invoke(self, context: Context, event: Event) -> Status:
         self._obj = context.view_layer.objects.active
@@ -73,10 +77,14 @@ class JobOperator(MeshOperator):
         self._steps.close()
         _show(context, None)
 
-    def _checked_work(self, context: Context, obj: Object) -> Steps[Any]:
-        read_drawing(obj, context.scene)  # what cannot be read at all is told first
-        self.warn(check_flaws(flaws_of(obj, context.scene)))
-        return (yield from self.work(context, obj))
+    def _checked_work(self, context: Context, obj: Object) -> Steps[tuple[Drawing, Any]]:
+        drawing = read_drawing(obj, context.scene)
+        self.warn(check_flaws(flaws_of(obj, context.scene, drawing.snapshot)))
+        return drawing, (yield from self.work(context, obj, drawing))
+
+    def _commit(self, context: Context, obj: Object, drawing: Drawing, outcome: Any) -> None:
+        with nullcontext() if self.changes_drawing else reusing(obj, drawing):
+            self.commit(context, obj, drawing, outcome)
 
     def _advance(self, context: Context) -> Status:
         deadline = perf_counter() + _WORK_SECONDS
@@ -86,7 +94,7 @@ class JobOperator(MeshOperator):
                 progress = next(self._steps)
         except StopIteration as stop:
             leave_edit_mode(context)
-            self.commit(context, self._obj, stop.value)
+            self._commit(context, self._obj, *stop.value)
             return {"FINISHED"}
         _show(context, progress)
         return {"RUNNING_MODAL"}

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 from bpy.types import Context, Object
 
-from ..scene.mesh.drawing import Drawing, read_drawing
+from ..scene.mesh.drawing import Drawing
 from ..scene.objects.landscape import add_landscape
 from ..scene.schema.saved import saved
 from ..scene.stored.results import result_joints, result_number
@@ -22,7 +22,6 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True)
 class _Surveyed:
-    drawing: Drawing
     bars: tuple[int, int]
     sheet: "Sheet"
 
@@ -36,10 +35,9 @@ class SADDLEFLEX_OT_add_landscape(JobOperator):
 
     result: result_property()
 
-    def work(self, context: Context, obj: Object) -> Steps[_Surveyed]:
+    def work(self, context: Context, obj: Object, drawing: Drawing) -> Steps[_Surveyed]:
         from ..solver.landscape.terrain import terrain_steps
 
-        drawing = read_drawing(obj, context.scene)
         centre, results = result_number(obj, self.result), saved(obj).results
         joints = [result_joints(obj, drawing, number) for number in range(len(results))]
         name = results[centre].name
@@ -48,13 +46,13 @@ class SADDLEFLEX_OT_add_landscape(JobOperator):
             terrain = yield from terrain_steps(drawing.framework, joints, centre)
         for sheet in terrain.sheets:
             if centre in dict(sheet.points):
-                return _Surveyed(drawing, terrain.bars, sheet)
+                return _Surveyed(terrain.bars, sheet)
         raise InputError(
             f"No two angles serve as coordinates round {name}.", "Pick another result."
         )
 
-    def commit(self, context: Context, obj: Object, outcome: _Surveyed) -> None:
-        drawing, sheet = outcome.drawing, outcome.sheet
+    def commit(self, context: Context, obj: Object, drawing: Drawing, outcome: _Surveyed) -> None:
+        sheet = outcome.sheet
         kinds = [result.kind for result in saved(obj).results]
         joints = np.concatenate([drawing.framework.joints, shown_joints(obj, drawing)])
         beside = WorldMap(obj, drawing).to_world(joints)

@@ -4,7 +4,8 @@ import numpy as np
 from bpy.props import FloatProperty
 from bpy.types import Context, Event, Object
 
-from ..scene.mesh.drawing import Drawing, read_drawing
+from ..scene.mesh.drawing import Drawing
+from ..scene.mesh.reading import read_drawing
 from ..scene.mesh.redrawing import Mover, write_drawing
 from ..scene.mesh.selection import selected_edges
 from ..scene.mesh.units import as_typed

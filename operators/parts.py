@@ -7,7 +7,7 @@ from bpy.types import Context, Object
 
 from ..scene.animation.keys import BAKE, check_keys, keys_named
 from ..scene.display.bake import write_bake
-from ..scene.mesh.drawing import Drawing, read_drawing
+from ..scene.mesh.drawing import Drawing
 from ..scene.mesh.elements import object_mode
 from ..scene.objects.kit_motion import baked_poses, fitting, follow_bake, kit_objects
 from ..scene.objects.kit_objects import remove_kit, write_kit_objects
@@ -30,7 +30,6 @@ if TYPE_CHECKING:
 class _Designed:
     """motion: what to bake, or None to keep the bake that there is."""
 
-    drawing: Drawing
     result: int
     source: Framework
     kit: "Kit"
@@ -44,13 +43,12 @@ class SADDLEFLEX_OT_make_parts(JobOperator):
     bl_idname = "saddleflex.make_parts"
     bl_label = "Make Parts"
 
-    def work(self, context: Context, obj: Object) -> Steps[_Designed]:
+    def work(self, context: Context, obj: Object, drawing: Drawing) -> Steps[_Designed]:
         # These load scipy and manifold3d, which Blender's start-up need not wait for.
         from ..fabrication.kit.design import kit_steps
         from ..fabrication.kit.pieces import pieces_of
 
         check_keys(obj)
-        drawing = read_drawing(obj, context.scene)
         number, framework, sizes = to_build(obj, drawing)
         yield Progress(0.0, "Tracing")
         with drawing.blaming_mesh():
@@ -62,10 +60,10 @@ class SADDLEFLEX_OT_make_parts(JobOperator):
         motion = None
         if not _has_users_bake(obj, drawing, number, kit):
             motion = yield from _clear_motion_steps(kit)
-        return _Designed(drawing, number, framework, kit, pieces, motion)
+        return _Designed(number, framework, kit, pieces, motion)
 
-    def commit(self, context: Context, obj: Object, outcome: _Designed) -> None:
-        drawing, settings = outcome.drawing, saved(obj).motion
+    def commit(self, context: Context, obj: Object, drawing: Drawing, outcome: _Designed) -> None:
+        settings = saved(obj).motion
         write_kit_objects(obj, drawing, outcome.source, outcome.kit, outcome.pieces)
         if outcome.motion is None:
             follow_bake(obj, drawing)

@@ -4,7 +4,7 @@ from bpy.types import Context, Object
 
 from ..scene.animation.keys import check_keys
 from ..scene.display.bake import clear_bake
-from ..scene.mesh.drawing import Drawing, read_drawing
+from ..scene.mesh.drawing import Drawing
 from ..scene.schema.saved import saved, writable
 from ..scene.stored.results import nearest_saddle, store_results
 from ..solver.errors import InputError
@@ -20,20 +20,18 @@ class SADDLEFLEX_OT_search(JobOperator):
     bl_idname = "saddleflex.search"
     bl_label = "Search"
 
-    def work(self, context: Context, obj: Object) -> Steps[tuple[Drawing, Search]]:
+    def work(self, context: Context, obj: Object, drawing: Drawing) -> Steps[Search]:
         from ..solver.search.run import search_steps
 
         check_keys(obj)
-        drawing = read_drawing(obj, context.scene)
         if not drawing.framework.free.any():
             raise InputError("No bar is free.", "In Edit Mode, select an edge and press Free Bar.")
         steps = search_steps(drawing.framework, first=saved(obj).first, seconds=saved(obj).seconds)
         yield Progress(0.0, "Searching")
         with drawing.blaming_mesh():
-            return drawing, (yield from steps)
+            return (yield from steps)
 
-    def commit(self, context: Context, obj: Object, outcome: tuple[Drawing, Search]) -> None:
-        drawing, search = outcome
+    def commit(self, context: Context, obj: Object, drawing: Drawing, search: Search) -> None:
         if not search.results:
             self.report({"WARNING"}, f"No singular configuration was found. {search.note}")
             return

@@ -5,7 +5,8 @@ from typing import TYPE_CHECKING
 from bpy.props import IntProperty
 from bpy.types import Context, Object
 
-from ..scene.mesh.drawing import Drawing, read_drawing
+from ..scene.mesh.drawing import Drawing
+from ..scene.mesh.reading import read_drawing
 from ..scene.schema.saved import saved, writable
 from ..scene.stored.survey import free_candidate, store_survey
 from ..solver.steps import Steps
@@ -23,14 +24,12 @@ class SADDLEFLEX_OT_survey(JobOperator):
     bl_idname = "saddleflex.survey"
     bl_label = "Which Bar Should I Free?"
 
-    def work(self, context: Context, obj: Object) -> Steps[tuple[Drawing, "Survey"]]:
+    def work(self, context: Context, obj: Object, drawing: Drawing) -> Steps["Survey"]:
         from ..solver.search.survey import survey_steps
 
-        drawing = read_drawing(obj, context.scene)
-        return drawing, (yield from survey_steps(drawing.framework, seconds=saved(obj).seconds))
+        return (yield from survey_steps(drawing.framework, seconds=saved(obj).seconds))
 
-    def commit(self, context: Context, obj: Object, outcome: tuple[Drawing, "Survey"]) -> None:
-        drawing, survey = outcome
+    def commit(self, context: Context, obj: Object, drawing: Drawing, survey: "Survey") -> None:
         store_survey(obj, drawing, survey)
         writable(obj).candidate = 0
         best = survey.bars[0]

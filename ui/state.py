@@ -7,12 +7,11 @@ import bpy
 from bpy.app.handlers import persistent
 from bpy.types import Object, Scene
 
-from ..scene.editing.constraints import listed_constraints
 from ..scene.editing.dragging import JointDrag
 from ..scene.editing.flaws import Flaw, flaws_of
-from ..scene.editing.lattice import recorded_lattice
-from ..scene.mesh.drawing import Drawing, read_drawing
-from ..scene.schema.saved import check_version, saved
+from ..scene.mesh.drawing import Drawing, drawing_of
+from ..scene.mesh.reading import take_snapshot
+from ..scene.schema.saved import saved
 from ..scene.stored.designs import shown_design
 from ..scene.stored.results import are_current
 from ..scene.stored.showing import shown_result, singular_framework
@@ -101,14 +100,10 @@ def _forget_all(*_: Any) -> None:
 
 def _read_state(obj: Object, scene: Scene) -> State:
     drawing, drawn, shown, result, refusal = None, None, None, None, None
-    constraints, periodic = [], False
+    snapshot = None
     try:
-        check_version(obj)
-        constraints, periodic = (
-            listed_constraints(obj, scene),
-            len(recorded_lattice(obj, scene)) > 0,
-        )
-        drawing = read_drawing(obj, scene)
+        snapshot = take_snapshot(obj, scene)
+        drawing = drawing_of(snapshot)
         drawn = shown = _findings_of(drawing.framework)
         if (result := shown_result(obj, drawing)) is not None:
             shown = _findings_of(singular_framework(obj, drawing, result))
@@ -126,9 +121,9 @@ def _read_state(obj: Object, scene: Scene) -> State:
         refusal,
         stale,
         survey_stale,
-        constraints,
-        periodic,
-        flaws_of(obj, scene),
+        constraints=snapshot.constraints if snapshot else [],
+        periodic=bool(snapshot and snapshot.record.lattice),
+        flaws=flaws_of(obj, scene, snapshot),
     )
 
 

@@ -11,7 +11,8 @@ from ...solver.choreography.poses import split_pose, strain_note
 from ...solver.errors import InputError
 from ..animation.curves import add_curve, hold_still
 from ..animation.keys import BAKE, PREVIEW, add_key, check_keys, keys_named, remove_keys
-from ..mesh.drawing import Drawing, read_drawing
+from ..mesh.drawing import Drawing
+from ..mesh.reading import read_drawing
 from ..objects.empties import empties_of, write_empties
 from ..objects.kit_motion import follow_bake, kit_objects
 from ..objects.tiling import show_tiles

@@ -6,8 +6,9 @@ from ...solver.arrays import Floats
 from ...solver.choreography.poses import own_pose
 from ...solver.errors import InputError
 from ..animation.keys import BAKE, PREVIEW, add_key, check_keys, keys_named, remove_keys
-from ..mesh.drawing import Drawing, read_drawing
+from ..mesh.drawing import Drawing
 from ..mesh.elements import set_coordinates
+from ..mesh.reading import read_drawing
 from ..objects.design_plot import move_marker
 from ..objects.tiling import show_tiles
 from ..schema.saved import mesh_of, saved, writable

@@ -7,14 +7,13 @@ from bpy.types import Object, Scene
 from ...solver.constraints.kind import Constraint
 from ...solver.constraints.table import kind_of
 from ...solver.errors import InputError
-from ..mesh.drawing import read_drawing
-from ..mesh.marks import tag_new_vertices
+from ..mesh.marks import read_tags, tag_new_vertices
+from ..mesh.reading import try_record
 from ..mesh.redrawing import Mover, write_drawing
 from ..mesh.revisions import record_or_blank, write_record
-from ..mesh.vertex_ids import read_tags
 
 
-def listed_constraints(obj: Object, scene: Scene) -> list[Constraint]:
+def _listed_constraints(obj: Object, scene: Scene) -> list[Constraint]:
     """On vertices. They can be listed even when the drawing is refused."""
     record = record_or_blank(obj, scene)
     return record.constraints_on(read_tags(obj)) if record.constraints else []
@@ -25,9 +24,9 @@ def add_constraints(obj: Object, scene: Scene, added: Sequence[Constraint]) -> N
     from ...solver.motion.reshape import obeying
 
     mover, replaced = Mover(obj), set(map(_subject, added))
-    kept = [each for each in listed_constraints(obj, scene) if _subject(each) not in replaced]
+    kept = [each for each in _listed_constraints(obj, scene) if _subject(each) not in replaced]
     record = record_or_blank(obj, scene).with_constraints([*kept, *added], tag_new_vertices(obj))
-    drawing = read_drawing(obj, scene, record)
+    drawing = try_record(obj, scene, record)
     with drawing.blaming_mesh():
         new = drawing.framework.constraints[len(kept) : len(kept) + len(added)]
         framework = obeying(drawing.framework, new)
@@ -35,7 +34,7 @@ def add_constraints(obj: Object, scene: Scene, added: Sequence[Constraint]) -> N
 
 
 def remove_constraint(obj: Object, scene: Scene, number: int) -> None:
-    constraints = listed_constraints(obj, scene)
+    constraints = _listed_constraints(obj, scene)
     if number >= len(constraints):
         raise InputError(
             f"There is no constraint {number}: {obj.name} has {len(constraints)}.",

@@ -11,11 +11,10 @@ from ...solver.arrays import norms
 from ...solver.errors import InputError
 from ...solver.wording import listing
 from ..animation.keys import check_keys
-from ..mesh.correspondence import Correspondence, read_layout
-from ..mesh.elements import face_corners
-from ..mesh.record import Record
-from ..mesh.revisions import record_or_blank
-from ..schema.saved import check_version, mesh_of, saved
+from ..mesh.correspondence import correspondence_of
+from ..mesh.reading import take_snapshot
+from ..mesh.snapshot import Snapshot
+from ..schema.saved import mesh_of, saved
 from .near_misses import doubled_joints, loose_bars, slight_heights
 
 # Each kind of flaw, and the label of the button that mends it.
@@ -52,7 +51,7 @@ class Flaw:
         return self.kind not in _HARMLESS
 
 
-def flaws_of(obj: Object, scene: Scene) -> list[Flaw]:
+def flaws_of(obj: Object, scene: Scene, snapshot: Snapshot | None = None) -> list[Flaw]:
     """In the order in which to mend them."""
     if flaw := unusable(obj):
         return [flaw]
@@ -62,13 +61,13 @@ def flaws_of(obj: Object, scene: Scene) -> list[Flaw]:
     except InputError as error:
         flaws.append(Flaw("absolute-keys", error))
     if not saved(obj).as_drawn:
-        flaws += _doubts(obj, scene)
+        flaws += _doubts(obj, scene, snapshot)
     return flaws
 
 
-def misreadings(obj: Object, scene: Scene) -> list[Flaw]:
+def misreadings(obj: Object, scene: Scene, snapshot: Snapshot) -> list[Flaw]:
     """The flaws that matter to what only reads the mesh: it may not be the framework meant."""
-    doubts = () if saved(obj).as_drawn else _doubts(obj, scene)
+    doubts = () if saved(obj).as_drawn else _doubts(obj, scene, snapshot)
     return [flaw for flaw in doubts if flaw.kind != "shared"]
 
 
@@ -97,17 +96,16 @@ def reshaping_modifiers(obj: Object) -> list[Modifier]:
     return [modifier for modifier in bare if not modifier.type.startswith(_SHAPE_KEEPING)]
 
 
-def _doubts(obj: Object, scene: Scene) -> Iterator[Flaw]:
+def _doubts(obj: Object, scene: Scene, snapshot: Snapshot | None) -> Iterator[Flaw]:
     if names := listing(modifier.name for modifier in reshaping_modifiers(obj)):
         cause = f"The modifier {names} changes what you see, but only the mesh itself is read."
         yield _flaw("modifiers", cause, "to count it in, or tick Take as Drawn to leave it out")
     try:
-        check_version(obj)
-        record = record_or_blank(obj, scene)
-        layout = read_layout(obj, record)
+        snapshot = snapshot or take_snapshot(obj, scene)
+        correspondence_of(snapshot)
     except InputError:
         return  # reading the drawing says why
-    yield from _drawing_doubts(obj, record, layout)
+    yield from _drawing_doubts(snapshot)
     mesh = mesh_of(obj)
     if mesh.users - mesh.use_fake_user > 1:
         others = listing(each.name for each in scene.objects if each.data == mesh and each != obj)
@@ -115,38 +113,39 @@ def _doubts(obj: Object, scene: Scene) -> Iterator[Flaw]:
         yield _flaw("shared", cause, "to give it its own")
 
 
-def _drawing_doubts(obj: Object, record: Record, layout: Correspondence) -> Iterator[Flaw]:
-    if groups := doubled_joints(obj, record, layout):
-        names = record.joint_names(layout.rows)
+def _drawing_doubts(snapshot: Snapshot) -> Iterator[Flaw]:
+    record, matched = snapshot.record, correspondence_of(snapshot)
+    if groups := doubled_joints(snapshot):
+        names = record.joint_names(matched.rows)
         places = listing("/".join(names[joint] for joint in group) for group in groups)
         yield _flaw(
             "doubles",
             f"Joints {places} are doubled vertices: in one place, but not joined.",
             "to join them, or tick Take as Drawn if they move apart",
-            vertices=[layout.vertices[joint] for group in groups for joint in group],
+            vertices=[matched.vertices[joint] for group in groups for joint in group],
         )
-    elif (loose := loose_bars(layout)).any():
-        names = record.joint_names(layout.rows)
-        bars = listing(f"{names[first]}-{names[second]}" for first, second in layout.bars[loose])
+    elif (loose := loose_bars(matched)).any():
+        names = record.joint_names(matched.rows)
+        bars = listing(f"{names[first]}-{names[second]}" for first, second in matched.bars[loose])
         yield _flaw(
             "islands",
             f"Bar {bars} is a separate island, not connected to the rest.",
             "to move it to another object, or join it with an edge, or pin both parts",
-            edges=layout.edges[loose].tolist(),
+            edges=matched.edges[loose].tolist(),
         )
-    if (heights := slight_heights(obj, layout)) is not None:
+    if (heights := slight_heights(snapshot)) is not None:
         off = np.flatnonzero(norms(heights) > 0.5 * norms(heights).max())
-        names = record.joint_names(layout.rows)
+        names = record.joint_names(matched.rows)
         yield _flaw(
             "uneven",
             f"Joint {listing(names[joint] for joint in off)} lies just off the drawing's plane, "
             "so the framework would move in 3D.",
             "to keep it planar, or tick Move in 3D",
-            vertices=layout.vertices[off].tolist(),
+            vertices=matched.vertices[off].tolist(),
         )
-    has_panels = any(constraint.type == "panel" for constraint in layout.constraints)
+    has_panels = any(constraint.type == "panel" for constraint in matched.constraints)
     # A triangle is rigid whether it is a panel or not.
-    if not has_panels and any(len(face) > 3 for face in face_corners(obj)):
+    if not has_panels and snapshot.has_polygons:
         yield _flaw("faces", "Faces are ignored: only their edges are bars.", "if they are rigid")
 
 

@@ -7,9 +7,9 @@ from bpy.types import Object, Scene
 
 from ...solver.arrays import Floats
 from ...solver.errors import InputError
-from ..mesh.drawing import read_drawing
 from ..mesh.elements import positions
 from ..mesh.marks import read_pins, tag_new_vertices
+from ..mesh.reading import try_record
 from ..mesh.redrawing import Mover, write_drawing
 from ..mesh.revisions import record_or_blank, write_record
 from ..mesh.selection import picked_vertices
@@ -56,7 +56,7 @@ def set_lattice(obj: Object, scene: Scene, vectors: Floats | None, *, keep_image
     record = record.with_images(images, tags)
     mover.move(aligned)
     try:
-        drawing = read_drawing(obj, scene, record)
+        drawing = try_record(obj, scene, record)
     except InputError:
         mover.move(drawn)
         raise

@@ -15,11 +15,11 @@ from ...solver.wording import listing
 from ..animation.keys import own_keys
 from ..display.bake import clear_bake
 from ..mesh.building import link_as_active, make_only_active
-from ..mesh.correspondence import read_layout
-from ..mesh.elements import edge_ends, positions
-from ..mesh.marks import read_free, read_pins, write_free, write_pins
+from ..mesh.correspondence import correspondence_of
+from ..mesh.elements import edge_ends
+from ..mesh.marks import write_free, write_pins
+from ..mesh.reading import take_snapshot
 from ..mesh.redrawing import Mover
-from ..mesh.revisions import record_or_blank
 from ..mesh.selection import select_only
 from ..schema.saved import mesh_of, writable
 from .flaws import reshaping_modifiers
@@ -87,19 +87,19 @@ def _apply_modifiers(context: Context, obj: Object) -> None:
 
 def _merge_joints(context: Context, obj: Object) -> None:
     """A joint keeps the pins of all its vertices, and a bar is free if any of its edges was."""
-    record = record_or_blank(obj, context.scene)
-    layout = read_layout(obj, record)
-    constrained = {joint for each in layout.constraints for joint in each.joints}
-    pins = read_pins(obj)
+    snapshot = take_snapshot(obj, context.scene)
+    matched = correspondence_of(snapshot)
+    constrained = {joint for each in matched.constraints for joint in each.joints}
+    pins = snapshot.pins
     target = np.arange(len(pins))
-    for group in doubled_joints(obj, record, layout):
-        vertices = layout.vertices[group]
-        target[vertices] = layout.vertices[max(group, key=constrained.__contains__)]
+    for group in doubled_joints(snapshot):
+        vertices = matched.vertices[group]
+        target[vertices] = matched.vertices[max(group, key=constrained.__contains__)]
         pins[vertices] = pins[vertices].any(axis=0)
-    bars = np.unique(np.sort(target[edge_ends(obj)]), axis=0, return_inverse=True)[1].ravel()
+    bars = np.unique(np.sort(target[snapshot.edges]), axis=0, return_inverse=True)[1].ravel()
     clear_bake(obj)
     write_pins(obj, pins)
-    write_free(obj, np.isin(bars, bars[read_free(obj)]))
+    write_free(obj, np.isin(bars, bars[snapshot.free]))
 
     shape = bmesh.new()
     shape.from_mesh(mesh_of(obj))
@@ -112,8 +112,8 @@ def _merge_joints(context: Context, obj: Object) -> None:
 
 
 def _separate_islands(context: Context, obj: Object) -> None:
-    layout = read_layout(obj, record_or_blank(obj, context.scene))
-    loose = np.isin(layout.images.sources, layout.vertices[layout.bars[loose_bars(layout)]])
+    matched = correspondence_of(take_snapshot(obj, context.scene))
+    loose = np.isin(matched.images.sources, matched.vertices[matched.bars[loose_bars(matched)]])
     clear_bake(obj)
     make_only_active(context, obj)  # or the other selected meshes would be split too
     bpy.ops.object.mode_set(mode="EDIT")
@@ -126,8 +126,9 @@ def _separate_islands(context: Context, obj: Object) -> None:
 
 
 def _flatten(context: Context, obj: Object) -> None:
-    layout, vertices = read_layout(obj, record_or_blank(obj, context.scene)), positions(obj)
-    vertices[layout.vertices] -= slight_heights(obj, layout)
+    snapshot = take_snapshot(obj, context.scene)
+    vertices = snapshot.positions.copy()
+    vertices[correspondence_of(snapshot).vertices] -= slight_heights(snapshot)
     clear_bake(obj)
     Mover(obj).move(vertices)
 

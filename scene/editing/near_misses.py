@@ -1,16 +1,14 @@
 """Find where a drawing is not what it looks: doubled joints, islands, and a plane just missed."""
 
 import numpy as np
-from bpy.types import Object
 
 from ...formats.drawings import merged
 from ...solver.arrays import Floats, Ints, Mask, components, norms
 from ...solver.errors import InputError
 from ...solver.geometry import heights_off_plane, usual_length
-from ..mesh.correspondence import Correspondence
-from ..mesh.elements import positions
-from ..mesh.placement import FLOAT32_ROUNDING, space_of, stretch_of
-from ..mesh.record import Record
+from ..mesh.correspondence import Correspondence, correspondence_of
+from ..mesh.placement import FLOAT32_ROUNDING, space_of
+from ..mesh.snapshot import Snapshot
 
 # Joints nearer than this share of a mean bar look like one.
 _SAME_PLACE = 1e-3
@@ -18,28 +16,29 @@ _SAME_PLACE = 1e-3
 _LOOKS_FLAT = 1e-2
 
 
-def doubled_joints(obj: Object, record: Record, layout: Correspondence) -> list[list[int]]:
+def doubled_joints(snapshot: Snapshot) -> list[list[int]]:
     """Groups of joints that are in one place.
 
     A singular configuration may fold joints onto each other. So those that a file or the solver
     put together do not count, as long as the framework is in one piece.
     """
-    drawn = positions(obj) @ np.array(obj.matrix_world)[:3, :3].T
+    matched = correspondence_of(snapshot)
+    drawn = snapshot.positions @ snapshot.matrix[:3, :3].T
     if not np.isfinite(drawn).all():
         return []
     # A guide's vertex has no bar, and a slider may well pass over it.
-    guides = np.setdiff1d(_constrained(layout), layout.bars)
-    joints = np.setdiff1d(np.arange(len(layout.vertices)), guides)
-    mean_bar = norms(drawn[layout.ends[:, 0]] - drawn[layout.ends[:, 1]]).mean()
+    guides = np.setdiff1d(_constrained(matched), matched.bars)
+    joints = np.setdiff1d(np.arange(len(matched.vertices)), guides)
+    mean_bar = norms(drawn[matched.ends[:, 0]] - drawn[matched.ends[:, 1]]).mean()
     reach = _SAME_PLACE * mean_bar + 4 * FLOAT32_ROUNDING * np.abs(drawn).max()
-    firsts = joints[merged(drawn[layout.vertices[joints]], reach)]
+    firsts = joints[merged(drawn[matched.vertices[joints]], reach)]
     groups: dict[int, list[int]] = {}
     for first, joint in zip(firsts[firsts != joints], joints[firsts != joints], strict=True):
         groups.setdefault(int(first), [int(first)]).append(int(joint))
-    if not groups or loose_bars(layout).any():
+    if not groups or loose_bars(matched).any():
         return list(groups.values())
-    recorded = record.exact_points(layout.rows)
-    spans = norms(recorded[layout.bars[:, 0]] - recorded[layout.bars[:, 1]])
+    recorded = snapshot.record.exact_points(matched.rows)
+    spans = norms(recorded[matched.bars[:, 0]] - recorded[matched.bars[:, 1]])
     recorded_reach = 2 * _SAME_PLACE * np.nan_to_num(spans).mean()
     return [
         group
@@ -48,40 +47,41 @@ def doubled_joints(obj: Object, record: Record, layout: Correspondence) -> list[
     ]
 
 
-def loose_bars(layout: Correspondence) -> Mask:
+def loose_bars(matched: Correspondence) -> Mask:
     """Those that no bar, constraint or ground connects with the main piece.
 
     That is the piece with a free bar, or else with the most bars.
     """
-    pieces = _pieces(layout)[layout.bars[:, 0]]
-    candidates = pieces[layout.free] if layout.free.any() else pieces
+    pieces = _pieces(matched)[matched.bars[:, 0]]
+    candidates = pieces[matched.free] if matched.free.any() else pieces
     return pieces != candidates[np.bincount(pieces)[candidates].argmax()]
 
 
-def slight_heights(obj: Object, layout: Correspondence) -> Floats | None:
+def slight_heights(snapshot: Snapshot) -> Floats | None:
     """If the drawing looks flat and is not: the way to each joint from its plane, in the mesh."""
-    if layout.spatial or layout.lattice is not None:
+    matched = correspondence_of(snapshot)
+    if matched.spatial or matched.lattice is not None:
         return None
     try:
-        stretch = stretch_of(obj)
+        stretch = snapshot.stretch
     except InputError:
         return None
-    drawn = positions(obj) @ stretch.T
-    joints, bar = drawn[layout.vertices], usual_length(np.subtract(*drawn[layout.ends.T]))
+    drawn = snapshot.positions @ stretch.T
+    joints, bar = drawn[matched.vertices], usual_length(np.subtract(*drawn[matched.ends.T]))
     if not np.isfinite(joints).all() or space_of(joints, bar, spatial=False).normal is not None:
         return None
     heights = heights_off_plane(joints)
     return heights @ np.linalg.inv(stretch).T if norms(heights).max() < _LOOKS_FLAT * bar else None
 
 
-def _constrained(layout: Correspondence) -> Ints:
-    return np.array([joint for each in layout.constraints for joint in each.joints], int)
+def _constrained(matched: Correspondence) -> Ints:
+    return np.array([joint for each in matched.constraints for joint in each.joints], int)
 
 
-def _pieces(layout: Correspondence) -> Ints:
+def _pieces(matched: Correspondence) -> Ints:
     """For each joint the number of its piece. The ground joins all that are pinned."""
 
-    pinned = np.flatnonzero(layout.pins.any(axis=1)).tolist()
-    held = [pinned, *(list(each.joints) for each in layout.constraints)]
+    pinned = np.flatnonzero(matched.pins.any(axis=1)).tolist()
+    held = [pinned, *(list(each.joints) for each in matched.constraints)]
     ties = np.array([(group[0], joint) for group in held for joint in group], int).reshape(-1, 2)
-    return components(len(layout.vertices), np.concatenate([layout.bars, ties]))
+    return components(len(matched.vertices), np.concatenate([matched.bars, ties]))

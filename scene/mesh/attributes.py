@@ -9,7 +9,7 @@ from bpy.types import Object
 from numpy.typing import NDArray
 
 from ..schema.saved import mesh_of
-from .elements import Domain, elements_of
+from .elements import Domain, elements_of, flattened
 
 
 @dataclass(frozen=True)
@@ -27,7 +27,8 @@ class Attribute:
         values = np.zeros(len(elements) * (3 if self.vector else 1), dtype)
         if mesh_of(obj).is_editmode:
             if (layer := self._layers(elements).get(self.name)) is not None:
-                values = np.array([element[layer] for element in elements], dtype)
+                found = (element[layer] for element in elements)
+                values = flattened(found, dtype) if self.vector else np.fromiter(found, dtype)
         elif (stored := self._stored(obj)) is not None:
             stored.data.foreach_get(self._field, values)
         return values.reshape(shape)

@@ -14,11 +14,10 @@ from ...solver.framework.periodic import images_reached
 from ...solver.wording import listing
 from ..schema.saved import writable
 from .images import Images, bar_key
-from .marks import write_free, write_pins
-from .record import Record
+from .marks import read_tags, write_free, write_pins
+from .record import Record, unit_size
 from .revisions import write_record
-from .units import unit_size
-from .vertex_ids import read_tags
+from .units import unit_scale
 
 # Blender squares lengths in float32.
 _SMALLEST, _LARGEST = 1e-15, 1e15
@@ -26,7 +25,7 @@ _SMALLEST, _LARGEST = 1e-15, 1e15
 
 def add_framework(context: Context, framework: Framework, name: str) -> Object:
     """Add the framework at the world's origin, as the active and only selected object."""
-    size = unit_size(framework.units, context.scene)
+    size = unit_size(framework.units, unit_scale(context.scene))
     images, edges = _with_images(framework)
     points = framework.joints
     points = in_space(

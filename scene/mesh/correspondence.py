@@ -1,20 +1,16 @@
 """Which of a mesh's vertices, edges and faces stand for which joints, bars and constraints."""
 
 from dataclasses import dataclass
+from functools import lru_cache
 
 import numpy as np
-from bpy.types import Object
 
 from ...solver.arrays import Floats, Ints, Mask
 from ...solver.constraints.kind import Constraint
 from ...solver.constraints.table import kind_of
 from ...solver.errors import InputError
-from ..schema.saved import saved
-from .elements import edge_ends, face_corners, positions
 from .images import Images, bar_key
-from .marks import read_free, read_pins
-from .record import Record
-from .vertex_ids import read_tags
+from .snapshot import Snapshot
 
 
 @dataclass(frozen=True, eq=False)
@@ -43,17 +39,19 @@ class Correspondence:
     spatial: bool
 
 
-def read_layout(obj: Object, record: Record) -> Correspondence:
-    ends, pins, tags = edge_ends(obj), read_pins(obj), read_tags(obj)
+@lru_cache(maxsize=1)  # reading the drawing and looking for its flaws both start from it
+def correspondence_of(snapshot: Snapshot) -> Correspondence:
+    """Match the snapshot's elements to joints and bars. An `InputError` names vertices."""
+    record, ends, pins, tags = snapshot.record, snapshot.edges.copy(), snapshot.pins, snapshot.tags
     if not len(ends):
-        raise InputError(f"{obj.name} has no edges.", "Draw each bar as an edge.")
-    rows, constraints = record.joint_rows(tags), _constraints(obj, record, tags)
+        raise InputError(f"{snapshot.name} has no edges.", "Draw each bar as an edge.")
+    rows, constraints = record.joint_rows(tags), _constraints(snapshot)
     # A pin alone makes no joint: Select All reaches stray vertices too.
     used = np.isin(rows, record.lone_joints())
     held = [vertex for constraint in constraints for vertex in constraint.joints]
     marked = pins.any(axis=1)
     marked[held] = used[held] = True
-    images, lattice = _periods(obj, record, tags, new=rows < 0, marked=marked)
+    images, lattice = _periods(snapshot, new=rows < 0, marked=marked)
 
     used[images.sources[ends]] = True
     used[images.vertices] = False
@@ -64,7 +62,7 @@ def read_layout(obj: Object, record: Record) -> Correspondence:
     cells = images.cells[ends[:, 1]] - images.cells[ends[:, 0]]
     bar_rows, backwards = record.bar_rows(rows[images.sources[ends]], cells)
     ends[backwards], cells[backwards] = ends[backwards, ::-1], -cells[backwards]
-    bars, free, edges = joint_of[images.sources[ends]], read_free(obj), np.arange(len(ends))
+    bars, free, edges = joint_of[images.sources[ends]], snapshot.free, np.arange(len(ends))
     if lattice is not None:
         edges = _once_each(bars, cells, free)
     edges = _in_file_order(edges, bar_rows)
@@ -72,7 +70,7 @@ def read_layout(obj: Object, record: Record) -> Correspondence:
         Constraint(each.type, tuple(joint_of[list(each.joints)].tolist()), each.degrees)
         for each in constraints
     ]
-    spatial = saved(obj).spatial or any(kind_of(each).planar_remedy for each in constraints)
+    spatial = snapshot.spatial or any(kind_of(each).planar_remedy for each in constraints)
     return Correspondence(
         vertices=vertices,
         edges=edges,
@@ -90,23 +88,22 @@ def read_layout(obj: Object, record: Record) -> Correspondence:
     )
 
 
-def _constraints(obj: Object, record: Record, tags: Ints) -> list[Constraint]:
+def _constraints(snapshot: Snapshot) -> list[Constraint]:
     """On vertices."""
-    constraints = record.constraints_on(tags)
-    if saved(obj).all_panels:
+    constraints = snapshot.constraints
+    if snapshot.panel_faces:
         panels = {frozenset(each.joints) for each in constraints if each.type == "panel"}
-        faces = (face for face in face_corners(obj) if frozenset(face) not in panels)
+        faces = (face for face in snapshot.panel_faces if frozenset(face) not in panels)
         constraints += [Constraint("panel", face) for face in faces]
     return constraints
 
 
-def _periods(
-    obj: Object, record: Record, tags: Ints, *, new: Mask, marked: Mask
-) -> tuple[Images, Floats | None]:
-    images = record.images_on(tags)
+def _periods(snapshot: Snapshot, *, new: Mask, marked: Mask) -> tuple[Images, Floats | None]:
+    record = snapshot.record
+    images = record.images_on(snapshot.tags)
     if record.lattice is None:
         return images, None
-    points = positions(obj) / record.unit_size
+    points = snapshot.positions / record.unit_size
     lattice = images.lattice_drawn(points, np.array(record.lattice))
     images = images.with_found(points, lattice, new=new, first=marked)
     if len(culprits := images.vertices[marked[images.vertices]]):

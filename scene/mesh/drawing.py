@@ -5,7 +5,6 @@ from contextlib import AbstractContextManager, contextmanager
 from dataclasses import dataclass
 
 import numpy as np
-from bpy.types import Object, Scene
 from numpy.typing import ArrayLike
 
 from ...solver.arrays import Floats, Ints
@@ -13,14 +12,11 @@ from ...solver.choreography.poses import own_pose, split_pose
 from ...solver.errors import InputError
 from ...solver.framework.framework import Framework
 from ...solver.geometry import usual_length
-from ..schema.saved import check_version, saved
-from .correspondence import Correspondence, read_layout
-from .elements import positions
+from .correspondence import Correspondence, correspondence_of
 from .images import Images
-from .placement import FLOAT32_ROUNDING, carried, is_uniform, space_of, stretch_of, stretching
-from .record import Record
-from .revisions import record_or_blank
-from .units import unit_size
+from .placement import FLOAT32_ROUNDING, carried, is_uniform, space_of, stretching
+from .record import Record, unit_size
+from .snapshot import Snapshot
 
 
 @dataclass(frozen=True, eq=False)
@@ -28,7 +24,6 @@ class Drawing:
     """A framework, and the way back from it to its mesh.
 
     vertices, edges: those that stand for each joint and each bar.
-    positions: of all the mesh's vertices, strays included.
     to_mesh: takes a joint's displacement, as a row, to its vertex's.
     unit_size: the world's length of one unit of the framework.
     exact: the joints along the mesh's axes, in float64 and in the record's units.
@@ -39,14 +34,22 @@ class Drawing:
     framework: Framework
     vertices: Ints
     edges: Ints
-    positions: Floats
     to_mesh: Floats
     unit_size: float
     exact: Floats
     ends: Ints
     images: Images
     exact_lattice: Floats | None
-    record: Record
+    snapshot: Snapshot
+
+    @property
+    def positions(self) -> Floats:
+        """Return the positions of all the mesh's vertices, including those that are no joints."""
+        return self.snapshot.positions
+
+    @property
+    def record(self) -> Record:
+        return self.snapshot.record
 
     @property
     def lattice(self) -> Floats | None:
@@ -77,24 +80,19 @@ class Drawing:
         return _blaming(self.vertices, self.edges)
 
 
-def read_drawing(obj: Object, scene: Scene, record: Record | None = None) -> Drawing:
-    """An `InputError` from here gives vertices and edges in place of joints and bars.
+def drawing_of(snapshot: Snapshot) -> Drawing:
+    """Return the snapshot's drawing, or raise an `InputError` that names vertices and edges."""
+    record, drawn, matched = snapshot.record, snapshot.positions, correspondence_of(snapshot)
+    vertices, bar_rows, lattice = matched.vertices, matched.bar_rows, matched.lattice
 
-    record: one to try out in place of the mesh's own.
-    """
-    check_version(obj)
-    record = record or record_or_blank(obj, scene)
-    drawn, layout = positions(obj), read_layout(obj, record)
-    vertices, bar_rows, lattice = layout.vertices, layout.bar_rows, layout.lattice
-
-    imported = record.exact_points(layout.rows)
+    imported = record.exact_points(matched.rows)
     unmoved = ((imported * record.unit_size).astype(np.float32) == drawn[vertices]).all(axis=1)
     points = np.where(unmoved[:, None], imported, drawn[vertices] / record.unit_size)
-    size = unit_size(record.units, scene)
-    stretch = stretch_of(obj) * (record.unit_size / size)
+    size = unit_size(record.units, snapshot.unit_scale)
+    stretch = snapshot.stretch * (record.unit_size / size)
     reached = points if lattice is None else np.concatenate([points, points[0] + lattice])
-    spans = _spans(layout, points, lattice)
-    space = space_of(reached @ stretch.T, usual_length(spans @ stretch.T), spatial=layout.spatial)
+    spans = _spans(matched, points, lattice)
+    space = space_of(reached @ stretch.T, usual_length(spans @ stretch.T), spatial=matched.spatial)
     if lattice is not None and len(lattice) != len(space.axes):
         raise InputError(
             f"The lattice has {len(lattice)} vectors, but the joints move in {len(space.axes)}D.",
@@ -105,34 +103,42 @@ def read_drawing(obj: Object, scene: Scene, record: Record | None = None) -> Dra
     lengths = record.given_lengths(bar_rows)
     if not np.isnan(lengths).all():
         noise = 16 * FLOAT32_ROUNDING * np.abs(reached).max()
-        lengths = lengths * carried(spans, _spans(layout, imported, record.lattice), noise)
-    with _blaming(vertices, layout.edges):
+        lengths = lengths * carried(spans, _spans(matched, imported, record.lattice), noise)
+    with _blaming(vertices, matched.edges):
         framework = Framework(
             points @ (space.axes @ stretch).T,
-            layout.bars,
+            matched.bars,
             lengths=lengths * stretching(stretch, spans),
-            free=layout.free,
-            pins=space.pins(layout.pins),
+            free=matched.free,
+            pins=space.pins(matched.pins),
             weights=record.bar_weights(bar_rows),
-            names=record.joint_names(layout.rows),
+            names=record.joint_names(matched.rows),
             bar_names=record.names_of_bars(bar_rows),
             units=record.units,
             lattice=None if lattice is None else lattice @ (space.axes @ stretch).T,
-            cells=None if lattice is None else layout.cells,
-            free_lattice=lattice is not None and saved(obj).free_lattice,
-            constraints=layout.constraints,
+            cells=None if lattice is None else matched.cells,
+            free_lattice=lattice is not None and snapshot.free_lattice,
+            constraints=matched.constraints,
             precision=recorded if unmoved.all() and is_uniform(stretch) else rounding,
         )
     to_mesh = space.axes @ np.linalg.inv(stretch).T * record.unit_size
     return Drawing(
-        *(framework, vertices, layout.edges, drawn, to_mesh, size, points),
-        *(layout.ends, layout.images, lattice, record),
+        framework=framework,
+        vertices=vertices,
+        edges=matched.edges,
+        to_mesh=to_mesh,
+        unit_size=size,
+        exact=points,
+        ends=matched.ends,
+        images=matched.images,
+        exact_lattice=lattice,
+        snapshot=snapshot,
     )
 
 
-def _spans(layout: Correspondence, points: Floats, lattice: ArrayLike | None) -> Floats:
-    spans = points[layout.bars[:, 1]] - points[layout.bars[:, 0]]
-    return spans if lattice is None else spans + layout.cells @ np.asarray(lattice)
+def _spans(matched: Correspondence, points: Floats, lattice: ArrayLike | None) -> Floats:
+    spans = points[matched.bars[:, 1]] - points[matched.bars[:, 0]]
+    return spans if lattice is None else spans + matched.cells @ np.asarray(lattice)
 
 
 @contextmanager

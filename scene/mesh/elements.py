@@ -1,7 +1,8 @@
 """A mesh's vertices, edges and faces as arrays, the same in Object and Edit Mode."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
+from itertools import chain
 from typing import Any, Literal
 
 import bmesh
@@ -23,8 +24,8 @@ def positions(obj: Object) -> Floats:
     if mesh.is_editmode:
         if keys and obj.active_shape_key_index:
             basis = vertices.layers.shape[keys.reference_key.name]
-            return np.array([vertex[basis] for vertex in vertices], float).reshape(-1, 3)
-        return np.array([vertex.co for vertex in vertices], float).reshape(-1, 3)
+            return flattened((vertex[basis] for vertex in vertices), float).reshape(-1, 3)
+        return flattened((vertex.co for vertex in vertices), float).reshape(-1, 3)
     # A script that never asked for shape keys goes on moving `mesh.vertices`.
     points = keys.reference_key.data if keys and not saved(obj).made_basis else vertices
     return coordinates(points)
@@ -59,6 +60,19 @@ def face_corners(obj: Object, *, selected: bool = False) -> list[tuple[int, ...]
     elements_of(obj, "POINT").index_update()
     faces = (face for face in bmesh.from_edit_mesh(mesh).faces if face.select or not selected)
     return [tuple(corner.index for corner in face.verts) for face in faces]
+
+
+def has_polygons(obj: Object) -> bool:
+    """Return whether any face has more than three corners."""
+    mesh = mesh_of(obj)
+    if mesh.is_editmode:
+        return any(len(face.verts) > 3 for face in bmesh.from_edit_mesh(mesh).faces)
+    return len(mesh.loops) > 3 * len(mesh.polygons)
+
+
+def flattened(vectors: Iterable[Any], dtype: Any) -> Any:
+    """Return Blender's vectors as one flat array. `np.array` is several times slower on them."""
+    return np.fromiter(chain.from_iterable(vector[:] for vector in vectors), dtype)
 
 
 @contextmanager

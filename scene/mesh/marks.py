@@ -7,12 +7,14 @@ from ...solver.arrays import Ints, Mask
 from ...solver.errors import InputError
 from ..schema.saved import writable
 from .attributes import Attribute
+from .elements import edge_ends, positions
 from .selection import selected_edges, selection
-from .vertex_ids import UNTAGGED, read_tags, tag_all
+from .vertex_ids import AXIS_BITS, pinned_axes, unique_tags, with_new_tags
 
 _FREE = Attribute("saddleflex_free", "EDGE")
-_PIN = Attribute("saddleflex_pin", "POINT")
-_AXIS_BITS = np.array([1, 2, 4])
+PINS = Attribute("saddleflex_pin", "POINT")
+TAGS = Attribute("saddleflex_tag", "POINT")
+TAGGED_AT = Attribute("saddleflex_tagged_at", "POINT", vector=True)
 
 
 def read_free(obj: Object) -> Mask:
@@ -26,14 +28,28 @@ def write_free(obj: Object, free: Mask) -> None:
 
 def read_pins(obj: Object) -> Mask:
     """Whether each vertex is held along each of the object's axes."""
-    bits = np.where(read_tags(obj) == UNTAGGED, 0, _PIN.read(obj))
-    return (bits[:, None] & _AXIS_BITS) != 0
+    return pinned_axes(PINS.read(obj), read_tags(obj))
 
 
 def write_pins(obj: Object, pins: Mask) -> None:
     writable(obj)
     tag_all(obj)
-    _PIN.write(obj, pins @ _AXIS_BITS)
+    PINS.write(obj, pins @ AXIS_BITS)
+
+
+def read_tags(obj: Object) -> Ints:
+    """Return the tag of each vertex. A vertex that is new since the last tagging has none."""
+    return unique_tags(
+        TAGS.read(obj), lambda: (positions(obj), edge_ends(obj), TAGGED_AT.read(obj))
+    )
+
+
+def tag_all(obj: Object) -> Ints:
+    """Tag the vertices that have no tag, and return all the tags."""
+    tags = with_new_tags(read_tags(obj))
+    TAGS.write(obj, tags)
+    TAGGED_AT.write(obj, positions(obj))
+    return tags
 
 
 def tag_new_vertices(obj: Object) -> Ints:

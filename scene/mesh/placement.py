@@ -4,15 +4,14 @@ A framework has the object's origin and axes, but the lengths that are seen in t
 or turning the object therefore changes nothing.
 """
 
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
-from bpy.types import Object
 
 from ...solver.arrays import Floats, Mask, norms
 from ...solver.errors import InputError
 from ...solver.geometry import plane_of
-from .elements import edge_ends, positions
 
 FLOAT32_ROUNDING = 2.0**-24
 # An object's matrix is float32, and a product of several where it has parents.
@@ -20,14 +19,17 @@ _MATRIX_ROUNDING = 1e-6
 _FEWEST_SCALED = 3
 
 
-def stretch_of(obj: Object) -> Floats:
-    """The object's world matrix without its translation, rotation and mirror."""
-    matrix = np.array(obj.matrix_world, float)[:3, :3]
-    matrix = _unflattened(obj, matrix) if np.isfinite(matrix).all() else np.zeros((3, 3))
+def stretch_of(name: str, matrix: Floats, bar_ends: Callable[[], Floats]) -> Floats:
+    """Return an object's world matrix without its translation, rotation and mirror.
+
+    `bar_ends` returns the positions of the edges' ends. It is called only if a scale is zero.
+    """
+    matrix = matrix[:3, :3]
+    matrix = _unflattened(matrix, bar_ends) if np.isfinite(matrix).all() else np.zeros((3, 3))
     scales = np.linalg.svd(matrix, compute_uv=False)
     if scales[2] <= _MATRIX_ROUNDING * scales[0]:
         raise InputError(
-            f"{obj.name} is scaled to nothing along an axis.",
+            f"{name} is scaled to nothing along an axis.",
             "Give it a scale that is not zero, or go to a frame where it has one. To keep it "
             "flattened, use Object > Apply > Scale.",
         )
@@ -36,12 +38,11 @@ def stretch_of(obj: Object) -> Floats:
     return np.linalg.cholesky(matrix.T @ matrix).T
 
 
-def _unflattened(obj: Object, matrix: Floats) -> Floats:
+def _unflattened(matrix: Floats, bar_ends: Callable[[], Floats]) -> Floats:
     """A scale of zero across a flat drawing changes nothing that is seen, so it is taken back."""
     images, scales, axes = np.linalg.svd(matrix)
-    if scales[2] > _MATRIX_ROUNDING * scales[0] or not len(ends := edge_ends(obj)):
+    if scales[2] > _MATRIX_ROUNDING * scales[0] or not len(points := bar_ends()):
         return matrix
-    points = positions(obj)[ends.ravel()]
     flat = np.ptp(points @ axes[2]) <= 16 * FLOAT32_ROUNDING * np.abs(points).max()
     return matrix + flat * scales[1] * np.outer(images[:, 2], axes[2])
 

@@ -1,8 +1,9 @@
 """What a framework file holds that a mesh cannot, kept so that export loses nothing."""
 
+import json
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
-from math import isnan
+from math import isclose, isnan
 
 import numpy as np
 
@@ -10,6 +11,7 @@ from ...solver.arrays import Floats, Ints, Mask, in_space
 from ...solver.constraints.kind import Constraint
 from ...solver.framework.arguments import default_name
 from ...solver.framework.framework import Framework
+from ...solver.units import METRES_PER_UNIT
 from .images import Images
 
 
@@ -43,8 +45,14 @@ class Record:
     constraints: list[tuple[str, list[int], float | None]] = field(default_factory=list)
 
     @classmethod
-    def blank(cls, units: str | None) -> "Record":
-        return cls([], [], [], [], [], [], [], units, 1.0)
+    def from_text(cls, text: str, unit_scale: float | None) -> "Record":
+        """Read a record from JSON. An empty text gives a blank record in the scene's units."""
+        if text:
+            return cls(**json.loads(text))
+        return cls([], [], [], [], [], [], [], _units_for(unit_scale), 1.0)
+
+    def as_text(self) -> str:
+        return json.dumps(vars(self))
 
     @classmethod
     def of(cls, framework: Framework, tags: Ints, unit_size: float) -> "Record":
@@ -136,6 +144,18 @@ class Record:
 
     def names_of_bars(self, rows: Ints) -> list[str | None]:
         return [self.bar_names[row] if row >= 0 else None for row in rows]
+
+
+def unit_size(units: str | None, unit_scale: float | None) -> float:
+    """Return the Blender units in one unit of a framework, in a scene with this unit scale."""
+    return 1.0 if units is None else METRES_PER_UNIT[units] / (unit_scale or 1.0)
+
+
+def _units_for(unit_scale: float | None) -> str | None:
+    """Return the units of a framework drawn by hand: if possible, those that keep its numbers."""
+    if unit_scale is None:
+        return None
+    return next((name for name in METRES_PER_UNIT if isclose(unit_size(name, unit_scale), 1)), "m")
 
 
 def _held(constraints: Sequence[tuple[str, list[int], float | None]]) -> set[int]:

@@ -12,10 +12,9 @@ from ...solver.framework.framework import Framework
 from ..schema.saved import mesh_of
 from .drawing import Drawing
 from .elements import coordinates, positions, set_coordinates
-from .marks import tag_new_vertices
+from .marks import tag_all, tag_new_vertices
 from .record import Record
 from .revisions import write_record
-from .vertex_ids import tag_all
 
 
 class Mover:

@@ -1,15 +1,12 @@
 """Keeping a mesh's record, with the earlier ones that undo may go back to."""
 
-import json
-from dataclasses import asdict
-
 import numpy as np
 from bpy.types import Object, Scene
 
 from ..schema.saved import saved, writable
 from .attributes import Attribute
 from .record import Record
-from .units import scene_units
+from .units import unit_scale
 
 # Undo in Edit Mode restores attributes but not properties. So the records that are replaced there
 # are kept for a while, and this number says which one goes with the mesh as it is.
@@ -17,15 +14,15 @@ _REVISION = Attribute("saddleflex_revision", "POINT")
 _MOST_REVISIONS = 32
 
 
-def read_record(obj: Object) -> Record | None:
+def record_text(obj: Object) -> str:
+    """Return the JSON of the record that goes with the mesh as it is, or an empty string."""
     data = saved(obj)
     undone_to = data.revisions.get(_revision(obj)) if data.revisions else None
-    text = (undone_to or data).record
-    return Record(**json.loads(text)) if text else None
+    return (undone_to or data).record
 
 
 def record_or_blank(obj: Object, scene: Scene) -> Record:
-    return read_record(obj) or Record.blank(scene_units(scene))
+    return Record.from_text(record_text(obj), unit_scale(scene))
 
 
 def write_record(obj: Object, record: Record) -> None:
@@ -41,7 +38,7 @@ def write_record(obj: Object, record: Record) -> None:
         _REVISION.write(obj, np.full_like(_REVISION.read(obj), number))
     else:
         data.revisions.clear()
-    data.record = json.dumps(asdict(record))
+    data.record = record.as_text()
 
 
 def _revision(obj: Object) -> str:

@@ -1,62 +1,68 @@
-"""Tags that follow each vertex through edits, so that its name and its pin stay with it.
+"""Each vertex has an id, its tag, which keeps its name and its pin with it through edits.
 
-Blender gives a new vertex a blend of its neighbours' attributes (Subdivide) or a copy of one's
-(Extrude, Duplicate). A blend fails the tag's check digits, and a copy is told from the original
-by having moved, or else by its edges. So a new vertex reads as untagged.
+Blender gives a new vertex a blend of its neighbours' attributes (Subdivide) or a copy of one
+vertex's (Extrude, Duplicate). A blend fails the tag's check digits. A copy is told from the
+original because it has moved, or else by its edges. So a new vertex counts as untagged.
 """
 
-import numpy as np
-from bpy.types import Object
+from collections.abc import Callable
 
-from ...solver.arrays import Ints, norms
-from .attributes import Attribute
-from .elements import edge_ends, positions
+import numpy as np
+
+from ...solver.arrays import Floats, Ints, Mask, norms
 
 UNTAGGED = 0
+# A vertex's pins are stored as the sum of these, for X, Y and Z.
+AXIS_BITS = np.array([1, 2, 4])
 
-_TAG = Attribute("saddleflex_tag", "POINT")
-_TAGGED_AT = Attribute("saddleflex_tagged_at", "POINT", vector=True)
 _CHECK_BITS = 10
 _SERIALS = 2**20
+# A smaller move, relative to the largest coordinate, is only float32 rounding after Set Origin.
+_UNMOVED = 1e-6
 
 
-def read_tags(obj: Object) -> Ints:
-    """One tag for each vertex, none used twice."""
-    stored = _TAG.read(obj).astype(np.int64)
+def unique_tags(stored: Ints, geometry: Callable[[], tuple[Floats, Ints, Floats]]) -> Ints:
+    """Return the tag of each vertex, with `UNTAGGED` in place of every blended or copied one.
+
+    `geometry` returns the vertices' positions, the edges, and the positions at the last tagging.
+    It is called only if some tag has been copied.
+    """
+    stored = stored.astype(np.int64)
     tags = np.where(stored == _sealed(stored >> _CHECK_BITS), stored, UNTAGGED)
-    claims = np.arange(len(tags))
-    if len(np.unique(tags[tags != UNTAGGED])) < np.count_nonzero(tags != UNTAGGED):
-        claims = _likeliest_originals_first(obj, tags)
+    if len(np.unique(tags[tags != UNTAGGED])) == np.count_nonzero(tags != UNTAGGED):
+        return tags
+    claims = _likeliest_originals_first(tags, *geometry())
     owners = claims[np.unique(tags[claims], return_index=True)[1]]
     owned = np.full_like(tags, UNTAGGED)
     owned[owners] = tags[owners]
     return owned
 
 
-def tag_all(obj: Object) -> Ints:
-    """Tag the vertices that have no tag, and return all the tags."""
-    tags = read_tags(obj)
-    new = tags == UNTAGGED
-    # Random, so that the tags of two meshes stay apart when the meshes are joined.
+def with_new_tags(tags: Ints) -> Ints:
+    """Return the tags with an unused one for each untagged vertex."""
+    tags, new = tags.copy(), tags == UNTAGGED
+    # They are random, so that the tags of two meshes stay apart when the meshes are joined.
     serials = _SERIALS + np.random.default_rng().choice(_SERIALS, len(tags), replace=False)
     unused = _sealed(serials)[~np.isin(_sealed(serials), tags)]
     tags[new] = unused[: np.count_nonzero(new)]
-    _TAG.write(obj, tags)
-    _TAGGED_AT.write(obj, positions(obj))
     return tags
 
 
-def _likeliest_originals_first(obj: Object, tags: Ints) -> Ints:
-    """Those that stand where they were tagged, then those with an edge to an uncopied vertex."""
+def pinned_axes(stored_pins: Ints, tags: Ints) -> Mask:
+    """Return whether each vertex is held along each axis. A new vertex inherits no pin."""
+    return (np.where(tags == UNTAGGED, 0, stored_pins)[:, None] & AXIS_BITS) != 0
+
+
+def _likeliest_originals_first(tags: Ints, points: Floats, ends: Ints, tagged_at: Floats) -> Ints:
+    """Order the vertices: unmoved ones first, and then those with an edge to an uncopied one."""
     _, which, uses = np.unique(tags, return_inverse=True, return_counts=True)
-    single, ends, points = (uses[which] == 1) & (tags != UNTAGGED), edge_ends(obj), positions(obj)
-    moves = points - _TAGGED_AT.read(obj)
-    shift = np.median(moves[single], axis=0) if single.any() else 0.0  # as Set Origin makes
-    moved = norms(moves - shift) > 1e-6 * np.abs(points).max()
+    single, moves = (uses[which] == 1) & (tags != UNTAGGED), points - tagged_at
+    shift = np.median(moves[single], axis=0) if single.any() else 0.0  # Set Origin moves them all
+    moved = norms(moves - shift) > _UNMOVED * np.abs(points).max()
     attached = np.isin(np.arange(len(tags)), ends[single[ends[:, ::-1]]])
     return np.lexsort((~attached, moved))
 
 
 def _sealed(serials: Ints) -> Ints:
-    # Odd, which a blend of such large numbers in float32 never is.
+    """Append check digits. The result is odd, which a float32 blend of such numbers never is."""
     return (serials << _CHECK_BITS) + 2 * (serials * serials % 509) + 1

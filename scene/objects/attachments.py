@@ -8,7 +8,7 @@ from bpy.types import Object
 from mathutils import Matrix
 
 from ..animation.curves import clear_object_curves
-from ..mesh.placement import stretch_of
+from ..mesh.reading import object_stretch
 
 ROLE = "saddleflex_role"
 
@@ -28,7 +28,9 @@ def attach(obj: Object, role: str, data: Any = None) -> Object:
 
 def cancel_scale(child: Object) -> None:
     """Give the child the world's lengths, so that an uneven scale does not shear it."""
-    child.matrix_parent_inverse = Matrix(np.linalg.inv(stretch_of(child.parent)).tolist()).to_4x4()
+    child.matrix_parent_inverse = Matrix(
+        np.linalg.inv(object_stretch(child.parent)).tolist()
+    ).to_4x4()
 
 
 def discard(obj: Object) -> None:

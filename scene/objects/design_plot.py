@@ -12,8 +12,8 @@ from ..mesh.drawing import Drawing
 from ..mesh.units import length_text
 from ..stored.showing import WorldMap
 from .attachments import ROLE, attach, attached, discard
-from .lines import add_line, new_curve
 from .materials import material
+from .tubes import add_line, new_curve
 
 PLOT, MARKER, _LABEL = "Design Curve", "Design Marker", "Design Label"
 # Colour and thickness, so that they differ without telling hues apart. The plot spans 0 to 1.

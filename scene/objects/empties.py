@@ -8,7 +8,7 @@ from ..animation.curves import hold_still
 from ..animation.playback import baked_motion, loops
 from ..animation.tracks import bar_tracks, joint_tracks, plane_normal
 from ..mesh.drawing import Drawing
-from ..mesh.placement import stretch_of
+from ..mesh.reading import object_stretch
 from .attachments import ROLE, attach, attached, cancel_scale, discard
 
 _JOINT, _BAR = "Joint ", "Bar "
@@ -20,7 +20,7 @@ def empties_of(obj: Object) -> list[Object]:
 
 def write_empties(obj: Object, drawing: Drawing) -> None:
     """Key the empties to the bake, adding those that are missing and keeping their children."""
-    framework, stretch = drawing.framework, stretch_of(obj)
+    framework, stretch = drawing.framework, object_stretch(obj)
     motion, loop = baked_motion(obj, stretch), loops(obj)
     existing = defaultdict(list)
     for empty in empties_of(obj):

@@ -15,7 +15,7 @@ from ..animation.keys import BAKE, keys_named
 from ..animation.playback import baked_motion, loops
 from ..animation.tracks import bar_tracks, joint_tracks, plane_normal
 from ..mesh.drawing import Drawing
-from ..mesh.placement import stretch_of
+from ..mesh.reading import object_stretch
 from ..schema.saved import saved, unpack, writable
 from .attachments import attached, cancel_scale
 
@@ -35,7 +35,7 @@ def follow_bake(obj: Object, drawing: Drawing | None) -> None:
     if not (pieces := kit_objects(obj)):
         return
     if drawing is not None and len(clear := _clear_poses(obj, drawing)):
-        motion = baked_motion(obj, stretch_of(obj))
+        motion = baked_motion(obj, object_stretch(obj))
         poses = baked_poses(obj, drawing)
         fits = fitting(clear[0], [list(piece[JOINTS]) for piece in pieces], poses)
         if fits.any():
@@ -77,7 +77,7 @@ def _key(obj: Object, drawing: Drawing, motion: Keyframes) -> None:
     # A part is carried like a bar between its first two joints.
     spans = [list(piece[JOINTS])[:2] for piece in pieces]
     carriers = drawing.vertices[np.array([span for span in spans if len(span) == 2])]
-    normal = plane_normal(drawing, stretch_of(obj))
+    normal = plane_normal(drawing, object_stretch(obj))
     along = list(bar_tracks(replace(drawing, ends=carriers), motion, normal))
     upright, turning = along[0].channels["rotation_quaternion"][0][0].tolist(), iter(along)
     for piece, span in zip(pieces, spans, strict=True):

@@ -11,8 +11,8 @@ from bpy.types import Object, Scene
 
 from ...solver.arrays import Floats, Ints, in_space
 from ...solver.errors import InputError
-from ..mesh.drawing import Drawing, read_drawing
-from ..mesh.placement import stretch_of
+from ..mesh.drawing import Drawing
+from ..mesh.reading import object_stretch, read_drawing
 from ..schema.saved import saved
 from .attachments import attach, attached, cancel_scale, discard
 from .nodes import Graph
@@ -86,7 +86,7 @@ def _fill(tiles: Any, source: Object, drawing: Drawing, lattice: Floats, side: i
             cells.append(images.cells[image])
             steps.append(graph.vectors("SUBTRACT", place(image), place(images.sources[image])))
     # No bar reaches along these, so nothing deforms them.
-    for axis, vector in zip(np.eye(len(lattice)), lattice @ stretch_of(source).T, strict=True):
+    for axis, vector in zip(np.eye(len(lattice)), lattice @ object_stretch(source).T, strict=True):
         if np.linalg.matrix_rank([*cells, axis]) > len(cells):
             cells.append(axis)
             steps.append(vector.tolist())

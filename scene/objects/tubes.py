@@ -6,7 +6,7 @@ import bpy
 import numpy as np
 from bpy.types import Object
 
-from ...solver.arrays import Floats
+from ...solver.arrays import Floats, in_space
 from .attachments import attach
 from .materials import Colour, material
 from .nodes import Graph
@@ -119,3 +119,20 @@ class _Graph(Graph):
     def _copies(self, mesh: Any, **placing: Any) -> Any:
         smooth = self.output("GeometryNodeSetShadeSmooth", {0: mesh})
         return self.output("GeometryNodeInstanceOnPoints", {"Instance": smooth, **placing})
+
+
+def new_curve(name: str) -> Any:
+    curve = bpy.data.curves.new(name, "CURVE")
+    curve.dimensions, curve.bevel_depth = "3D", 1.0  # each point's radius is then its thickness
+    return curve
+
+
+def add_line(curve: Any, points: Floats, colour: Colour, radius: float) -> None:
+    paint = material(colour, flat=True)
+    if paint.name not in curve.materials:
+        curve.materials.append(paint)
+    line = curve.splines.new("POLY")
+    line.material_index = curve.materials.find(paint.name)
+    line.points.add(len(points) - 1)
+    line.points.foreach_set("co", np.column_stack([in_space(points), np.ones(len(points))]).ravel())
+    line.points.foreach_set("radius", [radius] * len(points))

@@ -13,10 +13,9 @@ from ..animation.tracks import plane_normal
 from ..mesh.drawing import Drawing
 from ..objects.attachments import ROLE, attached, discard
 from ..objects.landscape import LANDSCAPE
-from ..objects.lines import add_line, new_curve
 from ..objects.materials import Colour
 from ..objects.tiling import show_tiles, tile_shifts
-from ..objects.tubes import PIN, TUBES, Style, add_tubes, tube_radius
+from ..objects.tubes import PIN, TUBES, Style, add_line, add_tubes, new_curve, tube_radius
 from .studio import fit_picture, remove_studio, set_up_studio, view_axes
 
 

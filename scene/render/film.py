@@ -16,7 +16,7 @@ from ..animation.playback import baked_motion
 from ..animation.tracks import plane_normal
 from ..display.bake import write_bake
 from ..mesh.building import add_framework
-from ..mesh.drawing import read_drawing
+from ..mesh.reading import read_drawing
 from .dressing import add_trails, dress, radius_for
 from .gltf import export_gltf
 

@@ -11,7 +11,8 @@ from ...solver.errors import InputError
 from ...solver.framework.framework import Framework, posed
 from ...solver.isometry import rms
 from ..animation.keys import BAKE, PREVIEW, keys_named
-from ..mesh.drawing import Drawing, read_drawing
+from ..mesh.drawing import Drawing
+from ..mesh.reading import read_drawing
 from ..mesh.redrawing import Mover, write_drawing
 from ..schema.saved import pack, saved, unpack, writable
 from .fingerprint import fingerprint, matches
@@ -85,7 +86,7 @@ def _shape(framework: Framework) -> Floats:
     return np.concatenate([framework.joints, framework.lattice])
 
 
-def write_singular(obj: Object, scene: Scene, drawing: Drawing, singular: Framework) -> None:
+def write_singular(obj: Object, scene: Scene, drawing: Drawing, singular: Framework) -> Drawing:
     """In Object Mode. The bars that changed are listed, the greatest change first."""
     drawn, size = drawing.framework, drawing.unit_size
     write_drawing(obj, drawing, singular, Mover(obj))
@@ -98,7 +99,9 @@ def write_singular(obj: Object, scene: Scene, drawing: Drawing, singular: Framew
             item.name = drawn.bar_label(bar)
             item.before, item.change = drawn.lengths[bar] * size, changes[bar] * size
     data.distance = float(rms(singular.joints - drawn.joints)) * size
-    data.snapped = fingerprint(read_drawing(obj, scene).locked)
+    redrawn = read_drawing(obj, scene)
+    data.snapped = fingerprint(redrawn.locked)
+    return redrawn
 
 
 def is_snapped(obj: Object, drawing: Drawing) -> bool:

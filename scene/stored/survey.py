@@ -7,8 +7,9 @@ import numpy as np
 from bpy.types import Object, Scene
 
 from ...solver.errors import InputError
-from ..mesh.drawing import Drawing, read_drawing
+from ..mesh.drawing import Drawing
 from ..mesh.marks import read_free, write_free
+from ..mesh.reading import read_drawing
 from ..mesh.selection import select_only
 from ..schema.saved import saved, writable
 from .fingerprint import fingerprint, matches

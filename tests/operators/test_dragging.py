@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 
 from saddleflex.scene.editing.dragging import JointDrag
-from saddleflex.scene.mesh.drawing import read_drawing
+from saddleflex.scene.mesh.reading import read_drawing
 from saddleflex.ui.state import state_of
 from studio import (
     FOUR_BAR,

@@ -10,7 +10,7 @@ import pytest
 import saddleflex
 from frameworks import path_of
 from saddleflex.formats.files import READABLE
-from saddleflex.scene.mesh.drawing import read_drawing
+from saddleflex.scene.mesh.reading import read_drawing
 from studio import draw_four_bar, exported, move, ops, seen, select
 
 DETAILED = {

@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 
 import saddleflex
-from saddleflex.scene.mesh.drawing import read_drawing
+from saddleflex.scene.mesh.reading import read_drawing
 from saddleflex.scene.stored.kit import kit_is_current
 from studio import (
     FOUR_BAR_EDGES,

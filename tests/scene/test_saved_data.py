@@ -11,7 +11,7 @@ import pytest
 import saddleflex
 from saddleflex.formats.examples import load_example
 from saddleflex.formats.framework_writer import render
-from saddleflex.scene.mesh.drawing import read_drawing
+from saddleflex.scene.mesh.reading import read_drawing
 from saddleflex.scene.objects.attachments import attached
 from saddleflex.scene.objects.tiling import TILES
 from saddleflex.scene.schema.saved import DATA_VERSION

@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 
 import saddleflex
-from saddleflex.scene.mesh.drawing import read_drawing
+from saddleflex.scene.mesh.reading import read_drawing
 from saddleflex.scene.objects.attachments import attached
 from saddleflex.scene.objects.design_plot import MARKER, PLOT
 from saddleflex.scene.stored.designs import curve_points

@@ -8,7 +8,7 @@ import pytest
 
 import saddleflex
 from saddleflex.formats.examples import example_names, load_example
-from saddleflex.scene.mesh.drawing import read_drawing
+from saddleflex.scene.mesh.reading import read_drawing
 from saddleflex.ui.overlay.strokes import Sketch
 from saddleflex.ui.state import state_of
 from studio import (

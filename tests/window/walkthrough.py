@@ -7,7 +7,7 @@ import saddleflex
 import screen
 from saddleflex.formats.examples import load_example
 from saddleflex.operators.job import JobOperator
-from saddleflex.scene.mesh.drawing import read_drawing
+from saddleflex.scene.mesh.reading import read_drawing
 from saddleflex.scene.schema.saved import unpack
 from saddleflex.ui.overlay.strokes import BRANCHES, TENSION
 from saddleflex.ui.state import state_of
