@@ -9,6 +9,8 @@ from pathlib import Path
 
 import pytest
 
+from saddleflex import Kind, Verdict
+
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 
@@ -74,3 +76,21 @@ def test_the_links_lead_somewhere(page):
             assert anchor in [
                 re.sub(r"[^\w -]", "", t).lower().replace(" ", "-") for t in titles
             ], link
+
+
+def test_the_readme_lists_every_page_once_in_three_groups():
+    manual = PAGES[0].read_text("utf-8").partition("\n## Manual\n")[2]
+    assert re.findall(r"^### (.*)", manual, re.M) == ["Learning", "Using", "Reference"]
+    assert sorted(re.findall(r"\]\(docs/(.*?)\)", manual)) == [page.name for page in PAGES[1:]]
+
+
+def test_the_glossary_explains_every_verdict_and_kind_of_result():
+    glossary = (ROOT / "docs" / "glossary.md").read_text("utf-8")
+    terms = [f"`{verdict}`" for verdict in Verdict] + [f"**{kind}**" for kind in Kind]
+    assert [term for term in terms if term not in glossary] == []
+
+
+def test_the_glossarys_picture_can_be_drawn_again(tmp_path):
+    script, picture = ROOT / "tools" / "glossary_picture.py", tmp_path / "saddle.png"
+    subprocess.run([sys.executable, script, picture], check=True, timeout=300)
+    assert picture.read_bytes().startswith(b"\x89PNG")
