@@ -18,7 +18,7 @@ from saddleflex.solver.landscape.terrain import Terrain, terrain_steps
 from saddleflex.solver.steps import finish
 
 FOUR_BAR = Framework(
-    [[0, 0], [2, 0], [2.8, 0.6], [0.8, 0.6]],
+    [[0.0, 0.0], [2.0, 0.0], [2.8, 0.6], [0.8, 0.6]],
     [(0, 1), (1, 2), (2, 3), (3, 0)],
     free=[2],
     pins={"A": "xy", "B": "y"},
