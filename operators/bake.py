@@ -87,7 +87,7 @@ class SADDLEFLEX_OT_bake(JobOperator):
 
 
 def _choice_steps(obj: Object, framework: Framework, drive: str) -> Steps[dict[str, Any]]:
-    """The arguments of `path_steps` that the settings ask for."""
+    """Return the arguments of `path_steps` that the settings ask for."""
     from ..solver.motion.motion_map import map_steps
 
     if drive:

@@ -1,4 +1,4 @@
-"""What the operators that act on the active mesh share."""
+"""These base classes are shared by the operators that act on the active mesh."""
 
 from collections.abc import Iterable
 from typing import Any
@@ -16,7 +16,7 @@ Status = set[Any]
 
 
 def active_drawing(context: Context) -> Object | None:
-    """A mesh, or a curve that could become one."""
+    """Return the active object if it is a mesh, or a curve that could become one."""
     obj = context.view_layer.objects.active
     return obj if obj is not None and obj.type in ("MESH", "CURVE") else None
 
@@ -27,7 +27,7 @@ def active_mesh(context: Context) -> Object | None:
 
 
 def leave_edit_mode(context: Context) -> None:
-    """Edit Mode would hide a result, and its undo steps do not hold shape keys."""
+    """Leave Edit Mode, which would hide a result, and whose undo steps hold no shape keys."""
     if context.mode == "EDIT_MESH":
         bpy.ops.object.mode_set(mode="OBJECT")
 
@@ -81,7 +81,7 @@ class MeshOperator(Operator):
 
 
 class ExportOperator(MeshOperator):
-    """Only reads the mesh, so library data will do, and there is nothing to undo."""
+    """An export only reads the mesh, so it works on library data and has nothing to undo."""
 
     bl_options = set()
 
@@ -91,7 +91,7 @@ class ExportOperator(MeshOperator):
 
 
 class KeyOperator(MeshOperator):
-    """Changes shape keys at once. A click leaves Edit Mode; a script keeps its mode."""
+    """This kind changes shape keys at once. A click leaves Edit Mode; a script keeps its mode."""
 
     def invoke(self, context: Context, event: Event) -> Status:
         leave_edit_mode(context)

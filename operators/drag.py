@@ -20,6 +20,8 @@ _TICK_SECONDS = 0.01
 _SCRIPT_STEPS = 10_000
 # Steps for one event are this over the number of joints; the timer takes whatever is left.
 _EFFORT = 400
+# Blender clamps an infinite target to the largest float32, which is beyond this.
+_FARTHEST = 1e30
 
 
 class SADDLEFLEX_OT_drag(MeshOperator):
@@ -41,7 +43,7 @@ class SADDLEFLEX_OT_drag(MeshOperator):
         target = np.array(self.target)
         if not self.joint or not self.properties.is_property_set("target"):
             raise InputError("A drag needs a joint and a target.", "Give both, or use the tool.")
-        if not (np.abs(target) < 1e30).all():
+        if not (np.abs(target) < _FARTHEST).all():
             raise InputError("The target is not a point.", "Give three finite numbers.")
         drag = JointDrag(obj, read_drawing(obj, context.scene), self.joint)
         drag.toward(target, _SCRIPT_STEPS)

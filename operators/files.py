@@ -25,7 +25,7 @@ _TITLES = {
 
 
 def _title(example: str) -> str:
-    """four-bar is Four-Bar, and heptagon-1 is Heptagon 1."""
+    """Return an example's title: Four-Bar for four-bar, and Heptagon 1 for heptagon-1."""
     stem, _, last = example.rpartition("-")
     return _TITLES.get(example, (f"{stem} {last}" if last.isdigit() else example).title())
 

@@ -1,4 +1,4 @@
-"""Long work: a script runs it to the end, and a click runs it from a timer until Esc."""
+"""A job is long work. A script runs it to the end, and a click runs it from a timer until Esc."""
 
 from contextlib import nullcontext
 from time import perf_counter
@@ -22,7 +22,10 @@ _VIEW_EVENTS = ("MIDDLEMOUSE", "WHEEL", "TRACKPAD", "MOUSEMOVE", "MOUSEROTATE", 
 
 
 class JobOperator(MeshOperator):
-    """Subclasses define `work`, which only reads the scene, and `commit`, which writes it."""
+    """A job reads the drawing once, and hands it to the two methods that a subclass defines.
+
+    `work` only reads the scene, and returns an outcome. `commit` writes that outcome to the scene.
+    """
 
     # The job now running from a timer and how far it is, for the panel to show.
     running: ClassVar[str] = ""

@@ -28,7 +28,7 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True)
 class _Designed:
-    """motion: what to bake, or None to keep the bake that there is."""
+    """This is a designed kit. Its `motion` is what to bake, or None to keep the present bake."""
 
     result: int
     source: Framework
@@ -80,7 +80,7 @@ class SADDLEFLEX_OT_make_parts(JobOperator):
 
 
 def _has_users_bake(obj: Object, drawing: Drawing, result: int, kit: "Kit") -> bool:
-    """Whether the user has baked a motion that these parts can follow."""
+    """Return whether the user has baked a motion that these parts can follow."""
     data = saved(obj)
     if not keys_named(obj, BAKE) or data.baked != result or data.kit.own_bake:
         return False
@@ -90,7 +90,7 @@ def _has_users_bake(obj: Object, drawing: Drawing, result: int, kit: "Kit") -> b
 
 
 def _clear_motion_steps(kit: "Kit") -> Steps[Keyframes]:
-    """The motion that the kit is clear for, in the units of the drawing."""
+    """Return the motion in which the kit's parts do not collide, in the drawing's units."""
     legs = [leg for path in kit.paths for leg in round_trip([leg_along(path)])]
     motion = yield from keyframe_steps(kit.mechanism.framework, timed(legs, Timing()))
     lengths = (motion.joints, motion.arriving, motion.leaving)

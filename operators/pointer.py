@@ -1,4 +1,4 @@
-"""Between the world and a viewport's pixels."""
+"""This module converts between points in the world and a viewport's pixels."""
 
 from collections.abc import Callable
 
@@ -12,7 +12,7 @@ _GRAZING = 0.1
 
 
 def projection(context: Context) -> Callable[[Floats], Floats]:
-    """Takes points in the world to pixels of the region; NaN for those behind the eye."""
+    """Return a function that takes world points to pixels, or to NaN if behind the eye."""
     matrix, half = _view(context)
 
     def project(points: Floats) -> Floats:
@@ -24,9 +24,9 @@ def projection(context: Context) -> Callable[[Floats], Floats]:
 
 
 class Pointer:
-    """The point that the mouse asks for, having taken hold of a joint at `start`.
+    """A pointer finds the point that the mouse asks for, once it holds a joint at `start`.
 
-    It lies in the plane of a planar framework, and otherwise in that of the screen.
+    That point lies in the plane of a planar framework, and otherwise in the plane of the screen.
     """
 
     def __init__(self, context: Context, start: Floats, axes: Floats, pixel: Floats) -> None:
@@ -46,7 +46,7 @@ class Pointer:
         return self._start + along @ self._plane
 
     def _sight(self, pixel: Floats) -> Floats:
-        """Two planes that meet in the line of sight through this pixel."""
+        """Return two planes that meet in the line of sight through this pixel."""
         return self._matrix[:2] - np.outer(pixel / self._half - 1, self._matrix[3])
 
 

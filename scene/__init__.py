@@ -1,1 +1,1 @@
-"""The only code that reads and writes Blender data."""
+"""This layer holds the only code that reads and writes Blender's data."""

@@ -1,4 +1,4 @@
-"""What happens when the user changes a saved property, and how the properties are attached."""
+"""These callbacks run when the user changes a saved property. `attach` connects them."""
 
 import bpy
 from bpy.props import EnumProperty, FloatProperty, IntProperty, PointerProperty
@@ -40,6 +40,7 @@ def _on_preset(kit: SavedKit, context: Context) -> None:
 
 
 def attach() -> None:
+    """Declare the properties that have callbacks, and give every mesh its `saddleflex` property."""
     # Blender 4.2 never lets go of a callback in an annotation, and then crashes at exit.
     SavedData.selected = IntProperty(  # type: ignore[func-returns-value]
         name="Result",

@@ -1,1 +1,1 @@
-"""The sidebar panel and the menus."""
+"""This layer draws the sidebar panel, the menus and the overlay, and registers the add-on."""

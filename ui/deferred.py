@@ -1,4 +1,4 @@
-"""Work that is too slow for a draw: it runs from a timer, and the viewport is then redrawn."""
+"""Work that is too slow for a redraw runs from a timer, and then redraws the viewport."""
 
 from math import inf
 from time import perf_counter
@@ -17,7 +17,7 @@ _WORK_SECONDS = 0.02
 
 
 class Deferred(Generic[T]):
-    """`value` is None until the steps end; if they refuse, `problem` says why."""
+    """This runs steps from a timer. When they end it sets `value`, or `problem` if they refuse."""
 
     def __init__(self, steps: Steps[T]) -> None:
         self.value: T | None = None
@@ -27,7 +27,7 @@ class Deferred(Generic[T]):
         bpy.app.timers.register(self._timer, first_interval=_PAUSE_SECONDS)
 
     def finish(self) -> None:
-        """Do the work now after all."""
+        """Do the rest of the work now, without waiting for the timer."""
         self.abandon()
         self._work(inf)
 
@@ -42,7 +42,7 @@ class Deferred(Generic[T]):
         return None
 
     def _work(self, seconds: float) -> bool:
-        """Say whether it is done."""
+        """Work for this long at most, and return whether the work is done."""
         deadline = perf_counter() + seconds
         try:
             while self.value is None and perf_counter() < deadline:

@@ -1,4 +1,4 @@
-"""What the solver says of one configuration, each part worked out once and only if asked for."""
+"""This module analyses the configuration on show while the user works."""
 
 # If evaluated, `Deferred[...]` stays in typing's cache, holding bpy, and Blender 4 crashes at exit.
 from __future__ import annotations
@@ -29,6 +29,8 @@ _PATH_POINTS = 360
 
 
 class LiveAnalysis:
+    """This holds what the solver says of one configuration. Each part is worked out only once."""
+
     def __init__(self, framework: Framework) -> None:
         self.framework = framework
         joints, least_flexes = len(framework.joints), framework.joints.size - len(framework.bars)
@@ -44,7 +46,7 @@ class LiveAnalysis:
 
     @property
     def analysis(self) -> Analysis | None:
-        """None while it is under way, or if the framework is too large or has a problem."""
+        """Return the analysis, or None if it is under way, too large to make, or refused."""
         return self._analysing.value if self._analysing else None
 
     @property
@@ -53,7 +55,7 @@ class LiveAnalysis:
 
     @property
     def stress(self) -> Floats | None:
-        """A self-stress, with a free bar or else the most stressed one in tension."""
+        """Return a self-stress in which a free bar, or else the most stressed, is in tension."""
         analysis = self.analysis
         if not analysis or not 0 < analysis.stresses <= _MOST_STRESSES_DRAWN:
             return None
@@ -66,17 +68,17 @@ class LiveAnalysis:
         return analysis.realizable_flexes if drawn else None
 
     def tracing(self) -> Deferred[list[Floats]]:
-        """The frames of each branch. The first call starts the work."""
+        """Return the work that traces the frames of each branch. The first call starts it."""
         self._tracing = self._tracing or Deferred(_branch_steps(self.framework))
         return self._tracing
 
     def tolerance(self) -> Deferred[Tolerance]:
-        """What errors do to this branch point. The first call starts the work."""
+        """Return the work that judges errors at this branch point. The first call starts it."""
         self._judging = self._judging or Deferred(_tolerance_steps(self.framework))
         return self._judging
 
     def branches(self) -> list[Floats]:
-        """Those traced so far, in the order of the flexes that start them."""
+        """Return the traced branches, in the order of the flexes that start them."""
         branches, flexes = self.tracing().value or [], self.flexes
         if flexes is None or not len(flexes):
             return branches
@@ -86,6 +88,7 @@ class LiveAnalysis:
         )
 
     def describes(self, framework: Framework) -> bool:
+        """Return whether this analysis also holds for that framework."""
         return self.framework.constraints == framework.constraints and all(
             np.array_equal(getattr(self.framework, name), getattr(framework, name))
             for name in (

@@ -1,4 +1,4 @@
-"""Menu entries, which are also how F3 finds the operators."""
+"""These menu entries are also how F3 finds the operators."""
 
 import bpy
 from bpy.types import Context, Menu

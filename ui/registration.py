@@ -1,4 +1,4 @@
-"""Switch the add-on on and off."""
+"""This module switches the add-on on and off."""
 
 import atexit
 

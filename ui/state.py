@@ -1,4 +1,4 @@
-"""What the panel and the overlay say about a mesh, worked out once for each change."""
+"""This module works out what the panel and the overlay say about a mesh, once for each change."""
 
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any
@@ -29,9 +29,12 @@ _CHANGES = ("depsgraph_update_post", "undo_post", "redo_post")
 
 @dataclass(frozen=True)
 class State:
-    """Each part is None if it could not be had, and then `problem` may say why.
+    """A state holds what is known of the active mesh. Where a part is None, `problem` may say why.
 
-    drawn, shown: of the drawing, and of what the viewport shows: `result`, a design or the drawing.
+    drawn: the analysis of the drawing.
+    shown: the analysis of what the viewport shows, which is a result, a design or the drawing.
+    result: the number of the result on show.
+    stale, survey_stale: whether the drawing has changed since the search, or since the survey.
     """
 
     drawing: Drawing | None = None
@@ -93,7 +96,7 @@ def _forget(*_: Any) -> None:
 
 @persistent
 def _forget_all(*_: Any) -> None:
-    """Opening a file also stops the timers on which findings may be waiting."""
+    """Forget the analyses too, since opening a file stops the timers that they wait on."""
     _current.clear()
     _keep_findings()
 

@@ -1,4 +1,4 @@
-"""The panel's words, and paragraphs that fit its width."""
+"""This module holds the panel's wording, and draws paragraphs that fit the panel's width."""
 
 from textwrap import wrap
 from typing import TYPE_CHECKING, Any
@@ -46,7 +46,7 @@ def judgement(analysis: "Analysis") -> str:
 def paragraph(
     layout: UILayout, context: Context, text: str, icon: Any = "NONE", *, alert: bool = False
 ) -> None:
-    """A label that wraps, which Blender's own do not."""
+    """Draw text that wraps, which Blender's own labels do not."""
     pixels = context.region.width / context.preferences.system.ui_scale - _MARGIN_PIXELS
     indent: Any = "NONE" if icon == "NONE" else "BLANK1"
     width = int(pixels / _CHARACTER_PIXELS) - (0 if icon == "NONE" else 3)

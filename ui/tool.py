@@ -1,4 +1,4 @@
-"""The Drag Joint tool in the toolbar."""
+"""This module puts the Drag Joint tool in the toolbar."""
 
 import bpy
 from bpy.types import Context, UILayout, WorkSpaceTool
@@ -38,7 +38,7 @@ def remove_tools() -> None:
 
 
 def tool_button(layout: UILayout, context: Context) -> None:
-    """Takes up the tool, or puts it down for Select Box."""
+    """Draw a button that takes up the tool, or puts it down in favour of Select Box."""
     tool = context.workspace.tools.from_space_view3d_mode(context.mode)
     held = tool is not None and tool.idname == _NAME
     button = layout.operator("wm.tool_set_by_id", text="Drag Joint", icon="VIEW_PAN", depress=held)

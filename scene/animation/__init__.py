@@ -1,1 +1,1 @@
-"""What the mesh shows in place of its drawing, through shape keys: a result, a drag or a bake."""
+"""These modules write and read Blender's animation data: shape keys, F-curves and actions."""

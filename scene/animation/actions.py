@@ -1,4 +1,4 @@
-"""Where F-curves are kept: in Blender 4.2's plain actions, or the later layered ones."""
+"""This module finds F-curves, in Blender 4.2's plain actions or in the later layered ones."""
 
 from collections.abc import Sequence
 from typing import Any
@@ -28,6 +28,7 @@ def remove_paths(owner: Any, paths: Sequence[str]) -> None:
 
 
 def curves_of(owner: Any) -> Any:
+    """Return the F-curves of an object or of a mesh's shape keys, or None if there are none."""
     animation: Any = owner.animation_data
     if animation is None or animation.action is None:
         return None
@@ -39,7 +40,7 @@ def curves_of(owner: Any) -> Any:
 
 
 def own_curves(owner: Any) -> Any:
-    """The owner's curves, made if need be, and safe to change."""
+    """Return the owner's F-curves, ready to change. An action is made or copied if need be."""
     animation = owner.animation_data or owner.animation_data_create()
     is_key = isinstance(owner, Key)
     peers = bpy.data.shape_keys if is_key else bpy.data.objects

@@ -1,4 +1,4 @@
-"""F-curves on shape keys and objects, as Hermite cubics."""
+"""This module writes and reads the F-curves of shape keys and objects as Hermite cubics."""
 
 from collections.abc import Sequence
 from typing import Any
@@ -11,7 +11,7 @@ from .actions import curves_of, own_curves, remove_paths
 
 
 def add_curve(key: ShapeKey, frames: Floats, *curve: Floats, loop: bool = False) -> None:
-    """Key the value. `curve` is the values, and the slopes before and after each keyframe."""
+    """Animate the key's value. `curve` is the values, and the slopes before and after each."""
     _fill(own_curves(key.id_data).new(key.path_from_id("value")), frames, curve, loop)
 
 
@@ -27,7 +27,10 @@ def curve_of(key: ShapeKey) -> FCurve | None:
 
 
 def read_curve(curve: FCurve, frames: Floats | None) -> tuple[Floats, Floats]:
-    """Frames, by default its own, and a row each of values, slopes before and slopes after."""
+    """Return frames, and a row each of the curve's values, slopes before and slopes after there.
+
+    If `frames` is None, those of the curve's own keyframes are used.
+    """
     points = np.empty((3, 2 * len(curve.keyframe_points)), np.float32)
     for field, row in zip(("co", "handle_left", "handle_right"), points, strict=True):
         curve.keyframe_points.foreach_get(field, row)
@@ -42,7 +45,7 @@ def read_curve(curve: FCurve, frames: Floats | None) -> tuple[Floats, Floats]:
 
 
 def _handle_lengths(frames: Floats) -> tuple[Floats, Floats]:
-    """Handles a third of the way to the next keyframe make each Bézier piece a Hermite cubic."""
+    """Return a third of the way to each neighbouring keyframe, as a Hermite cubic needs."""
     return np.diff(frames, prepend=frames[0] - 1) / 3, np.diff(frames, append=frames[-1] + 1) / 3
 
 
@@ -75,4 +78,5 @@ def clear_object_curves(
 
 
 def hold_still(obj: Object) -> None:
+    """Remove the animation of the object's location and rotation."""
     remove_paths(obj, ("location", "rotation_quaternion"))

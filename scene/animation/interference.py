@@ -1,4 +1,4 @@
-"""Find what else in the file keeps a bake from being seen with its bars true."""
+"""This module finds what else in the file would make a bake's bars look stretched."""
 
 from typing import Any
 
@@ -11,16 +11,17 @@ from ...solver.choreography.keyframes import PROMISED_STRETCH
 from ...solver.wording import listing
 from ..mesh.drawing import Drawing
 from ..mesh.elements import coordinates
-from ..mesh.placement import FLOAT32_ROUNDING
+from ..mesh.placement import DISTANCE_ROUNDING
 from .keys import own_keys
 from .playback import baked_motion
 
 _PROBES = 7
-_NOTICEABLE = 1e-3  # of a bar
+# A smaller error than this share of the shortest bar cannot be seen, and earns no warning.
+_NOTICEABLE = 1e-3
 
 
 def interference(obj: Object, scene: Scene, drawing: Drawing) -> list[str]:
-    """Warnings, from what Blender shows at a few frames of the bake."""
+    """Return warnings about what Blender really shows at a few frames of the bake."""
     motion, now = baked_motion(obj, np.eye(3)), scene.frame_current
     whole = np.flatnonzero(motion.frames % 1 == 0)
     probes = np.unique(whole[np.linspace(0, len(whole) - 1, _PROBES).astype(int)])
@@ -53,7 +54,7 @@ def interference(obj: Object, scene: Scene, drawing: Drawing) -> list[str]:
     if np.ptp(shapes, axis=0).max() > _NOTICEABLE:
         warnings.append("An uneven scale is animated, and stretches the bars. Keep it even.")
     if (
-        4 * FLOAT32_ROUNDING * np.abs(motion.joints[:, drawing.vertices]).max()
+        DISTANCE_ROUNDING * np.abs(motion.joints[:, drawing.vertices]).max()
         > PROMISED_STRETCH * bar
     ):
         warnings.append(
@@ -64,7 +65,7 @@ def interference(obj: Object, scene: Scene, drawing: Drawing) -> list[str]:
 
 
 def _shape_of(matrix: Floats, drawing: Drawing) -> Floats:
-    """How the matrix distorts the framework's space, whatever size it gives it."""
+    """Return how the matrix distorts the framework's space, leaving out any even scale."""
     axes = drawing.to_mesh @ matrix.T
     gram = axes @ axes.T
     return gram / np.trace(gram) if gram.any() else np.eye(len(gram)) / len(gram)

@@ -1,4 +1,4 @@
-"""Add and remove relative shape keys, leaving the user's own as they are."""
+"""This module adds and removes relative shape keys, and leaves the user's own as they are."""
 
 from collections.abc import Sequence
 
@@ -29,12 +29,12 @@ def keys_named(obj: Object, prefix: str) -> list[ShapeKey]:
 
 
 def own_keys(obj: Object) -> list[ShapeKey]:
-    """The user's, without the basis."""
+    """Return the shape keys that the user made, without the basis."""
     return [key for key in _keys_after_basis(obj) if not key.name.startswith((BAKE, PREVIEW))]
 
 
 def offsets(key: ShapeKey) -> Floats:
-    """How far the key moves each vertex, at a value of 1."""
+    """Return how far the key moves each vertex at a value of 1."""
     return coordinates(key.data) - coordinates(key.relative_key.data)
 
 

@@ -1,4 +1,4 @@
-"""Read a bake back from its shape keys, for the things that follow it."""
+"""This module reads a bake back from its shape keys, for the objects that follow it."""
 
 import numpy as np
 from bpy.types import Object
@@ -11,9 +11,9 @@ from .keys import BAKE, keys_named, offsets
 
 
 def baked_motion(obj: Object, matrix: Floats) -> Keyframes:
-    """The mesh's vertices at the scene's frames, taken through a 3 by 3 or 4 by 4 matrix.
+    """Return the baked motion of the vertices, transformed by a 3 by 3 or 4 by 4 matrix.
 
-    With no bake it is a still of the drawing.
+    If nothing is baked, the motion is a single frame of the drawing.
     """
     frames, motion = np.zeros(1), np.zeros((3, 1, *positions(obj).shape))
     for key in keys_named(obj, BAKE):
@@ -30,5 +30,6 @@ def baked_motion(obj: Object, matrix: Floats) -> Keyframes:
 
 
 def loops(obj: Object) -> bool:
+    """Return whether the bake repeats."""
     curves = filter(None, map(curve_of, keys_named(obj, BAKE)))
     return any(modifier.type == "CYCLES" for curve in curves for modifier in curve.modifiers)

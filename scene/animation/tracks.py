@@ -1,4 +1,4 @@
-"""Rigid placements of joints and bars through a motion, as keyframes on objects."""
+"""This module works out the keyframes that make an object follow a joint or a bar."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -14,11 +14,13 @@ from .curves import add_object_curve, clear_object_curves
 
 # Values, and their slopes before and after each keyframe.
 Channel = tuple[Floats, Floats, Floats]
+# A bar that ends within this angle of its start, too little to see, has been round a loop.
+_SAME_DIRECTION = 1e-3
 
 
 @dataclass(frozen=True)
 class ObjectTrack:
-    """The keyframes of an object's properties, by their data paths."""
+    """A track holds the keyframes of one object's properties, by their data paths."""
 
     frames: Floats
     channels: dict[str, Channel]
@@ -34,12 +36,12 @@ class ObjectTrack:
 
 
 def plane_normal(drawing: Drawing, matrix: Floats) -> Floats | None:
-    """That of a planar drawing, once the matrix has acted on its vertices."""
+    """Return the normal of a planar drawing after this matrix acts on it, or None in 3D."""
     return unit(np.cross(*(drawing.to_mesh @ matrix.T))) if len(drawing.to_mesh) == 2 else None
 
 
 def joint_tracks(drawing: Drawing, motion: Keyframes) -> Iterator[ObjectTrack]:
-    """`motion` is of the mesh's vertices."""
+    """Yield a track that follows each joint, given the motion of the mesh's vertices."""
     for vertex in drawing.vertices:
         yield ObjectTrack(motion.frames, {"location": _channel(motion, vertex)})
 
@@ -47,7 +49,10 @@ def joint_tracks(drawing: Drawing, motion: Keyframes) -> Iterator[ObjectTrack]:
 def bar_tracks(
     drawing: Drawing, motion: Keyframes, normal: Floats | None, *, stretched: bool = False
 ) -> Iterator[ObjectTrack]:
-    """At each bar's middle, with X along it. `stretched` scales X by the bar's length."""
+    """Yield a track that follows the middle of each bar, with X along the bar.
+
+    If `stretched` is set, the track also scales X by the bar's length.
+    """
     for tail, head in drawing.ends:
         tails, heads = np.array(_channel(motion, tail)), np.array(_channel(motion, head))
         spans, *rates = heads - tails
@@ -67,7 +72,7 @@ def _channel(motion: Keyframes, vertex: int) -> Channel:
 
 
 def _turning(frames: Floats, spans: Floats, rates: list[Floats], normal: Floats | None) -> Channel:
-    """Quaternions that carry X along the bar with no roll, so that they never flip."""
+    """Return quaternions that keep X along the bar without rolling, so that they never flip."""
     directions = unit(spans)
     if normal is None:
         normal = np.array([0, 0, 1.0] if abs(directions[0, 2]) < 0.99 else [0, 1.0, 0])
@@ -80,7 +85,7 @@ def _turning(frames: Floats, spans: Floats, rates: list[Floats], normal: Floats 
         turns.append((step @ turns[-1]).normalized())
 
     roll = 0.0
-    if len(frames) > 1 and norms(directions[-1] - directions[0]) < 1e-3:
+    if len(frames) > 1 and norms(directions[-1] - directions[0]) < _SAME_DIRECTION:
         # In space a bar comes back from a loop rolled. Undo that evenly, so that the loop closes.
         left = turns[-1].inverted() @ turns[0]
         roll = 2 * np.arctan2(left.x * np.copysign(1, left.w), abs(left.w)) / np.ptp(frames)

@@ -1,6 +1,6 @@
-"""Write a motion as keyframed shape keys, which play without the add-on.
+"""This module writes a motion as keyframed shape keys, which play without the add-on.
 
-One key holds the first frame, and a few more the modes that the motion is a sum of.
+One key holds the first frame, and a few more hold the modes that the motion is a sum of.
 """
 
 import numpy as np
@@ -32,7 +32,7 @@ def write_bake(
     first_frame: int = -1,
     loop: bool = False,
 ) -> None:
-    """Replace any earlier bake. A `first_frame` of -1 is the scene's."""
+    """Replace any earlier bake with this motion. A `first_frame` of -1 means the scene's first."""
     check_keys(obj)
     start = motion.joints[0]
     shortest = drawing.framework.measure(*split_pose(drawing.framework, start)).min()

@@ -1,4 +1,4 @@
-"""Show one result, or keep it as a shape key, without touching the drawing."""
+"""This module shows one result or design as a shape key, without touching the drawing."""
 
 from bpy.types import Context, Object, Scene
 
@@ -81,6 +81,7 @@ def show_design(obj: Object, scene: Scene) -> None:
 
 
 def redraw_viewports(context: Context) -> None:
+    """Tell the 3D viewports that what they show has changed."""
     for window in context.window_manager.windows:
         for area in window.screen.areas:
             if area.type == "VIEW_3D":

@@ -1,4 +1,4 @@
-"""Add and remove sliders, angles and panels. The record holds them by their vertices' tags."""
+"""This module adds and removes constraints. The record holds them by their vertices' tags."""
 
 from collections.abc import Sequence
 
@@ -14,13 +14,16 @@ from ..mesh.revisions import record_or_blank, write_record
 
 
 def _listed_constraints(obj: Object, scene: Scene) -> list[Constraint]:
-    """On vertices. They can be listed even when the drawing is refused."""
+    """Return the recorded constraints by vertex numbers, even if the drawing is refused."""
     record = record_or_blank(obj, scene)
     return record.constraints_on(read_tags(obj)) if record.constraints else []
 
 
 def add_constraints(obj: Object, scene: Scene, added: Sequence[Constraint]) -> None:
-    """Add constraints on vertices, each in place of its like, and make the drawing obey them."""
+    """Add constraints, given by vertex numbers, and move the drawing to satisfy them.
+
+    A new constraint replaces an old one that holds the same thing.
+    """
     from ...solver.motion.reshape import obeying
 
     mover, replaced = Mover(obj), set(map(_subject, added))
@@ -45,6 +48,6 @@ def remove_constraint(obj: Object, scene: Scene, number: int) -> None:
 
 
 def _subject(constraint: Constraint) -> tuple[object, ...]:
-    """What it holds, whatever the order in which the vertices were picked."""
+    """Return a key for what the constraint holds, whatever order its vertices were picked in."""
     role, joints = kind_of(constraint).role, constraint.joints
     return constraint.type, None if role is None else joints[role], frozenset(joints)

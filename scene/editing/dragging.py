@@ -1,4 +1,7 @@
-"""One drag of a joint: of the drawing, or of the result on show, which leaves the drawing alone."""
+"""This module drags a joint of the drawing, or of the result on show.
+
+Dragging a result leaves the drawing as it is.
+"""
 
 from typing import ClassVar
 
@@ -25,7 +28,7 @@ from ..stored.showing import (
 
 
 class JointDrag:
-    """Nothing is written until `toward`. End it with `confirm` or `restore`."""
+    """This is one drag. It writes nothing until `toward`, and ends with `confirm` or `restore`."""
 
     # Whether the mouse holds a joint now, so that the panel does not analyse every pose.
     held: ClassVar[bool] = False
@@ -50,7 +53,7 @@ class JointDrag:
 
     @property
     def settled(self) -> bool:
-        """False while the joint is still on its way to the last target."""
+        """Return whether the joint has come as near to the last target as it can."""
         return self._drag.settled
 
     def toward(self, target: Floats, most_steps: int) -> None:
@@ -87,7 +90,7 @@ def _refuse_hidden_drawing(obj: Object) -> None:
 
 
 def _shown_pose(obj: Object, drawing: Drawing, result: int) -> Framework:
-    """The result's exact bars, where the bake or an earlier drag has taken them."""
+    """Return the result's framework, with exact lengths, in the pose that is now on show."""
     singular, shown = singular_framework(obj, drawing, result), shown_joints(obj, drawing)
     if same_pose(singular.joints, shown):
         return singular

@@ -1,4 +1,4 @@
-"""What is untidy about an object, where only the user knows what was meant."""
+"""This module finds flaws: things about an object where only the user knows what was meant."""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
@@ -29,7 +29,7 @@ FIXES = {
     "faces": "Make Faces Panels",
     "shared": "Make Single User",
 }
-# Those that may be meant, and that Take as Drawn therefore lets pass.
+# The user may have meant these, so Take as Drawn lets them pass.
 DOUBTS = ("modifiers", "doubles", "islands", "uneven", "faces", "shared")
 # The drawing has one plain reading in spite of these, so they only earn a warning.
 _HARMLESS = ("faces", "shared")
@@ -41,7 +41,7 @@ _SHAPE_KEEPING = ("UV_", "VERTEX_WEIGHT_", "NORMAL_", "WEIGHTED_", "DATA_", "PAR
 
 @dataclass(frozen=True)
 class Flaw:
-    """error: gives vertices and edges in place of joints and bars."""
+    """A flaw has a kind, which is a key of `FIXES`, and an error that names vertices and edges."""
 
     kind: str
     error: InputError
@@ -52,7 +52,10 @@ class Flaw:
 
 
 def flaws_of(obj: Object, scene: Scene, snapshot: Snapshot | None = None) -> list[Flaw]:
-    """In the order in which to mend them."""
+    """Return the object's flaws, in the order in which to mend them.
+
+    A caller that already has a snapshot of the object passes it, to save taking another.
+    """
     if flaw := unusable(obj):
         return [flaw]
     flaws = []
@@ -66,13 +69,13 @@ def flaws_of(obj: Object, scene: Scene, snapshot: Snapshot | None = None) -> lis
 
 
 def misreadings(obj: Object, scene: Scene, snapshot: Snapshot) -> list[Flaw]:
-    """The flaws that matter to what only reads the mesh: it may not be the framework meant."""
+    """Return the flaws that matter to an export, because the framework may not be the one meant."""
     doubts = () if saved(obj).as_drawn else _doubts(obj, scene, snapshot)
     return [flaw for flaw in doubts if flaw.kind != "shared"]
 
 
 def check_flaws(flaws: Sequence[Flaw]) -> list[str]:
-    """Refuse one that blocks, and return a warning for each of the others."""
+    """Raise the error of the first flaw that blocks, or else return a warning for each flaw."""
     for flaw in flaws:
         if flaw.blocks:
             raise flaw.error
@@ -80,7 +83,7 @@ def check_flaws(flaws: Sequence[Flaw]) -> list[str]:
 
 
 def unusable(obj: Object) -> Flaw | None:
-    """Why nothing can be saved on this mesh or curve."""
+    """Return the flaw that keeps anything from being saved on this mesh or curve, or None."""
     if obj.type == "CURVE":
         cause = f"{obj.name} is a curve, and a framework is a mesh."
         return _flaw("curve", cause, "to make its control points the joints")
@@ -90,7 +93,7 @@ def unusable(obj: Object) -> Flaw | None:
 
 
 def reshaping_modifiers(obj: Object) -> list[Modifier]:
-    """Those that show other joints or bars than the mesh has."""
+    """Return the modifiers that show other joints or bars than the mesh has."""
     shown = (modifier for modifier in obj.modifiers if modifier.show_viewport)
     bare = takewhile(lambda modifier: modifier.type not in _CLOTHING, shown)
     return [modifier for modifier in bare if not modifier.type.startswith(_SHAPE_KEEPING)]

@@ -1,4 +1,4 @@
-"""Give a mesh a lattice, and take it away."""
+"""This module gives a mesh a lattice, and takes it away."""
 
 from dataclasses import replace
 
@@ -15,15 +15,18 @@ from ..mesh.revisions import record_or_blank, write_record
 from ..mesh.selection import picked_vertices
 from ..objects.tiling import show_tiles
 
+# Vectors this nearly in line, relative to their size, differ only by float32 rounding.
+_DEPENDENT = 1e-6
+
 
 def recorded_lattice(obj: Object, scene: Scene) -> Floats:
-    """In the mesh's coordinates, as last set. It has no rows if the mesh is not periodic."""
+    """Return the lattice as last set, in the mesh's coordinates. It is empty if there is none."""
     record = record_or_blank(obj, scene)
     return np.reshape(record.lattice or [], (-1, 3)) * record.unit_size
 
 
 def selected_lattice(obj: Object) -> Floats:
-    """The steps from the active vertex to the other selected ones."""
+    """Return the vectors from the active vertex to the other selected ones."""
     origin, *tips = picked_vertices(obj)
     if len(tips) not in (2, 3):
         raise InputError(
@@ -34,13 +37,16 @@ def selected_lattice(obj: Object) -> Floats:
 
 
 def set_lattice(obj: Object, scene: Scene, vectors: Floats | None, *, keep_images: bool) -> None:
-    """Known images move to their new places, or else are forgotten. Others are found by position.
+    """Set the lattice vectors, and find by their positions the vertices that are images.
 
-    vectors: in the mesh's coordinates; None keeps the recorded ones.
+    vectors: the vectors in the mesh's coordinates, or None to keep the recorded ones.
+    keep_images: whether known images move to their new places, or are forgotten.
     """
     record, mover = record_or_blank(obj, scene), Mover(obj)
     lattice = np.array(record.lattice or []) if vectors is None else vectors / record.unit_size
-    if len(lattice) < 2 or np.linalg.matrix_rank(lattice, 1e-6 * abs(lattice).max()) < len(lattice):
+    if len(lattice) < 2 or np.linalg.matrix_rank(lattice, _DEPENDENT * abs(lattice).max()) < len(
+        lattice
+    ):
         raise InputError(
             "The lattice's vectors do not span a cell.",
             "Give two that are not in line, or three that are not in one plane.",
@@ -65,6 +71,6 @@ def set_lattice(obj: Object, scene: Scene, vectors: Floats | None, *, keep_image
 
 
 def remove_lattice(obj: Object, scene: Scene) -> None:
-    """The images become joints of their own."""
+    """Remove the lattice. The images become joints of their own."""
     write_record(obj, replace(record_or_blank(obj, scene), lattice=None, images=[]))
     show_tiles(obj, None)

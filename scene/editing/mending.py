@@ -1,4 +1,4 @@
-"""The fix for each kind of flaw. All are for Object Mode, and for the active object."""
+"""This module has the fix for each kind of flaw. Each needs the active object in Object Mode."""
 
 from collections.abc import Callable
 from itertools import pairwise
@@ -27,7 +27,7 @@ from .near_misses import doubled_joints, loose_bars, slight_heights
 
 
 def _convert_curve(context: Context, obj: Object) -> None:
-    """A mesh in the curve's place. A spline cannot branch, so those that meet are joined."""
+    """Put a mesh in the curve's place. A spline cannot branch, so splines that meet are joined."""
     points: list[tuple[float, ...]] = []
     lines: list[tuple[int, int]] = []
     for spline in cast(Curve, obj.data).splines:
@@ -86,7 +86,7 @@ def _apply_modifiers(context: Context, obj: Object) -> None:
 
 
 def _merge_joints(context: Context, obj: Object) -> None:
-    """A joint keeps the pins of all its vertices, and a bar is free if any of its edges was."""
+    """Merge doubled vertices. A joint keeps all their pins, and a bar is free if any edge was."""
     snapshot = take_snapshot(obj, context.scene)
     matched = correspondence_of(snapshot)
     constrained = {joint for each in matched.constraints for joint in each.joints}

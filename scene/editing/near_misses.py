@@ -1,4 +1,8 @@
-"""Find where a drawing is not what it looks: doubled joints, islands, and a plane just missed."""
+"""This module finds where a drawing is not what it looks like.
+
+It does not need `bpy`. The near misses are doubled joints, islands, and joints that lie just off a
+plane.
+"""
 
 import numpy as np
 
@@ -7,7 +11,7 @@ from ...solver.arrays import Floats, Ints, Mask, components, norms
 from ...solver.errors import InputError
 from ...solver.geometry import heights_off_plane, usual_length
 from ..mesh.correspondence import Correspondence, correspondence_of
-from ..mesh.placement import FLOAT32_ROUNDING, space_of
+from ..mesh.placement import DISTANCE_ROUNDING, space_of
 from ..mesh.snapshot import Snapshot
 
 # Joints nearer than this share of a mean bar look like one.
@@ -17,9 +21,9 @@ _LOOKS_FLAT = 1e-2
 
 
 def doubled_joints(snapshot: Snapshot) -> list[list[int]]:
-    """Groups of joints that are in one place.
+    """Return the groups of joints that are in one place.
 
-    A singular configuration may fold joints onto each other. So those that a file or the solver
+    A singular configuration may fold joints onto each other. So joints that a file or the solver
     put together do not count, as long as the framework is in one piece.
     """
     matched = correspondence_of(snapshot)
@@ -30,7 +34,7 @@ def doubled_joints(snapshot: Snapshot) -> list[list[int]]:
     guides = np.setdiff1d(_constrained(matched), matched.bars)
     joints = np.setdiff1d(np.arange(len(matched.vertices)), guides)
     mean_bar = norms(drawn[matched.ends[:, 0]] - drawn[matched.ends[:, 1]]).mean()
-    reach = _SAME_PLACE * mean_bar + 4 * FLOAT32_ROUNDING * np.abs(drawn).max()
+    reach = _SAME_PLACE * mean_bar + DISTANCE_ROUNDING * np.abs(drawn).max()
     firsts = joints[merged(drawn[matched.vertices[joints]], reach)]
     groups: dict[int, list[int]] = {}
     for first, joint in zip(firsts[firsts != joints], joints[firsts != joints], strict=True):
@@ -48,9 +52,10 @@ def doubled_joints(snapshot: Snapshot) -> list[list[int]]:
 
 
 def loose_bars(matched: Correspondence) -> Mask:
-    """Those that no bar, constraint or ground connects with the main piece.
+    """Return whether each bar is cut off from the main piece of the framework.
 
-    That is the piece with a free bar, or else with the most bars.
+    Bars, constraints and the ground all connect. The main piece is the one with a free bar, or else
+    the one with the most bars.
     """
     pieces = _pieces(matched)[matched.bars[:, 0]]
     candidates = pieces[matched.free] if matched.free.any() else pieces
@@ -58,7 +63,10 @@ def loose_bars(matched: Correspondence) -> Mask:
 
 
 def slight_heights(snapshot: Snapshot) -> Floats | None:
-    """If the drawing looks flat and is not: the way to each joint from its plane, in the mesh."""
+    """Return each joint's offset from the drawing's plane, in the mesh's coordinates.
+
+    The answer is None unless the drawing looks flat and is not.
+    """
     matched = correspondence_of(snapshot)
     if matched.spatial or matched.lattice is not None:
         return None
@@ -79,7 +87,7 @@ def _constrained(matched: Correspondence) -> Ints:
 
 
 def _pieces(matched: Correspondence) -> Ints:
-    """For each joint the number of its piece. The ground joins all that are pinned."""
+    """Return the number of each joint's connected piece. The ground connects all pinned joints."""
 
     pinned = np.flatnonzero(matched.pins.any(axis=1)).tolist()
     held = [pinned, *(list(each.joints) for each in matched.constraints)]

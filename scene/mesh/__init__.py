@@ -1,1 +1,4 @@
-"""A mesh as the drawing of a framework: reading it, marking it, changing it and mending it."""
+"""These modules read a mesh as the drawing of a framework, and write a framework as a mesh.
+
+Start at `reading`. It takes a `snapshot`, from which `drawing` makes a framework without `bpy`.
+"""

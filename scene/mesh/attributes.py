@@ -1,4 +1,4 @@
-"""A mesh's attributes as arrays, the same in Object and Edit Mode."""
+"""This module reads and writes a mesh's attributes as arrays, in Object or Edit Mode."""
 
 from dataclasses import dataclass
 from typing import Any, Literal
@@ -14,14 +14,17 @@ from .elements import Domain, elements_of, flattened
 
 @dataclass(frozen=True)
 class Attribute:
-    """Integers or vectors on a mesh. Blender 4.2 cannot reach booleans in Edit Mode."""
+    """An attribute holds an integer or a vector for each vertex or edge.
+
+    There are no booleans, because Blender 4.2 cannot reach them in Edit Mode.
+    """
 
     name: str
     domain: Domain
     vector: bool = False
 
     def read(self, obj: Object) -> NDArray[Any]:
-        """The values, or zeros if there are none."""
+        """Return the values, or zeros if the mesh does not have this attribute."""
         elements = elements_of(obj, self.domain)
         shape, dtype = ((-1, 3), np.float32) if self.vector else ((-1,), np.int32)
         values = np.zeros(len(elements) * (3 if self.vector else 1), dtype)

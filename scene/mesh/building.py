@@ -1,4 +1,4 @@
-"""Make a mesh object from a framework."""
+"""This module makes a mesh object from a framework."""
 
 from dataclasses import replace
 
@@ -73,14 +73,20 @@ def make_only_active(context: Context, obj: Object) -> None:
 
 
 def _with_images(framework: Framework) -> tuple[Images, Ints]:
-    """The vertices, and the edges: a bar into another cell ends at an image of its joint."""
+    """Return the mesh's vertices and edges.
+
+    A bar into another cell ends at an image of its joint.
+    """
     joints, cells, edges = images_reached(framework)
     own = Images.none(*framework.joints.shape)
     return Images(np.concatenate([own.sources, joints]), np.concatenate([own.cells, cells])), edges
 
 
 def _add_faces(mesh: Mesh, framework: Framework) -> None:
-    """A face for each panel with bars all round it. Another would bring edges that are no bars."""
+    """Add a face for each panel that has bars all round it.
+
+    A face for any other panel would bring edges that are not bars.
+    """
     panels = {frozenset(c.joints): c.joints for c in framework.constraints if c.type == "panel"}
     if not panels:
         return

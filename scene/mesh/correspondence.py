@@ -1,4 +1,4 @@
-"""Which of a mesh's vertices, edges and faces stand for which joints, bars and constraints."""
+"""This module decides which vertices, edges and faces stand for joints, bars and constraints."""
 
 from dataclasses import dataclass
 from functools import lru_cache
@@ -15,13 +15,15 @@ from .snapshot import Snapshot
 
 @dataclass(frozen=True, eq=False)
 class Correspondence:
-    """Joints and bars are in the file's order, and then the new ones in the mesh's.
+    """A correspondence matches the elements of a mesh to the joints and bars of its framework.
 
-    vertices, edges: those that stand for each joint and each bar.
-    rows, bar_rows: their numbers in the record, or -1.
-    ends: each bar's two vertices, either of which may be an image.
-    lattice: along the mesh's axes, in the record's units.
-    spatial: whether it is to move in 3D even if it is flat.
+    Joints and bars from a file come first, in the file's order. New ones follow in the mesh's.
+
+    vertices, edges: the vertex of each joint, and the edge of each bar.
+    rows, bar_rows: the number of each joint and bar in the record, or -1 if it is new.
+    ends: the two vertices of each bar, either of which may be an image.
+    lattice: the lattice vectors along the mesh's axes, in the record's units.
+    spatial: whether the framework is to move in 3D even if it is drawn flat.
     """
 
     vertices: Ints
@@ -89,7 +91,7 @@ def correspondence_of(snapshot: Snapshot) -> Correspondence:
 
 
 def _constraints(snapshot: Snapshot) -> list[Constraint]:
-    """On vertices."""
+    """Return the recorded constraints and the faces that count as panels, by vertex numbers."""
     constraints = snapshot.constraints
     if snapshot.panel_faces:
         panels = {frozenset(each.joints) for each in constraints if each.type == "panel"}
@@ -99,6 +101,7 @@ def _constraints(snapshot: Snapshot) -> list[Constraint]:
 
 
 def _periods(snapshot: Snapshot, *, new: Mask, marked: Mask) -> tuple[Images, Floats | None]:
+    """Return the images and the lattice as drawn. The lattice is None if there is none."""
     record = snapshot.record
     images = record.images_on(snapshot.tags)
     if record.lattice is None:
@@ -116,7 +119,10 @@ def _periods(snapshot: Snapshot, *, new: Mask, marked: Mask) -> tuple[Images, Fl
 
 
 def _once_each(bars: Ints, cells: Ints, free: Mask) -> Ints:
-    """One edge for each bar, which may be drawn on both sides of the cell. A free one wins."""
+    """Return one edge for each bar, since a bar may be drawn on both sides of the cell.
+
+    If one of a bar's edges is free, that one is chosen.
+    """
     edge_of: dict[tuple[int, ...], int] = {}
     for edge in np.argsort(~free, kind="stable").tolist():
         edge_of.setdefault(bar_key(bars[edge, 0], bars[edge, 1], cells[edge].tolist()), edge)

@@ -1,4 +1,4 @@
-"""Read the framework that a mesh draws."""
+"""This module turns a snapshot into the framework that it draws. It does not need `bpy`."""
 
 from collections.abc import Iterator
 from contextlib import AbstractContextManager, contextmanager
@@ -14,21 +14,20 @@ from ...solver.framework.framework import Framework
 from ...solver.geometry import usual_length
 from .correspondence import Correspondence, correspondence_of
 from .images import Images
-from .placement import FLOAT32_ROUNDING, carried, is_uniform, space_of, stretching
+from .placement import EDIT_ROUNDING, FLOAT32_ROUNDING, carried, is_uniform, space_of, stretching
 from .record import Record, unit_size
 from .snapshot import Snapshot
 
 
 @dataclass(frozen=True, eq=False)
 class Drawing:
-    """A framework, and the way back from it to its mesh.
+    """A drawing is a framework together with the way back from it to its mesh.
 
-    vertices, edges: those that stand for each joint and each bar.
-    to_mesh: takes a joint's displacement, as a row, to its vertex's.
-    unit_size: the world's length of one unit of the framework.
-    exact: the joints along the mesh's axes, in float64 and in the record's units.
-    ends: each bar's two vertices, either of which may be an image.
-    exact_lattice: like `exact`.
+    vertices, edges: the vertex of each joint, and the edge of each bar.
+    to_mesh: the matrix that takes a joint's displacement, as a row, to that of its vertex.
+    unit_size: the length in the world of one unit of the framework.
+    exact, exact_lattice: the joints and lattice along the mesh's axes, in the record's units.
+    ends: the two vertices of each bar, either of which may be an image.
     """
 
     framework: Framework
@@ -53,16 +52,16 @@ class Drawing:
 
     @property
     def lattice(self) -> Floats | None:
-        """In the mesh's coordinates."""
+        """Return the lattice vectors in the mesh's coordinates, or None if there are none."""
         return None if self.exact_lattice is None else self.exact_lattice * self.record.unit_size
 
     @property
     def locked(self) -> Framework:
-        """The framework with no free bar."""
+        """Return the framework with every bar locked."""
         return self.framework.replace(free=())
 
     def displaced(self, displacement: Floats) -> Floats:
-        """The mesh's vertices with each row of the pose moved by this much."""
+        """Return the vertex positions after moving each joint and lattice vector by this much."""
         moves = np.zeros_like(self.positions)
         moves[self.vertices], steps = np.split(displacement @ self.to_mesh, [len(self.vertices)])
         if len(steps):
@@ -70,13 +69,13 @@ class Drawing:
         return self.positions + moves[self.images.sources]
 
     def posed(self, pose: Floats) -> Floats:
-        """The mesh's vertices in this pose, or at these joints with the lattice as drawn."""
+        """Return the vertex positions in this pose. Joints alone keep the lattice as drawn."""
         moved = self.displaced(pose - own_pose(self.framework)[: len(pose)])
         lattice = split_pose(self.framework, pose)[1]
         return moved if lattice is None else self.images.aligned(moved, lattice @ self.to_mesh)
 
     def blaming_mesh(self) -> AbstractContextManager[None]:
-        """Within this, an `InputError` gives vertices and edges in place of joints and bars."""
+        """Make an `InputError` in this block name vertices and edges, not joints and bars."""
         return _blaming(self.vertices, self.edges)
 
 
@@ -102,7 +101,7 @@ def drawing_of(snapshot: Snapshot) -> Drawing:
     recorded = record.precision and record.precision * float(np.linalg.norm(stretch, 2))
     lengths = record.given_lengths(bar_rows)
     if not np.isnan(lengths).all():
-        noise = 16 * FLOAT32_ROUNDING * np.abs(reached).max()
+        noise = EDIT_ROUNDING * np.abs(reached).max()
         lengths = lengths * carried(spans, _spans(matched, imported, record.lattice), noise)
     with _blaming(vertices, matched.edges):
         framework = Framework(
@@ -137,6 +136,7 @@ def drawing_of(snapshot: Snapshot) -> Drawing:
 
 
 def _spans(matched: Correspondence, points: Floats, lattice: ArrayLike | None) -> Floats:
+    """Return the vector along each bar."""
     spans = points[matched.bars[:, 1]] - points[matched.bars[:, 0]]
     return spans if lattice is None else spans + matched.cells @ np.asarray(lattice)
 

@@ -1,4 +1,4 @@
-"""A mesh's vertices, edges and faces as arrays, the same in Object and Edit Mode."""
+"""This module reads a mesh's vertices, edges and faces as arrays, in Object or Edit Mode."""
 
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
@@ -17,7 +17,7 @@ Domain = Literal["POINT", "EDGE"]
 
 
 def positions(obj: Object) -> Floats:
-    """The vertices as drawn, whatever shape keys are on show or being edited."""
+    """Return the vertex positions as drawn, whatever shape keys are on show or being edited."""
     mesh = mesh_of(obj)
     keys = mesh.shape_keys
     vertices = elements_of(obj, "POINT")
@@ -32,7 +32,7 @@ def positions(obj: Object) -> Floats:
 
 
 def coordinates(points: Any) -> Floats:
-    """Those of a mesh's vertices or of a shape key's."""
+    """Return the positions of a mesh's vertices, or of a shape key's points."""
     values = np.empty(3 * len(points), np.float32)
     points.foreach_get("co", values)
     return values.reshape(-1, 3).astype(float)
@@ -53,7 +53,7 @@ def edge_ends(obj: Object) -> Ints:
 
 
 def face_corners(obj: Object, *, selected: bool = False) -> list[tuple[int, ...]]:
-    """The vertices round each face, or each selected one."""
+    """Return the vertices round each face, or round each selected face."""
     mesh = mesh_of(obj)
     if not mesh.is_editmode:
         return [tuple(face.vertices) for face in mesh.polygons if face.select or not selected]

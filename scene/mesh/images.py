@@ -1,4 +1,7 @@
-"""Image vertices: copies of a joint in other cells, to which bars of a periodic framework run."""
+"""An image is a vertex that copies a joint into another cell of a periodic framework.
+
+A bar that leaves the cell is drawn as an edge to an image.
+"""
 
 from dataclasses import dataclass
 
@@ -6,7 +9,7 @@ import numpy as np
 
 from ...solver.arrays import Floats, Ints, Mask, norms
 from ...solver.errors import InputError
-from .placement import FLOAT32_ROUNDING
+from .placement import DISTANCE_ROUNDING
 
 # How far an image may lie from its place, relative to the shortest lattice vector.
 _MISPLACEMENT = 1e-4
@@ -14,7 +17,11 @@ _MISPLACEMENT = 1e-4
 
 @dataclass(frozen=True, eq=False)
 class Images:
-    """For each vertex, that of its joint and the cell it lies in. A joint is its own, in cell 0."""
+    """This says which vertices are images, and of what.
+
+    sources: for each vertex, the vertex of the joint that it copies. A joint is its own source.
+    cells: for each vertex, the cell that it lies in. A joint lies in cell 0.
+    """
 
     sources: Ints
     cells: Ints
@@ -25,19 +32,20 @@ class Images:
 
     @property
     def vertices(self) -> Ints:
+        """Return the numbers of the vertices that are images."""
         return np.flatnonzero(self.cells.any(axis=1))
 
     def aligned(self, points: Floats, lattice: Floats) -> Floats:
-        """The vertices with every image in its place."""
+        """Return the vertex positions with every image a whole lattice step from its joint."""
         return points[self.sources] + self.cells @ lattice
 
     def fitted(self, points: Floats, lattice: Floats) -> Floats:
-        """The lattice, changed as little as makes it fit these vertices best."""
+        """Return the lattice that fits these vertices best, changed no more than is needed."""
         misfit = points - self.aligned(points, lattice)
         return lattice + np.linalg.lstsq(self.cells, misfit, rcond=None)[0]
 
     def lattice_drawn(self, points: Floats, recorded: Floats) -> Floats:
-        """The recorded lattice, unless an edit has taken all the images to another."""
+        """Return the recorded lattice, or a new one if an edit has moved all images to fit it."""
         misplaced = norms(points - self.aligned(points, recorded)) > _reach(points, recorded)
         if not misplaced.any():
             return recorded
@@ -51,9 +59,10 @@ class Images:
         return lattice
 
     def with_found(self, points: Floats, lattice: Floats, *, new: Mask, first: Mask) -> "Images":
-        """Also the `new` vertices that lie whole lattice steps from a joint.
+        """Return these images plus the `new` vertices that lie whole lattice steps from a joint.
 
-        Of new vertices that do so from each other, one of `first` or else the oldest is the joint.
+        Where new vertices lie whole steps from each other, one marked in `first` becomes the joint,
+        or else the oldest does.
         """
         sources, cells = self.sources.copy(), self.cells.copy()
         new = new & ~cells.any(axis=1)
@@ -72,9 +81,10 @@ class Images:
 
 
 def bar_key(first: int, second: int, cell: list[int]) -> tuple[int, ...]:
-    """The same for a bar whichever end it is given from."""
+    """Return a key that is the same for a bar whichever end it is given from."""
     return min((first, second, *cell), (second, first, *(-step for step in cell)))
 
 
 def _reach(points: Floats, lattice: Floats) -> float:
-    return _MISPLACEMENT * norms(lattice).min() + 8 * FLOAT32_ROUNDING * np.abs(points).max()
+    """Return how far an image may lie from its place and still count as an image."""
+    return _MISPLACEMENT * norms(lattice).min() + 2 * DISTANCE_ROUNDING * np.abs(points).max()

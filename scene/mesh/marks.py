@@ -1,4 +1,4 @@
-"""Free edges and pinned vertices. They are attributes, so edits and undo carry them along."""
+"""Free bars, pins and tags are marked in mesh attributes, so that edits and undo carry them."""
 
 import numpy as np
 from bpy.types import Object
@@ -27,7 +27,7 @@ def write_free(obj: Object, free: Mask) -> None:
 
 
 def read_pins(obj: Object) -> Mask:
-    """Whether each vertex is held along each of the object's axes."""
+    """Return whether each vertex is held along each of the object's axes."""
     return pinned_axes(PINS.read(obj), read_tags(obj))
 
 
@@ -53,7 +53,7 @@ def tag_all(obj: Object) -> Ints:
 
 
 def tag_new_vertices(obj: Object) -> Ints:
-    """Tag them, without the pins that they were copied with, and return all the tags."""
+    """Tag the new vertices, clear the pins that they were copied with, and return all the tags."""
     write_pins(obj, read_pins(obj))
     return read_tags(obj)
 
@@ -63,7 +63,7 @@ def mark_selected_edges(obj: Object, *, free: bool) -> None:
 
 
 def pin_selected_vertices(obj: Object, axes: set[str]) -> None:
-    """Hold the selected vertices along exactly these axes; none unpins them."""
+    """Hold the selected vertices along exactly these axes. An empty set unpins them."""
     chosen = selection(obj, "POINT")
     if not chosen.any():
         raise InputError(

@@ -1,4 +1,4 @@
-"""How a mesh's coordinates relate to its framework's: the object's scale, and the drawing's plane.
+"""This module relates a mesh's coordinates and lengths to those of its framework.
 
 A framework has the object's origin and axes, but the lengths that are seen in the world. Moving
 or turning the object therefore changes nothing.
@@ -13,10 +13,20 @@ from ...solver.arrays import Floats, Mask, norms
 from ...solver.errors import InputError
 from ...solver.geometry import plane_of
 
+# The next three are relative to the largest coordinate. A mesh rounds each one by this much.
 FLOAT32_ROUNDING = 2.0**-24
+# The distance between two vertices gathers the rounding of all their coordinates.
+DISTANCE_ROUNDING = 4 * FLOAT32_ROUNDING
+# A transform, or a sum of shape keys, rounds each coordinate several times over.
+EDIT_ROUNDING = 16 * FLOAT32_ROUNDING
 # An object's matrix is float32, and a product of several where it has parents.
 _MATRIX_ROUNDING = 1e-6
+# Moving one joint can stretch two bars alike, so it takes three to suggest that all were scaled.
 _FEWEST_SCALED = 3
+# Bars whose factors agree to this many digits are grouped, to find the most usual factor.
+_SAME_FACTOR_DIGITS = 3
+# A drawing this much thinner than it is wide is flat but for float32 rounding.
+_FLAT = 1e-6
 
 
 def stretch_of(name: str, matrix: Floats, bar_ends: Callable[[], Floats]) -> Floats:
@@ -39,11 +49,11 @@ def stretch_of(name: str, matrix: Floats, bar_ends: Callable[[], Floats]) -> Flo
 
 
 def _unflattened(matrix: Floats, bar_ends: Callable[[], Floats]) -> Floats:
-    """A scale of zero across a flat drawing changes nothing that is seen, so it is taken back."""
+    """Undo a scale of zero across a flat drawing, since it changes nothing that is seen."""
     images, scales, axes = np.linalg.svd(matrix)
     if scales[2] > _MATRIX_ROUNDING * scales[0] or not len(points := bar_ends()):
         return matrix
-    flat = np.ptp(points @ axes[2]) <= 16 * FLOAT32_ROUNDING * np.abs(points).max()
+    flat = np.ptp(points @ axes[2]) <= EDIT_ROUNDING * np.abs(points).max()
     return matrix + flat * scales[1] * np.outer(images[:, 2], axes[2])
 
 
@@ -53,17 +63,17 @@ def is_uniform(stretch: Floats) -> bool:
 
 @dataclass(frozen=True, eq=False)
 class Space:
-    """The plane or space that a framework moves in.
+    """A space is the plane, or the whole of 3D space, that a framework moves in.
 
     axes: its orthonormal axes, as rows.
-    normal: the object's axis that is nearest to the plane's normal; None in 3D.
+    normal: the object's axis that is nearest to the plane's normal, or None in 3D.
     """
 
     axes: Floats
     normal: int | None = None
 
     def pins(self, held: Mask) -> Mask:
-        """Pins along the object's axes, as pins along these."""
+        """Convert pins along the object's axes to pins along this space's axes."""
         if self.normal is None:
             return held
         pins = np.delete(held, self.normal, axis=1)
@@ -74,7 +84,7 @@ class Space:
 
 
 def space_of(points: Floats, bar: float, *, spatial: bool) -> Space:
-    """The plane that holds the points, unless they are not flat or are to move in 3D."""
+    """Return the plane that holds the points, or 3D space if they are not flat or `spatial`."""
     if spatial or not np.isfinite(points).all():
         return Space(np.eye(3))
     plane = plane_of(points, bar, FLOAT32_ROUNDING * np.abs(points).max())
@@ -82,8 +92,11 @@ def space_of(points: Floats, bar: float, *, spatial: bool) -> Space:
 
 
 def carried(spans: Floats, recorded: Floats, noise: float) -> Floats:
-    """The factor on each given length. It is NaN once the user has stretched that edge, since what
-    is seen then wins; but scaling the whole drawing, as Apply Scale does, scales them all."""
+    """Return the factor by which edits have changed each bar's given length.
+
+    It is NaN for an edge that the user has stretched, which then has the length that is seen.
+    Scaling the whole drawing, as Apply Scale does, scales all the given lengths instead.
+    """
     now, then = norms(spans), norms(recorded)
     same, known = np.abs(now - then) <= noise, (then > 0) & np.isfinite(now)
     factors = np.where(same, 1.0, np.nan)
@@ -91,14 +104,14 @@ def carried(spans: Floats, recorded: Floats, noise: float) -> Floats:
     if np.count_nonzero(changed) < _FEWEST_SCALED:
         return factors
     ratios = now[changed] / then[changed]
-    alike = np.log(ratios + 1e-300).round(3)
+    alike = np.log(ratios + 1e-300).round(_SAME_FACTOR_DIGITS)
     _, which, counts = np.unique(alike, return_inverse=True, return_counts=True)
     usual = float(np.median(ratios[which == counts.argmax()]))
     scaled = changed & (np.abs(now - usual * then) <= noise)
     if np.count_nonzero(scaled) >= max(_FEWEST_SCALED, np.count_nonzero(same) + 1):
         return np.where(scaled, usual, factors)
     # With few bars, an ordinary edit looks like an uneven scale.
-    matrix, _, rank, _ = np.linalg.lstsq(recorded[known], spans[known], rcond=1e-6)
+    matrix, _, rank, _ = np.linalg.lstsq(recorded[known], spans[known], rcond=_FLAT)
     fits = np.abs(recorded[known] @ matrix - spans[known]).max() <= noise
     if fits and np.count_nonzero(known) >= 3 * max(rank, 2):
         return np.where(known, now / np.where(known, then, 1), np.nan)
@@ -106,7 +119,7 @@ def carried(spans: Floats, recorded: Floats, noise: float) -> Floats:
 
 
 def stretching(stretch: Floats, spans: Floats) -> Floats:
-    """The factor by which the object's scale lengthens each bar."""
+    """Return the factor by which the object's scale lengthens each bar."""
     if is_uniform(stretch):
         return np.full(len(spans), stretch[0, 0])
     with np.errstate(invalid="ignore"):  # the framework refuses a bar of zero length by name

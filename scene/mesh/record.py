@@ -1,4 +1,4 @@
-"""What a framework file holds that a mesh cannot, kept so that export loses nothing."""
+"""A record keeps the parts of a framework that a mesh cannot hold, so export loses nothing."""
 
 import json
 from collections.abc import Sequence
@@ -17,16 +17,17 @@ from .images import Images
 
 @dataclass(frozen=True)
 class Record:
-    """The imported framework, in the file's order and units.
+    """A record is the framework as it was imported or last written, in the file's order and units.
 
-    tags: those of the vertices that its joints became.
-    unit_size: Blender units in one of the file's, when it was imported.
+    tags: the tag of each joint's vertex.
+    unit_size: the Blender units in one unit of the file, at the time of the import.
     precision: the rounding that the joints had before they were dragged or resized.
-    lattice: like the joints, along the mesh's three axes.
-    images: for each, its tag, its joint's tag, and its cell.
-    constraints: for each, its type, its vertices' tags, and its degrees.
+    joints, lattice: the exact coordinates, along the mesh's three axes.
+    images: for each image, its tag, its joint's tag and its cell.
+    constraints: for each constraint, its type, its vertices' tags and its degrees.
 
-    Methods take `rows`: for each joint or bar of the mesh its number here, or -1 if it is new.
+    Several methods take `rows`, which gives the number in this record of each of the mesh's joints
+    or bars, or -1 for a new one.
     """
 
     tags: list[int]
@@ -84,7 +85,7 @@ class Record:
         return replace(self, images=list(tagged))
 
     def constraints_on(self, tags: Ints) -> list[Constraint]:
-        """On the vertices with these tags. One that has lost a vertex is gone."""
+        """Return the constraints by vertex numbers, leaving out any that has lost a vertex."""
         vertex_of = _numbered(tags.tolist()) if self.constraints else {}
         return [
             Constraint(kind, tuple(vertex_of[tag] for tag in held), degrees)
@@ -102,11 +103,12 @@ class Record:
         return images
 
     def joint_rows(self, tags: Ints) -> Ints:
+        """Return the number in this record of each tag's joint, or -1 if it is new."""
         row_of = _numbered(self.tags)
         return np.array([row_of.get(tag, -1) for tag in tags.tolist()], int)
 
     def bar_rows(self, end_rows: Ints, cells: Ints) -> tuple[Ints, Mask]:
-        """Also whether each edge runs against its bar."""
+        """Return the number in this record of each edge's bar, and whether the edge is reversed."""
         row_of = {
             (*ends, *_trimmed(cell)): row
             for row, (ends, cell) in enumerate(
@@ -122,7 +124,7 @@ class Record:
         return np.maximum(along, against), against > along
 
     def lone_joints(self) -> Ints:
-        """The joints that had no bar and no constraint in the file."""
+        """Return the joints that had no bar and no constraint in the file."""
         guided = np.isin(self.tags, list(_held(self.constraints)))
         return np.setdiff1d(np.flatnonzero(~guided), np.array(self.bars, int))
 
@@ -133,7 +135,7 @@ class Record:
         return [self.names[row] if row >= 0 else next(unused) for row in rows]
 
     def exact_points(self, rows: Ints) -> Floats:
-        """The joints as in the file; NaN for new ones."""
+        """Return the recorded coordinates of these joints, with NaN for new ones."""
         return np.array([*self.joints, [np.nan] * 3])[rows]
 
     def given_lengths(self, rows: Ints) -> Floats:
@@ -167,5 +169,5 @@ def _numbered(tags: list[int]) -> dict[int, int]:
 
 
 def _trimmed(cell: list[int]) -> list[int]:
-    """So that a bar within the cell stays itself when a lattice comes or goes."""
+    """Drop a cell of zeros, so that a bar inside the cell is still known if the lattice changes."""
     return cell if any(cell) else []

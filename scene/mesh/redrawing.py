@@ -1,4 +1,4 @@
-"""Change the drawing: move its vertices, and record where they are in float64."""
+"""This module changes a drawing: it moves the vertices, and records their exact positions."""
 
 from dataclasses import replace
 
@@ -16,9 +16,12 @@ from .marks import tag_all, tag_new_vertices
 from .record import Record
 from .revisions import write_record
 
+# A factor this near to 1 is float64 rounding, and must not change a typed length such as 2.5.
+_UNSCALED = 1e-12
+
 
 class Mover:
-    """Moves the vertices as an edit does: shape keys keep their offsets from the basis."""
+    """A mover moves vertices as an edit does, so shape keys keep their offsets from the basis."""
 
     def __init__(self, obj: Object) -> None:
         mesh = self._mesh = mesh_of(obj)
@@ -63,7 +66,7 @@ def write_drawing(obj: Object, drawing: Drawing, changed: Framework, mover: Move
         vertices = drawing.images.aligned(vertices, lattice * size)
         spans += changed.cells @ lattice
     unscaling = norms(spans) / changed.measure(changed.joints)
-    unscaling[np.abs(unscaling - 1) < 1e-12] = 1.0  # a typed 2.5 stays 2.5
+    unscaling[np.abs(unscaling - 1) < _UNSCALED] = 1.0
 
     tag_new_vertices(obj)
     mover.move(vertices)

@@ -1,4 +1,4 @@
-"""Keeping a mesh's record, with the earlier ones that undo may go back to."""
+"""This module saves a mesh's record, and keeps the earlier ones that undo may go back to."""
 
 import numpy as np
 from bpy.types import Object, Scene
@@ -22,10 +22,12 @@ def record_text(obj: Object) -> str:
 
 
 def record_or_blank(obj: Object, scene: Scene) -> Record:
+    """Return the mesh's record, which is blank if the mesh was drawn by hand."""
     return Record.from_text(record_text(obj), unit_scale(scene))
 
 
 def write_record(obj: Object, record: Record) -> None:
+    """Save the record. In Edit Mode, keep the one that it replaces for undo."""
     data = writable(obj)
     if obj.mode == "EDIT":
         if _revision(obj) not in data.revisions:

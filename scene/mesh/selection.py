@@ -1,4 +1,4 @@
-"""Which vertices and edges are selected, the same in Object and Edit Mode."""
+"""This module reads and sets which vertices and edges are selected, in Object or Edit Mode."""
 
 from collections.abc import Sequence
 
@@ -13,7 +13,7 @@ from .elements import Domain, edge_ends, elements_of
 
 
 def picked_vertices(obj: Object) -> list[int]:
-    """In Edit Mode: the active vertex, and then the other selected ones."""
+    """Return the active vertex, and then the other selected ones. This needs Edit Mode."""
     edited = bmesh.from_edit_mesh(mesh_of(obj))
     edited.verts.index_update()
     active = edited.select_history.active
@@ -28,7 +28,7 @@ def selection(obj: Object, domain: Domain) -> Mask:
 
 
 def selected_edges(obj: Object) -> Mask:
-    """At least one."""
+    """Return whether each edge is selected. Raise `InputError` if none is."""
     if not (chosen := selection(obj, "EDGE")).any():
         raise InputError(
             f"No edge is selected in {obj.name}, the active mesh.",

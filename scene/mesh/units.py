@@ -1,4 +1,4 @@
-"""A framework's units beside the scene's."""
+"""This module reads the scene's units, and writes lengths in them."""
 
 from decimal import ROUND_CEILING, Context
 
@@ -14,7 +14,7 @@ def unit_scale(scene: Scene) -> float | None:
 
 
 def length_text(length: float, scene: Scene) -> str:
-    """A length in Blender units, written in the scene's units."""
+    """Return a length, given in Blender units, as text in the scene's units."""
     system = scene.unit_settings.system
     if system == "NONE":
         return f"{length:.5g}"
@@ -23,7 +23,7 @@ def length_text(length: float, scene: Scene) -> str:
 
 
 def bound_text(length: float, scene: Scene) -> str:
-    """A tiny upper bound in Blender units, rounded up to one digit."""
+    """Return a tiny upper bound, given in Blender units, as text rounded up to one digit."""
     amount = Context(prec=1, rounding=ROUND_CEILING).create_decimal(
         length * (unit_scale(scene) or 1.0)
     )
@@ -31,5 +31,5 @@ def bound_text(length: float, scene: Scene) -> str:
 
 
 def as_typed(number: float) -> float:
-    """The 0.3 that the user typed, and not what a float32 property has left of it."""
+    """Return the number that the user typed, such as 0.3, from what a float32 property holds."""
     return float(str(np.float32(number)))

@@ -1,1 +1,1 @@
-"""The objects that are added beside a framework, and what they are built from."""
+"""These modules make the objects that the add-on puts beside a framework."""

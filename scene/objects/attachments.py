@@ -1,4 +1,7 @@
-"""Objects that the add-on parents to a framework, known by a role and not by their names."""
+"""An attachment is an object that the add-on parents to a framework.
+
+It is known by its role, a custom property, so the user is free to rename it.
+"""
 
 from typing import Any
 
@@ -14,10 +17,12 @@ ROLE = "saddleflex_role"
 
 
 def attached(obj: Object, prefix: str | tuple[str, ...]) -> list[Object]:
+    """Return the object's children whose roles start with this prefix."""
     return [child for child in obj.children if str(child.get(ROLE, "")).startswith(prefix)]
 
 
 def attach(obj: Object, role: str, data: Any = None) -> Object:
+    """Add a child with this role to the object's collections, and return it."""
     child = bpy.data.objects.new(f"{obj.name} {role}", data)
     child[ROLE], child.parent = role, obj
     for collection in obj.users_collection:

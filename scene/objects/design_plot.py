@@ -1,4 +1,4 @@
-"""The curve of designs as objects beside the framework: X and Y are the two free lengths."""
+"""This module plots the curve of designs beside the framework, with a free length on each axis."""
 
 from typing import Any
 
@@ -19,6 +19,8 @@ PLOT, MARKER, _LABEL = "Design Curve", "Design Marker", "Design Label"
 # Colour and thickness, so that they differ without telling hues apart. The plot spans 0 to 1.
 _BRANCHING, _RIGID, _INK = ("#ff6b14", 0.009), ("#5aa0e6", 0.003), ("#ffffff", 0.002)
 _MARGIN, _TEXT_SIZE = 0.06, 0.05
+# A length that varies by less than this share is constant, and its rounding must not fill the plot.
+_LEAST_SPAN = 1e-6
 
 
 def write_plot(
@@ -61,13 +63,15 @@ def remove_plot(obj: Object) -> None:
 
 
 def _fitted(points: Floats, lengths: Floats) -> Floats:
-    # A length that stays the same must not have its rounding blown up to fill the plot.
-    spans = np.maximum(np.ptp(lengths, axis=0), 1e-6 * lengths.max())
+    spans = np.maximum(np.ptp(lengths, axis=0), _LEAST_SPAN * lengths.max())
     return (points - lengths.min(axis=0)) / spans
 
 
 def _beside(obj: Object, drawing: Drawing) -> Matrix:
-    """In the framework's plane and as large as it is, to its left: a landscape is to its right."""
+    """Return the plot's matrix: in the framework's plane, as large as it, and to its left.
+
+    The right side is kept for a landscape.
+    """
     world, joints = WorldMap(obj, drawing), drawing.framework.joints
     size, corner = np.ptp(joints, axis=0).max(), joints.min(axis=0)
     corner[0] -= 1.6 * size
@@ -92,7 +96,7 @@ def _add_label(plot: Object, words: str, place: Floats) -> Object:
 
 
 def _add_part(plot: Object, role: str, data: Any) -> Object:
-    """Unlike an attachment, it takes on the plot's scale."""
+    """Add a child to the plot. Unlike an attachment, it takes on its parent's scale."""
     part = bpy.data.objects.new(f"{plot.parent.name} {role}", data)
     part[ROLE], part.parent, part.hide_render = role, plot, True
     for collection in plot.users_collection:

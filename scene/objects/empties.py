@@ -1,4 +1,4 @@
-"""An animated empty for each joint and bar, to parent artwork to."""
+"""This module adds an animated empty for each joint and bar, to parent artwork to."""
 
 from collections import defaultdict
 

@@ -1,4 +1,4 @@
-"""Key a kit's objects to the bake, and find where the bake does not suit them."""
+"""This module keys a kit's objects to the bake, and finds where the bake does not suit them."""
 
 from dataclasses import replace
 from itertools import groupby
@@ -22,6 +22,8 @@ from .attachments import attached, cancel_scale
 JOINTS = "saddleflex_joints"
 # How far a hole may be from its joint, relative to the kit's size.
 _FIT = 2e-4
+# A pose on the clear motion is within half a step of a sample, or a little more on a bend.
+_REACH_IN_STEPS = 0.6
 
 
 def kit_objects(obj: Object) -> list[Object]:
@@ -49,13 +51,13 @@ def follow_bake(obj: Object, drawing: Drawing | None) -> None:
 
 
 def baked_poses(obj: Object, drawing: Drawing) -> Floats:
-    """The joints at each keyframe, along the framework's axes and in Blender units."""
+    """Return the joints at each keyframe, along the framework's axes and in Blender units."""
     vertices = baked_motion(obj, np.eye(3)).joints[:, drawing.vertices]
     return vertices @ np.linalg.pinv(drawing.to_mesh) * drawing.unit_size
 
 
 def fitting(rest: Floats, groups: list[list[int]], poses: Floats) -> Mask:
-    """The poses in which each group of joints is as in `rest`, but for a rigid motion."""
+    """Return whether, in each pose, every group of joints has the shape that it has in `rest`."""
     fits = np.ones(len(poses), dtype=bool)
     for joints in (group for group in groups if len(group) > 1):
         matrix, shift = best_fit(rest[joints], poses[:, joints], handedness=1.0)
@@ -65,7 +67,10 @@ def fitting(rest: Floats, groups: list[list[int]], poses: Floats) -> Mask:
 
 
 def _clear_poses(obj: Object, drawing: Drawing) -> Floats:
-    """None of them if the drawing has since gained or lost a joint or a dimension."""
+    """Return the poses in which the kit's parts do not collide.
+
+    There are none if the drawing has since gained or lost a joint or a dimension.
+    """
     kit, shape = saved(obj).kit, drawing.framework.joints.shape
     same = (kit.joint_count, 2 if kit.layers else 3) == shape
     return unpack(kit.poses if same else "").reshape(-1, *shape)
@@ -88,13 +93,13 @@ def _key(obj: Object, drawing: Drawing, motion: Keyframes) -> None:
 
 
 def _beyond(clear: Floats, poses: Floats) -> Mask:
-    """The poses that lie off the continuous run `clear`, however either is placed."""
+    """Return whether each pose lies off the continuous motion `clear`, ignoring rigid motions."""
     first, second = np.triu_indices(clear.shape[1], 1)
     known, asked = (
         np.array([norms(pose[first] - pose[second]) for pose in run]) for run in (clear, poses)
     )
     steps = np.pad(norms(np.diff(known, axis=0)), 1)
-    reach = 0.6 * np.maximum(steps[:-1], steps[1:]) + _FIT * norms(known[0])
+    reach = _REACH_IN_STEPS * np.maximum(steps[:-1], steps[1:]) + _FIT * norms(known[0])
     squares = norms(asked)[:, None] ** 2 + norms(known) ** 2 - 2 * asked @ known.T
     return (squares > reach**2).all(axis=1)
 

@@ -1,4 +1,4 @@
-"""A kit's parts, spacers and pins as objects in a collection, laid over their framework."""
+"""This module lays a kit's parts, spacers and pins over their framework, in a collection."""
 
 from collections.abc import Sequence
 from math import radians
@@ -28,7 +28,10 @@ _PARTS = "Parts"
 def write_kit_objects(
     obj: Object, drawing: Drawing, source: Framework, kit: "Kit", pieces: Sequence["KitPiece"]
 ) -> None:
-    """Replace any earlier kit with this one, of the configuration `source`, not yet placed."""
+    """Replace any earlier kit with this one, which was made from the configuration `source`.
+
+    The new objects are not in their places until `follow_bake` has run.
+    """
     remove_kit(obj)
     collection = bpy.data.collections.new(f"{obj.name} {_PARTS}")
     collection[ROLE] = _PARTS
@@ -48,7 +51,7 @@ def write_kit_objects(
 
 
 def remove_kit(obj: Object) -> None:
-    """Its collection stays if the user has put something else in it."""
+    """Remove the kit's objects. Their collection stays if the user has put something else in it."""
     pieces = kit_objects(obj)
     homes = {home for piece in pieces for home in piece.users_collection}
     for piece in pieces:

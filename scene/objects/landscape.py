@@ -1,4 +1,4 @@
-"""The energy landscape as a mesh: bands of height, the critical points and the level set."""
+"""This module builds a mesh of the energy landscape, with its critical points and level set."""
 
 from collections.abc import Callable, Sequence
 from typing import TYPE_CHECKING, Any
@@ -38,7 +38,10 @@ _MARKS = {
 def add_landscape(
     collection: Collection, name: str, sheet: "Sheet", kinds: Sequence[str], beside: Floats
 ) -> Object:
-    """`kinds` are those of all results. It stands to the right of the world points `beside`."""
+    """Add the sheet as an object to the right of the world points `beside`, and return it.
+
+    `kinds` gives the kind of every result of the search.
+    """
     scaled = _fitting(sheet.vertices[sheet.faces])
     slots = {mark: _BANDS + number for number, mark in enumerate(_MARKS)}
     built = bmesh.new()
@@ -69,9 +72,9 @@ def add_landscape(
 
 
 def _fitting(corners: Floats) -> Callable[[Floats], Floats]:
-    """Takes a sheet's points to the mesh's.
+    """Return a function that takes a sheet's points to the mesh's coordinates.
 
-    Angles wrap round. A sheet that leaves part of a turn empty is cut there, to be in one piece.
+    Angles wrap round, so a sheet that leaves part of a turn empty is cut there, to be in one piece.
     """
     vertices, widest_face = corners.reshape(-1, 3), np.ptp(corners, axis=1).max(axis=0)
     cuts = np.full(3, -np.inf)
@@ -96,7 +99,7 @@ def _add_faces(built: Any, points: Floats, faces: list[list[int]], slot: int) ->
 
 
 def _cut_into_bands(built: Any) -> None:
-    """Bands are materials, because Solid shading shows those and not a colour attribute."""
+    """Give each band of height a material, since Solid shading shows no colour attribute."""
     bmesh.ops.triangulate(built, faces=built.faces[:])
     for height in np.linspace(0, _HEIGHT, _BANDS + 1)[1:-1]:
         everything = [*built.verts, *built.edges, *built.faces]
@@ -108,7 +111,7 @@ def _cut_into_bands(built: Any) -> None:
 
 
 def _add_tube(built: Any, line: Floats, slot: int) -> None:
-    """Round a level line."""
+    """Add a tube round a line of constant height."""
     line = line[np.append(True, norms(np.diff(line, axis=0)) > 1e-7)]
     if len(line) < 2:
         return

@@ -1,4 +1,4 @@
-"""Plain materials and a plain sky, in sRGB colours."""
+"""This module makes plain materials and a plain sky from sRGB colours."""
 
 from typing import Any
 
@@ -9,7 +9,7 @@ Colour = str  # as in "#e8590c"
 
 
 def material(colour: Colour, *, flat: bool = False, role: str = "") -> Any:
-    """A satin material, or a flat one that ignores the light. One already made is reused."""
+    """Return a satin material, or a flat one that ignores the light. Each is made only once."""
     name = f"Saddleflex {role or ('Flat ' if flat else 'Satin ') + colour}"
     if name in bpy.data.materials:
         return bpy.data.materials[name]

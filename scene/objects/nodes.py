@@ -1,4 +1,4 @@
-"""Build a Geometry Nodes tree from its sockets."""
+"""This module helps to build a Geometry Nodes tree in code."""
 
 from typing import Any
 
@@ -7,6 +7,8 @@ from bpy.types import Object
 
 
 class Graph:
+    """A graph is a new node tree. Each input of a node is given as a value or another's socket."""
+
     def __init__(self, name: str) -> None:
         self.tree: Any = bpy.data.node_groups.new(name, "GeometryNodeTree")
         for way in ("INPUT", "OUTPUT"):
@@ -26,6 +28,7 @@ class Graph:
         return node
 
     def output(self, kind: str, inputs: dict[Any, Any], **settings: str) -> Any:
+        """Add a node, and return its first output socket."""
         return self.node(kind, inputs, **settings).outputs[0]
 
     def math(self, operation: str, *operands: Any) -> Any:
@@ -35,7 +38,7 @@ class Graph:
         return self.output("ShaderNodeVectorMath", dict(enumerate(operands)), operation=operation)
 
     def mesh_of(self, source: Object | None, **settings: str) -> Any:
-        """Another object's geometry, where it is shown."""
+        """Return a socket with another object's geometry, in the place where it is shown."""
         inputs = {"Object": source}
         info = self.node("GeometryNodeObjectInfo", inputs, transform_space="RELATIVE", **settings)
         return info.outputs["Geometry"]

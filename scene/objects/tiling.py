@@ -1,6 +1,7 @@
-"""Copies of a periodic cell around it, by Geometry Nodes, so that they play without the add-on.
+"""This module shows copies of a periodic cell around it.
 
-The nodes read the lattice off the mesh as it is shown: each step runs from a joint to its image.
+They are made by Geometry Nodes, so they play without the add-on. The nodes read the lattice off
+the mesh as it is shown: each step runs from a joint to its image.
 """
 
 from typing import Any
@@ -43,7 +44,7 @@ def show_tiles(obj: Object, drawing: Drawing | None) -> None:
 
 
 def tile_shifts(obj: Object, poses: Floats) -> Floats:
-    """For a stack of the mesh's vertices in the world: the ways to the block's corner cells."""
+    """Return the offsets to the corner tiles, for each pose of the mesh's vertices in the world."""
     shifts = np.zeros((len(poses), 1, 3))
     if not attached(obj, TILES):
         return shifts
@@ -70,7 +71,10 @@ def _add_tiles(obj: Object) -> Object:
 
 
 def _fill(tiles: Any, source: Object, drawing: Drawing, lattice: Floats, side: int) -> None:
-    """The tiles' own vertices say how many of each step lead to each cell."""
+    """Build the tiles' node tree, and give the tiles' mesh one vertex for each cell.
+
+    A vertex's coordinates say how many of each lattice step lead to its cell.
+    """
     graph, images = Graph(f"{source.name} {TILES}"), drawing.images
     cell = graph.mesh_of(source)
     position = graph.output("GeometryNodeInputPosition", {})

@@ -1,4 +1,4 @@
-"""Tubes for bars and balls for joints, by Geometry Nodes, since bare edges do not render."""
+"""Bare edges do not render, so this module makes tubes, balls and lines that have a thickness."""
 
 from typing import Any, NamedTuple
 
@@ -26,7 +26,7 @@ class Style(NamedTuple):
 
 
 def tube_radius(lengths: Floats) -> float:
-    """Slender beside most bars, and leaving the shortest in sight between its joints."""
+    """Return a radius that is slender beside most bars, and leaves the shortest bar in sight."""
     typical = float(np.median(lengths))
     return float(np.clip(0.1 * lengths.min(), 0.01 * typical, 0.03 * typical))
 
@@ -76,11 +76,11 @@ class _Graph(Graph):
         return self.output("GeometryNodeInputNamedAttribute", {"Name": name}, data_type=kind)
 
     def separate(self, points: Any, chosen: Any) -> Any:
-        """The chosen points, and the rest."""
+        """Return one socket with the chosen points, and one with the rest."""
         return self.node("GeometryNodeSeparateGeometry", {0: points, "Selection": chosen}).outputs
 
     def bar_middles(self, mesh: Any) -> Any:
-        """A point for each edge, with the edge's vector as its "span"."""
+        """Return a point for each edge, with the edge's vector in the attribute "span"."""
         ends = self.node("GeometryNodeInputMeshEdgeVertices", {}).outputs
         span = self.output("ShaderNodeVectorMath", {0: ends[3], 1: ends[2]}, operation="SUBTRACT")
         stored = {0: mesh, "Name": "span", "Value": span}
@@ -128,6 +128,7 @@ def new_curve(name: str) -> Any:
 
 
 def add_line(curve: Any, points: Floats, colour: Colour, radius: float) -> None:
+    """Add a line through these points to a curve from `new_curve`."""
     paint = material(colour, flat=True)
     if paint.name not in curve.materials:
         curve.materials.append(paint)

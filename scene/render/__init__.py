@@ -1,1 +1,1 @@
-"""From a bake to a picture, a video or glTF."""
+"""These modules turn a bake into a picture, a video or a glTF file."""

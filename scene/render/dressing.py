@@ -1,4 +1,4 @@
-"""Make a framework ready to render, and take that off again."""
+"""This module makes a framework ready to render, and undoes that."""
 
 from collections.abc import Iterator
 from typing import Any
@@ -28,7 +28,10 @@ def radius_for(drawing: Drawing) -> float:
 
 
 def dress(obj: Object, scene: Scene, drawing: Drawing, pixels: int | None = None) -> None:
-    """Frame the dressed frameworks and the landscapes. With `pixels`, shape the picture too."""
+    """Give the framework tubes, and point a camera at all dressed frameworks and landscapes.
+
+    If `pixels` is given, the picture is also shaped to fit them, with that as its longer side.
+    """
     for tubes in attached(obj, TUBES):
         discard(tubes)
     radius = radius_for(drawing)
@@ -51,7 +54,7 @@ def undress(obj: Object, scene: Scene) -> None:
 
 
 def add_trails(scene: Scene, name: str, poses: Floats, radius: float, colour: Colour) -> Object:
-    """The path of each joint through these poses, as a thin line."""
+    """Add a thin line along the path of each joint through these poses."""
     curve = new_curve(name)
     for path in poses.swapaxes(0, 1):
         add_line(curve, path, colour, radius)
@@ -72,7 +75,7 @@ def _landscape_corners(scene: Scene) -> Iterator[Floats]:
 
 
 def _places(obj: Object) -> Floats:
-    """Everywhere that the joints go in the world, and where they are on show now."""
+    """Return every world position that the joints reach in the bake or have on show now."""
     shown: Any = obj.evaluated_get(bpy.context.evaluated_depsgraph_get())
     matrix = np.array(shown.matrix_world)
     now = np.array([vertex.co for vertex in shown.data.vertices]).reshape(-1, 3)

@@ -1,4 +1,4 @@
-"""From a framework to a video, picture, .blend or .glb, in a Blender with no window."""
+"""This module writes a framework as a video, picture, .blend or .glb, with no window open."""
 
 from pathlib import Path
 from tempfile import TemporaryDirectory

@@ -1,4 +1,7 @@
-"""Export a bake as glTF, which cannot play Geometry Nodes: each tube and ball is a rigid node."""
+"""This module exports a bake as glTF.
+
+That format cannot play Geometry Nodes, so each tube and ball becomes a rigid object.
+"""
 
 from collections.abc import Iterator
 from contextlib import ExitStack
@@ -67,7 +70,7 @@ def _pieces(obj: Object, drawing: Drawing) -> Iterator[tuple[str, Mesh, ObjectTr
 
 
 def _solid(radius: float, colour: Colour, *, ball: bool) -> Mesh:
-    """A ball, or a tube of length 1 along X."""
+    """Return the mesh of a ball, or of a tube of length 1 along X."""
     shape, mesh = bmesh.new(), bpy.data.meshes.new("Ball" if ball else "Tube")
     if ball:
         bmesh.ops.create_uvsphere(shape, u_segments=24, v_segments=12, radius=radius)

@@ -1,4 +1,4 @@
-"""A camera, a light and render settings for a scene, and the way back to the user's own."""
+"""This module sets up a camera, a light and render settings, and gives the user's own back."""
 
 from contextlib import suppress
 from functools import reduce
@@ -31,7 +31,10 @@ _LENS, _SENSOR = 70.0, 36.0
 
 
 def view_axes(points: Floats, normal: Floats | None) -> Floats:
-    """Right, up and backwards, as rows: square on to a plane, or else from above and aside."""
+    """Return the camera's right, up and backward directions, as rows.
+
+    The camera faces a plane squarely, and looks at anything else from above and to one side.
+    """
     if normal is None:
         centred = points - points.mean(axis=0)
         thinnest = np.linalg.eigh(centred.T @ centred)[1][:, 0]
@@ -90,7 +93,7 @@ def remove_studio(scene: Scene) -> None:
 
 
 def _give_back(scene: Scene, path: str, value: Any) -> None:
-    """The file may be from another Blender, where EEVEE had another name or an engine existed."""
+    """Restore a setting, which may be from a Blender with other engines or names for them."""
     eevee = ("BLENDER_EEVEE", "BLENDER_EEVEE_NEXT")
     for choice in eevee if value in eevee else (value,):
         with suppress(TypeError):
@@ -98,7 +101,7 @@ def _give_back(scene: Scene, path: str, value: Any) -> None:
 
 
 def _frame(scene: Scene, lens: Any, seen: Floats, margin: float, *, flat: bool) -> Floats:
-    """Set the lens, and return its place. Points are along the camera's axes."""
+    """Set the lens and return the camera's position. All points are along the camera's axes."""
     render = scene.render
     shape = np.array(
         [render.resolution_x * render.pixel_aspect_x, render.resolution_y * render.pixel_aspect_y]

@@ -1,18 +1,21 @@
-"""What Snap to Singular and the curve of designs save: `mesh.saddleflex.designs`."""
+"""`mesh.saddleflex.designs` holds what Snap to Singular and Trace Designs have found."""
 
 from bpy.props import BoolProperty, CollectionProperty, FloatProperty, StringProperty
 from bpy.types import PropertyGroup
 
 
 class SavedChange(PropertyGroup):
-    """One bar that a snap changed, in Blender units. Its `name` is the bar's."""
+    """This is one bar that a snap changed.
+
+    It has the bar's `name`, and lengths in Blender units.
+    """
 
     before: FloatProperty()
     change: FloatProperty()
 
 
 class SavedTransition(PropertyGroup):
-    """Where the curve turns from branch points into rigid designs, or back."""
+    """At a transition, the curve's designs turn from branch points into rigid ones, or back."""
 
     position: FloatProperty()
     free_lengths: StringProperty(description="Packed, in Blender units")

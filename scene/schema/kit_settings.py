@@ -1,4 +1,4 @@
-"""The sizes of a kit, and what is known of the one that was made: `mesh.saddleflex.kit`."""
+"""`mesh.saddleflex.kit` holds the sizes of a kit, and what is known of the last one made."""
 
 from typing import Any
 

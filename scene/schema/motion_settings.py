@@ -1,4 +1,4 @@
-"""What Bake is to play, and how: `mesh.saddleflex.motion`."""
+"""`mesh.saddleflex.motion` says what Bake is to play, and how."""
 
 from typing import Any
 
@@ -19,7 +19,7 @@ def _share(name: str, description: str, default: float) -> Any:
 
 
 class SavedBranchPoint(PropertyGroup):
-    """One point of the map. Its `name` says which branches meet there."""
+    """This is one branch point of the motion's map. Its `name` says which branches meet there."""
 
     switch: BoolProperty(
         name="Switch", description="Change branch on first coming to this point", options=set()

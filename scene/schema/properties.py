@@ -1,4 +1,4 @@
-"""`mesh.saddleflex`: all that is saved on a mesh, apart from its attributes and shape keys."""
+"""`mesh.saddleflex` holds all that is saved on a mesh, apart from attributes and shape keys."""
 
 from typing import Any
 
@@ -23,7 +23,7 @@ def _shown(name: str, description: str) -> Any:
 
 
 class SavedOverlay(PropertyGroup):
-    """What the viewport draws over the framework."""
+    """These settings choose what the viewport draws over the framework."""
 
     show: _shown("Overlay", "Draw the framework's marks and verdict over the viewport")
     names: _shown("Names", "Name the joints")
@@ -35,7 +35,7 @@ class SavedOverlay(PropertyGroup):
 
 
 class SavedRevision(PropertyGroup):
-    """A record that undo in Edit Mode may go back to."""
+    """A revision is an earlier record, which undo in Edit Mode may go back to."""
 
     record: StringProperty()
 

@@ -1,4 +1,4 @@
-"""Access to what the add-on saves on a mesh. `properties` declares it."""
+"""These helpers reach what the add-on saves on a mesh, and pack arrays for saving."""
 
 from base64 import b64decode, b64encode
 from typing import TYPE_CHECKING, cast
@@ -21,10 +21,12 @@ def mesh_of(obj: Object) -> Mesh:
 
 
 def saved(obj: Object) -> "SavedData":
+    """Return the saved data of the object's mesh, for reading."""
     return getattr(obj.data, PROPERTY)
 
 
 def owner(data: PropertyGroup, context: Context) -> Object | None:
+    """Return the object whose mesh holds this saved data, or None if the scene has none."""
     # The active object comes first: linked duplicates share the mesh but not the scale.
     objects = (context.view_layer.objects.active, *context.scene.objects)
     return next((obj for obj in objects if obj is not None and obj.data == data.id_data), None)
@@ -38,16 +40,17 @@ def check_version(obj: Object) -> None:
 
 
 def writable(obj: Object) -> "SavedData":
-    """The saved data, stamped with the version that is about to write it."""
+    """Return the saved data for writing, stamped with the version that is about to write it."""
     check_version(obj)
     saved(obj).version = DATA_VERSION
     return saved(obj)
 
 
 def pack(numbers: Floats) -> str:
-    """Numbers as text, because Blender's float properties hold only float32."""
+    """Return the numbers as text, because Blender's float properties hold only float32."""
     return b64encode(np.asarray(numbers, dtype="<f8").tobytes()).decode("ascii")
 
 
 def unpack(text: str) -> Floats:
+    """Return the numbers that `pack` was given, as a flat and read-only array."""
     return np.frombuffer(b64decode(text), dtype="<f8")

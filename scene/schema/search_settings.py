@@ -1,4 +1,4 @@
-"""What a search and a survey save, and the filters on their results."""
+"""These groups hold the results of a search and of a survey, and the filters on the results."""
 
 from typing import Any
 
@@ -27,7 +27,7 @@ def _limit(name: str, description: str) -> Any:
 
 
 class SavedResult(PropertyGroup):
-    """One singular configuration. Its `name` is its row in the list."""
+    """A result is one singular configuration. Its `name` is what the list shows."""
 
     kind: StringProperty()
     index: IntProperty()
@@ -45,7 +45,7 @@ class SavedResult(PropertyGroup):
 
 
 class SavedCandidate(PropertyGroup):
-    """One bar of a survey, with lengths in Blender units. Its `name` is the bar's."""
+    """A candidate is one bar of a survey. It has the bar's `name`, and lengths in Blender units."""
 
     bar: IntProperty()
     saddles: IntProperty()
@@ -58,7 +58,7 @@ class SavedCandidate(PropertyGroup):
 
 
 class SavedFilter(PropertyGroup):
-    """Which results the list shows."""
+    """These settings choose which results the list shows."""
 
     kind: EnumProperty(
         name="Kind",

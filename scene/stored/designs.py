@@ -1,4 +1,4 @@
-"""The curve of singular designs, kept in float64, and the design that its slider picks."""
+"""This module saves singular designs: the curve that the slider picks from, and a snap."""
 
 from collections.abc import Sequence
 from typing import TYPE_CHECKING
@@ -47,7 +47,7 @@ def curve_is_current(obj: Object, drawing: Drawing) -> bool:
 
 
 def curve_points(obj: Object) -> tuple[Floats, Mask]:
-    """For each design its two free lengths, and whether it is a branch point."""
+    """Return the two free lengths of each design, and whether each is a branch point."""
     data = saved(obj).designs
     return unpack(data.free_lengths).reshape(-1, 2), unpack(data.branching) > 0
 
@@ -58,7 +58,7 @@ def picked_number(obj: Object) -> int:
 
 
 def picked_design(obj: Object, drawing: Drawing) -> Framework:
-    """The design at the slider, its free bars having the lengths that they are seen with."""
+    """Return the design at the slider. Its free bars have the lengths that they are seen with."""
     if not curve_is_current(obj, drawing):
         raise InputError(
             f"{obj.name} has changed since its curve of designs was traced.",
@@ -71,7 +71,7 @@ def picked_design(obj: Object, drawing: Drawing) -> Framework:
 
 
 def shown_design(obj: Object, drawing: Drawing) -> Framework | None:
-    """The slider's design if that is what Object Mode shows, still or baked."""
+    """Return the slider's design if Object Mode shows it, still or baked, and otherwise None."""
     data = saved(obj)
     keyed = keys_named(obj, PREVIEW) or keys_named(obj, BAKE)
     if data.designs.sliding and data.selected < 0 and keyed and curve_is_current(obj, drawing):
@@ -87,7 +87,11 @@ def _shape(framework: Framework) -> Floats:
 
 
 def write_singular(obj: Object, scene: Scene, drawing: Drawing, singular: Framework) -> Drawing:
-    """In Object Mode. The bars that changed are listed, the greatest change first."""
+    """Make the mesh draw the singular design, and return the new drawing.
+
+    This needs Object Mode. The bars that changed are saved as a list, with the greatest change
+    first.
+    """
     drawn, size = drawing.framework, drawing.unit_size
     write_drawing(obj, drawing, singular, Mover(obj))
     data = writable(obj).designs
@@ -105,6 +109,6 @@ def write_singular(obj: Object, scene: Scene, drawing: Drawing, singular: Framew
 
 
 def is_snapped(obj: Object, drawing: Drawing) -> bool:
-    """Whether the drawing is still the singular one that was written, whichever bars are free."""
+    """Return whether the drawing is still the snapped one, whichever bars are now free."""
     snapped = saved(obj).designs.snapped
     return bool(snapped) and matches(snapped, drawing.locked)

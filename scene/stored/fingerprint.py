@@ -1,4 +1,4 @@
-"""A fingerprint of a framework, to tell whether what was worked out from it still holds."""
+"""A fingerprint of a framework tells whether what was worked out from it still holds."""
 
 import json
 from hashlib import sha256
@@ -18,6 +18,7 @@ def fingerprint(framework: Framework) -> str:
 
 
 def matches(stored: str, framework: Framework) -> bool:
+    """Return whether the stored fingerprint is that of this framework, up to rounding."""
     if not stored:
         return False
     structure, packed = json.loads(stored)
@@ -29,7 +30,7 @@ def matches(stored: str, framework: Framework) -> bool:
 
 
 def moved_joints(stored: str, framework: Framework) -> Ints:
-    """Those that are no longer where they were, if the framework is otherwise the same."""
+    """Return the joints that have moved since the fingerprint, or none if more has changed."""
     if not stored or json.loads(stored)[0] != _structure(framework):
         return np.zeros(0, int)
     before = unpack(json.loads(stored)[1])[: framework.joints.size]

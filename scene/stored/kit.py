@@ -1,4 +1,4 @@
-"""Which kit the saved sizes ask for."""
+"""This module tells which kit the saved settings ask for, and whether it has been made."""
 
 from dataclasses import replace
 
@@ -29,7 +29,7 @@ def sizes_of(obj: Object) -> Sizes:
 
 
 def to_build(obj: Object, drawing: Drawing) -> tuple[int, Framework, Sizes]:
-    """The selected result's number, or -1 for the drawing; that configuration; and the sizes."""
+    """Return the result's number (-1 for the drawing), its configuration, and the kit's sizes."""
     number, framework = starting_point(obj, drawing, driven=True)
     sizes = sizes_of(obj)
     if framework.units:
@@ -40,7 +40,7 @@ def to_build(obj: Object, drawing: Drawing) -> tuple[int, Framework, Sizes]:
 
 
 def scale_text(drawing: Drawing, scale: float) -> str:
-    """`scale` is in millimetres to one unit of the framework."""
+    """Return a sentence about the scale, which is given in millimetres to a framework's unit."""
     if (units := drawing.framework.units) is None:
         return f"Scale: {scale:.4g} mm to one unit."
     ratio = scale / (1000 * METRES_PER_UNIT[units])
@@ -48,7 +48,7 @@ def scale_text(drawing: Drawing, scale: float) -> str:
 
 
 def kit_is_current(obj: Object, drawing: Drawing) -> bool:
-    """Whether Make Parts would make the same kit again."""
+    """Return whether Make Parts would make the same kit again."""
     try:
         _, framework, sizes = to_build(obj, drawing)
     except InputError:

@@ -1,4 +1,4 @@
-"""Where a bake starts, and what the saved settings ask it to play."""
+"""This module tells where a bake starts, and what the saved settings ask it to play."""
 
 from typing import TYPE_CHECKING
 
@@ -27,7 +27,10 @@ def timing_of(obj: Object) -> Timing:
 def starting_point(
     obj: Object, drawing: Drawing, result: int = -1, *, driven: bool = False
 ) -> tuple[int, Framework]:
-    """The configuration that a bake starts from, and its result's number or else -1."""
+    """Return the number of the result that a bake starts from, and that configuration.
+
+    The number is -1 if the bake starts from the drawing or from the slider's design.
+    """
     if result < 0 and (design := shown_design(obj, drawing)):
         return -1, design
     on_show = saved(obj).selected >= 0 and are_current(obj, drawing)
@@ -48,6 +51,6 @@ def store_map(obj: Object, framework: Framework, chart: "MotionMap") -> None:
 
 
 def ticked_points(obj: Object) -> list[int]:
-    """As `route` numbers them: from 1, and negative for a sharp turn."""
+    """Return the ticked branch points as `route` numbers them: from 1, and negative if sharp."""
     points = enumerate(saved(obj).motion.points, start=1)
     return [-number if point.sharp else number for number, point in points if point.switch]

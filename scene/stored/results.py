@@ -1,4 +1,4 @@
-"""A search's results, kept in float64 beside the mesh with a fingerprint of what was searched."""
+"""This module saves a search's results beside the mesh, reads them back and filters them."""
 
 from bpy.types import Object
 
@@ -42,18 +42,18 @@ def store_results(obj: Object, drawing: Drawing, search: Search) -> None:
 
 
 def nearest_saddle(obj: Object) -> int:
-    """Its number; without a saddle the nearest result's, and without any result -1."""
+    """Return the number of the nearest saddle, or else of the nearest result, or else -1."""
     kinds = [result.kind for result in saved(obj).results]
     return kinds.index(Kind.SADDLE) if Kind.SADDLE in kinds else min(len(kinds) - 1, 0)
 
 
 def are_current(obj: Object, drawing: Drawing) -> bool:
-    """Whether the results are those of the framework as it is now."""
+    """Return whether the results belong to the framework as it is now."""
     return matches(saved(obj).searched, drawing.framework)
 
 
 def result_number(obj: Object, wanted: int) -> int:
-    """A valid result's number. -1 asks for the selected one, or else the nearest saddle."""
+    """Check a result's number and return it. -1 means the selected one, or the nearest saddle."""
     data = saved(obj)
     if not data.results:
         raise InputError(f"{obj.name} has no results.", "Press Search first.")
@@ -82,7 +82,7 @@ def result_joints(obj: Object, drawing: Drawing, number: int) -> Floats:
 
 
 class _Judged:
-    """A saved result, as a filter reads it."""
+    """This presents a saved result in the form that a `Filter` reads."""
 
     def __init__(self, result: SavedResult) -> None:
         self.kind, self.index, self.unfolded = result.kind, result.index, result.unfolded
@@ -91,7 +91,7 @@ class _Judged:
 
 
 def _read_filter(data: SavedData) -> Filter:
-    """In Blender units, like the saved results."""
+    """Return the panel's filter. Its lengths are in Blender units, like the saved results."""
     settings = data.filter
     return Filter(
         kind=None if settings.kind == ANY_KIND else settings.kind,
@@ -105,7 +105,7 @@ def _read_filter(data: SavedData) -> Filter:
 
 
 def shown_results(data: SavedData) -> list[bool]:
-    """Whether each result passes. Raises `InputError` if the range of lengths is empty."""
+    """Return whether each result passes the filter. An empty range of lengths is refused."""
     wanted = _read_filter(data)
     if wanted == Filter():
         return [True] * len(data.results)

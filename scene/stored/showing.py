@@ -1,4 +1,4 @@
-"""What the viewport shows of a framework now, and where that is in the world."""
+"""This module tells what the viewport shows of a framework now, and where that is in the world."""
 
 import numpy as np
 from bpy.types import Object
@@ -9,13 +9,16 @@ from ...solver.framework.framework import Framework, posed
 from ..animation.keys import BAKE, PREVIEW, keys_named, offsets
 from ..mesh.drawing import Drawing
 from ..mesh.elements import positions
-from ..mesh.placement import FLOAT32_ROUNDING
+from ..mesh.placement import EDIT_ROUNDING
 from ..schema.saved import mesh_of, saved
 from .results import are_current, result_pose
 
+# A bake's float32 curves pass a pose only this closely, relative to the framework's size.
+_SAME_POSE = 1e-5
+
 
 def shown_result(obj: Object, drawing: Drawing) -> int | None:
-    """The number of the result that the mesh shows, still or baked; None for the drawing."""
+    """Return the number of the result on show, still or baked, or None if there is none."""
     data = saved(obj)
     showing = obj.mode != "EDIT" and 0 <= data.selected < len(data.results)
     keyed = keys_named(obj, PREVIEW) or keys_named(obj, BAKE)
@@ -23,13 +26,17 @@ def shown_result(obj: Object, drawing: Drawing) -> int | None:
 
 
 def singular_framework(obj: Object, drawing: Drawing, number: int) -> Framework:
+    """Return the framework in the configuration of this result."""
     joints, lattice = split_pose(drawing.framework, result_pose(obj, drawing, number))
     # The result's own lengths: the drawing's jitter with the object's float32 matrix.
     return posed(drawing.framework, joints, lattice).replace(lengths=None)
 
 
 def shown_vertices(obj: Object) -> Floats:
-    """Those on show at this frame. Modifiers may hide them, so the keys are summed."""
+    """Return the vertex positions that the viewport shows at this frame.
+
+    They are summed from the shape keys, because a modifier may have replaced the vertices.
+    """
     vertices = positions(obj)
     if not mesh_of(obj).is_editmode:
         keys = keys_named(obj, PREVIEW) + keys_named(obj, BAKE)
@@ -48,20 +55,21 @@ def shown_lattice(obj: Object, drawing: Drawing) -> Floats | None:
 
 
 def shown_joints(obj: Object, drawing: Drawing) -> Floats:
+    """Return the joint positions that the viewport shows at this frame."""
     moves = (shown_vertices(obj) - drawing.positions)[drawing.vertices]
     return drawing.framework.joints + moves @ np.linalg.pinv(drawing.to_mesh)
 
 
 def same_pose(first: Floats, second: Floats) -> bool:
-    """Whether two configurations differ by no more than shape keys round them."""
-    rounding = 16 * FLOAT32_ROUNDING * np.abs(first).max()
-    return bool(np.abs(first - second).max() <= 1e-5 * np.ptp(first, axis=0).max() + rounding)
+    """Return whether two configurations differ only by the rounding of shape keys."""
+    rounding = EDIT_ROUNDING * np.abs(first).max()
+    return bool(np.abs(first - second).max() <= _SAME_POSE * np.ptp(first, axis=0).max() + rounding)
 
 
 class WorldMap:
-    """Takes a framework's points to the world, and back.
+    """A world map converts between a framework's coordinates and the world's.
 
-    axes: the framework's, as rows. They are orthogonal and equally long.
+    axes: the framework's axes in the world, as rows. They are orthogonal and equally long.
     """
 
     def __init__(self, obj: Object, drawing: Drawing) -> None:
@@ -74,5 +82,5 @@ class WorldMap:
         return self._origin + points @ self.axes
 
     def from_world(self, points: Floats) -> Floats:
-        """For a planar framework, the nearest points of its plane."""
+        """Return world points in the framework's coordinates, projected if it is planar."""
         return (points - self._origin) @ np.linalg.pinv(self.axes)

@@ -1,4 +1,4 @@
-"""A survey's ranking, kept beside the mesh. Freeing or locking bars does not outdate it."""
+"""This module saves a survey's ranking beside the mesh. Freeing a bar does not outdate it."""
 
 from contextlib import suppress
 from typing import TYPE_CHECKING

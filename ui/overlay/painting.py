@@ -1,4 +1,4 @@
-"""Draw the active framework's sketch over the viewport."""
+"""This module hands the active framework's strokes and words to the GPU."""
 
 from typing import Any
 
@@ -59,7 +59,11 @@ def _draw() -> None:
 
 
 def _is_wanted(context: Context, obj: Object) -> bool:
-    """Other meshes are left alone, except one of bare edges while the add-on's tab is open."""
+    """Return whether to draw the overlay on this mesh.
+
+    A mesh that the add-on has never written to gets none, unless it has only edges and the add-on's
+    tab is open.
+    """
     space: Any = context.space_data
     if not (space.overlay.show_overlays and saved(obj).overlay.show):
         return False

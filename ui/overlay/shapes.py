@@ -1,4 +1,7 @@
-"""The overlay's symbols as segments in pixels, in the shape (segments, 2 ends, 2 coordinates)."""
+"""These functions return the overlay's shapes as line segments in pixels.
+
+Each array of segments has the shape (segments, 2 ends, 2 coordinates).
+"""
 
 import numpy as np
 
@@ -8,12 +11,12 @@ _MOST_DASHES = 200
 
 
 def polyline(points: Floats) -> Floats:
-    """Points run along the last axis but one."""
+    """Return the segments between successive points, which run along the last axis but one."""
     return np.stack([points[..., :-1, :], points[..., 1:, :]], axis=-2).reshape(-1, 2, 2)
 
 
 def dashes(segment: Floats, period: float) -> Floats:
-    """It begins and ends with a dash."""
+    """Return the segment cut into dashes, with a dash at each end."""
     start, end = segment
     count = int(np.clip(np.nan_to_num(norms(end - start)) / period, 3, _MOST_DASHES))
     shares = (np.arange(count)[:, None] + [0, 0.55]) / (count - 0.45)
@@ -26,7 +29,7 @@ def rings(centres: Floats, radius: float, sides: int = 12) -> Floats:
 
 
 def supports(centres: Floats, size: float, *, rolling: bool) -> Floats:
-    """An engineer's triangle: on hatched ground if it is fixed, and over a rail if it can roll."""
+    """Return an engineer's triangle for each pin: on hatched ground, or on a rail if it rolls."""
     triangle = polyline(np.array([(0, 0), (-0.6, -1), (0.6, -1), (0, 0)]))
     hatching = [[(x, -1), (x - 0.3, -1.35)] for x in (-0.6, -0.2, 0.2, 0.6)]
     ground = [[(-0.9, -1.35), (0.9, -1.35)]] if rolling else [[(-0.9, -1), (0.9, -1)], *hatching]
@@ -35,7 +38,7 @@ def supports(centres: Floats, size: float, *, rolling: bool) -> Floats:
 
 
 def arrows(tails: Floats, tips: Floats, head: float) -> Floats:
-    """Those too short to carry a head are left out."""
+    """Return an arrow from each tail to its tip, unless it is too short to carry a head."""
     lengths = norms(tips - tails)
     long = lengths > head
     tails, tips = tails[long], tips[long]
@@ -46,7 +49,7 @@ def arrows(tails: Floats, tips: Floats, head: float) -> Floats:
 
 
 def clear_sides(joints: Floats, bars: Ints, taken: Floats) -> Floats:
-    """For each joint a direction away from its bars, and from the direction `taken`."""
+    """Return a direction from each joint that points away from its bars and from `taken`."""
     crowding = taken.astype(float)
     spans = np.nan_to_num(joints[bars[:, 1]] - joints[bars[:, 0]])
     spans /= norms(spans)[:, None] + 1e-9

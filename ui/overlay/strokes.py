@@ -1,4 +1,4 @@
-"""What the overlay shows, as strokes and words in pixels. `overlay` hands them to the GPU."""
+"""This module lays out the overlay as strokes and words in pixels, for `painting` to draw."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -37,7 +37,7 @@ _ARROW_BARS = 0.45
 
 @dataclass(frozen=True, eq=False)
 class Strokes:
-    """`colours` is one colour, or one for each segment."""
+    """Strokes are line segments of one width. They have one colour, or one for each segment."""
 
     segments: Floats
     colours: Any
@@ -45,11 +45,13 @@ class Strokes:
 
 
 class Sketch:
-    """strokes: by what they show, from back to front.
-    names: each with its centre.
-    caption: lines for the corner of the viewport, with the legend.
+    """A sketch is all that the overlay shows in one redraw.
 
-    `project` takes the world to pixels, and `pixel` is the size of one in the interface.
+    strokes: the lines, keyed by what they show, from back to front.
+    names: the name of each joint, with the centre of its label.
+    caption: the lines of text for the corner of the viewport, including the legend.
+
+    `project` takes world points to pixels, and `pixel` is the interface's scale.
     """
 
     def __init__(
@@ -181,13 +183,13 @@ class Sketch:
 
 
 def stress_colours(stress: Floats) -> Floats:
-    """Plain at zero. The square root keeps a small stress apart from none."""
+    """Return a colour for each bar's stress. A square root keeps a small stress apart from none."""
     strength = np.sqrt(np.abs(stress) / (np.abs(stress).max() or 1.0))[:, None]
     return strength * np.where(stress[:, None] > 0, TENSION, COMPRESSION) + (1 - strength) * PLAIN
 
 
 def path_joints(text: str, framework: Framework) -> tuple[list[int], list[str]]:
-    """The joints that the text names, and its words that name none."""
+    """Return the joints that the text names, and the words in it that name no joint."""
     words: list[str] = []
     for part in map(str.strip, text.split(",")):
         words += [part] if part in framework.names else part.split()

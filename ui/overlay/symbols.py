@@ -1,4 +1,4 @@
-"""The overlay's symbols for constraints and cells, as segments in the framework's coordinates."""
+"""These functions outline constraints and cells, as segments in the framework's coordinates."""
 
 from collections.abc import Sequence
 
@@ -10,7 +10,7 @@ from ...solver.constraints.table import kind_of
 
 
 def constraint_symbols(constraints: Sequence[Constraint], joints: Floats) -> dict[str, Floats]:
-    """By type."""
+    """Return the segments that outline the constraints, keyed by the type of constraint."""
     symbols: dict[str, list[Floats]] = {}
     for constraint in constraints:
         lines = kind_of(constraint).outline(joints[list(constraint.joints)])
@@ -19,7 +19,7 @@ def constraint_symbols(constraints: Sequence[Constraint], joints: Floats) -> dic
 
 
 def cell_outline(joints: Floats, lattice: Floats) -> Floats:
-    """The edges of a cell that is centred on the joints."""
+    """Return the edges of a cell that is centred on the joints."""
     corners = np.indices((2,) * len(lattice)).reshape(len(lattice), -1).T
     pairs = np.argwhere(np.triu(np.abs(corners[:, None] - corners).sum(axis=2) == 1))
     return (joints.mean(axis=0) + (corners - 0.5) @ lattice)[pairs]

@@ -1,4 +1,4 @@
-"""The parts of the panel that shape a bake and render it."""
+"""These sections of the panel set up a bake and render it."""
 
 from bpy.types import Context, Object, UILayout
 

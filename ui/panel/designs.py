@@ -1,4 +1,4 @@
-"""The part of the panel that snaps to a branch point, and slides along a curve of designs."""
+"""This section of the panel snaps to a branch point, and slides along a curve of designs."""
 
 import numpy as np
 from bpy.types import Context, Object, Scene, UILayout
@@ -45,7 +45,7 @@ def change_rows(obj: Object, scene: Scene) -> list[Row]:
 
 
 def design_rows(obj: Object, scene: Scene, drawing: Drawing) -> list[Row]:
-    """The two lengths of the design at the slider."""
+    """Return a row for each of the two free lengths of the design at the slider."""
     lengths = curve_points(obj)[0][picked_number(obj)]
     bars = map(drawing.framework.bar_label, np.flatnonzero(drawing.framework.free))
     return [(bar, length_text(length, scene)) for bar, length in zip(bars, lengths, strict=True)]

@@ -1,4 +1,4 @@
-"""The part of the panel that frees bars, pins joints and sets lengths."""
+"""This section of the panel frees bars, pins joints and sets lengths."""
 
 from itertools import compress
 

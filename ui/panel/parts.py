@@ -1,4 +1,4 @@
-"""The part of the panel that makes a kit, and says whether it will still branch."""
+"""This section of the panel makes a kit, and says whether it will still branch."""
 
 from typing import TYPE_CHECKING
 
@@ -70,7 +70,10 @@ def _draw_tolerance(layout: UILayout, context: Context, obj: Object, state: Stat
 
 
 def tolerance_lines(found: "Tolerance", error: float) -> list[str]:
-    """For errors of this many millimetres. The remedies grow with the error, whatever the scale."""
+    """Return advice for errors of this many millimetres.
+
+    The remedies are proportional to the error, whatever the kit's scale.
+    """
     framework, factor = found.framework, error / found.error
     worst, usual = factor * found.play.worst, factor * found.play.statistical
     bar, adjustment = framework.bar_label(found.adjustable), factor * found.adjustment.worst

@@ -1,4 +1,4 @@
-"""The part of the panel that searches, and lists, filters and describes the results."""
+"""This section of the panel searches, and then lists, filters and describes the results."""
 
 from typing import Any
 
@@ -83,7 +83,7 @@ def _draw_filter(layout: UILayout, settings: Any) -> None:
 
 
 def _shown(data: SavedData) -> tuple[list[bool], str]:
-    """Whether each result passes the filters, and what is wrong with them."""
+    """Return whether each result passes the filters, and a message if the filters are at fault."""
     try:
         return shown_results(data), ""
     except InputError:

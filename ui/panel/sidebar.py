@@ -1,4 +1,4 @@
-"""The sidebar, which leads from top to bottom: state, marks, survey, Search, results, Bake."""
+"""This module draws the panel: flaws and the framework's state first, and then each section."""
 
 from bpy.types import Context, Object, Panel, UILayout
 
@@ -84,6 +84,7 @@ def _draw_state(layout: UILayout, context: Context, obj: Object, state: State) -
 
 
 def _draw_flaws(layout: UILayout, context: Context, flaws: list[Flaw]) -> None:
+    """Draw each flaw with the button that mends it."""
     for flaw in flaws:
         box = layout.box()
         icon = "ERROR" if flaw.blocks else "INFO"

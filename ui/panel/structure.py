@@ -1,4 +1,4 @@
-"""The parts of the panel for constraints and for the periodic cell."""
+"""These sections of the panel edit the constraints and the periodic cell."""
 
 from bpy.types import Context, Object, UILayout
 
@@ -37,7 +37,7 @@ def draw_constraints(layout: UILayout, context: Context, obj: Object, state: Sta
 
 
 def constraint_text(constraint: Constraint, names: dict[int, str]) -> str:
-    """Of a constraint on vertices. Those of a refused drawing have only their numbers."""
+    """Return a label for a constraint on vertices. A vertex with no name is shown by its number."""
     own = [names.get(vertex, str(vertex)) for vertex in constraint.joints]
     return kind_of(constraint).label(constraint, own)
 

@@ -1,4 +1,4 @@
-"""The part of the panel that ranks the bars."""
+"""This section of the panel ranks the bars."""
 
 from typing import Any
 

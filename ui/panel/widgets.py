@@ -1,4 +1,4 @@
-"""Controls that several parts of the panel use."""
+"""Several sections of the panel share these controls."""
 
 from typing import Any
 
@@ -17,7 +17,7 @@ def checkbox(layout: UILayout, data: Any, setting: str) -> None:
 def job_button(
     layout: UILayout, context: Context, operator: str, icon: Any, height: float = 1.4
 ) -> None:
-    """A large button, which turns into a progress bar while its job runs."""
+    """Draw a large button, which turns into a progress bar while its job runs."""
     row = layout.row()
     row.scale_y = height
     if (progress := JobOperator.progress) and JobOperator.running == operator:
@@ -28,7 +28,7 @@ def job_button(
 
 
 def two_columns(layout: UILayout, left: str, right: str, icon: Any = "NONE") -> None:
-    """A list's row, or its heading."""
+    """Draw a row of a list, or its heading."""
     split = layout.split(factor=0.55)
     split.label(text=left, icon=icon, translate=False)
     split.alignment = "RIGHT"
