@@ -109,6 +109,8 @@ class Record:
 
     def bar_rows(self, end_rows: Ints, cells: Ints) -> tuple[Ints, Mask]:
         """Return the number in this record of each edge's bar, and whether the edge is reversed."""
+        if not self.bars:
+            return np.full(len(cells), -1), np.zeros(len(cells), bool)
         row_of = {
             (*ends, *_trimmed(cell)): row
             for row, (ends, cell) in enumerate(
