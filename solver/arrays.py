@@ -9,10 +9,18 @@ from numpy.typing import NDArray
 Floats = NDArray[Any]
 Ints = NDArray[Any]
 Mask = NDArray[Any]
+# This keeps a divisor or a bound above zero, and is too small to change any other number.
+TINY = 1e-300
+# One float64 operation has at most this relative error.
+UNIT_ROUNDING = 2.0**-53
+# Among numbers of about 1, a smaller one is left over from rounding, even after a factorization.
+NEGLIGIBLE = 1e-9
+# Numbers of about 1 are compared to this many decimals, so that rounding does not break ties.
+TIE_DECIMALS = 9
 
 
 def norms(vectors: Floats) -> Floats:
-    """Euclidean length along the last axis; several times faster than `linalg.norm`."""
+    """Return the lengths along the last axis, several times faster than `linalg.norm` does."""
     return np.sqrt(np.einsum("...i,...i->...", vectors, vectors))
 
 
@@ -25,15 +33,15 @@ def transposed(matrices: Floats) -> Floats:
 
 
 def row_space(rows: Floats, tolerance: float) -> Floats:
-    """Orthonormal rows that span `rows`, less the directions weaker than `tolerance`."""
+    """Return an orthonormal basis of `rows`, without the directions weaker than `tolerance`."""
     if rows.size == 0:
         return rows[:0]
     _, strengths, directions = np.linalg.svd(rows, full_matrices=False)
     return directions[strengths > tolerance]
 
 
-def complement(rows: Floats, tolerance: float = 1e-9) -> Floats:
-    """Orthonormal rows that span everything perpendicular to `rows`."""
+def complement(rows: Floats, tolerance: float = NEGLIGIBLE) -> Floats:
+    """Return an orthonormal basis of everything that is perpendicular to `rows`."""
     if rows.size == 0:
         return np.eye(rows.shape[1])
     _, strengths, directions = np.linalg.svd(rows, full_matrices=len(rows) < rows.shape[1])
@@ -41,22 +49,22 @@ def complement(rows: Floats, tolerance: float = 1e-9) -> Floats:
 
 
 def pivot_rows(rows: Floats, count: int) -> Mask:
-    """That many rows, each as independent of those before it as can be."""
+    """Choose `count` rows, each as independent as possible of those chosen before it."""
     kept = np.zeros(len(rows), dtype=bool)
     for _ in range(count):
-        pivot = int(np.argmax(norms(rows).round(9)))
+        pivot = int(np.argmax(norms(rows).round(TIE_DECIMALS)))
         kept[pivot], direction = True, unit(rows[pivot])
         rows = rows - np.outer(rows @ direction, direction)
     return kept
 
 
 def in_space(vectors: Floats) -> Floats:
-    """Three coordinates for each, those of the plane lying in XY."""
+    """Return the vectors with three coordinates; planar ones lie in the XY plane."""
     return np.pad(vectors, [(0, 0)] * (vectors.ndim - 1) + [(0, 3 - vectors.shape[-1])])
 
 
 def components(count: int, links: Ints) -> Ints:
-    """For each of that many things, the number of the piece that these pairs join it into."""
+    """Return the number of the connected component of each of `count` nodes of a graph."""
     from scipy.sparse import coo_array
     from scipy.sparse.csgraph import connected_components
 

@@ -6,7 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
-from ..arrays import Floats, Mask, row_space, unit
+from ..arrays import NEGLIGIBLE, TIE_DECIMALS, Floats, Mask, row_space, unit
 from ..errors import InputError
 from ..framework.framework import Framework, check_framework, spans_of
 from ..limits import MOST_FLEXES
@@ -17,9 +17,21 @@ from ..structure.levers import find_levers
 from ..wording import listing
 from .neighbourhood import Neighbourhood
 
+# The rank is trusted only if the singular values kept are this many times those dropped. With a
+# narrower gap, a slightly different tolerance would give other counts.
+_CLEAR_RANK_GAP = 30
+# A singular value within this factor of the tolerance earns a warning: the drawing may have been
+# meant to be singular.
+_NEARLY_SINGULAR = 100
+# A rigid motion that moves the pins this little, relative to the others, is not held by them.
+# Fitting it would only magnify rounding.
+_UNSEEN_BY_PINS = 1e-6
+# A pinned coordinate of a unit flex that is this small is rounding, and is reported as zero.
+_AT_REST = 1e-12
+
 
 class Verdict(StrEnum):
-    """What a framework does with all its bars locked. More verdicts may be added."""
+    """A verdict says what a framework does with all its bars locked. More may be added."""
 
     FIRST_ORDER_RIGID = "first-order-rigid"
     PRESTRESS_STABLE = "prestress-stable"
@@ -30,11 +42,18 @@ class Verdict(StrEnum):
 
 @dataclass(frozen=True, eq=False)
 class Analysis:
-    """The first- and second-order facts of one configuration.
+    """An analysis holds the first- and second-order facts of one configuration.
 
-    maxwell: the freedoms less the bars, which equals `flexes - stresses`.
-    joints: the configuration judged: the drawing, closed to the given lengths.
-    tolerance: singular values up to this counted as zero; the matrix had rows of unit directions.
+    Attributes:
+        flexes: The number of independent first-order flexes, not counting rigid motions.
+        stresses: The number of independent self-stresses.
+        verdict: Whether the framework is rigid, moves or branches here.
+        maxwell: Maxwell's count of freedoms less constraints, which equals `flexes - stresses`.
+        tolerance: Singular values up to this size counted as zero, in a rigidity matrix whose
+            rows are unit directions.
+        note: A warning, or the reason why the verdict is undecided. It may be empty.
+        joints: The configuration that was judged: the drawing, closed to its given lengths.
+        lattice: The lattice vectors in that configuration, or None if it is not periodic.
     """
 
     flexes: int
@@ -49,25 +68,25 @@ class Analysis:
 
     @cached_property
     def flex_basis(self) -> Floats:
-        """The non-trivial flexes that the pins allow, in the shape (flexes, joints, dimension)."""
+        """These non-trivial flexes span all that the pins allow: (flexes, joints, dimension)."""
         return self._on_pins(self._local.flexes)
 
     @cached_property
     def realizable_flexes(self) -> Floats:
-        """Flexes that start a motion: one for each branch, or a sample where they form a cone."""
+        """These flexes start a motion. There is one for each branch, or a sample of a cone."""
         return self._on_pins(self._local.directions @ self._local.flexes)
 
     @cached_property
     def stress_basis(self) -> Floats:
-        """Orthonormal self-stresses, as force over length, in the shape (stresses, bars).
+        """These self-stresses, as force over length, are orthonormal: (stresses, bars).
 
         Stresses that load no bar, only other constraints, are left out.
         """
-        return row_space(self._local.model.stress(self._local.inverse.left_null()), 1e-9)
+        return row_space(self._local.model.stress(self._local.inverse.left_null()), NEGLIGIBLE)
 
     @cached_property
     def rigidity_matrix(self) -> Matrix:
-        """A scipy sparse array: bar p-q has p - q under p's coordinates and q - p under q's."""
+        """In this scipy sparse array, the row of bar p-q has p - q under p and q - p under q."""
         framework = self._local.model.framework
         bars, dimension = framework.bars, framework.dimension
         spans = spans_of(framework, self.joints, self.lattice)
@@ -83,17 +102,33 @@ class Analysis:
         pins = model.unknowns(model.framework.pins)
         if pins.any() and len(flexes):
             motions = model.motions(self._local.x)
-            amounts = np.linalg.lstsq(motions[:, pins].T, flexes[:, pins].T, rcond=1e-6)[0]
+            amounts = np.linalg.lstsq(motions[:, pins].T, flexes[:, pins].T, rcond=_UNSEEN_BY_PINS)[
+                0
+            ]
             flexes = flexes - amounts.T @ motions
             flexes = unit(flexes)
-            flexes[:, pins & (np.abs(flexes) < 1e-12).all(axis=0)] = 0
+            flexes[:, pins & (np.abs(flexes) < _AT_REST).all(axis=0)] = 0
         return model.velocities(flexes)
 
 
 def analyze(framework: Framework, tolerance: float | None = None) -> Analysis:
-    """Count the flexes and stresses with all bars locked, and judge whether it moves.
+    """Count the flexes and stresses with all bars locked, and judge whether the framework moves.
 
-    `tolerance` decides the rank; by default it follows the framework's precision and size.
+    Args:
+        framework: The framework to judge. Its free bars count as locked.
+        tolerance: Singular values of the rigidity matrix up to this size count as zero. By
+            default it follows the framework's precision and size.
+
+    Returns:
+        The counts, the verdict, and bases of the flexes and the stresses.
+
+    Example:
+        >>> import saddleflex
+        >>> bars = [(0, 1), (1, 2), (2, 3), (3, 0)]
+        >>> square = saddleflex.Framework([(0, 0), (1, 0), (1, 1), (0, 1)], bars)
+        >>> analysis = saddleflex.analyze(square)
+        >>> print(analysis.verdict, analysis.flexes, analysis.stresses)
+        mechanism 1 0
     """
     check_framework(framework)
     if tolerance is not None and not 0 < tolerance < 1:
@@ -118,20 +153,20 @@ def analyze(framework: Framework, tolerance: float | None = None) -> Analysis:
 
 
 def telling_stress(analysis: Analysis, free: Mask) -> Floats:
-    """The stress nearest to tension in a free bar, or else in the bar that can take the most."""
+    """Return the stress nearest to tension in a free bar, or else in the most loaded bar."""
     basis = analysis.stress_basis
-    shares = (basis**2).sum(axis=0).round(9)
+    shares = (basis**2).sum(axis=0).round(TIE_DECIMALS)
     return basis[:, np.argmax(shares + (free & (shares > 0)))] @ basis
 
 
 def _judge(local: Neighbourhood) -> tuple[Verdict, str]:
     dropped, kept = local.inverse.largest_dropped, local.inverse.smallest_kept
-    if local.stress_count and kept < 30 * dropped:
+    if local.stress_count and kept < _CLEAR_RANK_GAP * dropped:
         return Verdict.UNDECIDED, (
             f"It is singular to working precision: singular values of {dropped:.1e} and "
             f"{kept:.1e} lie on either side of the tolerance, so the counts are uncertain."
         )
-    close_call = kept < 100 * local.tolerance
+    close_call = kept < _NEARLY_SINGULAR * local.tolerance
     note = f"It is nearly singular: one singular value is {kept:.1e}." if close_call else ""
     if not local.flex_count:
         return Verdict.FIRST_ORDER_RIGID, note

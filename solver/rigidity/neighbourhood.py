@@ -4,7 +4,7 @@ from functools import cached_property
 
 import numpy as np
 
-from ..arrays import Floats, norms, row_space, unit
+from ..arrays import TINY, Floats, norms, row_space, unit
 from ..limits import check_flexes
 from ..linalg.solve import spectrum
 from ..model.closing import close, nudge, rounding_floor
@@ -12,9 +12,26 @@ from ..model.equations import Equations
 from ..model.model import Model
 from .stress_forms import has_definite_mixture, zero_directions
 
+# Eigenvalues of the stress forms below this are zero. It is a few times the square root of
+# float64's rounding, which is as exactly as a singular point can be located.
+_LEAST_NOISE = 1e-7
+# A flex points forward in its largest coordinate. Rounding to this many decimals, just above the
+# noise, makes equal coordinates tie.
+_SIGN_DECIMALS = 6
+# A trial step has closed if its misfit is within this many roundings, since closing is slow near a
+# singular point,
+_ROUNDINGS_ALLOWED = 100
+# plus this many times the misfit at the start, which no step can remove,
+_MISFITS_ALLOWED = 4
+# plus this many times the stretch that the dropped singular values cause over the step.
+_DRIFTS_ALLOWED = 10
+# A step that lands further than this share of its length from its aim has found another motion, or
+# has fallen back towards the start.
+_FURTHEST_LANDING = 0.2
+
 
 class Neighbourhood:
-    """The flexes and stresses at `x`, and the second-order stress test on them."""
+    """A neighbourhood holds the flexes and stresses at `x`, and tests them to second order."""
 
     def __init__(self, model: Model, equations: Equations, x: Floats, tolerance: float) -> None:
         self.model, self.equations, self.x, self.tolerance = model, equations, x, tolerance
@@ -24,7 +41,7 @@ class Neighbourhood:
         self._trivial_count = len(model.trivial_flexes(x)) if equations is model.equations else 0
         self.flex_count = max(equations.unknowns - self.inverse.rank - self._trivial_count, 0)
         # Where rounding has left a singular value s, a zero eigenvalue can show as √s.
-        self.noise = max(1e-7, 3 * np.sqrt(self.inverse.largest_dropped))
+        self.noise = max(_LEAST_NOISE, 3 * np.sqrt(self.inverse.largest_dropped))
 
     @cached_property
     def flexes(self) -> Floats:
@@ -34,7 +51,7 @@ class Neighbourhood:
 
     @cached_property
     def acting(self) -> Floats:
-        """The stresses whose forms do not vanish, scaled so that those forms are about 1.
+        """Return the stresses whose forms do not vanish, scaled so that the forms are about 1.
 
         Redundant bars can make thousands of stresses, but only a few act on the flexes. They are
         found as the part of the bars' second-order stretch that no movement can take up.
@@ -45,7 +62,7 @@ class Neighbourhood:
         count = min(self.stress_count, size * (size + 1) // 2) + 3
         mixtures = unit(np.random.default_rng(0).standard_normal((count, size)))
         stretch = self.equations.curvature(mixtures @ self.flexes)
-        scale = max(float(norms(stretch).max()), 1e-300)
+        scale = max(float(norms(stretch).max()), TINY)
         left_over = stretch - (self._jacobian @ self.inverse.solve(stretch).T).T
         return row_space(left_over / scale, self.noise) / scale
 
@@ -56,7 +73,7 @@ class Neighbourhood:
 
     @property
     def offset(self) -> float:
-        """How far away the exact singular point lies, where rounding has left `x` beside it."""
+        """Return the distance to the exact singular point, if rounding has left `x` beside it."""
         if not len(self.forms):
             return 0.0
         slopes = self.acting @ self._jacobian @ self.flexes.T
@@ -64,7 +81,7 @@ class Neighbourhood:
         return float(norms(np.linalg.lstsq(forms, slopes.ravel(), rcond=self.noise)[0]))
 
     def stiffened(self) -> "Neighbourhood":
-        """The same, with the flexes that the stresses resist held, if what is left then moves.
+        """Hold the flexes that the stresses resist, provided that the rest can then move.
 
         This frees a moving part from a shaky one, whose lost rank would stall the tracing.
         """
@@ -85,7 +102,7 @@ class Neighbourhood:
 
     @cached_property
     def directions(self) -> Floats:
-        """Mixtures of `flexes` that start a motion: all if they are few, else a sample."""
+        """Return the mixtures of `flexes` that start a motion, or a sample if there are many."""
         if not len(self.forms):
             candidates = np.eye(min(len(self.flexes), 16), self.flex_count)
         elif self.prestress_stable:
@@ -95,36 +112,38 @@ class Neighbourhood:
         found = []
         for mixture in candidates:
             flex = mixture @ self.flexes
-            forward = mixture * np.sign(flex[np.argmax(np.abs(flex).round(6))])
+            forward = mixture * np.sign(flex[np.argmax(np.abs(flex).round(_SIGN_DECIMALS))])
             found += [side for side in (forward, -forward) if self.starts_motion(side)][:1]
         return np.reshape(found, (len(found), self.flex_count))
 
     def turning(self, mixture: Floats) -> Floats:
-        """Orthonormal mixtures across which the forms change, at one of their zeros."""
+        """Return an orthonormal basis of the gradients of the forms at one of their zeros."""
         return row_space(self.forms @ mixture, np.sqrt(self.noise) / 10)
 
     def starts_motion(self, mixture: Floats) -> bool:
-        """Whether a motion leaves along this zero of the forms."""
+        """Return whether a motion leaves along this zero of the forms."""
         if len(self.turning(mixture)) == self.stress_count:
             return True  # by the implicit function theorem
         return any(self._step(mixture, size) is not None for size in (0.1, 0.03, 0.01))
 
     def _step(self, mixture: Floats, size: float) -> Floats | None:
-        """A closed configuration a finite way along a flex, if there is one."""
+        """Return a closed configuration a finite distance along a flex, if there is one."""
         equations, flex = self.equations, mixture @ self.flexes
         length = size * equations.stride(flex)
         bend = self.inverse.solve(equations.curvature(flex))
         aim = self.x + length * flex - length**2 / 2 * bend
         reached = close(equations, aim + min(length, 1) * nudge(len(aim)), 30)
         # Bars that are redundant only to rounding stay out by about that rounding.
-        allowed = 100 * rounding_floor(aim) + 4 * equations.misfit(self.x)
-        allowed += 10 * length * self.inverse.largest_dropped
-        near = norms(reached - aim) < 0.2 * length
+        allowed = _ROUNDINGS_ALLOWED * rounding_floor(aim) + _MISFITS_ALLOWED * equations.misfit(
+            self.x
+        )
+        allowed += _DRIFTS_ALLOWED * length * self.inverse.largest_dropped
+        near = norms(reached - aim) < _FURTHEST_LANDING * length
         return reached if near and equations.misfit(reached) <= allowed else None
 
     @cached_property
     def regular(self) -> bool:
-        """Whether every flex starts a motion, along which the rank stays the same."""
+        """Return whether every flex starts a motion along which the rank stays the same."""
         if not self.stress_count:
             return True
         if len(self.forms):
@@ -141,6 +160,8 @@ class Neighbourhood:
 
     @cached_property
     def branches(self) -> bool:
-        """Whether two motions leave whose sum fails the stress test, as on no smooth surface."""
+        """Return whether two motions leave here whose sum fails the stress test. That cannot happen
+        on a smooth surface of configurations.
+        """
         crossed = np.einsum("rij,ai,bj->rab", self.forms, self.directions, self.directions)
         return bool(np.abs(crossed).max(initial=0.0) > self.noise)

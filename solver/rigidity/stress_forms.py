@@ -5,9 +5,13 @@ import numpy as np
 from ..arrays import Floats, norms, unit
 from ..linalg.solve import damped_solve
 
+# Two zeros are one line if their cosine is this near to 1, which is a quarter of a degree. A double
+# zero is found only to about the square root of the noise.
+_SAME_LINE = 1e-5
+
 
 def has_definite_mixture(forms: Floats, noise: float) -> bool:
-    """Whether some unit mixture of the forms has all its eigenvalues above `noise`."""
+    """Return whether some unit mixture of the forms has all its eigenvalues above `noise`."""
     if len(forms) == 1:
         values = np.linalg.eigvalsh(forms[0])
         return bool(values[0] > noise or values[-1] < -noise)
@@ -25,7 +29,7 @@ def has_definite_mixture(forms: Floats, noise: float) -> bool:
 
 
 def nearest_zeros(forms: Floats, starts: Floats, noise: float) -> Floats:
-    """Unit vectors near `starts` on which every form vanishes; failed starts are left out."""
+    """Return unit vectors near `starts` on which every form vanishes, omitting failed starts."""
     vectors = unit(starts)
     for _ in range(60):
         slopes = np.einsum("rij,sj->sri", forms, vectors)
@@ -36,7 +40,7 @@ def nearest_zeros(forms: Floats, starts: Floats, noise: float) -> Floats:
 
 
 def zero_directions(forms: Floats, noise: float) -> Floats:
-    """Lines on which every form vanishes: all of them if they are few, else a sample of the cone.
+    """Return the lines on which every form vanishes, or a sample if they form a cone.
 
     For one indefinite form they come in pairs, each in the plane of a positive and a negative
     eigenvector.
@@ -55,6 +59,6 @@ def zero_directions(forms: Floats, noise: float) -> Floats:
     starts = np.random.default_rng(0).standard_normal((min(2 ** (size + 4), 512), size))
     distinct: list[Floats] = []
     for zero in nearest_zeros(forms, starts, noise):
-        if len(distinct) < 32 and all(abs(zero @ other) < 1 - 1e-5 for other in distinct):
+        if len(distinct) < 32 and all(abs(zero @ other) < 1 - _SAME_LINE for other in distinct):
             distinct.append(zero)
     return np.reshape(distinct, (-1, size))

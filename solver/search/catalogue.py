@@ -10,10 +10,20 @@ from .critical_point import CriticalPoint, inspect
 from .problem import Problem
 
 _FINGERPRINT_SIZE = 6
+# Two polished points are one result if their fingerprints, which are about 1, agree to this. It
+# lies just above the last step that polishing allows.
+_SAME_RESULT = 1e-8
+# A point that is not polished yet has only about this accuracy, the square of its last step.
+SAME_ROUGH_RESULT = 1e-6
+# The free lengths are constant along a family of degenerate points, to this relative error.
+_SAME_FAMILY_LENGTH = 1e-7
+# The joints of a degenerate point are found only to a root of the rounding, so those that identify
+# a family need agree only to this many mean bars.
+_SAME_FAMILY_CORE = 1e-3
 
 
 class Catalogue:
-    """Two configurations are one when a rigid motion or a mirror maps one onto the other.
+    """A catalogue lists each result once, however it is moved rigidly or mirrored.
 
     Members of one family of degenerate points count as one too.
     """
@@ -32,11 +42,11 @@ class Catalogue:
         return probes / max(1.0, np.abs(probes @ self.problem.model.drawn_shape).max())
 
     def _fingerprint(self, x: Floats) -> Floats:
-        """Squared lengths of a few mixtures of the joints: no isometry changes them."""
+        """Return the squared lengths of a few mixtures of the joints, which no isometry changes."""
         return np.square(self._probes @ self.problem.model.shape(x)).sum(axis=-1)
 
-    def lookup(self, x: Floats, tolerance: float = 1e-8) -> Ints:
-        """For each x the number of its entry, or -1."""
+    def lookup(self, x: Floats, tolerance: float = _SAME_RESULT) -> Ints:
+        """Return the number of each x in the catalogue, or -1 if it is not there."""
         numbers = np.full(len(x), -1)
         if self.points and len(x):
             prints, known = self._fingerprint(x), self._fingerprints
@@ -52,15 +62,18 @@ class Catalogue:
     ) -> None:
         lengths = self.problem.free_lengths(x)
         family_lengths = np.array([entry[1] for entry in families])
-        alike = np.abs(lengths[:, None] - family_lengths).max(axis=2) < 1e-7 * lengths.max()
+        alike = (
+            np.abs(lengths[:, None] - family_lengths).max(axis=2)
+            < _SAME_FAMILY_LENGTH * lengths.max()
+        )
         for family in np.flatnonzero(alike[numbers < 0].any(axis=0)):
             number = families[family][0]
             point, rows = self.points[number], np.flatnonzero(alike[:, family] & (numbers < 0))
             apart = self._apart(x[rows], point)
-            numbers[rows[apart < 1e-3]] = number
+            numbers[rows[apart < _SAME_FAMILY_CORE]] = number
 
     def _apart(self, x: Floats, point: CriticalPoint) -> Floats:
-        """How far each x is from the point, in the joints by which the point is known."""
+        """Return how far each x is from the point, measured at the joints that identify it."""
         model = self.problem.model
         if point.core is None or (point.flaw and model.framework.free_lattice):
             return np.zeros(len(x))  # the whole cell may ride along, so the lengths must decide
@@ -76,7 +89,9 @@ class Catalogue:
             point = inspect(self.problem, x[row])
             self.points.append(point)
             new.append(row)
-            numbers[waiting[np.abs(prints[waiting] - prints[row]).max(axis=1) < 1e-8]] = number
+            numbers[waiting[np.abs(prints[waiting] - prints[row]).max(axis=1) < _SAME_RESULT]] = (
+                number
+            )
             if point.core is not None:
                 self._families.append((number, self.problem.free_lengths(point.x)))
                 self._lookup_families(x, numbers, self._families[-1:])

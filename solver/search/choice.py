@@ -14,7 +14,7 @@ from .run import search_steps
 def chosen_result_steps(
     framework: Framework, number: int | None
 ) -> Steps[tuple[int, SingularConfiguration]]:
-    """The result of this number, counted from 1, or else the nearest saddle; with its number."""
+    """Return a result and its number from 1: the one asked for, or else the nearest saddle."""
     if number is not None and not (isinstance(number, int | np.integer) and number >= 1):
         raise InputError(f"There is no result {number}.", "Results are numbered from 1.")
     if not framework.free.any():
@@ -28,7 +28,7 @@ def chosen_result_steps(
 
 
 def place_of(number: int, results: Sequence[SingularConfiguration]) -> int:
-    """Where the result of this number, counted from 1, is in the list."""
+    """Return the list index of the result with this number, which counts from 1."""
     if number > len(results):
         raise InputError(f"There is no result {number}.", f"Give one from 1 to {len(results)}.")
     return number - 1

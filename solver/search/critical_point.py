@@ -11,10 +11,31 @@ from .patch import Patch
 from .problem import Problem
 from .results import Kind
 
+# An eigenvalue of the stress form is zero if it is this small beside the terms that it sums. A
+# degenerate point is located only to about 1e-8, and its eigenvalues are no better.
+_ZERO_EIGENVALUE = 1e-6
+# Below this an eigenvalue is lost in the proof's own bounds on rounding, so no proof is tried.
+_LEAST_PROVABLE = 1e-11
+# Rounding in the input can shift an eigenvalue by several times the precision; this has a margin.
+_PRECISION_MARGIN = 30
+# In the terms that an eigenvalue sums, every bar counts with at least this share of the greatest
+# stress, so that a flex of unstressed bars does not compare rounding with rounding.
+_LEAST_STRESS_SHARE = 1e-3
+# For the same reason the terms have this floor, for a flex that turns hardly any bar.
+_LEAST_TERM = 1e-6
+# A bar with less than this share of the greatest force carries only the error of the point.
+_UNSTRESSED = 1e-6
+# A rigid motion that moves the stressed joints this little, such as a spin about their line, is
+# left out of the fit, where it would magnify rounding.
+_UNSEEN_BY_CORE = 1e-6
+# A joint rests if it has less than this share of the greatest speed. That is well above the error
+# of an eigenvector whose eigenvalue counts as zero.
+_RESTING = 1e-4
+
 
 @dataclass(frozen=True, eq=False)
 class CriticalPoint:
-    """`flaw` says why the point may be degenerate, and `radius` is finite once it is proved not to.
+    """A critical point has a `flaw` if it may be degenerate, and a finite `radius` once proved.
 
     `axes` are the eigenvectors of the projected Hessian. `core` marks the joints by which to
     recognise a point that is not sharply placed, and `riding` those that move along its family.
@@ -40,7 +61,7 @@ class CriticalPoint:
         return Kind.SADDLE
 
     def proved(self, radius: float, index: int) -> "CriticalPoint":
-        """A proof outranks floating point."""
+        """Return the point with the proof's findings, which outrank those of floating point."""
         if not np.isfinite(radius):
             return self
         return replace(self, radius=radius, index=index, flaw="", riding=None)
@@ -51,22 +72,22 @@ def inspect(problem: Problem, x: Floats) -> CriticalPoint:
     found = spectrum(problem.constraints.jacobian(x), model.tolerance)
     patch = Patch(problem, x, found)
     values, axes, weakness = _eigen(patch, patch.flexes)
-    still = axes[weakness < 1e-6]
+    still = axes[weakness < _ZERO_EIGENVALUE]
     least = weakness.min(initial=1.0)
     if len(patch.free_rates) > 1:
         relocked = complement(patch.free_rates[1:], model.tolerance) @ patch.flexes
         values, _, weakness = _eigen(patch, relocked)
         least = min(least, weakness.min(initial=1.0))
-    index = int(np.count_nonzero((values < 0) & (weakness >= 1e-6)))
+    index = int(np.count_nonzero((values < 0) & (weakness >= _ZERO_EIGENVALUE)))
     point = CriticalPoint(x, patch.multipliers, axes, index, len(values))
     if found.rank < problem.rank:
         flaw = "The locked bars are singular by themselves here, so LICQ fails."
         return replace(point, flaw=flaw, provable=False, core=_core(patch, axes)[0])
     # A proof would hold for the lengths as rounded, and say nothing of those that were meant.
-    rounded = 30 * model.precision
-    if least < max(1e-6, rounded):
+    rounded = _PRECISION_MARGIN * model.precision
+    if least < max(_ZERO_EIGENVALUE, rounded):
         flaw = "The stress form is singular, so second order does not tell what moves."
-        provable = least > max(1e-11, rounded)
+        provable = least > max(_LEAST_PROVABLE, rounded)
         core, riding = _core(patch, still)
         return replace(point, flaw=flaw, provable=provable, core=core, riding=riding)
     if problem.rank < problem.constraints.count:
@@ -76,31 +97,36 @@ def inspect(problem: Problem, x: Floats) -> CriticalPoint:
 
 
 def _eigen(patch: Patch, flexes: Floats) -> tuple[Floats, Floats, Floats]:
-    """The stress form's eigenvalues and vectors, and each value beside the terms that it sums."""
+    """Return the stress form's eigenvalues, its eigenvectors, and the size of each eigenvalue
+    relative to the terms that it sums.
+    """
     equations, stress = patch.problem.model.equations, patch.multipliers
     own = flexes is patch.flexes
     values, mixtures = np.linalg.eigh(
         patch.hessian if own else equations.hessian_between(stress, flexes)
     )
     axes = mixtures.T @ flexes
-    sizes = equations.hessian_sizes(np.abs(stress) + 1e-3 * np.abs(stress).max(), axes)
-    return values, axes, np.abs(values) / (sizes + 1e-6 * np.abs(stress).max() / len(axes.T))
+    sizes = equations.hessian_sizes(
+        np.abs(stress) + _LEAST_STRESS_SHARE * np.abs(stress).max(), axes
+    )
+    return values, axes, np.abs(values) / (sizes + _LEAST_TERM * np.abs(stress).max() / len(axes.T))
 
 
 def _core(patch: Patch, still: Floats) -> tuple[Mask, Mask | None]:
-    """The joints that the flexes `still` leave at rest, relative to the stressed bars; and the
-    others, if that leaves the stressed bars whole."""
+    """Return the joints that the flexes `still` leave at rest relative to the stressed bars, and
+    those that they move. If stressed bars move too, return the free bars' joints and None.
+    """
     model, framework = patch.problem.model, patch.problem.framework
     points, velocities = model.points(patch.x), model.velocities(still)
     forces = np.abs(model.stress(patch.multipliers)) * model.lengths
     core = np.zeros(len(points), dtype=bool)
-    core[framework.bars[forces > 1e-6 * forces.max()]] = True
+    core[framework.bars[forces > _UNSTRESSED * forces.max()]] = True
     fields = rigid_velocities(points - points[core].mean(axis=0))
     rows = fields[:, core].reshape(len(fields), -1)
     wanted = velocities[:, core].reshape(len(still), rows.shape[1])
-    amounts = np.linalg.lstsq(rows.T, wanted.T, rcond=1e-6)[0]
+    amounts = np.linalg.lstsq(rows.T, wanted.T, rcond=_UNSEEN_BY_CORE)[0]
     speeds = norms(velocities - np.tensordot(amounts.T, fields, 1)).max(axis=0, initial=0.0)
-    resting = speeds <= 1e-4 * np.abs(still).max(initial=0.0)
+    resting = speeds <= _RESTING * np.abs(still).max(initial=0.0)
     if resting[core].all():
         return resting, ~resting
     return np.isin(np.arange(len(points)), framework.bars[framework.free]), None

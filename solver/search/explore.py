@@ -20,7 +20,7 @@ _MOST_FOR_NEWTON_ALONE = 36
 
 
 class Explorer:
-    """Fills `catalogue` a little at each step of `run`, which ends when starts stop paying.
+    """An explorer adds to `catalogue` at each step of `run`, until new starts find nothing new.
 
     With `first`, one result that passes `wanted` is enough, and nearby ones are tried first.
     """
@@ -69,7 +69,7 @@ class Explorer:
 
 
 def _batched(tally: Tally, indices: list[int], random: np.random.Generator) -> Iterator[None]:
-    """Walks, in stretches that take about as long as a round of Newton starts."""
+    """Run walks in batches that take about as long as a round of Newton starts."""
     for step, _ in enumerate(walks(tally, indices, random)):
         if step % 32 == 31:
             yield

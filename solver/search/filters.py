@@ -12,7 +12,7 @@ from .results import Kind
 
 
 class Judged(Protocol):
-    """What a filter looks at."""
+    """A filter looks at these properties of a result."""
 
     @property
     def kind(self) -> str: ...
@@ -30,7 +30,7 @@ class Judged(Protocol):
 
 @dataclass(frozen=True)
 class Filter:
-    """The defaults let everything through. The lengths bound every free bar."""
+    """A filter selects results; by default all pass. The limits on length bind every free bar."""
 
     kind: str | None = None
     index: int | None = None
@@ -53,7 +53,7 @@ class Filter:
         return self.kind in (None, kind) and self.index in (None, index)
 
     def indices(self, greatest: int) -> list[int]:
-        """The indices worth aiming at, saddles' first."""
+        """Return the indices that are worth aiming at, with those of saddles first."""
         if self.index is not None:
             return [self.index]
         saddles = list(range(1, greatest))

@@ -11,7 +11,7 @@ _MOST_TRIALS = 3000
 
 
 def find_hinges(framework: Framework, supported: bool) -> tuple[Ints, Mask]:
-    """Sets of d joints that cut the locked bars apart, each with one piece that it cuts off."""
+    """Return the sets of d joints that cut the locked bars apart, each with a piece cut off."""
     count, dimension = framework.joints.shape
     neighbours = [0] * count
     for first, second in framework.bars[~framework.free].tolist():
@@ -32,7 +32,7 @@ def find_hinges(framework: Framework, supported: bool) -> tuple[Ints, Mask]:
 
 
 def _pieces(neighbours: list[int], joints: int) -> list[int]:
-    """The connected pieces among a set of joints."""
+    """Return the connected components of a set of joints."""
     pieces = []
     while joints:
         piece = frontier = joints & -joints

@@ -4,13 +4,17 @@ from functools import cached_property
 
 import numpy as np
 
-from ..arrays import Floats, Ints, norms, transposed
+from ..arrays import TINY, Floats, Ints, norms, transposed
 from ..linalg.matrices import AffineMatrix, assemble
 from .problem import Problem
 
+# Rigid motions give eigenvalues that are zero only as nearly as an unpolished point is critical. An
+# eigenvalue must be this far below zero to count towards the likely index.
+_CLEARLY_NEGATIVE = 1e-3
+
 
 class Kkt:
-    """Equilibrium at every unknown, then the independent constraints."""
+    """The KKT equations state equilibrium at every unknown, then the independent constraints."""
 
     def __init__(self, problem: Problem) -> None:
         self.problem, self.rows = problem, problem.independent_rows
@@ -38,7 +42,7 @@ class Kkt:
         self._shift = np.where(np.arange(size) < n, 1e-11, -1e-11)
 
     def linearize(self, z: Floats) -> tuple[Floats, Floats]:
-        """The residuals and their symmetric Jacobians."""
+        """Return the residuals and their symmetric Jacobians."""
         matrix = self._matrix.at(z)
         forces = self._forces(z, matrix, self._anchor_pull)
         return np.concatenate([forces, self.constraints.values(z[:, : self.split])], 1), matrix
@@ -48,13 +52,13 @@ class Kkt:
         return (matrix[:, :n, :n] @ z[:, :n, None])[..., 0] + z @ pull[:-1] + pull[-1]
 
     def magnitudes(self, z: Floats) -> tuple[Floats, Floats]:
-        """`linearize` with every number made positive, which bounds its rounding."""
+        """Repeat `linearize` with every number made positive, which bounds its rounding."""
         z, (sizes, pull) = np.abs(z), self._positive
         matrix, values = sizes.at(z), self.constraints.magnitudes(z[:, : self.split])
         return np.concatenate([self._forces(z, matrix, pull), values], axis=1), matrix
 
     def greatest_change(self, radii: Floats) -> Floats:
-        """The most that each entry of the Jacobian changes within these radii of any z."""
+        """Return the most that each entry of the Jacobian changes within these radii of any z."""
         return self._positive[0].change(radii)
 
     @cached_property
@@ -70,9 +74,9 @@ class Kkt:
     def with_multipliers(
         self, x: Floats, damping: float, prestress: Floats | None = None
     ) -> Floats:
-        """Each x, followed by the multipliers that balance the free bars best.
+        """Return each x, followed by the multipliers that balance the free bars best.
 
-        `prestress` has a size for each x, of a near self-stress to add to them.
+        `prestress` says for each x how much of its softest stress to add to the multipliers.
         """
         jacobian = self.problem.model.equations.jacobian(x)
         pull = self.problem.loads @ jacobian
@@ -84,12 +88,12 @@ class Kkt:
         solved = np.linalg.solve(gram, np.concatenate([forces, scatter], axis=2))
         multipliers = solved[..., 0]
         if prestress is not None and multipliers.size:
-            softest = solved[..., 1] / (norms(solved[..., 1])[:, None] + 1e-300)
+            softest = solved[..., 1] / (norms(solved[..., 1])[:, None] + TINY)
             multipliers = multipliers + prestress[:, None] * softest
         return np.concatenate([x, multipliers], axis=1)
 
     def gauge(self, x: Floats) -> Floats:
-        """A stiffness against the rigid motions that the anchors leave, for the x block.
+        """Return a stiffness for the x block against the rigid motions that the anchors leave.
 
         The residual does no work on a rigid motion, so this moves no solution.
         """
@@ -97,7 +101,7 @@ class Kkt:
         return transposed(motions) @ motions
 
     def newton_step(self, z: Floats) -> tuple[Floats, Floats]:
-        """The step, and the residual before it."""
+        """Return Newton's step, and the residual before it."""
         n, (residual, matrix) = self.split, self.linearize(z)
         if self.problem.model.can_move_rigidly:
             matrix[:, :n, :n] += self.gauge(z[:, :n])
@@ -109,8 +113,9 @@ class Kkt:
         return step, residual
 
     def likely_indices(self, z: Floats) -> Ints:
-        """The index that the Jacobian's inertia suggests, with one free bar."""
+        """Return the index that the Jacobian's inertia suggests, if there is one free bar."""
         negatives = (
-            np.linalg.eigvalsh(self._matrix.at(z)) < -1e-3 * self.problem.model.can_move_rigidly
+            np.linalg.eigvalsh(self._matrix.at(z))
+            < -_CLEARLY_NEGATIVE * self.problem.model.can_move_rigidly
         )
         return negatives.sum(axis=1) - self.constraints.count

@@ -5,7 +5,7 @@ from collections.abc import Container, Iterator
 import numpy as np
 
 from ..arrays import Floats, Ints
-from .catalogue import Catalogue
+from .catalogue import SAME_ROUGH_RESULT, Catalogue
 from .kkt import Kkt
 from .newton import converge, polish
 from .starts import Starts
@@ -17,7 +17,7 @@ _PRESTRESS = 100.0  # times the free bar's
 def quick_look(
     kkt: Kkt, tally: Tally, indices: Container[int], random: np.random.Generator
 ) -> Iterator[None]:
-    """Small rounds for when one result is enough: each likely point is entered as it arrives."""
+    """Run small rounds when one result is enough, and enter each likely point as it arrives."""
     problem, starts = kkt.problem, Starts(kkt.problem, random)
     several_free = problem.greatest_index < problem.freedom
     for count in (3, 6, 12):
@@ -31,7 +31,7 @@ def quick_look(
 
 
 def multistart(kkt: Kkt, tally: Tally, random: np.random.Generator) -> Iterator[None]:
-    """Rounds of fresh starts and of changes to known results, until they stop paying."""
+    """Run rounds of fresh starts and of changed results, until they find nothing new."""
     problem, points = kkt.problem, tally.catalogue.points
     starts = Starts(problem, random)
     size = int(np.clip(200_000 // kkt.size**2, 16, 256))  # keeps a round short enough for Esc
@@ -43,7 +43,7 @@ def multistart(kkt: Kkt, tally: Tally, random: np.random.Generator) -> Iterator[
             chosen = points[folded : folded + size // 4]
             folds = starts.folded(np.array([point.x for point in chosen]))
             folded, waiting = folded + len(chosen), np.concatenate([waiting, folds])
-            waiting = waiting[tally.catalogue.lookup(waiting, 1e-6) < 0]
+            waiting = waiting[tally.catalogue.lookup(waiting, SAME_ROUGH_RESULT) < 0]
         x, parents = _mixture(starts, tally, size, random)
         x, waiting = np.concatenate([x, waiting[:size]]), waiting[size:]
         # Results with a large stress have small basins; a prestressed start hits them more often.
@@ -59,7 +59,7 @@ def multistart(kkt: Kkt, tally: Tally, random: np.random.Generator) -> Iterator[
 def _mixture(
     starts: Starts, tally: Tally, size: int, random: np.random.Generator
 ) -> tuple[Floats, Ints]:
-    """Starts, and the result that each was made from (or -1)."""
+    """Return starts, and the number of the result that each was made from, or -1."""
     points = tally.catalogue.points
     if not points:
         fresh = [starts.anywhere(size // 4) for _ in range(3)] + [starts.near_drawing(size // 4, 2)]
@@ -89,9 +89,9 @@ def _solve(kkt: Kkt, catalogue: Catalogue, x: Floats, prestress: Floats) -> Ints
 
 
 def _enter(kkt: Kkt, catalogue: Catalogue, z: Floats) -> Ints:
-    """The number of the result that each z is close to, or -1; only new ones are polished."""
+    """Return the number of the result near each z, or -1. New results are polished and entered."""
     n, problem = kkt.split, catalogue.problem
-    numbers = catalogue.lookup(z[:, :n], 1e-6)
+    numbers = catalogue.lookup(z[:, :n], SAME_ROUGH_RESULT)
     unknown = np.flatnonzero((numbers < 0) & problem.has_free_lengths(z[:, :n]))
     if len(unknown):
         polished, exact = polish(kkt, z[unknown])

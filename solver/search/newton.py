@@ -10,12 +10,22 @@ from .kkt import Kkt
 
 _LONGEST_STEP = 1.0  # in mean bar lengths
 _GREATEST_STRESS = 1e7  # beyond it a start is running into a point where LICQ fails
+# After a step this short the error is about its square, which is enough to recognise a result.
+_CLOSE_STEP = 5e-4
+# A residual this small shows about the same accuracy.
+_CLOSE_RESIDUAL = 1e-7
+# A residual of this size relative to z is some hundred roundings, so polishing can gain no more.
+_EXACT_RESIDUAL = 1e-14
+# The constraints must also hold absolutely, since large multipliers would hide their error.
+_EXACT_CONSTRAINTS = 1e-13
+# After a step this short the error, about its square, is below rounding.
+_LAST_STEP = 1e-9
 
 
 def converge(
     kkt: Kkt, x: Floats, closing_steps: int, steps: int, prestress: Floats | None = None
 ) -> Iterator[tuple[Floats, Ints]]:
-    """Step by step, the z that the starts `x` have come close to, and which starts those were."""
+    """After each step, yield the z that have nearly converged, and which starts they came from."""
     for _ in range(closing_steps):
         values = kkt.constraints.values(x)
         x = x - damped_solve(kkt.constraints.jacobian(x), values, 0.15 * np.sqrt(norms(values)))
@@ -25,7 +35,7 @@ def converge(
         size = norms(step[:, : kkt.split])
         z += step * (_LONGEST_STEP / np.maximum(size, _LONGEST_STEP))[:, None]
         # A family of solutions leaves the step's size to chance, so the residual counts too.
-        there = (size < 5e-4) | (norms(residual) < 1e-7)
+        there = (size < _CLOSE_STEP) | (norms(residual) < _CLOSE_RESIDUAL)
         if there.any():
             yield z[there], running[there]
         going = ~there & (norms(z) < _GREATEST_STRESS)
@@ -40,10 +50,12 @@ def polish(kkt: Kkt, z: Floats) -> tuple[Floats, Mask]:
     for _ in range(40):
         step, residual = kkt.newton_step(z[running])
         size, error = norms(step[:, : kkt.split]), norms(residual) / (1 + norms(z[running]))
-        exact = (error < 1e-14) & (norms(residual[:, kkt.split :]) < 1e-13)
+        exact = (error < _EXACT_RESIDUAL) & (norms(residual[:, kkt.split :]) < _EXACT_CONSTRAINTS)
         # Along a family of solutions the step is all rounding, so a large last one is not taken.
-        z[running] += step * np.where(exact, size < 1e-9, 0.05 / np.maximum(size, 0.05))[:, None]
-        there = exact | (norms(step) < 1e-9 * (1 + norms(z[running]))) & (size < 1e-9)
+        z[running] += (
+            step * np.where(exact, size < _LAST_STEP, 0.05 / np.maximum(size, 0.05))[:, None]
+        )
+        there = exact | (norms(step) < _LAST_STEP * (1 + norms(z[running]))) & (size < _LAST_STEP)
         arrived[running[there]] = True
         running = running[~there & (norms(z[running]) < _GREATEST_STRESS)]
         if not len(running):

@@ -14,11 +14,12 @@ from .tally import Tally
 
 _MOST_ITERATIONS = 4000
 _MOST_RUNS = 200
+# Algorithm 1 converges only linearly, so Newton's method takes over at this relative gradient.
 _TOLERANCE = 1e-6
 
 
 def algorithm_1(tally: Tally, index: int, random: np.random.Generator) -> Iterator[None]:
-    """Run after run: the first from the drawing, the others from random moves away from it."""
+    """Run the algorithm repeatedly: first from the drawing, then from random moves away."""
     problem = tally.catalogue.problem
     start = Patch(problem, problem.regular, problem.null)
     for run in range(_MOST_RUNS):

@@ -8,9 +8,26 @@ from ..linalg.solve import invert
 from ..model.closing import close, rounding_floor
 from .problem import Problem
 
+# Closing aims at this many roundings, which a few Newton steps reach at a regular point.
+_GOAL_IN_ROUNDINGS = 8
+# An ill-conditioned framework falls short of that goal, and counts as closed within this factor.
+_CLOSED_IN_GOALS = 1000
+# A step that lands further than this share of its length from its aim may have changed assembly.
+_FURTHEST_LANDING = 0.3
+# Even a step of no length may move this far, to close lengths that the drawing has rounded.
+_LANDING_SLACK = 1e-5
+# Newton's method ignores curvatures below this share of the greatest: they run along a family.
+_FLAT_DIRECTION = 1e-9
+# A relative gradient of this size is rounding, so the point is critical.
+_BALANCED = 1e-13
+# A large framework has more rounding. This gradient is accepted once the steps stop helping,
+_NEARLY_BALANCED = 1e-9
+# or once they are this short, far below the distance that tells two results apart.
+_LAST_STEP = 1e-10
+
 
 class Patch:
-    """The gradient and the projected Hessian of the Lagrangian, in the tangent basis `flexes`."""
+    """A patch holds the gradient and the Lagrangian's Hessian in the tangent basis `flexes`."""
 
     def __init__(self, problem: Problem, x: Floats, guess: Floats | Inverse) -> None:
         """`guess` is the null space of a nearby patch, or else the inverse to use."""
@@ -29,10 +46,10 @@ class Patch:
         self.imbalance = float(norms(self.gradient) / norms(problem.loads))
 
     def moved(self, step: Floats) -> "Patch | None":
-        """The patch a step away in the tangent basis; None if the bars do not close there."""
+        """Return the patch a step away in the tangent basis, or None if the bars do not close."""
         constraints, move = self.problem.constraints, step @ self.flexes
         aim = self.x + move - self.inverse.solve(constraints.curvature(move)) / 2
-        goal = 8 * rounding_floor(aim)
+        goal = _GOAL_IN_ROUNDINGS * rounding_floor(aim)
         # Corrections along this patch's normals need no new factorization, while they converge.
         x, misfit = aim, np.inf
         for _ in range(12):
@@ -43,21 +60,23 @@ class Patch:
             x = x - self.inverse.solve(values)
         if misfit > goal:
             x = close(constraints, x if misfit < previous else aim, 8)
-        closed = constraints.misfit(x) <= max(1000 * goal, self.problem.least_misfit)
-        if not closed or norms(x - aim) > 0.3 * norms(move) + 1e-5:
+        closed = constraints.misfit(x) <= max(_CLOSED_IN_GOALS * goal, self.problem.least_misfit)
+        if not closed or norms(x - aim) > _FURTHEST_LANDING * norms(move) + _LANDING_SLACK:
             return None
         return Patch(self.problem, x, self.inverse.null)
 
 
 def settle(patch: Patch | None, steps: int = 12) -> Patch | None:
-    """Newton's method to the critical point that the patch is already close to."""
+    """Converge by Newton's method to the critical point that the patch is already close to."""
     for _ in range(steps):
         if patch is None:
             break
-        step = -np.linalg.lstsq(patch.hessian, patch.gradient, rcond=1e-9)[0]
-        if patch.imbalance < 1e-13 or (patch.imbalance < 1e-9 and norms(step) < 1e-10):
+        step = -np.linalg.lstsq(patch.hessian, patch.gradient, rcond=_FLAT_DIRECTION)[0]
+        if patch.imbalance < _BALANCED or (
+            patch.imbalance < _NEARLY_BALANCED and norms(step) < _LAST_STEP
+        ):
             return patch
         previous, patch = patch, patch.moved(step)
-        if patch is not None and previous.imbalance / 2 < patch.imbalance < 1e-9:
+        if patch is not None and previous.imbalance / 2 < patch.imbalance < _NEARLY_BALANCED:
             return patch  # rounding has the last word
     return None

@@ -18,10 +18,20 @@ from ..wording import listing
 
 # Below this many mean bar lengths a free bar has no length, and the result is no framework.
 _SHORTEST_FREE_BAR = 1e-5
+# A free bar is refused as stuck only if its rate is this far below the rank tolerance, so that one
+# which merely changes slowly is still searched.
+_STUCK_MARGIN = 100
+# Free bars depend on each other if their rates, which are about 1, do so to half of the digits.
+_DEPENDENT_RATES = 1e-8
+# A result's bars must hold to this many mean bars. Converged points do far better, and a point that
+# breaks a redundant bar does far worse.
+_BARS_HOLD = 1e-10
+# Rebuilding the auxiliary unknowns from the joints loses digits, so that check is looser.
+_BARS_HOLD_REBUILT = 1e-8
 
 
 class Problem:
-    """The equations split into free bars and constraints, at a regular pose near the drawing.
+    """A problem splits the equations into free bars and constraints, near the drawing.
 
     `freedom` is the number of degrees of freedom with the free bars taken out. `loads` are the
     multipliers of the free rows that make up the energy.
@@ -66,7 +76,7 @@ class Problem:
         self.parts = RigidParts(groups, model.points(self.start))
 
     def _is_plainly_regular(self) -> bool:
-        """Whether the bars are independent, one free bar varies, and each part has its bars."""
+        """Return whether the bars are independent, one free bar varies, and each part is braced."""
         if self.rank < self.constraints.count or len(self._free_rates) > 1:
             return False
         bars, dimension = self.framework.bars[~self.framework.free], self.framework.dimension
@@ -88,7 +98,7 @@ class Problem:
 
     def _check_free_bars(self) -> None:
         framework = self.framework
-        stuck = norms(self._free_rates) < self.model.tolerance / 100
+        stuck = norms(self._free_rates) < self.model.tolerance / _STUCK_MARGIN
         if stuck.any():
             bars = np.flatnonzero(framework.free)[stuck]
             labels = listing(framework.bar_label(bar) for bar in bars)
@@ -97,7 +107,7 @@ class Problem:
             else:
                 cause = f"Free bar {labels} spans a rigid part, so its length cannot change."
             raise InputError(cause, "Remove a bar or a pin, or free another bar.", bars=bars)
-        if len(stuck) > 1 and len(row_space(self._free_rates, 1e-8)) < len(stuck):
+        if len(stuck) > 1 and len(row_space(self._free_rates, _DEPENDENT_RATES)) < len(stuck):
             bars = np.flatnonzero(framework.free)
             labels = listing(framework.bar_label(bar) for bar in bars)
             raise InputError(
@@ -108,7 +118,7 @@ class Problem:
 
     @cached_property
     def independent_rows(self) -> Mask:
-        """Constraints that are independent, and imply the others near the drawing. Dense only."""
+        """Return independent constraints that imply the rest near the drawing. It is dense only."""
         chosen = ~self.free_rows
         if self.rank < self.constraints.count:
             chosen[chosen] = pivot_rows(self.constraints.jacobian(self.regular), self.rank)
@@ -118,12 +128,14 @@ class Problem:
         return self.model.measure(x)[..., self.framework.free]
 
     def is_framework(self, x: Floats) -> Mask:
-        """Whether all bars hold, redundant ones too, and no free bar has shrunk to nothing."""
-        model, allowed = self.model, max(1e-10, self.least_misfit)
+        """Return whether all bars hold, redundant ones too, and every free bar has a length."""
+        model, allowed = self.model, max(_BARS_HOLD, self.least_misfit)
         valid = (self.constraints.misfit(x) <= allowed) & self.has_free_lengths(x)
         if not model.joints_only:  # an auxiliary length can turn negative, and a lattice collapse
             shape = model.shape(x)
-            valid &= self.constraints.misfit(model.configuration(shape)) <= max(1e-8, allowed)
+            valid &= self.constraints.misfit(model.configuration(shape)) <= max(
+                _BARS_HOLD_REBUILT, allowed
+            )
             if (lattice := model.lattice_in_units(shape)) is not None:
                 valid &= (
                     np.linalg.svd(lattice, compute_uv=False)[..., -1]
@@ -136,5 +148,5 @@ class Problem:
 
     @cached_property
     def least_misfit(self) -> float:
-        """Redundant bars may disagree by rounding, and then nothing closes exactly."""
+        """Return the misfit that must be allowed because redundant bars disagree by rounding."""
         return self.model.slack if self.rank < self.constraints.count else 0.0

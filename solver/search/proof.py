@@ -8,20 +8,28 @@ of K(z), which gives the index. docs/mathematics.md has the argument in full.
 
 import numpy as np
 
-from ..arrays import Floats, Ints, norms, transposed
+from ..arrays import TINY, UNIT_ROUNDING, Floats, Ints, norms, transposed
 from .kkt import Kkt
 
-_UNIT_ROUNDING = 2.0**-53
+# The rigid motions change across the box by about its radius. If they are this many times longer,
+# none can turn to a right angle with the gauge.
+_GAUGE_MARGIN = 100
+# The rigid motions are rounded by about this much, relative to the coordinates,
+_MOTION_ROUNDING = 1e-15
+# and one that is not this many times longer is the spin of a straight framework about itself.
+_REAL_MOTION_MARGIN = 100
+# The inertia is certain if the off-diagonal norm is below 1. The margin covers that sum's rounding.
+_CERTAIN_INERTIA = 0.9
 
 
 def prove(kkt: Kkt, z: Floats) -> tuple[Floats, Ints]:
-    """For each z, a bound on its distance from an exact critical point, and that point's index.
+    """Return for each z a bound on its distance from an exact critical point, and the index.
 
     Where there is no proof, the bound is infinite.
     """
     n, size = kkt.split, kkt.size
     # No sum here has more than `size` terms; the rest covers products and the input's scaling.
-    rounding = (2 * size + 64) * _UNIT_ROUNDING
+    rounding = (2 * size + 64) * UNIT_ROUNDING
     residual, matrix = kkt.linearize(z)
     residual_sizes, matrix_sizes = kkt.magnitudes(z)
     gauged = kkt.problem.model.can_move_rigidly
@@ -33,7 +41,7 @@ def prove(kkt: Kkt, z: Floats) -> tuple[Floats, Ints]:
 
     negatives, inverse = _inertia(matrix, matrix_error, rounding)
     inverse_sizes = np.abs(inverse)
-    drift = _times(inverse_sizes, np.abs(residual) + rounding * residual_sizes) + 1e-300
+    drift = _times(inverse_sizes, np.abs(residual) + rounding * residual_sizes) + TINY
     defect = np.abs(np.eye(size) - inverse @ matrix) + inverse_sizes @ (2 * matrix_error)
     radii = 2 * drift + 1e-3 * drift.max(axis=1, keepdims=True)
     change = kkt.greatest_change(radii)
@@ -43,7 +51,7 @@ def prove(kkt: Kkt, z: Floats) -> tuple[Floats, Ints]:
     radius = norms(radii[:, :n])
     if gauged:
         # The gauge moves no zero if no rigid motion in the box is at right angles to it.
-        proved &= (lengths > 100 * radius[:, None]).all(axis=1)
+        proved &= (lengths > _GAUGE_MARGIN * radius[:, None]).all(axis=1)
     index = negatives - kkt.constraints.count
     if np.count_nonzero(kkt.problem.free_rows) > 1:
         index = _locked_index(kkt, z, matrix, matrix_error + change, radii, rounding)
@@ -55,18 +63,23 @@ def _times(matrices: Floats, vectors: Floats) -> Floats:
 
 
 def _gauge_motions(kkt: Kkt, x: Floats) -> tuple[Floats, Floats]:
-    """The rigid motions that the anchors leave, and their singular values.
+    """Return the rigid motions that the anchors leave, and their singular values.
 
     The spin of a straight framework about itself is no motion: it gets no stiffness, and the
     zero that is proved unique must then be straight too.
     """
     _, lengths, directions = np.linalg.svd(kkt.problem.model.motions(x), full_matrices=False)
-    real = lengths > 1e-15 * np.maximum(1, np.abs(x).max(axis=1, keepdims=True)) * 100
+    real = (
+        lengths
+        > _MOTION_ROUNDING
+        * np.maximum(1, np.abs(x).max(axis=1, keepdims=True))
+        * _REAL_MOTION_MARGIN
+    )
     return directions * real[..., None], np.where(real, lengths, np.inf)
 
 
 def _inertia(matrix: Floats, error: Floats, rounding: float) -> tuple[Ints, Floats]:
-    """How many eigenvalues are negative in every symmetric matrix within `error`, and an inverse.
+    """Count the negative eigenvalues of all symmetric matrices within `error`, and invert one.
 
     The count is -1 where it is not certain. By Sylvester's law Qᵀ K Q has the inertia of K, and
     it has that of its own diagonal when, scaled to a unit diagonal, the rest has a norm below 1.
@@ -77,7 +90,7 @@ def _inertia(matrix: Floats, error: Floats, rounding: float) -> tuple[Ints, Floa
     signs, sizes = np.sign(values), np.abs(scaled)
     rest = np.abs(transposed(scaled) @ matrix @ scaled - signs[:, None, :] * np.eye(len(signs.T)))
     rest += transposed(sizes) @ (error + rounding * np.abs(matrix)) @ sizes
-    certain = np.maximum(rest.sum(axis=1), rest.sum(axis=2)).max(axis=1) < 0.9
+    certain = np.maximum(rest.sum(axis=1), rest.sum(axis=2)).max(axis=1) < _CERTAIN_INERTIA
     inverse = (scaled * signs[:, None, :]) @ transposed(scaled)
     return np.where(certain, (values < 0).sum(axis=1), -1), inverse
 
@@ -85,7 +98,7 @@ def _inertia(matrix: Floats, error: Floats, rounding: float) -> tuple[Ints, Floa
 def _locked_index(
     kkt: Kkt, z: Floats, matrix: Floats, error: Floats, radii: Floats, rounding: float
 ) -> Ints:
-    """The index once the free bars are locked again: border K with all of them but one."""
+    """Return the index with the free bars locked again, by bordering K with all but one."""
     n, equations = kkt.split, kkt.problem.model.equations
     rows = np.flatnonzero(kkt.problem.free_rows)[1:]
     border = equations.jacobian(z[:, :n])[:, rows]

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from ..arrays import Floats
+from ..arrays import NEGLIGIBLE, UNIT_ROUNDING, Floats
 from ..framework.framework import can_turn
 from ..isometry import rms, shape_distance
 from ..linalg.matrices import MOST_DENSE_UNKNOWNS
@@ -15,11 +15,16 @@ from .problem import Problem
 from .proof import prove
 from .results import Kind, SingularConfiguration
 
+# Placing and scaling a result round each coordinate again, by fewer operations than this.
+_PLACING_ROUNDINGS = 64
+# A fit that can meet the pins does so to rounding, well within this many mean bars.
+_ON_PINS = 1e-12
+
 
 def describe(
     problem: Problem, kkt: Kkt | None, points: list[CriticalPoint]
 ) -> list[SingularConfiguration]:
-    """`kkt` is None where the framework is too large for proofs."""
+    """Turn critical points into results. `kkt` is None if the framework is too large to prove."""
     if kkt is not None and not problem.model.levers:
         points = _proved(kkt, points)
     model, framework = problem.model, problem.framework
@@ -34,8 +39,7 @@ def describe(
     stresses = model.stress(np.array([point.multipliers for point in points])) * problem.stress_unit
     stresses[:, framework.free] = framework.weights[framework.free]
     distances = shape_distance(poses[:, :count], model.drawing) * model.scale
-    # Placing and scaling round every coordinate again.
-    rounding = 64 * 2.0**-53 * np.sqrt(poses[0].size)
+    rounding = _PLACING_ROUNDINGS * UNIT_ROUNDING * np.sqrt(poses[0].size)
     rounding *= np.abs(joints).max(axis=(1, 2)) + model.scale * np.abs(poses).max(axis=(1, 2))
     results, pivots = [], framework.pins.all(axis=1) & model.supported
     for row, point in enumerate(points):
@@ -81,15 +85,17 @@ def _proved(kkt: Kkt, points: list[CriticalPoint]) -> list[CriticalPoint]:
 
 
 def _placed(problem: Problem, poses: Floats, handedness: Floats) -> Floats:
-    """A pose or its mirror image: the one on the pins, with parts as drawn, and nearer."""
+    """Choose each pose or its mirror image. The one on the pins wins, then the one with its parts
+    as drawn, then the one nearer to the drawing.
+    """
     model, pins, count = problem.model, problem.model.pins, len(poses)
     signs = np.array([1.0, -1.0]).repeat(count)
     both = model.placed(np.concatenate([poses, poses]), signs)
-    off_pins = np.abs(both - model.drawn_shape)[:, pins].max(axis=1, initial=0.0) > 1e-12
+    off_pins = np.abs(both - model.drawn_shape)[:, pins].max(axis=1, initial=0.0) > _ON_PINS
     mirrored_parts = np.tile(handedness, 2) == -signs
     distance = rms(both - model.drawn_shape)
     cost = (4 * off_pins + 2 * mirrored_parts + distance / (1 + distance)).reshape(2, count)
-    choice = np.arange(count) + count * (cost[1] < cost[0] - 1e-9)
+    choice = np.arange(count) + count * (cost[1] < cost[0] - NEGLIGIBLE)
     # Supports are met as computed, even where the fit above has not found its way back to them.
     return np.where((off_pins[choice] & model.supported)[:, None, None], poses, both[choice])
 

@@ -11,7 +11,7 @@ from ..geometry import count_crossings, least_joint_distance
 
 
 class Kind(StrEnum):
-    """What the stress form is on the flexes. More kinds may be added."""
+    """A kind says which signs the stress form takes on the flexes. More kinds may be added."""
 
     SADDLE = "saddle"
     MINIMUM = "minimum"
@@ -20,7 +20,7 @@ class Kind(StrEnum):
 
 
 class Stopped(StrEnum):
-    """Why a search ended. More reasons may be added."""
+    """This says why a search ended. More reasons may be added."""
 
     SATURATED = "saturated"
     TIME = "time"
@@ -29,14 +29,23 @@ class Stopped(StrEnum):
 
 @dataclass(frozen=True, eq=False)
 class SingularConfiguration:
-    """A critical point of the free bars' energy.
+    """A singular configuration is a critical point of the free bars' energy.
 
-    stress: force over length in each bar, a free bar's being its weight.
-    certified: whether an exact critical point of this index is proved to lie within `radius`.
-    distance: root mean square distance from the drawing, after the best rigid motion or mirror.
-    unfolded: whether every rigid part has the shape and handedness that it was drawn with.
-    loose_joints: those that can move without changing the energy, in a degenerate result.
-    note: what the proof covers, or why there is none.
+    Attributes:
+        kind: A saddle is a branch point. A minimum or a maximum is shaky but rigid.
+        index: The number of negative eigenvalues of the stress form on the flexes.
+        free_lengths: The length of each free bar, in the order of the bars.
+        joints: The joint positions, in the shape (joints, dimension).
+        stress: The force over length in each bar. That of a free bar is its weight.
+        certified: Whether an exact critical point of this index is proved to lie within `radius`.
+        radius: The proved bound on the error in the joints, or None if there is no proof.
+        distance: The root mean square distance of the joints from the drawing, after the best
+            rigid motion or mirror.
+        unfolded: Whether every rigid part has the shape and handedness that it was drawn with.
+        loose_joints: The names of the joints that can move without changing the energy, in a
+            degenerate result.
+        note: What the proof leaves out, or why there is none. It may be empty.
+        lattice: The lattice vectors, or None if the framework is not periodic.
     """
 
     kind: Kind
@@ -55,25 +64,30 @@ class SingularConfiguration:
 
     @property
     def framework(self) -> Framework:
-        """The framework in this configuration, ready for `analyze`, `trace` or `save`."""
+        """This is the framework in this configuration, ready for `analyze`, `trace` or `save`."""
         return posed(self._drawing, self.joints, self.lattice)
 
     @cached_property
     def least_distance(self) -> float:
-        """The least distance between two joints."""
+        """This is the least distance between two joints."""
         return least_joint_distance(tiled(self.framework, 3)[0])
 
     @cached_property
     def crossings(self) -> int:
-        """How many pairs of bars pass through each other; if periodic, in three cells a side."""
+        """This many pairs of bars cross. A periodic framework counts over three cells a side."""
         return count_crossings(*tiled(self.framework, 3))
 
 
 @dataclass(frozen=True, eq=False)
 class Search:
-    """The results, nearest to the drawing first. The list is never proved complete.
+    """A search holds the singular configurations found. The list is never proved complete.
 
-    missing: an estimate of how many results were not found; None where none can be made.
+    Attributes:
+        results: The configurations that pass the filters, the nearest to the drawing first.
+        stopped: Why the search ended.
+        starts: The number of starting points that were tried.
+        missing: An estimate of how many results were not found, or None if none can be made.
+        note: Advice on an empty or partial list. It may be empty.
     """
 
     results: tuple[SingularConfiguration, ...]

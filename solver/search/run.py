@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from ..arrays import TIE_DECIMALS
 from ..errors import InputError
 from ..framework.arguments import bar_mask_from
 from ..framework.framework import Framework, check_framework
@@ -38,16 +39,35 @@ def search(
     no_crossings: bool = False,
     unfolded: bool = False,
 ) -> Search:
-    """The lengths of the free bar at which the framework is singular, with the configurations.
+    """Find the lengths of the free bars at which the framework is singular.
 
-    free: the bar to free in place of the framework's own, as ("B", "F") or by name; or a
-        list of such, or one boolean for each bar.
-    first: stop at the first verified saddle whose rigid parts are as drawn.
-    method: "newton", or "paper" for Algorithm 1, which stops at its first saddle of `index`.
-    seed: the same seed gives the same list, unless `seconds` run out.
+    Args:
+        framework: The framework to search. Its locked bars keep their lengths.
+        free: The bars to free in place of the framework's own. Give one bar, as ("B", "F") or by
+            name or number, or a list of bars, or one boolean for each bar.
+        index: Keep only results whose stress form has this many negative eigenvalues.
+        first: Stop at the first verified result whose rigid parts are as drawn. It is a saddle
+            unless `kind` or `index` asks for something else.
+        method: Either "newton", or "paper" for Algorithm 1, which stops at its first result.
+        seed: The seed of the random starts. One seed gives one list, unless the time runs out.
+        seconds: The time after which the search returns what it has found.
+        kind: Keep only results of this kind: "saddle", "minimum", "maximum" or "degenerate".
+        min_length: Keep only results in which every free bar is at least this long.
+        max_length: Keep only results in which every free bar is at most this long.
+        min_distance: Keep only results in which all joints are at least this far apart.
+        no_crossings: Keep only results in which no bars pass through each other.
+        unfolded: Keep only results whose rigid parts have the shape and handedness drawn.
 
-    The other arguments filter the results: by `kind` and `index`; by the free length; by the least
-    distance between joints; to those with no crossing bars; to those with rigid parts as drawn.
+    Returns:
+        The singular configurations, the nearest to the drawing first, and why the search ended.
+
+    Example:
+        >>> import saddleflex
+        >>> bars = [(0, 1), (1, 2), (2, 3), (3, 0)]
+        >>> four_bar = saddleflex.Framework([(0, 0), (4, 0), (4, 2), (0, 1)], bars)
+        >>> found = saddleflex.search(four_bar, free=(2, 3), kind="saddle")
+        >>> sorted(round(float(result.free_lengths[0]), 6) for result in found.results)
+        [3.0, 5.0]
     """
     check_framework(framework)
     steps = search_steps(
@@ -78,7 +98,7 @@ def search_steps(
     seconds: float = DEFAULT_SECONDS,
     **filters: Any,
 ) -> Steps[Search]:
-    """`search`, a step at a time."""
+    """Run `search` a step at a time."""
     check_options(method, seed, seconds)
     began = perf_counter()
     if free is not None:
@@ -108,7 +128,9 @@ def search_steps(
             break
         yield Progress(spent, f"{len(results)} found in {explorer.tally.starts} starts")
     size = problem.model.scale
-    results.sort(key=lambda result: (round(result.distance / size, 9), *result.free_lengths))
+    results.sort(
+        key=lambda result: (round(result.distance / size, TIE_DECIMALS), *result.free_lengths)
+    )
     missing = None if single else explorer.tally.missing(stopped is Stopped.TIME)
     note = _note(explorer, stopped, bool(results))
     return Search(
@@ -126,7 +148,7 @@ def check_options(method: str, seed: int, seconds: float) -> None:
 
 
 def _bars(framework: Framework, free: Any) -> list[Any]:
-    """One bar or several: two names are one bar if they are joints, and else two bars."""
+    """Return `free` as a list of bars. Two names mean one bar if they name joints."""
     if isinstance(free, str | int | np.integer):
         return [free]
     items = list(free)
@@ -142,7 +164,7 @@ def _bars(framework: Framework, free: Any) -> list[Any]:
 
 
 def _wanted(problem: Problem, wanted: Filter, first: bool, method: str) -> Filter:
-    """The filter with what `first` and the paper's method imply, if anything can pass it."""
+    """Add to the filter what `first` and `method` imply, and refuse it if nothing can pass."""
     top = problem.greatest_index
     if wanted.index is not None and not 0 <= wanted.index <= top:
         raise InputError(

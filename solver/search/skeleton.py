@@ -10,16 +10,20 @@ from ..linalg.solve import spectrum
 from .patch import Patch, settle
 from .problem import Problem
 
+# A part fits back on if its corners agree to this many mean bars. That allows for the error of the
+# skeleton's result, while a folded part misses by about its own size.
+_SAME_SHAPE = 1e-6
+
 
 class Skeleton:
-    """Only the joints at which parts meet, are pinned or carry other bars, braced part by part."""
+    """A skeleton keeps only the joints at which parts meet, are pinned or carry other bars."""
 
     def __init__(self, whole: Problem, kept: Ints, problem: Problem, corners: list[Ints]) -> None:
         self.whole, self.problem, self._kept, self._corners = whole, problem, kept, corners
 
     @classmethod
     def of(cls, whole: Problem) -> "Skeleton | None":
-        """The skeleton, if it has at most half the joints and the same freedom."""
+        """Return the skeleton, if it has at most half the joints and the same freedom."""
         framework, pose, groups = whole.framework, whole.parts.pose, whole.parts.groups
         if framework.lattice is not None or framework.constraints:
             return None
@@ -54,7 +58,7 @@ class Skeleton:
         return cls(whole, kept, problem, corners) if problem.freedom == whole.freedom else None
 
     def lift(self, x: Floats) -> Floats | None:
-        """The whole framework's critical point at the skeleton's, unless it has a part folded."""
+        """Return the whole framework's critical point for this one, or None if a part is folded."""
         whole, small = self.whole, self.problem.model
         bones = small.points(x) * small.scale + small.origin
         for mirrored in (False, True):
@@ -74,14 +78,14 @@ class Skeleton:
         for group, corners in zip(groups, self._corners, strict=True):
             matrix, shift = best_fit(pose[corners], points[corners], handedness=1 - 2 * mirrored)
             error = np.abs(pose[corners] @ matrix + shift - points[corners]).max()
-            if error > 1e-6 * self.problem.model.scale:
+            if error > _SAME_SHAPE * self.problem.model.scale:
                 return None
             points[group] = pose[group] @ matrix + shift
         return points
 
 
 def _corners(group: Ints, needed: Mask, pose: Floats) -> Ints:
-    """The part's needed joints, and enough others, far apart, to say where the part is."""
+    """Return the part's needed joints, and enough others, far apart, to fix its position."""
     corners = group[needed[group]].tolist() or [int(group[0])]
     while len(corners) < pose.shape[1]:
         offsets = pose[group] - pose[corners[0]]
@@ -92,7 +96,7 @@ def _corners(group: Ints, needed: Mask, pose: Floats) -> Ints:
 
 
 def _braces(corners: Ints, pose: Floats) -> list[tuple[int, int]]:
-    """Bars that make the corners rigid: each is tied to a base of d of them that lie far apart."""
+    """Return bars that make the corners rigid, by tying each to d of them that lie far apart."""
     first = corners[np.argmax(norms(pose[corners] - pose[corners[0]]))]
     lone = np.arange(len(pose)) == first
     base = _corners(corners, lone, pose).tolist()

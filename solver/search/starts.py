@@ -4,7 +4,7 @@ from functools import cached_property
 
 import numpy as np
 
-from ..arrays import Floats, Ints, Mask, norms, unit
+from ..arrays import TINY, Floats, Ints, Mask, norms, unit
 from .critical_point import CriticalPoint
 from .hinges import find_hinges
 from .problem import Problem
@@ -20,7 +20,7 @@ class Starts:
         return least * (most / least) ** self._random.random((count, 1))
 
     def anywhere(self, count: int) -> Floats:
-        """A spanning tree of bars at their lengths and in random directions.
+        """Lay out a spanning tree of bars at their lengths and in random directions.
 
         Joints scattered at random reach stretched-out poses several times less often.
         """
@@ -35,7 +35,7 @@ class Starts:
         return model.configuration(np.concatenate([points, points[:, :1] + lattice], axis=1))
 
     def _random_tree(self) -> tuple[Floats, Floats, Floats]:
-        """Each joint's ancestors, the length of the bar to its parent, and the roots' places."""
+        """Return each joint's ancestors, its distance to its parent, and the roots' positions."""
         model, framework = self._model, self._problem.framework
         count = len(framework.joints)
         placed = framework.pins.all(axis=1) & model.supported
@@ -61,21 +61,21 @@ class Starts:
         return paths, lengths, roots
 
     def near_drawing(self, count: int, reach: float) -> Floats:
-        """The drawing, and steps from it along its flexes."""
+        """Return the drawing, and steps away from it along its flexes."""
         problem = self._problem
         moves = self._random.standard_normal((count, problem.freedom)) @ problem.flexes
         moves *= np.linspace(0, reach, count)[:, None] / np.abs(moves).max(axis=1, keepdims=True)
         return problem.start + moves
 
     def along_axes(self, points: list[CriticalPoint]) -> Floats:
-        """Critical points that are about to merge lie along an axis of each other's Hessian."""
+        """Step along the Hessian's axes, where critical points that are about to merge lie."""
         random, sizes = self._random, self._sizes(len(points), 0.05, 1.5)
         axes = np.array([point.axes[random.integers(len(point.axes))] for point in points])
         signs = random.choice([-1, 1], (len(points), 1))
         return np.array([point.x for point in points]) + signs * sizes * axes
 
     def shaken(self, x: Floats) -> Floats:
-        """A few joints thrown elsewhere, which finds the other ways to assemble them."""
+        """Throw a few joints elsewhere, which finds the other ways to assemble them."""
         random, points = self._random, self._model.shape(x)
         draws = random.random(points.shape[:2])
         thrown = (draws < self._sizes(len(x), 0.1, 0.6)) | (draws == draws.min(1, keepdims=True))
@@ -83,7 +83,7 @@ class Starts:
         return self._model.configuration(points + noise * thrown[..., None])
 
     def flipped(self, x: Floats) -> Floats:
-        """One joint mirrored in some of its neighbours."""
+        """Mirror one joint in some of its neighbours."""
         random, (count, dimension) = self._random, self._model.drawing.shape
         joints = random.integers(count, size=len(x))
         draws = random.random((len(x), count)) + self._strangers[joints]
@@ -98,7 +98,7 @@ class Starts:
         return table
 
     def folded(self, x: Floats) -> Floats:
-        """Each with one piece mirrored in the joints that it hangs from, for every such piece.
+        """Mirror each piece of each x, one at a time, in the joints that it hangs from.
 
         That changes no locked bar, and leads from a critical point to another or close to one.
         """
@@ -113,7 +113,7 @@ class Starts:
             normal = edges[:, 0, ::-1] * [1, -1]
         else:
             normal = np.cross(edges[:, 0], edges[:, -1])
-        normal = (normal / (norms(normal)[:, None] + 1e-300))[:, None]
+        normal = (normal / (norms(normal)[:, None] + TINY))[:, None]
         heights = ((points - corners[:, :1]) * normal).sum(axis=-1)
         heights[:, : sides.shape[1]] *= sides
         heights[:, sides.shape[1] :] = heights[:, :1]  # the lattice stays as it is

@@ -11,16 +11,26 @@ from .problem import Problem
 from .results import Kind, Search, Stopped
 from .run import DEFAULT_SECONDS, check_options, search_steps
 
+# Bars are ranked on this many digits, so that rounding does not order those with the same saddle.
+_RANKING_DIGITS = 6
+
 
 @dataclass(frozen=True)
 class Candidate:
-    """What freeing one bar gives. Only saddles with their rigid parts as drawn count.
+    """A candidate says what freeing one bar gives. Only saddles with their parts as drawn count.
 
-    length: the bar's length now.
-    certified, free_length, distance: those of the best saddle, which is the certified one nearest
-        to the drawing, or else the nearest.
-    stopped: why the search ended; None if the bar cannot be freed.
-    reason: why there is no saddle.
+    The best saddle is the certified one nearest to the drawing, or else simply the nearest.
+
+    Attributes:
+        bar: The number of the bar, from 0.
+        label: The bar's name, or the names of its joints.
+        length: The bar's present length.
+        saddles: The number of saddles found.
+        certified: Whether the best saddle is proved.
+        free_length: The bar's length at the best saddle.
+        distance: The distance of the best saddle from the drawing.
+        stopped: Why the search ended, or None if the bar cannot be freed.
+        reason: Why there is no saddle.
     """
 
     bar: int
@@ -36,16 +46,31 @@ class Candidate:
 
 @dataclass(frozen=True)
 class Survey:
-    """Every bar, the best one to free first."""
+    """A survey lists every bar in `bars`, with the best one to free first."""
 
     bars: tuple[Candidate, ...]
 
 
 def survey(framework: Framework, *, seed: int = 0, seconds: float = DEFAULT_SECONDS) -> Survey:
-    """Try every bar as the only free bar, for up to `seconds` each, and rank them.
+    """Try every bar as the only free bar, and rank the bars.
 
-    Bars with a certified saddle come first, by how near it is to the drawing. Then come those with
-    an uncertified saddle, those with none, and those that cannot be freed.
+    Args:
+        framework: The framework to survey. It does not matter which of its bars are free.
+        seed: The seed of the random starts of each search.
+        seconds: The time allowed for each bar.
+
+    Returns:
+        A candidate for each bar. Bars with a certified saddle come first, by how near it is to
+        the drawing. Then come those with an uncertified saddle, those with none, and those that
+        cannot be freed.
+
+    Example:
+        >>> import saddleflex
+        >>> bars = [(0, 1), (1, 2), (2, 3), (3, 0)]
+        >>> four_bar = saddleflex.Framework([(0, 0), (4, 0), (4, 2), (0, 1)], bars)
+        >>> ranking = saddleflex.survey(four_bar).bars
+        >>> len(ranking), ranking[0].certified
+        (4, True)
     """
     check_framework(framework)
     return finish(survey_steps(framework, seed=seed, seconds=seconds))
@@ -54,7 +79,7 @@ def survey(framework: Framework, *, seed: int = 0, seconds: float = DEFAULT_SECO
 def survey_steps(
     framework: Framework, *, seed: int = 0, seconds: float = DEFAULT_SECONDS
 ) -> Steps[Survey]:
-    """`survey`, a step at a time."""
+    """Run `survey` a step at a time."""
     check_budget(seed, seconds)
     candidates = []
     for bar in range(len(framework.bars)):
@@ -114,7 +139,6 @@ def _judged(blank: Candidate, found: Search) -> Candidate:
 def _rank(candidate: Candidate) -> tuple[float, ...]:
     if candidate.distance is None or candidate.free_length is None:
         return (3 if candidate.stopped is None else 2, candidate.bar)
-    # Rounded, so that the last digits do not order bars that lead to the same saddle.
-    distance = float(f"{candidate.distance:.6g}")
-    change = round(abs(candidate.free_length / candidate.length - 1), 6)
+    distance = float(f"{candidate.distance:.{_RANKING_DIGITS}g}")
+    change = round(abs(candidate.free_length / candidate.length - 1), _RANKING_DIGITS)
     return (not candidate.certified, distance, change, candidate.bar)

@@ -5,11 +5,15 @@ import numpy as np
 from ..arrays import Ints
 from .catalogue import Catalogue
 
+# A result that is as easy to hit as one hit this often is missed once in e⁶, or 400, searches.
 _ENOUGH_HITS = 6
+# Results are one group if their free lengths agree to this many decimals, which is a little coarser
+# than the accuracy of a polished result.
+_GROUP_DECIMALS = 7
 
 
 class Tally:
-    """Results that share their free lengths are folds of each other, and count as one group."""
+    """A tally counts hits by group: results with equal free lengths are folds of each other."""
 
     def __init__(self, catalogue: Catalogue) -> None:
         self.catalogue = catalogue
@@ -26,7 +30,10 @@ class Tally:
         if fresh := self.catalogue.points[len(self._groups) :]:
             lengths = self.catalogue.problem.free_lengths(np.array([point.x for point in fresh]))
             table = self._group_of_lengths
-            added = [table.setdefault(tuple(row), len(table)) for row in lengths.round(7).tolist()]
+            added = [
+                table.setdefault(tuple(row), len(table))
+                for row in lengths.round(_GROUP_DECIMALS).tolist()
+            ]
             self._groups = np.append(self._groups, added)
             self._hits = np.append(self._hits, np.zeros(len(table) - len(self._hits), dtype=int))
             self._result_hits = np.append(self._result_hits, np.zeros(len(fresh), dtype=int))
@@ -38,12 +45,12 @@ class Tally:
         self._hits += np.bincount(groups, minlength=len(self._hits))
 
     def rare_results(self, count: int, random: np.random.Generator) -> Ints:
-        """Results drawn at random, favouring those seldom hit: the unseen tend to lie near them."""
+        """Draw results at random, favouring those seldom hit, since unseen ones lie near them."""
         weights = (1 / (np.bincount(self._groups) * np.sqrt(1 + self._hits)))[self._groups]
         return random.choice(len(weights), count, p=weights / weights.sum())
 
     def saturated(self, least_starts: int) -> bool:
-        """Whether even the rarest result is familiar, and the later starts brought nothing new."""
+        """Return whether every result has been hit often, and later starts found nothing new."""
         if self.starts < max(least_starts, 2 * self._starts_at_last_news):
             return False
         # One result that hardly any start reaches must not keep the search going for ever.
@@ -51,7 +58,7 @@ class Tally:
         return self.starts >= patience or (len(self._hits) > 0 and self._hits.min() >= _ENOUGH_HITS)
 
     def missing(self, cut_short: bool) -> float | None:
-        """An estimate of the results never hit.
+        """Estimate how many results were never hit.
 
         A finished search has made every fold of what it found, so only whole groups can be absent.
         """
@@ -62,5 +69,5 @@ class Tally:
 
 
 def _chao(hits: Ints) -> float:
-    """Chao's estimate of the species unseen, from those seen once and twice."""
+    """Return Chao's estimate of the species unseen, from those seen once and twice."""
     return float(np.count_nonzero(hits <= 1) ** 2 / (2 * (np.count_nonzero(hits == 2) + 1)))

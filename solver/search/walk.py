@@ -15,10 +15,16 @@ from .tally import Tally
 
 _MOST_STEPS = 60
 _LEAST_WALKS = 24
+# A walk is stuck once its trust region has shrunk to this many radians, after a dozen halvings.
+_LEAST_REACH = 1e-4
+# A walk has arrived if its relative gradient is down to rounding,
+_BALANCED = 1e-12
+# or if its next step turns no bar by this many radians, so that Newton's method can finish.
+_CLOSE_STEP = 1e-4
 
 
 def walks(tally: Tally, indices: list[int], random: np.random.Generator) -> Iterator[None]:
-    """Walk after walk, each from further afield. They aim at each of `indices` in turn."""
+    """Run walks that start ever further from the drawing, and aim at each of `indices` in turn."""
     problem = tally.catalogue.problem
     home = origin = Patch(problem, problem.regular, problem.null)
     for number in count():
@@ -53,14 +59,14 @@ def _wander(patch: Patch, steps: int, random: np.random.Generator) -> Generator[
 def _follow_eigenvectors(patch: Patch, index: int) -> Generator[None, None, Patch | None]:
     reach = 0.3  # the most that a bar may turn in one step, in radians
     for _ in range(_MOST_STEPS):
-        if not patch.problem.has_free_lengths(patch.x) or reach < 1e-4:
+        if not patch.problem.has_free_lengths(patch.x) or reach < _LEAST_REACH:
             return None
         values, axes = np.linalg.eigh(patch.hessian)
         slopes = axes.T @ patch.gradient
         uphill = np.where(np.arange(len(values)) < index, 1.0, -1.0)
         firmness = np.abs(values) + 1e-9 * np.abs(values).max()
         step = axes @ (uphill * slopes / firmness)
-        if patch.imbalance < 1e-12 or norms(step) < 1e-4 * _stride(patch, step):
+        if patch.imbalance < _BALANCED or norms(step) < _CLOSE_STEP * _stride(patch, step):
             return settle(patch)
         limit = reach * _stride(patch, step)
         for shift in np.geomspace(1e-3, 1, 12) * norms(slopes) / limit:
