@@ -11,15 +11,16 @@ if TYPE_CHECKING:
     from .fabrication.robot.export import save_robot
     from .formats.files import load, save
     from .formats.pyrigi_bridge import from_pyrigi, to_pyrigi
+    from .solver.constraints.kind import Constraint
     from .solver.designs.design_curve import design_curve
     from .solver.designs.snap import snap
     from .solver.errors import InputError
     from .solver.framework.framework import Framework
     from .solver.motion.motion_map import motion_map
     from .solver.motion.path import End
-    from .solver.motion.trace import trace
-    from .solver.rigidity.analysis import Verdict, analyze
-    from .solver.search.results import Kind, Stopped
+    from .solver.motion.trace import Branch, Trace, trace
+    from .solver.rigidity.analysis import Analysis, Verdict, analyze
+    from .solver.search.results import Kind, Search, SingularConfiguration, Stopped
     from .solver.search.run import search
     from .solver.search.survey import survey
     from .solver.statics.loads import loads
@@ -28,11 +29,17 @@ if TYPE_CHECKING:
 __version__ = "0.1.0"
 
 _HOMES = {
+    "Analysis": "solver.rigidity.analysis",
+    "Branch": "solver.motion.trace",
+    "Constraint": "solver.constraints.kind",
     "End": "solver.motion.path",
     "Framework": "solver.framework.framework",
     "InputError": "solver.errors",
     "Kind": "solver.search.results",
+    "Search": "solver.search.results",
+    "SingularConfiguration": "solver.search.results",
     "Stopped": "solver.search.results",
+    "Trace": "solver.motion.trace",
     "Verdict": "solver.rigidity.analysis",
     "analyze": "solver.rigidity.analysis",
     "design_curve": "solver.designs.design_curve",
@@ -52,11 +59,17 @@ _HOMES = {
 }
 
 __all__ = [
+    "Analysis",
+    "Branch",
+    "Constraint",
     "End",
     "Framework",
     "InputError",
     "Kind",
+    "Search",
+    "SingularConfiguration",
     "Stopped",
+    "Trace",
     "Verdict",
     "analyze",
     "design_curve",
@@ -89,10 +102,22 @@ def __dir__() -> list[str]:
 
 
 def register() -> None:
-    """Switch the add-on on inside `bpy`."""
+    """Switch the add-on on inside `bpy`.
+
+    Example:
+        >>> import saddleflex
+        >>> saddleflex.register()
+        >>> saddleflex.unregister()
+    """
     import_module(".ui.registration", __name__).register()
 
 
 def unregister() -> None:
-    """Switch the add-on off."""
+    """Switch the add-on off.
+
+    Example:
+        >>> import saddleflex
+        >>> saddleflex.register()
+        >>> saddleflex.unregister()
+    """
     import_module(".ui.registration", __name__).unregister()

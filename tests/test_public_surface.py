@@ -65,6 +65,8 @@ def python_names():
         thing = getattr(saddleflex, name)
         if isinstance(thing, type) and issubclass(thing, Enum):
             yield f"{name}: {', '.join(thing)}"
+        elif is_dataclass(thing) and thing is not Constraint:
+            yield name  # only the library builds results, so their constructors are not promised
         else:
             yield f"{name}{signature(thing)}"
             results_in(get_type_hints(thing).get("return"), results)

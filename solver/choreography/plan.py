@@ -12,7 +12,7 @@ from .legs import Leg, Timing, leg_along, round_trip, timed
 
 @dataclass(frozen=True)
 class Choreography:
-    """paths: how many branches, or legs of a route. notes: what the user should be warned of."""
+    """A choreography holds the keyframes, the number of paths played, and any warnings."""
 
     motion: Keyframes
     paths: int

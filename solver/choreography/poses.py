@@ -11,7 +11,7 @@ from ..framework.periodic import principal_strains, strain_ranges
 
 
 def pose_of(framework: Framework, joints: Floats, lattice: Floats | None) -> Floats:
-    """Of one configuration, or of a stack of them."""
+    """Return the pose of one configuration, or of a stack of them."""
     if lattice is None or not framework.free_lattice:
         return joints
     return np.concatenate([joints, lattice], axis=-2)

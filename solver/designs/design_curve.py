@@ -21,6 +21,10 @@ from ..steps import Steps, finish
 from .singular_set import SingularSet
 
 DEFAULT_POINTS = 400
+# A start is singular within this many rank tolerances, which allows for a rounded result.
+_SINGULAR_MARGIN = 10
+# The start is closed to rounding, so half of the digits separate zero singular values.
+_TANGENT_RANK = 1e-8
 
 
 @dataclass(frozen=True)
@@ -52,7 +56,22 @@ class DesignCurve:
 
 
 def design_curve(framework: Framework, points: int = DEFAULT_POINTS) -> DesignCurve:
-    """The singular designs through this one, which has two free bars: a search's result, say."""
+    """Trace the curve of singular designs through one that has two free bars.
+
+    Args:
+        framework: A singular framework with two free bars, such as a result of `search`.
+        points: The number of points at which the curve is sampled.
+
+    Returns:
+        The free lengths and the verdict at each point. Its method `at` gives any of the designs.
+
+    Example:
+        >>> import saddleflex
+        >>> bars = [(0, 1), (1, 2), (2, 3), (3, 0)]
+        >>> flat = saddleflex.Framework([(0, 0), (4, 0), (6, 0), (1, 0)], bars, free=[1, 2])
+        >>> saddleflex.design_curve(flat, points=5).free_lengths.shape
+        (5, 2)
+    """
     check_framework(framework)
     return finish(design_curve_steps(framework, points))
 
@@ -76,14 +95,14 @@ def design_curve_steps(framework: Framework, points: int = DEFAULT_POINTS) -> St
     model, locked = problem.model, problem.independent_rows
     designs = SingularSet(model, locked | problem.free_rows, ~problem.free_rows)
     (start,) = designs.starts(problem.start, 1)
-    if designs.equations.misfit(start) > 10 * model.tolerance:
+    if designs.equations.misfit(start) > _SINGULAR_MARGIN * model.tolerance:
         raise InputError(
             "The framework is not singular here.", "Search, and take one of the results."
         )
     holds = np.pad(model.trivial_flexes(problem.start), ((0, 0), (0, len(start) - designs.split)))
     equations = designs.equations.holding(holds, start)
     start = close(equations, start)
-    tangents = spectrum(equations.jacobian(start), 1e-8).null
+    tangents = spectrum(equations.jacobian(start), _TANGENT_RANK).null
     if len(tangents) != 1:
         raise InputError(
             "The singular designs through this one do not form a single curve.",

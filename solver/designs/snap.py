@@ -22,12 +22,16 @@ from .singular_set import SingularSet
 # Nearer to the rigid designs than this, the two branches are too alike to be worth building.
 _LEAST_OPENNESS = 1e-3
 _SHAKES, _MOST_FREED = 12, 12
+# Closing reaches rounding on the singular set, so a larger misfit means that it failed.
+_ON_SINGULAR_SET = 1e-12
+# A bar shorter than this many mean bars has collapsed, which makes any framework singular.
+_SHORTEST_BAR = 1e-3
 
 
 @dataclass(frozen=True, eq=False)
 class Snap:
-    """changes: of each bar's length, in the framework's units.
-    distance: root mean square, of how far the joints moved.
+    """A snap holds the new `joints` and `framework`, the `changes` in the bars' lengths, and the
+    root mean square `distance` that the joints moved.
     """
 
     joints: Floats = field(repr=False)
@@ -39,7 +43,19 @@ class Snap:
 def snap(framework: Framework) -> Snap:
     """Move the unpinned joints as little as possible, to a verified branch point.
 
-    Any bar without a given length may change. The nearest of many local answers is returned.
+    Args:
+        framework: The drawing. Any bar without a given length may change.
+
+    Returns:
+        The nearest of the branch points found, and how much each bar changed.
+
+    Example:
+        >>> import saddleflex
+        >>> bars = [(0, 1), (1, 2), (2, 3), (3, 0)]
+        >>> joints = [(0, 0), (2, 0), (2, 1), (0, 1)]
+        >>> four_bar = saddleflex.Framework(joints, bars)
+        >>> print(saddleflex.analyze(saddleflex.snap(four_bar).framework).verdict)
+        branch-point
     """
     check_framework(framework)
     return finish(snap_steps(framework))
@@ -106,7 +122,10 @@ def _slide_home(designs: SingularSet, start: Floats) -> Floats | None:
 
     def branch_point_near(aim: Floats) -> Floats | None:
         z = close(equations, aim, 25)
-        on_set = equations.misfit(z) < 1e-12 and model.measure(z[: designs.split]).min() > 1e-3
+        on_set = (
+            equations.misfit(z) < _ON_SINGULAR_SET
+            and model.measure(z[: designs.split]).min() > _SHORTEST_BAR
+        )
         return z if on_set and designs.openness(z) > _LEAST_OPENNESS else None
 
     def way_home(z: Floats) -> Floats:

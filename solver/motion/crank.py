@@ -10,6 +10,8 @@ from ..wording import listing
 from .path import End, Piece
 
 _SAMPLES = np.linspace(0, 1, 7)
+# The angle is a sum of many rounded steps, so a full turn may fall short by this much.
+_FULL_TURN_SLACK = 1e-9
 
 
 def crank_ends(framework: Framework, drive: BarKey) -> tuple[int, int, int]:
@@ -69,9 +71,9 @@ class CrankAngle:
         self._arcs += (self._knots[-1] + arcs[1:]).tolist()
         self._polynomials.append(polynomial)
         self._knots.append(self._knots[-1] + arcs[-1])
-        if self.angles[-1] >= 2 * np.pi - 1e-9:
+        if self.angles[-1] >= 2 * np.pi - _FULL_TURN_SLACK:
             arc = float(self.arcs_at(np.array([2 * np.pi]))[0])
-            keep = int(np.searchsorted(self.angles, 2 * np.pi - 1e-9))
+            keep = int(np.searchsorted(self.angles, 2 * np.pi - _FULL_TURN_SLACK))
             self.angles[keep:], self._arcs[keep:] = [2 * np.pi], [arc]
             return arc - self._knots[-2], End.FULL_TURN
         return None if end is None else (float(arcs[-1]), end)

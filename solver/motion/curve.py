@@ -9,7 +9,7 @@ from collections.abc import Generator
 
 import numpy as np
 
-from ..arrays import Floats, norms
+from ..arrays import TINY, Floats, norms
 from ..linalg.inverse import Inverse
 from ..linalg.solve import invert, spectrum
 from ..model.closing import close, nudge, rounding_floor
@@ -21,6 +21,19 @@ from .series import taylor_series
 
 _MOST_PIECES = 20_000
 _MOST_COEFFICIENTS = 250_000_000  # 2 GB
+# Two branches are taken to cross if this error in the lengths would join them. It lies well above
+# the error of a series, so that tracing itself cannot open a gap.
+LEAST_GAP = 3e-9
+# The gap is at least this many times the drawing's own error, which adds up over several bars.
+GAP_MARGIN = 8
+# A series may stretch the shortest bar by this share, well inside the 1e-9 that traces promise.
+_SERIES_ERROR = 5e-11
+# A piece that turns the bars by fewer radians than this has stalled at a cusp.
+_STALLED = 1e-9
+# The stress form is singular at a cusp, so its eigenvalues must be at least this unequal.
+_CUSP_FLATNESS = 0.05
+# After a correction with this mean square, the error that remains is below rounding.
+_LAST_STEP_SQUARED = 1e-19
 
 
 class Curve:
@@ -30,12 +43,12 @@ class Curve:
         self.equations, self.start, self._model = equations, x, model
         # Longer series save steps; in a large framework they would make each one feel slow.
         self._order = 16 if equations.sparse else 26
-        self._accuracy = max(5e-11 * float(model.lengths.min()), 20 * rounding_floor(x))
+        self._accuracy = max(_SERIES_ERROR * float(model.lengths.min()), 20 * rounding_floor(x))
         # Only a part that is joined to nothing, or one on a slider, gets this far away.
         self._horizon = 3 * float(np.abs(model.drawing).max() + model.lengths.sum())
         self.misfit = float(equations.misfit(x))
         # Two branches that this much error in the lengths would join are taken to cross.
-        self.gap = max(3e-9, 8 * model.precision, 8 * self.misfit)
+        self.gap = max(LEAST_GAP, GAP_MARGIN * model.precision, GAP_MARGIN * self.misfit)
 
     def pieces(self, tangent: Floats, clearance: float | None) -> Generator[Piece, None, End]:
         """The curve from the start, for as long as the caller asks or until it ends.
@@ -58,7 +71,7 @@ class Curve:
                 stride = self.equations.stride(piece.coefficients[1])
                 piece = self._hop(piece) or piece
                 turned_back = tangent @ before_bend < 0
-                if not piece.length > 1e-9 * stride or (turned_back and self._is_cusp(x)):
+                if not piece.length > _STALLED * stride or (turned_back and self._is_cusp(x)):
                     return End.CUSP
                 before_bend = tangent if turned_back else before_bend
             else:
@@ -79,14 +92,16 @@ class Curve:
         values, axes = np.linalg.eigh(local.forms[0])
         slopes = axes.T @ (local.flexes @ (local.acting[0] @ jacobian))
         error = abs(slopes @ (slopes / values)) / (2 * norms(local.acting[0]))
-        return bool(error < self.gap and np.abs(values).min() < 0.05 * np.abs(values).max())
+        return bool(
+            error < self.gap and np.abs(values).min() < _CUSP_FLATNESS * np.abs(values).max()
+        )
 
     def _corrected(self, x: Floats, tangent: Floats) -> tuple[Floats, Inverse]:
         for _ in range(8):
             inverse = invert(self.equations.jacobian(x), tangent[None])
             step = inverse.solve(self.equations.values(x))
             x = x - step
-            if step @ step < 1e-19 * len(x):
+            if step @ step < _LAST_STEP_SQUARED * len(x):
                 break
         return x, inverse
 
@@ -97,7 +112,7 @@ class Curve:
         length = min(2 * equations.stride(tangent), self._horizon / 4 / np.abs(tangent).max())
         # Two orders, since a symmetric curve has only odd or even ones.
         for k, error in enumerate(np.abs(stretches).max(axis=1).tolist(), start=order):
-            length = min(length, (self._accuracy / (error + 1e-300)) ** (1 / k))
+            length = min(length, (self._accuracy / (error + TINY)) ** (1 / k))
         piece = Piece(coefficients, length)
         for _ in range(60):
             if equations.misfit(piece.at(piece.length)) <= self.gap:

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..arrays import Floats, Mask, complement, norms, row_space, unit
+from ..arrays import NEGLIGIBLE, Floats, Mask, complement, norms, row_space, unit
 from ..errors import InputError
 from ..framework.framework import Framework
 from ..model.closing import closed_drawing
@@ -14,6 +14,9 @@ from ..rigidity.neighbourhood import Neighbourhood
 from ..rigidity.stress_forms import nearest_zeros
 from ..structure.levers import find_levers
 from .curve import Curve
+
+# A cosine this near to 1 is that of a direction with itself, but for rounding.
+_SAME_DIRECTION = 1e-12
 
 
 @dataclass(frozen=True)
@@ -63,7 +66,7 @@ def _holds(model: Model, x: Floats, ground: Mask) -> Floats:
             velocities = model.velocities(motions, with_lattice=True)
             joint = anchors.pop(0) if anchors else int(np.argmax(norms(velocities).sum(axis=0)))
             directions = row_space(velocities[:, joint], 1e-3 * np.abs(velocities[:, joint]).max())
-            if np.abs(velocities[:, joint]).max() < 1e-9:
+            if np.abs(velocities[:, joint]).max() < NEGLIGIBLE:
                 continue
             rows = np.zeros((len(directions), *model.pins.shape))
             rows[:, joint] = directions
@@ -73,7 +76,7 @@ def _holds(model: Model, x: Floats, ground: Mask) -> Floats:
 
 
 def has_choice(local: Neighbourhood) -> bool:
-    """Whether the motions through here fill more than curves, so that someone has to choose."""
+    """Return whether there is more than one degree of freedom, so that the user must choose."""
     if len(local.forms) and not local.branches:
         return len(local.directions) > 1  # tangent branches or a cusp: just try the direction
     return any(len(local.turning(mixture)) < local.flex_count - 1 for mixture in local.directions)
@@ -91,7 +94,7 @@ def choices(local: Neighbourhood) -> list[Floats]:
 def nearest_direction(local: Neighbourhood, velocities: Floats) -> Floats:
     """The direction of motion that is most like these joint velocities."""
     wish = local.flexes @ local.model.unknowns(velocities)
-    if norms(wish) > 1e-9 * np.abs(velocities).max():
+    if norms(wish) > NEGLIGIBLE * np.abs(velocities).max():
         nudges = 0.05 * np.random.default_rng(0).standard_normal((8, len(wish)))
         starts = np.concatenate([unit(wish)[None], unit(wish) + nudges])
         zeros = nearest_zeros(local.forms, starts, local.noise) if len(local.forms) else starts[:1]
@@ -115,7 +118,7 @@ def departure(local: Neighbourhood, mixture: Floats) -> Departure:
     clearance = None
     if len(local.forms):
         cosines = np.abs(local.directions @ mixture)
-        clearance = float(np.arccos(cosines[cosines < 1 - 1e-12].max(initial=0.0)))
+        clearance = float(np.arccos(cosines[cosines < 1 - _SAME_DIRECTION].max(initial=0.0)))
     return Departure(
         Curve(local.model, equations, local.x), mixture @ flexes, clearance, local.offset
     )

@@ -12,7 +12,7 @@ from ..model.closing import close
 from ..rigidity.neighbourhood import Neighbourhood
 from .curve import Curve
 from .departures import departure, has_choice, nearest_direction, steady_neighbourhood
-from .track import Track, nearest_arc
+from .track import DragCurve, nearest_arc
 
 
 class Drag:
@@ -23,7 +23,7 @@ class Drag:
         away = ~(framework.bars == self._joint).any(axis=1)
         local = steady_neighbourhood(framework, away if away.any() else None)
         self._local, self._model, self._x = local, local.model, local.x
-        self._track: Track | None = None
+        self._track: DragCurve | None = None
         self._null = local.flexes
         self._on_surface = has_choice(local)
         self.settled = True
@@ -62,7 +62,7 @@ class Drag:
             track.descend(target, most_steps)
         if choice is not None:
             tracks = [
-                Track(self._model, departure(choice, m), self._joint) for m in choice.directions
+                DragCurve(self._model, departure(choice, m), self._joint) for m in choice.directions
             ]
             for other in tracks:
                 other.junctions.append((0.0, choice))

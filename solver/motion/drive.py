@@ -14,6 +14,13 @@ from .departures import departure, has_choice, steady_neighbourhood
 from .loop import follow
 from .path import End, Path
 
+# A crank that turns this little stands still: a dead point is located no more exactly.
+_NO_TURN = 1e-7
+# To leave a dead point the crank must accelerate by more than the error of that position.
+_NO_ACCELERATION = 1e-6
+# A turn closes if it ends this near its start: far above tracing's error, far below a bar.
+_BACK_AT_START = 1e-6
+
 
 def drive_steps(framework: Framework, drive: BarKey) -> Steps[list[Path]]:
     """One path for each branch on which the crank turns: counterclockwise and evenly."""
@@ -64,20 +71,22 @@ def _turn(local: Neighbourhood, mixture: Floats, pivot: int, tip: int) -> Steps[
         model, crank_plane(model, local.x, leaving.tangent, bend, pivot, tip), pivot, tip
     )
     rate = (crank.vectors(leaving.tangent, moving=True) / crank.vectors(local.x)).imag
-    if abs(rate) * local.equations.stride(leaving.tangent) < 1e-7:
+    if abs(rate) * local.equations.stride(leaving.tangent) < _NO_TURN:
         # At a dead point both ways along the curve turn the crank the same way, if at all.
-        if (crank.vectors(bend, moving=True) / crank.vectors(local.x)).imag < 1e-6:
+        if (crank.vectors(bend, moving=True) / crank.vectors(local.x)).imag < _NO_ACCELERATION:
             return None
     elif rate < 0:
         leaving = replace(leaving, tangent=-leaving.tangent)
     chain, end = yield from follow(leaving, crank.advance)
-    if crank.angles[-1] < 1e-7:
+    if crank.angles[-1] < _NO_TURN:
         return None
 
     def unknowns(fractions: Floats) -> Floats:
         return chain.at(crank.arcs_at(fractions * crank.angles[-1]))
 
     last = chain.pieces[-1]
-    if end is End.FULL_TURN and norms(last.at(last.length) - local.x) < max(1e-6, leaving.sameness):
+    if end is End.FULL_TURN and norms(last.at(last.length) - local.x) < max(
+        _BACK_AT_START, leaving.sameness
+    ):
         end = End.CLOSED
     return Path(model, leaving.curve.equations, unknowns, chain.length, end)

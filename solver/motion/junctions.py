@@ -10,6 +10,9 @@ from ..rigidity.neighbourhood import Neighbourhood
 from .curve import Curve
 from .path import Piece
 
+# Branches that the gap would join leave a singular value of about its root; this share counts.
+_CROSSING_MARGIN = 0.3
+
 
 @dataclass(frozen=True)
 class Junction:
@@ -44,7 +47,7 @@ def junctions_on(model: Model, curve: Curve, piece: Piece) -> list[Junction]:
             lows = margins(trials)
             s, width = trials[np.argmin(lows)], width / 6
         slop = 1e-3 * piece.length
-        if lows.min() < 0.3 * np.sqrt(curve.gap) and -slop < s < piece.length + slop:
+        if lows.min() < _CROSSING_MARGIN * np.sqrt(curve.gap) and -slop < s < piece.length + slop:
             # Across a gap left by rounding, the piece's own direction is not quite a flex.
             stretch = norms(equations.jacobian(piece.at(s)) @ piece.tangent(s))
             tolerance = max(model.tolerance, 3 * (lows.min() + stretch))

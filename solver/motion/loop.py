@@ -11,6 +11,8 @@ from .departures import Departure
 from .path import Chain, End, Piece
 
 Goal = Callable[[Piece], tuple[float, End] | None]
+# A curve heads the way it left if it is within this share of the angle to the next branch.
+_SAME_HEADING = 0.3
 
 
 def follow(departure: Departure, goal: Goal) -> Steps[tuple[Chain, End]]:
@@ -88,5 +90,5 @@ class Return:
                 max(s - float((piece.at(s) - start) @ piece.tangent(s)), 0), 1.01 * piece.length
             )
         turn = norms(piece.tangent(s) - departure.tangent * self._flip)
-        same_way = turn < 0.3 * min(departure.clearance or 1.0, 1.0)
+        same_way = turn < _SAME_HEADING * min(departure.clearance or 1.0, 1.0)
         return (s, End.CLOSED) if same_way and norms(piece.at(s) - start) < near else None

@@ -49,7 +49,22 @@ class MotionMap:
 
 
 def motion_map(framework: Framework) -> MotionMap:
-    """Trace the framework's branches, then those through each branch point met, and so on."""
+    """Map the branch points that the framework can move to, and the branches between them.
+
+    Args:
+        framework: A framework with one degree of freedom when all its bars are locked.
+
+    Returns:
+        The joint positions at each branch point, and the stretches of branch that join them.
+
+    Example:
+        >>> import saddleflex
+        >>> bars = [(0, 1), (1, 2), (2, 3), (3, 0)]
+        >>> joints = [(0, 0), (2, 0), (2, 1), (0, 1)]
+        >>> four_bar = saddleflex.Framework(joints, bars)
+        >>> len(saddleflex.motion_map(four_bar).points)
+        2
+    """
     check_framework(framework)
     return finish(map_steps(framework))
 

@@ -12,6 +12,9 @@ from ..model.closing import close
 from ..model.equations import Equations
 from ..model.model import Model
 
+# A frame with a larger relative error is closed again, to keep the 1e-9 that traces promise.
+_TRUE_BARS = 3e-10
+
 
 class End(StrEnum):
     """How a branch ends. More ends may be added."""
@@ -120,7 +123,9 @@ class Path:
     def shapes(self, count: int) -> Floats:
         """Those configurations as the model's shapes, each with its bars checked."""
         x = self.unknowns(np.linspace(0, 1, count))
-        for frame in np.flatnonzero(self.equations.misfit(x) > 3e-10 * self.model.lengths.min()):
+        for frame in np.flatnonzero(
+            self.equations.misfit(x) > _TRUE_BARS * self.model.lengths.min()
+        ):
             # The damping keeps a frame from sliding along a flex that rounding has nearly freed.
             x[frame] = close(self.equations, x[frame], 8, least_damping=1e-3)
         if self.end is End.CLOSED:

@@ -10,7 +10,7 @@ from .path import End, Path
 
 
 def route(chart: MotionMap, switches: Sequence[int], first_branch: int = 0) -> list[Path]:
-    """Legs that go straight on until they meet each point in `switches`, and turn there.
+    """Return legs that go straight on until they meet each point in `switches`, and turn there.
 
     A turn is onto the other branch, the gentler way; a negative number takes the sharper way. The
     last leg ends at the start if it passes there, and else goes once round.

@@ -33,11 +33,14 @@ REASONS = {
 
 @dataclass(frozen=True, eq=False)
 class Branch:
-    """One motion: `frames` has the shape (frames, joints, dimension).
+    """A branch is one motion, sampled in frames.
 
-    length: arc length over all coordinates.
-    error: the largest error of any bar in any frame, relative to its length.
-    lattices: of a periodic framework, its vectors in each frame.
+    Attributes:
+        end: How the motion ends.
+        frames: The joint positions, in the shape (frames, joints, dimension).
+        length: The arc length over all coordinates.
+        error: The largest error of any bar in any frame, relative to its length.
+        lattices: The lattice vectors in each frame, or None if the framework is not periodic.
     """
 
     end: End
@@ -55,6 +58,13 @@ class Branch:
 
 @dataclass(frozen=True, eq=False)
 class Trace:
+    """A trace holds the motions through one configuration.
+
+    Attributes:
+        branches: One branch for each direction of motion, or for each leg of a route.
+        note: Why a motion stopped early, or why there is none. It may be empty.
+    """
+
     branches: tuple[Branch, ...]
     note: str
 
@@ -68,14 +78,27 @@ def trace(
     move: Move | None = None,
     switch: Sequence[int] | None = None,
 ) -> Trace:
-    """The motions through the framework's configuration, with all bars locked.
+    """Trace the motions through the framework's configuration, with all bars locked.
 
-    There is one branch for each direction, and each goes once round.
+    Args:
+        framework: The framework, in the configuration to start from.
+        frames: The number of frames in each branch.
+        drive: A bar to turn about its first joint, counterclockwise and evenly, for one turn.
+        direction: The number, from 0, of the motion to trace where there is more than one degree
+            of freedom. With `switch`, it is the branch on which the route starts.
+        move: A joint and a vector, as ("C", (0, 1)). The motion most like it is traced.
+        switch: The points of `motion_map` at which a route changes branch.
 
-    drive: turn this bar about its first joint, counterclockwise and evenly, for one turn.
-    direction: where the motions fill more than curves, which to trace, by number from 0.
-    move: a joint and a vector, as ("C", (0, 1)): trace the motion that starts most like that.
-    switch: trace a route that changes branch at these points of `motion_map`; one leg a branch.
+    Returns:
+        One branch for each direction of motion, going once round, or for each leg of a route.
+
+    Example:
+        >>> import saddleflex
+        >>> bars = [(0, 1), (1, 2), (2, 3), (3, 0)]
+        >>> joints = [(0, 0), (2, 0), (2, 1), (0, 1)]
+        >>> four_bar = saddleflex.Framework(joints, bars)
+        >>> saddleflex.trace(four_bar, frames=10).branches[0].frames.shape
+        (10, 4, 2)
     """
     check_framework(framework)
     steps = trace_steps(

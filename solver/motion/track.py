@@ -16,7 +16,7 @@ _TRIALS = np.linspace(0, 1, 17)
 _ZONE = 0.1  # within this many radians of a branch point, the pointer may choose again
 
 
-class Track:
+class DragCurve:
     """A curve, traced both ways from its start as far as the drag has needed."""
 
     def __init__(self, model: Model, leaving: Departure, joint: int) -> None:

@@ -20,6 +20,8 @@ from .pose import bar_listing, stressed_bars, tensions
 from .singularities import crossing_steps, firmness, inverse_at
 
 Forces = Mapping[JointKey, ArrayLike]
+# A crank this much slower than the fastest bar is at a dead point: its torque would be noise.
+_DEAD_POINT_RATE = 1e-6
 
 
 @dataclass(frozen=True)
@@ -57,9 +59,25 @@ class Loads:
 def loads(
     framework: Framework, *, drive: BarKey, force: Forces, frames: int = DEFAULT_FRAMES
 ) -> Loads:
-    """The loads that balance constant forces, along each branch of `trace` with this `drive`.
+    """Find the torque and the bar forces that balance constant forces, without inertia or friction.
 
-    force: `{joint: vector}`. There is no inertia and no friction.
+    Args:
+        framework: A framework with one degree of freedom.
+        drive: The crank, which turns about its first joint as in `trace`.
+        force: The forces applied, as `{joint: vector}`.
+        frames: The number of frames in each branch.
+
+    Returns:
+        The crank's torque and each bar's force in every frame of each branch.
+
+    Example:
+        >>> import saddleflex
+        >>> bars = [(0, 1), (1, 2), (2, 3), (3, 0)]
+        >>> joints = [(0, 0), (2, 0), (2, 1), (0, 1)]
+        >>> four_bar = saddleflex.Framework(joints, bars)
+        >>> found = saddleflex.loads(four_bar, drive=(0, 3), force={3: (1, 0)}, frames=10)
+        >>> round(float(found.branches[0].torques[0]), 6)
+        1.0
     """
     check_framework(framework)
     return finish(loads_steps(framework, drive, force, frames))
@@ -113,7 +131,7 @@ def _load(path: Path, applied: Floats, pivot: int, tip: int, count: int) -> Step
                 places[here] = End.BRANCH_POINT
             continue
         flex, slopes = inverse.null[0], model.unknowns(crank / (crank * points).sum()).imag
-        if abs(slopes @ flex) * path.equations.stride(flex) < 1e-6:
+        if abs(slopes @ flex) * path.equations.stride(flex) < _DEAD_POINT_RATE:
             places[frame / (count - 1)] = End.DEAD_POINT
             continue
         torque = -(load @ flex) / (slopes @ flex)  # virtual work

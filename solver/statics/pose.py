@@ -8,7 +8,7 @@ from ..model.model import Model
 from ..wording import listing
 
 
-class Pose:
+class ReleasedEquations:
     def __init__(self, model: Model, x: Floats) -> None:
         self.model, self.points = model, model.points(x)
         self._unheld, self._coordinates = model.equations.released(x)

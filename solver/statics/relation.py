@@ -6,7 +6,10 @@ from ..arrays import Floats, norms, row_space, unit
 from ..errors import InputError
 from ..rigidity.neighbourhood import Neighbourhood
 from ..wording import listing
-from .pose import Pose, bar_listing, stressed_bars, tensions
+from .pose import ReleasedEquations, bar_listing, stressed_bars, tensions
+
+# In a unit stress a smaller force is noise: a branch point is located only to about 1e-8.
+_LEAST_FORCE = 1e-6
 
 
 def length_relation(local: Neighbourhood) -> tuple[Floats, Floats, str]:
@@ -15,7 +18,7 @@ def length_relation(local: Neighbourhood) -> tuple[Floats, Floats, str]:
     To first order the branch point survives the errors δl and δp if t·δl + r·δp = 0.
     """
     model, framework = local.model, local.model.framework
-    noise = max(1e-6, 100 * local.inverse.largest_dropped / local.inverse.smallest_kept)
+    noise = max(_LEAST_FORCE, 100 * local.inverse.largest_dropped / local.inverse.smallest_kept)
     if len(local.acting) > 1:
         bars = stressed_bars(model, unit(local.acting), noise)
         raise InputError(
@@ -30,7 +33,7 @@ def length_relation(local: Neighbourhood) -> tuple[Floats, Floats, str]:
     notes = [_spare_note(local, stress, loaded, noise)]
     if np.abs(stress[len(model.bar_of_row) :]).max(initial=0.0) > noise:
         notes.append("Constraints other than bars and pins are taken as exact.")
-    forces, reactions = tensions(model, stress), Pose(model, local.x).reactions(stress)
+    forces, reactions = tensions(model, stress), ReleasedEquations(model, local.x).reactions(stress)
     largest = forces[np.argmax((np.abs(forces) / np.abs(forces).max()).round(6))]
     on_bars = np.where(np.abs(forces) > noise, forces / largest, 0.0)
     carrying = framework.pins & model.supported & (np.abs(reactions) > noise)
@@ -76,7 +79,7 @@ def _removable(stresses: Floats) -> Floats:
     bars = []
     for _ in stresses:
         sizes = norms(stresses.T)
-        if sizes.max() < 1e-6:
+        if sizes.max() < _LEAST_FORCE:
             break
         bars.append(int(np.argmax(sizes)))
         column = unit(stresses[:, bars[-1]])

@@ -5,6 +5,7 @@ import numpy as np
 from ..arrays import Floats
 from ..linalg.inverse import Spectrum
 from ..linalg.solve import spectrum
+from ..motion.curve import GAP_MARGIN, LEAST_GAP
 from ..motion.path import Path
 from ..steps import Progress, Steps
 
@@ -32,7 +33,7 @@ def crossing_steps(path: Path) -> Steps[tuple[list[float], float]]:
         yield Progress(fraction, "Looking for branch points")
         values[sample] = at(fraction)
     # Tracing joins branches that an error ε in the lengths would join; they pass within about √ε.
-    least = 3 * np.sqrt(max(3e-9, 8 * path.model.precision)) * float(values.max())
+    least = 3 * np.sqrt(max(LEAST_GAP, GAP_MARGIN * path.model.precision)) * float(values.max())
     found = []
     for sample, value in enumerate(values):
         before, after = max(sample - 1, 0), min(sample + 1, _SAMPLES - 1)

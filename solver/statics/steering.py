@@ -11,7 +11,7 @@ from ..errors import InputError
 from ..framework.framework import BarKey
 from ..motion.crank import crank_ends
 from ..rigidity.neighbourhood import Neighbourhood
-from .pose import Pose
+from .pose import ReleasedEquations
 
 # A bar that turns this much more slowly than the fastest is standing still.
 _STILL = 1e-3
@@ -34,7 +34,7 @@ class Steering:
 
 def best_steering(local: Neighbourhood, drive: BarKey | None) -> Steering | None:
     """None unless exactly two branches cross here, and some bar turns on both."""
-    model, pose = local.model, Pose(local.model, local.x)
+    model, pose = local.model, ReleasedEquations(local.model, local.x)
     cranks = [crank_ends(model.framework, drive)] if drive is not None else _cranks(local)
     if local.flex_count != 2 or len(local.directions) != 2:
         return None

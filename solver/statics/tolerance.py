@@ -58,12 +58,27 @@ def tolerance(
     result: int | None = None,
     drive: BarKey | None = None,
 ) -> Tolerance:
-    """How exactly a branch point must be built, to first order in the errors.
+    """Find how exactly a branch point must be built, to first order in the errors.
 
-    error: in the framework's units; by default 0.1 mm, or without units a thousandth of a mean bar.
-    result: judge this result of `search`, counting from 1. By default the framework is judged as
-        it is, or at its nearest saddle if it is at no branch point.
-    drive: the crank, against which the branches' joint angles are compared.
+    Args:
+        framework: A framework at a branch point, or one with a free bar.
+        error: The greatest error in a length, in the framework's units. By default it is 0.1 mm,
+            or a thousandth of the mean bar if there are no units.
+        result: The result of `search` to judge, counting from 1. By default the framework is
+            judged as it is, or at its nearest saddle if it is not at a branch point.
+        drive: The crank against which the joint angles of the branches are compared.
+
+    Returns:
+        The sensitivity to each length, and the play or adjustment that absorbs the errors.
+
+    Example:
+        >>> import saddleflex
+        >>> bars = [(0, 1), (1, 2), (2, 3), (3, 0)]
+        >>> joints = [(0, 0), (2, 0), (2, 1), (0, 1)]
+        >>> four_bar = saddleflex.Framework(joints, bars)
+        >>> report = saddleflex.tolerance(four_bar.replace(free=[2]), error=0.01)
+        >>> round(report.adjustment.worst, 6)
+        0.03
     """
     check_framework(framework)
     return finish(tolerance_steps(framework, error, result, drive))
