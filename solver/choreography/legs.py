@@ -24,7 +24,7 @@ _SAME_PLACE = 1e-3
 
 @dataclass(frozen=True)
 class Timing:
-    """A timing gives the total `frames` (0 for a natural speed) and the `part` played, from 0 to 1."""
+    """A timing gives the total `frames` (0 for natural speed) and the `part` played, in 0..1."""
 
     frames: int = 0
     part: tuple[float, float] = (0.0, 1.0)
