@@ -41,9 +41,11 @@ def _demo(options: Namespace) -> int:
 
 
 def _test(options: Namespace) -> int:
-    """Run the tests on the real bpy. Further arguments go to pytest."""
+    """Run the tests on the real bpy; with --all, the slow ones too. Arguments go to pytest."""
+    # A file stays on one worker, where its tests share fixtures. Each worker loads its own bpy.
+    parallel = ("--numprocesses=logical", "--maxprocesses=8", "--dist=loadfile")
     # -P keeps the root off sys.path, where `solver` and the like would import without `saddleflex`.
-    return _environment(options).run("-P", "-m", "pytest", *options.pytest_arguments)
+    return _environment(options).run("-P", "-m", "pytest", *parallel, *options.pytest_arguments)
 
 
 def _window(options: Namespace) -> int:

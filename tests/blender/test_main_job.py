@@ -8,6 +8,7 @@ import numpy as np
 import pytest
 
 import saddleflex
+from slow_cases import slow
 from studio import (
     CASES,
     EXPECTED,
@@ -71,7 +72,7 @@ def test_figure_2b_is_found_again_from_a_float32_mesh():
     assert len(departures(frames)) == 2
 
 
-@pytest.mark.parametrize("name", ["four-bar", "heptagon-1", "heptagon-2"])
+@pytest.mark.parametrize("name", ["four-bar", "heptagon-1", *slow("heptagon-2")])
 def test_every_saddle_of_an_example_bakes_true(name):
     obj = add_example(name)
     ops.search()

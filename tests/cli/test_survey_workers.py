@@ -103,6 +103,7 @@ def four_bar_tasks():
     return read_subjects([path_of("four-bar")], None, 0, 20.0)[0].tasks
 
 
+@pytest.mark.slow
 def test_a_process_is_killed(start, tmp_path, expected):
     run = start("--jobs", "2")
     await_results(run, tmp_path)
@@ -134,6 +135,7 @@ def test_failing_tasks_do_not_stop_the_rest(monkeypatch):
     assert outcomes[3].certified
 
 
+@pytest.mark.slow
 def test_a_dask_worker_is_killed(start, cluster, tmp_path, expected):
     with Client(cluster) as client:
         pids = client.run(os.getpid)
@@ -154,6 +156,7 @@ def test_a_task_fails_on_the_cluster(cluster):
     assert [outcome.bar for outcome in outcomes[1:]] == [1, 2, 3]
 
 
+@pytest.mark.slow
 def test_the_scheduler_goes_and_the_survey_resumes(start, cluster, tmp_path, expected):
     run = start("--scheduler", cluster.scheduler_address, "--jobs", "1")
     await_results(run, tmp_path)

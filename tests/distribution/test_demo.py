@@ -3,6 +3,8 @@
 import json
 import sys
 
+import pytest
+
 from outside import run
 from project import ROOT
 
@@ -37,6 +39,7 @@ with open("report.json", "w") as file:
 """
 
 
+@pytest.mark.slow
 def test_the_demo_shows_the_free_bar_and_the_motion(tmp_path):
     printed = run(sys.executable, ROOT / "tools" / "demo.py", tmp_path, cwd=tmp_path)
     assert "Baked 2 branches" in printed

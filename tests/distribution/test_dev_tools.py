@@ -59,6 +59,7 @@ def test_only_the_version_asked_for_will_do():
         require_python("3.99")
 
 
+@pytest.mark.slow
 def test_an_environment_is_reused_until_its_requirements_change(tmp_path, monkeypatch):
     monkeypatch.setattr(environments, "VENVS", tmp_path)
     witness = environments.ensure_environment("trial", THIS_PYTHON, ["pip"]).folder / "witness"

@@ -22,9 +22,12 @@ from extension import MANIFEST, build_zips
 from outside import new_environment, run
 from project import shipped_files
 
-pytestmark = pytest.mark.skipif(
-    sysconfig.get_platform() != "linux-x86_64", reason="the Linux zip runs only on Linux"
-)
+pytestmark = [
+    pytest.mark.slow,
+    pytest.mark.skipif(
+        sysconfig.get_platform() != "linux-x86_64", reason="the Linux zip runs only on Linux"
+    ),
+]
 
 BUNDLED = {pin.partition("==")[0] for listed in pins.BUNDLED.values() for pin in listed}
 

@@ -10,7 +10,11 @@ import trimesh
 from outside import HEPTAGON_FREE_LENGTH, HEPTAGON_RESULTS, new_environment, run
 from project import ROOT, shipped_files
 
-LEFT_BEHIND = shutil.ignore_patterns(".*", "*.egg-info", "build", "dist", "out", "venv", "wheels")
+pytestmark = pytest.mark.slow
+
+LEFT_BEHIND = shutil.ignore_patterns(
+    ".*", "__pycache__", "*.egg-info", "build", "dist", "out", "venv", "wheels"
+)
 
 PYTHON_JOB = """
 import importlib.resources, importlib.util, json, saddleflex

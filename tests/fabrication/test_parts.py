@@ -15,6 +15,7 @@ from shapely import affinity
 from frameworks import case, four_bar, path_of, ring, scaled
 from oracle import distance_to_path, lengths
 from saddleflex import Framework, InputError, parts, save, trace
+from slow_cases import slow
 
 
 def footprint(path):
@@ -81,7 +82,7 @@ def test_jansen_is_clear_over_its_full_turn(tmp_path):
     assert all(collisions(kit, met, layers) for layers in product(range(fewer), repeat=8))
 
 
-@pytest.mark.parametrize("name", ["heptagon-1-singular", "heptagon-2-singular"])
+@pytest.mark.parametrize("name", ["heptagon-1-singular", *slow("heptagon-2-singular")])
 @pytest.mark.parametrize("size", [None, 70])
 def test_the_heptagons_are_clear_on_both_branches(tmp_path, name, size):
     framework = case(name)

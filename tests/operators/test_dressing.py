@@ -7,6 +7,7 @@ from bpy_extras.object_utils import world_to_camera_view
 from mathutils import Vector
 
 from saddleflex.scene.render.film import render_picture
+from slow_cases import slow
 from studio import (
     FOUR_BAR,
     add_example,
@@ -39,7 +40,7 @@ def colours_at(points, picture):
     return picture[rows, columns]
 
 
-@pytest.mark.parametrize("kind", ["spatial", "tilted", "tiny", "scaled"])
+@pytest.mark.parametrize("kind", ["spatial", "tilted", *slow("tiny", "scaled")])
 def test_a_dressed_mesh_is_searched_baked_and_framed(kind, tmp_path):
     if kind == "spatial":
         obj = import_case("spatial-8")

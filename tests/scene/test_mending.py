@@ -9,6 +9,7 @@ import saddleflex
 from saddleflex.scene.editing.flaws import FIXES, flaws_of
 from saddleflex.scene.editing.mending import MENDERS
 from saddleflex.ui.state import state_of
+from slow_cases import slow
 from studio import (
     FOUR_BAR,
     FOUR_BAR_EDGES,
@@ -287,7 +288,7 @@ def test_an_edit_after_a_search_is_selected():
     assert_plays_as_the_heptagon(obj)
 
 
-@pytest.mark.parametrize("joint", [0, 3, 4])
+@pytest.mark.parametrize("joint", [3, *slow(0, 4)])
 @pytest.mark.parametrize("tilt", [0, 0.01, 0.7, np.pi / 2])
 def test_a_joint_just_off_the_plane(joint, tilt):
     points, turn = SKETCH.copy(), Rotation.from_euler("x", tilt)

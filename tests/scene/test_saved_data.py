@@ -45,7 +45,14 @@ def opened(name):
     return obj
 
 
+def hide_all_but(obj):
+    """Spare Blender the work of moving the file's other objects at every frame."""
+    for other in set(bpy.data.objects) - {obj}:
+        other.hide_viewport = True
+
+
 def assert_plays_the_saddle(obj):
+    hide_all_but(obj)
     lengths = load_example("heptagon-1").lengths.copy()
     lengths[7] = SINGULAR_LENGTH
     assert_bars_hold(obj, lengths)
@@ -116,6 +123,7 @@ def test_the_curve_of_designs_slides_and_bakes():
     assert seen(obj) == pytest.approx(shown, abs=1e-6)
     designs.position = 0.0
     ops.bake()
+    hide_all_but(obj)
     assert_bars_hold(obj, edge_lengths(obj, start))
 
 
@@ -125,6 +133,7 @@ def test_a_snap_is_remembered_and_bakes_with_no_search():
     assert obj.data.saddleflex.designs.changes
     lengths = edge_lengths(obj, seen(obj))
     ops.bake()
+    hide_all_but(obj)
     assert_bars_hold(obj, lengths)
     assert len(departures(played(obj))) >= 2
 

@@ -6,6 +6,7 @@ import pytest
 from frameworks import case, path_of, ring
 from oracle import bar_error, rigidity_matrix
 from saddleflex import Framework, InputError, analyze, design_curve, load, search, snap, trace
+from slow_cases import slow
 
 
 def test_every_design_on_the_curve_is_singular_and_judged_rightly():
@@ -74,7 +75,7 @@ def test_given_lengths_stay():
 
 
 @pytest.mark.parametrize(
-    "name", ["four-bar-braced", "spatial-8", "jansen", "periodic-4", "slider-crank"]
+    "name", ["four-bar-braced", "jansen", "periodic-4", "slider-crank", *slow("spatial-8")]
 )
 def test_snap_works_for_every_kind(name):
     assert analyze(snap(case(name)).framework).verdict == "branch-point"

@@ -6,6 +6,7 @@ import pytest
 from frameworks import EXPECTED, case, in_float32, reordered, trussed
 from oracle import bar_error, check_result, imbalance, summary
 from saddleflex import Framework, analyze, search, trace
+from slow_cases import slow
 
 
 def saddle_lengths(name):
@@ -27,7 +28,7 @@ def check_first_saddle(framework):
 
 
 @pytest.mark.parametrize("name", ["heptagon-1", "heptagon-2"])
-@pytest.mark.parametrize(("count", "width"), [(1000, 0.15), (1000, 0.02), (10_000, 0.1)])
+@pytest.mark.parametrize(("count", "width"), [(1000, 0.15), (1000, 0.02), *slow((10_000, 0.1))])
 def test_a_heptagon_of_trusses_has_the_heptagons_saddles(name, count, width):
     result = check_first_saddle(trussed(case(name), count, width))
     assert np.abs(saddle_lengths(name) - result.free_lengths).min() < 1e-7
@@ -61,7 +62,7 @@ def test_a_net_with_no_large_rigid_parts():
     check_first_saddle(case("net-1024"))
 
 
-@pytest.mark.parametrize("count", [300, 4000])
+@pytest.mark.parametrize("count", [300, *slow(4000)])
 def test_both_branches_of_a_truss_close(count):
     framework = trussed(case("heptagon-2-singular"), count)
     branches = trace(framework, frames=20).branches

@@ -10,6 +10,7 @@ from saddleflex.solver.search.kkt import Kkt
 from saddleflex.solver.search.newton import polish
 from saddleflex.solver.search.problem import Problem
 from saddleflex.solver.search.proof import prove
+from slow_cases import slow
 
 
 def exact_critical_point(framework, result):
@@ -35,7 +36,9 @@ def exact_critical_point(framework, result):
         return float(mpmath.norm([root[k] - start[k] for k in range(len(loose))]))
 
 
-@pytest.mark.parametrize("name", ["four-bar", "heptagon-2", "heptagon-1-two-free", "spatial-8"])
+@pytest.mark.parametrize(
+    "name", ["four-bar", "heptagon-2", *slow("heptagon-1-two-free", "spatial-8")]
+)
 def test_an_exact_critical_point_lies_within_the_radius(name):
     framework = case(name)
     for result in search(framework).results[::8]:

@@ -6,6 +6,7 @@ import pytest
 from frameworks import EXPECTED, case, in_float32, random_mechanism, reordered, ring, scaled
 from oracle import check_result, lengths, shape_distance, summary
 from saddleflex import Framework, InputError, analyze, search
+from slow_cases import slow
 
 PLAIN = ["four-bar", "heptagon-1", "heptagon-2", "chain-5", "planar-8", "planar-10", "spatial-8"]
 VARIED = ["heptagon-1-grounded", "heptagon-1-unpinned", "four-bar-braced", "heptagon-1-two-free"]
@@ -28,7 +29,7 @@ def test_the_full_list_is_found_proved_and_right(name):
     assert np.diff(distances).min() > -1e-8
 
 
-@pytest.mark.parametrize("name", PLAIN)
+@pytest.mark.parametrize("name", [*PLAIN[:2], *slow(*PLAIN[2:])])
 def test_every_seed_finds_the_full_list(name):
     for seed in range(1, 20):
         found = search(case(name), seed=seed, seconds=120)
@@ -36,7 +37,7 @@ def test_every_seed_finds_the_full_list(name):
 
 
 @pytest.mark.parametrize(
-    ("seed", "count", "dimension"), [(1, 7, 2), (2, 8, 2), (3, 9, 2), (4, 7, 3)]
+    ("seed", "count", "dimension"), [(1, 7, 2), (4, 7, 3), *slow((2, 8, 2), (3, 9, 2))]
 )
 def test_random_mechanisms_give_one_list_from_different_seeds_and_orders(seed, count, dimension):
     framework = random_mechanism(seed, count, dimension)

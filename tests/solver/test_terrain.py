@@ -1,3 +1,5 @@
+from functools import cache
+
 import numpy as np
 import pytest
 
@@ -5,8 +7,10 @@ from frameworks import case
 from saddleflex import InputError, search
 from saddleflex.solver.landscape.terrain import terrain_steps
 from saddleflex.solver.steps import finish
+from slow_cases import slow
 
 
+@cache
 def terrain_of(name):
     results = search(case(name)).results
     centre = next(number for number, result in enumerate(results) if result.kind == "saddle")
@@ -25,7 +29,7 @@ def test_the_four_bar_gives_figure_1():
     )
 
 
-@pytest.mark.parametrize("name", ["four-bar", "heptagon-1", "heptagon-2", "spatial-8"])
+@pytest.mark.parametrize("name", ["four-bar", "heptagon-1", *slow("heptagon-2", "spatial-8")])
 def test_the_critical_points_and_the_level_set_lie_on_the_sheets(name):
     results, centre, terrain = terrain_of(name)
     points = [point for sheet in terrain.sheets for point in sheet.points]

@@ -4,6 +4,7 @@ import pytest
 from frameworks import EXPECTED, case, in_float32, ring, scaled
 from oracle import bar_error, distance_to_path, shape_distance, step_lengths
 from saddleflex import Framework, InputError, analyze, search, trace
+from slow_cases import slow
 
 
 def check_closed(framework, branch):
@@ -45,7 +46,7 @@ def test_branches_leave_along_the_flexes_that_pass_the_stress_test():
     assert sorted(cosines.argmax(axis=0)) == [0, 1]
 
 
-@pytest.mark.parametrize("name", ["heptagon-2", "planar-8", "spatial-8", "four-bar-braced"])
+@pytest.mark.parametrize("name", ["heptagon-2", "four-bar-braced", *slow("planar-8", "spatial-8")])
 def test_every_saddle_has_two_closed_branches_and_every_extremum_none(name):
     for result in search(case(name)).results:
         branches = trace(result.framework).branches
@@ -124,7 +125,7 @@ def test_a_crossing_that_is_missed_by_the_least_amount_still_closes(seed):
     assert [branch.end for branch in trace(saddle.framework).branches] == ["closed"] * 2
 
 
-@pytest.mark.parametrize("offset", [25, 60])
+@pytest.mark.parametrize("offset", [*slow(25), 60])
 def test_float32_far_from_the_origin_changes_no_branch(offset):
     def lengths(framework):
         saddles = search(framework, kind="saddle").results
