@@ -1,6 +1,7 @@
 """Frameworks for the tests and benchmarks: the stored cases, and some built from closed forms."""
 
 import json
+from functools import cache
 from itertools import combinations
 from pathlib import Path
 
@@ -20,6 +21,14 @@ def path_of(name):
 
 def case(name):
     return saddleflex.load(path_of(name))
+
+
+@cache
+def results_of(name):
+    """Return a stored case's whole list of results. It is searched once, so do not change it."""
+    results = saddleflex.search(case(name)).results
+    assert len(results) == len(EXPECTED[name]["search"]) > 0
+    return results
 
 
 def ring(count):

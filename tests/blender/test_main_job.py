@@ -77,7 +77,9 @@ def test_every_saddle_of_an_example_bakes_true(name):
     obj = add_example(name)
     ops.search()
     results = obj.data.saddleflex.results
-    for number in [number for number, result in enumerate(results) if result.kind == "saddle"]:
+    saddles = [number for number, result in enumerate(results) if result.kind == "saddle"]
+    assert len(saddles) == {"four-bar": 3, "heptagon-1": 6, "heptagon-2": 17}[name]
+    for number in saddles:
         ops.bake(result=number)
         lengths = edge_lengths(obj, seen(obj))
         assert np.abs(lengths - free_lengths(obj)[number]).min() < 1e-5

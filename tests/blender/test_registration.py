@@ -36,6 +36,7 @@ def test_the_operators_and_their_arguments_are_those_promised():
 
 def test_the_manual_names_every_operator():
     manual = (Path(__file__).parents[2] / "docs" / "scripts.md").read_text(encoding="utf-8")
+    assert len(dir(ops)) == len(PROMISED.split())
     assert [name for name in dir(ops) if f"`{name}(" not in manual] == []
 
 

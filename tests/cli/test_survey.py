@@ -61,7 +61,8 @@ def test_bars_that_cannot_be_freed_come_last_with_the_reason():
     bars = saddleflex.survey(case("four-bar-braced")).bars
     assert {bar.label for bar in bars[:3] if bar.certified} == {"A-B", "C-D", "D-A"}
     assert ["spans a rigid part" in bar.reason for bar in bars[3:]] == [True] * 6
-    assert all("is rigid" in bar.reason for bar in saddleflex.survey(case("prism-140")).bars)
+    rigid = saddleflex.survey(case("prism-140")).bars
+    assert ["is rigid" in bar.reason for bar in rigid] == [True] * 12
 
 
 def test_a_bad_option_is_an_error_and_not_a_reason():
@@ -72,6 +73,7 @@ def test_a_bad_option_is_an_error_and_not_a_reason():
 def test_the_command_gives_what_python_gives(command, design):
     (file,) = command("survey", design, "--json", "--jobs", 2)["files"]
     expected = saddleflex.survey(case("four-bar")).bars
+    assert len(expected) == 4
     assert file["bars"] == [pytest.approx(asdict(bar)) for bar in expected]
     assert "spans a rigid part" in command("survey", path_of("four-bar-braced"))
 

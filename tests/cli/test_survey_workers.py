@@ -93,6 +93,7 @@ def assert_each_result_once(run, folder, expected):
     errors = run.communicate(timeout=300)[1]
     assert run.returncode == 0, errors
     records = [json.loads(line) for line in lines(folder)]
+    assert len(records) == 4 + 10 + 10
     assert sorted((record["file"], record["bar"]) for record in records) == sorted(expected)
     for record in records:
         fields = expected[record["file"], record["bar"]]

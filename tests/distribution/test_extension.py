@@ -66,7 +66,9 @@ def test_the_wheels_need_only_each_other_and_blenders_numpy(version):
     pinned = (pin.split("==") for pin in (*blender.requirements, *pins.BUNDLED[blender.python]))
     present = {canonicalize_name(name): number for name, number in pinned}
     context = {"python_version": blender.python, "extra": ""}
-    for wheel in fetch_wheels(Path(sys.executable), "linux-x64", blender.python):
+    wheels = fetch_wheels(Path(sys.executable), "linux-x64", blender.python)
+    assert len(wheels) == len(BUNDLED) > 0
+    for wheel in wheels:
         with zipfile.ZipFile(wheel) as contents:
             (name,) = (name for name in contents.namelist() if name.endswith(".dist-info/METADATA"))
             metadata = message_from_bytes(contents.read(name))
@@ -83,6 +85,7 @@ def test_the_installed_zip_does_the_main_job(archive, bare_blender, tmp_path):
     observed = json.loads(report.read_text(encoding="utf-8"))
 
     assert observed["present_before"] == []
+    assert len(observed["libraries"]) == 3
     assert all(Path(library).is_relative_to(user) for library in observed["libraries"])
     frames, (tails, heads) = np.array(observed["frames"]), np.transpose(observed["bars"])
     lengths = np.linalg.norm(frames[:, tails] - frames[:, heads], axis=2)

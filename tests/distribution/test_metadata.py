@@ -39,7 +39,9 @@ def test_every_platform_has_wheel_tags():
 
 
 def test_the_zips_bundle_every_dependency_that_blender_lacks():
+    dependencies = read_toml("pyproject.toml")["project"]["dependencies"]
+    assert dependencies
     for blender in pins.BLENDERS.values():
         bundled = dict(pin.split("==") for pin in pins.BUNDLED[blender.python])
-        for needed in map(Requirement, read_toml("pyproject.toml")["project"]["dependencies"]):
+        for needed in map(Requirement, dependencies):
             assert needed.name == "numpy" or bundled[needed.name] in needed.specifier

@@ -62,6 +62,7 @@ def collisions(kit, met, layers):
 
 
 def check_clear(framework, kit, folder, frames=None):
+    assert len(kit.frames) >= 30
     met = touching(framework, kit, folder, kit.frames if frames is None else frames)
     assert not collisions(kit, met, [part.layer for part in kit.parts])
     assert np.allclose(lengths(framework, kit.frames), kit.scale * framework.lengths)
@@ -90,7 +91,9 @@ def test_the_heptagons_are_clear_on_both_branches(tmp_path, name, size):
     check_clear(framework, kit, tmp_path)
     assert kit.clear != bool(kit.limits)
     frames = kit.frames / kit.scale
-    for branch in trace(framework, frames=3000).branches:
+    branches = trace(framework, frames=3000).branches
+    assert len(branches) == 2
+    for branch in branches:
         on_it = [frame for frame in frames if distance_to_path(branch.frames, frame) < 1e-2]
         assert np.linalg.norm(on_it - framework.joints, axis=2).max() > framework.lengths.mean() / 5
 
@@ -119,6 +122,7 @@ def test_the_sheet_has_true_arcs_and_allows_for_the_kerf(tmp_path):
     printed = [
         shapely.Polygon(footprint(tmp_path / part.stl).exterior).buffer(0.1) for part in kit.parts
     ]
+    assert len(outer) == len(printed) == 8
     assert np.allclose(sorted(r.area for r in outer), sorted(p.area for p in printed), rtol=2e-3)
     assert max(len(entity) for entity in space.query("LWPOLYLINE")) <= 6
     assert not any(a.intersects(b) for a, b in combinations(outer, 2))
@@ -133,6 +137,7 @@ def test_the_sheet_has_true_arcs_and_allows_for_the_kerf(tmp_path):
     page = ElementTree.parse(tmp_path / "parts.svg").getroot()
     assert page.get("width") == f"{page.get('viewBox').split()[2]}mm"
     cut = trimesh.load(tmp_path / "parts.3mf")
+    assert len(cut.geometry) == 18
     assert all(mesh.is_volume and abs(mesh.bounds[0, 2]) < 1e-6 for mesh in cut.geometry.values())
     assert cut.bounds[0].min() >= 0
     assert cut.bounds[1].max() <= 300
@@ -141,8 +146,9 @@ def test_the_sheet_has_true_arcs_and_allows_for_the_kerf(tmp_path):
 def test_the_pins_and_spacers_add_up(tmp_path):
     kit = parts(case("jansen"), tmp_path)
     rows = list(csv.DictReader((tmp_path / "materials.csv").read_text().splitlines()))
-    spaces = 0
-    for row in (row for row in rows if row["item"] == "pin"):
+    pins, spaces = [row for row in rows if row["item"] == "pin"], 0
+    assert len(pins) == 7
+    for row in pins:
         heights = [
             trimesh.load(tmp_path / p.stl).bounds[:, 2]
             for p in kit.parts
@@ -156,6 +162,7 @@ def test_the_pins_and_spacers_add_up(tmp_path):
         for r in rows
         if r["item"] == "spacer"
     ]
+    assert len(spacers) == 1
     assert all(mesh.is_volume for mesh, _ in spacers)
     assert sum(mesh.extents[2] * count for mesh, count in spacers) == pytest.approx(spaces)
 
@@ -165,12 +172,16 @@ def test_names_stay_text_in_every_file(tmp_path):
     framework = four_bar(3, 1, 3, 2).replace(names=names)
     kit = parts(framework, tmp_path / "kit")
     assert [path.name for path in tmp_path.iterdir()] == ["kit"]
+    assert len(kit.parts) == 4
     assert all((tmp_path / "kit" / part.stl).parent == tmp_path / "kit" for part in kit.parts)
     table = csv.reader((tmp_path / "kit" / "materials.csv").read_text("utf-8-sig").splitlines(True))
-    assert not any(cell.startswith("=") for row in table for cell in row)
+    cells = [cell for row in table for cell in row]
+    assert any(names[0] in cell for cell in cells)
+    assert not any(cell.startswith("=") for cell in cells)
     for file in ("parts.svg", "assembly.svg"):
         assert names[1] in set(ElementTree.parse(tmp_path / "kit" / file).getroot().itertext())
     texts = ezdxf.readfile(tmp_path / "kit" / "parts.dxf").modelspace().query("TEXT")
+    assert len(texts) == 12
     assert not any("%%d" in text.dxf.text.replace("%%%", "") for text in texts)
 
 
@@ -216,6 +227,7 @@ def test_the_command(command, tmp_path):
     answer = command("parts", path_of("jansen"), "--out", tmp_path / "kit", "--json")
     assert answer["pin_diameter"] == 3
     assert len(answer["frames"]) >= 30
+    assert len(answer["parts"]) == 8
     assert all((tmp_path / "kit" / part["stl"]).is_file() for part in answer["parts"])
     assert "Scale: 24 mm" in command("parts", path_of("heptagon-1-singular"), "--out", tmp_path)
 

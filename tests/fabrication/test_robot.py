@@ -56,6 +56,7 @@ def test_jansen_follows_the_traced_foot_path(tmp_path, size, speed):
     jansen = case("jansen")
     robot, model, poses = driven(jansen, tmp_path, speed, 6.4 / speed, size=size)
     assert robot.crank == ("O", "K")
+    assert model.njnt == 7
     assert (model.jnt_type == mujoco.mjtJoint.mjJNT_HINGE).all()
     assert np.abs(poses[..., 2]).max() < 1e-9
     assert bar_error(jansen, poses) < 1e-4
@@ -124,7 +125,8 @@ def test_masses_are_those_of_the_kit(tmp_path, name, file):
     save_robot(case(name), tmp_path / file, density=2700, thickness=4)
     model, data = loaded(tmp_path / file)
     shared = [p for p in kit.parts if mujoco.mj_name2id(model, 1, p.name) > 0]
-    assert len(shared) >= len(kit.parts) - 3  # in space, the fixed struts make up the base
+    # In space, three fixed struts make up the base.
+    assert (len(shared), len(kit.parts)) == {"jansen": (8, 8), "spatial-8": (14, 17)}[name]
     for part in shared:
         mesh, body = trimesh.load(tmp_path / part.stl), model.body(part.name)
         mesh.apply_scale(1e-3)

@@ -78,6 +78,7 @@ def test_the_target_picks_the_branch_of_a_result_and_the_drawing_stays(baked, tm
     flexes = state_of(obj, bpy.context.scene).shown.flexes
     ways = flexes / np.linalg.norm(flexes, axis=2, keepdims=True).clip(1e-9)
     joint = np.abs(np.linalg.det(ways.swapaxes(0, 1))).argmax()
+    assert len(flexes) == 2
     for branch, way in enumerate(ways[:, joint]):
         for reach in (0.05, 0.1):
             ops.drag(joint="ABCDEFG"[joint], target=singular[joint] + reach * np.append(way, 0))

@@ -45,6 +45,7 @@ def worst_hole(obj, mm):
         for kind, radius in radii.items():
             assert pieces(obj, kind)
             for piece in pieces(obj, kind):
+                assert len(piece["saddleflex_joints"]) >= 1
                 for joint in piece["saddleflex_joints"]:
                     away = np.linalg.norm(np.cross(seen(piece) - joints[joint], normal), axis=1)
                     rim = np.sort(away[away > 0.1 * mm])[:32]
@@ -94,6 +95,7 @@ def test_any_plane_and_transform_will_do_and_metres_are_scaled_down(scale):
     assert "Scale 1:" in obj.data.saddleflex.kit.summary
     assert 50 < np.ptp(seen(obj), axis=0).max() / mm < 220
     assert worst_hole(obj, mm) < 0.01
+    assert len(pieces(obj)) == 4
     for part in pieces(obj):
         assert np.ptp(seen(part) @ normal_of(obj)) / mm == pytest.approx(3, abs=0.01)
 
@@ -147,7 +149,7 @@ def test_parts_stand_still_under_a_bake_that_they_do_not_fit():
     move(2, (0.3, 0, 0))
     ops.bake(drive="A-D")
     assert "do not fit" in obj.data.saddleflex.kit.bake_note
-    assert all(np.array_equal(seen(part, 1), seen(part, 20)) for part in pieces(obj))
+    assert [np.array_equal(seen(part, 1), seen(part, 20)) for part in pieces(obj)] == [True] * 4
     ops.make_parts()
     assert worst_hole(obj, millimetre(obj)) < 0.01
 
@@ -162,6 +164,7 @@ def test_struts_keep_their_balls_on_the_joints():
     for frame in (1, 10.5, 33.3):
         joints = seen(obj, frame)
         for strut in obj.children:
+            assert len(strut["saddleflex_joints"]) == 2
             for joint in strut["saddleflex_joints"]:
                 away = np.linalg.norm(seen(strut) - joints[joint], axis=1) / mm
                 assert (np.abs(away - 4) < 0.02).sum() > 200

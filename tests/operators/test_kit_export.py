@@ -26,7 +26,7 @@ def test_the_exported_parts_are_those_on_show(tmp_path):
     assert snapshot() == before
     parts = {c.name.partition(" Part ")[2]: c for c in obj.children if " Part " in c.name}
     files = list((tmp_path / "kit").glob("part-*.stl"))
-    assert len(files) == len(parts)
+    assert len(files) == len(parts) == 8
     for file in files:
         solid, shown = trimesh.load(file), 1000 * seen(parts[file.stem.split("-", 2)[2]])
         assert solid.is_volume
@@ -46,6 +46,7 @@ def test_the_robot_is_the_librarys_and_turns_the_panels_crank(tmp_path):
         ops.export_robot(filepath=str(tmp_path / "leg.xml"))
         wanted = tmp_path / "library" / "leg.xml"
         saddleflex.save_robot(saddleflex.load(path_of("jansen")), wanted, drive=drive.split("-"))
+        assert len(sites(wanted)) == 8
         assert np.allclose(sites(tmp_path / "leg.xml"), sites(wanted), atol=1e-7)
     ops.export_robot(filepath=str(tmp_path / "leg.urdf"))
     assert ET.parse(tmp_path / "leg.urdf").find("joint[@name='crank']") is not None

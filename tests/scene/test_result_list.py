@@ -55,6 +55,7 @@ def test_bake_counts_in_the_unfiltered_list():
 def test_the_proof_and_the_ending_are_kept():
     data = add_example("heptagon-1").data.saddleflex
     ops.search()
+    assert len(data.results) == 12
     assert all(0 < result.radius < 1e-6 for result in data.results)
     assert (data.stopped, 0 <= data.missing < 0.5) == ("saturated", True)
     data.first = True
@@ -66,4 +67,4 @@ def test_the_proof_and_the_ending_are_kept():
 def test_loose_joints_are_kept():
     data = import_case("heptagon-1-dangling").data.saddleflex
     ops.search()
-    assert all("H" in result.loose_joints for result in data.results)
+    assert ["H" in result.loose_joints for result in data.results] == [True] * 12

@@ -98,6 +98,7 @@ def test_the_bake_plays_with_no_add_on_and_no_code():
     obj = opened("Heptagon")
     assert not bpy.data.texts
     owners = (*bpy.data.objects, *bpy.data.shape_keys, *bpy.data.meshes, *bpy.data.node_groups)
+    assert obj.data.shape_keys in owners
     assert not any(owner.animation_data and owner.animation_data.drivers for owner in owners)
     assert_plays_the_saddle(obj)
 

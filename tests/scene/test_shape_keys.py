@@ -31,6 +31,7 @@ def numbered(obj, kind):
 def test_picking_shows_each_result_and_leaves_the_drawing(obj):
     drawn = seen(obj)
     ops.search()
+    assert len(free_lengths(obj)) == 4
     for number, length in enumerate(free_lengths(obj)):
         obj.data.saddleflex.selected = number
         assert edge_lengths(obj, seen(obj)) == pytest.approx([1, 2, length, 2], abs=1e-5)

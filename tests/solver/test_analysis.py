@@ -4,9 +4,9 @@ import numpy as np
 import pytest
 
 import frameworks
-from frameworks import EXPECTED, case, in_float32, ring, scaled
+from frameworks import EXPECTED, case, in_float32, results_of, ring, scaled
 from oracle import imbalance, rigid_motions, rigidity_matrix
-from saddleflex import Framework, InputError, analyze, search
+from saddleflex import Framework, InputError, analyze
 
 KNOWN = [name for name, entry in EXPECTED.items() if "verdict" in entry.get("analyze", {})]
 
@@ -94,7 +94,7 @@ def test_classical_frameworks(framework, flexes, stresses, verdict, change):
 
 @pytest.mark.parametrize("name", ["heptagon-2", "planar-8", "spatial-8", "chain-5"])
 def test_theorem_1_saddles_branch_and_extrema_are_rigid(name):
-    for result in search(case(name)).results:
+    for result in results_of(name):
         expected = "branch-point" if result.kind == "saddle" else "prestress-stable"
         assert analyze(result.framework).verdict == expected
 

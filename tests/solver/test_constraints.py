@@ -152,6 +152,7 @@ def test_a_flat_origami_vertex_is_a_branch_point_with_two_branches():
     assert (analysis.flexes, analysis.stresses, analysis.verdict) == (2, 1, "branch-point")
     branches, ratios = trace(framework, frames=60).branches, []
     assert [branch.end for branch in branches] == ["closed"] * 2
+    assert len(framework.constraints) == 4
     for branch in branches:
         for panel in framework.constraints:
             corners = branch.frames[:, list(panel.joints)]

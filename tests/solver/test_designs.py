@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from frameworks import case, path_of, ring
+from frameworks import case, path_of, results_of, ring
 from oracle import bar_error, rigidity_matrix
 from saddleflex import Framework, InputError, analyze, design_curve, load, search, snap, trace
 from slow_cases import slow
@@ -24,6 +24,7 @@ def test_every_design_on_the_curve_is_singular_and_judged_rightly():
         assert np.allclose(design.lengths[framework.free], lengths)
         assert np.linalg.svd(rigidity_matrix(design, design.joints))[1][-1] < 1e-9
         assert analyze(design).verdict == verdict
+    assert len(curve.transitions) == 10
     for transition in curve.transitions:
         assert len({analyze(curve.at(transition.at + step)).verdict for step in (-1e-4, 1e-4)}) == 2
 
@@ -34,7 +35,7 @@ def test_the_curve_passes_through_the_results_with_one_free_bar():
     curve = design_curve(start, points=20_000)
     first, second = curve.free_lengths.T
     crossings = np.flatnonzero(np.diff(np.sign(second[1:-1] - start.lengths[9]))) + 1
-    known = [result.free_lengths[0] for result in search(case("heptagon-1")).results]
+    known = [result.free_lengths[0] for result in results_of("heptagon-1")]
     assert len(crossings) >= 1
     assert np.abs(first[crossings, None] - known).min(axis=1).max() < 1e-2
 

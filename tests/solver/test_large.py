@@ -37,7 +37,9 @@ def test_a_heptagon_of_trusses_has_the_heptagons_saddles(name, count, width):
 @pytest.mark.parametrize("name", ["heptagon-1", "heptagon-2"])
 def test_from_any_pose_and_in_any_order(name):
     small = case(name)
-    for seed, pose in enumerate(trace(small, frames=7).branches[0].frames[1:-1]):
+    poses = trace(small, frames=7).branches[0].frames[1:-1]
+    assert len(poses) == 5
+    for seed, pose in enumerate(poses):
         framework = reordered(trussed(small.replace(joints=pose), 300), seed)
         result = check_first_saddle(framework)
         assert np.abs(saddle_lengths(name) - result.free_lengths).min() < 1e-7

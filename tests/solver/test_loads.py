@@ -42,6 +42,7 @@ def test_the_torque_does_the_work_that_the_forces_take(framework, drive, force):
 @pytest.mark.parametrize(("framework", "drive", "force"), LOADED)
 def test_every_joint_is_in_equilibrium(framework, drive, force):
     branch = only(framework, drive=drive, force=force, frames=25)
+    assert len(branch.frames) == 25
     for joints, torque, tensions in zip(branch.frames, branch.torques, branch.forces, strict=True):
         total = np.zeros_like(joints)
         total[list(force)] = list(force.values())

@@ -11,6 +11,7 @@ from frameworks import (
     four_bar,
     in_float32,
     peaucellier,
+    results_of,
     ring,
     scaled,
 )
@@ -184,7 +185,7 @@ def test_a_way_from_the_drawing_keeps_the_locked_bars(name):
 
 def test_no_way_leads_to_a_folded_part():
     framework = case("planar-10")
-    folded = next(result for result in search(framework).results if not result.unfolded)
+    folded = next(result for result in results_of("planar-10") if not result.unfolded)
     assert finish(approach_steps(framework, folded.joints)) is None
 
 

@@ -4,7 +4,7 @@ import mpmath
 import numpy as np
 import pytest
 
-from frameworks import case
+from frameworks import case, results_of
 from saddleflex import Framework, search
 from saddleflex.solver.search.kkt import Kkt
 from saddleflex.solver.search.newton import polish
@@ -41,7 +41,7 @@ def exact_critical_point(framework, result):
 )
 def test_an_exact_critical_point_lies_within_the_radius(name):
     framework = case(name)
-    for result in search(framework).results[::8]:
+    for result in results_of(name)[::8]:
         assert exact_critical_point(framework, result) <= result.radius < 1e-8
 
 

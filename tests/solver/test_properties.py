@@ -55,7 +55,9 @@ def any_framework(draw):
 def test_a_round_trip_loses_nothing(tmp_path, framework, extension):
     save(framework, tmp_path / f"a.{extension}")
     again = load(tmp_path / f"a.{extension}")
-    for name in (name for name in vars(framework) if not name.startswith("_")):
+    names = [name for name in vars(framework) if not name.startswith("_")]
+    assert {"joints", "bars", "constraints"} <= set(names)
+    for name in names:
         np.testing.assert_equal(getattr(again, name), getattr(framework, name), name)
 
 
@@ -66,9 +68,9 @@ def test_rigid_motion_scale_and_order_change_no_result(seed, dimension, power):
     turned = framework.joints @ ortho_group.rvs(dimension, random_state=seed) + 100
     other = reordered(framework.replace(joints=scale * turned), seed)
     assert analyze(other).verdict == analyze(framework).verdict
-    assert summary(search(other, seconds=120).results, scale) == summary(
-        search(framework, seconds=120).results
-    )
+    results = search(framework, seconds=120).results
+    assert results
+    assert summary(search(other, seconds=120).results, scale) == summary(results)
 
 
 @pytest.fixture(scope="module")
@@ -133,7 +135,9 @@ def places_in(value, trail=()):
 @pytest.mark.parametrize("which", [0, 1, 4])
 def test_any_value_of_the_wrong_type_gives_only_the_one_error(whole_files, tmp_path, which):
     text = whole_files[which].read_text()
-    for *trail, last in list(places_in(json.loads(text)))[1:]:
+    places = list(places_in(json.loads(text)))[1:]
+    assert len(places) > 30
+    for *trail, last in places:
         for wrong in (None, True, -1, 0.5, 1e308, "A", "", [], [[]], [0], ["A", "A"], {}, {"A": 1}):
             parent = root = json.loads(text)
             for key in trail:

@@ -3,7 +3,16 @@ from itertools import combinations, product
 import numpy as np
 import pytest
 
-from frameworks import EXPECTED, case, in_float32, random_mechanism, reordered, ring, scaled
+from frameworks import (
+    EXPECTED,
+    case,
+    in_float32,
+    random_mechanism,
+    reordered,
+    results_of,
+    ring,
+    scaled,
+)
 from oracle import check_result, lengths, shape_distance, summary
 from saddleflex import Framework, InputError, analyze, search
 from slow_cases import slow
@@ -63,11 +72,12 @@ def test_a_chain_is_critical_exactly_where_it_is_straight(dimension):
 @pytest.mark.parametrize("name", ["heptagon-1", "heptagon-2"])
 def test_the_figures_of_the_paper_are_in_the_list_as_printed(name):
     figure = case(f"{name}-singular").joints
-    assert min(np.abs(r.joints - figure).max() for r in search(case(name)).results) < 1e-6
+    assert min(np.abs(r.joints - figure).max() for r in results_of(name)) < 1e-6
 
 
 def test_a_seed_repeats_to_the_last_bit():
     first, second = (search(case("heptagon-2"), seed=3) for _ in range(2))
+    assert len(first.results) == 24
     assert np.array_equal([r.joints for r in first.results], [r.joints for r in second.results])
 
 
@@ -103,7 +113,7 @@ def test_a_float32_drawing_gives_the_same_kinds(name):
 
 
 def test_redundant_bars_hold_and_the_proof_says_what_it_covers():
-    for result in search(case("four-bar-braced")).results:
+    for result in results_of("four-bar-braced"):
         assert result.unfolded
         assert "independent subset" in result.note
 
@@ -183,22 +193,28 @@ def least_distance(joints):
         ("heptagon-2", {"min_length": 1, "max_length": 2}, lambda f, r: 1 < r.free_lengths[0] < 2),
         ("heptagon-2", {"min_distance": 0.6}, lambda f, r: least_distance(r.joints) > 0.6),
         ("chain-5", {"max_length": 1}, lambda f, r: lengths(f, r.joints)[-1] < 1),
-        ("four-bar-braced", {"no_crossings": True}, lambda f, r: not crossings(f, r.joints)),
+        ("heptagon-1", {"no_crossings": True}, lambda f, r: not crossings(f, r.joints)),
     ],
 )
 def test_filters(name, options, passes):
     framework = case(name)
-    everything = search(framework).results
+    everything = results_of(name)
     expected = [result for result in everything if passes(framework, result)]
-    assert len(expected) < len(everything)
+    assert 0 < len(expected) < len(everything)
     assert summary(search(framework, **options).results) == summary(expected)
+
+
+def test_a_filter_may_leave_nothing():
+    framework = case("four-bar-braced")
+    assert all(crossings(framework, result.joints) for result in results_of("four-bar-braced"))
+    assert not search(framework, no_crossings=True).results
 
 
 def test_crossings_and_handedness_are_counted_for_every_result():
     framework = case("planar-10")
     triangles = [[0, 6, 9], [6, 7, 9], [4, 7, 9]]
     drawn = np.array([handedness(framework.joints, corners) for corners in triangles])
-    results = search(framework).results
+    results = results_of("planar-10")
     for result in results:
         assert result.crossings == crossings(framework, result.joints)
         signs = [handedness(result.joints, corners) for corners in triangles]

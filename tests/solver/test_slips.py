@@ -47,7 +47,9 @@ def test_whole_numbers_far_from_the_origin_are_exact(tmp_path):
     near, far = (
         Framework(joints + shift, ring(4), free=[2], pins={0: "xy", 1: "xy"}) for shift in (0, 1e6)
     )
-    assert [r.kind for r in search(far).results] == [r.kind for r in search(near).results]
+    kinds = [r.kind for r in search(near).results]
+    assert len(kinds) == 4
+    assert [r.kind for r in search(far).results] == kinds
     assert len(saddleflex.parts(far, tmp_path).parts) == 4
 
 

@@ -3,8 +3,8 @@ from functools import cache
 import numpy as np
 import pytest
 
-from frameworks import case
-from saddleflex import InputError, search
+from frameworks import case, results_of
+from saddleflex import InputError
 from saddleflex.solver.landscape.terrain import terrain_steps
 from saddleflex.solver.steps import finish
 from slow_cases import slow
@@ -12,7 +12,7 @@ from slow_cases import slow
 
 @cache
 def terrain_of(name):
-    results = search(case(name)).results
+    results = results_of(name)
     centre = next(number for number, result in enumerate(results) if result.kind == "saddle")
     return results, centre, finish(terrain_steps(case(name), [r.joints for r in results], centre))
 

@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from frameworks import EXPECTED, case, in_float32, ring, scaled
+from frameworks import EXPECTED, case, in_float32, results_of, ring, scaled
 from oracle import bar_error, distance_to_path, shape_distance, step_lengths
 from saddleflex import Framework, InputError, analyze, search, trace
 from slow_cases import slow
@@ -48,7 +48,7 @@ def test_branches_leave_along_the_flexes_that_pass_the_stress_test():
 
 @pytest.mark.parametrize("name", ["heptagon-2", "four-bar-braced", *slow("planar-8", "spatial-8")])
 def test_every_saddle_has_two_closed_branches_and_every_extremum_none(name):
-    for result in search(case(name)).results:
+    for result in results_of(name):
         branches = trace(result.framework).branches
         assert len(branches) == (2 if result.kind == "saddle" else 0)
         for branch in branches:
@@ -84,7 +84,9 @@ def test_with_more_freedom_the_user_chooses():
     with pytest.raises(InputError, match="Choose a direction"):
         trace(saddle)
     for direction in range(4):
-        for branch in trace(saddle, direction=direction).branches:
+        branches = trace(saddle, direction=direction).branches
+        assert len(branches) == 2
+        for branch in branches:
             check_closed(saddle, branch)
 
 
@@ -95,7 +97,9 @@ def test_a_rigid_framework_has_no_branch_and_says_so():
 
 
 def test_a_loose_bar_swings_beside_a_shaky_part_and_rides_on_a_moving_one():
-    for result in search(case("heptagon-1-dangling")).results:
+    results = search(case("heptagon-1-dangling")).results
+    assert len(results) == 12
+    for result in results:
         branches = trace(result.framework, direction=0).branches
         assert len(branches) == (2 if result.index == 1 else 1)
         for branch in branches:
@@ -129,7 +133,9 @@ def test_a_crossing_that_is_missed_by_the_least_amount_still_closes(seed):
 def test_float32_far_from_the_origin_changes_no_branch(offset):
     def lengths(framework):
         saddles = search(framework, kind="saddle").results
-        return sorted(b.length for each in saddles for b in trace(each.framework, 3).branches)
+        branches = [b for each in saddles for b in trace(each.framework, 3).branches]
+        assert len(branches) == 2 * 17
+        return sorted(branch.length for branch in branches)
 
     exact = case("heptagon-2")
     rounded = in_float32(exact.replace(joints=exact.joints + offset * np.array([0.8, 0.6])))

@@ -141,6 +141,7 @@ def test_the_slider_shows_what_the_panel_and_the_plot_say():
         (under,) = [point for point in points if (point.co.xyz - marker.location).length < 1e-6][:1]
         thickness[branching] = under.radius
     assert thickness[True] > thickness[False]
+    assert len(designs.transitions) == 6
     for turn, line in zip(designs.transitions, transition_lines(obj, scene), strict=True):
         designs.position = turn.position + 0.001
         assert line.startswith("Branches") == ("branch" in design_verdict(obj))

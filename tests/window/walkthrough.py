@@ -205,6 +205,7 @@ def drag_result(user):
     flexes = state_of(active(), bpy.context.scene).shown.flexes
     ways = flexes / np.linalg.norm(flexes, axis=2, keepdims=True).clip(1e-9)
     joint = np.abs(np.linalg.det(ways.swapaxes(0, 1))).argmax()  # it tells the branches apart
+    assert len(flexes) == 2
     for branch, way in enumerate(ways[:, joint]):
         yield from user.pull(singular[joint], singular[joint] + 0.3 * np.append(way, 0))
         likeness = np.abs((flexes * (seen() - singular)[:, :2]).sum(axis=(1, 2)))
