@@ -1,10 +1,10 @@
-"""The one error type for bad input."""
+"""All bad input raises one type of error."""
 
 from collections.abc import Iterable
 
 
 class InputError(ValueError):
-    """Input that cannot be used: what is wrong, what to do, and the joints and bars at fault."""
+    """An input error says what is wrong, what to do, and which joints and bars are at fault."""
 
     def __init__(
         self, cause: str, remedy: str, joints: Iterable[int] = (), bars: Iterable[int] = ()
@@ -20,5 +20,5 @@ class InputError(ValueError):
 
 
 def within(place: str, error: InputError) -> InputError:
-    """The same error, saying in which file or line it lies."""
+    """Return the same error, prefixed with the file or line in which it lies."""
     return InputError(f"{place}: {error.cause}", error.remedy, error.joints, error.bars)

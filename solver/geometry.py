@@ -1,12 +1,20 @@
-"""Plain geometry of joints and bars: flatness, tiling, distances and crossings."""
+"""This module measures flatness, distances and crossings of joints and bars."""
 
 import numpy as np
 
-from .arrays import Floats, Ints, norms, unit
+from .arrays import TINY, Floats, Ints, norms, unit
 
 _MOST_PAIRED_DIRECTLY = 200
 # Dropping this much depth, relative to a bar, changes it by no more than float32 rounds it.
 _FLATNESS = 3e-4
+# Rounding in three coordinates, on both sides of a plane, adds less depth than this many roundings.
+_ROUNDING_MARGIN = 8
+# This bias is larger than the rounding of a normal, so it always settles a tie at 45 degrees alike.
+_AXIS_BIAS = 1e-4
+# Segments are parallel below this squared sine, of which rounding leaves only four digits.
+_PARALLEL = 1e-12
+# Points touch within this share of a bar, which is about as finely as float32 can place them.
+_TOUCHING = 1e-7
 
 
 def usual_length(spans: Floats) -> float:
@@ -14,24 +22,26 @@ def usual_length(spans: Floats) -> float:
 
 
 def plane_of(points: Floats, bar: float, rounding: float) -> tuple[Floats, int] | None:
-    """Orthonormal rows that span the points' plane, and the axis nearest to its normal; None if
-    they are not flat. `bar` is a usual length, and `rounding` how far a coordinate may be off."""
-    spans, depth = np.ptp(points, axis=0), _FLATNESS * bar + 8 * rounding
+    """Return orthonormal rows that span the points' plane, and the axis nearest to its normal.
+
+    The result is None if the points are not flat. `bar` is a usual length, and `rounding` is how
+    far a coordinate may be off.
+    """
+    spans, depth = np.ptp(points, axis=0), _FLATNESS * bar + _ROUNDING_MARGIN * rounding
     for axis in (2, 1, 0):
         if spans[axis] <= depth:
             return np.delete(np.eye(3), axis, axis=0), axis
     normal = _thinnest(points)
     if np.ptp(points @ normal) > depth:
         return None
-    # The bias settles a tie at 45 degrees the same way whatever the rounding.
-    axis = int(np.argmax(np.abs(normal) + 1e-4 * np.arange(3)))
+    axis = int(np.argmax(np.abs(normal) + _AXIS_BIAS * np.arange(3)))
     first, second = np.delete(np.eye(3) - np.outer(normal, normal), axis, axis=0)
     first = unit(first)
     return np.array([first, unit(second - (second @ first) * first)]), axis
 
 
 def near_pairs(points: Floats, reach: float) -> Ints:
-    """The pairs of points that lie within `reach` of each other."""
+    """Return the pairs of points that lie within `reach` of each other."""
     if len(points) > _MOST_PAIRED_DIRECTLY:
         from scipy.spatial import KDTree
 
@@ -48,20 +58,24 @@ def least_joint_distance(joints: Floats) -> float:
 
 
 def closest_approach(first: Floats, second: Floats) -> tuple[Floats, Floats, Floats]:
-    """For segments of shape (..., 2, d): their distance, and how far along each it is reached."""
+    """Return the distance between segments, and how far along each of them it is reached.
+
+    The segments have the shape (..., 2, d).
+    """
     u, v = first[..., 1, :] - first[..., 0, :], second[..., 1, :] - second[..., 0, :]
     w = first[..., 0, :] - second[..., 0, :]
     uu, uv, vv, uw, vw = ((a * b).sum(-1) for a, b in ((u, u), (u, v), (v, v), (u, w), (v, w)))
-    uu, vv = np.maximum(uu, 1e-300), np.maximum(vv, 1e-300)
+    uu, vv = np.maximum(uu, TINY), np.maximum(vv, TINY)
     skew = 1 - (uv / uu) * (uv / vv)
-    s = np.where(skew > 1e-12, (uv / vv * vw - uw) / uu / np.maximum(skew, 1e-12), 0).clip(0, 1)
+    s = np.where(skew > _PARALLEL, (uv / vv * vw - uw) / uu / np.maximum(skew, _PARALLEL), 0)
+    s = s.clip(0, 1)
     t = ((uv * s + vw) / vv).clip(0, 1)
     s = ((uv * t - uw) / uu).clip(0, 1)
     return norms(w + s[..., None] * u - t[..., None] * v), s, t
 
 
 def count_crossings(joints: Floats, bars: Ints) -> int:
-    """The pairs of bars that pass through each other; touching at an end or lying along is not."""
+    """Count the pairs of bars that cross, without those that only touch at an end or overlap."""
     segments = joints[bars]
     lengths = norms(segments[:, 1] - segments[:, 0])
     centres, usual = segments.mean(axis=1), 3 * float(np.median(lengths))
@@ -76,12 +90,12 @@ def count_crossings(joints: Floats, bars: Ints) -> int:
         groups.append(np.column_stack([others, np.full(len(others), bar)]))
     pairs = np.concatenate(groups)
     distance, s, t = closest_approach(segments[pairs[:, 0]], segments[pairs[:, 1]])
-    inside = np.maximum(np.abs(s - 0.5), np.abs(t - 0.5)) < 0.5 - 1e-7
-    return int(np.count_nonzero(inside & (distance < 1e-7 * lengths[pairs].min(axis=1))))
+    inside = np.maximum(np.abs(s - 0.5), np.abs(t - 0.5)) < 0.5 - _TOUCHING
+    return int(np.count_nonzero(inside & (distance < _TOUCHING * lengths[pairs].min(axis=1))))
 
 
 def heights_off_plane(points: Floats) -> Floats:
-    """The ways to the points from the plane that most of them lie in."""
+    """Return the offset of each point from the plane that most of the points lie in."""
     whole = _thinnest(points)
     order = np.argsort(np.abs((points - points.mean(axis=0)) @ whole))
     normals = [np.eye(3)[np.abs(whole).argmax()], whole]

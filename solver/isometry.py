@@ -1,4 +1,4 @@
-"""Rigid motions and mirrors of configurations."""
+"""This module builds and fits the rigid motions and mirrors of configurations."""
 
 import numpy as np
 
@@ -12,7 +12,10 @@ SPINS = {
 
 
 def rigid_velocities(joints: Floats) -> Floats:
-    """The unit translations, then the rotations about the origin: shape (..., motions, n, d)."""
+    """Return the unit translations, then the unit rotations about the origin.
+
+    The result has the shape (..., motions, n, d).
+    """
     dimension = joints.shape[-1]
     spins = SPINS[dimension]
     velocities = np.empty((*joints.shape[:-2], dimension + len(spins), *joints.shape[-2:]))
@@ -22,7 +25,7 @@ def rigid_velocities(joints: Floats) -> Floats:
 
 
 def rotation(angles: Floats, dimension: int) -> Floats:
-    """A rotation by about these angles, to multiply row vectors by."""
+    """Return a matrix that rotates row vectors by approximately these angles."""
     if dimension == 2:
         return _turn(angles[..., 0])
     half = np.einsum("...k,kij->...ij", angles / 2, SPINS[dimension])
@@ -30,7 +33,7 @@ def rotation(angles: Floats, dimension: int) -> Floats:
 
 
 def axes_along(directions: Floats) -> Floats:
-    """Right-handed axes, as columns, of which the first span the first of `directions`."""
+    """Return right-handed axes as columns. The leading axes span the leading `directions`."""
     if directions.shape[-1] == 2:
         return _turn(np.arctan2(-directions[..., 0, 1], directions[..., 0, 0]))
     axes = np.linalg.qr(transposed(directions), mode="complete")[0]
@@ -49,7 +52,7 @@ def best_fit(
     weights: Floats | None = None,
     handedness: Floats | float | None = None,
 ) -> tuple[Floats, Floats]:
-    """The matrix and shift for which `source @ matrix + shift` is nearest to `target`.
+    """Return the matrix and shift for which `source @ matrix + shift` is nearest to `target`.
 
     `handedness` is 1 to allow only rotations and -1 only mirrors; by default either will do.
     """
@@ -66,11 +69,11 @@ def best_fit(
 
 
 def rms(offsets: Floats) -> Floats:
-    """The root mean square length of the joints' offsets."""
+    """Return the root mean square length of the joints' offsets."""
     return np.sqrt(np.einsum("...ij,...ij->...", offsets, offsets) / offsets.shape[-2])
 
 
 def shape_distance(source: Floats, target: Floats, handedness: Floats | None = None) -> Floats:
-    """Root mean square joint distance after the best rigid motion or mirror."""
+    """Return the root mean square distance between joints after the best rigid motion or mirror."""
     matrix, shift = best_fit(source, target, handedness=handedness)
     return rms(source @ matrix + shift - target)

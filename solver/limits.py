@@ -1,4 +1,4 @@
-"""Limits far above real use, past which work is refused at once and not left to fill the memory."""
+"""These limits lie far above real use. Larger work is refused before it can fill the memory."""
 
 from numbers import Integral
 

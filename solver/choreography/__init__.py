@@ -1,1 +1,1 @@
-"""From traced paths to keyframes, and to the few shapes whose weights play them."""
+"""This package turns traced paths into keyframes, and into a few shapes whose weights play them."""

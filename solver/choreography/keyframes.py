@@ -11,10 +11,11 @@ from ..steps import Progress, Steps
 from .legs import Leg
 from .poses import own_pose, split_pose
 
-PROMISED_STRETCH = 1e-4  # of a bar, between frames
-# The relative error in a bar at which an interval is halved. Blender merges keyframes that are
-# within 0.01 frames, which limits the halvings.
+# Between frames a bar stretches by at most this share, which is too little to see.
+PROMISED_STRETCH = 1e-4
+# An interval is halved at a tenth of that, since only a few places in it are probed.
 _STRETCH_TOLERANCE = 1e-5
+# Blender merges keyframes that are within 0.01 frames, which limits the halvings.
 _MOST_HALVINGS = 6
 _PROBES = np.array([0.2, 0.5, 0.8])
 _DIFFERENCE_FRAMES = 4e-3
@@ -22,10 +23,10 @@ _DIFFERENCE_FRAMES = 4e-3
 
 @dataclass(frozen=True, eq=False)
 class Keyframes:
-    """Configurations in time, to be joined by Hermite cubics.
+    """Keyframes are configurations in time, which Hermite cubics join.
 
-    frames: counted from 0; every whole frame is there, with fractions where the motion bends.
-    joints: the poses, so followed by the vectors of a free lattice.
+    frames: every whole frame from 0, with fractions where the motion bends.
+    joints: the poses, which end with the vectors of a free lattice.
     arriving, leaving: the joints' travel per frame. They differ where a branch starts or turns.
     stretch: the greatest relative error found in a bar between keyframes.
     """
@@ -37,18 +38,18 @@ class Keyframes:
     stretch: float
 
     def control_points(self) -> Floats:
-        """The keyframes and their Bézier handles, whose convex hull holds the whole motion."""
+        """Return the keyframes and their Bézier handles, whose convex hull holds the motion."""
         handles = _handles(self.frames, self.joints, self.arriving, self.leaving)
         return np.concatenate([self.joints, *handles])
 
     def finely(self, parts: int) -> Floats:
-        """The joints at the keyframes, and between them so that each interval is in `parts`."""
+        """Return the joints at the keyframes and between them, with each interval in `parts`."""
         curves = self.frames, self.joints, self.arriving, self.leaving
         within = np.stack([_between(*curves, part / parts) for part in range(parts)], axis=1)
         return np.concatenate([*within, self.joints[-1:]])
 
     def then(self, later: "Keyframes") -> "Keyframes":
-        """This motion followed by one that starts where it ends."""
+        """Return this motion followed by one that starts where it ends."""
         return Keyframes(
             np.concatenate([self.frames, self.frames[-1] + later.frames[1:]]),
             np.concatenate([self.joints[:-1], later.joints]),
@@ -59,7 +60,7 @@ class Keyframes:
 
 
 def keyframe_steps(framework: Framework, legs: Sequence[Leg]) -> Steps[Keyframes]:
-    """Each leg in turn, lasting a whole number of frames. No leg gives a still."""
+    """Keyframe the legs, which must last whole numbers of frames. No legs give a still."""
     still = own_pose(framework)[None]
     motion = Keyframes(np.zeros(1), still, np.zeros_like(still), np.zeros_like(still), 0.0)
     for number, leg in enumerate(legs):
@@ -87,7 +88,7 @@ def _along(framework: Framework, leg: Leg) -> Keyframes:
 
 
 def _sample(leg: Leg, frames: Floats) -> tuple[Floats, Floats]:
-    """Joints and velocities. The differences look inwards, since a leg stops at its ends."""
+    """Return joints and velocities. The differences look inwards, since a leg stops at its ends."""
     step = _DIFFERENCE_FRAMES * min(leg.duration / 48, 1)
     steps = np.where(frames < leg.duration / 2, step, -step)
     here, near, far = (leg.sample((frames + count * steps) / leg.duration) for count in range(3))
@@ -97,13 +98,13 @@ def _sample(leg: Leg, frames: Floats) -> tuple[Floats, Floats]:
 def _handles(
     frames: Floats, joints: Floats, arriving: Floats, leaving: Floats
 ) -> tuple[Floats, Floats]:
-    """The two inner control points of each interval."""
+    """Return the two inner control points of each interval."""
     thirds = np.diff(frames)[:, None, None] / 3
     return joints[:-1] + thirds * leaving[:-1], joints[1:] - thirds * arriving[1:]
 
 
 def _between(frames: Floats, joints: Floats, arriving: Floats, leaving: Floats, t: float) -> Floats:
-    """The joints at the fraction t of each interval."""
+    """Return the joints at the fraction t of each interval."""
     (handle_out, handle_in), s = _handles(frames, joints, arriving, leaving), 1 - t
     return s**3 * joints[:-1] + 3 * s * t * (s * handle_out + t * handle_in) + t**3 * joints[1:]
 
@@ -111,7 +112,7 @@ def _between(frames: Floats, joints: Floats, arriving: Floats, leaving: Floats, 
 def _stretch_between(
     framework: Framework, locked: Mask, frames: Floats, joints: Floats, velocities: Floats
 ) -> Floats:
-    """The worst relative error of a locked bar within each interval."""
+    """Return the worst relative error of a locked bar within each interval."""
     errors = []
     for t in _PROBES:
         between = _between(frames, joints, velocities, velocities, t)
@@ -122,18 +123,18 @@ def _stretch_between(
 
 @dataclass(frozen=True, eq=False)
 class Modes:
-    """shapes: orthogonal displacements of the joints, sized so that weights lie in -1..1."""
+    """Modes hold orthogonal displacements of the joints, sized so that weights lie in -1..1."""
 
     shapes: Floats
 
     def weights(self, displacements: Floats) -> Floats:
-        """For each mode, its weight in each of a stack of displacements."""
+        """Return the weight of each mode in each of a stack of displacements."""
         squares = np.einsum("mjd,mjd->m", self.shapes, self.shapes)
         return np.tensordot(self.shapes, displacements, axes=([1, 2], [1, 2])) / squares[:, None]
 
 
 def modes_of(displacements: Floats, tolerance: float) -> Modes:
-    """The leading singular vectors: enough to give every coordinate to within the tolerance."""
+    """Return enough leading singular vectors to give every coordinate to within the tolerance."""
     rows = displacements.reshape(len(displacements), -1)
     weights, strengths, directions = np.linalg.svd(rows, full_matrices=False)
     shapes = directions * (strengths * np.abs(weights).max(axis=0))[:, None]

@@ -20,6 +20,12 @@ _FEWEST_FRAMES, _MOST_FRAMES = 48, 480
 _BRAKING = 0.2
 # Legs meet at a branch point only as nearly as float32 lengths let them; relative to the travel.
 _SAME_PLACE = 1e-3
+# A smaller share of a leg is left by the range's rounding, and would take up a whole frame.
+_SLIVER = 1e-4
+# Over this share of a leg's time, only the leading term of its motion matters.
+_INSTANT = 1e-5
+# In four instants a square root goes twice as far as in one, and a steady motion four times as far.
+_ROOT_GROWTH = 3
 
 
 @dataclass(frozen=True)
@@ -34,7 +40,7 @@ class Timing:
 
 @dataclass(frozen=True)
 class Leg:
-    """A smooth stretch of motion. `sample` gives the poses at fractions of its time."""
+    """A leg is a smooth stretch of motion. `sample` gives the poses at fractions of its time."""
 
     sample: Callable[[Floats], Floats]
     duration: float
@@ -66,7 +72,7 @@ def leg_along(path: "Path", *, free_bars_change: bool = False) -> Leg:
 
 
 def round_trip(legs: Sequence[Leg]) -> list[Leg]:
-    """The legs, and then the same way back unless they end where they start."""
+    """Return the legs, followed by the same way back unless they end where they start."""
     poses = np.concatenate([leg.sample(np.linspace(0, 1, 8)) for leg in legs])
     away = norms(poses - poses[0]).max(axis=1)
     back = [] if away[-1] <= _SAME_PLACE * away.max() else [leg.part(1, 0) for leg in legs[::-1]]
@@ -74,7 +80,7 @@ def round_trip(legs: Sequence[Leg]) -> list[Leg]:
 
 
 def timed(legs: Sequence[Leg], timing: Timing) -> list[Leg]:
-    """The legs as they are to be played, each lasting a whole number of frames."""
+    """Return the legs as they are to be played, each lasting a whole number of frames."""
     if not 0 <= timing.part[0] < timing.part[1] <= 1:
         raise InputError("The range holds no motion.", "Set its start below its end.")
     if not legs:
@@ -93,8 +99,7 @@ def _within(legs: Sequence[Leg], start: float, end: float) -> list[Leg]:
     begins = np.cumsum(durations) - durations
     cuts = np.clip((np.array([[start], [end]]) * durations.sum() - begins) / durations, 0, 1)
     shares = cuts[1] - cuts[0]
-    # A sliver that the range's rounding leaves of a leg would take up a whole frame.
-    return [legs[n].part(*cuts[:, n]) for n in np.flatnonzero(shares > 1e-4 * shares.max())]
+    return [legs[n].part(*cuts[:, n]) for n in np.flatnonzero(shares > _SLIVER * shares.max())]
 
 
 def _shared_out(durations: Floats, frames: int) -> Floats:
@@ -110,9 +115,9 @@ def _shared_out(durations: Floats, frames: int) -> Floats:
 
 
 def _is_dead_point(leg: Leg) -> bool:
-    """Whether the leg starts as the square root of time, so at an endless speed."""
-    start, near, far = leg.sample(np.array([0, 1e-5, 4e-5]))
-    return bool(np.abs(far - start).max() < 3 * np.abs(near - start).max())
+    """Return whether the leg starts as the square root of time, so at an endless speed."""
+    start, near, far = leg.sample(np.array([0, _INSTANT, 4 * _INSTANT]))
+    return bool(np.abs(far - start).max() < _ROOT_GROWTH * np.abs(near - start).max())
 
 
 def _from_rest(times: Floats) -> Floats:

@@ -22,7 +22,7 @@ class Choreography:
 def choreography_steps(
     framework: Framework, timing: Timing, *, drawn: Framework | None = None, **choice: Any
 ) -> Steps[Choreography]:
-    """The motion that `path_steps` gives for this choice, opening with the way from `drawn`."""
+    """Keyframe the motion that `path_steps` gives for `choice`, after the way from `drawn`."""
     from ..motion.approach import approach_steps
     from ..motion.path import End
     from ..motion.trace import REASONS, path_steps

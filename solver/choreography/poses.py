@@ -22,13 +22,13 @@ def own_pose(framework: Framework) -> Floats:
 
 
 def split_pose(framework: Framework, pose: Floats) -> tuple[Floats, Floats | None]:
-    """The joints and the lattice."""
+    """Return the joints and the lattice of a pose."""
     joints, lattice = np.split(pose, [len(framework.joints)], axis=-2)
     return joints, lattice if lattice.size else framework.lattice
 
 
 def strain_note(framework: Framework, poses: Floats) -> str:
-    """How the cell's principal strains range, from the first pose; empty if it cannot deform."""
+    """Describe the cell's principal strains since the first pose, or return "" if it is fixed."""
     lattices = split_pose(framework, poses)[1]
     if lattices is None or not framework.free_lattice or len(poses) < 2:
         return ""

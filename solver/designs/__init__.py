@@ -1,1 +1,1 @@
-"""Moving among singular designs: along a curve of them, or to the nearest."""
+"""This package follows a curve of singular designs, or finds the one nearest to a drawing."""

@@ -29,7 +29,7 @@ _TANGENT_RANK = 1e-8
 
 @dataclass(frozen=True)
 class Transition:
-    """Where, at fraction `at` of the curve, branch points turn into rigid designs or back."""
+    """A transition, at fraction `at` of the curve, separates branch points from rigid designs."""
 
     at: float
     free_lengths: tuple[float, float]
@@ -37,7 +37,7 @@ class Transition:
 
 @dataclass(frozen=True, eq=False)
 class DesignCurve:
-    """The curve, sampled evenly from fraction 0, the design given, to 1."""
+    """A design curve is sampled evenly from fraction 0, which is the design given, to 1."""
 
     free_lengths: Floats = field(repr=False)
     verdicts: tuple[Verdict, ...] = field(repr=False)
@@ -47,7 +47,7 @@ class DesignCurve:
     _chain: Chain = field(repr=False)
 
     def at(self, fraction: float) -> Framework:
-        """The singular framework at this fraction of the curve."""
+        """Return the singular framework at this fraction of the curve."""
         if not 0 <= fraction <= 1:
             raise InputError(f"The curve has no point at {fraction}.", "Give a number from 0 to 1.")
         model, z = self._designs.model, self._chain.at(np.array([fraction * self._chain.length]))

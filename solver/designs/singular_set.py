@@ -1,4 +1,4 @@
-"""The configurations that have a self-stress, as `Equations` in z = (x, multipliers)."""
+"""The configurations that have a self-stress solve `Equations` in z = (x, multipliers)."""
 
 import numpy as np
 
@@ -7,9 +7,12 @@ from ..linalg.solve import spectrum
 from ..model.equations import ONE, Equations, Terms, join
 from ..model.model import Model
 
+# A point on a traced curve of designs is singular only to the curve's error, which is below this.
+_FLEX_RANK = 1e-7
+
 
 class SingularSet:
-    """The rows `stressed` are in equilibrium, and the rows `locked` hold.
+    """On a singular set the rows `stressed` are in equilibrium, and the rows `locked` hold.
 
     The multipliers have the norm `size`. A small one makes changing them cheap beside moving.
     """
@@ -30,17 +33,19 @@ class SingularSet:
         self.equations = Equations(terms, np.zeros(total), np.ones(total, dtype=bool))
 
     def starts(self, x: Floats, count: int) -> Floats:
-        """`x` with each of the multipliers that come nearest to equilibrium there."""
+        """Return `x` with each of the multipliers that come nearest to equilibrium there."""
         left = np.linalg.svd(self.model.equations.jacobian(x)[self._stressed])[0]
         return np.array([np.append(x, self._size * stress) for stress in left.T[::-1][:count]])
 
     def openness(self, z: Floats) -> float:
-        """Positive at a branch point and negative at a rigid design: how evenly the stress form's
-        extreme eigenvalues lie on the two sides of zero."""
+        """Return how evenly the stress form's extreme eigenvalues lie on the two sides of zero.
+
+        The result is positive at a branch point, and negative at a rigid design.
+        """
         model, x = self.model, z[: self.split]
         multipliers = np.zeros(model.equations.count)
         multipliers[self._stressed] = unit(z[self.split :])
-        flexes = model.without_trivial(spectrum(model.equations.jacobian(x), 1e-7).null, x)
+        flexes = model.without_trivial(spectrum(model.equations.jacobian(x), _FLEX_RANK).null, x)
         values = np.linalg.eigvalsh(model.equations.hessian_between(multipliers, flexes))
         if not len(values) or not values.any():
             return -1.0

@@ -1,4 +1,4 @@
-"""Snap to Singular: the branch point nearest to a drawing."""
+"""Snap to Singular finds the branch point nearest to a drawing."""
 
 from collections.abc import Iterator
 from contextlib import suppress
@@ -26,6 +26,12 @@ _SHAKES, _MOST_FREED = 12, 12
 _ON_SINGULAR_SET = 1e-12
 # A bar shorter than this many mean bars has collapsed, which makes any framework singular.
 _SHORTEST_BAR = 1e-3
+# A slide is stuck below this share of its step, which is seven failures from a full step.
+_LEAST_SHARE = 1e-3
+# Directions with a smaller singular value run along the set, as with the usual rank tolerance.
+_TANGENT_DAMPING = 1e-6
+# If only this share of the way home runs along the set, a step would gain about its square.
+_NEAREST = 1e-6
 
 
 @dataclass(frozen=True, eq=False)
@@ -91,7 +97,7 @@ def snap_steps(framework: Framework) -> Steps[Snap]:
 
 
 def _singular_set(model: Model, drawn: Floats, locked: Mask) -> SingularSet:
-    """Redundant bars are stressed in every pose, so only an independent subset counts."""
+    """Return the singular set of independent bars, since redundant ones are always stressed."""
     aside = close(model.equations.subset(locked), drawn + 5 * nudge(len(drawn)))
     jacobian = model.equations.jacobian(aside)
     generic = spectrum(jacobian, model.tolerance)
@@ -104,7 +110,7 @@ def _singular_set(model: Model, drawn: Floats, locked: Mask) -> SingularSet:
 
 
 def _starts(model: Model, designs: SingularSet, drawn: Floats) -> Iterator[Floats]:
-    """The drawing with its softest stresses, shaken copies, and a saddle for each loose bar."""
+    """Yield the drawing with its softest stresses, shaken copies, and each loose bar's saddle."""
     yield from designs.starts(drawn, 4)
     random, framework = np.random.default_rng(0), model.framework
     for size in np.geomspace(0.05, 0.5, _SHAKES):
@@ -117,7 +123,7 @@ def _starts(model: Model, designs: SingularSet, drawn: Floats) -> Iterator[Float
 
 
 def _slide_home(designs: SingularSet, start: Floats) -> Floats | None:
-    """Onto the singular set, then along its branch points towards the drawing."""
+    """Move onto the singular set, then along its branch points towards the drawing."""
     equations, model = designs.equations, designs.model
 
     def branch_point_near(aim: Floats) -> Floats | None:
@@ -134,11 +140,11 @@ def _slide_home(designs: SingularSet, start: Floats) -> Floats | None:
 
     z, share = branch_point_near(start), 1.0
     for _ in range(60):
-        if z is None or share < 1e-3:
+        if z is None or share < _LEAST_SHARE:
             break
         jacobian, home = equations.jacobian(z), way_home(z)
-        step = home - damped_solve(jacobian, jacobian @ home, 1e-6)
-        if norms(step) < 1e-6 * norms(home):
+        step = home - damped_solve(jacobian, jacobian @ home, _TANGENT_DAMPING)
+        if norms(step) < _NEAREST * norms(home):
             break
         trial = branch_point_near(z + share * step)
         if trial is not None and norms(way_home(trial)) < norms(home):

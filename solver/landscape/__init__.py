@@ -1,1 +1,1 @@
-"""The paper's Figure 1: the energy over two angles."""
+"""A landscape shows the energy over two angles, as in the paper's Figure 1."""

@@ -1,4 +1,4 @@
-"""One sheet of the landscape, grown over a grid of two angles and trimmed to where it folds."""
+"""A sheet of the landscape grows over a grid of two angles, and is trimmed where it folds."""
 
 import numpy as np
 
@@ -9,10 +9,14 @@ from .angles import AngleChart
 _AROUND = np.array([(1, 0), (-1, 0), (0, 1), (0, -1)])
 _CORNERS = np.array([(0, 0), (1, 0), (1, 1), (0, 1)])
 _BISECTIONS = 10
+# Energies on one sheet agree to this relative error, ten times the misfit that the chart accepts.
+_SAME_ENERGY = 1e-5
+# A side longer than this many median sides is taken to have leapt a gap narrower than a cell.
+_LONGEST_SIDE = 8
 
 
 class AngleGrid:
-    """The sheet spreads from a seed as far as it stays a graph. Both angles wrap round."""
+    """A grid spreads a sheet from a seed, as far as it stays a graph. Both angles wrap round."""
 
     def __init__(self, chart: AngleChart, size: int) -> None:
         self._chart, self._size = chart, size
@@ -26,7 +30,7 @@ class AngleGrid:
         return nodes[..., 0] % self._size, nodes[..., 1] % self._size
 
     def _corners(self, x: Floats) -> Ints:
-        """The four nodes around each configuration."""
+        """Return the four nodes around each configuration."""
         places = (self._chart.vertices(x)[:, :2] / np.pi + 1) * self._size / 2
         return np.floor(places).astype(int)[:, None] + _CORNERS
 
@@ -45,7 +49,7 @@ class AngleGrid:
             yield Progress(float(self._filled.mean()), f"Surveying sheet {number + 1}")
 
     def holds(self, x: Floats) -> Mask:
-        """Which configurations have this sheet's energy at their angles."""
+        """Return which configurations have this sheet's energy at their angles."""
         vertices, held = self._chart.vertices(x), np.zeros(len(x), dtype=bool)
         for nodes in self._corners(x).swapaxes(0, 1):
             ask = self._filled[self._wrapped(nodes)] & ~held
@@ -53,18 +57,17 @@ class AngleGrid:
                 start = self._x[self._wrapped(nodes[ask])]
                 there, found = self._chart.solve(start, vertices[ask, :2])
                 energy = self._chart.vertices(there)[:, 2]
-                held[ask] = found & np.isclose(energy, vertices[ask, 2], rtol=1e-5)
+                held[ask] = found & np.isclose(energy, vertices[ask, 2], rtol=_SAME_ENERGY)
         return held
 
     def mesh(self) -> tuple[Floats, Ints]:
-        """Vertices as (angle, angle, energy), and quads."""
+        """Return the vertices as (angle, angle, energy), and the quads."""
         cells = np.argwhere(np.ones_like(self._filled))[:, None] + _CORNERS
         there = self._filled[self._wrapped(cells)]
         sides, joined = _sides(self._x[self._wrapped(cells)]), there & np.roll(there, -1, axis=1)
         if not joined.any():
             return np.zeros((0, 3)), np.zeros((0, 4), dtype=int)
-        # A longer step has leapt a gap narrower than a cell.
-        longest = 8 * float(np.median(sides[joined]))
+        longest = _LONGEST_SIDE * float(np.median(sides[joined]))
         joined &= sides < longest
         # A vertex is a pair of nodes: it lies as far from one to the other as the sheet goes.
         whole = joined.all(axis=1)
@@ -79,7 +82,7 @@ class AngleGrid:
         return np.column_stack([self._angles(places), energy]), numbers.reshape(-1, 4)
 
     def _reach(self, starts: Ints, goals: Ints, longest: float) -> tuple[Floats, Floats]:
-        """The last configuration on the way from each filled node to its goal, and its place."""
+        """Return the last configuration on the way from each node to its goal, and its place."""
         origins = self._x[self._wrapped(starts)]
         x, places = origins.copy(), starts.astype(float)
         rim = np.flatnonzero((starts != goals).any(axis=1))
@@ -98,7 +101,7 @@ def _sides(corners: Floats) -> Floats:
 
 
 def _pieces(filled: Mask, joined: Mask) -> list[Mask]:
-    """The runs of a cell's corners that hang together. `joined` ties each to the next."""
+    """Return the connected runs of a cell's corners. `joined` ties each corner to the next."""
     pieces = []
     for first in np.flatnonzero(filled & ~np.roll(joined, 1)):
         count = 1 + np.argmin(np.roll(joined, -first))
@@ -107,7 +110,7 @@ def _pieces(filled: Mask, joined: Mask) -> list[Mask]:
 
 
 def _trimmed(filled: Mask) -> list[list[tuple[int, int]]]:
-    """The quads that cover a cell on the rim, each vertex as (a filled corner, its goal)."""
+    """Return the quads that cover a cell on the rim. A vertex is (a filled corner, its goal)."""
     quads = []
     for a in range(4):
         b, c, d = (a + 1) % 4, (a + 2) % 4, (a + 3) % 4

@@ -1,17 +1,30 @@
-"""Two bars' angles as coordinates for a freed framework with two degrees of freedom."""
+"""Two bars' angles serve as coordinates for a freed framework with two degrees of freedom."""
 
 from itertools import combinations
 
 import numpy as np
 
-from ..arrays import Floats, Mask, transposed
+from ..arrays import TIE_DECIMALS, Floats, Mask, transposed
 from ..framework.framework import Framework
 from ..linalg.solve import spectrum
 from ..model.model import Model
 
+# A bar that looks shorter than a tenth of a mean bar spins wildly, so its rate is played down.
+_SHORT_ARM_SQUARED = 1e-2
+# This floor limits the penalty for a pair of angles that fails as coordinates at one result.
+_LEAST_AREA = 1e-6
+# Failing at the centre result is worse, so the floor is lower there.
+_LEAST_CENTRE_AREA = 1e-12
+# This keeps the normal equations solvable at a fold, and is too small to slow Newton's method.
+_RIDGE = 1e-11
+# A smaller misfit counts as solved. It allows for lengths that were typed or rounded to float32.
+_SOLVED = 1e-6
+# A solution that moved by more than this share of the longest bar may be on another sheet.
+_LONGEST_MOVE = 0.7
+
 
 class AngleChart:
-    """Two angles as coordinates: those that are furthest from failing at any critical point."""
+    """A chart uses the two angles that are furthest from failing as coordinates at any result."""
 
     def __init__(self, framework: Framework, results: Floats, centre: int) -> None:
         locked = ~framework.free
@@ -35,12 +48,16 @@ class AngleChart:
         )
         flexes = np.array([self._flexes(x) for x in seeds])
         arms = self._arms(seeds)[:, None]
-        rates = (flexes @ self._slopes * arms.conj()).imag / (np.abs(arms) ** 2 + 1e-2)
+        rates = (flexes @ self._slopes * arms.conj()).imag / (
+            np.abs(arms) ** 2 + _SHORT_ARM_SQUARED
+        )
         areas = np.abs(
             rates[:, 0, :, None] * rates[:, 1, None] - rates[:, 1, :, None] * rates[:, 0, None]
         )
-        scores = np.log(areas + 1e-6).mean(axis=0) + np.log(areas[centre] + 1e-12)
-        pair = list(np.unravel_index(np.argmax(scores.round(9)), scores.shape))
+        scores = np.log(areas + _LEAST_AREA).mean(axis=0) + np.log(
+            areas[centre] + _LEAST_CENTRE_AREA
+        )
+        pair = list(np.unravel_index(np.argmax(scores.round(TIE_DECIMALS)), scores.shape))
         self._slopes, self._offsets = self._slopes[:, pair], self._offsets[pair]
         turn = np.conj(self._arms(seeds[centre]))
         self._slopes, self._offsets = (
@@ -72,7 +89,7 @@ class AngleChart:
         )
 
     def solve(self, x: Floats, angles: Floats) -> tuple[Floats, Mask]:
-        """The configurations near `x` that have these angles, and which of them were found."""
+        """Return the configurations near `x` with these angles, and which of them were found."""
         start, turn = x, np.exp(-1j * angles)
         rows = transposed((self._slopes * turn[:, None]).imag)
         for _ in range(8):
@@ -83,7 +100,8 @@ class AngleChart:
             )
             matrix = np.concatenate([jacobians, rows], axis=1)
             errors = np.concatenate([self.equations.values(x), (self._arms(x) * turn).imag], axis=1)
-            normal = transposed(matrix) @ matrix + 1e-11 * np.eye(x.shape[1])
+            normal = transposed(matrix) @ matrix + _RIDGE * np.eye(x.shape[1])
             x = x - np.linalg.solve(normal, transposed(matrix) @ errors[..., None])[..., 0]
-        found = (np.abs(errors).max(axis=1) < 1e-6) & ((self._arms(x) * turn).real > 0).all(axis=1)
-        return x, found & (np.abs(x - start).max(axis=1) < 0.7 * self.model.lengths.max())
+        forwards = ((self._arms(x) * turn).real > 0).all(axis=1)
+        found = (np.abs(errors).max(axis=1) < _SOLVED) & forwards
+        return x, found & (np.abs(x - start).max(axis=1) < _LONGEST_MOVE * self.model.lengths.max())

@@ -1,4 +1,4 @@
-"""The energy of a freed framework over two of its bars' angles, as sheets with results on them."""
+"""A terrain shows a freed framework's energy over two bars' angles, as sheets that hold results."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -16,11 +16,15 @@ from .angles import AngleChart
 
 _MOST_UNKNOWNS = 400
 _MOST_SHEETS = 32
+# A seed's misfit may be this large after rounding. A mirror image that breaks a pin misses by more.
+_SEED_HOLDS = 1e-5
+# Two points are one below this sine of half their angles' difference, far less than a grid cell.
+_SAME_POINT = 1e-4
 
 
 @dataclass(frozen=True, eq=False)
 class Sheet:
-    """One way to assemble the framework, as a mesh. Its vertices are (angle, angle, energy)."""
+    """A sheet is the mesh of one assembly. Its vertices are (angle, angle, energy)."""
 
     vertices: Floats
     faces: Ints
@@ -57,7 +61,10 @@ def check_landscape(framework: Framework) -> None:
 def terrain_steps(
     framework: Framework, results: Sequence[Floats], centre: int, size: int = 64
 ) -> Steps[Terrain]:
-    """`results` holds the joints of each critical point. The first sheet is that of `centre`."""
+    """Survey the terrain, beginning with the sheet of the result numbered `centre`.
+
+    `results` holds the joints of each critical point.
+    """
     check_landscape(framework)
     chart = AngleChart(framework, np.array(results), centre)
     level = []
@@ -73,7 +80,7 @@ def terrain_steps(
         if not shown[seed] and len(sheets) < _MOST_SHEETS:
             grid = AngleGrid(chart, size)
             yield from grid.flood(seeds[seed], len(sheets))
-            on = grid.holds(seeds) & (chart.equations.misfit(seeds) < 1e-5)
+            on = grid.holds(seeds) & (chart.equations.misfit(seeds) < _SEED_HOLDS)
             shown[numbers[on]] = shown[seed] = True
             points = _distinct(numbers[on].tolist(), chart.vertices(seeds[on]))
             lines = [line for x in level for line in _runs(chart.vertices(x), grid.holds(x))]
@@ -84,17 +91,17 @@ def terrain_steps(
 
 
 def _distinct(numbers: list[int], places: Floats) -> list[tuple[int, Floats]]:
-    """Each point once: a flat configuration is its own mirror image."""
+    """Return each point only once, since a flat configuration is its own mirror image."""
     points: list[tuple[int, Floats]] = []
     for number, place in zip(numbers, places, strict=True):
         others = (other for same, other in points if same == number)
-        if all(np.abs(np.sin((place - other)[:2] / 2)).max() > 1e-4 for other in others):
+        if all(np.abs(np.sin((place - other)[:2] / 2)).max() > _SAME_POINT for other in others):
             points.append((number, place))
     return points
 
 
 def _runs(vertices: Floats, keep: Mask) -> list[Floats]:
-    """The polyline, cut where it leaves the sheet or wraps round."""
+    """Cut the polyline where it leaves the sheet or wraps round, and return the pieces."""
     jumps = np.abs(np.diff(vertices[:, :2], axis=0)).max(axis=1) > np.pi
     runs = np.split(np.arange(len(keep)), 1 + np.flatnonzero(jumps | (keep[1:] != keep[:-1])))
     return [vertices[run] for run in runs if keep[run[0]] and len(run) > 1]

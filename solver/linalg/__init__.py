@@ -1,1 +1,1 @@
-"""The seam between dense and sparse linear algebra. Vectors are rows, alone or in stacks."""
+"""This package hides whether a matrix is dense or sparse. Vectors are rows, alone or in stacks."""

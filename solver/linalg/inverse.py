@@ -1,4 +1,4 @@
-"""What the dense and the sparse solvers both provide."""
+"""The dense and the sparse solvers both provide these interfaces."""
 
 from abc import ABC, abstractmethod
 
@@ -6,21 +6,24 @@ from ..arrays import Floats
 
 
 class Inverse(ABC):
-    """The pseudo-inverse of a Jacobian J, with orthonormal rows `null` that J sends to zero."""
+    """An inverse applies the pseudo-inverse of a Jacobian J.
+
+    The orthonormal rows of `null` span the null space of J.
+    """
 
     null: Floats
 
     @abstractmethod
     def solve(self, b: Floats) -> Floats:
-        """The shortest x that brings J x nearest to b."""
+        """Return the shortest x that brings J x nearest to b."""
 
     @abstractmethod
     def solve_transposed(self, g: Floats) -> Floats:
-        """The shortest y that brings Jᵀ y nearest to g."""
+        """Return the shortest y that brings Jᵀ y nearest to g."""
 
 
 class Spectrum(Inverse):
-    """An inverse that found the rank of J for itself, and the singular values on either side."""
+    """A spectrum is an inverse that also knows the rank, and the singular values on either side."""
 
     rank: int
     largest_dropped: float
@@ -28,4 +31,4 @@ class Spectrum(Inverse):
 
     @abstractmethod
     def left_null(self) -> Floats:
-        """Orthonormal rows y with Jᵀ y = 0."""
+        """Return orthonormal rows y with Jᵀ y = 0."""

@@ -1,4 +1,4 @@
-"""Building matrices: dense for a small framework, sparse for a large one."""
+"""Matrices are built dense for a small framework, and sparse for a large one."""
 
 from typing import Any
 
@@ -13,7 +13,7 @@ MOST_DENSE_UNKNOWNS = 120
 def assemble(
     shape: tuple[int, int], rows: Ints, columns: Ints, values: Floats, sparse: bool
 ) -> Matrix:
-    """A matrix from its entries; repeated ones add up."""
+    """Build a matrix from its entries. Repeated entries add up."""
     if sparse:
         from scipy.sparse import csc_array  # a quarter of a second that small jobs never need
 
@@ -22,7 +22,7 @@ def assemble(
 
 
 class AffineMatrix:
-    """A matrix whose entries are sums of `factor * z[variable]`, where `z` ends in an extra 1."""
+    """An affine matrix has sums of `factor * z[variable]` as entries; `z` ends in an extra 1."""
 
     def __init__(
         self,
@@ -64,5 +64,5 @@ class AffineMatrix:
 
 
 def split_table(table: Matrix) -> tuple[Matrix, Floats]:
-    """The rows that multiply the variables, and the last row, of constants."""
+    """Return the rows that multiply the variables, and the last row, of constants."""
     return table[:-1], table[-1] if isinstance(table, np.ndarray) else table[-1:].toarray()[0]

@@ -1,4 +1,4 @@
-"""Solving with a Jacobian, dense or sparse. scipy is slow to load, so only sparse ones do."""
+"""This module solves with a Jacobian. Only a sparse one imports scipy, which is slow to load."""
 
 from typing import Any
 
@@ -7,6 +7,13 @@ import numpy as np
 from ..arrays import Floats, transposed, unit
 from .inverse import Inverse, Spectrum
 from .matrices import Matrix
+
+# The augmented matrix can be singular without damping. This much stays well clear of rounding.
+_LEAST_SPARSE_DAMPING = 1e-11
+# The diagonal grows by about a hundred roundings, so that redundant rows do not leave it singular.
+_RELATIVE_RIDGE = 1e-14
+# A row of zeros gains nothing from that, so a few roundings are added as well.
+_ABSOLUTE_RIDGE = 1e-15
 
 
 class _DenseInverse(Inverse):
@@ -63,13 +70,13 @@ def invert(jacobian: Matrix, guess: Floats) -> Inverse:
 
 
 def damped_solve(jacobian: Matrix, b: Floats, damping: Any) -> Floats:
-    """The x that minimizes |J x - b|² + damping² |x|². Dense Jacobians may come stacked."""
+    """Return the x that minimizes |J x - b|² + damping² |x|². Dense Jacobians may be stacked."""
     if not isinstance(jacobian, np.ndarray):
         from .sparse import Augmented
 
-        return Augmented(jacobian, max(float(damping), 1e-11)).apply(b, 1, 0)
+        return Augmented(jacobian, max(float(damping), _LEAST_SPARSE_DAMPING)).apply(b, 1, 0)
     normal = jacobian @ transposed(jacobian)
     diagonal = np.einsum("...ii->...i", normal)
-    diagonal *= 1 + 1e-14  # redundant rows must not leave it singular to rounding
-    diagonal += (np.square(damping) + 1e-15)[..., None]
+    diagonal *= 1 + _RELATIVE_RIDGE
+    diagonal += (np.square(damping) + _ABSOLUTE_RIDGE)[..., None]
     return (transposed(jacobian) @ np.linalg.solve(normal, b[..., None]))[..., 0]

@@ -1,4 +1,4 @@
-"""Pseudo-inverses of large Jacobians."""
+"""This module applies the pseudo-inverses of large, sparse Jacobians."""
 
 from contextlib import suppress
 from functools import cached_property
@@ -12,10 +12,18 @@ from ..limits import MOST_FLEXES, check_count
 from .inverse import Inverse, Spectrum
 from .matrices import Matrix, assemble
 
+# The damping lies far above rounding, and far below the usual rank tolerance of 1e-6.
+_DAMPING = 1e-10
+# A finer tolerance lowers the damping, but not below this, where rounding would swamp it.
+_LEAST_DAMPING = 1e-14
+
 
 class Augmented:
-    """One factorization of [[aI, Jᵀ], [J, -aI]]. It squares no condition number, and needs no
-    rank decision, so redundant bars and long soft trusses both pass through it."""
+    """An augmented system holds one factorization of [[aI, Jᵀ], [J, -aI]].
+
+    It does not square the condition number or need the rank, so it copes with both redundant bars
+    and long, soft trusses.
+    """
 
     def __init__(self, jacobian: Matrix, damping: float) -> None:
         self.jacobian = jacobian
@@ -29,13 +37,13 @@ class Augmented:
         self.sides = (slice(0, self._split), slice(self._split, size))
 
     def apply(self, vectors: Floats, source: int, target: int) -> Floats:
-        """One block of the inverse; side 0 is that of the unknowns and 1 that of the equations."""
+        """Apply one block of the inverse. Side 0 is the unknowns, and side 1 the equations."""
         padded = np.zeros((*vectors.shape[:-1], self._lu.shape[0]))
         padded[..., self.sides[source]] = vectors
         return self._lu.solve(padded.T).T[..., self.sides[target]]
 
     def softest(self, block: Floats, side: int, rounds: int) -> tuple[Floats, Floats]:
-        """Inverse iteration: the least singular values in rising order, and their vectors."""
+        """Find the least singular values, ascending, and their vectors by inverse iteration."""
         for _ in range(rounds):
             block = np.linalg.qr(self.apply(block, side, side).T)[0].T
         image = self.jacobian.T @ block.T if side else self.jacobian @ block.T
@@ -44,10 +52,8 @@ class Augmented:
 
 
 class _SparseInverse(Inverse):
-    _DAMPING = 1e-10
-
     def __init__(self, jacobian: Matrix, guess: Floats) -> None:
-        self._system = Augmented(jacobian, self._DAMPING)
+        self._system = Augmented(jacobian, _DAMPING)
         self.null = self._system.softest(guess, 0, 2)[1] if len(guess) else guess
 
     def _deflated(self, x: Floats) -> Floats:
@@ -61,8 +67,10 @@ class _SparseInverse(Inverse):
 
 
 class _BorderedInverse(_SparseInverse):
-    """For independent rows: holding one coordinate for each null vector makes J square, which
-    factorizes several times faster than the augmented system."""
+    """A bordered inverse makes J square by holding one coordinate for each null vector.
+
+    It needs independent rows, and factorizes several times faster than the augmented system.
+    """
 
     def __init__(self, jacobian: Matrix, guess: Floats) -> None:
         self._count, size = jacobian.shape
@@ -82,7 +90,7 @@ class _BorderedInverse(_SparseInverse):
 
 class SparseSpectrum(_SparseInverse, Spectrum):
     def __init__(self, jacobian: Matrix, tolerance: float) -> None:
-        self._system = Augmented(jacobian, max(1e-14, min(self._DAMPING, tolerance / 10)))
+        self._system = Augmented(jacobian, max(_LEAST_DAMPING, min(_DAMPING, tolerance / 10)))
         self._sizes = jacobian.shape[::-1]
         self._random = np.random.default_rng(0)
         # A floppy framework has thousands of flexes and few stresses: count on the cheap side.

@@ -1,4 +1,4 @@
-"""A way from the drawing to another configuration along which only the free bars change."""
+"""Find a way from the drawing to another configuration along which only the free bars change."""
 
 import numpy as np
 
@@ -7,24 +7,38 @@ from ..framework.framework import Framework
 from ..linalg.solve import damped_solve, spectrum
 from ..model.closing import close, closed_drawing
 from ..model.equations import Equations
-from ..model.model import Model
+from ..model.model import TYPED_PRECISION, Model
 from ..steps import Progress, Steps
 from ..structure.levers import find_levers
 from .path import End, Path
 
 _MOST_STEPS = 6000
 _STEP = 0.15  # radians
+# A singular value below half of the digits belongs to a flex, and corrections leave it alone.
+_FLEX_RANK = 1e-8
+# If the bars allow less than this share of a wanted direction, a step would only go sideways.
+_LEAST_FLEX_SHARE = 0.05
+# A waypoint may have this misfit, which rounded lengths can force. The path is closed again later.
+_LANDED = 1e-6
+# A step that closing moves by more than this share of its length may have changed branch.
+_MOST_DRIFT = 0.15
+# The trees meet within this many mean bars, a small part of a step, which smoothing bridges.
+_MET = 1e-3
+# A step that leaves this share of the way has stalled: 200 such steps would not arrive.
+_STALLED = 0.995
+# Every step counts as this much longer, so that arc length rises even between equal waypoints.
+_LEAST_ARC = 1e-12
 
 
 def approach_steps(
     framework: Framework, joints: Floats, lattice: Floats | None = None
 ) -> Steps[Path | None]:
-    """A smooth path to `joints`, or None if none is found, as when a part would have to fold.
+    """Return a smooth path to `joints`, or None if none is found, as when a part must fold.
 
     Two trees of short steps grow from the two ends and reach for each other.
     """
     reached = framework.pins & np.isclose(
-        joints, framework.joints, 0, 1e-6 * framework.lengths.mean()
+        joints, framework.joints, 0, TYPED_PRECISION * framework.lengths.mean()
     )
     model = Model(framework, levers=find_levers(framework, ~framework.free), held=reached)
     equations = model.equations.subset(~model.rows_of(framework.free))
@@ -52,15 +66,15 @@ class _Tree:
 
     def _step(self, parent: int, wish: Floats, longest: float = np.inf) -> bool:
         equations, x = self._equations, self.points[parent]
-        null = spectrum(equations.jacobian(x), 1e-8).null
+        null = spectrum(equations.jacobian(x), _FLEX_RANK).null
         flex = (null @ wish) @ null
-        if norms(flex) < 0.05 * norms(wish):
+        if norms(flex) < _LEAST_FLEX_SHARE * norms(wish):
             return False
         length = min(_STEP * equations.stride(unit(flex)), longest)
         for size in (length, length / 3, length / 9):
             aim = x + size * unit(flex)
             landing = close(equations, aim, 8)
-            if equations.misfit(landing) < 1e-6 and norms(landing - aim) < 0.15 * size:
+            if equations.misfit(landing) < _LANDED and norms(landing - aim) < _MOST_DRIFT * size:
                 self._last = len(self.points)
                 self.points.append(landing)
                 self._parents.append(parent)
@@ -68,7 +82,7 @@ class _Tree:
         return False
 
     def wander(self, random: np.random.Generator) -> None:
-        """A few steps onward from an outlying point."""
+        """Take a few steps onward from an outlying point."""
         aim = self.points[0] + 3 * random.standard_normal(len(self.points[0]))
         parent = int(np.argmin(norms(np.array(self.points) - aim)))
         wish: Floats = aim - self.points[parent]
@@ -82,16 +96,16 @@ class _Tree:
         self._last = int(np.argmin(norms(np.array(self.points) - target)))
         for _ in range(200):
             wish = target - self.points[self._last]
-            if norms(wish) < 1e-3:
+            if norms(wish) < _MET:
                 return True
             if not self._step(self._last, wish, float(norms(wish))):
                 return False
-            if norms(target - self.points[self._last]) > 0.995 * norms(wish):
+            if norms(target - self.points[self._last]) > _STALLED * norms(wish):
                 return False
         return False
 
     def lineage(self) -> list[Floats]:
-        """From the last point reached back to the root."""
+        """Return the points from the last one reached back to the root."""
         points, number = [], self._last
         while number >= 0:
             points.append(self.points[number])
@@ -100,12 +114,12 @@ class _Tree:
 
 
 def _projected(equations: Equations, x: Floats, rounds: int) -> Floats:
-    """A fixed number of Newton steps, so that the result is smooth in `x`."""
+    """Take a fixed number of Newton steps, so that the result is smooth in `x`."""
     if equations.sparse and x.ndim > 1:
         return np.array([_projected(equations, row, rounds) for row in x])
     for _ in range(rounds):
         x = x - damped_solve(
-            equations.jacobian(x), equations.values(x), np.full(x.shape[:-1], 1e-8)
+            equations.jacobian(x), equations.values(x), np.full(x.shape[:-1], _FLEX_RANK)
         )
     return x
 
@@ -116,7 +130,7 @@ def _smoothed(model: Model, equations: Equations, waypoints: Floats) -> Steps[Pa
 
     count, rounds = 2 * len(waypoints) + 2, 3 if equations.sparse else 60
     for done in range(rounds):
-        arcs = np.cumsum([0.0, *norms(np.diff(waypoints, axis=0)) + 1e-12])
+        arcs = np.cumsum([0.0, *norms(np.diff(waypoints, axis=0)) + _LEAST_ARC])
         places = np.interp(np.linspace(0, arcs[-1], count), arcs, np.arange(len(arcs)))
         before = np.minimum(places.astype(int), len(arcs) - 2)
         waypoints = (

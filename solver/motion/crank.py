@@ -1,8 +1,8 @@
-"""A bar as a crank: its ends, its plane, and its angle along a curve."""
+"""This module treats a bar as a crank, and finds its ends, its plane and its angle on a curve."""
 
 import numpy as np
 
-from ..arrays import Floats, norms, unit
+from ..arrays import NEGLIGIBLE, Floats, norms, unit
 from ..errors import InputError
 from ..framework.framework import BarKey, Framework
 from ..model.model import Model
@@ -12,10 +12,20 @@ from .path import End, Piece
 _SAMPLES = np.linspace(0, 1, 7)
 # The angle is a sum of many rounded steps, so a full turn may fall short by this much.
 _FULL_TURN_SLACK = 1e-9
+# A shorter cross product is the rounding of parallel vectors, and gives no plane.
+_LEAST_NORMAL = 1e-12
+# A circle is seen from above. This leans a little, so that an upright circle has an upper side too.
+_UP = (1e-6, 1e-3, 1)
+# An angle of up to a full turn is exact with this error, which is about a hundred roundings.
+_EXACT_ANGLE = 1e-13
+# One Newton step from this error leaves about its square, so it is the last,
+_CLOSE_ANGLE = 1e-7
+# unless the crank turns more slowly than this, near a dead point, where Newton's method is slow.
+_BRISK_RATE = 1e-3
 
 
 def crank_ends(framework: Framework, drive: BarKey) -> tuple[int, int, int]:
-    """The bar, its pivot and its tip. A bar given by name turns about its more firmly held end."""
+    """Return the bar, its pivot and its tip. A named bar turns about its more firmly held end."""
     bar = framework.bar_index(drive)
     if isinstance(drive, str | int | np.integer):
         pivot, tip = sorted(framework.bars[bar], key=lambda joint: -framework.pins[joint].sum())
@@ -26,7 +36,7 @@ def crank_ends(framework: Framework, drive: BarKey) -> tuple[int, int, int]:
 def crank_plane(
     model: Model, x: Floats, tangent: Floats, bend: Floats, pivot: int, tip: int
 ) -> Floats:
-    """The real and imaginary axes. In space they span the tip's circle, seen from above."""
+    """Return the real and imaginary axes. In space they span the tip's circle, seen from above."""
     if model.framework.dimension == 2:
         return np.array([1, 1j])
     arm, velocity, turn = (
@@ -34,13 +44,15 @@ def crank_plane(
         for vectors in (model.points(x), model.velocities(tangent), model.velocities(bend))
     )
     normals = (np.cross(velocity, turn), np.cross(arm, turn), np.cross(arm, [0.6, 0.8, 0.1]))
-    normal = unit(next((normal for normal in normals if norms(normal) > 1e-12), normals[-1]))
-    across = np.cross(normal, arm) * (np.sign(normal @ [1e-6, 1e-3, 1]) or 1.0)
+    normal = unit(
+        next((normal for normal in normals if norms(normal) > _LEAST_NORMAL), normals[-1])
+    )
+    across = np.cross(normal, arm) * (np.sign(normal @ _UP) or 1.0)
     return arm - (arm @ normal) * normal + 1j * across
 
 
 class CrankAngle:
-    """The crank as a complex number, and its angle at a few places on each piece so far."""
+    """This holds the crank as a complex number, and its angle at a few places on each piece."""
 
     def __init__(self, model: Model, axes: Floats, pivot: int, tip: int) -> None:
         table = np.zeros(model.drawing.shape, dtype=complex)
@@ -79,7 +91,7 @@ class CrankAngle:
         return None if end is None else (float(arcs[-1]), end)
 
     def arcs_at(self, angles: Floats) -> Floats:
-        """Where the crank has turned by these angles: Newton's method inside each bracket."""
+        """Return the arcs at which the crank has turned by these angles, by Newton's method."""
         known, arcs = np.array(self.angles), np.array(self._arcs)
         bracket = np.searchsorted(known[1:-1], angles)
         piece = bracket // (len(_SAMPLES) - 1)
@@ -93,15 +105,15 @@ class CrankAngle:
             values, rates = _value_and_rate(table, s)
             errors = np.angle(values / goals)
             worst = np.abs(errors).max()
-            if worst > 1e-13:
-                s = np.minimum(np.maximum(s - errors / np.maximum(rates, 1e-9), low), high)
-            if worst < 1e-13 or (worst < 1e-7 and rates.min() > 1e-3):
+            if worst > _EXACT_ANGLE:
+                s = np.minimum(np.maximum(s - errors / np.maximum(rates, NEGLIGIBLE), low), high)
+            if worst < _EXACT_ANGLE or (worst < _CLOSE_ANGLE and rates.min() > _BRISK_RATE):
                 break
         return np.where(angles >= known[-1], arcs[-1], s + knots)
 
 
 def _value_and_rate(polynomials: Floats, s: Floats) -> tuple[Floats, Floats]:
-    """The crank, and how fast it turns."""
+    """Return the crank as a complex number, and how fast it turns."""
     size = polynomials.shape[-1]
     powers = np.vander(s, size, increasing=True)
     if polynomials.ndim == 1:
@@ -113,7 +125,7 @@ def _value_and_rate(polynomials: Floats, s: Floats) -> tuple[Floats, Floats]:
 
 
 def _bisect(polynomial: Floats, low: float, high: float) -> float:
-    """Where the crank stops turning."""
+    """Return the arc at which the crank stops turning."""
     for _ in range(9):
         arcs = np.linspace(low, high, 33)
         stopped = np.append(_value_and_rate(polynomial, arcs[1:-1])[1] <= 0, True)
@@ -122,7 +134,7 @@ def _bisect(polynomial: Floats, low: float, high: float) -> float:
 
 
 def crank_named(framework: Framework, text: str) -> BarKey:
-    """A bar's name, or its joints as "A-B" or "A B" with the pivot first."""
+    """Return the bar that `text` gives by name, or as "A-B" or "A B" with the pivot first."""
     text = text.strip()
     if text in framework.bar_names:
         return text

@@ -1,4 +1,4 @@
-"""Finding the branch points that a traced curve runs through."""
+"""Find the branch points that a traced curve runs through."""
 
 from dataclasses import dataclass
 
@@ -12,11 +12,15 @@ from .path import Piece
 
 # Branches that the gap would join leave a singular value of about its root; this share counts.
 _CROSSING_MARGIN = 0.3
+# A crossing may lie this share of a piece beyond its ends, so that none is lost between two pieces.
+_END_SLACK = 1e-3
+# The rank tolerance is this many times what is left of the lost singular values, so they drop.
+_RANK_MARGIN = 3
 
 
 @dataclass(frozen=True)
 class Junction:
-    """A branch point, how far along a piece it is, and the piece's direction there."""
+    """A junction is a branch point, with its distance along a piece and the direction there."""
 
     arc: float
     local: Neighbourhood
@@ -24,7 +28,7 @@ class Junction:
 
 
 def junctions_on(model: Model, curve: Curve, piece: Piece) -> list[Junction]:
-    """Where the rigidity matrix loses a further rank, and branches cross. Dense only."""
+    """Return the places where the rank drops and branches cross. The equations must be dense."""
     equations = curve.equations
 
     def margins(arcs: Floats) -> Floats:
@@ -46,11 +50,11 @@ def junctions_on(model: Model, curve: Curve, piece: Piece) -> list[Junction]:
             trials = s + np.linspace(-width, width, 13)
             lows = margins(trials)
             s, width = trials[np.argmin(lows)], width / 6
-        slop = 1e-3 * piece.length
+        slop = _END_SLACK * piece.length
         if lows.min() < _CROSSING_MARGIN * np.sqrt(curve.gap) and -slop < s < piece.length + slop:
             # Across a gap left by rounding, the piece's own direction is not quite a flex.
             stretch = norms(equations.jacobian(piece.at(s)) @ piece.tangent(s))
-            tolerance = max(model.tolerance, 3 * (lows.min() + stretch))
+            tolerance = max(model.tolerance, _RANK_MARGIN * (lows.min() + stretch))
             local = Neighbourhood(model, equations, piece.at(s), tolerance)
             if local.branches:
                 found.append(Junction(float(s), local, piece.tangent(s)))

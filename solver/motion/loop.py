@@ -1,4 +1,4 @@
-"""Following a curve until a goal is reached, such as being once round."""
+"""Follow a curve until a goal is reached, such as being once round."""
 
 from collections.abc import Callable
 from dataclasses import replace
@@ -12,11 +12,19 @@ from .path import Chain, End, Piece
 
 Goal = Callable[[Piece], tuple[float, End] | None]
 # A curve heads the way it left if it is within this share of the angle to the next branch.
-_SAME_HEADING = 0.3
+SAME_HEADING = 0.3
+# After a near miss the gap grows by this factor, so that the miss lies well inside it.
+_GAP_GROWTH = 8
+# A curve has left home after this many times the distance that still counts as being there.
+_LEFT_HOME = 3
+# A piece cannot reach a start that is further away than its length. The rest is a margin.
+_WITHIN_REACH = 1.5
+# A piece is searched a little past its end, so that a return between two pieces is not lost.
+_OVERSHOOT = 1.01
 
 
 def follow(departure: Departure, goal: Goal) -> Steps[tuple[Chain, End]]:
-    """The curve up to where `goal` says how far into a piece to stop, or to its own end."""
+    """Follow the curve until `goal` says how far into a piece to stop, or until it ends."""
     curve = departure.curve
     source = curve.pieces(departure.tangent, departure.clearance)
     pieces: list[Piece] = []
@@ -40,12 +48,12 @@ def go_round(departure: Departure) -> Steps[tuple[Chain, End]]:
         if not circling.caught:
             break
         # A near miss of just the gap's size was crossed from one side and not from another.
-        departure.curve.gap *= 8
+        departure.curve.gap *= _GAP_GROWTH
     return chain, end
 
 
 class _Circling:
-    """The goal of being back at the start, or else on a loop that will never lead there."""
+    """This goal is met back at the start, or else on a loop that will never lead there."""
 
     def __init__(self, departure: Departure) -> None:
         self._departure, self._home, self._count = departure, Return(departure), 0
@@ -66,9 +74,9 @@ class _Circling:
 
 
 class Return:
-    """The goal of being back at the start, or at its image with the signs `flip`.
+    """This goal is met back at the start, or at its image with the signs `flip`.
 
-    start: another place than the curve's own start.
+    If `start` is given, it takes the place of the curve's own start.
     """
 
     def __init__(
@@ -80,15 +88,17 @@ class Return:
     def __call__(self, piece: Piece) -> tuple[float, End] | None:
         departure = self._departure
         start, near = self._start, departure.sameness
-        left_home, self._travelled = self._travelled > 3 * near, self._travelled + piece.length
-        if not left_home or norms(piece.coefficients[0] - start) > 1.5 * piece.length:
+        left_home = self._travelled > _LEFT_HOME * near
+        self._travelled += piece.length
+        if not left_home or norms(piece.coefficients[0] - start) > _WITHIN_REACH * piece.length:
             return None
         arcs = np.linspace(0, piece.length, 9)
         s = float(arcs[np.argmin(norms(piece.at(arcs) - start))])
         for _ in range(6):
             s = min(
-                max(s - float((piece.at(s) - start) @ piece.tangent(s)), 0), 1.01 * piece.length
+                max(s - float((piece.at(s) - start) @ piece.tangent(s)), 0),
+                _OVERSHOOT * piece.length,
             )
         turn = norms(piece.tangent(s) - departure.tangent * self._flip)
-        same_way = turn < _SAME_HEADING * min(departure.clearance or 1.0, 1.0)
+        same_way = turn < SAME_HEADING * min(departure.clearance or 1.0, 1.0)
         return (s, End.CLOSED) if same_way and norms(piece.at(s) - start) < near else None

@@ -1,4 +1,4 @@
-"""The map of a mechanism's motion: its branch points, and what joins them."""
+"""A map shows a mechanism's branch points, and the branches that join them."""
 
 from dataclasses import dataclass, field
 
@@ -12,16 +12,22 @@ from ..rigidity.neighbourhood import Neighbourhood
 from ..steps import Progress, Steps, finish
 from .departures import Departure, departure, has_choice, steady_neighbourhood
 from .junctions import junctions_on
-from .loop import go_round
+from .loop import SAME_HEADING, go_round
 from .path import Chain, End, Path
 
 _MOST_BRANCHES = 100
+# A crossing is located only to about the square root of the gap, and less well at a shallow angle.
+# So two crossings are the same point within this many such roots.
+_SAME_POINT_MARGIN = 30
 
 
 @dataclass(frozen=True)
 class Link:
-    """A stretch of `branch` from point `start` to point `end`. All are numbered from 1; point 0
-    is the drawing, where that is no branch point, and None is the end of an open branch."""
+    """A link is the stretch of `branch` from point `start` to point `end`.
+
+    All are numbered from 1. Point 0 is the drawing, if that is not a branch point, and None is the
+    end of an open branch.
+    """
 
     start: int
     end: int | None
@@ -39,7 +45,7 @@ class Visit:
 
 @dataclass(frozen=True, eq=False)
 class MotionMap:
-    """`points` holds the joints at each branch point that the drawing can move to."""
+    """A map holds the joints at each branch point that the drawing can reach, and their links."""
 
     points: tuple[Floats, ...] = field(repr=False)
     links: tuple[Link, ...]
@@ -94,13 +100,13 @@ class _Mapper:
         self.visits: list[Visit] = []
 
     def covers(self, point: int, leaving: Departure) -> bool:
-        limit = np.cos(0.3 * (leaving.clearance or 1.0))
+        limit = np.cos(SAME_HEADING * (leaving.clearance or 1.0))
         return any(
             v.point == point and abs(v.heading @ leaving.tangent) > limit for v in self.visits
         )
 
     def add(self, point: int, leaving: Departure, chain: Chain, end: End) -> None:
-        branch, near = len(self.paths), 30 * np.sqrt(leaving.curve.gap)
+        branch, near = len(self.paths), _SAME_POINT_MARGIN * np.sqrt(leaving.curve.gap)
         # Places on the map are in the chain's own arc length, so it is not timed again.
         self.paths.append(
             Path(

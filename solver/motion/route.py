@@ -1,4 +1,4 @@
-"""Routes through a motion's map, which change branch at chosen points."""
+"""A route runs through a motion's map, and changes branch at chosen points."""
 
 from collections.abc import Sequence
 
@@ -44,7 +44,7 @@ def route(chart: MotionMap, switches: Sequence[int], first_branch: int = 0) -> l
 
 
 def _ahead(chart: MotionMap, here: Visit, sense: int) -> list[tuple[float, Visit]]:
-    """The points still to come on this branch, nearest first, each with the way there."""
+    """Return the points still to come on this branch and their distances, nearest first."""
     path = chart._paths[here.branch]
     ahead = [(sense * (v.arc - here.arc), v) for v in chart._visits if v.branch == here.branch]
     if path.end is End.CLOSED:
@@ -63,7 +63,7 @@ def _leg(chart: MotionMap, start: Visit, travel: float, end: End) -> Path:
 
 
 def in_order_met(chart: MotionMap, ticked: Sequence[int], first_branch: int) -> list[int]:
-    """The switches of a route that turns at each ticked point the first time that it gets there."""
+    """Return the switches of a route that turns at each ticked point when it first gets there."""
 
     route(chart, [], first_branch)  # refuses a branch that does not exist
     order: list[int] = []

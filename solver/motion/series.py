@@ -1,4 +1,4 @@
-"""The Taylor series in arc length of a curve of configurations, from one factorization."""
+"""One factorization gives the Taylor series, in arc length, of a curve of configurations."""
 
 from collections.abc import Callable
 
@@ -15,7 +15,7 @@ _MOST_TERMS_COMPOSED = 64
 def taylor_series(
     equations: Equations, inverse: Inverse, x: Floats, tangent: Floats, order: int
 ) -> tuple[Floats, Floats]:
-    """The coefficients, and what the equations stretch by at the last order and at the next."""
+    """Return the coefficients, and the equations' stretch at the last order and at the next."""
     terms = len(equations.terms.rows)
     table = np.empty((order + 1, 2 * terms + len(x)))
     left, right, coefficients = table[:, :terms], table[:, terms : 2 * terms], table[:, 2 * terms :]
@@ -37,7 +37,10 @@ def taylor_series(
 def _recurrence(
     equations: Equations, inverse: Inverse, tangent: Floats
 ) -> Callable[[Floats, Floats], object]:
-    """From the terms' products and the part along the tangent, to a row of the table."""
+    """Return a function that writes a row of the table.
+
+    It takes the terms' products, followed by the part along the tangent.
+    """
     terms = len(equations.terms.rows)
 
     def write_row(source: Floats, row: Floats) -> None:

@@ -1,4 +1,4 @@
-"""A dragged joint's place on a curve that is traced only as far as the drag needs."""
+"""A dragged joint moves along a curve that is traced only as far as the drag needs."""
 
 from collections.abc import Iterator
 from dataclasses import replace
@@ -14,10 +14,14 @@ from .path import Piece
 
 _TRIALS = np.linspace(0, 1, 17)
 _ZONE = 0.1  # within this many radians of a branch point, the pointer may choose again
+# The slopes this share of a piece away tell a maximum from a minimum, and still exceed rounding.
+_LOOK_ASIDE = 1e-6
+# A slope this small is about a hundred roundings, so it counts as level.
+_LEVEL = 1e-14
 
 
 class DragCurve:
-    """A curve, traced both ways from its start as far as the drag has needed."""
+    """A drag curve is traced both ways from its start, as far as the drag has needed."""
 
     def __init__(self, model: Model, leaving: Departure, joint: int) -> None:
         self._model, self._joint, self._curve = model, joint, leaving.curve
@@ -79,9 +83,8 @@ def nearest_arc(
     def slope(arcs: Floats) -> Floats:
         return ((path.at(arcs) - target) * path.tangent(arcs)).sum(axis=-1)
 
-    # Looking a little way off tells a standstill at a maximum from one at a minimum.
-    behind, ahead = slope(s + np.array([-1e-6, 1e-6]) * end)
-    if behind <= 1e-14 and ahead >= -1e-14:
+    behind, ahead = slope(s + np.array([-_LOOK_ASIDE, _LOOK_ASIDE]) * end)
+    if behind <= _LEVEL and ahead >= -_LEVEL:
         return s
     sense = 1 if -ahead > behind else -1
     far = end if sense > 0 else 0.0

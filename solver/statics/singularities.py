@@ -1,4 +1,4 @@
-"""Where on a driven motion the equations lose rank, whether or not a frame falls there."""
+"""Find where the equations lose rank on a driven motion, whether or not a frame falls there."""
 
 import numpy as np
 
@@ -11,6 +11,11 @@ from ..steps import Progress, Steps
 
 _SAMPLES = 181
 _GOLDEN = (np.sqrt(5) - 1) / 2
+# Tracing joins branches that an error ε in the lengths would join. They pass within about √ε, so a
+# few times that still counts as a crossing.
+_CROSSING_MARGIN = 3
+# A dip that keeps more than this share of its higher side is too shallow to reach zero.
+_DEEP_DIP = 0.9
 
 
 def inverse_at(path: Path, x: Floats) -> Spectrum:
@@ -18,12 +23,12 @@ def inverse_at(path: Path, x: Floats) -> Spectrum:
 
 
 def firmness(path: Path, inverse: Spectrum) -> float:
-    """The least singular value but for the motion's own; it falls to 0 at a branch point."""
+    """Return the least singular value apart from the motion's own. It is 0 at a branch point."""
     return inverse.smallest_kept if inverse.rank >= path.equations.unknowns - 1 else 0.0
 
 
 def crossing_steps(path: Path) -> Steps[tuple[list[float], float]]:
-    """The fractions of the path at which it meets a branch point, and the firmness that counts."""
+    """Return the fractions of the path at branch points, and the firmness that counts as zero."""
 
     def at(fraction: float) -> float:
         return firmness(path, inverse_at(path, path.unknowns(np.array([fraction]))[0]))
@@ -32,8 +37,8 @@ def crossing_steps(path: Path) -> Steps[tuple[list[float], float]]:
     for sample, fraction in enumerate(fractions):
         yield Progress(fraction, "Looking for branch points")
         values[sample] = at(fraction)
-    # Tracing joins branches that an error ε in the lengths would join; they pass within about √ε.
-    least = 3 * np.sqrt(max(LEAST_GAP, GAP_MARGIN * path.model.precision)) * float(values.max())
+    gap = max(LEAST_GAP, GAP_MARGIN * path.model.precision)
+    least = _CROSSING_MARGIN * np.sqrt(gap) * float(values.max())
     found = []
     for sample, value in enumerate(values):
         before, after = max(sample - 1, 0), min(sample + 1, _SAMPLES - 1)
@@ -42,7 +47,7 @@ def crossing_steps(path: Path) -> Steps[tuple[list[float], float]]:
         low, high = fractions[before], fractions[after]
         if value <= least and sample in (0, _SAMPLES - 1):
             found.append(float(fractions[sample]))
-        elif value < 0.9 * max(values[before], values[after]):  # a shallow dip cannot reach zero
+        elif value < _DEEP_DIP * max(values[before], values[after]):
             for _ in range(28):
                 left, right = high - _GOLDEN * (high - low), low + _GOLDEN * (high - low)
                 low, high = (low, right) if at(left) < at(right) else (left, high)

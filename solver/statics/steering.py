@@ -1,4 +1,4 @@
-"""The joint angle that best tells two branches apart, with the crank turning alike on both."""
+"""Find the joint angle that best tells two branches apart, when the crank turns alike on both."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -15,11 +15,13 @@ from .pose import ReleasedEquations
 
 # A bar that turns this much more slowly than the fastest is standing still.
 _STILL = 1e-3
+# Rates are compared to this many decimals, so that a drawing's rounding does not break ties.
+_RATE_DECIMALS = 5
 
 
 @dataclass(frozen=True)
 class Steering:
-    """The place for a second motor or a spring: the angle at `joint` from one bar to another.
+    """A steering is the angle at `joint` between two bars, where a second motor or a spring goes.
 
     drive: the crank's pivot and tip.
     bars: the two bars; the first is None where the angle is measured from the base.
@@ -33,7 +35,7 @@ class Steering:
 
 
 def best_steering(local: Neighbourhood, drive: BarKey | None) -> Steering | None:
-    """None unless exactly two branches cross here, and some bar turns on both."""
+    """Return the best steering, or None unless just two branches cross and a bar turns on both."""
     model, pose = local.model, ReleasedEquations(local.model, local.x)
     cranks = [crank_ends(model.framework, drive)] if drive is not None else _cranks(local)
     if local.flex_count != 2 or len(local.directions) != 2:
@@ -58,7 +60,10 @@ def best_steering(local: Neighbourhood, drive: BarKey | None) -> Steering | None
 
 
 def _cranks(local: Neighbourhood) -> list[tuple[int, int, int]]:
-    """Every bar with its pivot and tip; first those with one fixed end, then with any pin."""
+    """Return every bar with its pivot and tip.
+
+    Bars with exactly one fixed end come first, and then those with any pin.
+    """
     framework = local.model.framework
     fixed_ends = framework.pins.all(axis=1)[framework.bars].sum(axis=1)
     pinned = framework.pins.any(axis=1)[framework.bars].any(axis=1)
@@ -66,7 +71,7 @@ def _cranks(local: Neighbourhood) -> list[tuple[int, int, int]]:
 
 
 def _corners(local: Neighbourhood) -> Iterator[tuple[int, int | None, int]]:
-    """Each joint with two rows of bars that meet there; None stands for the base."""
+    """Yield each joint with the rows of two bars that meet there. None stands for the base."""
     model = local.model
     fixed = model.framework.pins.all(axis=1) & model.supported
     meeting: list[list[int]] = [[] for _ in fixed]
@@ -95,7 +100,9 @@ def _widest(local: Neighbourhood, along: Floats, spins: Floats, drive: tuple[int
             axis = relative[0] - relative[1]
         return relative @ unit(axis) if axis.any() else np.zeros(2)
 
-    joint, first, second = max(_corners(local), key=lambda at: round(np.ptp(rates(*at)), 5))
+    joint, first, second = max(
+        _corners(local), key=lambda at: round(np.ptp(rates(*at)), _RATE_DECIMALS)
+    )
     bars = (None if first is None else bar_of_row[first], bar_of_row[second])
     one, other = rates(joint, first, second).tolist()
     return Steering(drive, joint, bars, (one, other))
