@@ -6,6 +6,7 @@ import numpy as np
 
 from ..solver.arrays import Floats, Ints, Mask, norms
 from ..solver.framework.framework import Framework
+from ..solver.structure.links import links_over
 
 
 @dataclass(frozen=True, eq=False)
@@ -26,12 +27,8 @@ def planar_bodies(framework: Framework, poses: Floats, fixed: Mask, tolerance: f
 
     The first body is the base, which holds the `fixed` joints.
     """
-    rigid = np.ptp(norms(poses[:, :, None] - poses[:, None]), axis=0) < tolerance
-    bars, groups = framework.bars, [fixed]
-    waiting = ~fixed[bars].all(axis=1)
-    while waiting.any():
-        groups.append(rigid[bars[np.argmax(waiting)]].all(axis=0))
-        waiting &= ~groups[-1][bars].all(axis=1)
+    bars = framework.bars
+    groups = [fixed, *links_over(poses, bars[~fixed[bars].all(axis=1)], tolerance)]
     bodies = []
     for group in groups:
         joints, inside = np.flatnonzero(group), np.flatnonzero(group[bars].all(axis=1))

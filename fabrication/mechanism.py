@@ -8,14 +8,16 @@ from ..solver.arrays import Floats, Mask, norms, unit
 from ..solver.errors import InputError
 from ..solver.framework.framework import Framework, beyond_bars
 from ..solver.model.closing import close
-from ..solver.model.pins import has_supports
-from ..solver.motion.departures import has_choice, steady_neighbourhood
+from ..solver.motion.departures import has_choice
 from ..solver.motion.path import Path
+from ..solver.motion.start import steady_neighbourhood
 from ..solver.motion.trace import path_steps
 from ..solver.rigidity.neighbourhood import Neighbourhood
+from ..solver.rounding.exact import exact
 from ..solver.steps import Steps
+from ..solver.structure.structure import Structure
 from ..solver.units import METRES_PER_UNIT
-from ..solver.wording import listing
+from ..solver.wording import listing, sentences
 from .bodies import Body, planar_bodies
 from .options import Sizes
 
@@ -43,6 +45,7 @@ class Mechanism:
     fixed: which joints never move.
     poses: samples of its motion, which even a `loose` mechanism has.
     loose: whether it has more than one degree of freedom.
+    note: what was assumed in reading the drawing.
     """
 
     framework: Framework
@@ -52,6 +55,7 @@ class Mechanism:
     fixed: Mask
     poses: Floats
     loose: bool
+    note: str
 
 
 def mechanism_steps(
@@ -63,36 +67,49 @@ def mechanism_steps(
             "Draw each rigid part with fewer joints.",
         )
     _refuse_what_cannot_be_built(framework)
-    scale = _scale(framework, sizes)
-    grounded = framework.replace(
-        joints=framework.joints * scale,
-        lengths=framework.given_lengths * scale,
-        pins=_ground(framework),
+    scale, rounded = _scale(framework, sizes), exact(framework, motion=True)
+    scaled = rounded.framework.replace(
+        joints=rounded.framework.joints * scale,
+        lengths=rounded.framework.given_lengths * scale,
         units="mm",
-        precision=framework.precision * scale,
+        precision=rounded.framework.precision * scale,
     )
-    local = steady_neighbourhood(grounded)
-    loose = has_choice(local)
-    if loose and not may_be_loose:
-        raise InputError(
-            f"The framework has {local.flex_count} flexes, and its motions fill more than a few "
-            "curves, so they cannot all be checked.",
-            "Add a bar or a fixed pivot.",
+    ground, notes = Structure(scaled).ground, [rounded.note]
+    if framework.dimension == 3 and ground.ambiguous:
+        # Six pins seldom fit on one link in space, so there they are taken to place the drawing.
+        pivots = scaled.pins.all(axis=1, keepdims=True)
+        names = listing(
+            framework.names[j] for j in np.flatnonzero((scaled.pins & ~pivots).any(axis=1))
         )
-    paths = [] if loose else (yield from path_steps(grounded))
+        notes.append(
+            f"The pins at {names} are not on the base, and are taken only to place the drawing. If "
+            "they are sliders, use --supports."
+        )
+        scaled = scaled.replace(pins=scaled.pins & pivots)
+    swinging = framework.dimension == 2 and ground.swing > 0
+    local = steady_neighbourhood(scaled, swinging=swinging)
+    loose = swinging or has_choice(local)
+    paths = [] if loose else (yield from path_steps(scaled))
     start = local.model.in_units(local.model.points(local.x))
     samples = [_nearby_poses(local)] if loose else [path.frames(24) for path in paths]
     poses = np.concatenate([start[None], *samples])
-    closed = grounded.replace(joints=start, precision=grounded.precision)
+    closed = local.model.framework.replace(joints=start, precision=scaled.precision)
     tolerance = _STILL * closed.lengths.mean() + min(
         _ROUNDING_GAIN * closed.precision, _SURELY_MOVES * closed.lengths.min()
     )
     fixed = norms(poses - start).max(axis=0) < tolerance
+    _refuse_sliding_pins(scaled, fixed)
+    if loose and not may_be_loose:
+        raise _too_much_freedom(framework, local, swinging)
     if framework.dimension == 3:
         bodies = [Body(closed.bar_label(n), bar, bar[None]) for n, bar in enumerate(closed.bars)]
     else:
         bodies = planar_bodies(closed, poses, fixed, tolerance)
-    return Mechanism(closed, scale, paths, bodies, fixed, poses, loose)
+    notes.append(local.model.note)
+    if not framework.pins.any() and paths and (framework.dimension == 2 or may_be_loose):
+        base = listing(framework.names[joint] for joint in np.flatnonzero(fixed))
+        notes.append(f"Nothing is pinned, so the link with {base} is the base.")
+    return Mechanism(closed, scale, paths, bodies, fixed, poses, loose, sentences(*notes))
 
 
 def _refuse_what_cannot_be_built(framework: Framework) -> None:
@@ -133,22 +150,28 @@ def _scale(framework: Framework, sizes: Sizes) -> float:
     return float(f"{wanted:.2g}")  # a scale that is easy to remember
 
 
-def _ground(framework: Framework) -> Mask:
-    """Return the pins to build on.
-
-    Supports are kept, but one that slides is refused. Pins that only place the drawing are all kept
-    if they hold a bar (in space, a triangle) still. Otherwise only fully pinned joints are kept.
-    """
-    pins, pinned = framework.pins, framework.pins.any(axis=1)
-    if not has_supports(framework):
-        held_bars = pinned[framework.bars].all(axis=1).sum()
-        whole = pinned.sum() == framework.dimension and held_bars == 2 * framework.dimension - 3
-        return pins if whole else pins & pins.all(axis=1, keepdims=True)
-    if len(rollers := np.flatnonzero(pinned & ~pins.all(axis=1))):
+def _refuse_sliding_pins(framework: Framework, fixed: Mask) -> None:
+    if len(sliders := np.flatnonzero(framework.pins.any(axis=1) & ~fixed)):
         raise InputError(
-            f"Joint {listing(framework.names[joint] for joint in rollers)} is a support that "
+            f"Joint {listing(framework.names[joint] for joint in sliders)} is a support that "
             "slides, which parts and robot models cannot express.",
-            "Pin it along every axis, or guide it with a long link.",
-            joints=rollers,
+            "Pin it along every axis, or guide it with a long link. If the pins only place the "
+            "drawing, put them all on the link that is to be the base.",
+            joints=sliders,
         )
-    return pins
+
+
+def _too_much_freedom(framework: Framework, local: Neighbourhood, swinging: bool) -> InputError:
+    if swinging:
+        pivots = np.flatnonzero(framework.pins.any(axis=1))
+        return InputError(
+            f"The whole framework can turn about {listing(framework.names[j] for j in pivots)}, "
+            "so none of its links is a base.",
+            "Pin a second joint.",
+            joints=pivots,
+        )
+    return InputError(
+        f"The framework has {local.flex_count} flexes and more than one degree of freedom, so its "
+        "motions cannot all be checked.",
+        "Add a bar or a fixed pivot.",
+    )

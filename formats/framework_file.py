@@ -5,6 +5,7 @@ from typing import Any
 from ..solver.constraints.kind import Constraint
 from ..solver.constraints.table import constraint_from
 from ..solver.errors import InputError
+from ..solver.framework.arguments import FURTHEST_CELL
 from ..solver.framework.framework import Framework
 from ..solver.limits import MOST_BARS, MOST_JOINTS, check_count
 from ..solver.units import METRES_PER_UNIT
@@ -23,7 +24,6 @@ _KEYS = (
     "constraints",
 )
 _BAR_KEYS = ("joints", "length", "free", "weight", "name", "cell")
-_FARTHEST_CELL = 1e6  # a larger step is a slip, and could overflow an integer
 
 
 def parse(text: str, name: str) -> Framework:
@@ -160,7 +160,7 @@ def _bar(
     bar["cell"] = [0] * dimension
     if fields.get("cell") is not None:
         bar["cell"] = _vector(document, fields["cell"], (*place, "cell"), '"cell"', dimension)
-        if any(step % 1 or abs(step) >= _FARTHEST_CELL for step in bar["cell"]):
+        if any(step % 1 or abs(step) >= FURTHEST_CELL for step in bar["cell"]):
             raise document.error(
                 place, f'"cell" is {shown(fields["cell"])}.', "Give small whole numbers."
             )

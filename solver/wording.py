@@ -13,3 +13,8 @@ def listing(names: Iterable[str], most: int = 6) -> str:
 
 def counted(count: int, noun: str, plural: str = "") -> str:
     return f"{count} {noun if count == 1 else plural or noun + 's'}"
+
+
+def sentences(*notes: str) -> str:
+    """Join notes into one, leaving out those that are empty or repeated."""
+    return " ".join(dict.fromkeys(filter(None, map(str.strip, notes))))

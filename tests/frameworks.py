@@ -31,6 +31,11 @@ def results_of(name):
     return results
 
 
+def real(file):
+    """A mechanism as people draw and save them."""
+    return saddleflex.load(CASES / "real" / file)
+
+
 def ring(count):
     return [(joint, (joint + 1) % count) for joint in range(count)]
 

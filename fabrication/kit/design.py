@@ -81,6 +81,7 @@ def kit_steps(framework: Framework, sizes: Sizes) -> Steps[Kit]:
     _check_room_for_holes(mechanism, sizes)
     ways = ways_of(mechanism.paths, mechanism.framework.joints)
     notes = [] if mechanism.paths else ["The framework is rigid: the kit will not move."]
+    notes += filter(None, [mechanism.note])
     if framework.dimension == 3:
         return _struts(mechanism, ways, sizes, notes)
     conflicts = yield from conflict_steps(mechanism, ways, sizes)

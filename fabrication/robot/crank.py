@@ -7,7 +7,6 @@ import numpy as np
 from ...solver.arrays import Floats, in_space, norms, unit
 from ...solver.errors import InputError
 from ...solver.framework.framework import BarKey, Framework
-from ...solver.model.pins import has_supports
 from ...solver.motion.crank import crank_ends
 from ...solver.motion.path import End, Path
 from ...solver.wording import listing
@@ -70,11 +69,11 @@ def crank_of(mechanism: Mechanism, drive: BarKey | None) -> Crank | None:
 def grounded_beside(framework: Framework, drive: BarKey) -> Framework | None:
     """Return the framework with the longest other bar at the crank's pivot pinned as ground.
 
-    `trace` makes the same choice. Return None if the pins already give a ground, or if the pivot
+    `trace` makes the same choice. Return None if anything is pinned, or if the pivot
     has no other bar.
     """
-    bars, pinned = framework.bars, framework.pins.any(axis=1)
-    if pinned[bars].all(axis=1).any() or has_supports(framework):
+    bars = framework.bars
+    if framework.pins.any():
         return None
     crank, pivot, _ = crank_ends(framework, drive)
     beside = (bars == pivot).any(axis=1) & (np.arange(len(bars)) != crank)

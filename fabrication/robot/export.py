@@ -6,10 +6,13 @@ from math import degrees
 from os import PathLike
 from pathlib import Path
 
+import numpy as np
+
 from ...formats.writing import filling, unwritable
 from ...solver.errors import InputError
 from ...solver.framework.framework import BarKey, Framework, check_framework
 from ...solver.steps import Steps, finish
+from ...solver.wording import listing, sentences
 from ..mechanism import Mechanism, mechanism_steps
 from ..options import Sizes, sizes_for
 from . import DENSITY, EXTENSIONS
@@ -106,6 +109,9 @@ def robot_steps(
     if drive is not None and (grounded := grounded_beside(mechanism.framework, drive)):
         as_scaled = replace(sizes, size=None)
         mechanism = yield from mechanism_steps(grounded, as_scaled, may_be_loose=True)
+        base = listing(framework.names[joint] for joint in np.flatnonzero(mechanism.fixed))
+        note = f"Nothing is pinned, so the link with {base} is the base."
+        mechanism = replace(mechanism, note=sentences(mechanism.note, note))
     crank = crank_of(mechanism, drive)
     tree = tree_of(mechanism, crank, sizes, density)
     if path.suffix.lower() == ".xml":
@@ -128,6 +134,8 @@ def _remarks(mechanism: Mechanism, crank: Crank | None) -> Iterator[str]:
         yield "The framework has more than one degree of freedom, and only the crank is driven."
     elif len(mechanism.paths) > 1:
         yield "The model starts at a branch point: the motor alone does not choose the branch."
+    if mechanism.note:
+        yield mechanism.note
     if crank and crank.stops:
         low, high = map(degrees, crank.stops)
         yield f"The crank cannot turn fully: it rocks between {low:.0f}° and {high:.0f}°."

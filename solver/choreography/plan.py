@@ -17,6 +17,7 @@ class Choreography:
     motion: Keyframes
     paths: int
     notes: list[str]
+    reading: str = ""  # what was assumed in reading the drawing
 
 
 def choreography_steps(
@@ -28,6 +29,8 @@ def choreography_steps(
     from ..motion.trace import REASONS, path_steps
 
     paths = yield from path_steps(framework, **choice)
+    if paths:  # the bars to keep are those of the drawing with its rounding undone
+        framework = paths[0].model.framework
     along = [leg_along(path) for path in paths]
     trips = [along] if choice.get("switch") else [[leg] for leg in along]
     legs: list[Leg] = [leg for trip in trips for leg in round_trip(trip)]
@@ -49,4 +52,4 @@ def choreography_steps(
         if 0 < timing.frames < sum(leg.duration for leg in legs):
             raise InputError(stretch, f"Give this motion more than {timing.frames} frames.")
         notes.append(stretch)
-    return Choreography(motion, len(paths), notes)
+    return Choreography(motion, len(paths), notes, paths[0].model.note if paths else "")

@@ -1,6 +1,7 @@
 """Turning what is passed to `Framework` into arrays, or refusing it."""
 
 from collections.abc import Sequence
+from numbers import Real
 from string import ascii_uppercase
 from typing import Any
 
@@ -12,7 +13,7 @@ from ..errors import InputError
 
 # Squares of coordinates must stay far from overflow and underflow.
 LARGEST, SMALLEST = 1e100, 1e-100
-FURTHEST_CELL = 1e6
+FURTHEST_CELL = 1e6  # a larger step is a slip, and could overflow an integer
 _FLATTEST_CELL = 1e12  # as a condition number; beyond it the lattice's inverse is mostly rounding
 
 
@@ -114,3 +115,16 @@ def bar_mask_from(chosen: ArrayLike, count: int) -> Mask:
             f"Give bar numbers from 0 to {count - 1}, or one boolean for each bar.",
         )
     return np.isin(numbers, values)
+
+
+def precision_from(precision: Any) -> float | None:
+    if precision is None:
+        return None
+    if isinstance(precision, bool) or not (
+        isinstance(precision, Real) and 0 <= float(precision) < LARGEST
+    ):
+        raise InputError(
+            f"The precision is {precision!r}.",
+            "Give half the last digit of the coordinates, such as 5e-7 for six decimals, or 0.",
+        )
+    return float(precision)

@@ -23,6 +23,7 @@ from .arguments import (
     pairs_from,
     per_bar,
     periods_from,
+    precision_from,
     rounding_of,
 )
 
@@ -50,8 +51,10 @@ class Framework:
         cells: For a periodic framework, the cell in which each bar's second joint lies.
         free_lattice: Whether the lattice may change its size and shape.
         constraints: Sliders, angles and panels, each as a framework file holds it.
-        precision: How far rounding may have moved a coordinate. By default it is that of float32
-            if the coordinates have been through float32, and otherwise that of float64.
+        precision: How far rounding may have moved a coordinate. By default the digits decide:
+            coordinates with three to nine decimals are taken to be rounded to the last one.
+        supports: Whether every pin carries load, so that a pin on one axis is a slider. Otherwise
+            pins that only just stop the rigid motions are taken to place the framework.
 
     Example:
         >>> import saddleflex
@@ -81,6 +84,7 @@ class Framework:
         free_lattice: bool = False,
         constraints: Sequence[Any] = (),
         precision: float | None = None,
+        supports: bool = False,
     ) -> None:
         self.joints: Floats = numbers_from(joints, "joints")
         if self.joints.ndim != 2 or self.joints.shape[1] not in (2, 3) or not len(self.joints):
@@ -105,8 +109,9 @@ class Framework:
         self.constraints = tuple(
             constraint_from(entry, self.joint_index, self.dimension) for entry in constraints or ()
         )
-        self._given_precision = precision
-        self.precision = rounding_of(self.joints) if precision is None else float(precision)
+        self.supports = bool(supports)
+        self._given_precision, self._rounding = precision_from(precision), rounding_of(self.joints)
+        self.precision = self._rounding if self._given_precision is None else self._given_precision
         drawn = self.measure(self.joints)
         self.lengths: Floats = np.where(np.isnan(self.given_lengths), drawn, self.given_lengths)
         _check_bars(self)
@@ -142,6 +147,7 @@ class Framework:
             "free_lattice": self.free_lattice,
             "constraints": self.constraints,
             "precision": None if "joints" in changes else self._given_precision,
+            "supports": self.supports,
         }
         return Framework(**(arguments | changes))
 

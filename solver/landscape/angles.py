@@ -8,6 +8,8 @@ from ..arrays import TIE_DECIMALS, Floats, Mask, transposed
 from ..framework.framework import Framework
 from ..linalg.solve import spectrum
 from ..model.model import Model
+from ..rounding.exact import exact
+from ..structure.structure import Structure
 
 # A bar that looks shorter than a tenth of a mean bar spins wildly, so its rate is played down.
 _SHORT_ARM_SQUARED = 1e-2
@@ -30,7 +32,10 @@ class AngleChart:
         locked = ~framework.free
         ground = locked & framework.pins.any(axis=1)[framework.bars].all(axis=1)
         planar_ground = ground.any() and framework.dimension == 2
-        model = self.model = Model(framework, anchor=ground if planar_ground else locked)
+        framework = exact(framework, free_bars_out=True).framework
+        links = Structure(framework, free_bars_out=True).thin_links
+        model = Model(framework, links=links, anchor=ground if planar_ground else locked)
+        self.model = model
         self.equations = model.equations.subset(~model.rows_of(framework.free))
         seeds = self.unknowns(results, mirrors=False)
         planes = [

@@ -1,11 +1,10 @@
-"""Bars, and the straight links that stand in for some of them, as `Terms`."""
+"""Bars as `Terms`."""
 
 import numpy as np
 
 from ..arrays import Floats, Mask
 from ..framework.framework import Framework
-from ..structure.levers import Lever
-from .equations import Terms, linear_terms
+from .equations import Terms
 
 
 def bar_terms(framework: Framework, lengths: Floats, among: Mask) -> Terms:
@@ -24,13 +23,3 @@ def bar_terms(framework: Framework, lengths: Floats, among: Mask) -> Terms:
     return Terms(
         rows, 0.5 / lengths[rows], np.array([slots] * 2), np.array([factors] * 2), lengths / 2
     )
-
-
-def lever_terms(levers: list[Lever], dimension: int) -> Terms:
-    """The middle joint of each lever stays in its place on the long bar."""
-    joints = np.array([lever[:3] for lever in levers])
-    slots = joints[:, None, :] * dimension + np.arange(dimension)[:, None]
-    factors = np.array([[lever.fraction - 1, 1, -lever.fraction] for lever in levers])
-    count = len(levers) * dimension
-    rows = np.arange(count).repeat(3)
-    return linear_terms(rows, slots.ravel(), factors.repeat(dimension, 0).ravel(), np.zeros(count))

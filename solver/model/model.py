@@ -1,5 +1,6 @@
 """A framework as equations in unknowns that have no units."""
 
+from collections.abc import Sequence
 from functools import cached_property
 from typing import Any
 
@@ -7,12 +8,13 @@ import numpy as np
 
 from ..arrays import Floats, Mask, row_space
 from ..framework.framework import Framework, can_turn
-from ..isometry import axes_along, rigid_velocities
-from ..structure.levers import Lever
-from .bars import bar_terms, lever_terms
+from ..isometry import SPINS, axes_along, rigid_velocities
+from ..structure.ground import has_supports, normalized, remaining_motions
+from ..structure.thin_links import ThinLink
+from .bars import bar_terms
 from .constraint_terms import ConstraintTerms
 from .equations import Equations, join
-from .pins import anchor_joints, has_supports, normalized, place, remaining_motions
+from .pins import anchor_joints, place
 
 # Lengths that people type are seldom better than this, in mean bar lengths.
 TYPED_PRECISION = 1e-6
@@ -30,18 +32,21 @@ class Model:
 
     Supports are held. Pins that only place the framework are not, unless listed in `held`; with
     `anchor`, bars among those given are held against rigid motions in their stead. The first
-    equations are those of the bars in `bar_of_row`: all that no lever or panel stands in for.
+    equations are those of the bars in `bar_of_row`: all that no panel or thin link stands in for.
+    With `swinging`, the rigid motions that the pins allow count as motions of the machine.
     """
 
     def __init__(
         self,
         framework: Framework,
         *,
-        levers: list[Lever] | None = None,
+        links: Sequence[ThinLink] = (),
         held: Mask | None = None,
         anchor: Mask | None = None,
+        swinging: bool = False,
     ) -> None:
-        self.framework, self.levers = framework, levers or []
+        self.framework, self.links, self._swinging = framework, links, swinging
+        self.note = ""  # what was assumed in reading the drawing, for results to pass on
         self.scale, self.origin, self.drawing = normalized(framework)
         self.lengths = framework.lengths / self.scale
         self.precision = framework.precision / self.scale
@@ -66,9 +71,12 @@ class Model:
         self._table_size = self._table_shape[0] * dimension
         self.drawn_shape = np.concatenate([self.drawing, self.drawing[0] + lattice])
         self.pins = np.concatenate([framework.pins, np.zeros(lattice.shape, dtype=bool)])
+        self.others: ConstraintTerms | None = None
         others = None
-        if framework.constraints:
-            others = ConstraintTerms(framework, self.drawing, self.lengths, self._table_size)
+        if framework.constraints or links:
+            others = self.others = ConstraintTerms(
+                framework, links, self.drawing, self.scale, self._table_size
+            )
         self._auxiliaries = others.auxiliaries if others else []
         self._coordinates = self._coordinates_of(self._anchored(self.drawing), lattice)
         self._movable = np.ones(len(self._coordinates), dtype=bool)
@@ -78,15 +86,12 @@ class Model:
         self.joints_only = not (self._auxiliaries or framework.free_lattice)
 
         kept = np.ones(len(self.lengths), dtype=bool)
-        kept[[bar for lever in self.levers for bar in lever.short_bars]] = False
         kept[others.implied_bars if others else []] = False
         self.bar_of_row = np.flatnonzero(kept)
         parts = [
             bar_terms(framework, self.lengths, kept),
             *(others.terms() if others else []),
         ]
-        if self.levers:
-            parts.append(lever_terms(self.levers, dimension))
         self.equations = Equations(join(parts), self._coordinates, self._movable)
 
     def _anchored(self, points: Floats) -> Floats:
@@ -125,13 +130,6 @@ class Model:
         rows = np.zeros(self.equations.count, dtype=bool)
         rows[: len(self.bar_of_row)] = bars[self.bar_of_row]
         return rows
-
-    def stress(self, multipliers: Floats) -> Floats:
-        """The multipliers of the equations as force over length in each bar."""
-        bars = self.bar_of_row
-        stress = np.zeros((*multipliers.shape[:-1], len(self.lengths)))
-        stress[..., bars] = multipliers[..., : len(bars)] / self.lengths[bars]
-        return stress
 
     def _table(self, x: Floats, rest: Floats | float) -> Floats:
         coordinates = np.empty((*x.shape[:-1], len(self._coordinates)))
@@ -201,6 +199,8 @@ class Model:
     @cached_property
     def _mixtures(self) -> Floats:
         dimension = self.framework.dimension
+        if self._swinging:
+            return np.zeros((0, 3 * dimension - 3))
         if not can_turn(self.framework):
             return np.eye(dimension, 3 * dimension - 3)[~self.held.any(axis=0)]
         if len(self._anchors) == dimension:
@@ -215,7 +215,15 @@ class Model:
         """Return the rigid motions that the held coordinates allow at `x`, as rows."""
         velocities = rigid_velocities(self.shape(x))
         velocities[..., self._count :, :] -= velocities[..., :1, :]
-        return self._mixtures @ self.unknowns(velocities)
+        rates = self.unknowns(velocities)
+        if self.others and self.others.normals:
+            # Auxiliary unknowns come last, so counting from the end finds them in `x`.
+            slots, spins = (
+                np.array(self.others.normals) - len(self._movable),
+                SPINS[len(self.origin)],
+            )
+            rates[..., -len(spins) :, slots] = x[..., None, slots] @ spins
+        return self._mixtures @ rates
 
     def trivial_flexes(self, x: Floats) -> Floats:
         """Return `motions` made orthonormal. A straight framework in space has one fewer."""

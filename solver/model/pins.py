@@ -1,47 +1,11 @@
-"""Pins either place a framework or support it. This module tells which, and does the placing."""
+"""Holding a framework against rigid motions, and putting it back on its pins afterwards."""
 
 import numpy as np
 
-from ..arrays import Floats, Mask, complement, norms, row_space, transposed
-from ..framework.framework import Framework, can_turn, triangles
+from ..arrays import Floats, Mask, transposed
+from ..framework.framework import Framework, triangles
 from ..isometry import best_fit, rigid_velocities, rotation
 from ..linalg.solve import damped_solve
-
-_INDEPENDENT = 1e-7  # pins whose rows have a smaller singular value stop the same rigid motion
-_SCATTER = np.random.default_rng(0).standard_normal((2, 61, 3))
-
-
-def _stopped_motions(joints: Floats, held: Mask, attempt: int) -> Floats:
-    """Return the rigid motions' velocities at the held coordinates, the others being generic."""
-    pinned = held.any(axis=1)
-    points, fixed = joints[pinned], held[pinned]
-    points = np.where(fixed, points, points + np.resize(_SCATTER[attempt], points.shape))
-    return rigid_velocities(points)[:, fixed].T
-
-
-def normalized(framework: Framework) -> tuple[float, Floats, Floats]:
-    """Return the mean bar length, the centre, and the joints in terms of these."""
-    scale = float(framework.lengths.sum()) / len(framework.lengths)
-    origin = framework.joints.sum(axis=0) / len(framework.joints)
-    return scale, origin, (framework.joints - origin) / scale
-
-
-def has_supports(framework: Framework) -> bool:
-    """Return whether the pins do more than stop rigid motions."""
-    pins = framework.pins
-    if not can_turn(framework):
-        return bool(pins.sum(axis=0).max() > 1)
-    count = np.count_nonzero(pins)
-    if count <= 2:
-        return False
-    return len(row_space(_stopped_motions(normalized(framework)[2], pins, 0), _INDEPENDENT)) < count
-
-
-def remaining_motions(joints: Floats, held: Mask) -> Floats:
-    """Return the mixtures of `rigid_velocities` that the held coordinates allow in every pose."""
-    return complement(
-        np.concatenate([_stopped_motions(joints, held, k) for k in (0, 1)]), _INDEPENDENT
-    )
 
 
 def anchor_joints(framework: Framework, among: Mask, prefer: Mask | None = None) -> list[int]:
@@ -61,23 +25,6 @@ def anchor_joints(framework: Framework, among: Mask, prefer: Mask | None = None)
         if np.isfinite(scores.max()):
             chosen = list(found[int(np.argmax(scores))])
     return list(dict.fromkeys(bars[chosen].ravel().tolist()))
-
-
-def usable_pins(framework: Framework) -> Mask:
-    """All supports, or those placing pins that each stop a further rigid motion in this pose."""
-    joints, pins = normalized(framework)[2], framework.pins
-    pinned = joints[pins.any(axis=1)]
-    if not len(pinned) or not can_turn(framework) or has_supports(framework):
-        return pins
-    spread = max(float(norms(pinned - pinned[0]).max()), 1e-2)
-    rows = rigid_velocities((joints - pinned[0]) / spread)[:, pins].T
-    places = np.argwhere(pins)
-    usable, kept = np.zeros_like(pins), rows[:0]
-    for pin in np.argsort(-pins.sum(axis=1)[places[:, 0]], kind="stable"):
-        trial = np.concatenate([kept, rows[pin : pin + 1]])
-        if len(row_space(trial, 1e-3)) == len(trial):
-            usable[tuple(places[pin])], kept = True, trial
-    return usable
 
 
 def place(

@@ -8,8 +8,9 @@ from ..linalg.solve import damped_solve, spectrum
 from ..model.closing import close, closed_drawing
 from ..model.equations import Equations
 from ..model.model import TYPED_PRECISION, Model
+from ..rounding.exact import exact
 from ..steps import Progress, Steps
-from ..structure.levers import find_levers
+from ..structure.structure import Structure
 from .path import End, Path
 
 _MOST_STEPS = 6000
@@ -40,7 +41,9 @@ def approach_steps(
     reached = framework.pins & np.isclose(
         joints, framework.joints, 0, TYPED_PRECISION * framework.lengths.mean()
     )
-    model = Model(framework, levers=find_levers(framework, ~framework.free), held=reached)
+    framework = exact(framework, free_bars_out=True).framework
+    links = Structure(framework, free_bars_out=True).thin_links
+    model = Model(framework, links=links, held=reached)
     equations = model.equations.subset(~model.rows_of(framework.free))
     start = close(equations, closed_drawing(model, equations), least_damping=1e-3)
     goal = model.configuration(model.shape_of(joints, lattice))

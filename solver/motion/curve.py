@@ -28,8 +28,9 @@ LEAST_GAP = 3e-9
 GAP_MARGIN = 8
 # A series may stretch the shortest bar by this share, well inside the 1e-9 that traces promise.
 _SERIES_ERROR = 5e-11
-# A piece that turns the bars by fewer radians than this has stalled at a cusp.
+# A piece that turns the bars by fewer radians than this has stalled.
 _STALLED = 1e-9
+_CUSP_PROBE = 0.05  # radians; no configuration lies this far beyond a cusp
 # The stress form is singular at a cusp, so its eigenvalues must be at least this unequal.
 _CUSP_FLATNESS = 0.05
 # After a correction with this mean square, the error that remains is below rounding.
@@ -37,7 +38,7 @@ _LAST_STEP_SQUARED = 1e-19
 
 
 class Curve:
-    """The solutions near `x` of equations that leave one degree of freedom."""
+    """A curve holds the solutions near `x` of equations that leave one degree of freedom."""
 
     def __init__(self, model: Model, equations: Equations, x: Floats) -> None:
         self.equations, self.start, self._model = equations, x, model
@@ -51,7 +52,7 @@ class Curve:
         self.gap = max(LEAST_GAP, GAP_MARGIN * model.precision, GAP_MARGIN * self.misfit)
 
     def pieces(self, tangent: Floats, clearance: float | None) -> Generator[Piece, None, End]:
-        """The curve from the start, for as long as the caller asks or until it ends.
+        """Yield the curve from the start, for as long as the caller asks or until it ends.
 
         From a singular start, `clearance` is the least angle between `tangent` and another branch.
         """
@@ -59,7 +60,7 @@ class Curve:
         if clearance is not None:
             first = self._leave(tangent, stride * min(0.02, 0.05 * clearance))
             if first is None:
-                return End.CUSP
+                return End.JAMMED
             yield first
             x, tangent = first.at(first.length), first.tangent(first.length)
         # A hop must start well outside a near miss, whose width goes as the root of the gap.
@@ -71,8 +72,10 @@ class Curve:
                 stride = self.equations.stride(piece.coefficients[1])
                 piece = self._hop(piece) or piece
                 turned_back = tangent @ before_bend < 0
-                if not piece.length > _STALLED * stride or (turned_back and self._is_cusp(x)):
+                if turned_back and self._is_cusp(x):
                     return End.CUSP
+                if not piece.length > _STALLED * stride:
+                    return End.CUSP if self._only_turns_back(x, tangent) else End.JAMMED
                 before_bend = tangent if turned_back else before_bend
             else:
                 before_bend = tangent
@@ -82,8 +85,19 @@ class Curve:
                 break
         return End.TOO_LONG
 
+    def _only_turns_back(self, x: Floats, tangent: Floats) -> bool:
+        """Return whether the series has stalled at a real cusp.
+
+        It also stalls where redundant bars disagree, and where a branch is too near to tell apart.
+        """
+        if not self.equations.misfit(x) < self.gap / 4:
+            return False
+        length = _CUSP_PROBE * self.equations.stride(tangent)
+        ahead = close(self.equations, x + length * (tangent + nudge(len(x))))
+        return bool(self.equations.misfit(ahead) > self.gap or (ahead - x) @ tangent < length / 2)
+
     def _is_cusp(self, x: Floats) -> bool:
-        """Whether a hairpin bend at `x` is all that rounding has left of a cusp."""
+        """Return whether a hairpin bend at `x` is all that rounding has left of a cusp."""
         jacobian = self.equations.jacobian(x)
         softest = spectrum(jacobian, 1e-13 + 4 * self.misfit).smallest_kept
         local = Neighbourhood(self._model, self.equations, x, 1.5 * softest)
@@ -106,7 +120,7 @@ class Curve:
         return x, inverse
 
     def series(self, x: Floats, inverse: Inverse, tangent: Floats) -> Piece:
-        """The piece that leaves `x` along a unit flex."""
+        """Return the piece that leaves `x` along a unit flex."""
         equations, order = self.equations, self._order
         coefficients, stretches = taylor_series(equations, inverse, x, tangent, order)
         length = min(2 * equations.stride(tangent), self._horizon / 4 / np.abs(tangent).max())
@@ -121,7 +135,7 @@ class Curve:
         return piece
 
     def _leave(self, tangent: Floats, length: float) -> Piece | None:
-        """The first piece from a singular start, where there is no series to be had."""
+        """Return the first piece from a singular start, where there is no series to be had."""
         shortest = min(length, 10 * np.sqrt(self.misfit + 1e-15))
         while length >= shortest:
             aim = self.start + length * tangent
@@ -135,7 +149,7 @@ class Curve:
         return None
 
     def _hop(self, piece: Piece) -> Piece | None:
-        """A piece across the obstacle that shortened a series, if that is only rounding."""
+        """Return a piece across the obstacle that shortened a series, if that is only rounding."""
         x, tangent, bend = piece.coefficients[:3]
         sizes = norms(piece.coefficients[-3:])
         reach = 2.2 * np.sqrt(sizes[0] / sizes[2]) if sizes[2] > 0 else np.inf
@@ -144,7 +158,7 @@ class Curve:
         return self._bridge(x, tangent, x + reach * tangent + reach**2 * bend)
 
     def _bridge(self, x: Floats, tangent: Floats, aim: Floats) -> Piece | None:
-        """A cubic from `x` to the curve near `aim`, provided that the bars hold all along it."""
+        """Return a cubic from `x` to the curve near `aim`, if the bars hold all along it."""
         landing, inverse = self._corrected(aim, tangent)
         length = float(norms(landing - x))
         onward = inverse.null[0] * np.sign(inverse.null[0] @ tangent)

@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..arrays import Floats, norms, unit
+from ..arrays import NEGLIGIBLE, Floats, norms, unit
 from ..errors import InputError
 from ..framework.framework import Framework, JointKey
 from ..linalg.inverse import Inverse
@@ -11,8 +11,13 @@ from ..linalg.solve import invert
 from ..model.closing import close
 from ..rigidity.neighbourhood import Neighbourhood
 from .curve import Curve
-from .departures import departure, has_choice, nearest_direction, steady_neighbourhood
+from .departures import departure, has_choice, nearest_direction
+from .start import steady_neighbourhood
 from .track import DragCurve, nearest_arc
+
+_NO_GAIN = 1e-7  # a step that shortens the pull by a smaller share has arrived
+# In mean bars, and both less than a pixel: a pull that picks a branch, and a gain that changes it.
+_LEAST_PULL, _SAME_MISS = 1e-3, 1e-4
 
 
 class Drag:
@@ -21,7 +26,7 @@ class Drag:
     def __init__(self, framework: Framework, joint: JointKey) -> None:
         self._joint = framework.joint_index(joint)
         away = ~(framework.bars == self._joint).any(axis=1)
-        local = steady_neighbourhood(framework, away if away.any() else None)
+        local = steady_neighbourhood(framework, away if away.any() else None, swinging=True)
         self._local, self._model, self._x = local, local.model, local.x
         self._track: DragCurve | None = None
         self._null = local.flexes
@@ -37,11 +42,11 @@ class Drag:
 
     @property
     def lattice(self) -> Floats | None:
-        """That of a periodic framework, where the drag has taken it."""
+        """This is the lattice of a periodic framework, where the drag has taken it."""
         return self._model.lattice_in_units(self._model.shape(self._x))
 
     def toward(self, point: ArrayLike, most_steps: int = 1000) -> Floats:
-        """The joints once the dragged one is as near `point` as it gets by moving ever nearer.
+        """Pull the joint for as long as it comes nearer to `point`, and return all the joints.
 
         Each step costs about one factorization. If `most_steps` were too few, `settled` is False.
         """
@@ -55,7 +60,7 @@ class Drag:
         return model.in_units(model.points(self._x))
 
     def _ride(self, target: Floats, most_steps: int) -> None:
-        """One degree of freedom: the drag is a position on a traced curve."""
+        """Drag with one degree of freedom, by moving along a traced curve."""
         track, choice = self._track, self._local if self._track is None else None
         if track is not None:
             choice = track.junction_near()
@@ -69,13 +74,13 @@ class Drag:
                 other.descend(target, most_steps)
             best = min(tracks, key=lambda other: other.miss)
             # Staying on the branch is the default: another must be clearly what the pointer means.
-            if track is None or best.miss < 0.7 * track.miss - 1e-4:
+            if track is None or best.miss < 0.7 * track.miss - _SAME_MISS:
                 track = best
         if track is not None:
             self._track, self._x, self.settled = track, track.x, track.settled
 
     def _slide(self, target: Floats, most_steps: int) -> None:
-        """More freedom: the least motion that brings the joint nearer, a series at a time."""
+        """Drag with more freedom, by the least motion that brings the joint nearer."""
         model, equations = self._model, self._local.equations
         if len(self._local.forms) and self._x is self._local.x and not self._leave(target):
             return
@@ -84,18 +89,21 @@ class Drag:
             inverse = invert(equations.jacobian(self._x), self._null)
             self._null, pull = inverse.null, target - model.points(self._x)[self._joint]
             wish = self._newton_step(inverse, pull)
-            if norms(wish) < 1e-9:
+            if norms(wish) < NEGLIGIBLE:
                 return
             piece = curve.series(self._x, inverse, unit(wish) @ self._null)
             s = nearest_arc(model, piece, self._joint, target, 0.0, piece.length)
             self._x = piece.at(s)
             self._x = self._x - inverse.solve(equations.values(self._x))
-            if norms(model.points(self._x)[self._joint] - target) > norms(pull) * (1 - 1e-7) - 1e-9:
+            if (
+                norms(model.points(self._x)[self._joint] - target)
+                > norms(pull) * (1 - _NO_GAIN) - NEGLIGIBLE
+            ):
                 return
         self.settled = False
 
     def _newton_step(self, inverse: Inverse, pull: Floats) -> Floats:
-        """In the flexes. A taut chain is stiff sideways, which keeps it from zigzagging."""
+        """Return a step in the flexes. Tension stiffens a taut chain, or it would zigzag."""
         model, force = self._model, np.zeros_like(self._model.drawing)
         force[self._joint] = pull
         moves = model.velocities(inverse.null)[:, self._joint]
@@ -109,10 +117,10 @@ class Drag:
         local, model = self._local, self._model
         wish = np.zeros_like(model.drawing)
         wish[self._joint] = target - model.points(local.x)[self._joint]
-        if norms(local.flexes @ model.unknowns(wish)) < 1e-3:
+        if norms(local.flexes @ model.unknowns(wish)) < _LEAST_PULL:
             return False
         mixture = nearest_direction(local, wish)
         flex = mixture @ local.flexes
         self._x = close(local.equations, local.x + 0.01 * local.equations.stride(flex) * flex)
-        self._null = Neighbourhood(model, local.equations, self._x, 1e-9).flexes
+        self._null = Neighbourhood(model, local.equations, self._x, NEGLIGIBLE).flexes
         return True

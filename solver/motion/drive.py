@@ -10,9 +10,10 @@ from ..framework.framework import BarKey, Framework
 from ..rigidity.neighbourhood import Neighbourhood
 from ..steps import Steps
 from .crank import CrankAngle, crank_ends, crank_plane
-from .departures import departure, has_choice, steady_neighbourhood
+from .departures import departure, has_choice
 from .loop import follow
 from .path import End, Path
+from .start import steady_neighbourhood
 
 # A crank that turns this little stands still: a dead point is located no more exactly.
 _NO_TURN = 1e-7
@@ -23,7 +24,7 @@ _BACK_AT_START = 1e-6
 
 
 def drive_steps(framework: Framework, drive: BarKey) -> Steps[list[Path]]:
-    """One path for each branch on which the crank turns: counterclockwise and evenly."""
+    """Return a path for each branch on which the crank turns, counterclockwise and evenly."""
     bar, pivot, tip = crank_ends(framework, drive)
     if framework.cells[bar].any():
         raise InputError(
@@ -57,7 +58,7 @@ def drive_steps(framework: Framework, drive: BarKey) -> Steps[list[Path]]:
 
 
 def _grounds(framework: Framework, crank: int, pivot: int) -> list[Mask]:
-    """The bars to try holding still where the pins leave a rigid motion: those at the pivot."""
+    """Return the bars to try as the ground if the pins give none, those at the pivot first."""
     numbers = np.arange(len(framework.bars))
     at_pivot = np.flatnonzero((framework.bars == pivot).any(axis=1) & (numbers != crank))
     at_pivot = at_pivot[np.argsort(-framework.lengths[at_pivot], kind="stable")]

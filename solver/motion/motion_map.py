@@ -10,10 +10,12 @@ from ..framework.framework import Framework, check_framework
 from ..linalg.matrices import MOST_DENSE_UNKNOWNS
 from ..rigidity.neighbourhood import Neighbourhood
 from ..steps import Progress, Steps, finish
-from .departures import Departure, departure, has_choice, steady_neighbourhood
+from ..wording import sentences
+from .departures import Departure, departure, has_choice
 from .junctions import junctions_on
 from .loop import SAME_HEADING, go_round
 from .path import Chain, End, Path
+from .start import steady_neighbourhood
 
 _MOST_BRANCHES = 100
 # A crossing is located only to about the square root of the gap, and less well at a shallow angle.
@@ -141,4 +143,4 @@ class _Mapper:
         note = "" if links else "No motion leaves this configuration."
         if len(self.paths) >= _MOST_BRANCHES or any(has_choice(at) for _, at in self.places):
             note = "The map is not whole: it has too many branches, or opens onto a surface."
-        return MotionMap(points, tuple(links), note, self.paths, self.visits)
+        return MotionMap(points, tuple(links), sentences(note, model.note), self.paths, self.visits)

@@ -25,11 +25,12 @@ class End(StrEnum):
     BRANCH_POINT = "branch-point"
     CUSP = "cusp"
     TOO_LONG = "too-long"
+    JAMMED = "jammed"
 
 
 @dataclass(frozen=True)
 class Piece:
-    """The unknowns as a polynomial in arc length, from 0 to `length`; one row for each power."""
+    """A piece gives the unknowns as a polynomial in arc length, with a row for each power."""
 
     coefficients: Floats
     length: float
@@ -46,7 +47,7 @@ class Piece:
 
 
 class Chain:
-    """Pieces laid end to end, evaluated at many arc lengths at once."""
+    """A chain lays pieces end to end, and evaluates them at many arc lengths at once."""
 
     def __init__(self, pieces: Sequence[Piece]) -> None:
         self.pieces = pieces
@@ -83,7 +84,7 @@ class Path:
 
     @classmethod
     def along(cls, model: Model, equations: Equations, chain: Chain, end: End) -> "Path":
-        """The whole chain, its joints at an even speed."""
+        """Return the path along the whole chain, on which the joints keep an even speed."""
         if model.joints_only or not chain.length:
             return cls(
                 model, equations, lambda part: chain.at(part * chain.length), chain.length, end
@@ -107,21 +108,21 @@ class Path:
         return self.arc * self.model.scale
 
     def sample(self, fractions: ArrayLike) -> Floats:
-        """The joints at fractions of the way from 0 to 1, smooth in the fraction."""
+        """Return the joints at these fractions of the way. They are smooth in the fraction."""
         x = self.unknowns(np.asarray(fractions, dtype=float))
         return self.model.in_units(self.model.points(x))
 
     def lattices(self, fractions: ArrayLike) -> Floats | None:
-        """The lattice at these fractions, if the framework is periodic."""
+        """Return the lattice at these fractions, if the framework is periodic."""
         x = self.unknowns(np.asarray(fractions, dtype=float))
         return self.model.lattice_in_units(self.model.shape(x))
 
     def frames(self, count: int) -> Floats:
-        """The joints of evenly spaced configurations from start to end."""
+        """Return the joints of evenly spaced configurations from start to end."""
         return self.model.in_units(self.shapes(count))
 
     def shapes(self, count: int) -> Floats:
-        """Those configurations as the model's shapes, each with its bars checked."""
+        """Return evenly spaced configurations as the model's shapes, with their bars checked."""
         x = self.unknowns(np.linspace(0, 1, count))
         for frame in np.flatnonzero(
             self.equations.misfit(x) > _TRUE_BARS * self.model.lengths.min()

@@ -11,6 +11,7 @@ from ..errors import InputError
 from ..framework.framework import Framework
 from ..model.closing import close, closed_drawing
 from ..model.model import Model
+from ..structure.structure import Structure
 from ..wording import listing
 
 _CLOSED = 1e-12  # the misfit, relative to the coordinates, at which a step has arrived
@@ -33,7 +34,7 @@ def obeying(framework: Framework, added: Sequence[Constraint]) -> Framework:
             joints[first] = kind.first_joint_placed(joints[list(constraint.joints)])
             if not np.array_equal(joints, framework.joints):
                 framework = framework.replace(joints=joints)
-        model = Model(framework)
+        model = Model(framework, links=Structure(framework, free_bars_out=True).thin_links)
         x = closed_drawing(model, model.equations.subset(~model.rows_of(framework.free)))
         framework = framework.replace(**model.pose(model.shape(x), on_pins=True))
     return framework
@@ -46,14 +47,17 @@ def resized(framework: Framework, bars: list[int], length: float) -> Framework:
     framework.replace(lengths=given)  # refuses a length that no bar can have
     locked = ~framework.free
     locked[bars] = True
-    model = Model(framework)
+    # A link whose own bars keep their lengths stays as straight as it is.
+    changing = ~locked | np.isin(np.arange(len(locked)), bars)
+    links = Structure(framework.replace(free=changing), free_bars_out=True).thin_links
+    model = Model(framework, links=links)
     x = closed_drawing(model, model.equations.subset(~model.rows_of(~locked)))
     pose = model.pose(model.shape(x))
     old, done, step = framework.measure(**pose), 0.0, 1.0
     new = np.where(np.isnan(given), old, given)
     while done < 1:
         trial = min(1.0, done + step)
-        model = Model(framework.replace(**pose, lengths=old + trial * (new - old)))
+        model = Model(framework.replace(**pose, lengths=old + trial * (new - old)), links=links)
         equations = model.equations.subset(~model.rows_of(~locked))
         x = close(equations, model.start, 30)
         move = x - model.start

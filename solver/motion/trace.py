@@ -14,12 +14,14 @@ from ..framework.periodic import principal_strains
 from ..limits import check_frames
 from ..rigidity.neighbourhood import Neighbourhood
 from ..steps import Progress, Steps, finish
-from .departures import choices, departure, has_choice, nearest_direction, steady_neighbourhood
+from ..wording import sentences
+from .departures import choices, departure, has_choice, nearest_direction
 from .drive import drive_steps
 from .loop import go_round
 from .motion_map import map_steps
 from .path import End, Path
 from .route import route
+from .start import steady_neighbourhood
 
 DEFAULT_FRAMES = 120
 Move = tuple[JointKey, ArrayLike]
@@ -27,6 +29,10 @@ REASONS = {
     End.DEAD_POINT: "The crank can turn no further: the last frame is its dead point.",
     End.FULL_TURN: "After one turn of the crank the framework is not back where it began.",
     End.CUSP: "The motion stops at a cusp, where the joints come to rest and can only turn back.",
+    End.JAMMED: (
+        "The motion jams: no way on was found that keeps the bars' lengths. If the coordinates "
+        "are rounded, state by how much with --precision."
+    ),
     End.TOO_LONG: "The motion was cut off before it closed.",
 }
 
@@ -39,7 +45,7 @@ class Branch:
         end: How the motion ends.
         frames: The joint positions, in the shape (frames, joints, dimension).
         length: The arc length over all coordinates.
-        error: The largest error of any bar in any frame, relative to its length.
+        error: The largest error of any bar in any frame, relative to its length in the drawing.
         lattices: The lattice vectors in each frame, or None if the framework is not periodic.
     """
 
@@ -62,7 +68,7 @@ class Trace:
 
     Attributes:
         branches: One branch for each direction of motion, or for each leg of a route.
-        note: Why a motion stopped early, or why there is none. It may be empty.
+        note: Why a motion stopped early or there is none, and how the drawing was read.
     """
 
     branches: tuple[Branch, ...]
@@ -108,7 +114,7 @@ def trace(
 
 
 def trace_steps(framework: Framework, frames: int, **choice: Any) -> Steps[Trace]:
-    """`trace`, a step at a time."""
+    """Do the work of `trace` a step at a time."""
     check_frames(frames, len(framework.joints))
     paths, branches = (yield from path_steps(framework, **choice)), []
     for path in paths:
@@ -116,10 +122,10 @@ def trace_steps(framework: Framework, frames: int, **choice: Any) -> Steps[Trace
         poses, lattices = path.model.in_units(shapes), path.model.lattice_in_units(shapes)
         error = np.abs(framework.measure(poses, lattices) / framework.lengths - 1).max()
         branches.append(Branch(path.end, poses, path.length, float(error), lattices))
-    note = " ".join(dict.fromkeys(REASONS[path.end] for path in paths if path.end in REASONS))
     if not paths:
-        note = "No motion leaves this configuration. Remove a bar or a pin."
-    return Trace(tuple(branches), note)
+        return Trace((), "No motion leaves this configuration. Remove a bar or a pin.")
+    reasons = (REASONS.get(path.end, "") for path in paths)
+    return Trace(tuple(branches), sentences(*reasons, paths[0].model.note))
 
 
 def path_steps(
@@ -130,7 +136,7 @@ def path_steps(
     move: Move | None = None,
     switch: Sequence[int] | None = None,
 ) -> Steps[list[Path]]:
-    """One path for each direction through the configuration, or for each leg of a route."""
+    """Return a path for each direction through the configuration, or for each leg of a route."""
     if (drive is not None) + (move is not None) + bool(switch) > 1:
         raise InputError("drive, move and switch each choose the motion.", "Give only one of them.")
     if move is not None and not (isinstance(move, tuple | list) and len(move) == 2):
@@ -152,7 +158,7 @@ def path_steps(
 
 
 def starting_flexes(framework: Framework) -> list[Floats]:
-    """For each value of `direction`, the joint velocities with which its branches start."""
+    """Return for each `direction` the joint velocities with which its branches start."""
     local = steady_neighbourhood(framework)
     return [local.model.velocities(group @ local.flexes) for group in choices(local)]
 
@@ -163,8 +169,7 @@ def _chosen(local: Neighbourhood, direction: int | None) -> Floats:
         return groups[0]
     if direction is None or not 0 <= direction < len(groups):
         raise InputError(
-            f"The framework has {local.flex_count} flexes here, and its motions fill more "
-            "than a few curves."
+            f"The framework has {local.flex_count} flexes and more than one degree of freedom."
             if direction is None
             else f"There is no direction {direction}.",
             f"Choose a direction from 0 to {len(groups) - 1}, or a joint to move, or add a bar.",

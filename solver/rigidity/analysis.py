@@ -6,15 +6,18 @@ from functools import cached_property
 
 import numpy as np
 
-from ..arrays import NEGLIGIBLE, TIE_DECIMALS, Floats, Mask, row_space, unit
+from ..arrays import NEGLIGIBLE, TIE_DECIMALS, Floats, Mask, complement, row_space, unit
 from ..errors import InputError
 from ..framework.framework import Framework, check_framework, spans_of
 from ..limits import MOST_FLEXES
 from ..linalg.matrices import Matrix, assemble
 from ..model.closing import closed_drawing
+from ..model.forces import bar_stress, repeated_stresses
 from ..model.model import Model
-from ..structure.levers import find_levers
-from ..wording import listing
+from ..rounding.exact import Exact, exact
+from ..structure.structure import Structure
+from ..structure.thin_links import links_in_words
+from ..wording import sentences
 from .neighbourhood import Neighbourhood
 
 # The rank is trusted only if the singular values kept are this many times those dropped. With a
@@ -28,6 +31,8 @@ _NEARLY_SINGULAR = 100
 _UNSEEN_BY_PINS = 1e-6
 # A pinned coordinate of a unit flex that is this small is rounding, and is reported as zero.
 _AT_REST = 1e-12
+# Rounding moves an eigenvalue of the stress form by up to this many times the precision.
+_FORM_PER_ROUNDING = 10
 
 
 class Verdict(StrEnum):
@@ -48,11 +53,14 @@ class Analysis:
         flexes: The number of independent first-order flexes, not counting rigid motions.
         stresses: The number of independent self-stresses.
         verdict: Whether the framework is rigid, moves or branches here.
+        freedom: How many degrees of freedom the machine has: those of its widest motion from here,
+            with any turning about a lone pivot. It is None if the verdict is undecided.
         maxwell: Maxwell's count of freedoms less constraints, which equals `flexes - stresses`.
         tolerance: Singular values up to this size counted as zero, in a rigidity matrix whose
             rows are unit directions.
-        note: A warning, or the reason why the verdict is undecided. It may be empty.
-        joints: The configuration that was judged: the drawing, closed to its given lengths.
+        note: How the drawing was read, a warning, or why the verdict is undecided. It may be empty.
+        joints: The configuration that was judged: the drawing, closed to its given lengths and
+            with its rounding undone.
         lattice: The lattice vectors in that configuration, or None if it is not periodic.
     """
 
@@ -65,16 +73,31 @@ class Analysis:
     joints: Floats = field(repr=False)
     lattice: Floats | None = field(repr=False)
     _local: Neighbourhood = field(repr=False)
+    _machine: Neighbourhood = field(repr=False)  # the same, with each thin link stiff
+    _swing: int = field(repr=False)  # how many rigid motions the pins leave
+
+    @cached_property
+    def freedom(self) -> int | None:
+        machine = self._machine
+        if self.verdict is Verdict.UNDECIDED:
+            return None
+        if self.verdict is Verdict.BRANCH_POINT:
+            return (
+                self._swing
+                + machine.flex_count
+                - min(len(machine.turning(mixture)) for mixture in machine.directions)
+            )
+        return self._swing + machine.flex_count * (self.verdict is Verdict.MECHANISM)
 
     @cached_property
     def flex_basis(self) -> Floats:
         """These non-trivial flexes span all that the pins allow: (flexes, joints, dimension)."""
-        return self._on_pins(self._local.flexes)
+        return _on_pins(self._local, self._local.flexes)
 
     @cached_property
     def realizable_flexes(self) -> Floats:
         """These flexes start a motion. There is one for each branch, or a sample of a cone."""
-        return self._on_pins(self._local.directions @ self._local.flexes)
+        return _on_pins(self._machine, self._machine.directions @ self._machine.flexes)
 
     @cached_property
     def stress_basis(self) -> Floats:
@@ -82,7 +105,11 @@ class Analysis:
 
         Stresses that load no bar, only other constraints, are left out.
         """
-        return row_space(self._local.model.stress(self._local.inverse.left_null()), NEGLIGIBLE)
+        model, stresses = self._local.model, self._local.inverse.left_null()
+        if repeats := repeated_stresses(model, self._local.x):
+            overlaps = np.array([stresses[:, rows] @ repeat for rows, repeat in repeats])
+            stresses = complement(overlaps) @ stresses
+        return row_space(bar_stress(model, stresses), NEGLIGIBLE)
 
     @cached_property
     def rigidity_matrix(self) -> Matrix:
@@ -95,20 +122,6 @@ class Analysis:
         rows = np.arange(len(bars)).repeat(2 * dimension)
         shape = (len(bars), self.joints.size)
         return assemble(shape, rows, columns.ravel(), values.ravel(), sparse=True)
-
-    def _on_pins(self, flexes: Floats) -> Floats:
-        """Add to each flex the rigid motion that brings it to rest at the placing pins."""
-        model = self._local.model
-        pins = model.unknowns(model.framework.pins)
-        if pins.any() and len(flexes):
-            motions = model.motions(self._local.x)
-            amounts = np.linalg.lstsq(motions[:, pins].T, flexes[:, pins].T, rcond=_UNSEEN_BY_PINS)[
-                0
-            ]
-            flexes = flexes - amounts.T @ motions
-            flexes = unit(flexes)
-            flexes[:, pins & (np.abs(flexes) < _AT_REST).all(axis=0)] = 0
-        return model.velocities(flexes)
 
 
 def analyze(framework: Framework, tolerance: float | None = None) -> Analysis:
@@ -135,21 +148,59 @@ def analyze(framework: Framework, tolerance: float | None = None) -> Analysis:
         raise InputError(
             f"The tolerance is {tolerance}.", "Give a small positive number, such as 1e-6."
         )
-    model = Model(framework)
-    x = closed_drawing(model, model.equations)
-    local = Neighbourhood(model, model.equations, x, tolerance or model.tolerance)
-    verdict, note = _judge(local)
+    rounded = exact(framework) if tolerance is None else Exact(framework)
+    framework, structure = rounded.framework, Structure(rounded.framework)
+    local = machine = _neighbourhood(Model(framework), tolerance)
+    if structure.thin_links:
+        machine = _neighbourhood(Model(framework, links=structure.thin_links), tolerance)
+    if rounded.moved and machine.prestress_stable:
+        # The drawing is now exactly singular, but its stress form is only as good as its digits.
+        machine = Neighbourhood(machine.model, machine.equations, machine.x, machine.tolerance)
+        machine.noise = _FORM_PER_ROUNDING * rounded.precision / machine.model.scale
+        local = machine if not structure.thin_links else local
+    verdict, note = _judge(machine)
+    if machine is not local:
+        if verdict is Verdict.UNDECIDED and _judge(local)[0] is not verdict:
+            machine, (verdict, note) = local, _judge(local)
+        elif verdict is Verdict.FIRST_ORDER_RIGID and local.flex_count:
+            verdict = Verdict.PRESTRESS_STABLE  # each link's own stress holds its own flex
+        if machine.flex_count < local.flex_count:
+            note = (
+                f"{note} The verdict takes {links_in_words(structure.thin_links, framework)}. The "
+                "counts are those of plain bars, where such a link adds a flex and a stress."
+            )
+    model, x, ground = local.model, local.x, structure.ground
+    stresses = max(local.stress_count - len(repeated_stresses(model, x)), 0)
     return Analysis(
         flexes=local.flex_count,
-        stresses=local.stress_count,
+        stresses=stresses,
         verdict=verdict,
-        maxwell=local.flex_count - local.stress_count,
+        maxwell=local.flex_count - stresses,
         tolerance=local.tolerance,
-        note=note,
+        note=sentences(note, ground.note, rounded.note),
         joints=framework.joints if x is model.start else model.in_units(model.points(x)),
         lattice=model.lattice_in_units(model.shape(x)),
         _local=local,
+        _machine=machine,
+        _swing=ground.swing,
     )
+
+
+def _neighbourhood(model: Model, tolerance: float | None) -> Neighbourhood:
+    x = closed_drawing(model, model.equations)
+    return Neighbourhood(model, model.equations, x, tolerance or model.tolerance)
+
+
+def _on_pins(local: Neighbourhood, flexes: Floats) -> Floats:
+    """Add to each flex the rigid motion that brings it to rest at the placing pins."""
+    model = local.model
+    pins = model.unknowns(model.framework.pins)
+    if pins.any() and len(flexes):
+        motions = model.motions(local.x)
+        amounts, *_ = np.linalg.lstsq(motions[:, pins].T, flexes[:, pins].T, rcond=_UNSEEN_BY_PINS)
+        flexes = unit(flexes - amounts.T @ motions)
+        flexes[:, pins & (np.abs(flexes) < _AT_REST).all(axis=0)] = 0
+    return model.velocities(flexes)
 
 
 def telling_stress(analysis: Analysis, free: Mask) -> Floats:
@@ -178,11 +229,4 @@ def _judge(local: Neighbourhood) -> tuple[Verdict, str]:
         return Verdict.PRESTRESS_STABLE, note
     if local.branches:
         return Verdict.BRANCH_POINT, note
-    framework = local.model.framework
-    if levers := find_levers(framework, np.ones(len(framework.bars), dtype=bool)):
-        middles = listing(framework.names[lever.middle] for lever in levers)
-        return Verdict.UNDECIDED, (
-            f"Joint {middles} lies in line with a bar, which adds a flex and a stress in every "
-            "pose. Tracing treats the three joints as one stiff lever."
-        )
     return Verdict.UNDECIDED, "The second-order stress test does not settle this configuration."

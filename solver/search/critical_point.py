@@ -7,6 +7,7 @@ import numpy as np
 from ..arrays import Floats, Mask, complement, norms
 from ..isometry import rigid_velocities
 from ..linalg.solve import spectrum
+from ..model.forces import bar_stress
 from .patch import Patch
 from .problem import Problem
 from .results import Kind
@@ -118,7 +119,7 @@ def _core(patch: Patch, still: Floats) -> tuple[Mask, Mask | None]:
     """
     model, framework = patch.problem.model, patch.problem.framework
     points, velocities = model.points(patch.x), model.velocities(still)
-    forces = np.abs(model.stress(patch.multipliers)) * model.lengths
+    forces = np.abs(bar_stress(model, patch.multipliers, patch.x)) * model.lengths
     core = np.zeros(len(points), dtype=bool)
     core[framework.bars[forces > _UNSTRESSED * forces.max()]] = True
     fields = rigid_velocities(points - points[core].mean(axis=0))

@@ -4,7 +4,7 @@ from functools import cached_property
 
 import numpy as np
 
-from ..arrays import TINY, Floats, Ints, norms, transposed
+from ..arrays import TINY, Floats, Ints, Mask, norms, transposed
 from ..linalg.matrices import AffineMatrix, assemble
 from .problem import Problem
 
@@ -16,8 +16,8 @@ _CLEARLY_NEGATIVE = 1e-3
 class Kkt:
     """The KKT equations state equilibrium at every unknown, then the independent constraints."""
 
-    def __init__(self, problem: Problem) -> None:
-        self.problem, self.rows = problem, problem.independent_rows
+    def __init__(self, problem: Problem, rows: Mask | None = None) -> None:
+        self.problem, self.rows = problem, problem.independent_rows if rows is None else rows
         everything, redundant = problem.model.equations, problem.rank < problem.constraints.count
         self.constraints = everything.subset(self.rows) if redundant else problem.constraints
         n = self.split = everything.unknowns

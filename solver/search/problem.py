@@ -12,8 +12,9 @@ from ..linalg.matrices import MOST_DENSE_UNKNOWNS
 from ..linalg.solve import spectrum
 from ..model.closing import close, closed_drawing
 from ..model.model import Model
-from ..structure.levers import find_levers
-from ..structure.links import RigidParts, find_parts
+from ..rounding.exact import exact
+from ..structure.links import DrawnLinks, links_under
+from ..structure.structure import Structure
 from ..wording import listing
 
 # Below this many mean bar lengths a free bar has no length, and the result is no framework.
@@ -42,10 +43,12 @@ class Problem:
             raise InputError("No bar is free.", "Free the bar whose length the search may change.")
         if framework.free.all() and not (framework.pins.any() or framework.constraints):
             raise InputError("Every bar is free.", "Lock all but one or two of them.")
-        self.framework, locked = framework, ~framework.free
+        self.rounded = exact(framework, free_bars_out=True)
+        framework = self.framework = self.rounded.framework
+        self.structure = Structure(framework, free_bars_out=True)
+        locked, links = self.structure.locked, self.structure.thin_links
         small = framework.joints.size <= MOST_DENSE_UNKNOWNS and locked.any()
-        levers = find_levers(framework, locked)
-        model = self.model = Model(framework, levers=levers, anchor=locked if small else None)
+        model = self.model = Model(framework, links=links, anchor=locked if small else None)
         self.free_rows = model.rows_of(framework.free)
         self.constraints = model.equations.subset(~self.free_rows)
         self.start = closed_drawing(model, self.constraints)
@@ -72,8 +75,8 @@ class Problem:
         self.freedom = len(self.flexes)
         self._free_rates = (jacobian @ self.flexes.T)[self.free_rows]
         locked, velocities = ~self.framework.free, model.velocities(self.flexes)
-        groups = find_parts(self.framework, locked, model.points(x), velocities)
-        self.parts = RigidParts(groups, model.points(self.start))
+        groups = links_under(velocities, self.framework, locked, model.points(x))
+        self.parts = DrawnLinks(groups, model.points(self.start))
 
     def _is_plainly_regular(self) -> bool:
         """Return whether the bars are independent, one free bar varies, and each part is braced."""
@@ -119,9 +122,12 @@ class Problem:
     @cached_property
     def independent_rows(self) -> Mask:
         """Return independent constraints that imply the rest near the drawing. It is dense only."""
+        return self.rows_independent_at(self.regular)
+
+    def rows_independent_at(self, x: Floats) -> Mask:
         chosen = ~self.free_rows
         if self.rank < self.constraints.count:
-            chosen[chosen] = pivot_rows(self.constraints.jacobian(self.regular), self.rank)
+            chosen[chosen] = pivot_rows(self.constraints.jacobian(x), self.rank)
         return chosen
 
     def free_lengths(self, x: Floats) -> Floats:

@@ -4,29 +4,40 @@ from dataclasses import replace
 
 import numpy as np
 
-from ..arrays import NEGLIGIBLE, UNIT_ROUNDING, Floats
+from ..arrays import NEGLIGIBLE, UNIT_ROUNDING, Floats, Mask
 from ..framework.framework import can_turn
-from ..isometry import rms, shape_distance
+from ..isometry import rigid_velocities, rms, shape_distance
 from ..linalg.matrices import MOST_DENSE_UNKNOWNS
-from ..wording import listing
+from ..model.forces import bar_stress
+from ..model.model import Model
+from ..structure.thin_links import links_in_words
+from ..wording import listing, sentences
 from .critical_point import CriticalPoint
 from .kkt import Kkt
 from .problem import Problem
 from .proof import prove
-from .results import Kind, SingularConfiguration
+from .results import SingularConfiguration
 
 # Placing and scaling a result round each coordinate again, by fewer operations than this.
 _PLACING_ROUNDINGS = 64
 # A fit that can meet the pins does so to rounding, well within this many mean bars.
 _ON_PINS = 1e-12
+# Pins that hold a rigid motion more weakly than this would let a fit end visibly turned.
+_DEAD_PINS = 1e-3
 
 
 def describe(
     problem: Problem, kkt: Kkt | None, points: list[CriticalPoint]
 ) -> list[SingularConfiguration]:
     """Turn critical points into results. `kkt` is None if the framework is too large to prove."""
-    if kkt is not None and not problem.model.levers:
+    proofs = [kkt] * len(points)
+    if kkt is not None:
         points = _proved(kkt, points)
+        for row, point in enumerate(points if problem.rank < problem.constraints.count else ()):
+            # The bars that were independent in the drawing may not be so here.
+            if point.provable and not np.isfinite(point.radius):
+                proofs[row] = own = Kkt(problem, problem.rows_independent_at(point.x))
+                points[row : row + 1] = _proved(own, [point])
     model, framework = problem.model, problem.framework
     x = np.array([point.x for point in points])
     poses, count = model.shape(x), len(framework.joints)
@@ -34,9 +45,12 @@ def describe(
     if not can_turn(framework):  # then a mirror image is another configuration
         handedness = np.where(handedness < 0, 0, handedness)
     placed = _placed(problem, poses, handedness)
+    if model.supported:  # supports can rule out the mirror image, as three fixed pivots do
+        handedness = np.where(problem.parts.handedness(placed) < 0, 0, handedness)
     joints, lattices = model.in_units(placed), model.lattice_in_units(placed)
     lengths = problem.free_lengths(x) * model.scale
-    stresses = model.stress(np.array([point.multipliers for point in points])) * problem.stress_unit
+    multipliers = np.array([point.multipliers for point in points])
+    stresses = bar_stress(model, multipliers, x) * problem.stress_unit
     stresses[:, framework.free] = framework.weights[framework.free]
     distances = shape_distance(poses[:, :count], model.drawing) * model.scale
     rounding = _PLACING_ROUNDINGS * UNIT_ROUNDING * np.sqrt(poses[0].size)
@@ -47,7 +61,7 @@ def describe(
         loose = [] if point.riding is None else np.flatnonzero(point.riding & ~pivots).tolist()
         loose_names = tuple(framework.names[joint] for joint in loose)
         result = SingularConfiguration(
-            kind=Kind.DEGENERATE if model.levers else point.kind,
+            kind=point.kind,
             index=point.index,
             free_lengths=lengths[row],
             joints=joints[row],
@@ -57,7 +71,7 @@ def describe(
             distance=float(distances[row]),
             unfolded=bool(handedness[row] != 0),
             loose_joints=loose_names,
-            note=_note(problem, kkt, point, loose_names),
+            note=_note(problem, proofs[row], point, loose_names),
             lattice=None if lattices is None else lattices[row],
             _drawing=framework,
         )
@@ -68,7 +82,7 @@ def describe(
 def _proved(kkt: Kkt, points: list[CriticalPoint]) -> list[CriticalPoint]:
     rows = [row for row, point in enumerate(points) if point.provable]
     if not rows:
-        return points
+        return list(points)
     x = np.array([points[row].x for row in rows])
     redundant = kkt.constraints is not kkt.problem.constraints
     if not redundant:
@@ -91,6 +105,9 @@ def _placed(problem: Problem, poses: Floats, handedness: Floats) -> Floats:
     model, pins, count = problem.model, problem.model.pins, len(poses)
     signs = np.array([1.0, -1.0]).repeat(count)
     both = model.placed(np.concatenate([poses, poses]), signs)
+    if model.supported and not model.can_move_rigidly:
+        stalled = np.tile(_pins_at_dead_point(model, poses), 2)
+        both[stalled] = np.concatenate([poses, _mirrored_in_an_axis(model, poses)])[stalled]
     off_pins = np.abs(both - model.drawn_shape)[:, pins].max(axis=1, initial=0.0) > _ON_PINS
     mirrored_parts = np.tile(handedness, 2) == -signs
     distance = rms(both - model.drawn_shape)
@@ -100,23 +117,42 @@ def _placed(problem: Problem, poses: Floats, handedness: Floats) -> Floats:
     return np.where((off_pins[choice] & model.supported)[:, None, None], poses, both[choice])
 
 
+def _pins_at_dead_point(model: Model, poses: Floats) -> Mask:
+    """Return the poses that a small turn leaves on the pins, so that no fit can place them."""
+    slopes = rigid_velocities(poses)[:, :, model.pins]
+    return np.linalg.svd(slopes, compute_uv=False)[:, -1] < _DEAD_PINS
+
+
+def _mirrored_in_an_axis(model: Model, poses: Floats) -> Floats:
+    """Mirror the poses across an axis along which the pins all agree, if there is one."""
+    spreads = [
+        np.ptp(at[held]) if held.any() else 0
+        for at, held in zip(model.drawn_shape.T, model.pins.T, strict=True)
+    ]
+    axis, mirrored = int(np.argmin(spreads)), poses.copy()
+    centre = model.drawn_shape[np.argmax(model.pins[:, axis]), axis]
+    mirrored[..., axis] = 2 * centre - poses[..., axis]
+    return mirrored
+
+
 def _note(problem: Problem, kkt: Kkt | None, point: CriticalPoint, loose: tuple[str, ...]) -> str:
     framework = problem.framework
     if point.flaw:
         if not loose:
             return point.flaw
         return f"One of a family in which {listing(loose)} can move without changing the free bar."
-    if levers := problem.model.levers:
-        middles = listing(framework.names[lever.middle] for lever in levers)
-        return (
-            f"A {point.kind} if the bars in line at joint {middles} are one stiff lever. As bars "
-            "they break LICQ: move that joint off the line to have the result proved."
-        )
     if kkt is None:
         most = MOST_DENSE_UNKNOWNS // framework.dimension
         return f"Checked in floating point only: proofs take up to {most} joints."
     if not np.isfinite(point.radius):
         return "Checked in floating point only: the independent subset of bars is singular here."
+    links = problem.model.links
+    stiff = f"The proof takes {links_in_words(links, framework)}." if links else ""
+    return sentences(stiff, _left_out(problem, kkt))
+
+
+def _left_out(problem: Problem, kkt: Kkt) -> str:
+    framework = problem.framework
     redundant, bars = ~(kkt.rows | problem.free_rows), problem.model.bar_of_row
     left_out = bars[redundant[: len(bars)]]
     if redundant[len(bars) :].any():

@@ -12,6 +12,7 @@ from ..errors import InputError
 from ..framework.arguments import bar_mask_from
 from ..framework.framework import Framework, check_framework
 from ..steps import Progress, Steps, finish
+from ..wording import listing, sentences
 from .explore import Explorer
 from .filters import Filter
 from .paper import algorithm_1
@@ -192,9 +193,28 @@ def _note(explorer: Explorer, stopped: Stopped, any_found: bool) -> str:
     if stopped is not Stopped.FIRST and explorer.keeps_parts_unfolded:
         notes.append("At this size only results with rigid parts as drawn are sought.")
     if not points:
-        notes.append("No critical point was found; free another bar, or add one.")
+        notes.append(_why_none(explorer.problem, stopped))
     elif not any_found:
         notes.append(f"None of the {len(points)} critical points found is of the sort asked for.")
-        if all(point.flaw for point in points) or explorer.problem.model.levers:
+        if all(point.flaw for point in points):
             notes.append("All are degenerate: list them to see why.")
-    return " ".join(notes)
+    return sentences(*notes, explorer.problem.structure.ground.note, explorer.problem.rounded.note)
+
+
+def _why_none(problem: Problem, stopped: Stopped) -> str:
+    """Say why the search met no critical point at all."""
+    framework = problem.framework
+    held = framework.pins.any(axis=1) & problem.model.supported
+    held[framework.bars[~framework.free]] = True
+    held[[joint for constraint in framework.constraints for joint in constraint.joints]] = True
+    if stopped is Stopped.TIME:
+        return "No critical point was found in that time."
+    if len(dangling := np.setdiff1d(framework.bars[framework.free], np.flatnonzero(held))):
+        return (
+            f"No critical point was found: joint {listing(framework.names[j] for j in dangling)} "
+            "hangs on free bars alone, so they can take any length. Free another bar, or add one."
+        )
+    return (
+        "No critical point was found at which the free bar has a length: wherever the search "
+        "looked, it could still grow and shrink. Free another bar, or add one."
+    )

@@ -50,6 +50,7 @@ class Skeleton:
                 free=np.flatnonzero(framework.free[~inner]),
                 weights=np.append(framework.weights[~inner], np.ones(len(braces))),
                 pins=pins[kept],
+                supports=True,
                 precision=whole.model.precision,
             )
             problem = Problem(small)

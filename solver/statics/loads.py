@@ -8,25 +8,30 @@ from numpy.typing import ArrayLike
 
 from ..arrays import Floats, norms, unit
 from ..errors import InputError
+from ..framework.arguments import LARGEST
 from ..framework.framework import BarKey, Framework, JointKey, check_framework
 from ..limits import check_frames
+from ..model.forces import placing_forces
+from ..model.model import Model
 from ..motion.crank import crank_ends, crank_plane
 from ..motion.drive import drive_steps
 from ..motion.path import End, Path
 from ..motion.trace import DEFAULT_FRAMES, REASONS
 from ..steps import Progress, Steps, finish
-from ..wording import listing
+from ..wording import listing, sentences
+from .bending import Bending, bending_of
 from .pose import bar_listing, stressed_bars, tensions
 from .singularities import crossing_steps, firmness, inverse_at
 
 Forces = Mapping[JointKey, ArrayLike]
 # A crank this much slower than the fastest bar is at a dead point: its torque would be noise.
 _DEAD_POINT_RATE = 1e-6
+_LEAST_SHARE = 1e-6  # a bar with a smaller force in a unit self-stress is not redundant
 
 
 @dataclass(frozen=True)
 class Mark:
-    """Where loads blow up: the crank's angle there, and the index of the nearest frame."""
+    """A mark gives the crank's angle at which loads blow up, and the nearest frame's index."""
 
     kind: End
     angle: float
@@ -40,6 +45,7 @@ class LoadedBranch:
     angles: how far the crank has turned in each frame, in radians.
     torques: what the motor gives, counterclockwise, in the force's unit times the framework's.
     forces: along each bar, tension being positive, in the shape (frames, bars).
+    bending: what each straight or flat link carries besides.
     """
 
     end: End
@@ -48,6 +54,7 @@ class LoadedBranch:
     angles: Floats = field(repr=False)
     torques: Floats = field(repr=False)
     forces: Floats = field(repr=False)
+    bending: tuple[Bending, ...] = ()
 
 
 @dataclass(frozen=True, eq=False)
@@ -84,18 +91,18 @@ def loads(
 
 
 def loads_steps(framework: Framework, drive: BarKey, force: Forces, frames: int) -> Steps[Loads]:
-    """`loads`, a step at a time."""
+    """Do the work of `loads` a step at a time."""
     check_frames(frames, len(framework.joints))
     applied, (_, pivot, tip) = force_table(framework, force), crank_ends(framework, drive)
     branches, notes = [], []
     for path in (yield from drive_steps(framework, drive)):
         notes += _notes(path)
         branches.append((yield from _load(path, applied, pivot, tip, frames)))
-    return Loads(tuple(branches), " ".join(dict.fromkeys(notes)))
+    return Loads(tuple(branches), sentences(*notes))
 
 
 def force_table(framework: Framework, force: Forces) -> Floats:
-    """One force for each joint."""
+    """Return one force for each joint."""
     remedy = f"Give a joint and {framework.dimension} finite numbers."
     if not isinstance(force, Mapping) or not force:
         raise InputError("No joint is given a force.", remedy)
@@ -106,7 +113,7 @@ def force_table(framework: Framework, force: Forces) -> Floats:
             vector = np.array(given, dtype=float)
         except (TypeError, ValueError):
             vector = np.zeros(0)
-        if vector.shape != (framework.dimension,) or not (np.abs(vector) < 1e100).all():
+        if vector.shape != (framework.dimension,) or not (np.abs(vector) < LARGEST).all():
             cause = f"The force on joint {framework.names[joint]} is {given!r}."
             raise InputError(cause, remedy, joints=[joint])
         applied[joint] += vector
@@ -114,17 +121,18 @@ def force_table(framework: Framework, force: Forces) -> Floats:
 
 
 def _load(path: Path, applied: Floats, pivot: int, tip: int, count: int) -> Steps[LoadedBranch]:
-    model, frames = path.model, path.frames(count)
+    model, shapes = path.model, path.shapes(count)
+    frames, poses = model.in_units(shapes), model.configuration(shapes)
     crossings, least = yield from crossing_steps(path)
     places = dict.fromkeys(crossings, End.BRANCH_POINT)
-    stops = path.end in (End.DEAD_POINT, End.CUSP)
+    stops = path.end in (End.DEAD_POINT, End.CUSP, End.JAMMED)
     if stops:
         places[1.0] = path.end
     crank, load = _crank_table(path, pivot, tip), model.unknowns(applied)
-    torques, forces = np.full(count, np.nan), np.full((count, len(model.lengths)), np.nan)
-    for frame, points in enumerate((frames[: count - stops] - model.origin) / model.scale):
+    torques, multipliers = np.full(count, np.nan), np.full((count, path.equations.count), np.nan)
+    for frame, x in enumerate(poses[: count - stops]):
         yield Progress(frame / count, f"Balancing frame {frame + 1} of {count}")
-        inverse = inverse_at(path, model.unknowns(points))
+        inverse, points = inverse_at(path, x), model.points(x)
         if firmness(path, inverse) <= least or len(inverse.null) != 1:
             here = frame / (count - 1)
             if all(abs(here - at) > 0.01 for at in places):  # the scan can step over a narrow dip
@@ -136,18 +144,41 @@ def _load(path: Path, applied: Floats, pivot: int, tip: int, count: int) -> Step
             continue
         torque = -(load @ flex) / (slopes @ flex)  # virtual work
         torques[frame] = torque * model.scale
-        forces[frame] = tensions(model, inverse.solve_transposed(load + torque * slopes))
+        multipliers[frame] = inverse.solve_transposed(load + torque * slopes)
+    forces = np.where(np.isnan(torques)[:, None], np.nan, tensions(model, multipliers, poses))
+    _refuse_taut_strings(model, multipliers)
+    bending = tuple(bending_of(model, model.points(poses), multipliers))
     # The crank turns evenly and at most once, so eighths cannot skip a half turn.
     arms = (path.sample(np.linspace(0, 1, 9)) * crank).sum(axis=(1, 2))
     turn = float(np.angle(arms[1:] / arms[:-1]).sum())
     marks = [Mark(kind, at * turn, round(at * (count - 1))) for at, kind in sorted(places.items())]
     return LoadedBranch(
-        path.end, tuple(marks), frames, np.linspace(0, turn, count), torques, forces
+        path.end, tuple(marks), frames, np.linspace(0, turn, count), torques, forces, bending
+    )
+
+
+def _refuse_taut_strings(model: Model, multipliers: Floats) -> None:
+    """Refuse a load on a joint that only bars in line tie to fixed pivots, as no link is drawn."""
+    framework, largest = model.framework, np.nan_to_num(np.abs(multipliers)).max()
+    for placement, force in placing_forces(model, multipliers):
+        base = list(placement.base)
+        spanned = np.isin(framework.bars, base).all(axis=1).any()
+        strung = framework.pins[base].all() and not spanned and not placement.height
+        if strung and (norms(force) > _LEAST_SHARE * largest).any():
+            raise _shaky(framework, [placement.joint])
+
+
+def _shaky(framework: Framework, joints: list[int]) -> InputError:
+    return InputError(
+        f"The part at joint {listing(framework.names[j] for j in joints)} is shaky, so no "
+        "finite forces in its bars can hold a load across it.",
+        "Brace that part, or move its joints out of line.",
+        joints=joints,
     )
 
 
 def _crank_table(path: Path, pivot: int, tip: int) -> Floats:
-    """Factors on the coordinates that sum to the crank, as a complex number in its plane."""
+    """Return factors on the coordinates that sum to the crank, as a complex number in its plane."""
     x, onward = path.unknowns(np.array([0.0, 1e-6]))
     inverse = inverse_at(path, x)
     tangent = unit(
@@ -161,7 +192,7 @@ def _crank_table(path: Path, pivot: int, tip: int) -> Floats:
 
 
 def _notes(path: Path) -> list[str]:
-    """What the figures assume. Refuses a motion that tracing had to prop up."""
+    """Return what the figures assume, or refuse a motion that tracing had to prop up."""
     model, framework = path.model, path.model.framework
     poses = path.unknowns(np.array([0.137, 0.618]))  # not both will be singular
     x, inverse = max(((x, inverse_at(path, x)) for x in poses), key=lambda pair: pair[1].rank)
@@ -174,25 +205,22 @@ def _notes(path: Path) -> list[str]:
         return np.flatnonzero(sizes > 1e-3 * sizes.max()).tolist()
 
     if path.equations.count > own + placing:
-        joints = held_by(slice(own + placing, None))
-        raise InputError(
-            f"The part at joint {listing(framework.names[j] for j in joints)} is shaky, so no "
-            "finite forces in its bars can hold a load across it.",
-            "Brace that part, or move its joints out of line.",
-            joints=joints,
-        )
+        raise _shaky(framework, held_by(slice(own + placing, None)))
     notes = [REASONS[path.end]] if path.end in REASONS else []
-    if placing:
+    if placing and not framework.pins.any():
         names = listing(framework.names[joint] for joint in held_by(slice(own, None)))
         notes.append(f"The pins leave the framework loose, so it is held at {names}.")
-    if len(redundant := stressed_bars(model, inverse.left_null(), 1e-6)):
+    if len(redundant := stressed_bars(model, inverse.left_null(), x, _LEAST_SHARE)):
         notes.append(
             f"Redundant: {bar_listing(framework, redundant)}. These forces are the least-norm "
             "ones, as for equally stiff bars that fit without strain."
         )
-    if model.levers:
-        notes.append(
-            f"The lever at {listing(framework.names[lever.middle] for lever in model.levers)} also "
-            "bends, which is not listed; its long bar shows the mean force along it."
+    if model.links:
+        places = listing(
+            framework.names[each.joint] for link in model.links for each in link.placements
         )
-    return notes
+        notes.append(
+            f"The lever at {places} also bends, as `bending` lists. In a link that is exactly "
+            "straight or flat, the longest bars show the mean force along it."
+        )
+    return [*notes, model.note]

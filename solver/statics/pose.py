@@ -4,6 +4,7 @@ import numpy as np
 
 from ..arrays import Floats, Ints, norms
 from ..framework.framework import Framework
+from ..model.forces import bar_stress
 from ..model.model import Model
 from ..wording import listing
 
@@ -14,13 +15,13 @@ class ReleasedEquations:
         self._unheld, self._coordinates = model.equations.released(x)
 
     def reactions(self, multipliers: Floats) -> Floats:
-        """The force from outside that each joint needs to balance these multipliers."""
+        """Return the force from outside that each joint needs to balance these multipliers."""
         jacobian = self._unheld.jacobian(self._coordinates)
         forces = jacobian.T @ multipliers[: self._unheld.count]
         return forces[: self.points.size].reshape(self.points.shape)
 
     def bar_directions(self, velocities: Floats | float = 0.0) -> Floats:
-        """Each bar row's vector over its length, after the joints have moved by `velocities`."""
+        """Return each bar's vector over its length, once the joints have moved by `velocities`."""
         bars, dimension = self.model.framework.bars[self.model.bar_of_row], self.points.shape[1]
         rest = self._coordinates[self.points.size :]
         jacobian = self._unheld.jacobian(np.append(self.points + velocities, rest))
@@ -29,14 +30,14 @@ class ReleasedEquations:
         return np.asarray(entries).reshape(len(bars), dimension)
 
 
-def tensions(model: Model, multipliers: Floats) -> Floats:
-    """The multipliers as the force along each bar, tension being positive."""
-    return model.stress(multipliers) * model.lengths
+def tensions(model: Model, multipliers: Floats, x: Floats) -> Floats:
+    """Turn multipliers into the force along each bar, tension being positive."""
+    return bar_stress(model, multipliers, x) * model.lengths
 
 
-def stressed_bars(model: Model, stresses: Floats, noise: float) -> Ints:
-    """The bars on which some of these rows of multipliers are not zero."""
-    return np.flatnonzero(norms(tensions(model, stresses).T) > noise)
+def stressed_bars(model: Model, stresses: Floats, x: Floats, noise: float) -> Ints:
+    """Return the bars on which some of these rows of multipliers are not zero."""
+    return np.flatnonzero(norms(tensions(model, stresses, x).T) > noise)
 
 
 def bar_listing(framework: Framework, bars: Ints) -> str:

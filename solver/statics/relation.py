@@ -4,8 +4,9 @@ import numpy as np
 
 from ..arrays import Floats, norms, row_space, unit
 from ..errors import InputError
+from ..model.forces import placing_forces
 from ..rigidity.neighbourhood import Neighbourhood
-from ..wording import listing
+from ..wording import listing, sentences
 from .pose import ReleasedEquations, bar_listing, stressed_bars, tensions
 
 # In a unit stress a smaller force is noise: a branch point is located only to about 1e-8.
@@ -13,14 +14,14 @@ _LEAST_FORCE = 1e-6
 
 
 def length_relation(local: Neighbourhood) -> tuple[Floats, Floats, str]:
-    """Weights t on the bars and r on the supports, and a note on what they leave out.
+    """Return weights t on the bars and r on the supports, and a note on what they leave out.
 
     To first order the branch point survives the errors δl and δp if t·δl + r·δp = 0.
     """
     model, framework = local.model, local.model.framework
     noise = max(_LEAST_FORCE, 100 * local.inverse.largest_dropped / local.inverse.smallest_kept)
     if len(local.acting) > 1:
-        bars = stressed_bars(model, unit(local.acting), noise)
+        bars = stressed_bars(model, unit(local.acting), local.x, noise)
         raise InputError(
             f"{len(local.acting)} stresses act here, in bars {bar_listing(framework, bars)}, so "
             "the lengths must meet several relations and no single adjustment keeps them all.",
@@ -28,29 +29,34 @@ def length_relation(local: Neighbourhood) -> tuple[Floats, Floats, str]:
             bars=bars,
         )
     stress = unit(local.acting[0])
-    loaded = stressed_bars(model, stress[None], noise)
-    _refuse_loaded_levers(local, loaded)
+    loaded = stressed_bars(model, stress[None], local.x, noise)
+    _refuse_bent_links(local, stress, noise)
     notes = [_spare_note(local, stress, loaded, noise)]
-    if np.abs(stress[len(model.bar_of_row) :]).max(initial=0.0) > noise:
+    others = stress[len(model.bar_of_row) :][: model.others.constraint_count if model.others else 0]
+    if np.abs(others).max(initial=0.0) > noise:
         notes.append("Constraints other than bars and pins are taken as exact.")
-    forces, reactions = tensions(model, stress), ReleasedEquations(model, local.x).reactions(stress)
+    forces, reactions = (
+        tensions(model, stress, local.x),
+        ReleasedEquations(model, local.x).reactions(stress),
+    )
     largest = forces[np.argmax((np.abs(forces) / np.abs(forces).max()).round(6))]
     on_bars = np.where(np.abs(forces) > noise, forces / largest, 0.0)
     carrying = framework.pins & model.supported & (np.abs(reactions) > noise)
-    return on_bars, np.where(carrying, -reactions / largest, 0.0), " ".join(filter(None, notes))
+    return on_bars, np.where(carrying, -reactions / largest, 0.0), sentences(*notes, model.note)
 
 
-def _refuse_loaded_levers(local: Neighbourhood, loaded: Floats) -> None:
+def _refuse_bent_links(local: Neighbourhood, stress: Floats, noise: float) -> None:
     framework = local.model.framework
-    for lever in local.model.levers:
-        if lever.middle in framework.bars[loaded]:
-            name, line = framework.names[lever.middle], (lever.start, lever.end)
+    for placement, force in placing_forces(local.model, stress):
+        if not placement.height and norms(force) > noise:
+            name, others = framework.names[placement.joint], placement.base
+            shape = "line" if len(others) == 2 else "plane"
             raise InputError(
-                f"Joint {name} lies in line with {listing(framework.names[j] for j in line)} and "
-                "bends their bar, so lengths alone do not say how far off it may be.",
-                f"Move {name} off that line, so that the three joints form a triangle.",
-                joints=[lever.middle],
-                bars=lever.short_bars,
+                f"Joint {name} lies in {shape} with {listing(framework.names[j] for j in others)} "
+                "and bends their link, so lengths alone do not say how far off it may be.",
+                f"Move {name} off that {shape}, so that the bars alone hold it.",
+                joints=[placement.joint],
+                bars=next(link.bars for link in local.model.links if placement in link.placements),
             )
 
 
@@ -61,12 +67,12 @@ def _spare_note(local: Neighbourhood, stress: Floats, loaded: Floats, noise: flo
         return ""
     stresses = local.inverse.left_null()
     idle = row_space(stresses - np.outer(stresses @ stress, stress), 0.5)
-    redundant = stressed_bars(model, idle, noise)
+    redundant = stressed_bars(model, idle, local.x, noise)
     if len(shared := np.intersect1d(redundant, loaded)):
         raise InputError(
             f"Bars {bar_listing(framework, shared)} are redundant and share the stress, so "
             "their sensitivities are not unique.",
-            f"Remove {bar_listing(framework, _removable(tensions(model, idle)))}; "
+            f"Remove {bar_listing(framework, _removable(tensions(model, idle, local.x)))}; "
             "the motion stays the same.",
             bars=shared,
         )
@@ -75,7 +81,7 @@ def _spare_note(local: Neighbourhood, stress: Floats, loaded: Floats, noise: flo
 
 
 def _removable(stresses: Floats) -> Floats:
-    """One bar for each stress, without which none of these stresses is left."""
+    """Return one bar for each stress, without which none of these stresses is left."""
     bars = []
     for _ in stresses:
         sizes = norms(stresses.T)

@@ -7,8 +7,9 @@ import numpy as np
 
 from ..arrays import Floats, norms
 from ..errors import InputError
+from ..framework.arguments import LARGEST
 from ..framework.framework import BarKey, Framework, check_framework
-from ..motion.departures import steady_neighbourhood
+from ..motion.start import steady_neighbourhood
 from ..rigidity.neighbourhood import Neighbourhood
 from ..search.choice import chosen_result_steps
 from ..steps import Steps, finish
@@ -87,8 +88,8 @@ def tolerance(
 def tolerance_steps(
     framework: Framework, error: float | None, result: int | None, drive: BarKey | None
 ) -> Steps[Tolerance]:
-    """`tolerance`, a step at a time."""
-    if error is not None and not (isinstance(error, Real) and 0 < float(error) < 1e100):
+    """Do the work of `tolerance` a step at a time."""
+    if error is not None and not (isinstance(error, Real) and 0 < float(error) < LARGEST):
         raise InputError(f"The error is {error}.", "Give a positive length, such as 0.1.")
     if drive is not None:
         framework.bar_index(drive)  # fail before the search, not after it

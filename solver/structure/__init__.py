@@ -1,1 +1,1 @@
-"""Which machine a drawing shows: the joints that move as one link."""
+"""Which machine a drawing shows: its links, its ground, what slides, and how exact it is."""

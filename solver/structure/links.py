@@ -1,24 +1,135 @@
-"""Rigid parts: groups of joints that move as one body."""
+"""Links: the groups of joints that move as one body.
 
+`Ties` finds them from the bars alone, which holds in every pose. The functions after it find them
+from a motion, which also shows the links that no chain of triangles builds up.
+"""
+
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
+from functools import cached_property
+from itertools import combinations
 
 import numpy as np
 
-from ..arrays import Floats, Ints, Mask, norms, transposed
+from ..arrays import Floats, Ints, Mask, norms, transposed, unit
 from ..constraints.table import kind_of
 from ..framework.framework import Framework, triangles
 from ..isometry import SPINS, shape_distance
 
+# Bars that hold a joint are all but in line, or in one plane, if they span less volume than this.
+_WEAK_HOLD = 0.05
+_MOST_TIES_COMPARED = 8
+_IN_LINE = 1e-6  # the sine at which three joints are a hinge, and hold nothing from turning
+# A joint moves with a link if its velocity is off by no more than this share of the fastest.
+_SAME_VELOCITY = 1e-8
+_SAME_SHAPE = 1e-4  # of a link's size; a fold changes more, unless the link is nearly straight
 
-def find_parts(framework: Framework, among: Mask, pose: Floats, flexes: Floats) -> list[Ints]:
-    """The largest groups that no flex deforms, each grown from a bar (in space, a triangle).
 
-    `pose` must be a regular configuration, and `flexes` its flexes as joint velocities.
+class Ties:
+    """Which joints keep their distance because bars, panels or the ground leave them no choice.
+
+    bodies: The groups that are rigid from the start: each panel, and the fixed pivots.
+    weak_holds: Each joint that a link holds only by bars in line or in one plane, followed by the
+        joints that hold it. Reading `links` fills it.
+    """
+
+    def __init__(self, framework: Framework, among: Mask, pivots: Iterable[int] = ()) -> None:
+        self.framework, self.among = framework, among & ~framework.cells.any(axis=1)
+        self.bodies = [set(c.joints) for c in framework.constraints if kind_of(c).rigid]
+        if len(ground := set(pivots)) > 1:
+            self.bodies.append(ground)
+        self.weak_holds: list[tuple[int, ...]] = []
+
+    @cached_property
+    def bars(self) -> dict[frozenset[int], int]:
+        """The bar between each pair of joints that has one."""
+        ends = self.framework.bars[self.among].tolist()
+        return dict(zip(map(frozenset, ends), np.flatnonzero(self.among).tolist(), strict=True))
+
+    def on_one_link(self, joints: Iterable[int]) -> bool:
+        pairs = map(frozenset, combinations(joints, 2))
+        return all(pair in self.bars or any(pair <= link for link in self.links) for pair in pairs)
+
+    @cached_property
+    def links(self) -> list[set[int]]:
+        """The largest groups that grow from a bar or a body, one firmly held joint at a time."""
+        links = [*self.bodies, *map(set, self.bars)]
+        # A link that has grown ties its joints to each other, which may let another grow further.
+        while len(grown := self._grown(links)) < len(links):
+            links = grown
+        return grown
+
+    def _grown(self, groups: list[set[int]]) -> list[set[int]]:
+        at: dict[int, list[set[int]]] = {}
+        for group in groups:
+            for joint in group:
+                at.setdefault(joint, []).append(group)
+
+        def tied(joint: int) -> set[int]:
+            return set().union(*at[joint]) - {joint}
+
+        links: list[set[int]] = []
+        found: dict[int, list[set[int]]] = {joint: [] for joint in at}
+        for group in sorted(groups, key=len, reverse=True):
+            for seed in self._seeds(group, tied):
+                if not any(seed <= link for link in found[min(seed)]):
+                    links.append(self._grow(seed, tied))
+                    for joint in links[-1]:
+                        found[joint].append(links[-1])
+        return links
+
+    def _seeds(self, group: set[int], tied: Callable[[int], set[int]]) -> Iterator[set[int]]:
+        """Yield the group. In space a bar is a hinge, so each triangle on it starts a link."""
+        if len(group) == 2 and self.framework.dimension == 3:
+            first, second = group
+            yield from (group | {third} for third in sorted(tied(first) & tied(second)))
+        yield group
+
+    def _grow(self, seed: set[int], tied: Callable[[int], set[int]]) -> set[int]:
+        link, waiting = set(seed), sorted(seed)
+        holders: dict[int, list[int]] = {}
+        weak: dict[int, tuple[int, ...]] = {}
+        while waiting or weak:
+            if not waiting:
+                joint, base = weak.popitem()
+                self.weak_holds.append((joint, *base))
+                link.add(joint)
+                waiting.append(joint)
+            holder = waiting.pop()
+            for joint in sorted(tied(holder) - link):
+                holders.setdefault(joint, []).append(holder)
+                firmness, base = self._best_hold(joint, holders[joint])
+                if firmness > _WEAK_HOLD:
+                    weak.pop(joint, None)
+                    link.add(joint)
+                    waiting.append(joint)
+                elif base:
+                    weak[joint] = base
+        return link
+
+    def _best_hold(self, joint: int, holders: list[int]) -> tuple[float, tuple[int, ...]]:
+        """Return how firmly the best of the holders fix the joint, and which those are."""
+        points, dimension = self.framework.joints, self.framework.dimension
+        best: tuple[float, tuple[int, ...]] = (0.0, ())
+        for base in combinations(holders[-_MOST_TIES_COMPARED:], dimension):
+            spans = points[list(base[1:])] - points[base[0]]
+            arms = points[list(base)] - points[joint]
+            area = norms(np.cross(*spans)) if dimension == 3 else norms(spans[0])
+            if area > _IN_LINE * norms(spans).prod() and norms(arms).all():
+                best = max(best, (abs(float(np.linalg.det(unit(arms)))), base))
+        return best
+
+
+def links_under(flexes: Floats, framework: Framework, among: Mask, pose: Floats) -> list[Ints]:
+    """Return the largest groups of three joints or more that no flex deforms.
+
+    Each grows from a bar, or in space from a triangle. `pose` must be a regular configuration, and
+    `flexes` its flexes as velocities of the joints.
     """
     bars, (count, dimension) = framework.bars, pose.shape
     mixture = np.cos(np.outer(np.arange(1, len(flexes) + 1), [1.7, 2.9]))
     velocities = flexes.transpose(1, 2, 0) @ mixture
-    tolerance = max(1e-8, 30 * framework.precision / framework.lengths.mean())
+    tolerance = max(_SAME_VELOCITY, 30 * framework.precision / framework.lengths.mean())
     tolerance *= np.abs(velocities).max(initial=0.0)
     if dimension == 2:
         seeds = bars[among & ~framework.cells.any(axis=1)]
@@ -26,7 +137,7 @@ def find_parts(framework: Framework, among: Mask, pose: Floats, flexes: Floats) 
         corners = [np.unique(bars[list(triangle)]) for triangle in triangles(framework, among)]
         corners += [np.array(c.joints[:3]) for c in framework.constraints if kind_of(c).rigid]
         seeds = np.array(corners, dtype=int).reshape(-1, 3)
-    parts, waiting = [], np.ones(len(seeds), dtype=bool)
+    links, waiting = [], np.ones(len(seeds), dtype=bool)
     while waiting.any():
         # Many seeds at once are quick in a small framework, and wasted in a large one.
         batch = np.flatnonzero(waiting)[: max(1, 2000 // count)]
@@ -34,13 +145,23 @@ def find_parts(framework: Framework, among: Mask, pose: Floats, flexes: Floats) 
         waiting[batch] = members.sum(axis=1) > 2
         for seed, inside in zip(batch, members, strict=True):
             if waiting[seed]:
-                parts.append(np.flatnonzero(inside))
+                links.append(np.flatnonzero(inside))
                 waiting &= ~inside[seeds].all(axis=1)
-    return parts
+    return links
+
+
+def links_over(poses: Floats, bars: Ints, tolerance: float) -> list[Mask]:
+    """Return the planar links that hold these bars, as the joints that never change distance."""
+    rigid = np.ptp(norms(poses[:, :, None] - poses[:, None]), axis=0) < tolerance
+    links, waiting = [], np.ones(len(bars), dtype=bool)
+    while waiting.any():
+        links.append(rigid[bars[np.argmax(waiting)]].all(axis=0))
+        waiting &= ~links[-1][bars].all(axis=1)
+    return links
 
 
 def _moving_with(seeds: Ints, pose: Floats, velocities: Floats, tolerance: float) -> Mask:
-    """For each seed, the joints whose velocities are those of its rigid motion."""
+    """Return for each seed the joints whose velocities are those of its rigid motion."""
     count, dimension = len(seeds), pose.shape[1]
     offsets = pose - pose[seeds[:, :1]]
     relative = velocities - velocities[seeds[:, :1]]
@@ -57,16 +178,16 @@ def _moving_with(seeds: Ints, pose: Floats, velocities: Floats, tolerance: float
 
 
 @dataclass(frozen=True)
-class RigidParts:
-    """Rigid parts, and the pose in which they were drawn."""
+class DrawnLinks:
+    """Links, and the pose in which they were drawn."""
 
     groups: list[Ints]
     pose: Floats
 
     def handedness(self, configurations: Floats) -> Floats:
-        """1 where every part is as drawn, -1 where every part is mirrored, and else 0.
+        """Return 1 where every link is as drawn, -1 where every one is mirrored, and else 0.
 
-        It is NaN where both hold, as when there are no parts or they have no handedness.
+        It is NaN where both hold, as when there are no links or all of them are straight.
         """
         kept = np.ones((2, len(configurations)), dtype=bool)
         signs = np.array([[1.0], [-1.0]]).repeat(len(configurations), axis=1)
@@ -74,5 +195,7 @@ class RigidParts:
         for group in self.groups:
             drawn = self.pose[group]
             size = float(norms(drawn - drawn[0]).max())
-            kept &= shape_distance(both[:, :, group], drawn, signs) < 1e-4 * size
+            apart = shape_distance(both[:, :, group], drawn, signs)
+            # A nearly straight link is near its own mirror image, but far nearer to itself.
+            kept &= apart < np.minimum(_SAME_SHAPE * size, 100 * apart[::-1] + _IN_LINE * size)
         return np.where(kept.all(axis=0), np.nan, kept[0] * 1.0 - kept[1])

@@ -102,13 +102,14 @@ def test_theorem_1_saddles_branch_and_extrema_are_rigid(name):
 def test_a_shaky_part_beside_a_moving_one_is_not_called_rigid():
     joints = [*TAUT.joints, [3, 1]]
     framework = Framework(joints, [*TAUT.bars, (2, 3)], pins={0: "xy", 2: "xy"})
-    assert analyze(framework).verdict == "undecided"
+    assert analyze(framework).verdict == "mechanism"
 
 
 def test_the_tolerance_decides_how_singular_is_singular():
     rounded = case("heptagon-1-singular")
     rounded = rounded.replace(joints=rounded.joints.round(4))
-    assert analyze(rounded).verdict == "mechanism"
+    assert analyze(rounded).verdict == "branch-point"
+    assert analyze(rounded, tolerance=1e-6).verdict == "mechanism"
     assert analyze(rounded, tolerance=1e-4).stresses == 1
 
 

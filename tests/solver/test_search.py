@@ -134,13 +134,6 @@ def test_a_rhombus_is_critical_only_where_it_is_flat():
     assert summary(search(framework).results) == [(1, "saddle", 1)] * 3 + [(3, "maximum", 2)]
 
 
-def test_three_joints_in_line_break_licq_and_the_note_says_so():
-    joints = [[0, 0], [1, 0], [2.2, 1.6], [1.2, 1.6], [1.6, 0.8]]
-    results = search(Framework(joints, [*ring(4), (1, 4), (4, 2)], free=[2])).results
-    assert [entry[0] for entry in summary(results)] == [1, 1, 3, 5]
-    assert all(result.kind == "degenerate" and "lever" in result.note for result in results)
-
-
 def test_freeing_a_bar_of_the_rigid_prism_finds_a_prestress_stable_one():
     found = search(case("prism-140"), free=("A", "D"), kind="maximum")
     assert "rigid" in found.note

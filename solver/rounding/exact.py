@@ -1,0 +1,186 @@
+"""The exact framework that a rounded drawing stands for. Every command works on that one.
+
+An overconstrained mechanism moves only if its lengths obey exact relations, which rounding spoils.
+So the drawing is moved, once and within its rounding, to where those relations hold.
+"""
+
+from collections.abc import Iterator
+from contextlib import suppress
+from dataclasses import dataclass
+from itertools import islice
+from weakref import WeakKeyDictionary
+
+import numpy as np
+
+from ..arrays import Floats, Mask
+from ..errors import InputError
+from ..framework.framework import Framework
+from ..linalg.solve import spectrum
+from ..structure.precision import FLOAT32_ROUNDING, digit_precision, precision_of
+from ..structure.structure import Structure
+from .family import EXACT, Family, gap_in
+from .fit import fitted, located
+from .walk import Station, crossings_among, departures, stations_among, walk
+
+MOST_COORDINATES = 900  # fitting is dense in them
+_MOST_STATIONS, _MOST_RANKS = 48, 6
+
+
+@dataclass(frozen=True, eq=False)
+class Exact:
+    """A framework to work on, and what was done to the drawing to get it.
+
+    precision: The rounding that was allowed for.
+    moved: The most that a coordinate was moved.
+    """
+
+    framework: Framework
+    precision: float = 0.0
+    moved: float = 0.0
+
+    @property
+    def note(self) -> str:
+        if not self.moved:
+            return ""
+        unit = f" {self.framework.units}" if self.framework.units else ""
+        return (
+            f"Rounding of {self.precision:.1g}{unit} was allowed for: coordinates moved by up to "
+            f"{self.moved:.1g}{unit}, to where the special geometry is exact."
+        )
+
+
+_known: WeakKeyDictionary[Framework, dict[tuple[bool, bool], Exact | None]] = WeakKeyDictionary()
+
+
+def exact(framework: Framework, *, free_bars_out: bool = False, motion: bool = False) -> Exact:
+    """Return the most special framework within the drawing's precision, or else the drawing.
+
+    For a `motion`, every pin counts as a support, and branches that almost cross somewhere on the
+    way are made to cross.
+    """
+    known, purpose = _known.setdefault(framework, {}), (free_bars_out, motion)
+    if purpose not in known:
+        known[purpose] = _exact(framework, free_bars_out, motion)
+    return known[purpose] or Exact(framework)
+
+
+def _exact(framework: Framework, free_bars_out: bool, motion: bool) -> Exact | None:
+    """Return None for the framework as it is, since the cache must not keep its own key alive."""
+    precision, size = precision_of(framework), float(np.abs(framework.joints).max())
+    too_large = framework.joints.size > MOST_COORDINATES
+    if precision < EXACT * framework.lengths.mean() or too_large or framework.lattice is not None:
+        return None
+    structure = Structure(framework.replace(precision=precision), free_bars_out=free_bars_out)
+    stated, ground = _stated_lengths(structure), structure.ground
+    if stated is None:
+        return None
+    # Tracing bridges the gaps that float32 leaves at a crossing, at far less cost than a fit.
+    stored = 4 * FLOAT32_ROUNDING * size
+    coarse = precision > min(stored, framework.precision)
+    with suppress(InputError):  # the command that asked will refuse it in its own words
+        supported = ground.supported or (motion and ground.ambiguous)
+        family = Family(structure, stated, supported)
+        p = _special(family, motion, coarse)
+        if p is not None and supported and structure.thin_links and family.moves_pins(p):
+            # A rod over pivots that rounding has put out of line has to be as bent as they are.
+            bent = Family(structure, stated, supported, may_bend=True)
+            if (other := _special(bent, motion, coarse)) is not None and not bent.moves_pins(other):
+                family, p = bent, other
+        if p is not None and np.abs(p - family.drawing)[: family.size].max() > EXACT:
+            moves = (p - family.drawing)[: family.size] * family.model.scale
+            joints = framework.joints + moves.reshape(framework.joints.shape)
+            lengths = np.where(stated | ~structure.locked, framework.given_lengths, np.nan)
+            moved = framework.replace(joints=joints, lengths=lengths, precision=0.0)
+            return Exact(moved, precision, float(np.abs(moves).max()))
+    # Nothing special lies within the rounding, so the digits must not blur any later decision.
+    return Exact(framework.replace(precision=stored)) if framework.precision > stored else None
+
+
+def _stated_lengths(structure: Structure) -> Mask | None:
+    """Return the bars whose given lengths are exact, or None if the drawing is only a sketch."""
+    framework = structure.framework
+    given = ~np.isnan(framework.given_lengths) & structure.locked
+    if not given.any():
+        return given
+    lengths, precision = framework.lengths[given], framework.precision
+    rounding = digit_precision(lengths, float(np.median(lengths)))
+    if (
+        np.abs(framework.measure(framework.joints)[given] - lengths).max()
+        > 4 * precision + rounding
+    ):
+        return None
+    return given & (rounding < precision / 3)
+
+
+def _special(family: Family, motion: bool, coarse: bool) -> Floats | None:
+    """Return the drawing with as much made exact as its rounding explains.
+
+    Its pins stay exactly where they were drawn, if that is possible too.
+    """
+    for tolerance in _rank_gaps(family):
+        if (p := fitted(family, tolerance, [])) is not None:
+            chosen: list[Station] = []
+            for stations in _demands(family, p, tolerance, motion, coarse):
+                if (moved := fitted(family, tolerance, stations)) is not None:
+                    p, chosen = moved, stations
+                    break
+            # Tolerances deal with a single pose at float32's rounding, and keep the bars' lengths.
+            if not chosen and not (coarse and family.is_special(p, tolerance)):
+                return None
+            if family.moves_pins(p):
+                kept = fitted(family, tolerance, chosen, keep_pins=True)
+                return p if kept is None else kept
+            return p
+    return None
+
+
+def _rank_gaps(family: Family) -> Iterator[float]:
+    """Yield tolerances that lie in a clear gap of the singular values, the loosest first."""
+    tolerance = family.tolerance
+    for _ in range(_MOST_RANKS):
+        inverse = spectrum(family.equations.jacobian(family.drawing), tolerance)
+        if (between := gap_in(inverse)) is not None:
+            yield between
+        if inverse.largest_dropped < EXACT:
+            return
+        tolerance = inverse.largest_dropped / 2
+
+
+def _demands(
+    family: Family, p: Floats, tolerance: float, motion: bool, coarse: bool
+) -> Iterator[list[Station]]:
+    """Yield sets of poses that the exact framework might reach, the most demanding first."""
+    inverse = spectrum(family.equations.jacobian(p), tolerance)
+    flexes, stresses = family.flexes(p, inverse), family.equations.count - inverse.rank
+    overconstrained = stresses > 1 or stresses == len(flexes) == 1
+    # Crossings also settle conditions that an overconstrained motion only shows to second order.
+    crossings = (overconstrained or (motion and coarse)) and not family.equations.sparse
+    branches: list[list[Station]] = []
+    crossed: list[Station] = []
+    for flex in departures(family, p, flexes) if len(flexes) and (stresses or crossings) else ():
+        steps = walk(family, p, flex)
+        poses = list(islice(steps, 3))
+        if not crossings and all(np.abs(family.misses(x, p)).max() < EXACT for x in poses):
+            if stresses == 1:  # it is an ordinary branch point, or an exact mechanism
+                return
+            continue
+        poses += steps
+        if stations := stations_among(family, poses):
+            branches.append(stations)
+        if crossings and poses:
+            crossed += located(family, p, crossings_among(family, p, poses))
+    every = _spread(branches)
+    if crossed:
+        yield every + crossed
+    if every:
+        yield every
+    if len(branches) > 1:  # one of them may be no motion at all
+        yield from (_spread([branch]) for branch in branches)
+
+
+def _spread(branches: list[list[Station]]) -> list[Station]:
+    return [
+        station
+        for branch in branches
+        for station in branch[:: 1 + len(branch) * len(branches) // _MOST_STATIONS]
+    ]

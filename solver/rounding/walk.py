@@ -1,0 +1,154 @@
+"""Walking the motion that a rounded drawing almost has, to find poses that it should reach."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from ..arrays import Floats, norms, unit
+from ..linalg.solve import damped_solve, spectrum
+from .family import Family, gap_in
+
+_TURN = 0.15  # radians in a step: long enough to stride over a crossing that rounding has opened
+# Near a crossing a second flex appears. This much damping keeps the heading through it.
+_STEADYING = 0.01
+# A step that swerves by more radians has landed in such a crossing, or on a tight bend. Longer
+# steps are tried first, to leap it.
+_MOST_SWERVE = 0.05
+_STRIDES = (1.0, 1.6, 2.3, 0.5, 3.0, 0.25, 0.1, 0.03)
+_MOST_STEPS, _MOST_SPARSE_STEPS = 300, 10
+_MOST_BRANCHES, _MOST_TRIALS = 8, 24
+# Rounding moves each end of a bar along each axis, and a stress gathers several bars' errors.
+_MISFIT_PER_ROUNDING = 10
+
+
+@dataclass(eq=False)
+class Station:
+    """A pose, and the singular value up to which its Jacobian should lose rank.
+
+    crossing: Whether branches should cross there, which fixes the pose along its motion.
+    """
+
+    x: Floats
+    tolerance: float
+    crossing: bool = False
+
+
+def departures(family: Family, p: Floats, flexes: Floats) -> Iterator[Floats]:
+    """Yield different unit flexes along which the drawing almost moves."""
+    found: list[Floats] = []
+    random = np.random.default_rng(0)
+    for trial in range(1 if len(flexes) == 1 else _MOST_TRIALS):
+        if len(found) >= (_MOST_BRANCHES if found else 1) or (trial >= 4 and not found):
+            return
+        # Closing falls onto the nearest branch, and a few rounds settle the direction to it.
+        flex = unit(random.standard_normal(len(flexes))) @ flexes
+        for _ in range(1 if len(flexes) == 1 else 3):
+            length = _TURN * family.equations.stride(flex)
+            x = family.closed(p + length * flex, p, steps=16)
+            flex = unit(flexes @ (x - p)) @ flexes
+        reached = almost_closes(family, x, p) and norms(x - p) > 0.5 * length
+        if reached and all(abs(flex @ other) < 0.98 for other in found):
+            found.append(flex)
+            yield flex
+
+
+def walk(family: Family, p: Floats, flex: Floats) -> Iterator[Floats]:
+    """Yield poses along the motion until it has gone round, or no longer almost closes."""
+    heading, travelled = _Heading(p, flex, _bend(family, p, flex)), 0.0
+    distances, round_already = _distances(family, p), False
+    first_rates = _distances(family, p + _TURN * flex) - distances
+    for _ in range(_MOST_SPARSE_STEPS if family.equations.sparse else _MOST_STEPS):
+        length = _TURN * family.equations.stride(heading.tangent)
+        steps = (_step(family, p, heading, share * length, not travelled) for share in _STRIDES)
+        if (onward := next(filter(None, steps), None)) is None:
+            return
+        heading, travelled = onward, travelled + float(norms(onward.x - heading.x))
+        yield heading.x
+        if round_already:
+            return  # one step further, so that a crossing at the very end shows as a dip too
+        # A framework with no supports may come back turned, so only its shape is compared.
+        here = _distances(family, heading.x)
+        rates = _distances(family, heading.x + length * heading.tangent) - here
+        back = norms(here - distances) < norms(rates)
+        alike = rates @ first_rates > 0.8 * norms(rates) * norms(first_rates)
+        round_already = back and alike and travelled > 10 * length
+
+
+class _Heading(NamedTuple):
+    x: Floats
+    tangent: Floats
+    bend: Floats
+
+
+def _step(family: Family, p: Floats, last: _Heading, length: float, first: bool) -> _Heading | None:
+    """Return where a step lands, or None if the motion does not go on smoothly to there."""
+    aim = last.x + length * last.tangent + length**2 / 2 * last.bend
+    x = family.closed(aim, p)
+    if not almost_closes(family, x, p) or norms(x - aim) > 0.25 * length:
+        return None
+    jacobian, steady = family.equations.jacobian(x), max(family.damping, _STEADYING)
+    tangent = expected = unit(last.tangent + length * last.bend)
+    for _ in range(2):
+        tangent = unit(tangent - damped_solve(jacobian, jacobian @ tangent, steady))
+    bend = _bend(family, x, tangent)
+    swerve = max(norms(tangent - expected), length * norms(bend - last.bend) / 2)
+    return _Heading(x, tangent, bend) if first or swerve < _MOST_SWERVE else None
+
+
+def _bend(family: Family, x: Floats, tangent: Floats) -> Floats:
+    equations, steady = family.equations, max(family.damping, _STEADYING)
+    return -damped_solve(equations.jacobian(x), equations.curvature(tangent), steady)
+
+
+def _distances(family: Family, x: Floats) -> Floats:
+    """Return each joint's distance from the centre and from the first, which no turn changes."""
+    points = family.model.points(x)
+    return norms(points - np.array([points.mean(axis=0), points[0]])[:, None]).ravel()
+
+
+def almost_closes(family: Family, x: Floats, p: Floats) -> bool:
+    return bool(np.abs(family.misses(x, p)).max() < _MISFIT_PER_ROUNDING * family.rounding)
+
+
+def stations_among(family: Family, poses: list[Floats]) -> list[Station]:
+    """Return the poses that have a flex and the usual rank, if the motion has a stress."""
+    ranked: dict[int, list[Station]] = {}
+    for x in poses:
+        inverse = spectrum(family.equations.jacobian(x), 2 * family.tolerance)
+        if (between := gap_in(inverse)) is not None and len(family.flexes(x, inverse)):
+            ranked.setdefault(inverse.rank, []).append(Station(x, between))
+    usual = max(ranked, key=lambda rank: len(ranked[rank]), default=family.equations.count)
+    if usual == family.equations.count:
+        return []
+    # Near a crossing a pose magnifies the rounding, and would mislead the fit.
+    firm = np.median([station.tolerance for station in ranked[usual]]) / 2
+    return [station for station in ranked[usual] if station.tolerance >= firm]
+
+
+def crossings_among(family: Family, p: Floats, poses: list[Floats]) -> Iterator[Station]:
+    """Yield the places on a walk at which a further rank is almost lost. It must be dense."""
+    run = np.array([p, *poses])
+    values = np.linalg.svd(family.equations.jacobian(run), compute_uv=False)
+    rank = int(np.median(np.count_nonzero(values > 2 * family.tolerance, axis=1)))
+    firmness = values[:, rank - 1]
+    for middle in range(1, len(run) - 1):
+        sides = firmness[[middle - 1, middle + 1]]
+        # The least singular value falls to zero in a V, so a dip is deep beside one of its sides.
+        if firmness[middle] <= sides.min() and firmness[middle] < 0.6 * sides.max():
+            x, lowest = _lowest(family, run[middle - 1 : middle + 2], rank)
+            usual = values[[middle - 1, middle + 1], :rank].max(axis=0)
+            lost = int(np.count_nonzero(lowest[:rank] < 0.3 * usual))
+            if 0 < lost < rank:
+                yield Station(x, float(lowest[rank - lost - 1]) / 2, crossing=True)
+
+
+def _lowest(family: Family, three: Floats, rank: int) -> tuple[Floats, Floats]:
+    """Return the least firm place on the parabola through three poses, and its singular values."""
+    arcs = np.cumsum([0.0, *norms(np.diff(three, axis=0))])
+    curve = np.linalg.solve(np.vander(arcs), three)
+    x = np.vander(np.linspace(0, arcs[-1], 33), 3) @ curve
+    values = np.linalg.svd(family.equations.jacobian(x), compute_uv=False)
+    best = int(np.argmin(values[:, rank - 1]))
+    return x[best], values[best]
