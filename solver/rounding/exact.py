@@ -23,6 +23,8 @@ from .fit import fitted, located
 from .walk import Station, crossings_among, departures, stations_among, walk
 
 MOST_COORDINATES = 900  # fitting is dense in them
+# A condition of second order is met only to the root of the fit's error, in mean bars.
+_LEFT_OVER = 3e-8
 _MOST_STATIONS, _MOST_RANKS = 48, 6
 
 
@@ -90,7 +92,8 @@ def _exact(framework: Framework, free_bars_out: bool, motion: bool) -> Exact | N
             moves = (p - family.drawing)[: family.size] * family.model.scale
             joints = framework.joints + moves.reshape(framework.joints.shape)
             lengths = np.where(stated | ~structure.locked, framework.given_lengths, np.nan)
-            moved = framework.replace(joints=joints, lengths=lengths, precision=0.0)
+            left = min(precision / 10, _LEFT_OVER * family.model.scale)
+            moved = framework.replace(joints=joints, lengths=lengths, precision=left)
             return Exact(moved, precision, float(np.abs(moves).max()))
     # Nothing special lies within the rounding, so the digits must not blur any later decision.
     return Exact(framework.replace(precision=stored)) if framework.precision > stored else None

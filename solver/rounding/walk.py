@@ -15,8 +15,8 @@ _TURN = 0.15  # radians in a step: long enough to stride over a crossing that ro
 _STEADYING = 0.01
 # A step that swerves by more radians has landed in such a crossing, or on a tight bend. Longer
 # steps are tried first, to leap it.
-_MOST_SWERVE = 0.05
-_STRIDES = (1.0, 1.6, 2.3, 0.5, 3.0, 0.25, 0.1, 0.03)
+_MOST_SWERVE = 0.08
+_STRIDES, _CREEPS = (1.0, 1.6, 0.5, 2.3), (0.2, 0.05)
 _MOST_STEPS, _MOST_SPARSE_STEPS = 300, 10
 _MOST_BRANCHES, _MOST_TRIALS = 8, 24
 # Rounding moves each end of a bar along each axis, and a stress gathers several bars' errors.
@@ -61,8 +61,7 @@ def walk(family: Family, p: Floats, flex: Floats) -> Iterator[Floats]:
     first_rates = _distances(family, p + _TURN * flex) - distances
     for _ in range(_MOST_SPARSE_STEPS if family.equations.sparse else _MOST_STEPS):
         length = _TURN * family.equations.stride(heading.tangent)
-        steps = (_step(family, p, heading, share * length, not travelled) for share in _STRIDES)
-        if (onward := next(filter(None, steps), None)) is None:
+        if (onward := _onward(family, p, heading, length, first=not travelled)) is None:
             return
         heading, travelled = onward, travelled + float(norms(onward.x - heading.x))
         yield heading.x
@@ -73,7 +72,7 @@ def walk(family: Family, p: Floats, flex: Floats) -> Iterator[Floats]:
         rates = _distances(family, heading.x + length * heading.tangent) - here
         back = norms(here - distances) < norms(rates)
         alike = rates @ first_rates > 0.8 * norms(rates) * norms(first_rates)
-        round_already = back and alike and travelled > 10 * length
+        round_already = bool(back and alike and travelled > 10 * length)
 
 
 class _Heading(NamedTuple):
@@ -82,8 +81,23 @@ class _Heading(NamedTuple):
     bend: Floats
 
 
-def _step(family: Family, p: Floats, last: _Heading, length: float, first: bool) -> _Heading | None:
-    """Return where a step lands, or None if the motion does not go on smoothly to there."""
+def _onward(
+    family: Family, p: Floats, last: _Heading, length: float, *, first: bool
+) -> _Heading | None:
+    """Take the first stride that lands smoothly, or else the smoothest, or else a tiny one."""
+    landings = []
+    for stride in _STRIDES:
+        if landing := _step(family, p, last, stride * length):
+            swerve = landing[0] / max(stride, 1) ** 2
+            if first or swerve < _MOST_SWERVE:  # a singular start has no bend to go by
+                return landing[1]
+            landings.append((swerve / min(stride, 1) ** 2, landing[1]))
+    landings = landings or list(filter(None, (_step(family, p, last, n * length) for n in _CREEPS)))
+    return min(landings, key=lambda landing: landing[0])[1] if landings else None
+
+
+def _step(family: Family, p: Floats, last: _Heading, length: float) -> tuple[float, _Heading] | None:
+    """Return by how much a step swerves and where it lands, or None if it does not close."""
     aim = last.x + length * last.tangent + length**2 / 2 * last.bend
     x = family.closed(aim, p)
     if not almost_closes(family, x, p) or norms(x - aim) > 0.25 * length:
@@ -94,7 +108,7 @@ def _step(family: Family, p: Floats, last: _Heading, length: float, first: bool)
         tangent = unit(tangent - damped_solve(jacobian, jacobian @ tangent, steady))
     bend = _bend(family, x, tangent)
     swerve = max(norms(tangent - expected), length * norms(bend - last.bend) / 2)
-    return _Heading(x, tangent, bend) if first or swerve < _MOST_SWERVE else None
+    return float(swerve), _Heading(x, tangent, bend)
 
 
 def _bend(family: Family, x: Floats, tangent: Floats) -> Floats:
@@ -135,8 +149,8 @@ def crossings_among(family: Family, p: Floats, poses: list[Floats]) -> Iterator[
     firmness = values[:, rank - 1]
     for middle in range(1, len(run) - 1):
         sides = firmness[[middle - 1, middle + 1]]
-        # The least singular value falls to zero in a V, so a dip is deep beside one of its sides.
-        if firmness[middle] <= sides.min() and firmness[middle] < 0.6 * sides.max():
+        # The least singular value falls to zero in a V, so a shallow dip cannot be one.
+        if firmness[middle] <= sides.min() and firmness[middle] < 0.9 * sides.max():
             x, lowest = _lowest(family, run[middle - 1 : middle + 2], rank)
             usual = values[[middle - 1, middle + 1], :rank].max(axis=0)
             lost = int(np.count_nonzero(lowest[:rank] < 0.3 * usual))
