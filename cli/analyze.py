@@ -3,9 +3,9 @@
 from argparse import ArgumentParser, Namespace
 from typing import Any
 
-from ..formats.files import load
 from ..solver.rigidity.analysis import Verdict, analyze
 from .output import Answer, positions, table
+from .reading_flags import loaded
 
 _MEANINGS = {
     Verdict.FIRST_ORDER_RIGID: "it cannot move",
@@ -25,9 +25,9 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 
 def run(options: Namespace) -> Answer:
-    framework = load(options.file)
+    framework = loaded(options)
     analysis = analyze(framework, options.tolerance)
-    names = ("flexes", "stresses", "verdict", "maxwell", "tolerance", "note")
+    names = ("flexes", "stresses", "verdict", "freedom", "maxwell", "tolerance", "note")
     fields: dict[str, Any] = {name: getattr(analysis, name) for name in names}
     lines = [
         f"{len(framework.joints)} joints and {len(framework.bars)} bars in {framework.dimension}D",
@@ -35,6 +35,7 @@ def run(options: Namespace) -> Answer:
         f"flexes: {analysis.flexes}",
         f"stresses: {analysis.stresses}",
         f"verdict: {analysis.verdict} ({_MEANINGS[analysis.verdict]})",
+        "" if analysis.freedom is None else f"degrees of freedom: {analysis.freedom}",
         analysis.note,
     ]
     if options.bases:

@@ -6,12 +6,13 @@ from pathlib import Path
 
 from ..fabrication import robot
 from ..fabrication.options import sizes_for
-from ..formats.files import WRITABLE, load, save
+from ..formats.files import WRITABLE, save
 from ..solver.errors import InputError
 from ..solver.wording import listing
 from .motion_flags import chosen_crank
 from .output import Answer, with_progress
 from .parts import SIZES
+from .reading_flags import loaded
 
 _SIZES = {name: SIZES[name] for name in ("size", "width", "thickness", "pin_diameter")}
 
@@ -53,8 +54,12 @@ def run(options: Namespace) -> Answer:
             f"Only robot models take {listing(map(_flag, unused))}.",
             "Leave that out, or write .xml or .urdf.",
         )
-    save(load(options.file, merge=options.merge), out)
-    note = "OBJ holds only the joints as drawn and the bars." if extension == ".obj" else ""
+    save(loaded(options), out)
+    note = (
+        "OBJ holds only the joints as drawn, their precision and the bars."
+        if extension == ".obj"
+        else ""
+    )
     return Answer({"files": [out.name], "note": note}, [f"Wrote {out}.", note])
 
 
@@ -62,7 +67,7 @@ def _robot_model(options: Namespace) -> Answer:
     # This loads scipy and manifold3d, which the other formats need not wait for.
     from ..fabrication.robot.export import robot_steps
 
-    framework, drive = load(options.file, merge=options.merge), chosen_crank(options)
+    framework, drive = loaded(options), chosen_crank(options)
     sizes = sizes_for("print", **{name: getattr(options, name) for name in _SIZES})
     density = robot.DENSITY if options.density is None else options.density
     made = with_progress(robot_steps(framework, options.out, sizes, drive, density))

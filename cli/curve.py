@@ -5,7 +5,8 @@ from dataclasses import asdict
 from itertools import pairwise
 from pathlib import Path
 
-from ..formats.files import load, save
+from ..formats.files import save
+from ..formats.precision import keeping_precision
 from ..solver.designs.design_curve import (
     DEFAULT_POINTS,
     DesignCurve,
@@ -17,6 +18,7 @@ from ..solver.framework.framework import Framework
 from ..solver.rigidity.analysis import analyze
 from ..solver.search.choice import chosen_result_steps
 from .output import Answer, positions, table, with_progress
+from .reading_flags import loaded
 
 
 def add_arguments(parser: ArgumentParser) -> None:
@@ -50,7 +52,7 @@ def curve_through(framework: Framework, result: int | None, points: int) -> Desi
 def run(options: Namespace) -> Answer:
     if options.out and options.at is None:
         raise InputError("--out writes one design.", "Say which with --at.")
-    framework = load(options.file)
+    framework = loaded(options)
     curve = curve_through(framework, options.result, options.points)
     fields = {
         "free_lengths": curve.free_lengths.tolist(),
@@ -69,7 +71,7 @@ def run(options: Namespace) -> Answer:
             f"At {options.at:g} the free lengths are {_lengths(design)}: {analyze(design).verdict}."
         )
         if options.out:
-            save(design, options.out)
+            save(keeping_precision(design, framework), options.out)
     return Answer(fields, lines)
 
 

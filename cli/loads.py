@@ -8,12 +8,13 @@ from typing import Any
 
 import numpy as np
 
-from ..formats.files import load
-from ..formats.load_table import save_loads
+from ..formats.load_table import bending_label, save_loads
+from ..solver.arrays import Floats
 from ..solver.framework.framework import Framework
 from ..solver.statics.loads import LoadedBranch, force_table, loads_steps
 from .motion_flags import add_frames, chosen_crank
 from .output import Answer, positions, table, with_progress
+from .reading_flags import loaded
 
 # Without this floor, rounding in an idle bar would show as a force of 1e-16.
 _NO_FORCE = 1e-12  # of the largest force
@@ -41,7 +42,7 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 
 def run(options: Namespace) -> Answer:
-    framework = load(options.file)
+    framework = loaded(options)
     drive = chosen_crank(options)
     applied = np.sum([force_table(framework, {at: rest}) for at, *rest in options.force], axis=0)
     loads = with_progress(loads_steps(framework, drive, dict(enumerate(applied)), options.frames))
@@ -51,6 +52,8 @@ def run(options: Namespace) -> Answer:
         "Forces are in the unit of --force; tension is positive.",
         f"Torque is in that unit × {framework.units or 'the drawing unit'}, counterclockwise.",
     ]
+    if any(branch.bending for branch in loads.branches):
+        lines.append("Bending is the greatest moment in a straight or flat link, in the same unit.")
     for number, branch in enumerate(loads.branches, start=1):
         lines += _summary(framework, number, branch)
     branches = [_fields(framework, branch) for branch in (loads.branches if options.json else ())]
@@ -63,17 +66,31 @@ def _fields(framework: Framework, branch: LoadedBranch) -> dict[str, Any]:
         "end": branch.end,
         "marks": [asdict(mark) for mark in branch.marks],
         "angles": branch.angles.tolist(),
-        "torques": [None if np.isnan(torque) else torque for torque in branch.torques.tolist()],
-        "forces": [None if np.isnan(row).any() else row.tolist() for row in branch.forces],
+        "torques": _by_frame(branch.torques),
+        "forces": _by_frame(branch.forces),
+        "bending": [
+            {
+                "joints": [framework.names[joint] for joint in link.joints],
+                "forces": _by_frame(link.forces),
+                "moments": _by_frame(link.moments),
+            }
+            for link in branch.bending
+        ],
         "frames": [positions(framework, frame) for frame in branch.frames],
     }
+
+
+def _by_frame(values: Floats) -> list[Any]:
+    return [None if np.isnan(row).any() else row.tolist() for row in values]
 
 
 def _summary(framework: Framework, number: int, branch: LoadedBranch) -> list[str]:
     finite = np.isfinite(branch.torques)
     angles, rows = np.degrees(branch.angles[finite]), []
     labels = ["torque", *map(framework.bar_label, range(len(framework.bars)))]
-    for label, values in zip(labels, [branch.torques, *branch.forces.T], strict=True):
+    labels += [bending_label(framework, link) for link in branch.bending]
+    columns = [branch.torques, *branch.forces.T, *(link.moments for link in branch.bending)]
+    for label, values in zip(labels, columns, strict=True):
         if finite.any():
             noise = 0 if label == "torque" else _NO_FORCE * np.abs(branch.forces[finite]).max()
             shown = np.where(np.abs(values[finite]) > noise, values[finite], 0.0)

@@ -27,6 +27,7 @@ from . import (
     tolerance,
     trace,
 )
+from .reading_flags import add_reading
 
 _COMMANDS = (
     analyze,
@@ -65,6 +66,7 @@ def build_parser() -> ArgumentParser:
             name, help=module.__doc__, description=module.__doc__, allow_abbrev=False
         )
         module.add_arguments(command)
+        add_reading(command)
         command.add_argument("--json", action="store_true", help="print one JSON object")
         command.set_defaults(run=module.run)
     return parser

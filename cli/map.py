@@ -3,9 +3,9 @@
 from argparse import ArgumentParser, Namespace
 from dataclasses import asdict
 
-from ..formats.files import load
 from ..solver.motion.motion_map import map_steps
 from .output import Answer, positions, table, with_progress
+from .reading_flags import loaded
 
 
 def add_arguments(parser: ArgumentParser) -> None:
@@ -13,7 +13,7 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 
 def run(options: Namespace) -> Answer:
-    framework = load(options.file)
+    framework = loaded(options)
     chart = with_progress(map_steps(framework))
     fields = {
         "points": [positions(framework, joints) for joints in chart.points],

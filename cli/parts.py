@@ -5,8 +5,8 @@ from dataclasses import asdict, fields
 from pathlib import Path
 
 from ..fabrication.options import PRESETS, Sizes, sizes_for
-from ..formats.files import load
 from .output import Answer, positions, table, with_progress
+from .reading_flags import loaded
 
 SIZES = {
     "size": "the longer side of the drawing (default: from the file's units, or one that suits)",
@@ -47,7 +47,7 @@ def run(options: Namespace) -> Answer:
     from ..fabrication.kit.design import kit_steps
     from ..fabrication.kit.export import write_kit
 
-    framework = load(options.file)
+    framework = loaded(options)
     made = write_kit(with_progress(kit_steps(framework, _chosen_sizes(options))), options.out)
     answer = {field.name: getattr(made, field.name) for field in fields(made)}
     answer["parts"] = [asdict(part) for part in made.parts]

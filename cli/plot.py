@@ -5,11 +5,11 @@ from collections.abc import Callable
 from importlib import import_module
 from pathlib import Path
 
-from ..formats.files import load
 from ..solver.errors import InputError
 from .motion_flags import add_motion_choice
 from .output import Answer
 from .plot_figures import FIGURES
+from .reading_flags import loaded
 from .search_flags import add_search_choice, freed
 
 _SUFFIXES = (".svg", ".png", ".pdf")
@@ -33,7 +33,7 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 def run(options: Namespace) -> Answer:
     _check_options(options)
-    framework = freed(load(options.file), options)
+    framework = freed(loaded(options), options)
     try:
         import_module("..formats.figures.page", __package__)
     except ImportError as error:

@@ -11,13 +11,13 @@ from pathlib import Path
 from tempfile import TemporaryDirectory, TemporaryFile
 from typing import NoReturn
 
-from ..formats.files import load
 from ..formats.writing import unwritable
 from ..solver.errors import InputError
 from ..solver.search.choice import chosen_result_steps
-from ..solver.wording import listing
+from ..solver.wording import listing, sentences
 from .motion_flags import add_motion_choice, motion_choice
 from .output import Answer, with_progress
+from .reading_flags import loaded
 
 _SUFFIXES = (".mp4", ".png", ".blend", ".glb")
 _LIMITS = {"frames": (2, 100_000), "size": (16, 8192), "samples": (1, 4096)}
@@ -40,7 +40,7 @@ def add_arguments(parser: ArgumentParser) -> None:
 def run(options: Namespace) -> Answer:
     out, choice = options.out, motion_choice(options)
     frames, pixels, samples = _checked(options)
-    framework = load(options.file)
+    framework = loaded(options)
     with temporary_profile(), _silenced(), ExitStack() as cleanup:
         _require_blender()
         from .. import register, unregister
@@ -62,7 +62,7 @@ def run(options: Namespace) -> Answer:
         cleanup.callback(empty_blender)
         name = Path(options.file).stem
         write_film(framework, planned.motion, name, out, pixels=pixels, samples=samples)
-    note = " ".join(planned.notes)
+    note = sentences(*planned.notes, planned.reading)
     subject = "the drawing" if result is None else f"result {result}"
     return Answer(
         {"file": str(out), "result": result, "frames": frames, "note": note},

@@ -4,10 +4,10 @@ from argparse import ArgumentParser, Namespace
 from pathlib import Path
 from typing import Any
 
-from ..formats.files import load
 from ..formats.results import result_fields, save_results
 from ..solver.search.results import Search, Stopped
 from .output import Answer, table
+from .reading_flags import loaded
 from .search_flags import add_search_choice, freed, searched
 
 _REASONS = {
@@ -24,11 +24,13 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 
 def run(options: Namespace) -> Answer:
-    found = searched(freed(load(options.file), options), options)
+    framework = freed(loaded(options), options)
+    found = searched(framework, options)
     results = [result_fields(result) for result in found.results]
     lines = _lines(found)
     if options.save:
-        for entry, path in zip(results, save_results(found.results, options.save), strict=True):
+        paths = save_results(found.results, framework, options.save)
+        for entry, path in zip(results, paths, strict=True):
             entry["file"] = str(path)
         lines.append(f"Saved {len(results)} in {options.save}.")
     summary: dict[str, Any] = {

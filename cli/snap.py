@@ -3,9 +3,11 @@
 from argparse import ArgumentParser, Namespace
 from pathlib import Path
 
-from ..formats.files import load, save
+from ..formats.files import save
+from ..formats.precision import keeping_precision
 from ..solver.designs.snap import snap_steps
 from .output import Answer, positions, table, with_progress
+from .reading_flags import loaded
 
 
 def add_arguments(parser: ArgumentParser) -> None:
@@ -14,10 +16,10 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 
 def run(options: Namespace) -> Answer:
-    framework = load(options.file)
+    framework = loaded(options)
     snapped = with_progress(snap_steps(framework))
     if options.out:
-        save(snapped.framework, options.out)
+        save(keeping_precision(snapped.framework, framework), options.out)
     lattice = snapped.framework.lattice
     fields = {
         "joints": positions(framework, snapped.joints),

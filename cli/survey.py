@@ -4,16 +4,19 @@ from argparse import ArgumentParser, Namespace
 from collections.abc import Generator
 from contextlib import ExitStack, closing
 from dataclasses import asdict
+from functools import partial
 from math import isfinite
 from pathlib import Path
 from typing import Any
 
 from ..formats.survey_log import SurveyLog, open_log
 from ..solver.errors import InputError
+from ..solver.framework.arguments import precision_from
 from ..solver.search.results import Stopped
 from ..solver.search.survey import Candidate, check_budget, ranked
 from ..solver.steps import Progress, Steps
 from .output import Answer, table, with_progress
+from .reading_flags import loaded
 from .search_flags import add_budget
 from .survey_tasks import Outcome, Subject, Task, read_subjects
 
@@ -65,11 +68,14 @@ def run(options: Namespace) -> Answer:
 
 def _checked_subjects(options: Namespace) -> list[Subject]:
     check_budget(options.seed, options.seconds)
+    precision_from(options.precision)  # a fault here would be blamed on every file
     if options.jobs is not None and options.jobs < 1:
         raise InputError(f"--jobs is {options.jobs}.", "Give 1 or more.")
     if options.scheduler is not None and not options.scheduler.strip():
         raise InputError("--scheduler is empty.", "Give its address as tcp://HOST:PORT.")
-    subjects = read_subjects(options.files, options.out, options.seed, options.seconds)
+    subjects = read_subjects(
+        options.files, options.out, options.seed, options.seconds, partial(loaded, options)
+    )
     if all(subject.error for subject in subjects):
         raise InputError("There is no framework to survey.", str(subjects[0].error))
     return subjects

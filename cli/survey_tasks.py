@@ -2,7 +2,7 @@
 
 import json
 import os
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field
 from hashlib import sha256
 from pathlib import Path
@@ -12,6 +12,7 @@ from ..formats.files import READABLE, load
 from ..formats.framework_file import parse
 from ..formats.framework_writer import render
 from ..solver.errors import InputError
+from ..solver.framework.framework import Framework
 from ..solver.search.survey import Candidate, candidate_steps
 from ..solver.steps import finish
 
@@ -57,14 +58,18 @@ class Subject:
 
 
 def read_subjects(
-    paths: Sequence[Path], out: Path | None, seed: int, seconds: float
+    paths: Sequence[Path],
+    out: Path | None,
+    seed: int,
+    seconds: float,
+    read: Callable[[Path], Framework] = load,
 ) -> list[Subject]:
     """Read the files and folders. A file that is named twice, in any way, counts once."""
     files: dict[str, Path] = {}
     for path in paths:
         for file in _files_in(path, out):
             files.setdefault(_place(file, out), file)
-    return [_subject(file, place, seed, seconds) for place, file in files.items()]
+    return [_subject(file, place, seed, seconds, read) for place, file in files.items()]
 
 
 def failure_text(error: BaseException) -> str:
@@ -98,9 +103,11 @@ def _place(file: Path, out: Path | None) -> str:
         return real
 
 
-def _subject(file: Path, place: str, seed: int, seconds: float) -> Subject:
+def _subject(
+    file: Path, place: str, seed: int, seconds: float, read: Callable[[Path], Framework]
+) -> Subject:
     try:
-        framework = load(file)
+        framework = read(file)
     except InputError as error:
         key = _digest(place, str(error).replace(str(file), file.name))
         return Subject(str(file), key, [], str(error))

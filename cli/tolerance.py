@@ -4,12 +4,12 @@ from argparse import ArgumentParser, Namespace
 from dataclasses import asdict
 from typing import Any
 
-from ..formats.files import load
 from ..solver.framework.framework import AXES, Framework
 from ..solver.statics.steering import Steering
 from ..solver.statics.tolerance import Tolerance, tolerance_steps
 from .motion_flags import chosen_crank
 from .output import Answer, positions, table, with_progress
+from .reading_flags import loaded
 
 
 def add_arguments(parser: ArgumentParser) -> None:
@@ -31,7 +31,7 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 def run(options: Namespace) -> Answer:
     drive = chosen_crank(options)
-    found = with_progress(tolerance_steps(load(options.file), options.error, options.result, drive))
+    found = with_progress(tolerance_steps(loaded(options), options.error, options.result, drive))
     framework = found.framework
     fields = {
         "error": found.error,

@@ -3,12 +3,12 @@
 from argparse import ArgumentParser, Namespace
 from pathlib import Path
 
-from ..formats.files import load
 from ..formats.trajectories import save_trajectories
 from ..solver.framework.periodic import strain_ranges
 from ..solver.motion.trace import trace_steps
 from .motion_flags import add_frames, add_motion_choice, motion_choice
 from .output import Answer, positions, table, with_progress
+from .reading_flags import loaded
 
 
 def add_arguments(parser: ArgumentParser) -> None:
@@ -19,7 +19,7 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 
 def run(options: Namespace) -> Answer:
-    framework = load(options.file)
+    framework = loaded(options)
     traced = with_progress(trace_steps(framework, options.frames, **motion_choice(options)))
     if options.csv:
         save_trajectories(framework, [branch.frames for branch in traced.branches], options.csv)

@@ -28,7 +28,7 @@ _NOT_FINITE = re.compile(rb"^ *[1-4]\d[ \t]*\n *[-+]?(nan|inf|[\d.]+e\+?\d{3})",
 logging.getLogger("ezdxf").addHandler(logging.NullHandler())
 
 
-def parse(data: bytes, name: str, merge: float | None) -> Reading:
+def parse(data: bytes, name: str, merge: float | None, precision: float | None) -> Reading:
     try:
         if data.startswith(b"AutoCAD Binary DXF"):
             drawing = Drawing.load(binary_tags_loader(data))
@@ -59,7 +59,11 @@ def parse(data: bytes, name: str, merge: float | None) -> Reading:
             "Draw each bar as a straight line.",
         )
     units, factor = _UNITS.get(code, (None, 1.0))
-    framework, notes = drawn_framework(ends * factor, merged(ends, merge), name, units=units)
+    digits, stated = lines.precision(), precision is not None
+    rounding = factor * (digits if precision is None else precision)
+    framework, notes = drawn_framework(
+        ends * factor, merged(ends, merge, digits), name, rounding, stated=stated, units=units
+    )
     return Reading(framework, notes + [f"{name}: passed over {others}."] * bool(others))
 
 

@@ -9,7 +9,9 @@ import numpy as np
 
 from ..solver.arrays import Floats
 from ..solver.errors import InputError
+from ..solver.geometry import usual_length
 from ..solver.limits import MOST_BARS, check_count
+from .precision import written_precision
 from .reading import MOST_NESTING
 
 _SPLINE_FRAME = 16  # the flag of a control point, which is not on the polyline
@@ -30,21 +32,33 @@ class Lines:
         self._frozen = {each.dxf.name.lower() for each in drawing.layers if each.is_frozen()}
         off = {each.dxf.name.lower() for each in drawing.layers if each.is_off()}
         self._hidden = self._frozen | off | {"defpoints"}  # AutoCAD never plots that one
-        self.ends = self._ends_in(drawing.modelspace(), 0, dark="0" in self._hidden)
+        # Blocks and tilted polylines are turned and scaled, which hides their digits.
+        self._written: list[tuple[float, float, float]] = []
+        self._insertions: list[tuple[float, float, float]] = []
+        rows = self._ends_in(drawing.modelspace(), 0, dark="0" in self._hidden)
+        self.ends, self._gains = rows[:, :3], rows[:, 3]
         sheets = (layout for layout in drawing.layouts if layout.is_any_paperspace)
         if on_paper := sum(len(sheet.query("LINE LWPOLYLINE POLYLINE")) for sheet in sheets):
             self.passed["in paper space"] = on_paper
 
+    def precision(self) -> float:
+        """Return how far the rounding of the file's numbers may have moved an end."""
+        gain = float(self._gains.max())
+        bar = usual_length(self.ends[::2] - self.ends[1::2]) / gain if gain else 0.0
+        groups = filter(None, (self._written, self._insertions))
+        return gain * max(written_precision(np.array(points), bar) for points in groups)
+
     def _ends_in(self, entities: Iterable[Any], depth: int, *, dark: bool) -> Floats:
         """Return the end points of the visible lines among these entities.
 
+        A fourth column says by what factor the rounding of the file's numbers has grown in each.
         `dark` says whether layer 0 is switched off. Inside a block, layer 0 stands for the layer on
         which the block was inserted.
         """
         check_count(depth, MOST_NESTING, "levels of blocks", "Explode them, or break their loop.")
-        groups, count = [np.zeros((0, 3))], 0
+        groups, count = [np.zeros((0, 4))], 0
         for entity in entities:
-            groups.append(np.array(self._ends_of(entity, depth, dark), dtype=float).reshape(-1, 3))
+            groups.append(np.array(self._ends_of(entity, depth, dark), dtype=float).reshape(-1, 4))
             count += len(groups[-1]) // 2
             check_count(count, MOST_BARS, "lines")
         return np.concatenate(groups)
@@ -59,7 +73,8 @@ class Lines:
         if entity.dxf.invisible or (dark and (kind != "INSERT" or layer in self._frozen)):
             self.passed[f"hidden {kind}"] += 1
         elif kind == "LINE":
-            return entity.dxf.start.xyz, entity.dxf.end.xyz
+            self._written += entity.dxf.start.xyz, entity.dxf.end.xyz
+            return [(*end, 1.0) for end in self._written[-2:]]
         elif kind == "INSERT":
             return self._inserted(entity, depth, dark)
         elif kind == "LWPOLYLINE" or entity.is_2d_polyline or entity.is_3d_polyline:
@@ -82,21 +97,29 @@ class Lines:
             return ends
         copies = reference.multi_insert() if reference.mcount > 1 else [reference]
         matrices = np.array([list(copy.matrix44().rows()) for copy in copies])
-        return ends @ matrices[:, :3, :3] + matrices[:, 3:, :3]
+        self._insertions.append(reference.dxf.insert.xyz)
+        turns, shifts = matrices[:, :3, :3], matrices[:, 3:, :3]
+        placed = ends[:, :3] @ turns + shifts
+        gains = ends[:, 3:] * np.abs(turns).sum(axis=1).max() + shifts.any()
+        return np.concatenate([placed, np.broadcast_to(gains, (len(placed), *gains.shape))], axis=2)
 
     def _straight_sides(self, polyline: Any) -> Iterator[tuple[Any, Any]]:
         if polyline.dxftype() == "LWPOLYLINE":
+            self._written += [(point[0], point[1], 0.0) for point in polyline]
             corners = list(
                 zip(polyline.vertices_in_wcs(), (point[4] for point in polyline), strict=True)
             )
         else:
+            self._written += [point.xyz for point in polyline.points()]
             corners = [
                 (point, vertex.dxf.bulge)
                 for point, vertex in zip(polyline.points_in_wcs(), polyline.vertices, strict=True)
                 if not vertex.dxf.flags & _SPLINE_FRAME
             ]
+        axes = polyline.ocs()
+        gain = np.abs([axes.ux.xyz, axes.uy.xyz, axes.uz.xyz]).sum(axis=0).max()
         for (start, bulge), (end, _) in pairwise(corners + corners[: polyline.is_closed]):
             if abs(bulge) > _STRAIGHT:
                 self.passed["arc of a polyline"] += 1
             else:
-                yield start.xyz, end.xyz
+                yield (*start.xyz, gain), (*end.xyz, gain)

@@ -5,6 +5,7 @@ from os import PathLike
 from pathlib import Path
 
 from ..solver.errors import InputError
+from ..solver.framework.arguments import precision_from
 from ..solver.framework.framework import Framework, beyond_bars, check_framework
 from ..solver.wording import listing
 from . import fold, fold_writer, framework_file, framework_writer, obj
@@ -21,7 +22,13 @@ class PassedOver(UserWarning):
     """This warning says that something in a file or a folder was not used."""
 
 
-def load(path: str | PathLike[str], *, merge: float | None = None) -> Framework:
+def load(
+    path: str | PathLike[str],
+    *,
+    merge: float | None = None,
+    precision: float | None = None,
+    supports: bool | None = None,
+) -> Framework:
     """Read a framework from a .json, .dxf, .obj or .fold file.
 
     A warning tells of anything in the file that was not used.
@@ -29,7 +36,11 @@ def load(path: str | PathLike[str], *, merge: float | None = None) -> Framework:
     Args:
         path: The file to read. Its extension names the format.
         merge: In a DXF or an OBJ, ends of lines that are within this distance become one joint. It
-            is in the file's units, and by default 1e-5 of the drawing's size.
+            is in the file's units, and by default 1e-5 of the drawing's size, or its last digit.
+        precision: How far rounding may have moved a coordinate, in the file's units. 0 means that
+            they are exact. By default it is what the file states, or else what its digits suggest.
+        supports: Whether every pin carries load, so that a pin on one axis is a slider. By default
+            it is what the file states.
 
     Returns:
         The framework. A file that is missing or damaged raises `InputError` instead.
@@ -41,15 +52,15 @@ def load(path: str | PathLike[str], *, merge: float | None = None) -> Framework:
         >>> saddleflex.load("triangle.json").lengths.tolist()
         [4.0, 5.0, 3.0]
     """
-    framework, notes = read(path_from(path), merge)
+    framework, notes = read(path_from(path), merge, precision)
     for note in notes:
         warnings.warn(note, PassedOver, stacklevel=2)
-    return framework
+    return framework if supports is None else framework.replace(supports=supports)
 
 
-def read(path: Path, merge: float | None = None) -> Reading:
+def read(path: Path, merge: float | None = None, precision: float | None = None) -> Reading:
     """Read a framework as `load` does, but return the notes instead of warning of them."""
-    extension = path.suffix.lower()
+    extension, precision = path.suffix.lower(), precision_from(precision)
     if merge is not None and (extension not in (".dxf", ".obj") or not 0 < merge < float("inf")):
         raise InputError(
             f"Cannot merge ends within {merge}.", "Give a positive distance, for a DXF or an OBJ."
@@ -58,17 +69,18 @@ def read(path: Path, merge: float | None = None) -> Reading:
     if extension == ".dxf":
         from . import dxf  # ezdxf is slow to load
 
-        return dxf.parse(data, path.name, merge)
+        return dxf.parse(data, path.name, merge, precision)
     text = decoded(data, path.name)
     if extension == ".obj":
-        return obj.parse(text, path.name, merge)
+        return obj.parse(text, path.name, merge, precision)
     if extension == ".fold":
-        return fold.parse(text, path.name)
+        return fold.parse(text, path.name, precision)
     if extension not in ("", ".json") and not text.lstrip().startswith("{"):
         raise InputError(
             f"{path.name} is in no format that can be read.", f"Use one of {listing(READABLE)}."
         )
-    return Reading(framework_file.parse(text, path.name), [])
+    framework = framework_file.parse(text, path.name)
+    return Reading(framework if precision is None else framework.replace(precision=precision), [])
 
 
 def save(framework: Framework, path: str | PathLike[str]) -> None:
@@ -77,7 +89,7 @@ def save(framework: Framework, path: str | PathLike[str]) -> None:
     Args:
         framework: The framework to write.
         path: The file to write or replace. Its extension names the format, and with no extension it
-            is JSON. JSON and FOLD keep everything, but OBJ holds only the joints and bars.
+            is JSON. JSON and FOLD keep everything, but OBJ only joints, bars and precision.
 
     Returns:
         None. A file that cannot be written raises `InputError`.
@@ -98,3 +110,5 @@ def save(framework: Framework, path: str | PathLike[str]) -> None:
     write_text(file, render(framework))
     if render is obj.render and framework.constraints:
         warnings.warn(f"OBJ cannot hold {beyond_bars(framework)}.", PassedOver, stacklevel=2)
+    if render is obj.render and framework.supports:
+        warnings.warn("OBJ cannot hold the pins, or that they are supports.", PassedOver, 2)

@@ -10,11 +10,13 @@ import numpy as np
 from ..solver.arrays import Floats, components
 from ..solver.errors import InputError, within
 from ..solver.framework.framework import Framework
+from ..solver.structure.precision import default_precision, precision_of
 from ..solver.units import METRES_PER_UNIT
 from ..solver.wording import counted
 from . import framework_file
-from .drawings import Reading, flattened
+from .drawings import Reading, flattened, usual_bar
 from .fold_writer import OURS, geometry_fields
+from .precision import precision_to_write, with_precision, written_precision
 from .strict_json import Document, Place, hint, shown
 
 _KEYS = (
@@ -26,7 +28,7 @@ _MILLIMETRES = {"pt": 25.4 / 72, "um": 1e-3, "nm": 1e-6}
 _MISSPELT = 0.88
 
 
-def parse(text: str, name: str) -> Reading:
+def parse(text: str, name: str, precision: float | None) -> Reading:
     document = Document(text, name)
     frame, at = document.table(document.root, (), "the file"), tuple[str | int, ...]()
     others = document.items(frame.get("file_frames") or [], ("file_frames",), '"file_frames"')
@@ -39,31 +41,37 @@ def parse(text: str, name: str) -> Reading:
     points = _points(document, frame, at)
     try:
         if OURS in frame:
-            if ours := _our_framework(frame, points, name):
-                return Reading(ours, notes)
+            ours = framework_file.parse(json.dumps(frame[OURS]), f'{name}, "{OURS}"')
+            if moved := _at_vertices(ours, frame, points):
+                stated = moved if precision is None else moved.replace(precision=precision)
+                return Reading(stated, notes)
+            precision = precision_to_write(ours) if precision is None else precision
             notes.append(
                 f"{name} was edited elsewhere, so only what FOLD itself says is read: its names, "
-                "pins, free bars, sliders, angles and lattice are left out."
+                "pins, supports, free bars, sliders, angles and lattice are left out."
             )
-        framework, passed = _framework(document, frame, at, points)
+        framework, passed = _framework(document, frame, at, points, precision)
     except InputError as error:
         raise (error if error.cause.startswith(name) else within(name, error)) from None
     return Reading(framework, notes + [f"{name}: passed over {what}." for what in passed])
 
 
-def _our_framework(frame: dict[str, Any], points: Floats, name: str) -> Framework | None:
+def _at_vertices(ours: Framework, frame: dict[str, Any], points: Floats) -> Framework | None:
     """Return the framework that saddleflex stored in the file, at the file's vertex positions.
 
     Return None if another program has changed more than those positions.
     """
-    ours = framework_file.parse(json.dumps(frame[OURS]), f'{name}, "{OURS}"')
     changed = [key for key, was in geometry_fields(ours).items() if frame.get(key) != was]
     if not changed:
         return ours
     fits = len(points) == len(ours.joints) and not points[:, ours.dimension :].any()
-    if changed == ["vertices_coords"] and fits:
-        return ours.replace(joints=points[:, : ours.dimension])
-    return None
+    if changed != ["vertices_coords"] or not fits:
+        return None
+    moved, precision = ours.replace(joints=points[:, : ours.dimension]), precision_of(ours)
+    # Moving undoes no rounding, but the other program may have written fewer digits.
+    if default_precision(moved) > 2 * default_precision(ours):
+        precision = max(precision, default_precision(moved))
+    return with_precision(moved, precision)
 
 
 def _check_keys(document: Document, frame: dict[str, Any], at: Place) -> None:
@@ -94,7 +102,7 @@ def _points(document: Document, frame: dict[str, Any], at: Place) -> Floats:
 
 
 def _framework(
-    document: Document, frame: dict[str, Any], at: Place, points: Floats
+    document: Document, frame: dict[str, Any], at: Place, points: Floats, precision: float | None
 ) -> tuple[Framework, list[str]]:
     """Return the framework that FOLD's standard fields describe, and a list of what it skipped."""
     faces = _indices(document, frame, at, "faces_vertices", len(points))
@@ -119,8 +127,11 @@ def _framework(
     listed = set(map(frozenset, edges))
     sides = dict.fromkeys(side for face in faces if folds for side in _sides(face))
     bars = edges + [sorted(side) for side in sides if side not in listed and len(side) == 2]
+    rounding = precision or 0.0
+    if bars and precision is None:
+        rounding = written_precision(points, usual_bar(points, np.array(bars)))
     if bars and not folds and "'3D'" not in str(frame.get("frame_attributes")):
-        points = flattened(points, np.array(bars))
+        points, rounding = flattened(points, np.array(bars), rounding)
     seams = {frozenset(edge) for edge, mark in zip(edges, marks, strict=False) if mark == "J"}
     panels = [panel for panel in _joined(faces, seams) if len(panel) > 3] if folds else []
     framework = Framework(
@@ -129,8 +140,9 @@ def _framework(
         lengths=lengths + [np.nan] * (len(bars) - len(edges)),
         units="mm" if unit in _MILLIMETRES else unit if unit in METRES_PER_UNIT else None,
         constraints=[{"type": "panel", "joints": panel} for panel in panels],
+        precision=None if precision is None else rounding * factor,
     )
-    return framework, passed
+    return with_precision(framework, rounding * factor), passed
 
 
 def _lengths(document: Document, frame: dict[str, Any], at: Place, count: int) -> list[float]:

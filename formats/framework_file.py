@@ -5,7 +5,7 @@ from typing import Any
 from ..solver.constraints.kind import Constraint
 from ..solver.constraints.table import constraint_from
 from ..solver.errors import InputError
-from ..solver.framework.arguments import FURTHEST_CELL
+from ..solver.framework.arguments import FURTHEST_CELL, precision_from
 from ..solver.framework.framework import Framework
 from ..solver.limits import MOST_BARS, MOST_JOINTS, check_count
 from ..solver.units import METRES_PER_UNIT
@@ -19,6 +19,8 @@ _KEYS = (
     "joints",
     "bars",
     "pins",
+    "supports",
+    "precision",
     "lattice",
     "free_lattice",
     "constraints",
@@ -51,6 +53,8 @@ def parse(text: str, name: str) -> Framework:
     free_lattice = document.flag(
         root.get("free_lattice", False), ("free_lattice",), '"free_lattice"'
     )
+    supports = document.flag(root.get("supports", False), ("supports",), '"supports"')
+    precision = _precision(document, root.get("precision"))
     try:
         return Framework(
             joints,
@@ -66,6 +70,8 @@ def parse(text: str, name: str) -> Framework:
             cells=[bar["cell"] for bar in bars],
             free_lattice=free_lattice,
             constraints=constraints,
+            precision=precision,
+            supports=supports,
         )
     except InputError as error:
         place: Place = ("bars", *error.bars[:1]) if error.bars else ("lattice",)
@@ -105,6 +111,16 @@ def _checked_root(document: Document) -> dict[str, Any]:
         cause = f"the unit {shown(units)} is unknown."
         raise document.error(("units",), cause, hint(str(units), METRES_PER_UNIT))
     return root
+
+
+def _precision(document: Document, value: Any) -> float | None:
+    if value is None:
+        return None
+    number = document.number(value, ("precision",), '"precision"')
+    try:
+        return precision_from(number)
+    except InputError as error:
+        raise document.error(("precision",), error.cause, error.remedy) from None
 
 
 def _joints(document: Document, value: Any) -> tuple[list[str], list[list[float]]]:

@@ -8,6 +8,7 @@ import numpy as np
 from ..solver.constraints.table import entry_of
 from ..solver.framework.framework import AXES, Framework
 from .framework_file import VERSION
+from .precision import precision_to_write
 
 
 def render(framework: Framework) -> str:
@@ -17,6 +18,8 @@ def render(framework: Framework) -> str:
     fields = [f'"format": "saddleflex", "version": {VERSION}']
     if framework.units:
         fields.append(f'"units": {_json(framework.units)}')
+    if (precision := precision_to_write(framework)) is not None:
+        fields.append(f'"precision": {_json(precision)}')
     fields.append(_block("joints", "{}", [f"{_json(name)}: {_json(at)}" for name, at in joints]))
     bars = [_json(_bar_entry(framework, bar)) for bar in range(len(framework.bars))]
     fields.append(_block("bars", "[]", bars))
@@ -26,6 +29,8 @@ def render(framework: Framework) -> str:
             for joint in np.flatnonzero(framework.pins.any(axis=1))
         }
         fields.append(f'"pins": {_json(pins)}')
+    if framework.supports:
+        fields.append('"supports": true')
     if framework.lattice is not None:
         fields.append(f'"lattice": {_json(framework.lattice.tolist())}')
     if framework.free_lattice:

@@ -1,5 +1,6 @@
 """Read and write Wavefront OBJ. Vertices are joints, and lines and the sides of faces are bars."""
 
+import re
 from collections.abc import Iterator
 from itertools import pairwise
 from math import isfinite
@@ -8,29 +9,34 @@ import numpy as np
 
 from ..solver.arrays import Floats, Ints, components, in_space
 from ..solver.errors import InputError, within
+from ..solver.framework.arguments import precision_from
 from ..solver.framework.framework import Framework
-from ..solver.geometry import usual_length
 from ..solver.limits import MOST_BARS, MOST_JOINTS, check_count
+from ..solver.structure.precision import FLOAT32_ROUNDING, digit_precision
 from ..solver.wording import counted, listing
-from .drawings import LARGEST_COORDINATE, Reading, drawn_framework, merged
+from .drawings import LARGEST_COORDINATE, Reading, drawn_framework, merged, usual_bar
+from .precision import precision_to_write, written_precision
 
 _HEADING = "# saddleflex: the joints and bars of a framework"
+_PRECISION = "# saddleflex precision:"
 # These say how a mesh looks or is grouped, which a framework does not need.
 _HARMLESS = {"vt", "vn", "vp", "o", "g", "s", "usemtl", "mtllib", "mg", "p"}
 # A drawing lies level if it is less high than this, so that one stray vertex does not tip it up.
 _LEVEL = 1e-2  # of a usual bar
 
 
-def parse(text: str, name: str, merge: float | None = None) -> Reading:
+def parse(text: str, name: str, merge: float | None, precision: float | None) -> Reading:
     points: list[list[float]] = []
     lines: list[tuple[int, int]] = []
     unknown: dict[str, None] = {}
-    furthest, decimals = (0, 0), 0
+    furthest, decimals = (0, 0), set[int]()
     for number, (word, *values) in _statements(text):
         try:
             if word == "v":
                 points.append(_point(values))
-                decimals = max(decimals, *(len(value.partition(".")[2]) for value in values[:3]))
+                decimals.update(
+                    len(value.partition(".")[2]) for value in values[:3] if "." in value
+                )
             elif word in ("l", "f", "fo"):
                 corners = _corners(values, len(points), least=2 if word == "l" else 3)
                 lines += pairwise(corners if word == "l" else [*corners, corners[0]])
@@ -46,25 +52,60 @@ def parse(text: str, name: str, merge: float | None = None) -> Reading:
             f"{name}, line {furthest[1]}: there is no vertex {furthest[0] + 1}.",
             f"The file has {len(points)}; check that it is whole.",
         )
-    # Six decimals, as Blender writes them, are a rounding; two or three are what was meant.
-    precision = 0.5 * 10.0**-decimals if 5 <= decimals <= 9 else None
     vertices, ends = np.reshape(points, (-1, 3)), np.array(lines, dtype=int).reshape(-1, 2)
     passed, used = list(unknown), np.unique(ends)
     if unused := len(vertices) - len(used):
         passed.append(counted(unused, "unused vertex", "unused vertices"))
     ours = text.startswith(_HEADING)  # its vertices are joints, just as they were
-    joined = ends
+    if precision is None:
+        precision = _commented_precision(text, name)
+    joined, bar = ends, usual_bar(vertices, ends) if lines else 0.0
+    fixed = _fixed_precision(vertices[used], decimals, bar) if lines and not ours else 0.0
+    digits = max(written_precision(vertices[used], bar), fixed) if lines else 0.0
     if lines and (merge or not ours):
-        joined = _joined(vertices, ends, used, merge)
+        joined = _joined(vertices, ends, used, merge, digits)
     if lines and not ours:
         vertices = _from_above(vertices, ends)
-    framework, notes = drawn_framework(vertices, joined, name, precision=precision)
+    rounding, stated = (
+        digits if precision is None else precision,
+        precision is not None or fixed > 0,
+    )
+    framework, notes = drawn_framework(vertices, joined, name, rounding, stated=stated)
     if doubled := len(used) - len(framework.joints):
         notes.append(f"{name}: joined {counted(doubled, 'doubled vertex', 'doubled vertices')}.")
     return Reading(framework, notes + [f"{name}: passed over {listing(passed)}."] * bool(passed))
 
 
-def _joined(vertices: Floats, ends: Ints, used: Ints, merge: float | None) -> Ints:
+def _commented_precision(text: str, name: str) -> float | None:
+    if not (found := re.search(rf"^[ \t]*{_PRECISION}(.*)", text, re.M)):
+        return None
+    try:
+        return precision_from(float(found[1]))
+    except (ValueError, InputError):
+        line = text.count("\n", 0, found.start()) + 1
+        raise InputError(
+            f"{name}, line {line}: the precision is {found[1].strip()[:60]!r}.",
+            "Give a number from 0 up, or delete the line.",
+        ) from None
+
+
+def _fixed_precision(vertices: Floats, decimals: set[int], bar: float) -> float:
+    """Return the rounding of a file whose numbers all have as many decimals, as with "%.6f".
+
+    Its trailing zeros show the last digit even if only one number needs it.
+    """
+    if len(decimals) != 1 or np.array_equal(vertices, vertices.round(2)):
+        return 0.0
+    (count,) = decimals
+    half = digit_precision(np.array([1.0, 2.0]) * 10.0**-count, bar)
+    # Blender writes float32 in this way, and in a large drawing that is the coarser rounding.
+    stored = FLOAT32_ROUNDING * float(np.abs(vertices).max())
+    if 0 < half < stored < bar and (np.abs(vertices.astype(np.float32) - vertices) <= half).all():
+        return half + stored
+    return half
+
+
+def _joined(vertices: Floats, ends: Ints, used: Ints, merge: float | None, rounding: float) -> Ints:
     """Return the lines' ends after merging the vertices that coincide.
 
     Many programs give each line or face vertices of its own. But if the drawing is in one piece
@@ -73,7 +114,7 @@ def _joined(vertices: Floats, ends: Ints, used: Ints, merge: float | None) -> In
     if merge is None and np.ptp(components(len(vertices), ends)[used]) == 0:
         return ends
     firsts = np.arange(len(vertices))
-    firsts[used] = used[merged(vertices[used], merge)]
+    firsts[used] = used[merged(vertices[used], merge, rounding)]
     return firsts[ends]
 
 
@@ -83,7 +124,7 @@ def _from_above(vertices: Floats, ends: Ints) -> Floats:
     OBJ has Y up, so from above its Z axis points down the page.
     """
     _, height, depth = np.ptp(vertices[ends.ravel()], axis=0)
-    level = height < min(_LEVEL * usual_length(np.subtract(*vertices[ends.T])), depth)
+    level = height < min(_LEVEL * usual_bar(vertices, ends), depth)
     return vertices[:, [0, 2, 1]] * [1, -1, 1] if level else vertices
 
 
@@ -131,4 +172,6 @@ def render(framework: Framework) -> str:
     points = in_space(framework.joints).tolist()
     lines = [f"v {x!r} {y!r} {z!r}" for x, y, z in points]
     lines += [f"l {first} {second}" for first, second in (framework.bars + 1).tolist()]
+    if (precision := precision_to_write(framework)) is not None:
+        lines.insert(0, f"{_PRECISION} {precision!r}")
     return "\n".join([_HEADING, *lines, ""])

@@ -6,10 +6,12 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
+from ..solver.framework.framework import Framework
 from ..solver.search.results import Kind, SingularConfiguration
 from ..solver.wording import listing
 from .files import PassedOver
 from .framework_writer import render
+from .precision import keeping_precision
 from .writing import filling
 
 
@@ -24,13 +26,16 @@ def result_fields(result: SingularConfiguration) -> dict[str, Any]:
     }
 
 
-def save_results(results: Sequence[SingularConfiguration], folder: Path) -> list[Path]:
+def save_results(
+    results: Sequence[SingularConfiguration], drawing: Framework, folder: Path
+) -> list[Path]:
     """Write a framework file for each result, named so that they sort in the list's order."""
     digits = max(2, len(str(len(results))))
     names = [f"{n + 1:0{digits}}-{result.kind}.json" for n, result in enumerate(results)]
     with filling(folder) as scratch:
         for name, result in zip(names, results, strict=True):
-            (scratch / name).write_text(render(result.framework), encoding="utf-8", newline="\n")
+            text = render(keeping_precision(result.framework, drawing))
+            (scratch / name).write_text(text, encoding="utf-8", newline="\n")
     pattern = re.compile(rf"\d+-({'|'.join(Kind)})\.json")
     others = (path.name for path in sorted(folder.iterdir()) if path.name not in names)
     if earlier := listing(filter(pattern.fullmatch, others), 3):

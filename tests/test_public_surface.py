@@ -29,6 +29,7 @@ RUNS = [
     "map four-bar",
     "tolerance four-bar",
     "loads four-bar --drive A D --force C 0 1 --frames 3",
+    "loads real/hoeckens --drive A B --force C 0 1 --frames 3",
     "plot four-bar --out a.svg",
     "parts four-bar --out kit",
     "convert four-bar a.fold",
