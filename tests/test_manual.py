@@ -62,20 +62,23 @@ def test_the_gallery_shows_certified_saddles_with_the_lengths_that_it_states(che
     for arguments in searches:
         result = command(*arguments, "--json")["results"][0]
         assert (result["kind"], result["certified"]) == ("saddle", True)
+        assert result["free_lengths"]
         assert all(f" {length:.7g}" in page.read_text("utf-8") for length in result["free_lengths"])
 
 
-@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
-def test_the_links_lead_somewhere(page):
-    for link in re.findall(r'(?:\]\(|src=")([^)"]+)', page.read_text("utf-8")):
+def test_the_links_lead_somewhere():
+    pattern = re.compile(r'(?:\]\(|src=")([^)"]+)')
+    links = [(page, link) for page in PAGES for link in pattern.findall(page.read_text("utf-8"))]
+    assert any("#" in link for _, link in links)
+    for page, link in links:
         file, _, anchor = link.partition("#")
         target = page.parent / file if file else page
-        assert target.exists(), link
+        assert target.exists(), (page.name, link)
         if anchor:
             titles = re.findall(r"^#+ (.*)", target.read_text("utf-8"), re.M)
             assert anchor in [
                 re.sub(r"[^\w -]", "", t).lower().replace(" ", "-") for t in titles
-            ], link
+            ], (page.name, link)
 
 
 def test_the_readme_lists_every_page_once_in_three_groups():
