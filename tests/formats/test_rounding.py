@@ -22,7 +22,7 @@ MECHANISMS = {
 FORMATS = ("json", "obj", "dxf", "fold")
 DECIMALS = {  # for each of the formats
     "bennett": (3, 4, 5, 6),
-    "hoberman": (4, 5, 6, 4),
+    "hoberman": (4, 5, 6, 3),
     "sarrus": (5, 6, 3, 4),
     "miura": (6, 3, 4, 5),
 }
