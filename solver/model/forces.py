@@ -79,7 +79,9 @@ def _carried_by_bars(
     own = len(placement.base)
     stress = force[..., None, :] @ np.linalg.pinv(pulls[..., :own, 0, :])
     flat = pulls[..., 1:, :].reshape(*pulls.shape[:-2], -1)
-    left = (-placement.shares[:, None] * force[..., None, :]).reshape(*force.shape[:-1], 1, -1)
+    left = (-placement.shares[:, None] * force[..., None, :]).reshape(
+        *force.shape[:-1], 1, flat.shape[-1]
+    )
     rest = (left - stress @ flat[..., :own, :]) @ np.linalg.pinv(flat[..., own:, :])
     stress = np.concatenate([stress, rest], axis=-1)[..., 0, :]
     for row, (first, second) in enumerate(pairs):

@@ -153,7 +153,7 @@ def analyze(framework: Framework, tolerance: float | None = None) -> Analysis:
     local = machine = _neighbourhood(Model(framework), tolerance)
     if structure.thin_links:
         machine = _neighbourhood(Model(framework, links=structure.thin_links), tolerance)
-    if rounded.moved and machine.prestress_stable:
+    if rounded.moved and (len(machine.forms) == 1 or machine.prestress_stable):
         # The drawing is now exactly singular, but its stress form is only as good as its digits.
         machine = Neighbourhood(machine.model, machine.equations, machine.x, machine.tolerance)
         machine.noise = _FORM_PER_ROUNDING * rounded.precision / machine.model.scale

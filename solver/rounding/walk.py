@@ -96,7 +96,9 @@ def _onward(
     return min(landings, key=lambda landing: landing[0])[1] if landings else None
 
 
-def _step(family: Family, p: Floats, last: _Heading, length: float) -> tuple[float, _Heading] | None:
+def _step(
+    family: Family, p: Floats, last: _Heading, length: float
+) -> tuple[float, _Heading] | None:
     """Return by how much a step swerves and where it lands, or None if it does not close."""
     aim = last.x + length * last.tangent + length**2 / 2 * last.bend
     x = family.closed(aim, p)

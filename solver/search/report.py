@@ -148,7 +148,10 @@ def _note(problem: Problem, kkt: Kkt | None, point: CriticalPoint, loose: tuple[
         return "Checked in floating point only: the independent subset of bars is singular here."
     links = problem.model.links
     stiff = f"The proof takes {links_in_words(links, framework)}." if links else ""
-    return sentences(stiff, _left_out(problem, kkt))
+    moved = (
+        "It is proved for the drawing with its rounding undone." if problem.rounded.moved else ""
+    )
+    return sentences(stiff, moved, _left_out(problem, kkt))
 
 
 def _left_out(problem: Problem, kkt: Kkt) -> str:
