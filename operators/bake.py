@@ -75,6 +75,8 @@ class SADDLEFLEX_OT_bake(JobOperator):
         motion, settings = outcome.planned.motion, saved(obj).motion
         placing = {"first_frame": settings.start, "loop": settings.loop}
         write_bake(obj, context.scene, drawing, motion, outcome.result, **placing)
+        if outcome.planned.reading:
+            self.report({"INFO"}, outcome.planned.reading)
         if outcome.planned.paths:
             frames = round(motion.frames[-1]) + 1
             self.report({"INFO"}, f"Baked {outcome.summary} in {frames} frames.")
@@ -94,7 +96,7 @@ def _choice_steps(obj: Object, framework: Framework, drive: str) -> Steps[dict[s
         return {"drive": crank_named(framework, drive)}
     settings, ticked = saved(obj).motion, ticked_points(obj)
     choice = {"direction": settings.direction}
-    if ticked and matches(settings.mapped, framework):
+    if ticked and matches(obj, settings.mapped, framework):
         chart = yield from map_steps(framework)
         choice["switch"] = in_order_met(chart, ticked, settings.direction)
     return choice

@@ -10,7 +10,7 @@ from ..scene.stored.results import nearest_saddle, store_results
 from ..solver.errors import InputError
 from ..solver.search.results import Kind, Search, Stopped
 from ..solver.steps import Progress, Steps
-from ..solver.wording import counted
+from ..solver.wording import counted, sentences
 from .job import JobOperator
 
 
@@ -44,6 +44,8 @@ class SADDLEFLEX_OT_search(JobOperator):
             f"with {counted(saddles, 'saddle')}."
         )
         if search.stopped == Stopped.TIME:
+            if search.note:
+                self.report({"INFO"}, search.note)
             self.report({"WARNING"}, f"{found} Time ran out; raise Time Limit to look for more.")
         else:
-            self.report({"INFO"}, found)
+            self.report({"INFO"}, sentences(found, search.note))

@@ -21,11 +21,13 @@ if TYPE_CHECKING:
 _MOST_JOINTS_JUDGED = 20_000
 # Above this an analysis would make an edit stutter, so it waits for a pause.
 _MOST_JOINTS_AT_ONCE = 150
+_MOST_JOINTS_FITTED_AT_ONCE = 5
 # The cost grows with the flexes, and an ordinary mesh has thousands.
 _MOST_FLEXES_JUDGED = 300
 # Their bases are dense.
 _MOST_FLEXES_DRAWN = _MOST_STRESSES_DRAWN = 24
 _PATH_POINTS = 360
+_EXACT = 1e-12  # of a mean bar; a smaller rounding is that of float64
 
 
 class LiveAnalysis:
@@ -41,7 +43,7 @@ class LiveAnalysis:
         self._analysing = None if self.too_large else Deferred(_analysis_steps(framework))
         self._tracing: Deferred[list[Floats]] | None = None
         self._judging: Deferred[Tolerance] | None = None
-        if at_once:
+        if joints <= _MOST_JOINTS_FITTED_AT_ONCE or (at_once and not _may_need_fitting(framework)):
             self._analysing.finish()
 
     @property
@@ -100,6 +102,8 @@ class LiveAnalysis:
                 "lattice",
                 "cells",
                 "free_lattice",
+                "supports",
+                "precision",
             )
         )
 
@@ -113,6 +117,17 @@ class LiveAnalysis:
         from ..solver.rigidity.analysis import telling_stress
 
         return telling_stress(self.analysis, self.framework.free)
+
+
+def _may_need_fitting(framework: Framework) -> bool:
+    """Return whether it is rounded, and rigid by count. Undoing its rounding is then slow."""
+    if framework.lattice is not None or framework.precision < _EXACT * framework.lengths.mean():
+        return False
+    rigid_motions = 3 * (framework.dimension - 1)
+    held = max(np.count_nonzero(framework.pins), rigid_motions)
+    others = sum(len(each.joints) - 2 for each in framework.constraints)
+    moving = np.count_nonzero(~framework.pins[framework.bars].all(axis=(1, 2)))
+    return bool(moving + held + others >= framework.joints.size)
 
 
 def _analysis_steps(framework: Framework) -> Steps[Analysis]:

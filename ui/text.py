@@ -29,6 +29,12 @@ STOPS = {
     "time": "Time ran out.",
     "first": "Stopped at the first saddle.",
 }
+# Words of an analysis's note, and the line that stands for it. The most pressing come first.
+_HEADLINES = {
+    "Pins Are Supports": "Pins carry no load",
+    "was allowed for": "Rounding allowed for",
+    "The verdict takes": "Links taken as stiff",
+}
 
 _CHARACTER_PIXELS = 5.9
 _MARGIN_PIXELS = 62
@@ -41,6 +47,11 @@ def counts(analysis: "Analysis") -> str:
 
 def judgement(analysis: "Analysis") -> str:
     return f"{VERDICTS.get(analysis.verdict, analysis.verdict)} ({counts(analysis)})"
+
+
+def headline(note: str) -> str:
+    fallback = "Note on the verdict" if note else "Precision"
+    return next((line for words, line in _HEADLINES.items() if words in note), fallback)
 
 
 def paragraph(

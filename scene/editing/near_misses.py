@@ -4,6 +4,8 @@ It does not need `bpy`. The near misses are doubled joints, islands, and joints 
 plane.
 """
 
+from contextlib import suppress
+
 import numpy as np
 
 from ...formats.drawings import merged
@@ -11,6 +13,7 @@ from ...solver.arrays import Floats, Ints, Mask, components, norms
 from ...solver.errors import InputError
 from ...solver.geometry import heights_off_plane, usual_length
 from ..mesh.correspondence import Correspondence, correspondence_of
+from ..mesh.drawing import drawing_of
 from ..mesh.placement import DISTANCE_ROUNDING, space_of
 from ..mesh.snapshot import Snapshot
 
@@ -76,8 +79,11 @@ def slight_heights(snapshot: Snapshot) -> Floats | None:
         return None
     drawn = snapshot.positions @ stretch.T
     joints, bar = drawn[matched.vertices], usual_length(np.subtract(*drawn[matched.ends.T]))
-    if not np.isfinite(joints).all() or space_of(joints, bar, spatial=False).normal is not None:
+    if not np.isfinite(joints).all() or space_of(joints, bar, 0, spatial=False).normal is not None:
         return None
+    with suppress(InputError):
+        if drawing_of(snapshot).framework.dimension == 2:  # flat but for its digits
+            return None
     heights = heights_off_plane(joints)
     return heights @ np.linalg.inv(stretch).T if norms(heights).max() < _LOOKS_FLAT * bar else None
 

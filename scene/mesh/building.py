@@ -11,6 +11,7 @@ from ...solver.arrays import Ints, in_space
 from ...solver.errors import InputError
 from ...solver.framework.framework import Framework
 from ...solver.framework.periodic import images_reached
+from ...solver.structure.precision import default_precision, precision_of
 from ...solver.wording import listing
 from ..schema.saved import writable
 from .images import Images, bar_key
@@ -50,7 +51,12 @@ def add_framework(context: Context, framework: Framework, name: str) -> Object:
     write_pins(obj, pins)
     tags = read_tags(obj)
     record = Record.of(framework, tags[: len(framework.joints)], size)
-    write_record(obj, replace(record.with_images(images, tags), precision=framework.precision))
+    # A stated precision goes into the setting, so that clearing that lets the digits decide.
+    stated = framework._given_precision
+    precision = default_precision(framework) if stated else precision_of(framework)
+    write_record(obj, replace(record.with_images(images, tags), precision=precision))
+    writable(obj).precision = (stated or 0.0) * size
+    writable(obj).supports = framework.supports
     writable(obj).free_lattice = framework.free_lattice
     writable(obj).spatial = framework.dimension == 3
 

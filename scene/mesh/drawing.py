@@ -12,10 +12,12 @@ from ...solver.choreography.poses import own_pose, split_pose
 from ...solver.errors import InputError
 from ...solver.framework.framework import Framework
 from ...solver.geometry import usual_length
+from ...solver.structure.precision import FLOAT32_ROUNDING
 from .correspondence import Correspondence, correspondence_of
 from .images import Images
-from .placement import EDIT_ROUNDING, FLOAT32_ROUNDING, carried, is_uniform, space_of, stretching
+from .placement import EDIT_ROUNDING, carried, is_uniform, space_of, stretching
 from .record import Record, unit_size
+from .rounding import own_rounding, stated_rounding
 from .snapshot import Snapshot
 
 
@@ -27,6 +29,7 @@ class Drawing:
     to_mesh: the matrix that takes a joint's displacement, as a row, to that of its vertex.
     unit_size: the length in the world of one unit of the framework.
     exact, exact_lattice: the joints and lattice along the mesh's axes, in the record's units.
+    rounding: how far `exact` may be off, in the same units, whatever the Precision setting says.
     ends: the two vertices of each bar, either of which may be an image.
     """
 
@@ -36,6 +39,7 @@ class Drawing:
     to_mesh: Floats
     unit_size: float
     exact: Floats
+    rounding: float
     ends: Ints
     images: Images
     exact_lattice: Floats | None
@@ -90,19 +94,29 @@ def drawing_of(snapshot: Snapshot) -> Drawing:
     size = unit_size(record.units, snapshot.unit_scale)
     stretch = snapshot.stretch * (record.unit_size / size)
     reached = points if lattice is None else np.concatenate([points, points[0] + lattice])
-    spans = _spans(matched, points, lattice)
-    space = space_of(reached @ stretch.T, usual_length(spans @ stretch.T), spatial=matched.spatial)
+    spans, recorded_spans = (
+        _spans(matched, points, lattice),
+        _spans(matched, imported, record.lattice),
+    )
+    as_recorded = record.precision is not None and unmoved.all() and is_uniform(stretch)
+    stored = 0.0 if as_recorded else float(FLOAT32_ROUNDING * np.abs(reached).max())
+    rounding = own_rounding(points, spans, recorded_spans, record.precision, stored)
+    stated = stated_rounding(snapshot)
+    precision = (max(stated, stored) if stated else rounding) * float(np.linalg.norm(stretch, 2))
+    usual = usual_length(spans @ stretch.T)
+    space = space_of(reached @ stretch.T, usual, precision, spatial=matched.spatial)
     if lattice is not None and len(lattice) != len(space.axes):
         raise InputError(
             f"The lattice has {len(lattice)} vectors, but the joints move in {len(space.axes)}D.",
             "Set a lattice of three vectors, or draw flat and untick Move in 3D.",
         )
-    rounding = FLOAT32_ROUNDING * np.abs(reached).max() * np.linalg.norm(stretch, 2)
-    recorded = record.precision and record.precision * float(np.linalg.norm(stretch, 2))
+    if rounding > 2 * stored or stated:
+        # Along a tilted plane's axes, a coordinate gathers the rounding of all three.
+        precision *= float(np.abs(space.axes).sum(axis=1).max())
     lengths = record.given_lengths(bar_rows)
     if not np.isnan(lengths).all():
         noise = EDIT_ROUNDING * np.abs(reached).max()
-        lengths = lengths * carried(spans, _spans(matched, imported, record.lattice), noise)
+        lengths = lengths * carried(spans, recorded_spans, noise)
     with _blaming(vertices, matched.edges):
         framework = Framework(
             points @ (space.axes @ stretch).T,
@@ -118,7 +132,8 @@ def drawing_of(snapshot: Snapshot) -> Drawing:
             cells=None if lattice is None else matched.cells,
             free_lattice=lattice is not None and snapshot.free_lattice,
             constraints=matched.constraints,
-            precision=recorded if unmoved.all() and is_uniform(stretch) else rounding,
+            precision=precision if np.isfinite(precision) else None,
+            supports=snapshot.supports,
         )
     to_mesh = space.axes @ np.linalg.inv(stretch).T * record.unit_size
     return Drawing(
@@ -128,6 +143,7 @@ def drawing_of(snapshot: Snapshot) -> Drawing:
         to_mesh=to_mesh,
         unit_size=size,
         exact=points,
+        rounding=rounding,
         ends=matched.ends,
         images=matched.images,
         exact_lattice=lattice,

@@ -12,9 +12,9 @@ import numpy as np
 from ...solver.arrays import Floats, Mask, norms
 from ...solver.errors import InputError
 from ...solver.geometry import plane_of
+from ...solver.structure.precision import FLOAT32_ROUNDING
 
-# The next three are relative to the largest coordinate. A mesh rounds each one by this much.
-FLOAT32_ROUNDING = 2.0**-24
+# The next two are relative to the largest coordinate.
 # The distance between two vertices gathers the rounding of all their coordinates.
 DISTANCE_ROUNDING = 4 * FLOAT32_ROUNDING
 # A transform, or a sum of shape keys, rounds each coordinate several times over.
@@ -83,11 +83,11 @@ class Space:
         return pins
 
 
-def space_of(points: Floats, bar: float, *, spatial: bool) -> Space:
+def space_of(points: Floats, bar: float, precision: float, *, spatial: bool) -> Space:
     """Return the plane that holds the points, or 3D space if they are not flat or `spatial`."""
     if spatial or not np.isfinite(points).all():
         return Space(np.eye(3))
-    plane = plane_of(points, bar, FLOAT32_ROUNDING * np.abs(points).max())
+    plane = plane_of(points, bar, max(precision, FLOAT32_ROUNDING * np.abs(points).max()))
     return Space(np.eye(3)) if plane is None else Space(*plane)
 
 

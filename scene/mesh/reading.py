@@ -16,7 +16,7 @@ from .placement import stretch_of
 from .record import Record
 from .revisions import record_text
 from .snapshot import Snapshot
-from .units import unit_scale
+from .units import as_typed, unit_scale
 
 # The drawings that `reusing` has put aside, by their objects' `session_uid`.
 _reused: dict[int, Drawing] = {}
@@ -41,6 +41,8 @@ def take_snapshot(obj: Object, scene: Scene) -> Snapshot:
         spatial=settings.spatial,
         free_lattice=settings.free_lattice,
         unit_scale=unit_scale(scene),
+        supports=settings.supports,
+        precision=as_typed(settings.precision),
     )
 
 

@@ -21,7 +21,8 @@ class Record:
 
     tags: the tag of each joint's vertex.
     unit_size: the Blender units in one unit of the file, at the time of the import.
-    precision: the rounding that the joints had before they were dragged or resized.
+    precision: the rounding that the joints had before they were dragged or resized. It is 0 only
+        if their file said that they are exact.
     joints, lattice: the exact coordinates, along the mesh's three axes.
     images: for each image, its tag, its joint's tag and its cell.
     constraints: for each constraint, its type, its vertices' tags and its degrees.

@@ -77,7 +77,7 @@ def write_drawing(obj: Object, drawing: Drawing, changed: Framework, mover: Move
         joints=points.tolist(),
         lattice=None if lattice is None else lattice.tolist(),
         constraints=drawing.record.constraints,  # without those of All Faces Are Panels
-        # Bars that were drawn in float32 are still only that exact.
-        precision=old.precision * float(unscaling.max()),
+        # The digits are gone, but the bars are no more exact than they were drawn.
+        precision=drawing.rounding,
     )
     write_record(obj, record)

@@ -29,6 +29,8 @@ class Snapshot:
     record_text: the mesh's `Record` as JSON, or an empty string if it has none.
     spatial, free_lattice: whether Move in 3D and Free Lattice are ticked.
     unit_scale: the metres in one Blender unit, or None if the scene has no units.
+    supports: whether Pins Are Supports is ticked.
+    precision: the Precision setting, in the mesh's coordinates, or 0 if the digits decide.
     """
 
     name: str
@@ -45,6 +47,8 @@ class Snapshot:
     spatial: bool
     free_lattice: bool
     unit_scale: float | None
+    supports: bool = False
+    precision: float = 0.0
 
     @cached_property
     def record(self) -> Record:

@@ -46,7 +46,7 @@ def write_kit_objects(
     span = " × ".join(f"{side:.0f}" for side in np.ptp(built.joints, axis=0))
     made.summary = f"{scale_text(drawing, kit.mechanism.scale)} The joints span {span} mm."
     made.note = " ".join(_limits(kit))
-    made.made_from, made.made_with = fingerprint(source), repr(kit.sizes)
+    made.made_from, made.made_with = fingerprint(obj, source), repr(kit.sizes)
     made.poses, made.joint_count = pack(kit.frames() * millimetre), len(built.joints)
 
 

@@ -10,7 +10,7 @@ from bpy.props import (
     PointerProperty,
     StringProperty,
 )
-from bpy.types import PropertyGroup
+from bpy.types import Context, PropertyGroup
 
 from .design_settings import SavedDesigns
 from .kit_settings import SavedKit
@@ -20,6 +20,11 @@ from .search_settings import SavedCandidate, SavedFilter, SavedResult
 
 def _shown(name: str, description: str) -> Any:
     return BoolProperty(name=name, description=description, default=True, options=set())
+
+
+def _changed(data: PropertyGroup, context: Context) -> None:
+    """Tell the panel. Blender does so by itself only after a click, and not for a script."""
+    data.id_data.update_tag()
 
 
 class SavedOverlay(PropertyGroup):
@@ -49,6 +54,25 @@ class SavedData(PropertyGroup):
     spatial: BoolProperty(
         name="Move in 3D",
         description="Let the joints of a flat drawing leave its plane",
+        options=set(),
+    )
+    supports: BoolProperty(
+        name="Pins Are Supports",
+        description="Let every pin carry load, so that a pin on one axis is a slider. Otherwise "
+        "pins that only just hold the framework still are taken to place it",
+        update=_changed,
+        options=set(),
+    )
+    precision: FloatProperty(
+        name="Precision",
+        description="How far rounding may have moved a coordinate of the mesh. "
+        "At 0 the coordinates' digits decide",
+        min=0.0,
+        soft_max=0.01,
+        step=0.01,
+        precision=6,
+        unit="LENGTH",
+        update=_changed,
         options=set(),
     )
     as_drawn: BoolProperty(

@@ -39,11 +39,11 @@ def store_curve(
         item = data.transitions.add()
         item.position = transition.at
         item.free_lengths = pack(np.array(transition.free_lengths) * drawing.unit_size)
-    data.traced = fingerprint(drawing.framework)
+    data.traced = fingerprint(obj, drawing.framework)
 
 
 def curve_is_current(obj: Object, drawing: Drawing) -> bool:
-    return matches(saved(obj).designs.traced, drawing.framework)
+    return matches(obj, saved(obj).designs.traced, drawing.framework)
 
 
 def curve_points(obj: Object) -> tuple[Floats, Mask]:
@@ -104,11 +104,11 @@ def write_singular(obj: Object, scene: Scene, drawing: Drawing, singular: Framew
             item.before, item.change = drawn.lengths[bar] * size, changes[bar] * size
     data.distance = float(rms(singular.joints - drawn.joints)) * size
     redrawn = read_drawing(obj, scene)
-    data.snapped = fingerprint(redrawn.locked)
+    data.snapped = fingerprint(obj, redrawn.locked)
     return redrawn
 
 
 def is_snapped(obj: Object, drawing: Drawing) -> bool:
     """Return whether the drawing is still the snapped one, whichever bars are now free."""
     snapped = saved(obj).designs.snapped
-    return bool(snapped) and matches(snapped, drawing.locked)
+    return bool(snapped) and matches(obj, snapped, drawing.locked)

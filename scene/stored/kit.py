@@ -54,4 +54,4 @@ def kit_is_current(obj: Object, drawing: Drawing) -> bool:
     except InputError:
         return False
     kit = saved(obj).kit
-    return kit.made_with == repr(sizes) and matches(kit.made_from, framework)
+    return kit.made_with == repr(sizes) and matches(obj, kit.made_from, framework)

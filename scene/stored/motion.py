@@ -47,7 +47,7 @@ def store_map(obj: Object, framework: Framework, chart: "MotionMap") -> None:
     for point in range(1, len(chart.points) + 1):
         branches = sorted({link.branch for link in chart.links if point in (link.start, link.end)})
         settings.points.add().name = f"Point {point}: branch {listing(map(str, branches))}"
-    settings.mapped = fingerprint(framework)
+    settings.mapped = fingerprint(obj, framework)
 
 
 def ticked_points(obj: Object) -> list[int]:

@@ -38,7 +38,7 @@ def store_results(obj: Object, drawing: Drawing, search: Search) -> None:
     data.stopped = str(search.stopped)
     data.missing = -1.0 if search.missing is None else search.missing
     data.note = search.note
-    data.searched = fingerprint(drawing.framework)
+    data.searched = fingerprint(obj, drawing.framework)
 
 
 def nearest_saddle(obj: Object) -> int:
@@ -49,7 +49,7 @@ def nearest_saddle(obj: Object) -> int:
 
 def are_current(obj: Object, drawing: Drawing) -> bool:
     """Return whether the results belong to the framework as it is now."""
-    return matches(saved(obj).searched, drawing.framework)
+    return matches(obj, saved(obj).searched, drawing.framework)
 
 
 def result_number(obj: Object, wanted: int) -> int:
@@ -76,7 +76,7 @@ def result_joints(obj: Object, drawing: Drawing, number: int) -> Floats:
         raise InputError(
             f"{obj.name} has changed since the search, so the results no longer fit it.",
             "Press Search again.",
-            joints=drawing.vertices[moved_joints(saved(obj).searched, drawing.framework)],
+            joints=drawing.vertices[moved_joints(obj, saved(obj).searched, drawing.framework)],
         )
     return unpack(saved(obj).results[number].joints).reshape(drawing.framework.joints.shape)
 

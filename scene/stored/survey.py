@@ -32,11 +32,11 @@ def store_survey(obj: Object, drawing: Drawing, survey: "Survey") -> None:
         item.distance = (candidate.distance or 0.0) * drawing.unit_size
         item.stopped = str(candidate.stopped or "")
         item.reason = candidate.reason
-    data.surveyed = fingerprint(drawing.locked)
+    data.surveyed = fingerprint(obj, drawing.locked)
 
 
 def survey_is_current(obj: Object, drawing: Drawing) -> bool:
-    return matches(saved(obj).surveyed, drawing.locked)
+    return matches(obj, saved(obj).surveyed, drawing.locked)
 
 
 def free_candidate(obj: Object, drawing: Drawing, row: int) -> None:

@@ -5,10 +5,12 @@ from itertools import compress
 import numpy as np
 from bpy.types import Context, Object, UILayout
 
+from ...scene.schema.saved import saved
 from ...solver.framework.framework import AXES, Framework
 from ...solver.wording import counted, listing
 from ..state import State
 from ..text import paragraph
+from .widgets import checkbox
 
 
 def draw_marks(layout: UILayout, context: Context, obj: Object, state: State) -> None:
@@ -18,6 +20,7 @@ def draw_marks(layout: UILayout, context: Context, obj: Object, state: State) ->
             paragraph(column, context, line)
     if obj.mode != "EDIT":
         layout.operator("object.editmode_toggle", text="Mark in Edit Mode", icon="EDITMODE_HLT")
+        checkbox(layout, saved(obj), "supports")
         return
     row = layout.row(align=True)
     row.operator("saddleflex.set_free_bar", icon="UNLOCKED")
@@ -29,6 +32,7 @@ def draw_marks(layout: UILayout, context: Context, obj: Object, state: State) ->
     row = column.row(align=True)
     for axis in "XYZ":
         row.operator("saddleflex.pin", text=f"Only {axis}").axes = {axis}
+    checkbox(layout, saved(obj), "supports")
     row = layout.row(align=True)
     row.operator("saddleflex.set_length", icon="DRIVER_DISTANCE")
     row.operator("saddleflex.release_length", text="Release")

@@ -8,7 +8,7 @@ from ...scene.schema.saved import saved
 from ...solver.wording import counted, listing
 from ..overlay.strokes import path_joints
 from ..state import State, state_of
-from ..text import VERDICTS, counts, paragraph
+from ..text import VERDICTS, counts, headline, paragraph
 from ..tool import tool_button
 from .animation import draw_bake, draw_render
 from .designs import draw_designs
@@ -74,13 +74,25 @@ def _draw_state(layout: UILayout, context: Context, obj: Object, state: State) -
         verdict = VERDICTS.get(state.analysis.verdict, state.analysis.verdict)
         column.label(text=counts(state.analysis))
         paragraph(column, context, f"As drawn: {verdict}")
+        if freedom := state.analysis.freedom:
+            column.label(text=counted(freedom, "degree of freedom", "degrees of freedom"))
     elif state.drawn.too_large:
         paragraph(layout, context, "Too many joints or flexes for a live verdict.")
     else:
         column.label(text="Analysing…")
+    _draw_reading(layout, context, obj, state.analysis.note if state.analysis else "")
     checkbox(layout, saved(obj), "spatial")
     tool_button(layout, context)
     _draw_overlay_settings(layout, context, obj, state)
+
+
+def _draw_reading(layout: UILayout, context: Context, obj: Object, note: str) -> None:
+    """Draw one line on how the drawing was read, which opens to the whole note and Precision."""
+    header, body = layout.panel("saddleflex_reading", default_closed=True)
+    header.label(text=headline(note), icon="INFO" if note else "NONE")
+    if body:
+        paragraph(body, context, note)
+        body.prop(saved(obj), "precision")
 
 
 def _draw_flaws(layout: UILayout, context: Context, flaws: list[Flaw]) -> None:
