@@ -9,7 +9,7 @@ from collections.abc import Generator
 
 import numpy as np
 
-from ..arrays import TINY, Floats, norms
+from ..arrays import TINY, Floats, norms, unit
 from ..linalg.inverse import Inverse
 from ..linalg.solve import invert, spectrum
 from ..model.closing import close, nudge, rounding_floor
@@ -30,7 +30,7 @@ GAP_MARGIN = 8
 _SERIES_ERROR = 5e-11
 # A piece that turns the bars by fewer radians than this has stalled.
 _STALLED = 1e-9
-_CUSP_PROBE = 0.05  # radians; no configuration lies this far beyond a cusp
+_LEAPS = (0.01, 0.03, 0.08)  # in radians
 # The stress form is singular at a cusp, so its eigenvalues must be at least this unequal.
 _CUSP_FLATNESS = 0.05
 # After a correction with this mean square, the error that remains is below rounding.
@@ -71,11 +71,13 @@ class Curve:
             if piece.length < short * stride:
                 stride = self.equations.stride(piece.coefficients[1])
                 piece = self._hop(piece) or piece
-                turned_back = tangent @ before_bend < 0
-                if turned_back and self._is_cusp(x):
-                    return End.CUSP
-                if not piece.length > _STALLED * stride:
-                    return End.CUSP if self._only_turns_back(x, tangent) else End.JAMMED
+                turned_back = bool(tangent @ before_bend < 0)
+                if not piece.length > _STALLED * stride or (turned_back and self._is_cusp(x)):
+                    if (leap := self._leap(x, before_bend)) is None:
+                        # Redundant bars that disagree stall a series too.
+                        holds = self.equations.misfit(x) < self.gap / 4
+                        return End.CUSP if holds and self._loses_one_rank(x) else End.JAMMED
+                    piece, turned_back = leap, False
                 before_bend = tangent if turned_back else before_bend
             else:
                 before_bend = tangent
@@ -85,16 +87,23 @@ class Curve:
                 break
         return End.TOO_LONG
 
-    def _only_turns_back(self, x: Floats, tangent: Floats) -> bool:
-        """Return whether the series has stalled at a real cusp.
+    def _leap(self, x: Floats, heading: Floats) -> Piece | None:
+        """Return a piece on past where a series has failed, if the motion goes on there.
 
-        It also stalls where redundant bars disagree, and where a branch is too near to tell apart.
+        Where many branches cross, even slight rounding tangles them. Beyond a cusp lies nothing.
         """
-        if not self.equations.misfit(x) < self.gap / 4:
-            return False
-        length = _CUSP_PROBE * self.equations.stride(tangent)
-        ahead = close(self.equations, x + length * (tangent + nudge(len(x))))
-        return bool(self.equations.misfit(ahead) > self.gap or (ahead - x) @ tangent < length / 2)
+        for turn in _LEAPS:
+            length = turn * self.equations.stride(heading)
+            aim = close(self.equations, x + length * heading, 20, least_damping=np.sqrt(self.gap))
+            if (aim - x) @ heading > 0.7 * length and self.equations.misfit(aim) <= self.gap:
+                chord = unit(aim - x)
+                if piece := self._bridge(x, chord, aim, turn**2 / 10):
+                    return piece
+        return None
+
+    def _loses_one_rank(self, x: Floats) -> bool:
+        """Return whether `x` has the two flexes of a cusp, and not the many of a tangle."""
+        return spectrum(self.equations.jacobian(x), np.sqrt(self.gap)).rank == len(x) - 2
 
     def _is_cusp(self, x: Floats) -> bool:
         """Return whether a hairpin bend at `x` is all that rounding has left of a cusp."""
@@ -157,7 +166,7 @@ class Curve:
             return None
         return self._bridge(x, tangent, x + reach * tangent + reach**2 * bend)
 
-    def _bridge(self, x: Floats, tangent: Floats, aim: Floats) -> Piece | None:
+    def _bridge(self, x: Floats, tangent: Floats, aim: Floats, slack: float = 0.0) -> Piece | None:
         """Return a cubic from `x` to the curve near `aim`, if the bars hold all along it."""
         landing, inverse = self._corrected(aim, tangent)
         length = float(norms(landing - x))
@@ -169,4 +178,4 @@ class Curve:
         cube = (tangent + onward - 2 * chord) / length**2
         piece = Piece(np.array([x, tangent, square, cube]), length)
         misfits = self.equations.misfit(piece.at(length * np.linspace(0.2, 1, 5)))
-        return piece if misfits.max() <= self.gap else None
+        return piece if misfits.max() <= self.gap + slack else None

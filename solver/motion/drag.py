@@ -10,6 +10,7 @@ from ..linalg.inverse import Inverse
 from ..linalg.solve import invert
 from ..model.closing import close
 from ..rigidity.neighbourhood import Neighbourhood
+from ..structure.structure import Structure
 from .curve import Curve
 from .departures import departure, has_choice, nearest_direction
 from .start import steady_neighbourhood
@@ -25,7 +26,12 @@ class Drag:
 
     def __init__(self, framework: Framework, joint: JointKey) -> None:
         self._joint = framework.joint_index(joint)
-        away = ~(framework.bars == self._joint).any(axis=1)
+        # With no pins some link must be held, and it had better not be the dragged joint's own.
+        links = [] if framework.pins.any() else Structure(framework).ties.links
+        own = [link for link in links if self._joint in link]
+        away = ~np.any([np.isin(framework.bars, list(link)).all(axis=1) for link in own], axis=0)
+        if not own or not away.any():
+            away = ~(framework.bars == self._joint).any(axis=1)
         local = steady_neighbourhood(framework, away if away.any() else None, swinging=True)
         self._local, self._model, self._x = local, local.model, local.x
         self._track: DragCurve | None = None

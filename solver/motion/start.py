@@ -8,7 +8,7 @@ from ..model.closing import closed_drawing
 from ..model.model import TYPED_PRECISION, Model
 from ..model.pins import anchor_joints
 from ..rigidity.neighbourhood import Neighbourhood
-from ..rounding.exact import Exact, exact
+from ..rounding.exact import Exact, exact, rescued
 from ..rounding.family import EXACT
 from ..structure.structure import Structure
 from ..wording import listing, sentences
@@ -31,7 +31,7 @@ def steady_neighbourhood(
     hidden = TYPED_PRECISION / 2 * local.model.scale
     inexact = local.stress_count and local.inverse.largest_dropped > EXACT
     if inexact and not rounded.moved and rounded.framework.precision < hidden:
-        rounded = exact(framework.replace(precision=hidden), motion=True)
+        rounded = rescued(framework, hidden)
         local = _standing(rounded, ground, swinging) if rounded.moved else local
     return local
 

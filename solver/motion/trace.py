@@ -31,7 +31,7 @@ REASONS = {
     End.CUSP: "The motion stops at a cusp, where the joints come to rest and can only turn back.",
     End.JAMMED: (
         "The motion jams: no way on was found that keeps the bars' lengths. If the coordinates "
-        "are rounded, state by how much with --precision."
+        "are rounded, state by how much with --precision (in Blender, Precision)."
     ),
     End.TOO_LONG: "The motion was cut off before it closed.",
 }

@@ -169,6 +169,11 @@ def analyze(framework: Framework, tolerance: float | None = None) -> Analysis:
                 f"{note} The verdict takes {links_in_words(structure.thin_links, framework)}. The "
                 "counts are those of plain bars, where such a link adds a flex and a stress."
             )
+    if rounded.untried and (local.stress_count or note):
+        note += (
+            " The coordinates look rounded, but rounding is not undone in a framework that is "
+            "periodic or this large, so exact coordinates may give other counts."
+        )
     model, x, ground = local.model, local.x, structure.ground
     stresses = max(local.stress_count - len(repeated_stresses(model, x)), 0)
     return Analysis(

@@ -25,7 +25,7 @@ from .walk import Station, crossings_among, departures, stations_among, walk
 MOST_COORDINATES = 900  # fitting is dense in them
 # A condition of second order is met only to the root of the fit's error, in mean bars.
 _LEFT_OVER = 3e-8
-_MOST_STATIONS, _MOST_RANKS = 48, 6
+_MOST_STATIONS, _MOST_RANKS, _SHORT_WALK = 48, 6, 14
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,11 +34,13 @@ class Exact:
 
     precision: The rounding that was allowed for.
     moved: The most that a coordinate was moved.
+    untried: Whether the drawing is rounded, but too large or periodic and so left as it is.
     """
 
     framework: Framework
     precision: float = 0.0
     moved: float = 0.0
+    untried: bool = False
 
     @property
     def note(self) -> str:
@@ -66,19 +68,30 @@ def exact(framework: Framework, *, free_bars_out: bool = False, motion: bool = F
     return known[purpose] or Exact(framework)
 
 
-def _exact(framework: Framework, free_bars_out: bool, motion: bool) -> Exact | None:
+def rescued(framework: Framework, suspected: float) -> Exact:
+    """Return the overconstrained mechanism within a precision that is only suspected, if any."""
+    found = _exact(framework.replace(precision=suspected), False, True, rescue_only=True)
+    return found if found and found.moved else Exact(framework)
+
+
+def _exact(
+    framework: Framework, free_bars_out: bool, motion: bool, *, rescue_only: bool = False
+) -> Exact | None:
     """Return None for the framework as it is, since the cache must not keep its own key alive."""
     precision, size = precision_of(framework), float(np.abs(framework.joints).max())
     too_large = framework.joints.size > MOST_COORDINATES
-    if precision < EXACT * framework.lengths.mean() or too_large or framework.lattice is not None:
+    if precision < EXACT * framework.lengths.mean():
         return None
+    if too_large or framework.lattice is not None:
+        coarse = precision > 4 * FLOAT32_ROUNDING * size or precision > framework.precision
+        return Exact(framework.replace(), precision, untried=True) if coarse else None
     structure = Structure(framework.replace(precision=precision), free_bars_out=free_bars_out)
     stated, ground = _stated_lengths(structure), structure.ground
     if stated is None:
         return None
     # Tracing bridges the gaps that float32 leaves at a crossing, at far less cost than a fit.
     stored = 4 * FLOAT32_ROUNDING * size
-    coarse = precision > min(stored, framework.precision)
+    coarse = precision > min(stored, framework.precision) and not rescue_only
     with suppress(InputError):  # the command that asked will refuse it in its own words
         supported = ground.supported or (motion and ground.ambiguous)
         family = Family(structure, stated, supported)
@@ -157,7 +170,8 @@ def _demands(
     flexes, stresses = family.flexes(p, inverse), family.equations.count - inverse.rank
     overconstrained = stresses > 1 or stresses == len(flexes) == 1
     # Crossings also settle conditions that an overconstrained motion only shows to second order.
-    crossings = (overconstrained or (motion and coarse)) and not family.equations.sparse
+    crossings = overconstrained or (motion and coarse)
+    crossings &= not family.equations.sparse or (motion and overconstrained)
     branches: list[list[Station]] = []
     crossed: list[Station] = []
     for flex in departures(family, p, flexes) if len(flexes) and (stresses or crossings) else ():
@@ -167,10 +181,20 @@ def _demands(
             if stresses == 1:  # it is an ordinary branch point, or an exact mechanism
                 return
             continue
-        poses += steps
+        # Only a curve can be walked all the way round, and only its crossings need that.
+        on_curve = (
+            bool(poses)
+            and len(
+                family.flexes(
+                    poses[-1], spectrum(family.equations.jacobian(poses[-1]), family.tolerance)
+                )
+            )
+            <= 1
+        )
+        poses += islice(steps, None if on_curve and crossings else _SHORT_WALK)
         if stations := stations_among(family, poses):
             branches.append(stations)
-        if crossings and poses:
+        if crossings and on_curve:
             crossed += located(family, p, crossings_among(family, p, poses))
     every = _spread(branches)
     if crossed:
@@ -178,7 +202,7 @@ def _demands(
     if every:
         yield every
     if len(branches) > 1:  # one of them may be no motion at all
-        yield from (_spread([branch]) for branch in branches)
+        yield from (_spread([branch]) for branch in branches[:3])
 
 
 def _spread(branches: list[list[Station]]) -> list[Station]:

@@ -11,7 +11,8 @@ from ..linalg.solve import spectrum
 from .family import EXACT, Family
 from .walk import Station, almost_closes
 
-_MOST_ROUNDS, _MOST_RETURNS = 30, 2
+_MOST_ROUNDS, _MOST_RETURNS, _MOST_SOFT_MODES = 30, 2, 6
+_PATIENCE = 12  # rounds, in which a fit must gain a factor of four
 # Off the exact framework, conditions that are really none have slopes about as large as the
 # distance to it. So slopes below this many times the last step are damped. The factor falls, since
 # a condition that only holds to second order has such a slope too.
@@ -64,12 +65,15 @@ class _Fit:
         return np.abs(self.p - self._family.drawing)[: self._family.size]
 
     def converge(self) -> bool:
-        previous = np.inf
+        history = [np.inf]
         for done in range(_MOST_ROUNDS):
             worst = self._linearize()
-            if worst < EXACT / 100 or 0.9 * previous < worst < _CONVERGED:
+            if worst < EXACT / 100 or 0.9 * history[-1] < worst < _CONVERGED:
                 return True
-            caution, previous = _CAUTIONS[min(done, len(_CAUTIONS) - 1)], worst
+            if done > _PATIENCE and min(worst, *history) > min(history[:-_PATIENCE]) / 4:
+                break
+            history.append(worst)
+            caution = _CAUTIONS[min(done, len(_CAUTIONS) - 1)]
             self._advance(_least_step(self._slopes, self._errors, caution * self._stride))
             if not self._move.max() < _ASTRAY * self._family.rounding:
                 return False
@@ -114,7 +118,9 @@ class _Fit:
 
     def _advance(self, back: Floats) -> None:
         family, step = self._family, -self._ease * back
-        self.p, self._stride = self.p + step, float(np.abs(step[: family.size]).max())
+        # One short step must not lift the damping at once, or the next would be far too long.
+        self._stride = max(float(np.abs(step[: family.size]).max()), self._stride / 8)
+        self.p = self.p + step
         stretch = self._drawn_slopes @ step
         for station, inverse, miss in zip(
             self._stations, self._inverses, self._misses, strict=True
@@ -126,11 +132,16 @@ class _Fit:
 def located(family: Family, p: Floats, crossings: Iterable[Station]) -> Iterator[Station]:
     """Move each crossing to where the rank is lost, and yield it if `p` almost closes there."""
     for station in crossings:
-        for _ in range(5):
-            inverse = spectrum(family.equations.jacobian(station.x), station.tolerance)
-            _correct(family, station, inverse, family.misses(station.x, p))
-        if almost_closes(family, station.x, p):
-            yield station
+        for _ in range(_MOST_SOFT_MODES):
+            for _ in range(5):
+                inverse = spectrum(family.equations.jacobian(station.x), station.tolerance)
+                _correct(family, station, inverse, family.misses(station.x, p))
+            if inverse.largest_dropped < 3 * family.tolerance:
+                if almost_closes(family, station.x, p):
+                    yield station
+                break
+            # That was a mode which only softens near the crossing.
+            station.tolerance = inverse.largest_dropped / 1.3
 
 
 def _correct(family: Family, station: Station, inverse: Spectrum, miss: Floats) -> None:
@@ -138,7 +149,9 @@ def _correct(family: Family, station: Station, inverse: Spectrum, miss: Floats) 
     if station.crossing:
         works, rates = family.singularity(station.x, inverse)
         rest = works + rates @ move
-        move -= _least_step(rates @ inverse.null.T, rest, 0.0) @ inverse.null
+        # Rigid motions have slopes as large as the errors, and must not be taken for a cure.
+        damping = 0.3 * float(np.sqrt(np.abs(rest).max(initial=0.0)))
+        move -= _least_step(rates @ inverse.null.T, rest, damping) @ inverse.null
     station.x = station.x + move
 
 

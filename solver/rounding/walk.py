@@ -17,7 +17,7 @@ _STEADYING = 0.01
 # steps are tried first, to leap it.
 _MOST_SWERVE = 0.08
 _STRIDES, _CREEPS = (1.0, 1.6, 0.5, 2.3), (0.2, 0.05)
-_MOST_STEPS, _MOST_SPARSE_STEPS = 300, 10
+_MOST_STEPS = 300
 _MOST_BRANCHES, _MOST_TRIALS = 8, 24
 # Rounding moves each end of a bar along each axis, and a stress gathers several bars' errors.
 _MISFIT_PER_ROUNDING = 10
@@ -59,7 +59,7 @@ def walk(family: Family, p: Floats, flex: Floats) -> Iterator[Floats]:
     heading, travelled = _Heading(p, flex, _bend(family, p, flex)), 0.0
     distances, round_already = _distances(family, p), False
     first_rates = _distances(family, p + _TURN * flex) - distances
-    for _ in range(_MOST_SPARSE_STEPS if family.equations.sparse else _MOST_STEPS):
+    for _ in range(_MOST_STEPS):
         length = _TURN * family.equations.stride(heading.tangent)
         if (onward := _onward(family, p, heading, length, first=not travelled)) is None:
             return
@@ -144,9 +144,9 @@ def stations_among(family: Family, poses: list[Floats]) -> list[Station]:
 
 
 def crossings_among(family: Family, p: Floats, poses: list[Floats]) -> Iterator[Station]:
-    """Yield the places on a walk at which a further rank is almost lost. It must be dense."""
+    """Yield the places on a walk at which a further rank is almost lost."""
     run = np.array([p, *poses])
-    values = np.linalg.svd(family.equations.jacobian(run), compute_uv=False)
+    values = _singular_values(family, run)
     rank = int(np.median(np.count_nonzero(values > 2 * family.tolerance, axis=1)))
     firmness = values[:, rank - 1]
     for middle in range(1, len(run) - 1):
@@ -164,7 +164,18 @@ def _lowest(family: Family, three: Floats, rank: int) -> tuple[Floats, Floats]:
     """Return the least firm place on the parabola through three poses, and its singular values."""
     arcs = np.cumsum([0.0, *norms(np.diff(three, axis=0))])
     curve = np.linalg.solve(np.vander(arcs), three)
-    x = np.vander(np.linspace(0, arcs[-1], 33), 3) @ curve
-    values = np.linalg.svd(family.equations.jacobian(x), compute_uv=False)
-    best = int(np.argmin(values[:, rank - 1]))
+    middle, reach = arcs[-1] / 2, arcs[-1] / 2
+    for _ in range(2):
+        places = middle + np.linspace(-reach, reach, 9)[1:-1]
+        x = np.vander(places, 3) @ curve
+        values = _singular_values(family, x)
+        best = int(np.argmin(values[:, rank - 1]))
+        middle, reach = places[best], reach / 4
     return x[best], values[best]
+
+
+def _singular_values(family: Family, poses: Floats) -> Floats:
+    jacobian = family.equations.jacobian
+    if not family.equations.sparse:
+        return np.linalg.svd(jacobian(poses), compute_uv=False)
+    return np.array([np.linalg.svd(jacobian(x).toarray(), compute_uv=False) for x in poses])

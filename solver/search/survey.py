@@ -7,6 +7,7 @@ from dataclasses import dataclass, replace
 from ..errors import InputError
 from ..framework.framework import Framework, check_framework
 from ..steps import Progress, Steps, finish
+from ..structure.structure import Structure
 from .problem import Problem
 from .results import Kind, Search, Stopped
 from .run import DEFAULT_SECONDS, check_options, search_steps
@@ -112,18 +113,18 @@ def candidate_steps(framework: Framework, bar: int, seed: int, seconds: float) -
     except InputError as error:
         return replace(blank, reason=str(error))
     except StopIteration as stop:
-        return _judged(blank, stop.value)
+        return _judged(blank, stop.value, Structure(freed, free_bars_out=True).ground.note)
 
 
 def ranked(candidates: Iterable[Candidate]) -> tuple[Candidate, ...]:
     return tuple(sorted(candidates, key=_rank))
 
 
-def _judged(blank: Candidate, found: Search) -> Candidate:
+def _judged(blank: Candidate, found: Search, reading: str) -> Candidate:
     if not found.results:
         late = found.stopped is Stopped.TIME
         remedy = "Allow more time." if late else "Free it and search to see its other results."
-        reason = f"No saddle with rigid parts as drawn was found. {remedy}"
+        reason = f"No saddle with rigid parts as drawn was found. {remedy} {reading}".strip()
         return replace(blank, stopped=found.stopped, reason=reason)
     best = next((result for result in found.results if result.certified), found.results[0])
     return replace(

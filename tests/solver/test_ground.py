@@ -5,6 +5,7 @@ import pytest
 
 import saddleflex
 from frameworks import case, real
+from mechanisms import miura, rounded, turned
 from saddleflex import Framework, InputError, analyze, search, trace
 from saddleflex.solver.motion.drag import Drag
 
@@ -92,3 +93,17 @@ def test_no_link_of_a_pantograph_becomes_the_base(tmp_path):
 def test_a_kit_with_no_pins_says_which_link_is_its_base(tmp_path):
     kit = saddleflex.parts(case("four-bar").replace(pins=None), tmp_path)
     assert "Nothing is pinned" in kit.note
+
+
+def test_a_survey_names_the_flag_too():
+    reasons = [bar.reason for bar in saddleflex.survey(SLIDER).bars]
+    assert len(reasons) == 2
+    assert all("--supports" in reason for reason in reasons)
+
+
+@pytest.mark.parametrize("decimals", [3, None])
+def test_a_drag_with_no_pins_never_holds_the_joints_own_link(decimals):
+    sheet = rounded(turned(miura(braced=True), 4), decimals)
+    for joint in (0, 15):
+        moved = Drag(sheet, joint).toward(sheet.joints.mean(axis=0))
+        assert np.linalg.norm(moved[joint] - sheet.joints[joint]) > 0.05

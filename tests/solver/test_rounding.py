@@ -4,7 +4,17 @@ import numpy as np
 import pytest
 
 from frameworks import case, double_watt, four_bar, jessen, random_mechanism, real
-from mechanisms import EXACT_MECHANISMS, bennett, coupling_rod, miura, rounded, tensegrity, turned
+from mechanisms import (
+    EXACT_MECHANISMS,
+    bennett,
+    coupling_rod,
+    hoberman,
+    miura,
+    rotating_squares,
+    rounded,
+    tensegrity,
+    turned,
+)
 from oracle import lengths
 from saddleflex import Framework, InputError, analyze, search, trace
 from saddleflex.solver.structure.precision import digit_precision
@@ -191,3 +201,13 @@ def test_only_a_real_cusp_is_called_one():
 def test_what_the_digits_suggest(numbers, expected):
     numbers = np.array(numbers, dtype=float)
     assert digit_precision(numbers, np.abs(numbers).max()) == pytest.approx(expected)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("exact", [hoberman(20), miura(6), rotating_squares(6)])
+def test_larger_mechanisms_go_round(exact):
+    assert [branch.end for branch in trace(rounded(turned(exact, 1, 3), 4)).branches] == ["closed"]
+
+
+def test_a_periodic_framework_says_that_its_rounding_stays():
+    assert "rounding is not undone" in analyze(rounded(case("kagome-2"), 6)).note
