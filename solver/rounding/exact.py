@@ -168,33 +168,26 @@ def _demands(
     """Yield sets of poses that the exact framework might reach, the most demanding first."""
     inverse = spectrum(family.equations.jacobian(p), tolerance)
     flexes, stresses = family.flexes(p, inverse), family.equations.count - inverse.rank
-    overconstrained = stresses > 1 or stresses == len(flexes) == 1
-    # Crossings also settle conditions that an overconstrained motion only shows to second order.
-    crossings = overconstrained or (motion and coarse)
-    crossings &= not family.equations.sparse or (motion and overconstrained)
     branches: list[list[Station]] = []
     crossed: list[Station] = []
-    for flex in departures(family, p, flexes) if len(flexes) and (stresses or crossings) else ():
+    wanted = motion and coarse and not family.equations.sparse
+    for flex in departures(family, p, flexes) if len(flexes) and (stresses or wanted) else ():
         steps = walk(family, p, flex)
         poses = list(islice(steps, 3))
-        if not crossings and all(np.abs(family.misses(x, p)).max() < EXACT for x in poses):
-            if stresses == 1:  # it is an ordinary branch point, or an exact mechanism
+        there = spectrum(family.equations.jacobian(poses[-1] if poses else p), family.tolerance)
+        overconstrained = family.depends_on_lengths(there, p)
+        if not (overconstrained or wanted):
+            if stresses == 1:  # it is an ordinary branch point, or has a bar to spare
                 return
             continue
-        # Only a curve can be walked all the way round, and only its crossings need that.
-        on_curve = (
-            bool(poses)
-            and len(
-                family.flexes(
-                    poses[-1], spectrum(family.equations.jacobian(poses[-1]), family.tolerance)
-                )
-            )
-            <= 1
-        )
-        poses += islice(steps, None if on_curve and crossings else _SHORT_WALK)
-        if stations := stations_among(family, poses):
+        # Crossings also settle conditions that the motion itself only shows to second order.
+        # Only a curve can be walked all the way round to find them.
+        round_trip = len(family.flexes(poses[-1], there)) <= 1 if poses else False
+        round_trip &= motion or not family.equations.sparse
+        poses += islice(steps, None if round_trip else _SHORT_WALK)
+        if overconstrained and (stations := stations_among(family, poses)):
             branches.append(stations)
-        if crossings and on_curve:
+        if round_trip:
             crossed += located(family, p, crossings_among(family, p, poses))
     every = _spread(branches)
     if crossed:

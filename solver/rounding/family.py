@@ -22,6 +22,7 @@ from ..structure.thin_links import panel_base
 EXACT = 1e-12  # in mean bars; float64 leaves no larger misfit
 # Singular values count as two groups, rounding and real, only with this ratio between them.
 _CLEAR_GAP = 5.0
+_SAME_STRESS = 1e-6  # a unit stress that is so nearly in balance in two poses belongs to one link
 
 
 class Family:
@@ -65,6 +66,14 @@ class Family:
         """Return whether the drawing has a straight or flat link, or a self-stress."""
         rank = spectrum(self.equations.jacobian(p), tolerance).rank
         return self._has_thin_links or rank < self.equations.count
+
+    def depends_on_lengths(self, there: Spectrum, p: Floats) -> bool:
+        """Return whether a pose has a stress that the drawing lacks, and so binds its lengths.
+
+        The stress of a spare bar in a rigid link is the same in every pose, and binds nothing.
+        """
+        pulls = _pulls(there.left_null(), self.equations.jacobian(p))
+        return bool(np.abs(pulls).max(initial=0.0) > _SAME_STRESS)
 
     def moves_pins(self, p: Floats) -> bool:
         return bool(np.abs(p - self.drawing)[self.pins].max(initial=0.0) > EXACT)
