@@ -9,6 +9,7 @@ SPINS = {
     2: np.array([[[0.0, 1.0], [-1.0, 0.0]]]),
     3: np.array([np.cross(axis, np.eye(3)) for axis in np.eye(3)]),
 }
+_FEWEST_IN_CLOSED_FORM = 12  # planar fits; LAPACK is quicker for fewer
 
 
 def rigid_velocities(joints: Floats) -> Floats:
@@ -59,13 +60,24 @@ def best_fit(
     count = source.shape[-2]
     share = np.full((1, count), 1 / count) if weights is None else weights[None] / weights.sum()
     source_centre, target_centre = share @ source, share @ target
-    left, _, right = np.linalg.svd(
-        (transposed(source - source_centre) * share) @ (target - target_centre)
-    )
-    if handedness is not None:
-        left[..., -1] *= (handedness * np.sign(np.linalg.det(left @ right)))[..., None]
-    matrix = left @ right
+    moments = (transposed(source - source_centre) * share) @ (target - target_centre)
+    if moments.shape[-1] == 2 and moments.size >= 4 * _FEWEST_IN_CLOSED_FORM:
+        matrix = _best_planar_matrix(moments, handedness)
+    else:
+        left, _, right = np.linalg.svd(moments)
+        if handedness is not None:
+            left[..., -1] *= (handedness * np.sign(np.linalg.det(left @ right)))[..., None]
+        matrix = left @ right
     return matrix, target_centre - source_centre @ matrix
+
+
+def _best_planar_matrix(moments: Floats, handedness: Floats | float | None) -> Floats:
+    rows = moments[..., 0] + 1j * moments[..., 1]
+    if handedness is None:
+        handedness = np.where((rows[..., 0].conj() * rows[..., 1]).imag < 0, -1.0, 1.0)
+    first = np.exp(1j * np.angle(rows[..., 0] - 1j * handedness * rows[..., 1]))
+    rows = np.stack([first, 1j * handedness * first], axis=-1)
+    return np.stack([rows.real, rows.imag], axis=-1)
 
 
 def rms(offsets: Floats) -> Floats:

@@ -14,6 +14,7 @@ from ..model.model import Model
 
 # A frame with a larger relative error is closed again, to keep the 1e-9 that traces promise.
 _TRUE_BARS = 3e-10
+_BATCH = 100_000  # frames times bars that are checked at once, so that they stay in the cache
 
 
 class End(StrEnum):
@@ -124,11 +125,18 @@ class Path:
     def shapes(self, count: int) -> Floats:
         """Return evenly spaced configurations as the model's shapes, with their bars checked."""
         x = self.unknowns(np.linspace(0, 1, count))
+        misfits = [self.equations.misfit(x[part]) for part in batches(count, self.equations.count)]
         for frame in np.flatnonzero(
-            self.equations.misfit(x) > _TRUE_BARS * self.model.lengths.min()
+            np.concatenate(misfits) > _TRUE_BARS * self.model.lengths.min()
         ):
             # The damping keeps a frame from sliding along a flex that rounding has nearly freed.
             x[frame] = close(self.equations, x[frame], 8, least_damping=1e-3)
         if self.end is End.CLOSED:
             x[-1] = x[0]
         return self.model.shape(x)
+
+
+def batches(frames: int, bars: int) -> list[slice]:
+    """Split the frames, so that checking their bars takes little memory."""
+    size = 1 + _BATCH // max(bars, 1)
+    return [slice(first, first + size) for first in range(0, frames, size)]

@@ -15,11 +15,13 @@ from ..limits import check_frames
 from ..rigidity.neighbourhood import Neighbourhood
 from ..steps import Progress, Steps, finish
 from ..wording import sentences
+from .condensed import condensed
 from .departures import choices, departure, has_choice, nearest_direction
 from .drive import drive_steps
+from .dyads import turn_of_dyads
 from .loop import go_round
 from .motion_map import map_steps
-from .path import End, Path
+from .path import End, Path, batches
 from .route import route
 from .start import steady_neighbourhood
 
@@ -116,16 +118,28 @@ def trace(
 def trace_steps(framework: Framework, frames: int, **choice: Any) -> Steps[Trace]:
     """Do the work of `trace` a step at a time."""
     check_frames(frames, len(framework.joints))
+    drive, others = choice.get("drive"), choice.get("move") is not None or choice.get("switch")
+    if drive is not None and not others and (turn := turn_of_dyads(framework, drive, frames)):
+        return Trace((_branch(framework, End.CLOSED, *turn, None),), "")
     paths, branches = (yield from path_steps(framework, **choice)), []
     for path in paths:
         shapes = path.shapes(frames)
         poses, lattices = path.model.in_units(shapes), path.model.lattice_in_units(shapes)
-        error = np.abs(framework.measure(poses, lattices) / framework.lengths - 1).max()
-        branches.append(Branch(path.end, poses, path.length, float(error), lattices))
+        branches.append(_branch(framework, path.end, poses, path.length, lattices))
     if not paths:
         return Trace((), "No motion leaves this configuration. Remove a bar or a pin.")
     reasons = (REASONS.get(path.end, "") for path in paths)
     return Trace(tuple(branches), sentences(*reasons, paths[0].model.note))
+
+
+def _branch(
+    framework: Framework, end: End, poses: Floats, length: float, lattices: Floats | None
+) -> Branch:
+    error = 0.0
+    for batch in batches(len(poses), len(framework.bars)):
+        lengths = framework.measure(poses[batch], None if lattices is None else lattices[batch])
+        error = np.maximum(error, np.abs(lengths / framework.lengths - 1).max())
+    return Branch(end, poses, length, float(error), lattices)
 
 
 def path_steps(
@@ -147,12 +161,14 @@ def path_steps(
         return route((yield from map_steps(framework)), switch, direction or 0)
     local = steady_neighbourhood(framework)
     mixtures = _chosen(local, direction) if move is None else _moved(local, *move)
-    paths = []
+    paths, small = [], condensed(local)
     for number, mixture in enumerate(mixtures):
         yield Progress(number / len(mixtures), f"Tracing branch {number + 1} of {len(mixtures)}")
         leaving = departure(local, mixture)
+        path = (yield from small.round_trip(leaving)) if small else None
         paths.append(
-            Path.along(local.model, leaving.curve.equations, *(yield from go_round(leaving)))
+            path
+            or Path.along(local.model, leaving.curve.equations, *(yield from go_round(leaving)))
         )
     return paths
 

@@ -6,7 +6,7 @@ from a motion, which also shows the links that no chain of triangles builds up.
 
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, partial
 from itertools import combinations
 
 import numpy as np
@@ -46,9 +46,34 @@ class Ties:
         ends = self.framework.bars[self.among].tolist()
         return dict(zip(map(frozenset, ends), np.flatnonzero(self.among).tolist(), strict=True))
 
+    @cached_property
+    def neighbours(self) -> list[set[int]]:
+        """The joints to which each joint has a bar."""
+        neighbours: list[set[int]] = [set() for _ in self.framework.names]
+        for first, second in zip(*self.framework.bars[self.among].T.tolist(), strict=True):
+            neighbours[first].add(second)
+            neighbours[second].add(first)
+        return neighbours
+
     def on_one_link(self, joints: Iterable[int]) -> bool:
-        pairs = map(frozenset, combinations(joints, 2))
-        return all(pair in self.bars or any(pair <= link for link in self.links) for pair in pairs)
+        return all(
+            second in self.neighbours[first]
+            or self._trussed(first, second)
+            or any(first in link and second in link for link in self.links)
+            for first, second in combinations(joints, 2)
+        )
+
+    def _trussed(self, first: int, second: int) -> bool:
+        """Return whether bars alone grow a planar link over both, which spares finding them all."""
+        if self.framework.dimension != 2 or "links" in vars(self):
+            return False
+        waiting = set(self.neighbours[first])
+        while waiting:
+            link = self._grow({first, waiting.pop()}, self.neighbours.__getitem__, [])
+            if second in link:
+                return True
+            waiting -= link
+        return False
 
     @cached_property
     def links(self) -> list[set[int]]:
@@ -60,20 +85,29 @@ class Ties:
         return grown
 
     def _grown(self, groups: list[set[int]]) -> list[set[int]]:
-        at: dict[int, list[set[int]]] = {}
-        for group in groups:
-            for joint in group:
-                at.setdefault(joint, []).append(group)
+        neighbours, planar = self.neighbours, self.framework.dimension == 2
+        bodies = _by_joint(group for group in groups if len(group) > 2 or group in self.bodies)
 
-        def tied(joint: int) -> set[int]:
-            return set().union(*at[joint]) - {joint}
+        def tied(joint: int, apart_from: set[int] | None = None) -> set[int]:
+            if joint not in bodies:
+                return neighbours[joint]
+            others = [body for body in bodies[joint] if body is not apart_from]
+            return neighbours[joint].union(*others) - {joint}
 
         links: list[set[int]] = []
-        found: dict[int, list[set[int]]] = {joint: [] for joint in at}
+        found: list[list[set[int]]] = [[] for _ in neighbours]
         for group in sorted(groups, key=len, reverse=True):
+            if len(group) == 2 and group not in self.bodies:
+                first, second = group
+                taken = found[first] and any(map(group.issubset, found[first]))
+                if taken and planar:
+                    continue
+                if not taken and tied(first).isdisjoint(tied(second)):
+                    links.append(group)  # a bar on no triangle
+                    continue
             for seed in self._seeds(group, tied):
-                if not any(seed <= link for link in found[min(seed)]):
-                    links.append(self._grow(seed, tied))
+                if not any(map(seed.issubset, found[min(seed)])):
+                    links.append(self._grow(seed, partial(tied, apart_from=seed), self.weak_holds))
                     for joint in links[-1]:
                         found[joint].append(links[-1])
         return links
@@ -85,19 +119,24 @@ class Ties:
             yield from (group | {third} for third in sorted(tied(first) & tied(second)))
         yield group
 
-    def _grow(self, seed: set[int], tied: Callable[[int], set[int]]) -> set[int]:
+    def _grow(
+        self, seed: set[int], tied: Callable[[int], set[int]], weak_holds: list[tuple[int, ...]]
+    ) -> set[int]:
         link, waiting = set(seed), sorted(seed)
         holders: dict[int, list[int]] = {}
         weak: dict[int, tuple[int, ...]] = {}
         while waiting or weak:
             if not waiting:
                 joint, base = weak.popitem()
-                self.weak_holds.append((joint, *base))
+                weak_holds.append((joint, *base))
                 link.add(joint)
                 waiting.append(joint)
             holder = waiting.pop()
             for joint in sorted(tied(holder) - link):
-                holders.setdefault(joint, []).append(holder)
+                if joint not in holders:
+                    holders[joint] = [holder]
+                    continue
+                holders[joint].append(holder)
                 firmness, base = self._best_hold(joint, holders[joint])
                 if firmness > _WEAK_HOLD:
                     weak.pop(joint, None)
@@ -107,17 +146,35 @@ class Ties:
                     weak[joint] = base
         return link
 
+    @cached_property
+    def _in_plane(self) -> list[complex]:
+        return (self.framework.joints @ [1, 1j]).tolist()
+
     def _best_hold(self, joint: int, holders: list[int]) -> tuple[float, tuple[int, ...]]:
         """Return how firmly the best of the holders fix the joint, and which those are."""
         points, dimension = self.framework.joints, self.framework.dimension
         best: tuple[float, tuple[int, ...]] = (0.0, ())
         for base in combinations(holders[-_MOST_TIES_COMPARED:], dimension):
+            if dimension == 2:  # numpy would take ten times as long over so few numbers
+                at = self._in_plane
+                one, other = at[base[0]] - at[joint], at[base[1]] - at[joint]
+                if one and other and at[base[0]] != at[base[1]]:
+                    best = max(best, (abs((one / other).imag) / abs(one / other), base))
+                continue
             spans = points[list(base[1:])] - points[base[0]]
             arms = points[list(base)] - points[joint]
-            area = norms(np.cross(*spans)) if dimension == 3 else norms(spans[0])
+            area = norms(np.cross(*spans))
             if area > _IN_LINE * norms(spans).prod() and norms(arms).all():
                 best = max(best, (abs(float(np.linalg.det(unit(arms)))), base))
         return best
+
+
+def _by_joint(groups: Iterable[set[int]]) -> dict[int, list[set[int]]]:
+    at: dict[int, list[set[int]]] = {}
+    for group in groups:
+        for joint in group:
+            at.setdefault(joint, []).append(group)
+    return at
 
 
 def links_under(flexes: Floats, framework: Framework, among: Mask, pose: Floats) -> list[Ints]:
@@ -184,18 +241,23 @@ class DrawnLinks:
     groups: list[Ints]
     pose: Floats
 
+    @cached_property
+    def _by_size(self) -> list[Ints]:
+        sizes = {len(group) for group in self.groups}
+        return [np.array([group for group in self.groups if len(group) == n]) for n in sizes]
+
     def handedness(self, configurations: Floats) -> Floats:
         """Return 1 where every link is as drawn, -1 where every one is mirrored, and else 0.
 
         It is NaN where both hold, as when there are no links or all of them are straight.
         """
         kept = np.ones((2, len(configurations)), dtype=bool)
-        signs = np.array([[1.0], [-1.0]]).repeat(len(configurations), axis=1)
-        both = np.array([configurations, configurations])
-        for group in self.groups:
-            drawn = self.pose[group]
-            size = float(norms(drawn - drawn[0]).max())
-            apart = shape_distance(both[:, :, group], drawn, signs)
+        for groups in self._by_size:
+            drawn = self.pose[groups]
+            sizes = norms(drawn - drawn[:, :1]).max(axis=1)
+            both = np.array([configurations[:, groups]] * 2)
+            apart = shape_distance(both, drawn, np.array([1.0, -1.0])[:, None, None])
             # A nearly straight link is near its own mirror image, but far nearer to itself.
-            kept &= apart < np.minimum(_SAME_SHAPE * size, 100 * apart[::-1] + _IN_LINE * size)
+            allowed = np.minimum(_SAME_SHAPE * sizes, 100 * apart[::-1] + _IN_LINE * sizes)
+            kept &= (apart < allowed).all(axis=2)
         return np.where(kept.all(axis=0), np.nan, kept[0] * 1.0 - kept[1])

@@ -55,12 +55,13 @@ class ThinLink:
 
 def find_thin_links(ties: Ties, precision: float) -> list[ThinLink]:
     """Return the thin links. One that rounding to `precision` explains is taken to be exact."""
-    shapes = _Shapes(ties, precision)
-    simplices = list(dict.fromkeys(tuple(sorted(each)) for each in _candidates(ties, shapes)))
+    shapes, straight = _Shapes(ties, precision), _straight_through(ties)
+    candidates = _candidates(ties, shapes, straight)
+    simplices = list(dict.fromkeys(tuple(sorted(each)) for each in candidates))
     builder = _Builder(ties, shapes)
     for size in (4, 3):
         builder.take([each for each in simplices if len(each) == size and shapes.is_thin(each)])
-    for chain in _taut_chains(ties, shapes):
+    for chain in _taut_chains(ties, shapes, straight):
         builder.take_chain(chain)
     return builder.links
 
@@ -113,7 +114,9 @@ class _Shapes:
         return placement.height < THIN * min(self.distance(joint, corner) for corner in base)
 
 
-def _candidates(ties: Ties, shapes: _Shapes) -> Iterator[tuple[int, ...]]:
+def _candidates(
+    ties: Ties, shapes: _Shapes, straight: list[tuple[int, int, int]]
+) -> Iterator[tuple[int, ...]]:
     """Yield the triangles, and in space the tetrahedra, that may be thin."""
     framework = ties.framework
     lengths, found = framework.lengths.tolist(), list(triangles(framework, ties.among))
@@ -123,14 +126,14 @@ def _candidates(ties: Ties, shapes: _Shapes) -> Iterator[tuple[int, ...]]:
             yield tuple(set(framework.bars[list(triangle)].ravel().tolist()))
     if framework.dimension == 3 and found:
         yield from _flat_tetrahedra(ties, found)
-    if _may_hold_weakly(ties) and shapes.drawing_is_true() and ties.links:
+    if _may_hold_weakly(ties, straight) and shapes.drawing_is_true() and ties.links:
         yield from ties.weak_holds
         if framework.dimension == 3:  # a joint on an edge of a link needs only two bars
-            yield from (each for each in _straight_through(ties) if ties.on_one_link(each[1:]))
+            yield from (each for each in straight if ties.on_one_link(each[1:]))
 
 
 def _flat_tetrahedra(ties: Ties, found: list[tuple[int, int, int]]) -> Iterator[tuple[int, ...]]:
-    framework, neighbours = ties.framework, _neighbours(ties)
+    framework, neighbours = ties.framework, ties.neighbours
     corners = np.sort(framework.bars[np.array(found)].reshape(-1, 6))[:, ::2].tolist()
     fours = [
         (a, b, c, d)
@@ -148,40 +151,40 @@ def _flat_tetrahedra(ties: Ties, found: list[tuple[int, int, int]]) -> Iterator[
         yield from (fours[row] for row in np.flatnonzero(flat))
 
 
-def _neighbours(ties: Ties) -> list[set[int]]:
-    neighbours: list[set[int]] = [set() for _ in ties.framework.joints]
-    for first, second in ties.bars:
-        neighbours[first].add(second)
-        neighbours[second].add(first)
-    return neighbours
-
-
-def _may_hold_weakly(ties: Ties) -> bool:
+def _may_hold_weakly(ties: Ties, straight: list[tuple[int, int, int]]) -> bool:
     if len(ties.framework.bars) > _MOST_BARS_GROWN:
         return False
-    return ties.framework.dimension == 3 or next(_straight_through(ties), None) is not None
+    return ties.framework.dimension == 3 or bool(straight)
 
 
-def _straight_through(ties: Ties) -> Iterator[tuple[int, int, int]]:
-    """Yield each joint at which two bars are drawn nearly in line, with their other ends."""
+def _straight_through(ties: Ties) -> list[tuple[int, int, int]]:
+    """Return each joint at which two bars are drawn nearly in line, with their other ends."""
     if len(ties.framework.bars) > _MOST_BARS_GROWN:
-        return
+        return []
     bars = ties.framework.bars[ties.among]
     ends = np.concatenate([bars, bars[:, ::-1]])
     spans = ties.framework.joints[ends[:, 1]] - ties.framework.joints[ends[:, 0]]
     directions = spans / np.maximum(norms(spans), np.finfo(float).tiny)[:, None]
-    in_line = np.abs(directions @ directions.T) > 1 - 2 * THIN**2
-    for one, other in np.argwhere(in_line & (ends[:, :1] == ends[:, 0])).tolist():
-        if ends[one, 1] < ends[other, 1]:
-            yield int(ends[one, 0]), int(ends[one, 1]), int(ends[other, 1])
+    # Pair each end of a bar with every end at the same joint.
+    order, degrees = ends[:, 0].argsort(kind="stable"), np.bincount(ends[:, 0])
+    counts = degrees[ends[:, 0]]
+    one = np.arange(len(ends)).repeat(counts)
+    other = order[np.arange(len(one)) + (degrees.cumsum()[ends[:, 0]] - counts.cumsum())[one]]
+    in_line = np.abs((directions[one] * directions[other]).sum(axis=1)) > 1 - 2 * THIN**2
+    in_line &= ends[one, 1] < ends[other, 1]
+    found = zip(ends[one[in_line]].tolist(), ends[other[in_line], 1].tolist(), strict=True)
+    return [(joint, first, second) for (joint, first), second in found]
 
 
-def _taut_chains(ties: Ties, shapes: _Shapes) -> Iterator[list[int]]:
+def _taut_chains(
+    ties: Ties, shapes: _Shapes, straight: list[tuple[int, int, int]]
+) -> Iterator[list[int]]:
     """Yield each row of three bars or more that one further bar spans, and so holds straight."""
     onward: dict[tuple[int, int], list[int]] = {}
-    for joint, one, other in _straight_through(ties):
-        arms = unit(ties.framework.joints[[one, other]] - ties.framework.joints[joint])
-        if arms[0] @ arms[1] < 0:
+    points = ties.framework.joints[np.array(straight, dtype=int).reshape(-1, 3)]
+    opposed = ((points[:, 1] - points[:, 0]) * (points[:, 2] - points[:, 0])).sum(axis=1) < 0
+    for (joint, one, other), between in zip(straight, opposed.tolist(), strict=True):
+        if between:
             onward.setdefault((one, joint), []).append(other)
             onward.setdefault((other, joint), []).append(one)
     for start in onward:
