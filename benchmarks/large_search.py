@@ -2,8 +2,9 @@
 
 import resource
 import sys
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from concurrent.futures import ProcessPoolExecutor
+from functools import partial
 from multiprocessing import get_context
 from pathlib import Path
 
@@ -17,12 +18,22 @@ def first_saddle(framework: saddleflex.Framework) -> None:
         raise RuntimeError("No saddle was found, so the time would mean nothing.")
 
 
-def peak_megabytes(name: str) -> float:
-    """Of the whole process. Linux's `ru_maxrss` would include the parent's, from before exec."""
+def search_trusses(name: str) -> None:
     first_saddle(trussed(case(name), 10_000))
+
+
+def peak_megabytes(job: Callable[[], None]) -> float:
+    """Of the whole process. Linux's `ru_maxrss` would include the parent's, from before exec."""
+    job()
     if sys.platform != "linux":
         return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1e6
     return int(Path("/proc/self/status").read_text().split("VmHWM:")[1].split()[0]) * 1024 / 1e6
+
+
+def peak_row(job: Callable[[], None], most: int) -> Row:
+    with ProcessPoolExecutor(1, mp_context=get_context("spawn")) as fresh:
+        peak = fresh.submit(peak_megabytes, job).result()
+    return Row("its peak memory", f"{peak:.0f} MB", "", "", f"at most {most} MB", peak <= most)
 
 
 def growth(name: str) -> Row:
@@ -36,9 +47,7 @@ def growth(name: str) -> Row:
 def rows() -> Iterator[Row]:
     for name in ("heptagon-1", "heptagon-2"):
         yield growth(name)
-        with ProcessPoolExecutor(1, mp_context=get_context("spawn")) as fresh:
-            peak = fresh.submit(peak_megabytes, name).result()
-        yield Row("its peak memory", f"{peak:.0f} MB", "", "", "at most 500 MB", peak <= 500)
+        yield peak_row(partial(search_trusses, name), 500)
     net = case("net-1024")
     yield Row(
         "first saddle, net-1024", shown(*seconds(lambda: first_saddle(net), repeats=3)), "", ""

@@ -14,6 +14,7 @@ from scipy.sparse.linalg import splu
 
 import saddleflex
 from analysis import in_pyrigi
+from first_release import prepared
 from frameworks import case, trussed
 from saddleflex import Framework
 from saddleflex.solver.motion.drag import Drag
@@ -23,7 +24,7 @@ FRAMES = 360
 DYADS = {"U": "KP", "L": "KP", "W": "PU", "X": "WL", "F": "XL"}
 
 
-def pylinkage_frames(leg: Framework) -> list:
+def in_pylinkage(leg: Framework) -> Linkage:
     at = dict(zip(leg.names, leg.joints.tolist(), strict=True))
     parts = {name: Ground(*at[name]) for name in "OP"}
     crank = Crank(parts["O"], radius=leg.lengths[0], angular_velocity=2 * np.pi / (FRAMES - 1))
@@ -31,8 +32,7 @@ def pylinkage_frames(leg: Framework) -> list:
     for name, ends in DYADS.items():
         lengths = [float(leg.lengths[leg.bar_index((name, end))]) for end in ends]
         anchors[name] = RRRDyad(*(anchors[end] for end in ends), *lengths, *at[name])
-    linkage = Linkage([*parts.values(), crank, *(anchors[name] for name in DYADS)])
-    return list(linkage.step(FRAMES))
+    return Linkage([*parts.values(), crank, *(anchors[name] for name in DYADS)])
 
 
 def four_bar() -> Row:
@@ -46,17 +46,19 @@ def four_bar() -> Row:
     return speed_up("360 frames, four-bar", ours, "PyRigi's `ApproximateMotion`", theirs, 300)
 
 
-def jansen() -> Row:
+def jansen() -> Iterator[Row]:
     leg = case("jansen")
     frames = saddleflex.trace(leg, FRAMES, drive=("O", "K")).branches[0].frames
-    if not np.allclose(pylinkage_frames(leg)[:-1], frames[1:], atol=1e-6):
-        raise RuntimeError("The two Jansen legs move differently.")
-    ours, theirs = seconds(
-        lambda: saddleflex.trace(leg, FRAMES, drive=("O", "K")),
-        lambda: pylinkage_frames(leg),
-        repeats=50,
-    )
-    return speed_up("360 frames, Jansen leg", ours, "pylinkage without numba", theirs, 1)
+    peers = {
+        "pylinkage's `step`": (lambda: list(in_pylinkage(leg).step(FRAMES)), 1),
+        "pylinkage with numba": (lambda: in_pylinkage(leg).step_fast(FRAMES), None),
+    }
+    for name, (peer, target) in peers.items():
+        if not np.allclose(peer()[:-1], frames[1:], atol=1e-6):
+            raise RuntimeError("The two Jansen legs move differently.")
+        job = prepared(lambda v, each: v.trace(each, FRAMES, drive=("O", "K")), saddleflex, leg, 51)
+        ours, theirs = seconds(job, peer, repeats=50)
+        yield speed_up("360 frames, Jansen leg", ours, name, theirs, target)
 
 
 def dragging() -> Iterator[Row]:
@@ -82,5 +84,5 @@ def dragging() -> Iterator[Row]:
 
 def rows() -> Iterator[Row]:
     yield four_bar()
-    yield jansen()
+    yield from jansen()
     yield from dragging()

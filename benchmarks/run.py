@@ -6,7 +6,7 @@ import warnings
 from importlib import import_module
 from pathlib import Path
 
-GROUPS = ("small_search", "analysis", "large_search", "motion", "scaling")
+GROUPS = ("small_search", "analysis", "large_search", "motion", "scaling", "releases", "designs")
 
 # Set before numpy loads: one thread each, so that the ratios compare methods and not core counts.
 os.environ["OPENBLAS_NUM_THREADS"] = os.environ["OMP_NUM_THREADS"] = "1"

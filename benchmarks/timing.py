@@ -26,15 +26,17 @@ class Row:
 HEADER = "| job | saddleflex | beside | ratio | target | |\n|---|---|---|---|---|---|"
 
 
-def seconds(*jobs: Callable[[], object], repeats: int = 5) -> list[float]:
+def seconds(
+    *jobs: Callable[[], object], repeats: int = 5, clock: Callable[[], float] = perf_counter
+) -> list[float]:
     """The median time of each job, warm. They take turns, so a busy machine slows all alike."""
     times: list[list[float]] = [[] for _ in jobs]
     for _ in range(repeats + 1):
         for job, taken in zip(jobs, times, strict=True):
             gc.disable()  # as timeit does: the peers' many objects would make a collection slow
-            began = perf_counter()
+            began = clock()
             job()
-            taken.append(perf_counter() - began)
+            taken.append(clock() - began)
             gc.enable()
     return [median(taken[1:]) for taken in times]
 

@@ -52,6 +52,7 @@ TESTING = (
 BENCH_PYTHON = "3.11"
 BENCH = (
     "ezdxf==1.4.5",
+    "numba==0.68.1",
     "numpy==2.4.6",
     "pylinkage==1.3.0",
     "pyrigi==1.3.0",
