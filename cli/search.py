@@ -6,6 +6,7 @@ from typing import Any
 
 from ..formats.results import result_fields, save_results
 from ..solver.search.results import Search, Stopped
+from ..solver.wording import counted
 from .output import Answer, table
 from .reading_flags import loaded
 from .search_flags import add_search_choice, freed, searched
@@ -15,6 +16,7 @@ _REASONS = {
     Stopped.TIME: "the time ran out",
     Stopped.FIRST: "one result was enough",
 }
+_LONG_LIST = 24  # rows, which fill a terminal
 
 
 def add_arguments(parser: ArgumentParser) -> None:
@@ -27,7 +29,7 @@ def run(options: Namespace) -> Answer:
     framework = freed(loaded(options), options)
     found = searched(framework, options)
     results = [result_fields(result) for result in found.results]
-    lines = _lines(found)
+    lines = _lines(found, distinct=options.distinct)
     if options.save:
         paths = save_results(found.results, framework, options.save)
         for entry, path in zip(results, paths, strict=True):
@@ -39,13 +41,14 @@ def run(options: Namespace) -> Answer:
     return Answer(summary | {"results": results}, lines)
 
 
-def _lines(found: Search) -> list[str]:
+def _lines(found: Search, *, distinct: bool) -> list[str]:
     notes = list(dict.fromkeys(result.note for result in found.results if result.note))
     rows = [
         [
             number + 1,
             result.kind,
             result.index,
+            result.design,
             ", ".join(f"{length:.7g}" for length in result.free_lengths),
             f"{result.distance:.3g}",
             f"within {result.radius:.0e}" if result.certified else "no",
@@ -53,9 +56,16 @@ def _lines(found: Search) -> list[str]:
         ]
         for number, result in enumerate(found.results)
     ]
-    header = ["#", "kind", "index", "free length", "from drawing", "certified", ""]
-    summary = f"{len(rows)} found in {found.starts} starts; {_REASONS[found.stopped]}."
+    header = ["#", "kind", "index", "design", "free length", "from drawing", "certified", ""]
+    count = counted(len(rows), "design") if distinct else len(rows)
+    summary = f"{count} found in {found.starts} starts; {_REASONS[found.stopped]}."
     if found.missing is not None:
         summary += f" About {found.missing:.0f} may be missing; no list is proved complete."
+    designs = len({result.design for result in found.results})
+    if len(rows) > max(_LONG_LIST, designs):
+        summary += (
+            f"\nThese are {counted(designs, 'design')} in different assemblies. "
+            "Give --distinct to list each design once."
+        )
     footnotes = [f"[{number + 1}] {note}" for number, note in enumerate(notes)]
     return [*table(header, rows), *footnotes, summary, found.note]

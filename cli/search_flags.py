@@ -20,6 +20,9 @@ def add_search_choice(parser: ArgumentParser) -> None:
         help="free this bar (two joints, or a name) in place of the file's; may be repeated",
     )
     parser.add_argument("--first", action="store_true", help="stop at the first verified saddle")
+    parser.add_argument(
+        "--distinct", action="store_true", help="list each design once, not in every assembly"
+    )
     parser.add_argument("--method", choices=METHODS, default=METHODS[0], help="paper: Algorithm 1")
     add_budget(parser)
     keep = parser.add_argument_group("keep only results")
@@ -53,5 +56,12 @@ def searched(framework: Framework, options: Namespace) -> Search:
     """Run the search that the flags ask for. The caller applies `--free` first, with `freed`."""
     if not framework.free.any():
         raise InputError("No bar is free.", 'Give --free and its two joints, or mark it "free".')
-    names = ["first", "method", "seed", "seconds", *(f.name for f in dataclass_fields(Filter))]
+    names = [
+        "first",
+        "distinct",
+        "method",
+        "seed",
+        "seconds",
+        *(f.name for f in dataclass_fields(Filter)),
+    ]
     return with_progress(search_steps(framework, **{n: getattr(options, n) for n in names}))

@@ -30,6 +30,9 @@ def add_arguments(parser: ArgumentParser) -> None:
     )
     parser.add_argument("--jobs", type=int, metavar="N", help="bars at once (default: every core)")
     parser.add_argument("--scheduler", metavar="ADDRESS", help="run on this Dask cluster")
+    parser.add_argument(
+        "--distinct", action="store_true", help="search for designs and count them; often quicker"
+    )
     add_budget(parser)
 
 
@@ -60,7 +63,7 @@ def run(options: Namespace) -> Answer:
             f"Every task failed: {failure.rstrip('.')}.",
             "Check that the workers, and a cluster's scheduler, can run this saddleflex.",
         )
-    lines = [line for subject in subjects for line in _lines(subject)]
+    lines = [line for subject in subjects for line in _lines(subject, distinct=options.distinct)]
     if options.out:
         lines.append(f"The results are in {options.out}; {resumed} were there already.")
     return Answer({"files": [_fields(subject) for subject in subjects], "resumed": resumed}, lines)
@@ -74,7 +77,12 @@ def _checked_subjects(options: Namespace) -> list[Subject]:
     if options.scheduler is not None and not options.scheduler.strip():
         raise InputError("--scheduler is empty.", "Give its address as tcp://HOST:PORT.")
     subjects = read_subjects(
-        options.files, options.out, options.seed, options.seconds, partial(loaded, options)
+        options.files,
+        options.out,
+        options.seed,
+        options.seconds,
+        partial(loaded, options),
+        distinct=options.distinct,
     )
     if all(subject.error for subject in subjects):
         raise InputError("There is no framework to survey.", str(subjects[0].error))
@@ -130,12 +138,13 @@ def _fields(subject: Subject) -> dict[str, Any]:
     }
 
 
-def _lines(subject: Subject) -> list[str]:
+def _lines(subject: Subject, *, distinct: bool) -> list[str]:
     candidates = ranked(subject.candidates.values())
+    count = "designs" if distinct else "saddles"
     rows = [
         [
             c.label,
-            f"{c.saddles}{'+ (time ran out)' if c.stopped == Stopped.TIME else ''}",
+            f"{getattr(c, count)}{'+ (time ran out)' if c.stopped == Stopped.TIME else ''}",
             f"{c.length:.7g}",
             f"{c.free_length:.7g}",
             f"{c.free_length / c.length - 1:+z.1%}",
@@ -145,7 +154,7 @@ def _lines(subject: Subject) -> list[str]:
         for c in candidates
         if c.free_length is not None
     ]
-    header = ["bar", "saddles", "length", "free length", "change", "from drawing", "certified"]
+    header = ["bar", count, "length", "free length", "change", "from drawing", "certified"]
     lines = [
         *([subject.error] if subject.error else table(header, rows)),
         *(f"{c.label}: {c.reason}" for c in candidates if c.reason),

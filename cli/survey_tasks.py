@@ -30,12 +30,13 @@ class Task:
     seed: int
     seconds: float
     version: str
+    distinct: bool
 
     def run(self) -> Candidate:
         if self.version != __version__:
             raise RuntimeError(f"a worker has saddleflex {__version__}, not {self.version}")
         framework = parse(self.text, "the task")
-        return finish(candidate_steps(framework, self.bar, self.seed, self.seconds))
+        return finish(candidate_steps(framework, self.bar, self.seed, self.seconds, self.distinct))
 
 
 # A task with its candidate, or with why it failed.
@@ -63,13 +64,15 @@ def read_subjects(
     seed: int,
     seconds: float,
     read: Callable[[Path], Framework] = load,
+    *,
+    distinct: bool = False,
 ) -> list[Subject]:
     """Read the files and folders. A file that is named twice, in any way, counts once."""
     files: dict[str, Path] = {}
     for path in paths:
         for file in _files_in(path, out):
             files.setdefault(_place(file, out), file)
-    return [_subject(file, place, seed, seconds, read) for place, file in files.items()]
+    return [_subject(file, place, seed, seconds, distinct, read) for place, file in files.items()]
 
 
 def failure_text(error: BaseException) -> str:
@@ -104,7 +107,12 @@ def _place(file: Path, out: Path | None) -> str:
 
 
 def _subject(
-    file: Path, place: str, seed: int, seconds: float, read: Callable[[Path], Framework]
+    file: Path,
+    place: str,
+    seed: int,
+    seconds: float,
+    distinct: bool,
+    read: Callable[[Path], Framework],
 ) -> Subject:
     try:
         framework = read(file)
@@ -112,8 +120,12 @@ def _subject(
         key = _digest(place, str(error).replace(str(file), file.name))
         return Subject(str(file), key, [], str(error))
     text = render(framework)
-    key = _digest(place, text, seed, seconds, __version__)
-    tasks = [Task(key, text, bar, seed, seconds, __version__) for bar in range(len(framework.bars))]
+    # The flag counts only if it is set, so that logs from before it existed still resume.
+    key = _digest(place, text, seed, seconds, __version__, *["distinct"] * distinct)
+    tasks = [
+        Task(key, text, bar, seed, seconds, __version__, distinct)
+        for bar in range(len(framework.bars))
+    ]
     return Subject(str(file), key, tasks, None)
 
 

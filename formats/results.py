@@ -16,7 +16,7 @@ from .writing import filling
 
 
 def result_fields(result: SingularConfiguration) -> dict[str, Any]:
-    plain = ("kind", "index", "certified", "radius", "distance", "unfolded", "note")
+    plain = ("kind", "index", "design", "certified", "radius", "distance", "unfolded", "note")
     return {name: getattr(result, name) for name in plain} | {
         "free_lengths": result.free_lengths.tolist(),
         "joints": dict(zip(result._drawing.names, result.joints.tolist(), strict=True)),

@@ -18,6 +18,7 @@ _STAMP = {"format": "saddleflex-survey", "version": 1}
 # Every line starts so, which tells a line that was cut short from somebody else's text.
 _START = json.dumps(_STAMP).encode()[:-1] + b","
 _CANDIDATE_FIELDS = [field.name for field in fields(Candidate)]
+_ABSENT_IN_OLD_LOGS = {"designs": None}
 # Windows keeps readers out of a locked range, so the lock lies past the end of the file.
 _LOCKED_BYTE = 2**31 - 2
 
@@ -73,7 +74,7 @@ def open_log(path: Path) -> Iterator[SurveyLog]:
 
 def _entry(line: bytes, path: Path, number: int) -> tuple[tuple[str, int | None], Candidate | None]:
     try:
-        record = json.loads(line)
+        record = _ABSENT_IN_OLD_LOGS | json.loads(line)
         if line.startswith(_START):
             key, bar = str(record["key"]), record["bar"]
             if bar is None:

@@ -98,6 +98,12 @@ class KeyOperator(MeshOperator):
         return self.execute(context)
 
 
+def distinct_property(description: str) -> Any:
+    return bpy.props.BoolProperty(
+        name="Distinct", description=description, options={"HIDDEN", "SKIP_SAVE"}
+    )
+
+
 def result_property() -> Any:
     return bpy.props.IntProperty(
         name="Result",

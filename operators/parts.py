@@ -13,6 +13,7 @@ from ..scene.objects.kit_motion import baked_poses, fitting, follow_bake, kit_ob
 from ..scene.objects.kit_objects import remove_kit, write_kit_objects
 from ..scene.schema.saved import saved, writable
 from ..scene.stored.kit import to_build
+from ..scene.stored.results import is_baked
 from ..solver.choreography.keyframes import Keyframes, keyframe_steps
 from ..solver.choreography.legs import Timing, leg_along, round_trip, timed
 from ..solver.framework.framework import Framework
@@ -82,7 +83,7 @@ class SADDLEFLEX_OT_make_parts(JobOperator):
 def _has_users_bake(obj: Object, drawing: Drawing, result: int, kit: "Kit") -> bool:
     """Return whether the user has baked a motion that these parts can follow."""
     data = saved(obj)
-    if not keys_named(obj, BAKE) or data.baked != result or data.kit.own_bake:
+    if not keys_named(obj, BAKE) or not is_baked(data, result) or data.kit.own_bake:
         return False
     rest = kit.mechanism.framework.joints * drawing.unit_size / kit.mechanism.scale
     groups = [body.joints.tolist() for body in kit.mechanism.bodies]

@@ -11,7 +11,7 @@ from ..scene.schema.saved import saved, writable
 from ..scene.stored.survey import free_candidate, store_survey
 from ..solver.steps import Steps
 from ..solver.wording import counted
-from .base import MeshOperator
+from .base import MeshOperator, distinct_property
 from .job import JobOperator
 
 if TYPE_CHECKING:
@@ -24,10 +24,13 @@ class SADDLEFLEX_OT_survey(JobOperator):
     bl_idname = "saddleflex.survey"
     bl_label = "Which Bar Should I Free?"
 
+    distinct: distinct_property("Search for designs and count them, which is often quicker")
+
     def work(self, context: Context, obj: Object, drawing: Drawing) -> Steps["Survey"]:
         from ..solver.search.survey import survey_steps
 
-        return (yield from survey_steps(drawing.framework, seconds=saved(obj).seconds))
+        seconds = saved(obj).seconds
+        return (yield from survey_steps(drawing.framework, seconds=seconds, distinct=self.distinct))
 
     def commit(self, context: Context, obj: Object, drawing: Drawing, survey: "Survey") -> None:
         store_survey(obj, drawing, survey)

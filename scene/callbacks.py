@@ -11,11 +11,14 @@ from .schema.design_settings import SavedDesigns
 from .schema.kit_settings import PRESET_SIZES, SavedKit
 from .schema.properties import SavedData
 from .schema.saved import PROPERTY, mesh_of, owner
+from .stored.results import is_baked, step_assembly
 from .stored.survey import select_candidate
 
 
 def _on_pick(data: SavedData, context: Context) -> None:
     if (obj := owner(data, context)) and not mesh_of(obj).is_editmode:
+        if 0 <= data.selected < len(data.results) and not is_baked(data, data.selected):
+            step_assembly(data, data.results[data.selected], 0)
         show_selected(obj, context.scene)
 
 

@@ -5,7 +5,7 @@ from itertools import combinations, product
 import numpy as np
 from scipy.spatial.transform import Rotation
 
-from frameworks import bricard, circles_meet, four_bar, peaucellier
+from frameworks import bricard, case, circles_meet, four_bar, peaucellier
 from saddleflex import Framework
 
 
@@ -186,3 +186,23 @@ EXACT_MECHANISMS = {
     "peaucellier": peaucellier,
     "hoeckens": hoeckens,
 }
+
+
+def walker(legs):
+    """Jansen legs round one crank O-K, with the first leg's bar K-U free."""
+    leg, crank = case("jansen"), np.array([15.0, 0])
+    joints, bars = [(0, 0), crank], [(0, 1)]
+    for number in range(legs):
+        turn = np.exp(2j * np.pi * number / legs)
+        at = {"K": crank, "P": polar(abs(38 + 7.8j), np.angle(-(38 + 7.8j) * turn))}
+        numbers = {"K": 1, "P": len(joints)}
+        for name, ends in {"U": "KP", "L": "KP", "W": "PU", "X": "WL", "F": "XL"}.items():
+            joint, first, second = (leg.joints[leg.joint_index(n)] for n in (name, *ends))
+            order = ends if np.linalg.det([second - first, joint - first]) > 0 else ends[::-1]
+            radii = [leg.lengths[leg.bar_index((name, end))] for end in order]
+            at[name] = circles_meet(at[order[0]], radii[0], at[order[1]], radii[1])
+            numbers[name] = len(joints) + len(at) - 2
+            bars += [(numbers[end], numbers[name]) for end in ends]
+        joints += list(at.values())[1:]
+    pins = dict.fromkeys([0, *range(2, len(joints), 6)], "xy")
+    return Framework(joints, bars, free=[1], pins=pins)

@@ -123,4 +123,6 @@ def test_a_survey_log_of_version_1_opens_whole(tmp_path):
         read = [asdict(candidate) for candidate in log.earlier.values()]
     lines = [json.loads(line) for line in stored.read_text().splitlines()]
     assert len(read) == len(lines) == 4
-    assert all(each.items() <= line.items() for each, line in zip(read, lines, strict=True))
+    for each, line in zip(read, lines, strict=True):
+        assert each.pop("designs") is None
+        assert each.items() <= line.items()

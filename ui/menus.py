@@ -37,7 +37,10 @@ class SADDLEFLEX_MT_framework(Menu):
             ):
                 layout.operator(f"saddleflex.{name}")
             layout.separator()
-        for name in ("mend", "survey", "search", "bake", "keep", "clear"):
+        layout.operator("saddleflex.mend")
+        for name in ("survey", "search"):
+            layout.operator(f"saddleflex.{name}").distinct = True
+        for name in ("step_assembly", "bake", "keep", "clear"):
             layout.operator(f"saddleflex.{name}")
         layout.separator()
         for name in ("snap", "trace_designs", "adopt_design"):

@@ -50,6 +50,7 @@ def write_bake(
         add_curve(key, frames, *curve, loop=loop)
 
     data = writable(obj)
+    data.baked_assembly = data.results[result].assembly if result >= 0 else 0
     data.baked = data.selected = result
     data.strain_note = strain_note(drawing.framework, motion.joints)
     obj.show_only_shape_key = False
@@ -84,5 +85,6 @@ def clear_bake(obj: Object) -> None:
 def _remove_bake(obj: Object) -> None:
     data = writable(obj)
     remove_keys(obj, keys_named(obj, BAKE) + keys_named(obj, PREVIEW))
+    data.baked_assembly = 0
     data.baked = data.selected = -1
     data.strain_note = ""

@@ -13,14 +13,14 @@ from ..objects.design_plot import move_marker
 from ..objects.tiling import show_tiles
 from ..schema.saved import mesh_of, saved, writable
 from ..stored.designs import curve_points, picked_design, picked_number
-from ..stored.results import result_pose
+from ..stored.results import is_baked, result_label, result_pose
 
 
 def show_selected(obj: Object, scene: Scene) -> None:
     """Show the selected result: by its bake if it has one, and otherwise as a still."""
     data = saved(obj)
     remove_keys(obj, keys_named(obj, PREVIEW))
-    previewing = data.selected != data.baked and _preview(obj, scene, data.selected)
+    previewing = not is_baked(data, data.selected) and _preview(obj, scene, data.selected)
     for key in keys_named(obj, BAKE):
         key.mute = previewing
 
@@ -45,7 +45,7 @@ def keep_result(obj: Object, drawing: Drawing, number: int, name: str) -> str:
     if name.startswith((BAKE, PREVIEW)):
         raise InputError(f"The name {name!r} is reserved for the add-on.", "Choose another.")
     vertices = drawing.posed(result_pose(obj, drawing, number))
-    return add_key(obj, name or saved(obj).results[number].name, vertices).name
+    return add_key(obj, name or result_label(saved(obj).results[number]), vertices).name
 
 
 def _preview(obj: Object, scene: Scene, number: int) -> bool:

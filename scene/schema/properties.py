@@ -109,6 +109,8 @@ class SavedData(PropertyGroup):
 
     results: CollectionProperty(type=SavedResult)
     selected: int  # declared in `callbacks.py`
+    distinct: BoolProperty(description="Whether the results are designs")
+    drawn_lengths: StringProperty(description="Packed: the free bars', in Blender units")
     stopped: StringProperty(description="Why the search ended")
     missing: FloatProperty(default=-1.0, description="An estimate of the results not found, or -1")
     note: StringProperty(description="What the search had to add")
@@ -123,5 +125,6 @@ class SavedData(PropertyGroup):
     designs: PointerProperty(type=SavedDesigns)
     kit: PointerProperty(type=SavedKit)
     baked: IntProperty(default=-1, description="The result that is baked, or -1")
+    baked_assembly: IntProperty(description="The assembly in which that result is baked")
     strain_note: StringProperty(description="How the cell strains in the bake")
     made_basis: BoolProperty(description="Whether the mesh had no shape keys of its own")

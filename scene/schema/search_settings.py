@@ -42,6 +42,9 @@ class SavedResult(PropertyGroup):
     joints: StringProperty(description="Packed, in the framework's coordinates")
     stress: StringProperty(description="Packed")
     lattice: StringProperty(description="Packed; empty unless the lattice is free")
+    assemblies: StringProperty(description="Packed: the joints of a design's other assemblies")
+    traits: StringProperty(description="Packed: what the filters ask about each of those")
+    assembly: IntProperty(min=0, description="The assembly on show. 0 is that of `joints`")
 
 
 class SavedCandidate(PropertyGroup):
@@ -49,6 +52,7 @@ class SavedCandidate(PropertyGroup):
 
     bar: IntProperty()
     saddles: IntProperty()
+    designs: IntProperty(description="0 if they were not counted")
     certified: BoolProperty()
     length: FloatProperty()
     free_length: FloatProperty()

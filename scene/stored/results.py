@@ -1,8 +1,11 @@
 """This module saves a search's results beside the mesh, reads them back and filters them."""
 
+from collections.abc import Iterator, Sequence
+
+import numpy as np
 from bpy.types import Object
 
-from ...solver.arrays import Floats
+from ...solver.arrays import Floats, Mask
 from ...solver.choreography.poses import pose_of
 from ...solver.errors import InputError
 from ...solver.search.filters import Filter
@@ -12,10 +15,12 @@ from ..mesh.drawing import Drawing
 from ..schema.properties import SavedData
 from ..schema.saved import pack, saved, unpack, writable
 from ..schema.search_settings import ANY_KIND, SavedResult
+from .assemblies import TRAITS
 from .fingerprint import fingerprint, matches, moved_joints
 
 
-def store_results(obj: Object, drawing: Drawing, search: Search) -> None:
+def store_results(obj: Object, drawing: Drawing, search: Search, traits: Sequence[Floats]) -> None:
+    """Save the results. `traits` is what `trait_steps` gives for them."""
     data = writable(obj)
     data.results.clear()
     for number, result in enumerate(search.results, start=1):
@@ -33,8 +38,13 @@ def store_results(obj: Object, drawing: Drawing, search: Search) -> None:
         item.free_lengths = pack(result.free_lengths * drawing.unit_size)
         item.joints = pack(result.joints)
         item.stress = pack(result.stress)
+        if others := result._assemblies[1:]:
+            item.assemblies = pack(np.array(others))
+            item.traits = pack(traits[number - 1] * [1.0, drawing.unit_size, 1.0])
         if result.lattice is not None and drawing.framework.free_lattice:
             item.lattice = pack(result.lattice)
+    data.distinct = any(result._assemblies for result in search.results)
+    data.drawn_lengths = pack(drawing.framework.lengths[drawing.framework.free] * drawing.unit_size)
     data.stopped = str(search.stopped)
     data.missing = -1.0 if search.missing is None else search.missing
     data.note = search.note
@@ -72,13 +82,38 @@ def result_pose(obj: Object, drawing: Drawing, number: int) -> Floats:
 
 
 def result_joints(obj: Object, drawing: Drawing, number: int) -> Floats:
+    """Return the joints of this result, in the assembly that it was last stepped to."""
     if not are_current(obj, drawing):
         raise InputError(
             f"{obj.name} has changed since the search, so the results no longer fit it.",
             "Press Search again.",
             joints=drawing.vertices[moved_joints(obj, saved(obj).searched, drawing.framework)],
         )
-    return unpack(saved(obj).results[number].joints).reshape(drawing.framework.joints.shape)
+    result, shape = saved(obj).results[number], drawing.framework.joints.shape
+    if result.assembly:
+        return unpack(result.assemblies).reshape(-1, *shape)[result.assembly - 1]
+    return unpack(result.joints).reshape(shape)
+
+
+def result_label(result: SavedResult) -> str:
+    return f"{result.name}, assembly {result.assembly + 1}" if result.assembly else result.name
+
+
+def assembly_count(result: SavedResult) -> int:
+    return 1 + len(unpack(result.traits)) // TRAITS
+
+
+def is_baked(data: SavedData, number: int) -> bool:
+    """Return whether a bake would be of this result as it is now assembled. -1 is no result."""
+    assembly = data.results[number].assembly if 0 <= number < len(data.results) else 0
+    return (number, assembly) == (data.baked, data.baked_assembly)
+
+
+def greatest_change(data: SavedData, result: SavedResult) -> float | None:
+    """Return the fraction by which a free bar differs most from the drawing, if that was saved."""
+    if not data.drawn_lengths:
+        return None
+    return float(max(unpack(result.free_lengths) / unpack(data.drawn_lengths) - 1, key=abs))
 
 
 class _Judged:
@@ -105,8 +140,41 @@ def _read_filter(data: SavedData) -> Filter:
 
 
 def shown_results(data: SavedData) -> list[bool]:
-    """Return whether each result passes the filter. An empty range of lengths is refused."""
+    """Return whether each result passes the filter in some assembly.
+
+    An empty range of lengths is refused.
+    """
     wanted = _read_filter(data)
     if wanted == Filter():
         return [True] * len(data.results)
-    return [wanted.accepts(_Judged(result)) for result in data.results]
+    return [any(_passing(wanted, result)) for result in data.results]
+
+
+def shown_assemblies(data: SavedData, result: SavedResult) -> Mask:
+    """Return whether each assembly of this result passes the filter."""
+    try:
+        return np.array(list(_passing(_read_filter(data), result)))
+    except InputError:  # the range of lengths is empty
+        return np.zeros(assembly_count(result), dtype=bool)
+
+
+def step_assembly(data: SavedData, result: SavedResult, step: int) -> None:
+    """Go this many assemblies on, or back, and round at the end.
+
+    Those that the filter hides are left out, unless it hides them all. So a step of 0 only leaves
+    one that is hidden.
+    """
+    shown = shown_assemblies(data, result)
+    choices = np.flatnonzero(shown) if shown.any() else np.arange(len(shown))
+    place = int(np.searchsorted(choices, result.assembly))
+    if step > 0 and result.assembly not in choices:
+        place -= 1
+    result.assembly = int(choices[(place + step) % len(choices)])
+
+
+def _passing(wanted: Filter, result: SavedResult) -> Iterator[bool]:
+    judged = _Judged(result)
+    yield wanted.accepts(judged)
+    for traits in unpack(result.traits).reshape(-1, TRAITS).tolist():
+        judged.unfolded, judged.least_distance, judged.crossings = traits
+        yield wanted.accepts(judged)

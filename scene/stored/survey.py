@@ -26,6 +26,7 @@ def store_survey(obj: Object, drawing: Drawing, survey: "Survey") -> None:
         item.name = candidate.label
         item.bar = candidate.bar
         item.saddles = candidate.saddles
+        item.designs = candidate.designs or 0
         item.certified = candidate.certified
         item.length = candidate.length * drawing.unit_size
         item.free_length = (candidate.free_length or 0.0) * drawing.unit_size

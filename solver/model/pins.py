@@ -7,6 +7,8 @@ from ..framework.framework import Framework, triangles
 from ..isometry import best_fit, rigid_velocities, rotation
 from ..linalg.solve import damped_solve
 
+_APART = 0.1  # mean bars; fixed pivots this far apart place a planar pose by themselves
+
 
 def anchor_joints(framework: Framework, among: Mask, prefer: Mask | None = None) -> list[int]:
     """Choose joints to hold against rigid motions: a bar's ends, or in space a triangle's corners.
@@ -34,10 +36,17 @@ def place(
 
     `handedness` is -1 for those to be mirrored and 1 for the others. Takes normalized joints.
     """
-    pinned = pins.any(axis=1)
+    pinned, dimension = pins.any(axis=1), drawing.shape[1]
+    if (
+        dimension == 2
+        and pins[pinned].all()
+        and pinned.any()
+        and np.ptp(drawing[pinned], axis=0).max() > _APART
+    ):
+        matrix, shift = best_fit(configurations, drawing, pinned * 1.0, handedness)
+        return configurations @ matrix + shift
     matrix, shift = best_fit(configurations, drawing, np.where(pinned, 1e4, 1.0), handedness)
     placed = configurations @ matrix + shift
-    dimension = drawing.shape[1]
     centre = drawing[np.argmax(pins.sum(axis=1))]
     for _ in range(30):
         error: Floats = (drawing - placed)[:, pins]

@@ -41,9 +41,12 @@ class Catalogue:
         probes -= probes.mean(axis=1, keepdims=True)
         return probes / max(1.0, np.abs(probes @ self.problem.model.drawn_shape).max())
 
-    def _fingerprint(self, x: Floats) -> Floats:
+    def fingerprints_of(self, shapes: Floats) -> Floats:
         """Return the squared lengths of a few mixtures of the joints, which no isometry changes."""
-        return np.square(self._probes @ self.problem.model.shape(x)).sum(axis=-1)
+        return np.square(self._probes @ shapes).sum(axis=-1)
+
+    def _fingerprint(self, x: Floats) -> Floats:
+        return self.fingerprints_of(self.problem.model.shape(x))
 
     def lookup(self, x: Floats, tolerance: float = _SAME_RESULT) -> Ints:
         """Return the number of each x in the catalogue, or -1 if it is not there."""

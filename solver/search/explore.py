@@ -7,6 +7,8 @@ import numpy as np
 
 from ..isometry import shape_distance
 from .catalogue import Catalogue
+from .dyads.census import Census
+from .dyads.linkage import DyadLinkage
 from .filters import Filter
 from .kkt import Kkt
 from .multistart import multistart, quick_look
@@ -17,23 +19,56 @@ from .walk import walks
 
 # Above this many unknowns, few Newton starts converge with every rigid part unfolded.
 _MOST_FOR_NEWTON_ALONE = 36
+# With fewer joints the general search is as quick as that of dyads. With more, listing every
+# design takes too long when only one is wanted.
+_FEWEST_FOR_DYADS, _MOST_FOR_FIRST_DYADS = 8, 60
 
 
 class Explorer:
     """An explorer adds to `catalogue` at each step of `run`, until new starts find nothing new.
 
     With `first`, one result that passes `wanted` is enough, and nearby ones are tried first.
+    With `distinct`, one assembly of each design is enough.
     """
 
-    def __init__(self, problem: Problem, wanted: Filter, first: bool, seed: int) -> None:
+    def __init__(
+        self, problem: Problem, wanted: Filter, first: bool, seed: int, distinct: bool = False
+    ) -> None:
         self.problem, self.catalogue = problem, Catalogue(problem)
         self.tally = Tally(self.catalogue)
         self.kkt = None if problem.model.equations.sparse else Kkt(problem)
         self.random = np.random.default_rng(seed)
         self.keeps_parts_unfolded = self.kkt is None
         self._wanted, self._first, self._seed = wanted, first, seed
+        self.census: Census | None = None
+        count = len(problem.framework.joints)
+        near_one = first and count <= _MOST_FOR_FIRST_DYADS
+        quick = (distinct or near_one) and count >= _FEWEST_FOR_DYADS
+        if quick and (linkage := DyadLinkage.of(problem)):
+            random = np.random.default_rng(seed)
+            self.census = Census(linkage, self.catalogue, wanted, random)
+            self.keeps_parts_unfolded = False
+
+    @property
+    def starts(self) -> int:
+        return self.tally.starts + (self.census.starts if self.census else 0)
+
+    @property
+    def counting(self) -> bool:
+        """Whether the census is under way, so that nearer results may yet be found."""
+        return bool(self.census and not self.census.finished)
 
     def run(self) -> Iterator[None]:
+        if self.census:
+            yield from self.census.run(hurried=self._first)
+            yield
+            if not self.census.gave_up:
+                return
+            self.tally.record(self.census.starts, np.zeros(0, dtype=int))
+            self.census, self.keeps_parts_unfolded = None, self.kkt is None
+        yield from self._generally()
+
+    def _generally(self) -> Iterator[None]:
         large = len(self.problem.start) > _MOST_FOR_NEWTON_ALONE
         shortcut = large and (self.kkt is None or self._wanted.unfolded)
         skeleton = Skeleton.of(self.problem) if shortcut else None

@@ -18,7 +18,7 @@ from ..structure.structure import Structure
 from ..wording import listing
 
 # Below this many mean bar lengths a free bar has no length, and the result is no framework.
-_SHORTEST_FREE_BAR = 1e-5
+SHORTEST_FREE_BAR = 1e-5
 # A free bar is refused as stuck only if its rate is this far below the rank tolerance, so that one
 # which merely changes slowly is still searched.
 _STUCK_MARGIN = 100
@@ -145,12 +145,12 @@ class Problem:
             if (lattice := model.lattice_in_units(shape)) is not None:
                 valid &= (
                     np.linalg.svd(lattice, compute_uv=False)[..., -1]
-                    > _SHORTEST_FREE_BAR * model.scale
+                    > SHORTEST_FREE_BAR * model.scale
                 )
         return valid
 
     def has_free_lengths(self, x: Floats) -> Mask:
-        return self.free_lengths(x).min(axis=-1) > _SHORTEST_FREE_BAR
+        return self.free_lengths(x).min(axis=-1) > SHORTEST_FREE_BAR
 
     @cached_property
     def least_misfit(self) -> float:

@@ -79,6 +79,13 @@ def describe(
     return results
 
 
+def joints_of(problem: Problem, poses: Floats) -> tuple[Floats, ...]:
+    """Return poses in the user's units, placed as results are."""
+    if not len(poses):
+        return ()
+    return tuple(problem.model.in_units(_placed(problem, poses, problem.parts.handedness(poses))))
+
+
 def _proved(kkt: Kkt, points: list[CriticalPoint]) -> list[CriticalPoint]:
     rows = [row for row, point in enumerate(points) if point.provable]
     if not rows:

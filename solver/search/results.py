@@ -46,6 +46,8 @@ class SingularConfiguration:
             degenerate result.
         note: What the proof leaves out, or why there is none. It may be empty.
         lattice: The lattice vectors, or None if the framework is not periodic.
+        design: A number, from 1, that results share if the bars that carry their stress have the
+            same shape, mirror images of parts aside. They differ only in how they are assembled.
     """
 
     kind: Kind
@@ -61,6 +63,8 @@ class SingularConfiguration:
     note: str
     lattice: Floats | None = field(repr=False)
     _drawing: Framework = field(repr=False)
+    design: int = 1
+    _assemblies: tuple[Floats, ...] = field(default=(), repr=False)
 
     @property
     def framework(self) -> Framework:
@@ -86,7 +90,8 @@ class Search:
         results: The configurations that pass the filters, the nearest to the drawing first.
         stopped: Why the search ended.
         starts: The number of starting points that were tried.
-        missing: An estimate of how many results were not found, or None if none can be made.
+        missing: An estimate of how many results, or with `distinct` designs, were not found. It
+            is None if none can be made.
         note: Advice on an empty or partial list. It may be empty.
     """
 

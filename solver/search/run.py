@@ -13,11 +13,12 @@ from ..framework.arguments import bar_mask_from
 from ..framework.framework import Framework, check_framework
 from ..steps import Progress, Steps, finish
 from ..wording import listing, sentences
+from .designs import numbered
 from .explore import Explorer
 from .filters import Filter
 from .paper import algorithm_1
 from .problem import Problem
-from .report import describe
+from .report import describe, joints_of
 from .results import Kind, Search, SingularConfiguration, Stopped
 
 METHODS = ("newton", "paper")
@@ -39,6 +40,7 @@ def search(
     min_distance: float | None = None,
     no_crossings: bool = False,
     unfolded: bool = False,
+    distinct: bool = False,
 ) -> Search:
     """Find the lengths of the free bars at which the framework is singular.
 
@@ -58,6 +60,8 @@ def search(
         min_distance: Keep only results in which all joints are at least this far apart.
         no_crossings: Keep only results in which no bars pass through each other.
         unfolded: Keep only results whose rigid parts have the shape and handedness drawn.
+        distinct: List each design once, in the assembly nearest to the drawing, and not in every
+            assembly. For a planar linkage of dyads this is also much quicker.
 
     Returns:
         The singular configurations, the nearest to the drawing first, and why the search ended.
@@ -85,6 +89,7 @@ def search(
         min_distance=min_distance,
         no_crossings=no_crossings,
         unfolded=unfolded,
+        distinct=distinct,
     )
     return finish(steps)
 
@@ -97,9 +102,11 @@ def search_steps(
     method: str = "newton",
     seed: int = 0,
     seconds: float = DEFAULT_SECONDS,
+    distinct: bool = False,
+    assemblies: bool = False,
     **filters: Any,
 ) -> Steps[Search]:
-    """Run `search` a step at a time."""
+    """Run `search` a step at a time. With `assemblies`, each design keeps its other assemblies."""
     check_options(method, seed, seconds)
     began = perf_counter()
     if free is not None:
@@ -108,35 +115,61 @@ def search_steps(
         )
     problem = Problem(framework)
     wanted = _wanted(problem, Filter(**filters), first, method)
-    explorer = Explorer(problem, wanted, first, seed)
-    points, single = explorer.catalogue.points, first or method == "paper"
+    newton = method == "newton"
+    explorer = Explorer(problem, wanted, first and newton, seed, distinct and newton)
+    points, single = explorer.catalogue.points, first or not newton
     work = (
         explorer.run()
-        if method == "newton"
+        if newton
         else algorithm_1(explorer.tally, wanted.index or 0, explorer.random)
     )
-    results: list[SingularConfiguration] = []
-    stopped, seen = Stopped.SATURATED, 0
+    found: dict[int, SingularConfiguration] = {}
+    stopped, seen, spent = Stopped.SATURATED, 0, 0.0
     for _ in work:
-        fresh, seen = points[seen:], len(points)
-        # A proof can still overturn a doubt about degeneracy, so those are not filtered yet.
-        fresh = [p for p in fresh if (p.flaw and p.provable) or wanted.allows(p.kind, p.index)]
-        if fresh:
-            results += filter(wanted.accepts, describe(problem, explorer.kkt, fresh))
-        spent = (perf_counter() - began) / seconds
-        if (single and results) or spent >= 1:
-            stopped = Stopped.FIRST if single and results else Stopped.TIME
+        found |= _described(explorer, range(seen, len(points)), wanted)
+        seen, spent = len(points), (perf_counter() - began) / seconds
+        if (single and found and not explorer.counting) or spent >= 1:
+            stopped = Stopped.FIRST if single and found else Stopped.TIME
             break
-        yield Progress(spent, f"{len(results)} found in {explorer.tally.starts} starts")
+        yield Progress(spent, f"{len(found)} found in {explorer.starts} starts")
+    if explorer.census and assemblies:
+        for entry, result in found.items():
+            others = joints_of(problem, explorer.census.other_assemblies(entry))
+            found[entry] = replace(result, _assemblies=others)
+            yield Progress(min(spent, 1.0), "Placing the assemblies")
+    results = list(found.values())
     size = problem.model.scale
     results.sort(
         key=lambda result: (round(result.distance / size, TIE_DECIMALS), *result.free_lengths)
     )
-    missing = None if single else explorer.tally.missing(stopped is Stopped.TIME)
+    results = numbered(problem.framework, results[:1] if single else results, distinct=distinct)
+    missing = None if single else _missing(explorer, stopped, distinct)
     note = _note(explorer, stopped, bool(results))
-    return Search(
-        tuple(results[:1] if single else results), stopped, explorer.tally.starts, missing, note
-    )
+    return Search(tuple(results), stopped, explorer.starts, missing, note)
+
+
+def _described(
+    explorer: Explorer, entries: range, wanted: Filter
+) -> dict[int, SingularConfiguration]:
+    """Return those of these entries of the catalogue that are wanted, as results."""
+    problem, points = explorer.problem, explorer.catalogue.points
+    # A proof can still overturn a doubt about degeneracy, so those are not filtered yet.
+    fresh = {
+        entry: point
+        for entry in entries
+        if ((point := points[entry]).flaw and point.provable)
+        or wanted.allows(point.kind, point.index)
+    }
+    results = describe(problem, explorer.kkt, list(fresh.values())) if fresh else []
+    pairs = zip(fresh, results, strict=True)
+    return {entry: result for entry, result in pairs if wanted.accepts(result)}
+
+
+def _missing(explorer: Explorer, stopped: Stopped, distinct: bool) -> float | None:
+    if explorer.census:
+        return explorer.census.missing_designs()
+    tally = explorer.tally
+    return tally.missing_designs() if distinct else tally.missing(stopped is Stopped.TIME)
 
 
 def check_options(method: str, seed: int, seconds: float) -> None:

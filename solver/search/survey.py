@@ -26,12 +26,14 @@ class Candidate:
         bar: The number of the bar, from 0.
         label: The bar's name, or the names of its joints.
         length: The bar's present length.
-        saddles: The number of saddles found.
+        saddles: The number of saddles found, counting each assembly. With `distinct`, at most 64
+            are counted for a design.
         certified: Whether the best saddle is proved.
         free_length: The bar's length at the best saddle.
         distance: The distance of the best saddle from the drawing.
         stopped: Why the search ended, or None if the bar cannot be freed.
         reason: Why there is no saddle.
+        designs: The number of designs among the saddles. It is None without `distinct`.
     """
 
     bar: int
@@ -43,6 +45,7 @@ class Candidate:
     distance: float | None = None
     stopped: Stopped | None = None
     reason: str = ""
+    designs: int | None = None
 
 
 @dataclass(frozen=True)
@@ -52,13 +55,17 @@ class Survey:
     bars: tuple[Candidate, ...]
 
 
-def survey(framework: Framework, *, seed: int = 0, seconds: float = DEFAULT_SECONDS) -> Survey:
+def survey(
+    framework: Framework, *, seed: int = 0, seconds: float = DEFAULT_SECONDS, distinct: bool = False
+) -> Survey:
     """Try every bar as the only free bar, and rank the bars.
 
     Args:
         framework: The framework to survey. It does not matter which of its bars are free.
         seed: The seed of the random starts of each search.
         seconds: The time allowed for each bar.
+        distinct: Search for designs and count them. For a planar linkage of dyads this is much
+            quicker.
 
     Returns:
         A candidate for each bar. Bars with a certified saddle come first, by how near it is to
@@ -74,17 +81,17 @@ def survey(framework: Framework, *, seed: int = 0, seconds: float = DEFAULT_SECO
         (4, True)
     """
     check_framework(framework)
-    return finish(survey_steps(framework, seed=seed, seconds=seconds))
+    return finish(survey_steps(framework, seed=seed, seconds=seconds, distinct=distinct))
 
 
 def survey_steps(
-    framework: Framework, *, seed: int = 0, seconds: float = DEFAULT_SECONDS
+    framework: Framework, *, seed: int = 0, seconds: float = DEFAULT_SECONDS, distinct: bool = False
 ) -> Steps[Survey]:
     """Run `survey` a step at a time."""
     check_budget(seed, seconds)
     candidates = []
     for bar in range(len(framework.bars)):
-        candidates.append((yield from candidate_steps(framework, bar, seed, seconds)))
+        candidates.append((yield from candidate_steps(framework, bar, seed, seconds, distinct)))
     return Survey(ranked(candidates))
 
 
@@ -93,10 +100,13 @@ def check_budget(seed: int, seconds: float) -> None:
     check_options("newton", seed, seconds)
 
 
-def candidate_steps(framework: Framework, bar: int, seed: int, seconds: float) -> Steps[Candidate]:
+def candidate_steps(
+    framework: Framework, bar: int, seed: int, seconds: float, distinct: bool
+) -> Steps[Candidate]:
     """Try one bar. The progress is that of a survey of the whole framework."""
     count = len(framework.bars)
-    blank = Candidate(bar, framework.bar_label(bar), float(framework.lengths[bar]))
+    length = float(framework.lengths[bar])
+    blank = Candidate(bar, framework.bar_label(bar), length, designs=0 if distinct else None)
     message = f"Trying bar {blank.label}, {bar + 1} of {count}"
     yield Progress(bar / count, message)
     freed = framework.replace(free=[bar])
@@ -106,7 +116,15 @@ def candidate_steps(framework: Framework, bar: int, seed: int, seconds: float) -
                 "With this bar locked again the framework is rigid, so it has no saddle.",
                 "Remove a bar or a pin.",
             )
-        steps = search_steps(freed, seed=seed, seconds=seconds, kind=Kind.SADDLE, unfolded=True)
+        steps = search_steps(
+            freed,
+            seed=seed,
+            seconds=seconds,
+            kind=Kind.SADDLE,
+            unfolded=True,
+            distinct=distinct,
+            assemblies=distinct,
+        )
         with closing(steps):
             while True:
                 yield Progress((bar + next(steps).fraction) / count, message)
@@ -129,7 +147,8 @@ def _judged(blank: Candidate, found: Search, reading: str) -> Candidate:
     best = next((result for result in found.results if result.certified), found.results[0])
     return replace(
         blank,
-        saddles=len(found.results),
+        saddles=sum(len(result._assemblies) or 1 for result in found.results),
+        designs=None if blank.designs is None else len(found.results),
         certified=best.certified,
         free_length=float(best.free_lengths[0]),
         distance=best.distance,

@@ -57,6 +57,10 @@ class Tally:
         patience = 8 * max(least_starts, self._starts_at_last_news)
         return self.starts >= patience or (len(self._hits) > 0 and self._hits.min() >= _ENOUGH_HITS)
 
+    def missing_designs(self) -> float | None:
+        """Estimate the designs never hit. A group is one design, or the few of one length."""
+        return chao(self._hits) if len(self._hits) else None
+
     def missing(self, cut_short: bool) -> float | None:
         """Estimate how many results were never hit.
 
@@ -64,10 +68,10 @@ class Tally:
         """
         if not len(self._hits):
             return None
-        in_groups = _chao(self._hits) * len(self._groups) / len(self._hits)
-        return max(in_groups, _chao(self._result_hits)) if cut_short else in_groups
+        in_groups = chao(self._hits) * len(self._groups) / len(self._hits)
+        return max(in_groups, chao(self._result_hits)) if cut_short else in_groups
 
 
-def _chao(hits: Ints) -> float:
+def chao(hits: Ints) -> float:
     """Return Chao's estimate of the species unseen, from those seen once and twice."""
     return float(np.count_nonzero(hits <= 1) ** 2 / (2 * (np.count_nonzero(hits == 2) + 1)))

@@ -16,7 +16,7 @@ PROMISED = """
     set_length(length) release_length() drag(joint,target)
     add_slider() fix_angle(angle) make_panels() remove_constraint(row)
     set_lattice(a,b,c) lattice_from_selection() remove_lattice()
-    survey() free_candidate(row) search() add_landscape(result)
+    survey(distinct) free_candidate(row) search(distinct) step_assembly(step) add_landscape(result)
     snap() trace_designs(result) adopt_design()
     bake(result,drive) keep(result,name) clear() set_crank() map_motion()
     add_empties() dress() undress() export_gltf(filepath)

@@ -23,6 +23,14 @@ def test_the_main_job(command, tmp_path):
     assert bar_error(case("heptagon-1-singular"), frames) < 1e-8
 
 
+def test_a_long_list_names_its_designs_and_distinct_lists_them(command):
+    leg = ("search", path_of("jansen"), "--free", "K", "U")
+    designs = [result["design"] for result in command(*leg, "--distinct", "--json")["results"]]
+    assert designs == list(range(1, len(designs) + 1))
+    assert f"are {len(designs)} designs in different assemblies. Give --distinct" in command(*leg)
+    assert "--distinct" not in command("search", path_of("four-bar"))
+
+
 @pytest.mark.parametrize(
     ("arguments", "words"),
     [

@@ -3,11 +3,13 @@
 import json
 import shutil
 from dataclasses import asdict
+from hashlib import sha256
 
 import pytest
 
 import saddleflex
 from frameworks import EXPECTED, case, path_of
+from saddleflex.formats.framework_writer import render
 from saddleflex.formats.survey_log import open_log
 from saddleflex.solver.search.survey import Candidate, ranked
 
@@ -78,6 +80,37 @@ def test_the_command_gives_what_python_gives(command, design):
     assert "spans a rigid part" in command("survey", path_of("four-bar-braced"))
 
 
+def test_distinct_counts_designs_and_still_counts_assemblies(command, tmp_path):
+    four_bar = case("four-bar")
+    joints, bars = (
+        [*four_bar.joints, (3, -1), (-2, 0)],
+        [*four_bar.bars, (0, 4), (2, 4), (0, 5), (2, 5)],
+    )
+    saddleflex.save(saddleflex.Framework(joints, bars), path := tmp_path / "knees.json")
+    plain, distinct = (
+        {bar["label"]: bar for bar in answer["files"][0]["bars"]}
+        for answer in (
+            command("survey", path, "--jobs", 1, "--json", *flag) for flag in ([], ["--distinct"])
+        )
+    )
+    assert {bar["designs"] for bar in plain.values()} == {None}
+    assert len(distinct) == 8
+    for label, bar in distinct.items():
+        assert bar | {"designs": None} == pytest.approx(plain[label])
+    assert any(0 < bar["designs"] < bar["saddles"] for bar in distinct.values())
+    assert "designs" in command("survey", path_of("four-bar"), "--jobs", 1, "--distinct")
+
+
+def test_a_log_from_before_designs_resumes(command, design, out):
+    whole = command("survey", design, "--out", out, "--jobs", 1, "--json")
+    text, version = render(saddleflex.load(design)), saddleflex.__version__
+    key = sha256(json.dumps([design.name, text, 0, 20.0, version]).encode()).hexdigest()[:24]
+    old = [{n: v for n, v in record.items() if n != "designs"} for record in records(out)]
+    out.write_text("".join(json.dumps(record | {"key": key}) + "\n" for record in old))
+    again = command("survey", design, "--out", out, "--jobs", 1, "--json")
+    assert (again["resumed"], again["files"]) == (4, whole["files"])
+
+
 def test_a_folder_with_a_broken_file(command, design, tmp_path):
     (tmp_path / "deeper").mkdir()
     (tmp_path / "deeper" / "broken.json").write_text("{")
@@ -108,9 +141,10 @@ def test_only_the_same_work_counts_as_done(command, design, out, monkeypatch):
     monkeypatch.chdir(design.parent)
     assert resumed(design.name) == 4
     assert resumed(design, "--seed", 1) == resumed(design, "--seconds", 30) == 0
+    assert [resumed(design, "--distinct") for _ in range(2)] == [0, 4]
     design.write_text(design.read_text().replace("[1.0, 0.0]", "[1.2, 0.0]"))
     assert resumed(design) == 0
-    assert len({(record["key"], record["bar"]) for record in records(out)}) == 16
+    assert len({(record["key"], record["bar"]) for record in records(out)}) == 20
 
 
 @pytest.mark.parametrize(

@@ -7,6 +7,7 @@ import saddleflex
 import screen
 from saddleflex.formats.examples import load_example
 from saddleflex.operators.job import JobOperator
+from saddleflex.scene.mesh.marks import write_free
 from saddleflex.scene.mesh.reading import read_drawing
 from saddleflex.scene.schema.saved import unpack
 from saddleflex.ui.overlay.strokes import BRANCHES, TENSION
@@ -273,6 +274,19 @@ def snap(user):
     assert (
         saddleflex.analyze(read_drawing(obj, bpy.context.scene).framework).verdict == "branch-point"
     )
+
+
+def assemblies(user):
+    show_only(user, "jansen")
+    write_free(active(), np.arange(len(active().data.edges)) == 1)
+    yield from user.click("saddleflex.search")
+    yield from user.wait_for_job()
+    assert data().distinct
+    first = seen()
+    yield from user.click("saddleflex.step_assembly(step=1)", across=0.84)
+    assert data().results[data().selected].assembly == 1
+    assert not np.allclose(seen(), first, atol=1e-4)
+    yield from user.look("assemblies")
 
 
 def other_kinds(user):

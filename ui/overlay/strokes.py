@@ -9,6 +9,7 @@ from bpy.types import Object
 
 from ...scene.mesh.drawing import Drawing
 from ...scene.schema.saved import saved, unpack
+from ...scene.stored.results import result_label
 from ...scene.stored.showing import WorldMap, same_pose, shown_joints, shown_lattice, shown_vertices
 from ...solver.arrays import Floats, norms
 from ...solver.constraints.table import kind_of
@@ -80,7 +81,7 @@ class Sketch:
         result = None if state.result is None else data.results[state.result]
         if analysis := state.shown.analysis:
             unlisted = "As drawn" if state.shown.describes(state.drawn.framework) else "Design"
-            subject = result.name if result else unlisted
+            subject = result_label(result) if result else unlisted
             moved = "" if at_rest else ". Now moved away"
             self.caption.insert(0, (f"{subject}: {judgement(analysis)}{moved}", WHITE))
 

@@ -8,8 +8,9 @@ from ...scene.mesh.units import bound_text, length_text
 from ...scene.schema.properties import SavedData
 from ...scene.schema.saved import saved, unpack
 from ...scene.schema.search_settings import SavedResult
-from ...scene.stored.results import shown_results
+from ...scene.stored.results import assembly_count, greatest_change, shown_assemblies, shown_results
 from ...solver.errors import InputError
+from ...solver.search.designs import MOST_ASSEMBLIES
 from ...solver.search.results import Kind, Stopped
 from ...solver.wording import counted
 from ..state import State
@@ -31,7 +32,13 @@ class SADDLEFLEX_UL_results(UIList):
     ) -> None:
         icon = "KEYFRAME_HLT" if item.kind == Kind.SADDLE else "DOT"
         lengths = (length_text(length, context.scene) for length in unpack(item.free_lengths))
-        two_columns(layout, item.name, ", ".join(lengths), "PLAY" if index == data.baked else icon)
+        change = greatest_change(data, item)
+        split = layout.split(factor=0.44, align=True)
+        split.label(text=item.name, icon="PLAY" if index == data.baked else icon, translate=False)
+        numbers = split.split(factor=0.58, align=True)
+        numbers.alignment = "RIGHT"
+        numbers.label(text=", ".join(lengths), translate=False)
+        numbers.label(text="" if change is None else _percent(change), translate=False)
 
     def draw_filter(self, context: Context, layout: UILayout) -> None:
         layout.prop(self, "filter_name", text="")
@@ -41,6 +48,11 @@ class SADDLEFLEX_UL_results(UIList):
         name = self.filter_name.lower()
         rows = zip(data.results, _shown(data)[0], strict=True)
         return [self.bitflag_filter_item * (ok and name in r.name.lower()) for r, ok in rows], []
+
+
+def _percent(fraction: float) -> str:
+    """Return a change in few characters, since a row is narrow."""
+    return f"{fraction:+z.{int(abs(fraction) < 0.0995)}%}"
 
 
 def _draw_results(layout: UILayout, context: Context, obj: Object, state: State) -> None:
@@ -62,16 +74,30 @@ def _draw_results(layout: UILayout, context: Context, obj: Object, state: State)
         paragraph(layout, context, problem, "ERROR", alert=True)
     column = layout.column()
     column.enabled = not state.stale and obj.mode != "EDIT"
-    count = counted(len(shown), "result") if all(shown) else f"{sum(shown)} of {len(shown)} shown"
-    two_columns(column, count, "Free length")
+    noun = "design" if data.distinct else "result"
+    count = counted(len(shown), noun) if all(shown) else f"{sum(shown)} of {len(shown)} shown"
+    two_columns(column, count, "Length, change")
     column.template_list("SADDLEFLEX_UL_results", "", data, "results", data, "selected", rows=5)
     if 0 <= data.selected < len(data.results):
         result = data.results[data.selected]
+        if assembly_count(result) > 1:
+            _draw_stepper(column, result)
         if not shown[data.selected]:
             paragraph(column, context, f"{result.name} is selected, but filtered out.", "FILTER")
+        elif not shown_assemblies(data, result)[result.assembly]:
+            paragraph(column, context, "This assembly is filtered out. Step to another.", "FILTER")
         paragraph(column, context, _description(result, context.scene))
     column.operator("saddleflex.keep", icon="SHAPEKEY_DATA")
     job_button(column, context, "saddleflex.add_landscape", "SURFACE_NSURFACE", height=1.0)
+
+
+def _draw_stepper(layout: UILayout, result: SavedResult) -> None:
+    count = assembly_count(result)
+    more = "+" if count == MOST_ASSEMBLIES else ""
+    row = layout.row(align=True)
+    row.label(text=f"Assembly {result.assembly + 1} of {count}{more}", translate=False)
+    row.operator("saddleflex.step_assembly", text="", icon="TRIA_LEFT").step = -1
+    row.operator("saddleflex.step_assembly", text="", icon="TRIA_RIGHT").step = 1
 
 
 def _draw_filter(layout: UILayout, settings: Any) -> None:
@@ -103,11 +129,11 @@ def _ending(data: SavedData) -> str:
 
 def _description(result: SavedResult, scene: Scene) -> str:
     proof = f"certified to {bound_text(result.radius, scene)}"
-    sentences = [
-        KINDS.get(result.kind, ""),
-        f"Index {result.index}, {proof if result.certified else 'not certified'}.",
-        result.note,
-    ]
+    if not result.certified:
+        proof = "not certified"
+    elif result.assembly:
+        proof = "certified only in assembly 1"
+    sentences = [KINDS.get(result.kind, ""), f"Index {result.index}, {proof}.", result.note]
     if result.loose_joints and result.loose_joints not in result.note:
         sentences.append(f"Loose joints: {result.loose_joints}.")
     return " ".join(filter(None, sentences))
@@ -117,6 +143,6 @@ def draw_search(layout: UILayout, context: Context, obj: Object, state: State) -
     data = saved(obj)
     layout.prop(data, "seconds")
     checkbox(layout, data, "first")
-    job_button(layout, context, "saddleflex.search", "VIEWZOOM")
+    job_button(layout, context, "saddleflex.search", "VIEWZOOM", distinct=True)
     if data.results:
         _draw_results(layout, context, obj, state)

@@ -34,7 +34,7 @@ class SADDLEFLEX_UL_candidates(UIList):
 
 def draw_survey(layout: UILayout, context: Context, obj: Object, state: State) -> None:
     data = saved(obj)
-    job_button(layout, context, "saddleflex.survey", "NONE")
+    job_button(layout, context, "saddleflex.survey", "NONE", distinct=True)
     if not data.candidates:
         return
     if state.survey_stale:
@@ -55,8 +55,11 @@ def draw_survey(layout: UILayout, context: Context, obj: Object, state: State) -
 
 def _summary(candidate: SavedCandidate, scene: Scene) -> str:
     late = " before time ran out" if candidate.stopped == Stopped.TIME else ""
+    found = counted(candidate.saddles, "saddle")
+    if candidate.designs:
+        found = f"{counted(candidate.designs, 'design')} with a saddle"
     return (
-        f"{counted(candidate.saddles, 'saddle')}{late}. The best is "
+        f"{found}{late}. The best is "
         f"{'certified' if candidate.certified else 'not certified'}, "
         f"{length_text(candidate.distance, scene)} from the drawing, "
         f"with the bar at {length_text(candidate.free_length, scene)}."

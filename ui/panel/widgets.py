@@ -15,7 +15,12 @@ def checkbox(layout: UILayout, data: Any, setting: str) -> None:
 
 
 def job_button(
-    layout: UILayout, context: Context, operator: str, icon: Any, height: float = 1.4
+    layout: UILayout,
+    context: Context,
+    operator: str,
+    icon: Any,
+    height: float = 1.4,
+    **arguments: Any,
 ) -> None:
     """Draw a large button, which turns into a progress bar while its job runs."""
     row = layout.row()
@@ -24,7 +29,9 @@ def job_button(
         row.progress(factor=progress.fraction, text="Esc to stop")
         paragraph(layout, context, progress.message)
     else:
-        row.operator(operator, icon=icon)
+        button = row.operator(operator, icon=icon)
+        for name, value in arguments.items():
+            setattr(button, name, value)
 
 
 def two_columns(layout: UILayout, left: str, right: str, icon: Any = "NONE") -> None:
