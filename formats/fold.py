@@ -1,20 +1,22 @@
 """Read FOLD files. A crease pattern becomes a framework in space, with its faces as panels."""
 
 import json
+from dataclasses import replace
 from difflib import get_close_matches
-from itertools import pairwise
 from typing import Any
 
 import numpy as np
 
-from ..solver.arrays import Floats, components
+from ..solver.arrays import Floats
 from ..solver.errors import InputError, within
+from ..solver.framework.arguments import CREASES
 from ..solver.framework.framework import Framework
 from ..solver.structure.precision import default_precision, precision_of
 from ..solver.units import METRES_PER_UNIT
-from ..solver.wording import counted
+from ..solver.wording import counted, listing
 from . import framework_file
 from .drawings import Reading, flattened, usual_bar
+from .fold_sheet import Pattern, cut_open, enclosed_faces, panels_of, with_all_sides
 from .fold_writer import OURS, geometry_fields
 from .precision import precision_to_write, with_precision, written_precision
 from .strict_json import Document, Place, hint, shown
@@ -107,42 +109,65 @@ def _framework(
     """Return the framework that FOLD's standard fields describe, and a list of what it skipped."""
     faces = _indices(document, frame, at, "faces_vertices", len(points))
     edges = _indices(document, frame, at, "edges_vertices", len(points))
-    marks, passed = frame.get("edges_assignment"), []
-    marks = [str(mark).upper() for mark in marks] if isinstance(marks, list) else []
-    creased, linkage = (
-        bool({"M", "V", "U"} & set(marks)),
-        "linkage" in str(frame.get("frame_classes")),
-    )
-    unmarked_sheet = len(faces) > 1 and not marks and not linkage
-    folds = bool(faces) and (creased or unmarked_sheet or not edges or OURS in frame)
-    if creased and not faces:
-        passed.append("the creases, which need faces between them to fold")
-    if faces and not folds:
-        passed.append("the faces, since no edge is a crease")
+    marks, passed = _marks(frame, len(edges))
     unit = str(frame.get("frame_unit") or "unit")
     if unit not in ("unit", *_MILLIMETRES, *METRES_PER_UNIT):
         passed.append(f"the unknown unit {shown(unit)}")
-    factor = _MILLIMETRES.get(unit, 1.0)
-    lengths = [factor * length for length in _lengths(document, frame, at, len(edges))]
-    listed = set(map(frozenset, edges))
-    sides = dict.fromkeys(side for face in faces if folds for side in _sides(face))
-    bars = edges + [sorted(side) for side in sides if side not in listed and len(side) == 2]
-    rounding = precision or 0.0
-    if bars and precision is None:
-        rounding = written_precision(points, usual_bar(points, np.array(bars)))
+    pattern = Pattern(points, edges, marks, _lengths(document, frame, at, len(edges)), faces)
+    classes = str(frame.get("frame_classes"))
+    creased = bool({"M", "V", "U", "C"} & set(marks)) or "creasePattern" in classes
+    if creased and edges and not faces:
+        pattern = replace(pattern, faces=enclosed_faces(pattern, _rounding(pattern, precision)))
+    unmarked_sheet = len(faces) > 1 and not any(marks) and "linkage" not in classes
+    folds = bool(pattern.faces) and (creased or unmarked_sheet or not edges or OURS in frame)
+    if creased and not pattern.faces:
+        passed.append(
+            "the creases, which need faces between them to fold. List the faces, or draw the edges "
+            "flat and in one piece, with a vertex wherever they meet and no loose end"
+        )
+    if faces and not folds:
+        passed.append("the faces, since no edge is a crease")
+    if folds:
+        pattern = cut_open(with_all_sides(pattern))
+    points, bars, rounding = pattern.points, pattern.edges, _rounding(pattern, precision)
     if bars and not folds and "'3D'" not in str(frame.get("frame_attributes")):
         points, rounding = flattened(points, np.array(bars), rounding)
-    seams = {frozenset(edge) for edge, mark in zip(edges, marks, strict=False) if mark == "J"}
-    panels = [panel for panel in _joined(faces, seams) if len(panel) > 3] if folds else []
+    factor, marked = _MILLIMETRES.get(unit, 1.0), folds and any(marks)
     framework = Framework(
         points * factor,
         bars,
-        lengths=lengths + [np.nan] * (len(bars) - len(edges)),
+        lengths=[factor * length for length in pattern.lengths],
         units="mm" if unit in _MILLIMETRES else unit if unit in METRES_PER_UNIT else None,
-        constraints=[{"type": "panel", "joints": panel} for panel in panels],
+        constraints=[{"type": "panel", "joints": each} for each in panels_of(pattern) if folds],
         precision=None if precision is None else rounding * factor,
+        creases=pattern.marks if marked else None,
+        faces=pattern.faces if marked else (),
     )
     return with_precision(framework, rounding * factor), passed
+
+
+def _rounding(pattern: Pattern, stated: float | None) -> float:
+    if stated is not None or not pattern.edges:
+        return stated or 0.0
+    return written_precision(pattern.points, usual_bar(pattern.points, np.array(pattern.edges)))
+
+
+def _marks(frame: dict[str, Any], count: int) -> tuple[list[str | None], list[str]]:
+    """Return the letter or None for each edge, and a list of what was skipped."""
+    given = frame.get("edges_assignment")
+    if not given or not count:
+        return [None] * count, []
+    if not isinstance(given, list):
+        return [None] * count, ['"edges_assignment", which is not a list']
+    letters = [None if mark is None else str(mark).strip().upper() for mark in given[:count]]
+    unknown = dict.fromkeys(mark for mark in letters if mark and mark not in CREASES)
+    passed = [f"the unknown assignment {listing(map(shown, unknown))}"] * bool(unknown)
+    if len(given) != count:
+        passed.append(
+            f"a mismatch: {counted(len(given), 'assignment')} for {counted(count, 'edge')}"
+        )
+    marks = [mark if mark in CREASES else None for mark in letters]
+    return marks + [None] * (count - len(marks)), passed
 
 
 def _lengths(document: Document, frame: dict[str, Any], at: Place, count: int) -> list[float]:
@@ -155,28 +180,6 @@ def _lengths(document: Document, frame: dict[str, Any], at: Place, count: int) -
         np.nan if value is None else document.number(value, (*place, row), "a length")
         for row, value in given
     ]
-
-
-def _sides(face: list[int]) -> list[frozenset[int]]:
-    return [frozenset(side) for side in pairwise([*face, face[0]])]
-
-
-def _joined(faces: list[list[int]], seams: set[frozenset[int]]) -> list[list[int]]:
-    """Return the vertices of each panel. Faces that meet at a join edge ("J") form one panel."""
-    if not seams:
-        return faces
-    first: dict[frozenset[int], int] = {}
-    links = [
-        (first.setdefault(side, number), number)
-        for number, face in enumerate(faces)
-        for side in _sides(face)
-        if side in seams
-    ]
-    panels: dict[int, dict[int, None]] = {}
-    pieces = components(len(faces), np.array(links, dtype=int).reshape(-1, 2))
-    for piece, face in zip(pieces.tolist(), faces, strict=True):
-        panels.setdefault(piece, {}).update(dict.fromkeys(face))
-    return [list(panel) for panel in panels.values()]
 
 
 def _rows(document: Document, frame: dict[str, Any], at: Place, key: str) -> list[list[float]]:

@@ -5,7 +5,7 @@ from typing import Any
 from ..solver.constraints.kind import Constraint
 from ..solver.constraints.table import constraint_from
 from ..solver.errors import InputError
-from ..solver.framework.arguments import FURTHEST_CELL, precision_from
+from ..solver.framework.arguments import CREASES, FURTHEST_CELL, precision_from
 from ..solver.framework.framework import Framework
 from ..solver.limits import MOST_BARS, MOST_JOINTS, check_count
 from ..solver.units import METRES_PER_UNIT
@@ -24,8 +24,9 @@ _KEYS = (
     "lattice",
     "free_lattice",
     "constraints",
+    "faces",
 )
-_BAR_KEYS = ("joints", "length", "free", "weight", "name", "cell")
+_BAR_KEYS = ("joints", "length", "free", "weight", "name", "cell", "crease")
 
 
 def parse(text: str, name: str) -> Framework:
@@ -46,6 +47,10 @@ def parse(text: str, name: str) -> Framework:
     constraints = [
         _constraint(document, entry, ("constraints", row), numbers, dimension)
         for row, entry in enumerate(listed)
+    ]
+    faces = [
+        _face(document, entry, ("faces", row), numbers)
+        for row, entry in enumerate(document.items(root.get("faces", []), ("faces",), '"faces"'))
     ]
     lattice = root.get("lattice")
     for row, vector in enumerate(document.items(lattice or [], ("lattice",), '"lattice"')):
@@ -72,6 +77,8 @@ def parse(text: str, name: str) -> Framework:
             constraints=constraints,
             precision=precision,
             supports=supports,
+            creases=[bar["crease"] for bar in bars],
+            faces=faces,
         )
     except InputError as error:
         place: Place = ("bars", *error.bars[:1]) if error.bars else ("lattice",)
@@ -142,6 +149,14 @@ def _joint(document: Document, name: Any, place: Place, numbers: dict[str, int])
     return numbers[name]
 
 
+def _face(document: Document, entry: Any, place: Place, numbers: dict[str, int]) -> list[int]:
+    names = document.items(entry, place, "a face")
+    joints = [_joint(document, name, place, numbers) for name in names]
+    if len(set(joints)) < 3:
+        raise document.error(place, "this face has too few joints.", "Give it three or more.")
+    return joints
+
+
 def _vector(document: Document, value: Any, place: Place, what: str, dimension: int) -> list[float]:
     if len(document.items(value, place, what)) != dimension:
         raise document.error(place, f"{what} has {len(value)} numbers.", f"Give it {dimension}.")
@@ -180,6 +195,11 @@ def _bar(
             raise document.error(
                 place, f'"cell" is {shown(fields["cell"])}.', "Give small whole numbers."
             )
+    bar["crease"] = fields.get("crease")
+    if bar["crease"] not in (None, *CREASES):
+        cause = f'"crease" of bar {ends[0]}-{ends[1]} is {shown(bar["crease"])}.'
+        remedy = f'Write one of the letters {"".join(CREASES)}, such as "M" for a mountain.'
+        raise document.error((*place, "crease"), cause, remedy)
     readers = {"length": document.number, "weight": document.number}
     for key, read in (readers | {"free": document.flag, "name": document.text}).items():
         if fields.get(key) is not None:

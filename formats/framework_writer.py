@@ -39,6 +39,9 @@ def render(framework: Framework) -> str:
         fields.append(
             _block("constraints", "[]", [_json(entry_of(c, names)) for c in framework.constraints])
         )
+    if framework.faces:
+        faces = [_json([names[joint] for joint in face]) for face in framework.faces]
+        fields.append(_block("faces", "[]", faces))
     return "{\n  " + ",\n  ".join(fields) + "\n}\n"
 
 
@@ -55,6 +58,8 @@ def _bar_entry(framework: Framework, bar: int) -> Any:
         fields["free"] = True
     if framework.weights[bar] != 1:
         fields["weight"] = float(framework.weights[bar])
+    if framework.creases[bar]:
+        fields["crease"] = framework.creases[bar]
     return {"joints": ends} | fields if fields else ends
 
 

@@ -1,6 +1,6 @@
 """Turning what is passed to `Framework` into arrays, or refusing it."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from numbers import Real
 from string import ascii_uppercase
 from typing import Any
@@ -15,6 +15,8 @@ from ..errors import InputError
 LARGEST, SMALLEST = 1e100, 1e-100
 FURTHEST_CELL = 1e6  # a larger step is a slip, and could overflow an integer
 _FLATTEST_CELL = 1e12  # as a condition number; beyond it the lattice's inverse is mostly rounding
+# FOLD's letters: mountain, valley, flat, unassigned, border, join and cut.
+CREASES = ("M", "V", "F", "U", "B", "J", "C")
 
 
 def default_name(number: int) -> str:
@@ -115,6 +117,33 @@ def bar_mask_from(chosen: ArrayLike, count: int) -> Mask:
             f"Give bar numbers from 0 to {count - 1}, or one boolean for each bar.",
         )
     return np.isin(numbers, values)
+
+
+def creases_from(creases: Any, count: int) -> tuple[str | None, ...]:
+    if creases is None:
+        return (None,) * count
+    if not hasattr(creases, "__len__") or len(creases) != count:
+        raise InputError("The creases do not match the bars.", f"Give {count}, one for each bar.")
+    for bar, mark in enumerate(creases):
+        if mark is not None and not (isinstance(mark, str) and mark in CREASES):
+            raise InputError(
+                f"The crease of bar number {bar} is {mark!r}.",
+                f"Give one of the letters {''.join(CREASES)}, such as M for a mountain, or none.",
+                bars=[bar],
+            )
+    return tuple(mark and str(mark) for mark in creases)
+
+
+def faces_from(faces: Any, joint_index: Callable[[Any], int]) -> tuple[tuple[int, ...], ...]:
+    remedy = "Give each face three or more different joints, in their order round it."
+    try:
+        numbered = tuple(tuple(map(joint_index, face)) for face in faces)
+    except TypeError:
+        raise InputError("The faces are not lists of joints.", remedy) from None
+    for number, face in enumerate(numbered):
+        if len(set(face)) < 3:
+            raise InputError(f"Face number {number} has too few joints.", remedy, face)
+    return numbered
 
 
 def precision_from(precision: Any) -> float | None:

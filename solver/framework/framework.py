@@ -18,6 +18,8 @@ from .arguments import (
     LARGEST,
     SMALLEST,
     bar_mask_from,
+    creases_from,
+    faces_from,
     names_from,
     numbers_from,
     pairs_from,
@@ -55,6 +57,10 @@ class Framework:
             coordinates with three to nine decimals are taken to be rounded to the last one.
         supports: Whether every pin carries load, so that a pin on one axis is a slider. Otherwise
             pins that only just stop the rigid motions are taken to place the framework.
+        creases: For a sheet, one of FOLD's letters or None for each bar. "M" is a mountain, "V" a
+            valley, and "F" stays flat. `trace` folds an unfolded sheet as they say.
+        faces: For a sheet, the joints round each face, counterclockwise as seen from its front.
+            They tell the sides of each crease. To be rigid, a face must be a triangle or a panel.
 
     Example:
         >>> import saddleflex
@@ -85,6 +91,8 @@ class Framework:
         constraints: Sequence[Any] = (),
         precision: float | None = None,
         supports: bool = False,
+        creases: Sequence[str | None] | None = None,
+        faces: Sequence[Sequence[JointKey]] = (),
     ) -> None:
         self.joints: Floats = numbers_from(joints, "joints")
         if self.joints.ndim != 2 or self.joints.shape[1] not in (2, 3) or not len(self.joints):
@@ -110,6 +118,8 @@ class Framework:
             constraint_from(entry, self.joint_index, self.dimension) for entry in constraints or ()
         )
         self.supports = bool(supports)
+        self.creases = creases_from(creases, count)
+        self.faces = faces_from(faces, self.joint_index)
         self._given_precision, self._rounding = precision_from(precision), rounding_of(self.joints)
         self.precision = self._rounding if self._given_precision is None else self._given_precision
         drawn = self.measure(self.joints)
@@ -148,6 +158,8 @@ class Framework:
             "constraints": self.constraints,
             "precision": None if "joints" in changes else self._given_precision,
             "supports": self.supports,
+            "creases": self.creases if any(self.creases) else None,
+            "faces": self.faces,
         }
         return Framework(**(arguments | changes))
 
