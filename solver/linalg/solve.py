@@ -75,8 +75,20 @@ def damped_solve(jacobian: Matrix, b: Floats, damping: Any) -> Floats:
         from .sparse import Augmented
 
         return Augmented(jacobian, max(float(damping), _LEAST_SPARSE_DAMPING)).apply(b, 1, 0)
-    normal = jacobian @ transposed(jacobian)
+    normal = _damped(jacobian @ transposed(jacobian), damping)
+    return (transposed(jacobian) @ np.linalg.solve(normal, b[..., None]))[..., 0]
+
+
+def damped_solve_tall(jacobian: Floats, b: Floats, damping: Any) -> Floats:
+    """Do as `damped_solve` does, but quickly where a dense J has more rows than columns."""
+    if jacobian.shape[-2] <= jacobian.shape[-1]:
+        return damped_solve(jacobian, b, damping)
+    normal = _damped(transposed(jacobian) @ jacobian, damping)
+    return np.linalg.solve(normal, transposed(jacobian) @ b[..., None])[..., 0]
+
+
+def _damped(normal: Floats, damping: Any) -> Floats:
     diagonal = np.einsum("...ii->...i", normal)
     diagonal *= 1 + _RELATIVE_RIDGE
     diagonal += (np.square(damping) + _ABSOLUTE_RIDGE)[..., None]
-    return (transposed(jacobian) @ np.linalg.solve(normal, b[..., None]))[..., 0]
+    return normal

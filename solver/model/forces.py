@@ -6,6 +6,7 @@ from itertools import combinations
 import numpy as np
 
 from ..arrays import Floats, Ints, complement
+from ..linalg.matrices import Matrix, assemble
 from ..structure.thin_links import Placement
 from .constraint_terms import WrittenPanel
 from .model import Model
@@ -58,11 +59,18 @@ def repeated_stresses(model: Model, x: Floats) -> list[tuple[Ints, Floats]]:
         pairs = {frozenset(p) for panel in panels for p in combinations(panel.base, 2)}
         rows = [braces[pair] for pair in pairs]
         rows += [first + row for panel in panels for row in panel.rows]
-        block = jacobian[rows]
-        if not isinstance(block, np.ndarray):
-            block = block[:, np.unique(block.indices)].toarray()
+        block = jacobian[rows] if isinstance(jacobian, np.ndarray) else _packed(jacobian, rows)
         repeated += [(np.array(rows), each) for each in complement(block.T, _REPEATED)]
     return repeated
+
+
+def _packed(matrix: Matrix, rows: list[int]) -> Floats:
+    """Return rows of a CSR matrix without their empty columns. scipy's indexing is far slower."""
+    entries = [np.arange(matrix.indptr[row], matrix.indptr[row + 1]) for row in rows]
+    chosen = np.concatenate(entries)
+    used, columns = np.unique(matrix.indices[chosen], return_inverse=True)
+    lines = np.arange(len(rows)).repeat([len(each) for each in entries])
+    return assemble((len(rows), len(used)), lines, columns, matrix.data[chosen], sparse=False)
 
 
 def _carried_by_bars(

@@ -45,7 +45,7 @@ def has_choice(local: Neighbourhood) -> bool:
     """Return whether there is more than one degree of freedom, so that the user must choose."""
     if len(local.forms) and not local.branches:
         return len(local.directions) > 1  # tangent branches or a cusp: just try the direction
-    return any(len(local.turning(mixture)) < local.flex_count - 1 for mixture in local.directions)
+    return local.widest > 1
 
 
 def choices(local: Neighbourhood) -> list[Floats]:

@@ -82,11 +82,7 @@ class Analysis:
         if self.verdict is Verdict.UNDECIDED:
             return None
         if self.verdict is Verdict.BRANCH_POINT:
-            return (
-                self._swing
-                + machine.flex_count
-                - min(len(machine.turning(mixture)) for mixture in machine.directions)
-            )
+            return self._swing + machine.widest
         return self._swing + machine.flex_count * (self.verdict is Verdict.MECHANISM)
 
     @cached_property

@@ -1,5 +1,6 @@
 """What the configurations near a given one look like, to first and to second order."""
 
+from collections.abc import Iterable, Iterator
 from functools import cached_property
 
 import numpy as np
@@ -42,6 +43,7 @@ class Neighbourhood:
         self.flex_count = max(equations.unknowns - self.inverse.rank - self._trivial_count, 0)
         # Where rounding has left a singular value s, a zero eigenvalue can show as √s.
         self.noise = max(_LEAST_NOISE, 3 * np.sqrt(self.inverse.largest_dropped))
+        self._tried: dict[int, Floats | None] = {}
 
     @cached_property
     def flexes(self) -> Floats:
@@ -101,20 +103,38 @@ class Neighbourhood:
         return len(self.forms) > 0 and has_definite_mixture(self.forms, self.noise)
 
     @cached_property
+    def _candidates(self) -> Floats:
+        """Return the mixtures of `flexes` that pass the stress test, or a sample of them."""
+        if not len(self.forms):
+            return np.eye(min(len(self.flexes), 16), self.flex_count)
+        if self.prestress_stable:
+            return np.zeros((0, self.flex_count))
+        return zero_directions(self.forms, self.noise)
+
+    def _verified(self, order: Iterable[int]) -> Iterator[Floats]:
+        """Yield the candidates that start a motion. A trial is slow, so each is made once."""
+        for number in order:
+            if number not in self._tried:
+                mixture = self._candidates[number]
+                flex = mixture @ self.flexes
+                forward = mixture * np.sign(flex[np.argmax(np.abs(flex).round(_SIGN_DECIMALS))])
+                self._tried[number] = next(filter(self.starts_motion, (forward, -forward)), None)
+            if (direction := self._tried[number]) is not None:
+                yield direction
+
+    @cached_property
     def directions(self) -> Floats:
         """Return the mixtures of `flexes` that start a motion, or a sample if there are many."""
-        if not len(self.forms):
-            candidates = np.eye(min(len(self.flexes), 16), self.flex_count)
-        elif self.prestress_stable:
-            candidates = np.zeros((0, self.flex_count))
-        else:
-            candidates = zero_directions(self.forms, self.noise)
-        found = []
-        for mixture in candidates:
-            flex = mixture @ self.flexes
-            forward = mixture * np.sign(flex[np.argmax(np.abs(flex).round(_SIGN_DECIMALS))])
-            found += [side for side in (forward, -forward) if self.starts_motion(side)][:1]
+        found = list(self._verified(range(len(self._candidates))))
         return np.reshape(found, (len(found), self.flex_count))
+
+    @cached_property
+    def widest(self) -> int:
+        """Return the most degrees of freedom that a motion along one of `directions` has."""
+        widths = [self.flex_count - len(self.turning(mixture)) for mixture in self._candidates]
+        order = sorted(range(len(widths)), key=lambda number: -widths[number])
+        mixture = next(self._verified(order), None)
+        return 0 if mixture is None else self.flex_count - len(self.turning(mixture))
 
     def turning(self, mixture: Floats) -> Floats:
         """Return an orthonormal basis of the gradients of the forms at one of their zeros."""
@@ -163,5 +183,9 @@ class Neighbourhood:
         """Return whether two motions leave here whose sum fails the stress test. That cannot happen
         on a smooth surface of configurations.
         """
-        crossed = np.einsum("rij,ai,bj->rab", self.forms, self.directions, self.directions)
-        return bool(np.abs(crossed).max(initial=0.0) > self.noise)
+        found = []
+        for mixture in self._verified(range(len(self._candidates))):
+            found.append(mixture)
+            if np.abs(self.forms @ mixture @ np.transpose(found)).max(initial=0.0) > self.noise:
+                return True
+        return False

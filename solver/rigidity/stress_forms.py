@@ -1,13 +1,17 @@
 """Systems of quadratic forms, in the shape (forms, f, f): their zeros and definite mixtures."""
 
+from collections.abc import Iterator
+
 import numpy as np
 
 from ..arrays import Floats, norms, unit
-from ..linalg.solve import damped_solve
+from ..linalg.solve import damped_solve_tall
 
 # Two zeros are one line if their cosine is this near to 1, which is a quarter of a degree. A double
 # zero is found only to about the square root of the noise.
 _SAME_LINE = 1e-5
+_SETTLED = 1e-14  # a unit vector that a step moves by less has arrived, but for rounding
+_MOST_LINES = 32  # a sample of a cone
 
 
 def has_definite_mixture(forms: Floats, noise: float) -> bool:
@@ -30,13 +34,22 @@ def has_definite_mixture(forms: Floats, noise: float) -> bool:
 
 def nearest_zeros(forms: Floats, starts: Floats, noise: float) -> Floats:
     """Return unit vectors near `starts` on which every form vanishes, omitting failed starts."""
-    vectors = unit(starts)
+    vectors, moving = unit(starts), np.arange(len(starts))
     for _ in range(60):
-        slopes = np.einsum("rij,sj->sri", forms, vectors)
-        values = np.einsum("sri,si->sr", slopes, vectors)
-        along_sphere = 2 * (slopes - values[..., None] * vectors[:, None, :])
-        vectors = unit(vectors - damped_solve(along_sphere, values, norms(values)))
-    return vectors[norms(np.einsum("rij,si,sj->sr", forms, vectors, vectors)) <= noise]
+        now = vectors[moving]
+        slopes, values = _slopes_and_values(forms, now)
+        along_sphere = 2 * (slopes - values[..., None] * now[:, None, :])
+        steps = damped_solve_tall(along_sphere, values, norms(values))
+        vectors[moving] = unit(now - steps)
+        if not len(moving := moving[norms(steps) > _SETTLED]):
+            break
+    return vectors[norms(_slopes_and_values(forms, vectors)[1]) <= noise]
+
+
+def _slopes_and_values(forms: Floats, vectors: Floats) -> tuple[Floats, Floats]:
+    """Return half the gradient of each form at each vector, and its value there."""
+    slopes = (vectors @ forms.reshape(-1, forms.shape[2]).T).reshape(len(vectors), *forms.shape[:2])
+    return slopes, (slopes @ vectors[..., None])[..., 0]
 
 
 def zero_directions(forms: Floats, noise: float) -> Floats:
@@ -56,9 +69,18 @@ def zero_directions(forms: Floats, noise: float) -> Floats:
             for sign in (1, -1)
         ]
         return unit(np.array(lines)) if lines else vectors.T[np.abs(values) <= noise]
-    starts = np.random.default_rng(0).standard_normal((min(2 ** (size + 4), 512), size))
     distinct: list[Floats] = []
-    for zero in nearest_zeros(forms, starts, noise):
-        if len(distinct) < 32 and all(abs(zero @ other) < 1 - _SAME_LINE for other in distinct):
+    for zero in _sampled_zeros(forms, noise):
+        if all(abs(zero @ other) < 1 - _SAME_LINE for other in distinct):
             distinct.append(zero)
+            if len(distinct) == _MOST_LINES:
+                break
     return np.reshape(distinct, (-1, size))
+
+
+def _sampled_zeros(forms: Floats, noise: float) -> Iterator[Floats]:
+    """Yield zeros from random starts, in growing batches, since a cone needs only the first."""
+    size = forms.shape[1]
+    starts = np.random.default_rng(0).standard_normal((min(2 ** (size + 4), 512), size))
+    for batch in np.split(starts, [_MOST_LINES + 8, 4 * _MOST_LINES]):
+        yield from nearest_zeros(forms, batch, noise)
