@@ -9,7 +9,7 @@ from ..fabrication.options import sizes_for
 from ..formats.files import WRITABLE, save
 from ..solver.errors import InputError
 from ..solver.wording import listing
-from .motion_flags import chosen_crank
+from .motion_flags import bar_of
 from .output import Answer, with_progress
 from .parts import SIZES
 from .reading_flags import loaded
@@ -67,7 +67,7 @@ def _robot_model(options: Namespace) -> Answer:
     # This loads scipy and manifold3d, which the other formats need not wait for.
     from ..fabrication.robot.export import robot_steps
 
-    framework, drive = loaded(options), chosen_crank(options)
+    framework, drive = loaded(options), bar_of(options.drive)
     sizes = sizes_for("print", **{name: getattr(options, name) for name in _SIZES})
     density = robot.DENSITY if options.density is None else options.density
     made = with_progress(robot_steps(framework, options.out, sizes, drive, density))

@@ -1,4 +1,4 @@
-"""Give the crank's torque and the bars' forces along a driven motion."""
+"""Give the motors' torques and the bars' forces along a driven motion."""
 
 from argparse import ArgumentParser, Namespace
 from dataclasses import asdict
@@ -8,11 +8,13 @@ from typing import Any
 
 import numpy as np
 
-from ..formats.load_table import bending_label, save_loads
+from ..formats.load_table import bending_label, effort_labels, save_loads
 from ..solver.arrays import Floats
+from ..solver.errors import InputError
 from ..solver.framework.framework import Framework
+from ..solver.motion.motors import CrankMotor
 from ..solver.statics.loads import LoadedBranch, force_table, loads_steps
-from .motion_flags import add_frames, chosen_crank
+from .motion_flags import add_frames, add_motors, chosen_motors
 from .output import Answer, positions, table, with_progress
 from .reading_flags import loaded
 
@@ -22,13 +24,7 @@ _NO_FORCE = 1e-12  # of the largest force
 
 def add_arguments(parser: ArgumentParser) -> None:
     parser.add_argument("file", metavar="FILE", help="a framework file")
-    parser.add_argument(
-        "--drive",
-        nargs="+",
-        required=True,
-        metavar="JOINT",
-        help="turn bar A B about A, or the bar of this name",
-    )
+    add_motors(parser)
     parser.add_argument(
         "--force",
         nargs="+",
@@ -42,10 +38,13 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 
 def run(options: Namespace) -> Answer:
+    if not (options.drive or options.slide):
+        raise InputError("No motor is given.", "Give --drive and a bar, or --slide and a slider.")
     framework = loaded(options)
-    drive = chosen_crank(options)
     applied = np.sum([force_table(framework, {at: rest}) for at, *rest in options.force], axis=0)
-    loads = with_progress(loads_steps(framework, drive, dict(enumerate(applied)), options.frames))
+    loads = with_progress(
+        loads_steps(framework, dict(enumerate(applied)), options.frames, **chosen_motors(options))
+    )
     if options.csv:
         save_loads(framework, loads, options.csv)
     lines = [
@@ -85,22 +84,37 @@ def _by_frame(values: Floats) -> list[Any]:
 
 
 def _summary(framework: Framework, number: int, branch: LoadedBranch) -> list[str]:
-    finite = np.isfinite(branch.torques)
-    angles, rows = np.degrees(branch.angles[finite]), []
-    labels = ["torque", *map(framework.bar_label, range(len(framework.bars)))]
+    count, motors = len(branch.frames), branch._motors
+    places, efforts = branch.angles.reshape(count, -1), branch.torques.reshape(count, -1)
+    finite, rows = np.flatnonzero(np.isfinite(efforts[:, 0])), []
+    lead = next(column for column, motor in enumerate(motors) if motor.travel)
+
+    def place(travel: float, decimals: int) -> str:
+        cranked = isinstance(motors[lead], CrankMotor)
+        return f"{degrees(travel):z.{decimals}f}°" if cranked else f"{travel:z.{decimals + 3}g}"
+
+    labels = [*effort_labels(branch), *map(framework.bar_label, range(len(framework.bars)))]
     labels += [bending_label(framework, link) for link in branch.bending]
-    columns = [branch.torques, *branch.forces.T, *(link.moments for link in branch.bending)]
-    for label, values in zip(labels, columns, strict=True):
-        if finite.any():
-            noise = 0 if label == "torque" else _NO_FORCE * np.abs(branch.forces[finite]).max()
-            shown = np.where(np.abs(values[finite]) > noise, values[finite], 0.0)
-            extremes = (shown.argmin(), shown.argmax())
-            rows.append([label, *(f"{shown[at]:+.4g} at {angles[at]:.1f}°" for at in extremes)])
+    columns = [*efforts.T, *branch.forces.T, *(link.moments for link in branch.bending)]
+    for row, (label, values) in enumerate(zip(labels, columns, strict=True) if len(finite) else ()):
+        noise = 0 if row < len(motors) else _NO_FORCE * np.abs(branch.forces[finite]).max()
+        shown = np.where(np.abs(values[finite]) > noise, values[finite], 0.0)
+        extremes = (shown.argmin(), shown.argmax())
+        rows.append(
+            [
+                label,
+                *(f"{shown[at]:+.4g} at {place(places[finite[at], lead], 1)}" for at in extremes),
+            ]
+        )
+    who = "the crank" if len(motors) == 1 else f"bar {motors[lead].name}"
+    moves = (
+        f"{who} turns" if isinstance(motors[lead], CrankMotor) else f"{motors[lead].name} slides"
+    )
     return [
-        f"Branch {number} ({branch.end}): the crank turns {degrees(branch.angles[-1]):.1f}°.",
+        f"Branch {number} ({branch.end}): {moves} {place(places[-1, lead], 1)}.",
         *table(["", "least", "most"], rows),
         *(
-            f"Loads blow up at {degrees(mark.angle):.2f}°, by frame {mark.frame + 1}: {mark.kind}."
+            f"Loads blow up at {place(mark.angle, 2)}, by frame {mark.frame + 1}: {mark.kind}."
             for mark in branch.marks
         ),
         "Near there they have no bound: more frames give larger extremes." if branch.marks else "",

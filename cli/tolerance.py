@@ -7,7 +7,7 @@ from typing import Any
 from ..solver.framework.framework import AXES, Framework
 from ..solver.statics.steering import Steering
 from ..solver.statics.tolerance import Tolerance, tolerance_steps
-from .motion_flags import chosen_crank
+from .motion_flags import bar_of
 from .output import Answer, positions, table, with_progress
 from .reading_flags import loaded
 
@@ -30,7 +30,7 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 
 def run(options: Namespace) -> Answer:
-    drive = chosen_crank(options)
+    drive = bar_of(options.drive)
     found = with_progress(tolerance_steps(loaded(options), options.error, options.result, drive))
     framework = found.framework
     fields = {

@@ -3,6 +3,7 @@
 from typing import TYPE_CHECKING
 
 import numpy as np
+from bpy.props import IntProperty
 from bpy.types import Context, Object
 
 from ..scene.mesh.drawing import Drawing
@@ -10,10 +11,11 @@ from ..scene.mesh.elements import object_mode
 from ..scene.mesh.reading import read_drawing
 from ..scene.mesh.selection import selection
 from ..scene.objects.empties import empties_of, write_empties
-from ..scene.schema.saved import writable
+from ..scene.schema.saved import saved, writable
 from ..scene.stored.motion import starting_point, store_map
 from ..solver.errors import InputError
 from ..solver.framework.framework import Framework
+from ..solver.motion.crank import crank_ends
 from ..solver.steps import Progress, Steps
 from ..solver.wording import counted
 from .base import KeyOperator, MeshOperator
@@ -30,17 +32,63 @@ class SADDLEFLEX_OT_set_crank(MeshOperator):
     bl_label = "Use as Crank"
 
     def run(self, context: Context, obj: Object) -> None:
-        from ..solver.motion.crank import crank_ends
+        writable(obj).motion.drive = _selected_crank(obj, read_drawing(obj, context.scene))
 
-        drawing = read_drawing(obj, context.scene)
-        chosen = np.flatnonzero(selection(obj, "EDGE")[drawing.edges])
-        if len(chosen) != 1:
-            raise InputError(
-                f"A crank is one edge, and the selection has {len(chosen)}.",
-                "In Edit Mode, select only the bar to turn.",
-            )
-        _, *ends = crank_ends(drawing.framework, int(chosen[0]))
-        writable(obj).motion.drive = "-".join(drawing.framework.names[end] for end in ends)
+
+class SADDLEFLEX_OT_add_motor(MeshOperator):
+    """Add a motor for Bake: a crank on the selected edge, or a cylinder on the selected slider"""
+
+    bl_idname = "saddleflex.add_motor"
+    bl_label = "Add Motor"
+
+    def run(self, context: Context, obj: Object) -> None:
+        from ..solver.motion.motors import motors_of
+
+        drawing, settings = read_drawing(obj, context.scene), saved(obj).motion
+        framework, joints = (
+            drawing.framework,
+            np.flatnonzero(selection(obj, "POINT")[drawing.vertices]),
+        )
+        if slides := len(joints) == 1:
+            name = framework.names[joints[0]]
+            with drawing.blaming_mesh():
+                motors_of(framework, None, None, (name, 1.0))  # refuses a joint that cannot slide
+        else:
+            name = _selected_crank(obj, drawing)
+        if name in (settings.drive, *(motor.name for motor in settings.motors)):
+            raise InputError(f"{name} has a motor already.", "Select another bar or slider.")
+        if not (slides or settings.drive):
+            writable(obj).motion.drive = name
+            return
+        motor = writable(obj).motion.motors.add()
+        motor.name, motor.slides = name, slides
+        motor.distance = float(framework.lengths.mean()) * drawing.unit_size / 4
+
+
+class SADDLEFLEX_OT_remove_motor(MeshOperator):
+    """Remove this motor"""
+
+    bl_idname = "saddleflex.remove_motor"
+    bl_label = "Remove Motor"
+
+    row: IntProperty(name="Row", min=0, options={"HIDDEN", "SKIP_SAVE"})
+
+    def run(self, context: Context, obj: Object) -> None:
+        if self.row >= len(saved(obj).motion.motors):
+            raise InputError(f"There is no motor in row {self.row}.", "Rows count from 0.")
+        writable(obj).motion.motors.remove(self.row)
+
+
+def _selected_crank(obj: Object, drawing: Drawing) -> str:
+    """Return the selected edge as A-B, with the pivot first."""
+    chosen = np.flatnonzero(selection(obj, "EDGE")[drawing.edges])
+    if len(chosen) != 1:
+        raise InputError(
+            f"A crank is one edge, and the selection has {len(chosen)}.",
+            "In Edit Mode, select only the bar to turn.",
+        )
+    _, *ends = crank_ends(drawing.framework, int(chosen[0]))
+    return "-".join(drawing.framework.names[end] for end in ends)
 
 
 class SADDLEFLEX_OT_map_motion(JobOperator):

@@ -15,7 +15,7 @@ from ..scene.mesh.elements import object_mode
 from ..scene.mesh.reading import read_drawing
 from ..scene.schema.saved import saved
 from ..scene.stored.fingerprint import matches
-from ..scene.stored.motion import starting_point, ticked_points, timing_of
+from ..scene.stored.motion import is_driven, motors_of, starting_point, ticked_points, timing_of
 from ..scene.stored.results import result_number
 from ..solver.choreography.plan import Choreography, choreography_steps
 from ..solver.framework.framework import Framework
@@ -43,7 +43,7 @@ class SADDLEFLEX_OT_bake(JobOperator):
     result: result_property()
     drive: StringProperty(
         name="Crank",
-        description="The bar to turn, as A-B with the pivot first. By default, the panel's",
+        description="The bar to turn, as A-B with the pivot first. By default, the panel's motors",
         options={"HIDDEN", "SKIP_SAVE"},
     )
 
@@ -52,19 +52,19 @@ class SADDLEFLEX_OT_bake(JobOperator):
 
         check_keys(obj)
         settings = saved(obj).motion
-        drive = self.drive or settings.drive
-        number, framework = starting_point(obj, drawing, self.result, driven=bool(drive))
+        driven = bool(self.drive) or is_driven(obj)
+        number, framework = starting_point(obj, drawing, self.result, driven=driven)
         drawn = drawing.framework if settings.from_drawing and number >= 0 else None
         yield Progress(0.0, "Tracing")
         with drawing.blaming_mesh():
-            choice = yield from _choice_steps(obj, framework, drive)
+            choice = yield from _choice_steps(obj, drawing, framework, self.drive)
             planned = yield from choreography_steps(
                 framework, timing_of(obj), drawn=drawn, **choice
             )
             summary = counted(planned.paths, "branch", "branches")
             if "switch" in choice:
                 summary = f"a route of {counted(planned.paths, 'leg')}"
-            elif not drive:
+            elif not driven:
                 if ticked_points(obj):
                     planned.notes.append("The ticked points are of another motion. Map it again.")
                 if (ways := len(starting_flexes(framework))) > 1:
@@ -88,12 +88,16 @@ class SADDLEFLEX_OT_bake(JobOperator):
         self.warn(interference(obj, context.scene, drawing))
 
 
-def _choice_steps(obj: Object, framework: Framework, drive: str) -> Steps[dict[str, Any]]:
+def _choice_steps(
+    obj: Object, drawing: Drawing, framework: Framework, drive: str
+) -> Steps[dict[str, Any]]:
     """Return the arguments of `path_steps` that the settings ask for."""
     from ..solver.motion.motion_map import map_steps
 
     if drive:
         return {"drive": crank_named(framework, drive)}
+    if is_driven(obj):
+        return motors_of(obj, drawing)
     settings, ticked = saved(obj).motion, ticked_points(obj)
     choice = {"direction": settings.direction}
     if ticked and matches(obj, settings.mapped, framework):

@@ -46,7 +46,7 @@ class SADDLEFLEX_MT_framework(Menu):
         for name in ("snap", "trace_designs", "adopt_design"):
             layout.operator(f"saddleflex.{name}")
         layout.separator()
-        for name in ("set_crank", "map_motion", "add_empties", "dress", "undress"):
+        for name in ("set_crank", "add_motor", "map_motion", "add_empties", "dress", "undress"):
             layout.operator(f"saddleflex.{name}")
         layout.separator()
         for name in ("make_parts", "remove_parts"):

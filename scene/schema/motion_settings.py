@@ -1,5 +1,6 @@
 """`mesh.saddleflex.motion` says what Bake is to play, and how."""
 
+from math import tau
 from typing import Any
 
 from bpy.props import BoolProperty, CollectionProperty, FloatProperty, IntProperty, StringProperty
@@ -14,6 +15,31 @@ def _share(name: str, description: str, default: float) -> Any:
         min=0.0,
         max=1.0,
         subtype="FACTOR",
+        options=set(),
+    )
+
+
+def _turn() -> Any:
+    return FloatProperty(
+        name="Turn",
+        description="How far the crank turns. Negative is clockwise, and 720° is twice round",
+        default=tau,
+        subtype="ANGLE",
+        precision=1,
+        step=500,
+        options=set(),
+    )
+
+
+class SavedMotor(PropertyGroup):
+    """This is a motor besides the first crank. Its `name` is a bar, as A-B, or a slider's joint."""
+
+    slides: BoolProperty(description="Whether it moves a slider, and not a crank", options=set())
+    turn: _turn()
+    distance: FloatProperty(
+        name="Distance",
+        description="How far the slider moves towards its line's second joint, or along its axis",
+        subtype="DISTANCE",
         options=set(),
     )
 
@@ -35,6 +61,8 @@ class SavedMotion(PropertyGroup):
         description="The bar to turn, as A-B with the pivot first. Empty plays every branch",
         options=set(),
     )
+    turn: _turn()
+    motors: CollectionProperty(type=SavedMotor)
     direction: IntProperty(
         name="Direction",
         description="Which way to leave, from 0, where there is a choice; a route's first branch",

@@ -1,11 +1,13 @@
 """This module tells where a bake starts, and what the saved settings ask it to play."""
 
-from typing import TYPE_CHECKING
+from math import degrees
+from typing import TYPE_CHECKING, Any
 
 from bpy.types import Object
 
 from ...solver.choreography.legs import Timing
 from ...solver.framework.framework import Framework
+from ...solver.motion.crank import crank_named
 from ...solver.wording import listing
 from ..mesh.drawing import Drawing
 from ..schema.saved import saved, writable
@@ -17,11 +19,32 @@ from .showing import singular_framework
 if TYPE_CHECKING:
     from ...solver.motion.motion_map import MotionMap
 
+_DEGREE_DECIMALS = 3  # float32 holds a hundred turns no better, and whole turns must stay whole
+
 
 def timing_of(obj: Object) -> Timing:
     settings = saved(obj).motion
     part = settings.range_start, settings.range_end
     return Timing(settings.frames, part, settings.easing, settings.loop)
+
+
+def is_driven(obj: Object) -> bool:
+    return bool(saved(obj).motion.drive or saved(obj).motion.motors)
+
+
+def motors_of(obj: Object, drawing: Drawing) -> dict[str, Any]:
+    """Return the motors of the settings as `trace` takes them. Without any, return nothing."""
+    settings, framework = saved(obj).motion, drawing.framework
+    cranks = [(settings.drive, settings.turn)] if settings.drive else []
+    cranks += [(motor.name, motor.turn) for motor in settings.motors if not motor.slides]
+    turns = [round(degrees(turn), _DEGREE_DECIMALS) for _, turn in cranks]
+    slides = [(m.name, m.distance / drawing.unit_size) for m in settings.motors if m.slides]
+    motors = {
+        "drive": [crank_named(framework, name) for name, _ in cranks],
+        "turn": None if turns == [360] and not slides else turns,  # which is just once round
+        "slide": slides,
+    }
+    return {name: value for name, value in motors.items() if value}
 
 
 def starting_point(

@@ -60,7 +60,9 @@ class Leg:
 def leg_along(path: "Path", *, free_bars_change: bool = False) -> Leg:
     framework = path.model.framework
     travel = path.length / np.sqrt(len(framework.joints)) / framework.lengths.mean()
-    duration = float(np.clip(round(travel / _SPEED), _FEWEST_FRAMES, _MOST_FRAMES))
+    duration = float(
+        np.clip(round(travel / _SPEED), _FEWEST_FRAMES, round(_MOST_FRAMES * path.turns))
+    )
 
     def poses(times: Floats) -> Floats:
         return pose_of(framework, path.sample(times), path.lattices(times))
@@ -73,7 +75,8 @@ def leg_along(path: "Path", *, free_bars_change: bool = False) -> Leg:
 
 def round_trip(legs: Sequence[Leg]) -> list[Leg]:
     """Return the legs, followed by the same way back unless they end where they start."""
-    poses = np.concatenate([leg.sample(np.linspace(0, 1, 8)) for leg in legs])
+    # Uneven times, which no whole number of turns brings all to one pose.
+    poses = np.concatenate([leg.sample(np.sqrt(np.linspace(0, 1, 8))) for leg in legs])
     away = norms(poses - poses[0]).max(axis=1)
     back = [] if away[-1] <= _SAME_PLACE * away.max() else [leg.part(1, 0) for leg in legs[::-1]]
     return [*legs, *back]

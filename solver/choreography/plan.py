@@ -26,7 +26,7 @@ def choreography_steps(
     """Keyframe the motion that `path_steps` gives for `choice`, after the way from `drawn`."""
     from ..motion.approach import approach_steps
     from ..motion.path import End
-    from ..motion.trace import REASONS, path_steps
+    from ..motion.trace import REASONS, path_steps, why_it_ends
 
     paths = yield from path_steps(framework, **choice)
     if paths:  # the bars to keep are those of the drawing with its rounding undone
@@ -34,9 +34,11 @@ def choreography_steps(
     along = [leg_along(path) for path in paths]
     trips = [along] if choice.get("switch") else [[leg] for leg in along]
     legs: list[Leg] = [leg for trip in trips for leg in round_trip(trip)]
+    if len(paths) == 1 and paths[0].end is End.TURNED:  # the user has said where it ends
+        legs = along
     # The trace's own words speak of its last frame, which is not a bake's.
     reasons = {**REASONS, End.DEAD_POINT: "The crank stops at a dead point, and turns back there."}
-    notes = list(dict.fromkeys(reasons[path.end] for path in paths if path.end in reasons))
+    notes = list(dict.fromkeys(why_it_ends(path, reasons) for path in paths if path.end in reasons))
     if drawn is not None:
         if (way := (yield from approach_steps(drawn, framework.joints, framework.lattice))) is None:
             notes.append("No way from the drawing was found that keeps the locked bars' lengths.")

@@ -225,6 +225,22 @@ class Framework:
         return mask
 
 
+def bar_keys(framework: Framework, given: Any) -> list[Any]:
+    """Return one bar or several as a list of bars. Two names mean one bar if they name joints."""
+    if isinstance(given, str | int | np.integer):
+        return [given]
+    items = list(given)
+    if items and all(isinstance(item, bool | np.bool_) for item in items):
+        return np.flatnonzero(bar_mask_from(items, len(framework.bars))).tolist()
+    names = all(isinstance(item, str) for item in items)
+    if len(items) == 2 and all(isinstance(item, str | int | np.integer) for item in items):
+        two_bars = names and all(
+            i in framework.bar_names and i not in framework.names for i in items
+        )
+        return items if two_bars else [items]
+    return items
+
+
 def can_turn(framework: Framework) -> bool:
     """Return whether the framework may be turned and mirrored, which a fixed lattice forbids."""
     return framework.lattice is None or framework.free_lattice

@@ -131,7 +131,7 @@ class Curve:
     def series(self, x: Floats, inverse: Inverse, tangent: Floats) -> Piece:
         """Return the piece that leaves `x` along a unit flex."""
         equations, order = self.equations, self._order
-        coefficients, stretches = taylor_series(equations, inverse, x, tangent, order)
+        coefficients, stretches = self._taylor(x, inverse, tangent)
         length = min(2 * equations.stride(tangent), self._horizon / 4 / np.abs(tangent).max())
         # Two orders, since a symmetric curve has only odd or even ones.
         for k, error in enumerate(np.abs(stretches).max(axis=1).tolist(), start=order):
@@ -142,6 +142,9 @@ class Curve:
                 break
             piece = piece.cut(piece.length / 2)
         return piece
+
+    def _taylor(self, x: Floats, inverse: Inverse, tangent: Floats) -> tuple[Floats, Floats]:
+        return taylor_series(self.equations, inverse, x, tangent, self._order)
 
     def _leave(self, tangent: Floats, length: float) -> Piece | None:
         """Return the first piece from a singular start, where there is no series to be had."""

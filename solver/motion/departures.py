@@ -5,7 +5,6 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..arrays import NEGLIGIBLE, Floats, complement, norms, row_space, unit
-from ..errors import InputError
 from ..rigidity.neighbourhood import Neighbourhood
 from ..rigidity.stress_forms import nearest_zeros
 from .curve import Curve
@@ -57,8 +56,8 @@ def choices(local: Neighbourhood) -> list[Floats]:
     return [directions[first : first + size] for first in range(0, len(directions), size)]
 
 
-def nearest_direction(local: Neighbourhood, velocities: Floats) -> Floats:
-    """Return the direction of motion that is most like these joint velocities."""
+def nearest_direction(local: Neighbourhood, velocities: Floats) -> Floats | None:
+    """Return the direction of motion that is most like these joint velocities, if any is."""
     wish = local.flexes @ local.model.unknowns(velocities)
     if norms(wish) > NEGLIGIBLE * np.abs(velocities).max():
         nudges = 0.05 * np.random.default_rng(0).standard_normal((8, len(wish)))
@@ -68,9 +67,7 @@ def nearest_direction(local: Neighbourhood, velocities: Floats) -> Floats:
         for mixture in zeros[np.argsort(-zeros @ wish, kind="stable")]:
             if local.starts_motion(mixture):
                 return mixture
-    raise InputError(
-        "No motion leaves in the direction given.", "Choose a joint and a way that it can move."
-    )
+    return None
 
 
 def departure(local: Neighbourhood, mixture: Floats) -> Departure:

@@ -125,7 +125,8 @@ class Drag:
         wish[self._joint] = target - model.points(local.x)[self._joint]
         if norms(local.flexes @ model.unknowns(wish)) < _LEAST_PULL:
             return False
-        mixture = nearest_direction(local, wish)
+        if (mixture := nearest_direction(local, wish)) is None:
+            return False
         flex = mixture @ local.flexes
         self._x = close(local.equations, local.x + 0.01 * local.equations.stride(flex) * flex)
         self._null = Neighbourhood(model, local.equations, self._x, NEGLIGIBLE).flexes

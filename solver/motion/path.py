@@ -27,6 +27,7 @@ class End(StrEnum):
     CUSP = "cusp"
     TOO_LONG = "too-long"
     JAMMED = "jammed"
+    TURNED = "turned"
 
 
 @dataclass(frozen=True)
@@ -75,6 +76,7 @@ class Path:
     """One motion. `unknowns` maps fractions of it, from 0 to 1, smoothly to the model's unknowns.
 
     arc: its arc length in the model's unknowns.
+    turns: how often it goes round one and the same loop, if that is more than once.
     """
 
     model: Model
@@ -82,6 +84,7 @@ class Path:
     unknowns: Callable[[Floats], Floats]
     arc: float
     end: End
+    turns: float = 1.0
 
     @classmethod
     def along(cls, model: Model, equations: Equations, chain: Chain, end: End) -> "Path":

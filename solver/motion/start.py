@@ -1,5 +1,7 @@
 """Where every motion starts: the exact machine, closed, standing on its ground."""
 
+from collections.abc import Iterator
+
 import numpy as np
 
 from ..arrays import NEGLIGIBLE, Floats, Mask, complement, norms, row_space
@@ -15,6 +17,7 @@ from ..wording import listing, sentences
 
 # A direction in which the rigid motions move a joint this much less than in its best is not held.
 _WEAK_HOLD = 1e-3
+_MOST_GROUNDS = 8  # single bars that are tried as the ground
 
 
 def steady_neighbourhood(
@@ -34,6 +37,19 @@ def steady_neighbourhood(
         rounded = rescued(framework, hidden)
         local = _standing(rounded, ground, swinging) if rounded.moved else local
     return local
+
+
+def standings_apart_from(framework: Framework, joint: int) -> Iterator[Neighbourhood]:
+    """Yield the usual neighbourhood, and if the pins give no ground, some that spare a joint."""
+    yield (local := steady_neighbourhood(framework))
+    if local.equations is local.model.equations:
+        return
+    distances = norms(framework.joints - framework.joints[joint])[framework.bars].min(axis=1)
+    if (apart := distances > 0).any():
+        yield steady_neighbourhood(framework, apart)
+    for bar in np.argsort(-distances)[: min(apart.sum(), _MOST_GROUNDS)]:
+        yield steady_neighbourhood(framework, np.arange(len(distances)) == bar)
+    yield steady_neighbourhood(framework, swinging=True)
 
 
 def _standing(rounded: Exact, bars: Mask | None, swinging: bool) -> Neighbourhood:

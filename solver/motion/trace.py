@@ -1,6 +1,6 @@
 """Tracing the branches through a configuration."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 
 from ..arrays import Floats
 from ..errors import InputError
-from ..framework.framework import BarKey, Framework, JointKey, check_framework
+from ..framework.framework import Framework, JointKey, bar_keys, check_framework
 from ..framework.periodic import principal_strains
 from ..limits import check_frames
 from ..rigidity.neighbourhood import Neighbourhood
@@ -17,13 +17,14 @@ from ..steps import Progress, Steps, finish
 from ..wording import sentences
 from .condensed import condensed
 from .departures import choices, departure, has_choice, nearest_direction
-from .drive import drive_steps
+from .drive import DrivenPath, drive_steps
 from .dyads import turn_of_dyads
 from .loop import go_round
 from .motion_map import map_steps
+from .motors import CrankMotor, Drives, Slides, Turns
 from .path import End, Path, batches
 from .route import route
-from .start import steady_neighbourhood
+from .start import standings_apart_from, steady_neighbourhood
 
 DEFAULT_FRAMES = 120
 Move = tuple[JointKey, ArrayLike]
@@ -81,21 +82,27 @@ def trace(
     framework: Framework,
     frames: int = DEFAULT_FRAMES,
     *,
-    drive: BarKey | None = None,
+    drive: Drives | None = None,
     direction: int | None = None,
     move: Move | None = None,
     switch: Sequence[int] | None = None,
+    turn: Turns | None = None,
+    slide: Slides | None = None,
 ) -> Trace:
     """Trace the motions through the framework's configuration, with all bars locked.
 
     Args:
         framework: The framework, in the configuration to start from.
         frames: The number of frames in each branch.
-        drive: A bar to turn about its first joint, counterclockwise and evenly, for one turn.
+        drive: A bar to turn about its first joint, evenly. Give a list for several motors.
         direction: The number, from 0, of the motion to trace where there is more than one degree
             of freedom. With `switch`, it is the branch on which the route starts.
         move: A joint and a vector, as ("C", (0, 1)). The motion most like it is traced.
         switch: The points of `motion_map` at which a route changes branch.
+        turn: The degrees by which the crank turns, negative for clockwise, or a list with one
+            number for each crank. By default a crank turns once, counterclockwise.
+        slide: A slider and how far it is to move, as ("B", -2), or a list of such motors. It moves
+            from its line's first joint towards the second, or along its free axis.
 
     Returns:
         One branch for each direction of motion, going once round, or for each leg of a route.
@@ -110,7 +117,14 @@ def trace(
     """
     check_framework(framework)
     steps = trace_steps(
-        framework, frames, drive=drive, direction=direction, move=move, switch=switch
+        framework,
+        frames,
+        drive=drive,
+        direction=direction,
+        move=move,
+        switch=switch,
+        turn=turn,
+        slide=slide,
     )
     return finish(steps)
 
@@ -118,9 +132,12 @@ def trace(
 def trace_steps(framework: Framework, frames: int, **choice: Any) -> Steps[Trace]:
     """Do the work of `trace` a step at a time."""
     check_frames(frames, len(framework.joints))
-    drive, others = choice.get("drive"), choice.get("move") is not None or choice.get("switch")
-    if drive is not None and not others and (turn := turn_of_dyads(framework, drive, frames)):
-        return Trace((_branch(framework, End.CLOSED, *turn, None),), "")
+    if choice.get("drive") is not None and all(
+        choice.get(name) is None for name in ("move", "switch", "turn", "slide")
+    ):
+        crank, *others = bar_keys(framework, choice["drive"]) or [None]
+        if crank is not None and not others and (turn := turn_of_dyads(framework, crank, frames)):
+            return Trace((_branch(framework, End.CLOSED, *turn, None),), "")
     paths, branches = (yield from path_steps(framework, **choice)), []
     for path in paths:
         shapes = path.shapes(frames)
@@ -128,8 +145,19 @@ def trace_steps(framework: Framework, frames: int, **choice: Any) -> Steps[Trace
         branches.append(_branch(framework, path.end, poses, path.length, lattices))
     if not paths:
         return Trace((), "No motion leaves this configuration. Remove a bar or a pin.")
-    reasons = (REASONS.get(path.end, "") for path in paths)
-    return Trace(tuple(branches), sentences(*reasons, paths[0].model.note))
+    return Trace(tuple(branches), sentences(*map(why_it_ends, paths), paths[0].model.note))
+
+
+def why_it_ends(path: Path, reasons: Mapping[End, str] = REASONS) -> str:
+    """Return why a path stops short, and how far its first moving motor got; or else nothing."""
+    reason = reasons.get(path.end, "")
+    if isinstance(path, DrivenPath) and path.reached < 1:
+        motor = next(motor for motor in path.motors if motor.travel)
+        if not isinstance(motor, CrankMotor):
+            reason = reason.replace("crank", "slider").replace("can turn", "can go")
+        done, asked = motor.amount(path.reached), motor.amount(1)
+        return f"{reason} {motor.label} gets through {done} of {asked}."
+    return reason
 
 
 def _branch(
@@ -145,22 +173,29 @@ def _branch(
 def path_steps(
     framework: Framework,
     *,
-    drive: BarKey | None = None,
+    drive: Drives | None = None,
     direction: int | None = None,
     move: Move | None = None,
     switch: Sequence[int] | None = None,
+    turn: Turns | None = None,
+    slide: Slides | None = None,
 ) -> Steps[list[Path]]:
     """Return a path for each direction through the configuration, or for each leg of a route."""
-    if (drive is not None) + (move is not None) + bool(switch) > 1:
-        raise InputError("drive, move and switch each choose the motion.", "Give only one of them.")
+    driven = not (drive is None and turn is None and slide is None)
+    if driven + (move is not None) + bool(switch) > 1:
+        raise InputError(
+            "Motors, move and switch each choose the motion.", "Give only one of them."
+        )
     if move is not None and not (isinstance(move, tuple | list) and len(move) == 2):
         raise InputError(f"The move is {move!r}.", 'Give a joint and a vector, as ("C", (0, 1)).')
-    if drive is not None:
-        return (yield from drive_steps(framework, drive))
+    if driven:
+        return list((yield from drive_steps(framework, drive, turn, slide)))
     if switch:
         return route((yield from map_steps(framework)), switch, direction or 0)
-    local = steady_neighbourhood(framework)
-    mixtures = _chosen(local, direction) if move is None else _moved(local, *move)
+    if move is None:
+        mixtures = _chosen(local := steady_neighbourhood(framework), direction)
+    else:
+        local, mixtures = _moved(framework, *move)
     paths, small = [], condensed(local)
     for number, mixture in enumerate(mixtures):
         yield Progress(number / len(mixtures), f"Tracing branch {number + 1} of {len(mixtures)}")
@@ -193,11 +228,17 @@ def _chosen(local: Neighbourhood, direction: int | None) -> Floats:
     return groups[direction]
 
 
-def _moved(local: Neighbourhood, joint: JointKey, vector: ArrayLike) -> Floats:
-    framework, wish = local.model.framework, np.zeros_like(local.model.drawing)
+def _moved(framework: Framework, key: JointKey, vector: ArrayLike) -> tuple[Neighbourhood, Floats]:
+    """Return the framework on a ground that lets the joint move so, and the way to leave."""
     if np.shape(vector) != (framework.dimension,) or not np.isfinite(vector).all():
         raise InputError(
             f"The move is {vector!r}.", f"Give a joint and {framework.dimension} finite numbers."
         )
-    wish[framework.joint_index(joint)] = vector
-    return nearest_direction(local, wish)[None]
+    joint, wish = framework.joint_index(key), np.zeros(framework.joints.shape)
+    wish[joint] = vector
+    for local in standings_apart_from(framework, joint):
+        if (mixture := nearest_direction(local, wish)) is not None:
+            return local, mixture[None]
+    raise InputError(
+        "No motion leaves in the direction given.", "Choose a joint and a way that it can move."
+    )

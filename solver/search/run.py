@@ -9,8 +9,7 @@ import numpy as np
 
 from ..arrays import TIE_DECIMALS
 from ..errors import InputError
-from ..framework.arguments import bar_mask_from
-from ..framework.framework import Framework, check_framework
+from ..framework.framework import Framework, bar_keys, check_framework
 from ..steps import Progress, Steps, finish
 from ..wording import listing, sentences
 from .designs import numbered
@@ -111,7 +110,7 @@ def search_steps(
     began = perf_counter()
     if free is not None:
         framework = framework.replace(
-            free=[framework.bar_index(bar) for bar in _bars(framework, free)]
+            free=[framework.bar_index(bar) for bar in bar_keys(framework, free)]
         )
     problem = Problem(framework)
     wanted = _wanted(problem, Filter(**filters), first, method)
@@ -179,22 +178,6 @@ def check_options(method: str, seed: int, seconds: float) -> None:
         raise InputError(f"The seed is {seed!r}.", "Give a whole number, 0 or more.")
     if not (isinstance(seconds, Real) and float(seconds) > 0):
         raise InputError(f"The search has {seconds} seconds.", "Give it a positive time.")
-
-
-def _bars(framework: Framework, free: Any) -> list[Any]:
-    """Return `free` as a list of bars. Two names mean one bar if they name joints."""
-    if isinstance(free, str | int | np.integer):
-        return [free]
-    items = list(free)
-    if items and all(isinstance(item, bool | np.bool_) for item in items):
-        return np.flatnonzero(bar_mask_from(items, len(framework.bars))).tolist()
-    names = all(isinstance(item, str) for item in items)
-    if len(items) == 2 and all(isinstance(item, str | int | np.integer) for item in items):
-        two_bars = names and all(
-            i in framework.bar_names and i not in framework.names for i in items
-        )
-        return items if two_bars else [items]
-    return items
 
 
 def _wanted(problem: Problem, wanted: Filter, first: bool, method: str) -> Filter:

@@ -1,22 +1,23 @@
-"""The crank's torque and the bars' forces along a driven motion, in slow equilibrium."""
+"""The motors' torques and the bars' forces along a driven motion, in slow equilibrium."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..arrays import Floats, norms, unit
+from ..arrays import Floats, norms
 from ..errors import InputError
 from ..framework.arguments import LARGEST
-from ..framework.framework import BarKey, Framework, JointKey, check_framework
+from ..framework.framework import Framework, JointKey, check_framework
 from ..limits import check_frames
 from ..model.forces import placing_forces
 from ..model.model import Model
-from ..motion.crank import crank_ends, crank_plane
-from ..motion.drive import drive_steps
-from ..motion.path import End, Path
-from ..motion.trace import DEFAULT_FRAMES, REASONS
+from ..motion.drive import DrivenPath, drive_steps
+from ..motion.motors import CrankMotor, Drives, Motor, Slides, Turns
+from ..motion.path import End
+from ..motion.trace import DEFAULT_FRAMES, why_it_ends
 from ..steps import Progress, Steps, finish
 from ..wording import listing, sentences
 from .bending import Bending, bending_of
@@ -31,7 +32,7 @@ _LEAST_SHARE = 1e-6  # a bar with a smaller force in a unit self-stress is not r
 
 @dataclass(frozen=True)
 class Mark:
-    """A mark gives the crank's angle at which loads blow up, and the nearest frame's index."""
+    """A mark says where loads blow up: the first moving motor's angle, and the nearest frame."""
 
     kind: End
     angle: float
@@ -46,6 +47,9 @@ class LoadedBranch:
     torques: what the motor gives, counterclockwise, in the force's unit times the framework's.
     forces: along each bar, tension being positive, in the shape (frames, bars).
     bending: what each straight or flat link carries besides.
+
+    For a slider, `angles` holds its distance and `torques` its force. With several motors, both
+    have a column for each: the cranks, and then the sliders.
     """
 
     end: End
@@ -55,6 +59,7 @@ class LoadedBranch:
     torques: Floats = field(repr=False)
     forces: Floats = field(repr=False)
     bending: tuple[Bending, ...] = ()
+    _motors: tuple[Motor, ...] = field(default=(), repr=False)
 
 
 @dataclass(frozen=True, eq=False)
@@ -64,18 +69,26 @@ class Loads:
 
 
 def loads(
-    framework: Framework, *, drive: BarKey, force: Forces, frames: int = DEFAULT_FRAMES
+    framework: Framework,
+    *,
+    drive: Drives | None = None,
+    force: Forces,
+    frames: int = DEFAULT_FRAMES,
+    turn: Turns | None = None,
+    slide: Slides | None = None,
 ) -> Loads:
     """Find the torque and the bar forces that balance constant forces, without inertia or friction.
 
     Args:
-        framework: A framework with one degree of freedom.
-        drive: The crank, which turns about its first joint as in `trace`.
+        framework: A framework with as many degrees of freedom as there are motors.
+        drive: The crank, which turns about its first joint, or a list of cranks, as in `trace`.
         force: The forces applied, as `{joint: vector}`.
         frames: The number of frames in each branch.
+        turn: The degrees by which each crank turns, as in `trace`.
+        slide: A slider and how far it moves, or a list of them, as in `trace`.
 
     Returns:
-        The crank's torque and each bar's force in every frame of each branch.
+        Each motor's torque and each bar's force in every frame of each branch.
 
     Example:
         >>> import saddleflex
@@ -87,17 +100,16 @@ def loads(
         1.0
     """
     check_framework(framework)
-    return finish(loads_steps(framework, drive, force, frames))
+    return finish(loads_steps(framework, force, frames, drive=drive, turn=turn, slide=slide))
 
 
-def loads_steps(framework: Framework, drive: BarKey, force: Forces, frames: int) -> Steps[Loads]:
-    """Do the work of `loads` a step at a time."""
+def loads_steps(framework: Framework, force: Forces, frames: int, **motors: Any) -> Steps[Loads]:
+    """Do the work of `loads` a step at a time. `motors` are the arguments of `drive_steps`."""
     check_frames(frames, len(framework.joints))
-    applied, (_, pivot, tip) = force_table(framework, force), crank_ends(framework, drive)
-    branches, notes = [], []
-    for path in (yield from drive_steps(framework, drive)):
+    applied, branches, notes = force_table(framework, force), [], []
+    for path in (yield from drive_steps(framework, **motors)):
         notes += _notes(path)
-        branches.append((yield from _load(path, applied, pivot, tip, frames)))
+        branches.append((yield from _load(path, applied, frames)))
     return Loads(tuple(branches), sentences(*notes))
 
 
@@ -120,7 +132,7 @@ def force_table(framework: Framework, force: Forces) -> Floats:
     return applied
 
 
-def _load(path: Path, applied: Floats, pivot: int, tip: int, count: int) -> Steps[LoadedBranch]:
+def _load(path: DrivenPath, applied: Floats, count: int) -> Steps[LoadedBranch]:
     model, shapes = path.model, path.shapes(count)
     frames, poses = model.in_units(shapes), model.configuration(shapes)
     crossings, least = yield from crossing_steps(path)
@@ -128,32 +140,43 @@ def _load(path: Path, applied: Floats, pivot: int, tip: int, count: int) -> Step
     stops = path.end in (End.DEAD_POINT, End.CUSP, End.JAMMED)
     if stops:
         places[1.0] = path.end
-    crank, load = _crank_table(path, pivot, tip), model.unknowns(applied)
-    torques, multipliers = np.full(count, np.nan), np.full((count, path.equations.count), np.nan)
+    load, motors = model.unknowns(applied), len(path.motors)
+    efforts, multipliers = (
+        np.full((count, motors), np.nan),
+        np.full((count, path.equations.count), np.nan),
+    )
     for frame, x in enumerate(poses[: count - stops]):
         yield Progress(frame / count, f"Balancing frame {frame + 1} of {count}")
-        inverse, points = inverse_at(path, x), model.points(x)
-        if firmness(path, inverse) <= least or len(inverse.null) != 1:
+        inverse = inverse_at(path, x)
+        if firmness(path, inverse) <= least or len(inverse.null) != motors:
             here = frame / (count - 1)
             if all(abs(here - at) > 0.01 for at in places):  # the scan can step over a narrow dip
                 places[here] = End.BRANCH_POINT
             continue
-        flex, slopes = inverse.null[0], model.unknowns(crank / (crank * points).sum()).imag
-        if abs(slopes @ flex) * path.equations.stride(flex) < _DEAD_POINT_RATE:
+        slopes = np.array([gauge.slopes(x) for gauge in path.gauges])
+        rates = inverse.null @ slopes.T
+        mixtures, sizes, _ = np.linalg.svd(rates)
+        if sizes[-1] * path.equations.stride(mixtures[:, -1] @ inverse.null) < _DEAD_POINT_RATE:
             places[frame / (count - 1)] = End.DEAD_POINT
             continue
-        torque = -(load @ flex) / (slopes @ flex)  # virtual work
-        torques[frame] = torque * model.scale
-        multipliers[frame] = inverse.solve_transposed(load + torque * slopes)
-    forces = np.where(np.isnan(torques)[:, None], np.nan, tensions(model, multipliers, poses))
+        efforts[frame] = np.linalg.solve(rates, -inverse.null @ load)  # virtual work
+        multipliers[frame] = inverse.solve_transposed(load + efforts[frame] @ slopes)
+    forces = np.where(np.isnan(efforts[:, :1]), np.nan, tensions(model, multipliers, poses))
     _refuse_taut_strings(model, multipliers)
     bending = tuple(bending_of(model, model.points(poses), multipliers))
-    # The crank turns evenly and at most once, so eighths cannot skip a half turn.
-    arms = (path.sample(np.linspace(0, 1, 9)) * crank).sum(axis=(1, 2))
-    turn = float(np.angle(arms[1:] / arms[:-1]).sum())
-    marks = [Mark(kind, at * turn, round(at * (count - 1))) for at, kind in sorted(places.items())]
+    travels = path.reached * np.array([motor.travel for motor in path.motors])
+    angles = np.linspace(0 * travels, travels, count)
+    torques = efforts * [
+        model.scale if isinstance(each, CrankMotor) else 1.0 for each in path.motors
+    ]
+    marks = [
+        Mark(kind, at * float(travels[travels != 0][0]), round(at * (count - 1)))
+        for at, kind in sorted(places.items())
+    ]
+    if motors == 1:
+        angles, torques = angles[:, 0], torques[:, 0]
     return LoadedBranch(
-        path.end, tuple(marks), frames, np.linspace(0, turn, count), torques, forces, bending
+        path.end, tuple(marks), frames, angles, torques, forces, bending, tuple(path.motors)
     )
 
 
@@ -177,21 +200,7 @@ def _shaky(framework: Framework, joints: list[int]) -> InputError:
     )
 
 
-def _crank_table(path: Path, pivot: int, tip: int) -> Floats:
-    """Return factors on the coordinates that sum to the crank, as a complex number in its plane."""
-    x, onward = path.unknowns(np.array([0.0, 1e-6]))
-    inverse = inverse_at(path, x)
-    tangent = unit(
-        (onward - x) @ inverse.null.T @ inverse.null if len(inverse.null) else onward - x
-    )
-    bend = -inverse.solve(path.equations.curvature(tangent))
-    table = np.zeros(path.model.drawing.shape, dtype=complex)
-    table[tip] = crank_plane(path.model, x, tangent, bend, pivot, tip)
-    table[pivot] = -table[tip]
-    return table
-
-
-def _notes(path: Path) -> list[str]:
+def _notes(path: DrivenPath) -> list[str]:
     """Return what the figures assume, or refuse a motion that tracing had to prop up."""
     model, framework = path.model, path.model.framework
     poses = path.unknowns(np.array([0.137, 0.618]))  # not both will be singular
@@ -206,7 +215,7 @@ def _notes(path: Path) -> list[str]:
 
     if path.equations.count > own + placing:
         raise _shaky(framework, held_by(slice(own + placing, None)))
-    notes = [REASONS[path.end]] if path.end in REASONS else []
+    notes = [why_it_ends(path)]
     if placing and not framework.pins.any():
         names = listing(framework.names[joint] for joint in held_by(slice(own, None)))
         notes.append(f"The pins leave the framework loose, so it is held at {names}.")

@@ -6,10 +6,11 @@ from ..arrays import Floats
 from ..linalg.inverse import Spectrum
 from ..linalg.solve import spectrum
 from ..motion.curve import GAP_MARGIN, LEAST_GAP
-from ..motion.path import Path
+from ..motion.drive import DrivenPath
+from ..motion.motors import CrankMotor
 from ..steps import Progress, Steps
 
-_SAMPLES = 181
+_SAMPLES = 180  # for each turn
 _GOLDEN = (np.sqrt(5) - 1) / 2
 # Tracing joins branches that an error ε in the lengths would join. They pass within about √ε, so a
 # few times that still counts as a crossing.
@@ -18,22 +19,26 @@ _CROSSING_MARGIN = 3
 _DEEP_DIP = 0.9
 
 
-def inverse_at(path: Path, x: Floats) -> Spectrum:
+def inverse_at(path: DrivenPath, x: Floats) -> Spectrum:
     return spectrum(path.equations.jacobian(x), path.model.tolerance)
 
 
-def firmness(path: Path, inverse: Spectrum) -> float:
+def firmness(path: DrivenPath, inverse: Spectrum) -> float:
     """Return the least singular value apart from the motion's own. It is 0 at a branch point."""
-    return inverse.smallest_kept if inverse.rank >= path.equations.unknowns - 1 else 0.0
+    return (
+        inverse.smallest_kept if inverse.rank >= path.equations.unknowns - len(path.motors) else 0.0
+    )
 
 
-def crossing_steps(path: Path) -> Steps[tuple[list[float], float]]:
+def crossing_steps(path: DrivenPath) -> Steps[tuple[list[float], float]]:
     """Return the fractions of the path at branch points, and the firmness that counts as zero."""
 
     def at(fraction: float) -> float:
         return firmness(path, inverse_at(path, path.unknowns(np.array([fraction]))[0]))
 
-    fractions, values = np.linspace(0, 1, _SAMPLES), np.empty(_SAMPLES)
+    cranks = (abs(motor.travel) for motor in path.motors if isinstance(motor, CrankMotor))
+    count = 1 + _SAMPLES * max(int(np.ceil(max(cranks, default=0) * path.reached / (2 * np.pi))), 1)
+    fractions, values = np.linspace(0, 1, count), np.empty(count)
     for sample, fraction in enumerate(fractions):
         yield Progress(fraction, "Looking for branch points")
         values[sample] = at(fraction)
@@ -41,11 +46,11 @@ def crossing_steps(path: Path) -> Steps[tuple[list[float], float]]:
     least = _CROSSING_MARGIN * np.sqrt(gap) * float(values.max())
     found = []
     for sample, value in enumerate(values):
-        before, after = max(sample - 1, 0), min(sample + 1, _SAMPLES - 1)
+        before, after = max(sample - 1, 0), min(sample + 1, count - 1)
         if (sample and value >= values[before]) or value > values[after]:
             continue
         low, high = fractions[before], fractions[after]
-        if value <= least and sample in (0, _SAMPLES - 1):
+        if value <= least and sample in (0, count - 1):
             found.append(float(fractions[sample]))
         elif value < _DEEP_DIP * max(values[before], values[after]):
             for _ in range(28):

@@ -18,7 +18,8 @@ PROMISED = """
     set_lattice(a,b,c) lattice_from_selection() remove_lattice()
     survey(distinct) free_candidate(row) search(distinct) step_assembly(step) add_landscape(result)
     snap() trace_designs(result) adopt_design()
-    bake(result,drive) keep(result,name) clear() set_crank() map_motion()
+    bake(result,drive) keep(result,name) clear() set_crank() add_motor() remove_motor(row)
+    map_motion()
     add_empties() dress() undress() export_gltf(filepath)
     make_parts() remove_parts() export_kit(directory) export_robot(filepath)
 """

@@ -5,15 +5,28 @@ from bpy.types import Context, Object, UILayout
 from ...scene.animation.keys import BAKE, PREVIEW, keys_named
 from ...scene.render.dressing import is_dressed
 from ...scene.schema.saved import saved
+from ...scene.stored.motion import is_driven
 from ..state import State
 from ..text import paragraph
 from .widgets import checkbox, job_button
 
 
-def _draw_options(layout: UILayout, context: Context, obj: Object) -> None:
-    row = layout.row(align=True)
-    row.prop(saved(obj).motion, "drive", placeholder="None")
+def _draw_motors(layout: UILayout, obj: Object) -> None:
+    settings, column = saved(obj).motion, layout.column(align=True)
+    row = column.row(align=True)
+    row.prop(settings, "drive", placeholder="None")
     row.operator("saddleflex.set_crank", text="", icon="EYEDROPPER")
+    row.operator("saddleflex.add_motor", text="", icon="ADD")
+    if settings.drive:
+        column.prop(settings, "turn")
+    for number, motor in enumerate(settings.motors):
+        row, label = column.row(align=True), f"{'Slide' if motor.slides else 'Turn'} {motor.name}"
+        row.prop(motor, "distance" if motor.slides else "turn", text=label, translate=False)
+        row.operator("saddleflex.remove_motor", text="", icon="X").row = number
+
+
+def _draw_options(layout: UILayout, context: Context, obj: Object) -> None:
+    _draw_motors(layout, obj)
     for title, draw in (("Route", _draw_route), ("Timing", _draw_timing)):
         header, body = layout.panel(f"saddleflex_{title.lower()}", default_closed=True)
         header.label(text=title)
@@ -36,7 +49,7 @@ def _draw_route(layout: UILayout, context: Context, obj: Object) -> None:
     settings = saved(obj).motion
     checkbox(layout, settings, "from_drawing")
     column = layout.column()
-    column.active = not settings.drive
+    column.active = not is_driven(obj)
     column.prop(settings, "direction")
     job_button(column, context, "saddleflex.map_motion", "NONE")
     if settings.points:
