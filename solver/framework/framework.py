@@ -191,7 +191,7 @@ class Framework:
         if not len(matches):
             first, second = (self.names[end] for end in ends)
             raise InputError(f"No bar joins {first} and {second}.", remedy, joints=ends)
-        if len(np.unique(self.cells[matches], axis=0)) > 1:
+        if (self.cells[matches] != self.cells[matches[0]]).any():
             labels = listing(map(self.bar_label, matches))
             raise InputError(f"Bars {labels} have the same joints.", "Name the one you mean.", ends)
         return int(matches[0])
