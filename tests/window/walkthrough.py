@@ -34,6 +34,7 @@ def walkthrough(folder):
         landscape,
         dress,
         snap,
+        assemblies,
         other_kinds,
     ):
         yield from step(user)
@@ -44,7 +45,7 @@ def walkthrough(folder):
 
 def active():
     """Looked up each time, since undo replaces the data."""
-    return bpy.data.objects["Heptagon 1"]
+    return next(obj for obj in bpy.context.scene.objects if obj.type == "MESH")
 
 
 def data():
