@@ -61,7 +61,7 @@ def run(options: Namespace) -> Answer:
         cleanup.callback(unregister)
         cleanup.callback(empty_blender)
         name = Path(options.file).stem
-        write_film(framework, planned.motion, name, out, pixels=pixels, samples=samples)
+        write_film(framework, planned, name, out, pixels=pixels, samples=samples)
     note = sentences(*planned.notes, planned.reading)
     subject = "the drawing" if result is None else f"result {result}"
     return Answer(

@@ -6,13 +6,15 @@ from typing import Any
 from bpy.props import StringProperty
 from bpy.types import Context, Object
 
+from ..scene.animation.controls import plays_bake
 from ..scene.animation.interference import interference
 from ..scene.animation.keys import check_keys
-from ..scene.display.bake import clear_bake, write_bake
+from ..scene.display.bake import clear_bake, rig_notes, write_bake
 from ..scene.display.preview import keep_result
 from ..scene.mesh.drawing import Drawing
 from ..scene.mesh.elements import object_mode
 from ..scene.mesh.reading import read_drawing
+from ..scene.objects.rig import followed_rig
 from ..scene.schema.saved import saved
 from ..scene.stored.fingerprint import matches
 from ..scene.stored.motion import is_driven, motors_of, starting_point, ticked_points, timing_of
@@ -74,7 +76,8 @@ class SADDLEFLEX_OT_bake(JobOperator):
     def commit(self, context: Context, obj: Object, drawing: Drawing, outcome: _Traced) -> None:
         motion, settings = outcome.planned.motion, saved(obj).motion
         placing = {"first_frame": settings.start, "loop": settings.loop}
-        write_bake(obj, context.scene, drawing, motion, outcome.result, **placing)
+        course = outcome.planned.course
+        write_bake(obj, context.scene, drawing, motion, course, outcome.result, **placing)
         if outcome.planned.reading:
             self.report({"INFO"}, outcome.planned.reading)
         if outcome.planned.paths:
@@ -85,7 +88,9 @@ class SADDLEFLEX_OT_bake(JobOperator):
         self.warn(outcome.planned.notes)
         if kit_note := saved(obj).kit.bake_note:
             self.report({"WARNING"}, kit_note)
-        self.warn(interference(obj, context.scene, drawing))
+        self.warn(rig_notes(obj))
+        retimed = (rig := followed_rig(obj)) and (course.opens or not plays_bake(rig))
+        self.warn(interference(obj, context.scene, drawing, retimed=bool(retimed)))
 
 
 def _choice_steps(

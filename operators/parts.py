@@ -14,8 +14,10 @@ from ..scene.objects.kit_objects import remove_kit, write_kit_objects
 from ..scene.schema.saved import saved, writable
 from ..scene.stored.kit import to_build
 from ..scene.stored.results import is_baked
+from ..solver.arrays import Floats
+from ..solver.choreography.course import Course, course_steps
 from ..solver.choreography.keyframes import Keyframes, keyframe_steps
-from ..solver.choreography.legs import Timing, leg_along, round_trip, timed
+from ..solver.choreography.legs import Timing, timed
 from ..solver.framework.framework import Framework
 from ..solver.steps import Progress, Steps
 from ..solver.wording import counted
@@ -35,7 +37,7 @@ class _Designed:
     source: Framework
     kit: "Kit"
     pieces: list["KitPiece"]
-    motion: Keyframes | None
+    motion: tuple[Keyframes, Course] | None
 
 
 class SADDLEFLEX_OT_make_parts(JobOperator):
@@ -70,7 +72,7 @@ class SADDLEFLEX_OT_make_parts(JobOperator):
             follow_bake(obj, drawing)
         else:
             placing = {"first_frame": settings.start, "loop": settings.loop}
-            write_bake(obj, context.scene, drawing, outcome.motion, outcome.result, **placing)
+            write_bake(obj, context.scene, drawing, *outcome.motion, outcome.result, **placing)
         made = writable(obj).kit
         made.own_bake = outcome.motion is not None
         parts = counted(len(outcome.kit.mechanism.bodies), "part")
@@ -90,13 +92,17 @@ def _has_users_bake(obj: Object, drawing: Drawing, result: int, kit: "Kit") -> b
     return bool(fitting(rest, groups, baked_poses(obj, drawing)).any())
 
 
-def _clear_motion_steps(kit: "Kit") -> Steps[Keyframes]:
+def _clear_motion_steps(kit: "Kit") -> Steps[tuple[Keyframes, Course]]:
     """Return the motion in which the kit's parts do not collide, in the drawing's units."""
-    legs = [leg for path in kit.paths for leg in round_trip([leg_along(path)])]
-    motion = yield from keyframe_steps(kit.mechanism.framework, timed(legs, Timing()))
-    lengths = (motion.joints, motion.arriving, motion.leaving)
-    joints, arriving, leaving = (array / kit.mechanism.scale for array in lengths)
-    return Keyframes(motion.frames, joints, arriving, leaving, motion.stretch)
+    built = kit.mechanism.framework
+    course, legs = yield from course_steps(built, [[path] for path in kit.paths])
+    played = timed(legs, Timing())
+    motion = yield from keyframe_steps(built, played)
+
+    def as_drawn(poses: Floats) -> Floats:
+        return poses / kit.mechanism.scale
+
+    return motion.mapped(as_drawn), course.played_as(played).mapped(as_drawn)
 
 
 class SADDLEFLEX_OT_remove_parts(KeyOperator):

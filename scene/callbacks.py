@@ -1,10 +1,11 @@
 """These callbacks run when the user changes a saved property. `attach` connects them."""
 
 import bpy
-from bpy.props import EnumProperty, FloatProperty, IntProperty, PointerProperty
+from bpy.props import BoolProperty, EnumProperty, FloatProperty, IntProperty, PointerProperty
 from bpy.types import Context
 
 from ..fabrication.options import PRESETS
+from .display.bake import update_followers
 from .display.preview import show_design, show_selected
 from .objects.tiling import update_tiles
 from .schema.design_settings import SavedDesigns
@@ -30,6 +31,11 @@ def _on_pick_candidate(data: SavedData, context: Context) -> None:
 def _on_tiles(data: SavedData, context: Context) -> None:
     if obj := owner(data, context):
         update_tiles(obj, context.scene)
+
+
+def _on_follow(data: SavedData, context: Context) -> None:
+    if obj := owner(data, context):
+        update_followers(obj, context.scene)
 
 
 def _on_slide(designs: SavedDesigns, context: Context) -> None:
@@ -70,6 +76,14 @@ def attach() -> None:
         update=_on_tiles,
         options=set(),
     )
+    SavedData.follow_rig = BoolProperty(  # type: ignore[func-returns-value]
+        name="Follow Rig",
+        description="Let the rig pose the framework, its tubes, its parts and its empties. "
+        "Otherwise they play the bake",
+        default=True,
+        update=_on_follow,
+        options=set(),
+    )
     SavedKit.preset = EnumProperty(  # type: ignore[func-returns-value]
         name="Preset",
         description="Picking one sets all the sizes but the drawing's",
@@ -100,4 +114,4 @@ def detach() -> None:
     delattr(bpy.types.Mesh, PROPERTY)
     del SavedKit.preset
     del SavedDesigns.position
-    del SavedData.selected, SavedData.candidate, SavedData.tiles
+    del SavedData.selected, SavedData.candidate, SavedData.tiles, SavedData.follow_rig

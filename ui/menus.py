@@ -49,6 +49,9 @@ class SADDLEFLEX_MT_framework(Menu):
         for name in ("set_crank", "add_motor", "map_motion", "add_empties", "dress", "undress"):
             layout.operator(f"saddleflex.{name}")
         layout.separator()
+        for name in ("add_rig", "remove_rig"):
+            layout.operator(f"saddleflex.{name}")
+        layout.separator()
         for name in ("make_parts", "remove_parts"):
             layout.operator(f"saddleflex.{name}")
         layout.separator()

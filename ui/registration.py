@@ -19,6 +19,7 @@ from ..operators import (
     marks,
     mend,
     parts,
+    rig,
     search,
     survey,
 )
@@ -39,7 +40,7 @@ from .panel import survey as ranking
 _MODULES = (
     *(search_settings, motion_settings, kit_settings, design_settings, properties),
     *(marks, lengths, constraints, lattice, mend, drag, survey, search, landscape, designs),
-    *(bake, animation, dressing, parts, fabrication, files),
+    *(bake, animation, rig, dressing, parts, fabrication, files),
     *(menus, ranking, results, sidebar),
 )
 _CLASSES = [

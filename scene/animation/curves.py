@@ -4,21 +4,23 @@ from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
-from bpy.types import FCurve, Key, Object, ShapeKey
+from bpy.types import FCurve, Key, Keyframe, Object, ShapeKey
 
 from ...solver.arrays import Floats
 from .actions import curves_of, own_curves, remove_paths
 
+_HERMITE = {"interpolation": "BEZIER", "handle_left_type": "FREE", "handle_right_type": "FREE"}
+
 
 def add_curve(key: ShapeKey, frames: Floats, *curve: Floats, loop: bool = False) -> None:
     """Animate the key's value. `curve` is the values, and the slopes before and after each."""
-    _fill(own_curves(key.id_data).new(key.path_from_id("value")), frames, curve, loop)
+    fill_curve(own_curves(key.id_data).new(key.path_from_id("value")), frames, curve, loop=loop)
 
 
 def add_object_curve(
     obj: Object, path: str, index: int, frames: Floats, *curve: Floats, loop: bool
 ) -> None:
-    _fill(own_curves(obj).new(path, index=index), frames, curve, loop)
+    fill_curve(own_curves(obj).new(path, index=index), frames, curve, loop=loop)
 
 
 def curve_of(key: ShapeKey) -> FCurve | None:
@@ -49,14 +51,15 @@ def _handle_lengths(frames: Floats) -> tuple[Floats, Floats]:
     return np.diff(frames, prepend=frames[0] - 1) / 3, np.diff(frames, append=frames[-1] + 1) / 3
 
 
-def _fill(fcurve: Any, frames: Floats, curve: Sequence[Floats], loop: bool) -> None:
+def fill_curve(fcurve: Any, frames: Floats, curve: Sequence[Floats], *, loop: bool = False) -> None:
+    """Give an empty F-curve its keyframes: the values, and the slopes before and after each."""
     if loop:
         fcurve.modifiers.new("CYCLES").mode_before = "NONE"
     points, (values, arriving, leaving) = fcurve.keyframe_points, curve
     points.add(len(frames))
-    for point in points:
-        point.interpolation = "BEZIER"
-        point.handle_left_type = point.handle_right_type = "FREE"
+    for field, choice in _HERMITE.items():
+        number = Keyframe.bl_rna.properties[field].enum_items[choice].value  # type: ignore[attr-defined]
+        points.foreach_set(field, [number] * len(frames))
     before, after = _handle_lengths(frames)
     for field, pairs in {
         "co": (frames, values),

@@ -20,14 +20,17 @@ _PROBES = 7
 _NOTICEABLE = 1e-3
 
 
-def interference(obj: Object, scene: Scene, drawing: Drawing) -> list[str]:
-    """Return warnings about what Blender really shows at a few frames of the bake."""
+def interference(obj: Object, scene: Scene, drawing: Drawing, *, retimed: bool) -> list[str]:
+    """Return warnings about what Blender really shows at a few frames of the bake.
+
+    If a rig has `retimed` the bake, its frames say nothing of where the joints should be.
+    """
     motion, now = baked_motion(obj, np.eye(3)), scene.frame_current
     whole = np.flatnonzero(motion.frames % 1 == 0)
     probes = np.unique(whole[np.linspace(0, len(whole) - 1, _PROBES).astype(int)])
     bar = norms(np.subtract(*drawing.positions[drawing.ends.T])).min()
     stretched_time = scene.render.frame_map_old != scene.render.frame_map_new
-    plays_as_keyed = obj.visible_get() and not stretched_time
+    plays_as_keyed = obj.visible_get() and not stretched_time and not retimed
     keys, shapes, moved = set(), [], False
     for probe in probes:
         scene.frame_set(int(motion.frames[probe]) if len(whole) > 1 else now)

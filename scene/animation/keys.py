@@ -9,9 +9,11 @@ from ...solver.errors import InputError
 from ..mesh.elements import coordinates, positions, set_coordinates
 from ..schema.saved import mesh_of, saved, writable
 from .curves import remove_curves
+from .drivers import remove_drivers
 
 # Keys whose names start with these are the add-on's to replace.
 BAKE = "Saddleflex Bake"
+MODE = f"{BAKE} Mode"
 PREVIEW = "Saddleflex Preview"
 
 
@@ -26,6 +28,11 @@ def check_keys(obj: Object) -> None:
 
 def keys_named(obj: Object, prefix: str) -> list[ShapeKey]:
     return [key for key in _keys_after_basis(obj) if key.name.startswith(prefix)]
+
+
+def mode_keys(obj: Object) -> list[ShapeKey]:
+    """Return the keys whose mixture is the bake's motion, in the order in which they were made."""
+    return sorted(keys_named(obj, MODE), key=lambda key: (len(key.name), key.name))
 
 
 def own_keys(obj: Object) -> list[ShapeKey]:
@@ -59,6 +66,7 @@ def remove_keys(obj: Object, keys: Sequence[ShapeKey]) -> None:
         return
     # Edit Mode edits the active key, so that must not slip to another one.
     active = obj.active_shape_key.name if obj.active_shape_key else ""
+    remove_drivers(mesh.shape_keys, [key.path_from_id("value") for key in keys])
     remove_curves(mesh.shape_keys, keys)
     for key in keys:
         obj.shape_key_remove(key)

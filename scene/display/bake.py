@@ -3,20 +3,28 @@
 One key holds the first frame, and a few more hold the modes that the motion is a sum of.
 """
 
+from contextlib import suppress
+
 import numpy as np
 from bpy.types import Object, Scene
 
+from ...solver.choreography.course import Course
 from ...solver.choreography.keyframes import Keyframes, modes_of
 from ...solver.choreography.poses import split_pose, strain_note
 from ...solver.errors import InputError
+from ..animation.actions import remove_paths
+from ..animation.controls import PATHS, is_animated, plays_bake
 from ..animation.curves import add_curve, hold_still
-from ..animation.keys import BAKE, PREVIEW, add_key, check_keys, keys_named, remove_keys
+from ..animation.keys import BAKE, MODE, PREVIEW, add_key, check_keys, keys_named, remove_keys
 from ..mesh.drawing import Drawing
 from ..mesh.reading import read_drawing
+from ..objects.attachments import ROLE, discard, rigs_of
 from ..objects.empties import empties_of, write_empties
 from ..objects.kit_motion import follow_bake, kit_objects
+from ..objects.rig import add_rig, check_riggable, drive_modes, followed_rig, put_back, write_rig
 from ..objects.tiling import show_tiles
-from ..schema.saved import writable
+from ..schema.saved import saved, writable
+from ..stored.course import store_course, stored_course
 
 # What the modes that are left out may add up to, relative to the shortest bar.
 _MODE_TOLERANCE = 2e-7
@@ -27,6 +35,7 @@ def write_bake(
     scene: Scene,
     drawing: Drawing,
     motion: Keyframes,
+    course: Course,
     result: int,
     *,
     first_frame: int = -1,
@@ -36,7 +45,9 @@ def write_bake(
     check_keys(obj)
     start = motion.joints[0]
     shortest = drawing.framework.measure(*split_pose(drawing.framework, start)).min()
-    modes = modes_of(motion.control_points() - start, _MODE_TOLERANCE * shortest)
+    # A rig reaches all of each branch, of which the bake may play only a part.
+    reached = np.concatenate([each.control_points() for each in (motion, *course.branches)])
+    modes = modes_of(reached - start, _MODE_TOLERANCE * shortest)
     first_frame = scene.frame_start if first_frame < 0 else first_frame
     frames = first_frame + motion.frames
 
@@ -45,19 +56,23 @@ def write_bake(
     add_curve(pose, frames[:1], np.ones(1), np.zeros(1), np.zeros(1))
     curves = map(modes.weights, (motion.joints - start, motion.arriving, motion.leaving))
     for number, (shape, *curve) in enumerate(zip(modes.shapes, *curves, strict=True), start=1):
-        key = add_key(obj, f"{BAKE} Mode {number}", drawing.displaced(shape))
+        key = add_key(obj, f"{MODE} {number}", drawing.displaced(shape))
         key.slider_min = -1.0
         add_curve(key, frames, *curve, loop=loop)
 
+    weights = course.mapped(lambda poses: poses, -start).mapped(
+        lambda moves: modes.weights(moves).T
+    )
+    store_course(obj, weights)
     data = writable(obj)
     data.baked_assembly = data.results[result].assembly if result >= 0 else 0
     data.baked = data.selected = result
     data.strain_note = strain_note(drawing.framework, motion.joints)
     obj.show_only_shape_key = False
     show_tiles(obj, drawing)
-    if empties_of(obj):
-        write_empties(obj, drawing)
-    follow_bake(obj, drawing)
+    for rig in rigs_of(obj):
+        write_rig(obj, rig, drawing)
+    _move_followers(obj, drawing)
     if len(frames) > 1:
         scene.frame_start = min(scene.frame_start, first_frame)
         # A loop's last frame is its first again, and playing both would be a hitch.
@@ -69,17 +84,60 @@ def clear_bake(obj: Object) -> None:
     """Give the drawing back: remove the bake and the preview, and select no result."""
     _remove_bake(obj)
     writable(obj).designs.sliding = False
-    if empties := empties_of(obj):
-        try:
-            write_empties(obj, read_drawing(obj, obj.users_scene[0]))
-        except InputError:  # Clear must work on a broken drawing too
-            for empty in empties:
-                hold_still(empty)
-    if kit_objects(obj):
-        try:
-            follow_bake(obj, read_drawing(obj, obj.users_scene[0]))
-        except InputError:
-            follow_bake(obj, None)
+    update_followers(obj, obj.users_scene[0])
+
+
+def rig_bake(obj: Object, scene: Scene, drawing: Drawing) -> Object:
+    """Give the bake a rig, or renew the one that it has, and return it."""
+    check_riggable(obj, drawing)
+    new = not rigs_of(obj)
+    rig = add_rig(obj) if new else rigs_of(obj)[0]
+    write_rig(obj, rig, drawing, rekey=not is_animated(rig))
+    if new and saved(obj).follow_rig and stored_course(obj).opens:
+        writable(obj).follow_rig = False  # or the framework would lose its opening
+    _move_followers(obj, drawing)
+    scene.frame_set(scene.frame_current, subframe=scene.frame_subframe)
+    return rig
+
+
+def rig_notes(obj: Object) -> list[str]:
+    """Return warnings about where the rig does not play the bake."""
+    if any(map(plays_bake, rigs_of(obj))) and stored_course(obj).opens:
+        return [
+            "A bone cannot change its length, so the rig waits while the bake opens from the "
+            "drawing." + (" Untick Follow Rig to see that." if followed_rig(obj) else "")
+        ]
+    return []
+
+
+def remove_rig(obj: Object, scene: Scene) -> None:
+    """Remove the rig. What the add-on made goes back to the bake, and the rest stays in place."""
+    for rig in rigs_of(obj):
+        for child in rig.children:
+            if child.get(ROLE):
+                put_back(obj, child)
+        remove_paths(rig, PATHS)
+        discard(rig)
+    update_followers(obj, scene)
+
+
+def update_followers(obj: Object, scene: Scene) -> None:
+    """Make the framework, its empties and its parts follow the rig, the bake or the drawing."""
+    drawing = None
+    if empties_of(obj) or kit_objects(obj):
+        with suppress(InputError):  # Clear must work on a broken drawing too
+            drawing = read_drawing(obj, scene)
+    _move_followers(obj, drawing)
+
+
+def _move_followers(obj: Object, drawing: Drawing | None) -> None:
+    drive_modes(obj)
+    if drawing is None:
+        for empty in empties_of(obj):
+            hold_still(empty)
+    elif empties_of(obj):
+        write_empties(obj, drawing)
+    follow_bake(obj, drawing)
 
 
 def _remove_bake(obj: Object) -> None:
@@ -87,4 +145,4 @@ def _remove_bake(obj: Object) -> None:
     remove_keys(obj, keys_named(obj, BAKE) + keys_named(obj, PREVIEW))
     data.baked_assembly = 0
     data.baked = data.selected = -1
-    data.strain_note = ""
+    data.strain_note = data.course = ""

@@ -14,11 +14,18 @@ from ..animation.curves import clear_object_curves
 from ..mesh.reading import object_stretch
 
 ROLE = "saddleflex_role"
+RIG = "Rig"
 
 
 def attached(obj: Object, prefix: str | tuple[str, ...]) -> list[Object]:
-    """Return the object's children whose roles start with this prefix."""
-    return [child for child in obj.children if str(child.get(ROLE, "")).startswith(prefix)]
+    """Return the children, of the object or of its rig, whose roles start with this prefix."""
+    children = [*obj.children, *(child for rig in rigs_of(obj) for child in rig.children)]
+    return [child for child in children if str(child.get(ROLE, "")).startswith(prefix)]
+
+
+def rigs_of(obj: Object) -> list[Object]:
+    """Return the framework's rig, followed by any copies that the user has made of it."""
+    return [child for child in obj.children if child.get(ROLE) == RIG]
 
 
 def attach(obj: Object, role: str, data: Any = None) -> Object:
@@ -42,7 +49,8 @@ def discard(obj: Object) -> None:
     """Remove an object with whatever only it used. Its children stay where they are."""
     for child in obj.children:
         place = child.matrix_world.copy()
-        child.parent, child.matrix_world = obj.parent, place
+        child.parent, child.parent_type = obj.parent, "OBJECT"
+        child.matrix_world = place
     clear_object_curves(obj)
     used = [obj.data, *(getattr(modifier, "node_group", None) for modifier in obj.modifiers)]
     bpy.data.objects.remove(obj)

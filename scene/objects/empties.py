@@ -5,11 +5,12 @@ from collections import defaultdict
 from bpy.types import Object
 
 from ..animation.curves import hold_still
-from ..animation.playback import baked_motion, loops
+from ..animation.playback import loops
 from ..animation.tracks import bar_tracks, joint_tracks, plane_normal
 from ..mesh.drawing import Drawing
 from ..mesh.reading import object_stretch
-from .attachments import ROLE, attach, attached, cancel_scale, discard
+from .attachments import ROLE, attach, attached, discard
+from .rig import carry, followers_motion, put_back
 
 _JOINT, _BAR = "Joint ", "Bar "
 
@@ -21,7 +22,7 @@ def empties_of(obj: Object) -> list[Object]:
 def write_empties(obj: Object, drawing: Drawing) -> None:
     """Key the empties to the bake, adding those that are missing and keeping their children."""
     framework, stretch = drawing.framework, object_stretch(obj)
-    motion, loop = baked_motion(obj, stretch), loops(obj)
+    motion, loop = followers_motion(obj), loops(obj)
     existing = defaultdict(list)
     for empty in empties_of(obj):
         existing[empty[ROLE]].append(empty)
@@ -29,13 +30,17 @@ def write_empties(obj: Object, drawing: Drawing) -> None:
     roles += [_BAR + framework.bar_label(bar) for bar in range(len(framework.bars))]
     bars = bar_tracks(drawing, motion, plane_normal(drawing, stretch))
     size = 0.1 * framework.lengths.mean() * drawing.unit_size
-    for role, track in zip(roles, [*joint_tracks(drawing, motion), *bars], strict=True):
+    tracks, followers = [*joint_tracks(drawing, motion), *bars], []
+    held = [*drawing.vertices[:, None], *drawing.ends]
+    for role, track, vertices in zip(roles, tracks, held, strict=True):
         for empty in existing.pop(role, None) or [_add_empty(obj, role, size)]:
-            cancel_scale(empty)
             track.apply(empty, loop=loop)
+            followers.append((empty, vertices))
+    carry(obj, drawing, followers)
     for orphans in existing.values():
         for empty in orphans:
             if empty.children:
+                put_back(obj, empty)
                 hold_still(empty)
             else:
                 discard(empty)

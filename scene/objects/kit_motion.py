@@ -17,7 +17,8 @@ from ..animation.tracks import bar_tracks, joint_tracks, plane_normal
 from ..mesh.drawing import Drawing
 from ..mesh.reading import object_stretch
 from ..schema.saved import saved, unpack, writable
-from .attachments import attached, cancel_scale
+from .attachments import attached
+from .rig import carry, followers_motion, put_back
 
 JOINTS = "saddleflex_joints"
 # How far a hole may be from its joint, relative to the kit's size.
@@ -41,10 +42,11 @@ def follow_bake(obj: Object, drawing: Drawing | None) -> None:
         poses = baked_poses(obj, drawing)
         fits = fitting(clear[0], [list(piece[JOINTS]) for piece in pieces], poses)
         if fits.any():
-            _key(obj, drawing, motion)
+            _key(obj, drawing, followers_motion(obj))
             kit.bake_note = _remarks(motion.frames, ~fits, fits & _beyond(clear, poses))
             return
     for piece in pieces:
+        put_back(obj, piece)
         hold_still(piece)
     if keys_named(obj, BAKE):
         kit.bake_note = "The parts do not fit this bake, and stand still. Press Make Parts again."
@@ -86,10 +88,10 @@ def _key(obj: Object, drawing: Drawing, motion: Keyframes) -> None:
     along = list(bar_tracks(replace(drawing, ends=carriers), motion, normal))
     upright, turning = along[0].channels["rotation_quaternion"][0][0].tolist(), iter(along)
     for piece, span in zip(pieces, spans, strict=True):
-        cancel_scale(piece)
         piece.rotation_mode = "QUATERNION"
         piece.rotation_quaternion = upright  # a pin is round, so any part's attitude will do
         (next(turning) if len(span) == 2 else at_joints[span[0]]).apply(piece, loop=loop)
+    carry(obj, drawing, [(piece, drawing.vertices[list(piece[JOINTS])]) for piece in pieces])
 
 
 def _beyond(clear: Floats, poses: Floats) -> Mask:

@@ -14,8 +14,10 @@ from ..mesh.drawing import Drawing
 from ..objects.attachments import ROLE, attached, discard
 from ..objects.landscape import LANDSCAPE
 from ..objects.materials import Colour
+from ..objects.rig import followed_rig
 from ..objects.tiling import show_tiles, tile_shifts
 from ..objects.tubes import PIN, TUBES, Style, add_line, add_tubes, new_curve, tube_radius
+from ..stored.course import stored_course, vertex_course
 from .studio import fit_picture, remove_studio, set_up_studio, view_axes
 
 
@@ -82,6 +84,9 @@ def _places(obj: Object) -> Floats:
     joints = np.unique([edge.vertices[:] for edge in shown.data.edges]).astype(int)
     ends = np.unique([edge.vertices[:] for edge in shown.original.data.edges]).astype(int)
     motion, now = baked_motion(obj, matrix).joints, now[None] @ matrix[:3, :3].T + matrix[:3, 3]
+    if followed_rig(obj):  # which reaches the whole of each branch
+        branches = vertex_course(obj, stored_course(obj), matrix[:3, :3]).branches
+        motion = np.concatenate([branch.joints for branch in branches]) + matrix[:3, 3]
     return np.concatenate(
         [
             (poses[:, None, used] + tile_shifts(obj, poses)[:, :, None]).reshape(-1, 3)

@@ -9,7 +9,7 @@ import numpy as np
 from bpy.types import Scene
 
 from ...formats.writing import replacing
-from ...solver.choreography.keyframes import Keyframes
+from ...solver.choreography.plan import Choreography
 from ...solver.errors import InputError
 from ...solver.framework.framework import Framework
 from ..animation.playback import baked_motion
@@ -30,7 +30,7 @@ def empty_blender() -> None:
 
 
 def write_film(
-    framework: Framework, motion: Keyframes, name: str, path: Path, *, pixels: int, samples: int
+    framework: Framework, planned: Choreography, name: str, path: Path, *, pixels: int, samples: int
 ) -> None:
     """Bake and dress the framework in the current scene, and write it by the path's extension."""
     context, suffix = bpy.context, path.suffix.lower()
@@ -38,7 +38,7 @@ def write_film(
     obj = add_framework(context, framework, name)
     drawing = read_drawing(obj, scene)
     scene.frame_end = scene.frame_start  # a still leaves the end alone
-    write_bake(obj, scene, drawing, motion, -1)
+    write_bake(obj, scene, drawing, planned.motion, planned.course, -1)
     if suffix == ".glb":
         export_gltf(context, obj, drawing, path)
         return

@@ -1,4 +1,4 @@
-"""This module exports a bake as glTF.
+"""This module exports a bake, or what its rig plays, as one glTF clip in metres.
 
 That format cannot play Geometry Nodes, so each tube and ball becomes a rigid object.
 """
@@ -11,48 +11,101 @@ from typing import Any
 import bmesh
 import bpy
 import numpy as np
-from bpy.types import Context, Mesh, Object
+from bpy.types import Context, Mesh, Object, Scene
 from mathutils import Matrix
 
 from ...formats.writing import replacing
+from ...solver.arrays import Floats
+from ...solver.choreography.keyframes import Keyframes
 from ..animation.playback import baked_motion
 from ..animation.tracks import ObjectTrack, bar_tracks, joint_tracks, plane_normal
 from ..mesh.drawing import Drawing
-from ..objects.attachments import discard
+from ..mesh.units import unit_scale
+from ..objects.attachments import ROLE, discard, rigs_of
 from ..objects.materials import Colour, material
+from ..objects.rig import followed_rig
 from ..objects.tubes import FREE_BAR, JOINT, PIN, Style
+from ..stored.showing import shown_vertices
 from .dressing import radius_for
 
 
 def export_gltf(context: Context, obj: Object, drawing: Drawing, path: Path) -> None:
     """Write a .glb whole or not at all, and leave the scene as it was."""
     scene = context.scene
+    metres = unit_scale(scene) or 1.0
     with replacing(path) as scratch, ExitStack() as undo:
         scratch.touch()  # fails here, with a reason, if the folder cannot be written
-        undo.callback(scene.frame_set, scene.frame_current)
+        undo.callback(scene.frame_set, scene.frame_current, subframe=scene.frame_subframe)
         for selected in list(context.view_layer.objects.selected):
             selected.select_set(False)
             undo.callback(selected.select_set, True)
-        for name, mesh, track in _pieces(obj, drawing):
+        matrix = metres * np.array(obj.matrix_world)
+        motion = _played(obj, scene, metres) if followed_rig(obj) else baked_motion(obj, matrix)
+        for name, mesh, track in _pieces(drawing, motion, matrix, metres * radius_for(drawing)):
             piece = bpy.data.objects.new(name, mesh)
             undo.callback(discard, piece)
             scene.collection.objects.link(piece)
             piece.select_set(True)
             track.apply(piece)
+        if rigs := rigs_of(obj):
+            _include(rigs[0], context, metres, undo)
         exporters: Any = bpy.ops.export_scene
         exporters.gltf(
             filepath=str(scratch),
             export_format="GLB",
             use_selection=True,
             use_active_scene=True,
-            export_animation_mode="ACTIVE_ACTIONS",
+            # Drivers move a rig even if it has no action, so the scene is sampled as it plays.
+            export_animation_mode="SCENE" if rigs else "ACTIVE_ACTIONS",
+            export_anim_scene_split_object=False,
             export_anim_slide_to_zero=True,
         )
 
 
-def _pieces(obj: Object, drawing: Drawing) -> Iterator[tuple[str, Mesh, ObjectTrack]]:
-    framework, matrix, style = drawing.framework, np.array(obj.matrix_world), Style()
-    motion, radius = baked_motion(obj, matrix), radius_for(drawing)
+def _played(obj: Object, scene: Scene, metres: float) -> Keyframes:
+    """Return where the vertices are in the world on each frame of the scene."""
+    frames, poses = np.arange(scene.frame_start, scene.frame_end + 1.0), []
+    for frame in frames:
+        scene.frame_set(int(frame))
+        matrix = metres * np.array(obj.matrix_world)
+        poses.append(shown_vertices(obj) @ matrix[:3, :3].T + matrix[:3, 3])
+    slopes = np.gradient(poses, axis=0) if len(poses) > 1 else np.zeros_like(poses)
+    return Keyframes(frames, np.array(poses), slopes, slopes, 0.0)
+
+
+def _include(rig: Any, context: Context, metres: float, undo: ExitStack) -> None:
+    """Select the rig and the user's models on it, and scale them to metres until `undo` closes."""
+    models = [child for child in rig.children_recursive if ROLE not in child]
+    for each in (rig, *models):
+        if each.name not in context.view_layer.objects:
+            continue
+        for setting in ("hide_viewport", "hide_select"):
+            undo.callback(setattr, each, setting, getattr(each, setting))
+            setattr(each, setting, False)
+        undo.callback(each.hide_set, each.hide_get())
+        each.hide_set(False)
+        undo.callback(each.select_set, False)
+        each.select_set(True)
+    if metres != 1:
+        root = rig
+        while root.parent:
+            root = root.parent
+        # The scale is on a node of its own: Blender imports a scaled armature's children askew.
+        scaled = bpy.data.objects.new("Metres", None)
+        undo.callback(bpy.data.objects.remove, scaled)
+        context.scene.collection.objects.link(scaled)
+        scaled.select_set(True)
+        undo.callback(setattr, root, "matrix_parent_inverse", root.matrix_parent_inverse.copy())
+        undo.callback(setattr, root, "parent", None)
+        scaled.scale, root.parent = (metres,) * 3, scaled
+        root.matrix_parent_inverse = Matrix()
+        context.view_layer.update()
+
+
+def _pieces(
+    drawing: Drawing, motion: Keyframes, matrix: Floats, radius: float
+) -> Iterator[tuple[str, Mesh, ObjectTrack]]:
+    framework, style = drawing.framework, Style()
     meshes: dict[Colour, Mesh] = {}
 
     def shared(size: float, colour: Colour, *, ball: bool) -> Mesh:

@@ -127,4 +127,6 @@ class SavedData(PropertyGroup):
     baked: IntProperty(default=-1, description="The result that is baked, or -1")
     baked_assembly: IntProperty(description="The assembly in which that result is baked")
     strain_note: StringProperty(description="How the cell strains in the bake")
+    course: StringProperty(description="The whole of each branch that is baked, as JSON")
+    follow_rig: bool  # declared in `callbacks.py`
     made_basis: BoolProperty(description="Whether the mesh had no shape keys of its own")

@@ -1,11 +1,11 @@
 """Keyframe the legs of a motion, closely enough that bars hold between them too."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ..arrays import Floats, Mask
+from ..arrays import Floats, Mask, norms
 from ..framework.framework import Framework
 from ..steps import Progress, Steps
 from .legs import Leg
@@ -15,6 +15,10 @@ from .poses import own_pose, split_pose
 PROMISED_STRETCH = 1e-4
 # An interval is halved at a tenth of that, since only a few places in it are probed.
 _STRETCH_TOLERANCE = 1e-5
+# A rig's links are fitted to its joints, and a long link magnifies the error of its bars.
+_TIMELESS_STRETCH = 2e-6
+# How far a rig's joint may be behind or ahead on its path, in mean bars: a tenth of the promise.
+_TIMELESS_LAG = 1e-5
 # Blender merges keyframes that are within 0.01 frames, which limits the halvings.
 _MOST_HALVINGS = 6
 _PROBES = np.array([0.2, 0.5, 0.8])
@@ -48,6 +52,33 @@ class Keyframes:
         within = np.stack([_between(*curves, part / parts) for part in range(parts)], axis=1)
         return np.concatenate([*within, self.joints[-1:]])
 
+    def halved(self, intervals: Mask) -> "Keyframes":
+        """Return the same motion with a keyframe added in the middle of these intervals."""
+        before = np.flatnonzero(intervals)
+        after, widths = before + 1, np.diff(self.frames)[before]
+        middles = _between(self.frames, self.joints, self.arriving, self.leaving, 0.5)[before]
+        chords = (self.joints[after] - self.joints[before]) / widths[:, None, None]
+        slopes = 1.5 * chords - (self.leaving[before] + self.arriving[after]) / 4
+        return Keyframes(
+            np.insert(self.frames, after, self.frames[before] + widths / 2),
+            np.insert(self.joints, after, middles, axis=0),
+            np.insert(self.arriving, after, slopes, axis=0),
+            np.insert(self.leaving, after, slopes, axis=0),
+            self.stretch,
+        )
+
+    def retimed(self, factor: float, delay: float = 0.0) -> "Keyframes":
+        """Return the motion lasting `factor` times as long, and starting `delay` later."""
+        slopes = self.arriving / factor, self.leaving / factor
+        return Keyframes(delay + factor * self.frames, self.joints, *slopes, self.stretch)
+
+    def mapped(
+        self, linear: Callable[[Floats], Floats], shift: Floats | float = 0.0
+    ) -> "Keyframes":
+        """Return the motion after a linear map, which takes stacks of poses, and then a shift."""
+        joints, arriving, leaving = map(linear, (self.joints, self.arriving, self.leaving))
+        return replace(self, joints=joints + shift, arriving=arriving, leaving=leaving)
+
     def then(self, later: "Keyframes") -> "Keyframes":
         """Return this motion followed by one that starts where it ends."""
         return Keyframes(
@@ -59,23 +90,33 @@ class Keyframes:
         )
 
 
-def keyframe_steps(framework: Framework, legs: Sequence[Leg]) -> Steps[Keyframes]:
-    """Keyframe the legs, which must last whole numbers of frames. No legs give a still."""
+def keyframe_steps(
+    framework: Framework, legs: Sequence[Leg], *, timeless: bool = False
+) -> Steps[Keyframes]:
+    """Keyframe the legs, which must last whole numbers of frames. No legs give a still.
+
+    A `timeless` motion is shown at any time alike, so it must also keep pace between keyframes.
+    """
     still = own_pose(framework)[None]
     motion = Keyframes(np.zeros(1), still, np.zeros_like(still), np.zeros_like(still), 0.0)
     for number, leg in enumerate(legs):
         yield Progress(number / len(legs), f"Keyframing leg {number + 1} of {len(legs)}")
-        motion = motion.then(_along(framework, leg))
+        motion = motion.then(_along(framework, leg, timeless))
     return motion
 
 
-def _along(framework: Framework, leg: Leg) -> Keyframes:
+def _along(framework: Framework, leg: Leg, timeless: bool) -> Keyframes:
     locked = ~(framework.free & leg.free_bars_change)
     frames: Floats = np.arange(leg.duration + 1.0)
     joints, velocities = _sample(leg, frames)
     stretch = _stretch_between(framework, locked, frames, joints, velocities)
     for _ in range(_MOST_HALVINGS):
-        loose = np.flatnonzero(stretch > _STRETCH_TOLERANCE)
+        too_loose = stretch > (_TIMELESS_STRETCH if timeless else _STRETCH_TOLERANCE)
+        if timeless:
+            halfway = leg.sample((frames[:-1] + frames[1:]) / 2 / leg.duration)
+            lag = norms(halfway - _between(frames, joints, velocities, velocities, 0.5)).max(axis=1)
+            too_loose |= lag > _TIMELESS_LAG * framework.lengths.mean()
+        loose = np.flatnonzero(too_loose)
         if not len(loose):
             break
         middles = (frames[loose] + frames[loose + 1]) / 2

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
@@ -20,6 +20,8 @@ _FEWEST_FRAMES, _MOST_FRAMES = 48, 480
 _BRAKING = 0.2
 # Legs meet at a branch point only as nearly as float32 lengths let them; relative to the travel.
 _SAME_PLACE = 1e-3
+# Uneven, so that they cannot all fall on the start of a leg that goes round several times.
+_PROBES = np.sqrt(np.linspace(0, 1, 8))
 # A smaller share of a leg is left by the range's rounding, and would take up a whole frame.
 _SLIVER = 1e-4
 # Over this share of a leg's time, only the leading term of its motion matters.
@@ -38,6 +40,17 @@ class Timing:
     loop: bool = False
 
 
+class Cue(NamedTuple):
+    """A cue gives the branch that a leg is on, and the progress along it at the leg's two ends."""
+
+    branch: int
+    start: float
+    end: float
+
+
+_WAITING = Cue(0, 0.0, 0.0)
+
+
 @dataclass(frozen=True)
 class Leg:
     """A leg is a smooth stretch of motion. `sample` gives the poses at fractions of its time."""
@@ -45,12 +58,15 @@ class Leg:
     sample: Callable[[Floats], Floats]
     duration: float
     free_bars_change: bool = False
+    cue: Cue = _WAITING
 
     def part(self, start: float, end: float) -> "Leg":
+        branch, first, last = self.cue
         return replace(
             self,
             sample=lambda times: self.sample(start + (end - start) * times),
             duration=abs(end - start) * self.duration,
+            cue=Cue(branch, first + (last - first) * start, first + (last - first) * end),
         )
 
     def warped(self, warp: Callable[[Floats], Floats]) -> "Leg":
@@ -73,13 +89,16 @@ def leg_along(path: "Path", *, free_bars_change: bool = False) -> Leg:
     return leg.warped(_from_rest) if _is_dead_point(leg) else leg
 
 
+def closes(legs: Sequence[Leg]) -> bool:
+    """Return whether the legs end where they start."""
+    poses = np.concatenate([leg.sample(_PROBES) for leg in legs])
+    away = norms(poses - poses[0]).max(axis=1)
+    return bool(away[-1] <= _SAME_PLACE * away.max())
+
+
 def round_trip(legs: Sequence[Leg]) -> list[Leg]:
     """Return the legs, followed by the same way back unless they end where they start."""
-    # Uneven times, which no whole number of turns brings all to one pose.
-    poses = np.concatenate([leg.sample(np.sqrt(np.linspace(0, 1, 8))) for leg in legs])
-    away = norms(poses - poses[0]).max(axis=1)
-    back = [] if away[-1] <= _SAME_PLACE * away.max() else [leg.part(1, 0) for leg in legs[::-1]]
-    return [*legs, *back]
+    return [*legs, *([] if closes(legs) else [leg.part(1, 0) for leg in legs[::-1]])]
 
 
 def timed(legs: Sequence[Leg], timing: Timing) -> list[Leg]:

@@ -6,15 +6,17 @@ from typing import Any
 from ..errors import InputError
 from ..framework.framework import Framework
 from ..steps import Steps
+from .course import Course, course_steps
 from .keyframes import PROMISED_STRETCH, Keyframes, keyframe_steps
-from .legs import Leg, Timing, leg_along, round_trip, timed
+from .legs import Timing, leg_along, timed
 
 
 @dataclass(frozen=True)
 class Choreography:
-    """A choreography holds the keyframes, the number of paths played, and any warnings."""
+    """A choreography holds the keyframes, their course, the number of paths, and warnings."""
 
     motion: Keyframes
+    course: Course
     paths: int
     notes: list[str]
     reading: str = ""  # what was assumed in reading the drawing
@@ -31,11 +33,10 @@ def choreography_steps(
     paths = yield from path_steps(framework, **choice)
     if paths:  # the bars to keep are those of the drawing with its rounding undone
         framework = paths[0].model.framework
-    along = [leg_along(path) for path in paths]
-    trips = [along] if choice.get("switch") else [[leg] for leg in along]
-    legs: list[Leg] = [leg for trip in trips for leg in round_trip(trip)]
+    trips = [paths] if choice.get("switch") else [[path] for path in paths]
+    course, legs = yield from course_steps(framework, trips)
     if len(paths) == 1 and paths[0].end is End.TURNED:  # the user has said where it ends
-        legs = along
+        legs = legs[:1]
     # The trace's own words speak of its last frame, which is not a bake's.
     reasons = {**REASONS, End.DEAD_POINT: "The crank stops at a dead point, and turns back there."}
     notes = list(dict.fromkeys(why_it_ends(path, reasons) for path in paths if path.end in reasons))
@@ -48,10 +49,12 @@ def choreography_steps(
     if not legs:
         notes.append("This configuration does not move, so it is baked as a still.")
 
-    motion = yield from keyframe_steps(framework, timed(legs, timing))
+    played = timed(legs, timing)
+    motion = yield from keyframe_steps(framework, played)
     if motion.stretch > PROMISED_STRETCH:
         stretch = f"Bars stretch by up to {motion.stretch:.2%} between frames."
         if 0 < timing.frames < sum(leg.duration for leg in legs):
             raise InputError(stretch, f"Give this motion more than {timing.frames} frames.")
         notes.append(stretch)
-    return Choreography(motion, len(paths), notes, paths[0].model.note if paths else "")
+    course = course.played_as(played, timing.easing)
+    return Choreography(motion, course, len(paths), notes, paths[0].model.note if paths else "")

@@ -6,7 +6,7 @@ from a motion, which also shows the links that no chain of triangles builds up.
 
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
-from functools import cached_property, partial
+from functools import cache, cached_property, partial
 from itertools import combinations
 
 import numpy as np
@@ -214,6 +214,32 @@ def links_over(poses: Floats, bars: Ints, tolerance: float) -> list[Mask]:
     while waiting.any():
         links.append(rigid[bars[np.argmax(waiting)]].all(axis=0))
         waiting &= ~links[-1][bars].all(axis=1)
+    return links
+
+
+def links_through(poses: Floats, seeds: list[list[int]], tolerance: float) -> list[Ints]:
+    """Return the seeds, each grown by the joints that keep their distances to it in all the poses.
+
+    This holds in the plane and in space. A seed that lies within an earlier link gives none.
+    """
+
+    @cache
+    def tied(joint: int) -> Mask:
+        return np.ptp(norms(poses - poses[:, joint, None]), axis=0) <= tolerance
+
+    links: list[Ints] = []
+    at: dict[int, list[set[int]]] = {}
+    for seed in sorted(seeds, key=len, reverse=True):
+        if any(link.issuperset(seed) for link in at.get(seed[0], ())):
+            continue
+        link, fitting = set(seed), np.all([tied(joint) for joint in seed], axis=0)
+        for joint in np.flatnonzero(fitting).tolist():
+            if fitting[joint]:
+                link.add(joint)
+                fitting &= tied(joint)
+        links.append(np.array(sorted(link)))
+        for joint in link:
+            at.setdefault(joint, []).append(link)
     return links
 
 

@@ -19,7 +19,7 @@ PROMISED = """
     survey(distinct) free_candidate(row) search(distinct) step_assembly(step) add_landscape(result)
     snap() trace_designs(result) adopt_design()
     bake(result,drive) keep(result,name) clear() set_crank() add_motor() remove_motor(row)
-    map_motion()
+    map_motion() add_rig() remove_rig()
     add_empties() dress() undress() export_gltf(filepath)
     make_parts() remove_parts() export_kit(directory) export_robot(filepath)
 """

@@ -2,7 +2,9 @@
 
 from bpy.types import Context, Object, UILayout
 
+from ...scene.animation.controls import PATHS
 from ...scene.animation.keys import BAKE, PREVIEW, keys_named
+from ...scene.objects.attachments import rigs_of
 from ...scene.render.dressing import is_dressed
 from ...scene.schema.saved import saved
 from ...scene.stored.motion import is_driven
@@ -84,5 +86,20 @@ def draw_bake(layout: UILayout, context: Context, obj: Object, state: State) -> 
         play.operator("screen.animation_play", text="Play", icon="PLAY")
     clear.enabled = bool(baked or previewing)
     clear.operator("saddleflex.clear", icon="X")
+    if rigs := rigs_of(obj):
+        draw_controls(layout, rigs[0])
+        row = layout.row()
+        checkbox(row, saved(obj), "follow_rig")
+        row.operator("saddleflex.remove_rig", text="", icon="X")
+    else:
+        row.operator("saddleflex.add_rig", icon="ARMATURE_DATA")
     if strain := saved(obj).strain_note:
         paragraph(layout, context, strain)
+
+
+def draw_controls(layout: UILayout, rig: Object) -> None:
+    """Draw the two properties that pose a rig, each with the button that keys it."""
+    column = layout.column(align=True)
+    column.use_property_decorate = True
+    for path, label in zip(PATHS, ("Progress", "Branch"), strict=True):
+        column.prop(rig, path, text=label)

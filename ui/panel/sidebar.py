@@ -4,13 +4,14 @@ from bpy.types import Context, Object, Panel, UILayout
 
 from ...operators.base import active_drawing
 from ...scene.editing.flaws import DOUBTS, FIXES, Flaw, flaws_of
+from ...scene.objects.attachments import RIG, ROLE
 from ...scene.schema.saved import saved
 from ...solver.wording import counted, listing
 from ..overlay.strokes import path_joints
 from ..state import State, state_of
 from ..text import VERDICTS, counts, headline, paragraph
 from ..tool import tool_button
-from .animation import draw_bake, draw_render
+from .animation import draw_bake, draw_controls, draw_render
 from .designs import draw_designs
 from .marks import draw_marks
 from .parts import draw_parts
@@ -30,6 +31,9 @@ class SADDLEFLEX_PT_main(Panel):
         layout = self.layout
         layout.use_property_split = True
         layout.use_property_decorate = False
+        if (active := context.view_layer.objects.active) and active.get(ROLE) == RIG:
+            draw_controls(layout, active)
+            return
         obj = active_drawing(context)
         if obj is None:
             paragraph(layout, context, "Select a mesh: its edges are the bars.", "INFO")

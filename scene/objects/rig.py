@@ -1,0 +1,208 @@
+"""This module makes the armature that `progress` and `branch` pose, and lets a bake follow it."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import bpy
+import numpy as np
+from bpy.types import Object
+
+from ...solver.arrays import Floats, Ints, norms
+from ...solver.choreography.course import Course
+from ...solver.choreography.keyframes import Keyframes
+from ...solver.choreography.turning import turned_along
+from ...solver.errors import InputError
+from ...solver.structure.links import links_through
+from ...solver.structure.structure import Structure
+from ..animation.controls import add_controls, key_controls, plays_bake
+from ..animation.drivers import add_driver, place_expression, remove_drivers, side_by_side
+from ..animation.keys import BAKE, keys_named, mode_keys
+from ..animation.playback import baked_motion, loops
+from ..animation.tracks import plane_normal
+from ..mesh.drawing import Drawing
+from ..mesh.placement import EDIT_ROUNDING
+from ..mesh.reading import object_stretch
+from ..schema.saved import mesh_of, saved
+from ..stored.course import first_frame, stored_course, vertex_course
+from .attachments import RIG, attach, cancel_scale, rigs_of
+from .bones import Bone, hang_on, own_bones, write_bones
+
+# A bake whose bars change by more than this share is no longer the one that was traced.
+_BROKEN = 1e-3
+# So many poses of each branch tell which joints keep their distance.
+_PROBES = 24
+# A channel that changes less than this, in turns or in the longest link, is rounding alone.
+_STILL = 1e-7
+# A link's name lists this many of its joints at most, to leave room for each in a bone's name.
+_MOST_NAMED = 6
+
+
+def check_riggable(obj: Object, drawing: Drawing) -> None:
+    """Raise an `InputError` unless the bars keep their lengths along the bake's branches."""
+    course = vertex_course(obj, stored_course(obj), object_stretch(obj))
+    poses = np.concatenate([branch.joints for branch in course.branches])
+    lengths = norms(poses[:, drawing.ends[:, 0]] - poses[:, drawing.ends[:, 1]])
+    if len(loose := np.flatnonzero(np.ptp(lengths, axis=0) > _BROKEN * lengths[0])):
+        raise InputError(
+            f"Bar {drawing.framework.bar_label(loose[0])} changes its length in the bake, "
+            "which a bone cannot follow.",
+            "Press Bake again, and then Add Rig.",
+            bars=drawing.edges[loose],
+        )
+
+
+def add_rig(obj: Object) -> Object:
+    """Add an armature that has no bones until `write_rig` has run."""
+    armature = bpy.data.armatures.new(f"{obj.name} {RIG}")
+    armature.display_type = "STICK"
+    rig = attach(obj, RIG, armature)
+    rig.show_in_front = True
+    return rig
+
+
+def write_rig(obj: Object, rig: Any, drawing: Drawing, *, rekey: bool = False) -> None:
+    """Make the rig move as the bake does. Keys that the user has changed stay, unless `rekey`."""
+    stretch = object_stretch(obj)
+    course = vertex_course(obj, stored_course(obj), stretch)
+    rest = course.branches[0].joints[0]
+    noise = EDIT_ROUNDING * max(np.abs(branch.joints).max() for branch in course.branches)
+    links, names = _links(drawing, course, noise), vertex_names(drawing)
+    turned = [
+        turned_along(branch, links, noise, closed=closed)
+        for branch, closed in zip(course.branches, course.closed, strict=True)
+    ]
+    places, turns = map(side_by_side, zip(*turned, strict=True))
+
+    wanted = [Bone(names[vertex], np.array([vertex])) for vertex in drawing.vertices]
+    still = norms(places.joints - rest).max(axis=0) <= noise
+    for number, link in enumerate(links):
+        name = "Ground" if still[link].all() else _link_name(drawing, names, link)
+        wanted.append(Bone(name, link, number))
+    cancel_scale(rig)
+    _release(rig)
+    bones = write_bones(rig, wanted, names, rest, plane_normal(drawing, stretch))
+    add_controls(rig, len(course.branches))
+    _drive(rig, bones, place_expression(course.closed), places, turns)
+    if rekey or plays_bake(rig):
+        key_controls(rig, course, first_frame(obj), loop=loops(obj))
+    rig.update_tag()
+
+
+def followed_rig(obj: Object) -> Object | None:
+    """Return the rig that poses the framework, or None if the bake's own keyframes do."""
+    following = saved(obj).follow_rig and keys_named(obj, BAKE)
+    return next(iter(rigs_of(obj)), None) if following else None
+
+
+def drive_modes(obj: Object) -> None:
+    """Let the followed rig set the bake's shape keys. Without one, their keyframes play."""
+    owner, keys = mesh_of(obj).shape_keys, mode_keys(obj)
+    if not keys:
+        return
+    paths = [key.path_from_id("value") for key in keys]
+    remove_drivers(owner, paths)
+    if rig := followed_rig(obj):
+        course = stored_course(obj)
+        weights, expression = side_by_side(course.branches), place_expression(course.closed)
+        curves = zip(weights.joints.T, weights.arriving.T, weights.leaving.T, strict=True)
+        for path, curve in zip(paths, curves, strict=True):
+            add_driver(owner, path, 0, rig, expression, weights.frames, *curve)
+    owner.update_tag()
+
+
+def followers_motion(obj: Object) -> Keyframes:
+    """Return the motion to key a part or an empty to. One that a bone carries needs one pose."""
+    stretch = object_stretch(obj)
+    if not followed_rig(obj):
+        return baked_motion(obj, stretch)
+    rest = vertex_course(obj, stored_course(obj), stretch).branches[0].joints[:1]
+    return Keyframes(np.zeros(1), rest, 0 * rest, 0 * rest, 0.0)
+
+
+def carry(obj: Object, drawing: Drawing, followers: Sequence[tuple[Object, Ints]]) -> None:
+    """Parent each follower to the bone that holds its vertices, or else to the framework."""
+    rig, names = followed_rig(obj), vertex_names(drawing)
+    bones = own_bones(rig) if rig else {}
+    for follower, vertices in followers:
+        joints = {names[vertex] for vertex in vertices}
+        if rig and (holders := [each for each in bones if joints.issubset(each)]):
+            hang_on(rig, follower, bones[min(holders, key=len)])
+        else:
+            put_back(obj, follower)
+
+
+def put_back(obj: Object, follower: Object) -> None:
+    """Make the follower a plain child of the framework."""
+    follower.parent, follower.parent_type = obj, "OBJECT"
+    cancel_scale(follower)
+
+
+def vertex_names(drawing: Drawing) -> list[str]:
+    """Return the name of each vertex's joint. That of an image ends with its cell."""
+    names = dict(zip(drawing.vertices.tolist(), drawing.framework.names, strict=True))
+    for image in drawing.images.vertices.tolist():
+        source = names.get(int(drawing.images.sources[image]), "")
+        names[image] = f"{source}{drawing.images.cells[image].tolist()}"
+    return [names.get(vertex, "") for vertex in range(len(drawing.positions))]
+
+
+def _links(drawing: Drawing, course: Course, noise: float) -> list[Ints]:
+    """Return the vertices of each link, with two that lie apart first."""
+    probes = [
+        branch.joints[np.linspace(0, len(branch.frames) - 1, _PROBES).astype(int)]
+        for branch in course.branches
+    ]
+    used = np.concatenate([drawing.vertices, np.setdiff1d(drawing.ends, drawing.vertices)])
+    numbers, poses = np.zeros(len(drawing.positions), int), np.concatenate(probes)[:, used]
+    numbers[used] = np.arange(len(used))
+    seeds = [*map(sorted, Structure(drawing.framework).ties.links), *numbers[drawing.ends].tolist()]
+    links = []
+    for link in links_through(poses, seeds, noise):
+        if (apart := norms(poses[0, link] - poses[0, link[0]]) > noise).any():
+            second = int(np.argmax(apart))
+            links.append(used[[link[0], link[second], *np.delete(link, [0, second])]])
+    return links
+
+
+def _link_name(drawing: Drawing, names: Sequence[str], link: Ints) -> str:
+    if len(link) == 2:
+        for bar in np.flatnonzero(np.isin(drawing.ends, link).all(axis=1)):
+            if name := drawing.framework.bar_names[bar]:
+                return name
+    return "-".join(names[vertex] for vertex in link[:_MOST_NAMED])
+
+
+def _release(rig: Any) -> None:
+    """Take the drivers off the rig's own bones, and leave those in their rest pose."""
+    paths = set()
+    for bone in filter(None, map(rig.pose.bones.get, own_bones(rig).values())) if rig.pose else ():
+        paths |= {bone.path_from_id("location"), bone.path_from_id("rotation_quaternion")}
+        bone.location, bone.rotation_quaternion = (0, 0, 0), (1, 0, 0, 0)
+    remove_drivers(rig, paths)
+
+
+def _drive(
+    rig: Any, bones: Sequence[Bone], expression: str, places: Keyframes, turns: Keyframes
+) -> None:
+    size = max(bone.length for bone in rig.data.bones)
+    for bone in bones:
+        posed = rig.pose.bones[bone.name]
+        posed.rotation_mode = "QUATERNION"
+        posed.lock_location = posed.lock_rotation = posed.lock_scale = (True, True, True)
+        # A pose is given along the bone's own axes, which are read back as Blender rounded them.
+        to_bone = np.linalg.inv(np.array(posed.bone.matrix_local)[:3, :3]).T
+        moves = _channel(places, bone.joints[0])
+        moves[0] -= moves[0, 0].copy()
+        channels = [("location", moves @ to_bone, size)]
+        if bone.link is not None:
+            turning = _channel(turns, bone.link)
+            turning[..., 1:] = turning[..., 1:] @ to_bone
+            channels.append(("rotation_quaternion", turning, 1.0))
+        for name, curves, scale in channels:
+            for index in np.flatnonzero(np.ptp(curves[0], axis=0) > _STILL * scale).tolist():
+                path, curve = posed.path_from_id(name), curves[..., index]
+                add_driver(rig, path, index, rig, expression, places.frames, *curve)
+
+
+def _channel(motion: Keyframes, column: int) -> Floats:
+    return np.array([rows[:, column] for rows in (motion.joints, motion.arriving, motion.leaving)])
