@@ -76,6 +76,7 @@ def _digest(rig: Object) -> str:
         (
             curve.data_path,
             curve.extrapolation,
+            curve.mute,
             [modifier.type for modifier in curve.modifiers],
             [
                 (key.co[:], key.handle_left[:], key.handle_right[:], key.interpolation)

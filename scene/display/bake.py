@@ -143,6 +143,6 @@ def _move_followers(obj: Object, drawing: Drawing | None) -> None:
 def _remove_bake(obj: Object) -> None:
     data = writable(obj)
     remove_keys(obj, keys_named(obj, BAKE) + keys_named(obj, PREVIEW))
-    data.baked_assembly = 0
+    data.baked_assembly, data.kit.own_bake = 0, False
     data.baked = data.selected = -1
     data.strain_note = data.course = ""

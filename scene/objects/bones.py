@@ -103,7 +103,7 @@ def _heir(joints: Sequence[str], names: Sequence[str], wanted: Sequence[Bone]) -
 def _place(bone: Any, joints: Floats, normal: Floats | None) -> None:
     """Lay a link's bone from its first joint to its second, with Z across the link's plane."""
     arms = joints[1:] - joints[0]
-    span = arms[0] if len(arms) else np.array([0, bone.length, 0])
+    span = arms[0] if len(arms) else np.array(bone.vector)
     bone.head, bone.tail = joints[0].tolist(), (joints[0] + span).tolist()
     if not len(arms):
         return

@@ -34,7 +34,7 @@ def kit_objects(obj: Object) -> list[Object]:
 def follow_bake(obj: Object, drawing: Drawing | None) -> None:
     """Move the kit with the bake. If it fits no frame, or the drawing is broken, hold it still."""
     kit = writable(obj).kit
-    kit.own_bake, kit.bake_note = False, ""
+    kit.bake_note = ""
     if not (pieces := kit_objects(obj)):
         return
     if drawing is not None and len(clear := _clear_poses(obj, drawing)):

@@ -1,11 +1,13 @@
 """This module makes the armature that `progress` and `branch` pose, and lets a bake follow it."""
 
 from collections.abc import Sequence
+from hashlib import sha256
 from typing import Any
 
 import bpy
 import numpy as np
 from bpy.types import Object
+from mathutils import Matrix
 
 from ...solver.arrays import Floats, Ints, norms
 from ...solver.choreography.course import Course
@@ -35,6 +37,8 @@ _PROBES = 24
 _STILL = 1e-7
 # A link's name lists this many of its joints at most, to leave room for each in a bone's name.
 _MOST_NAMED = 6
+# On the armature: a digest of the vertices for which it was last written.
+_DRAWN = "saddleflex_drawn"
 
 
 def check_riggable(obj: Object, drawing: Drawing) -> None:
@@ -78,7 +82,7 @@ def write_rig(obj: Object, rig: Any, drawing: Drawing, *, rekey: bool = False) -
     for number, link in enumerate(links):
         name = "Ground" if still[link].all() else _link_name(drawing, names, link)
         wanted.append(Bone(name, link, number))
-    cancel_scale(rig)
+    _lay_over(rig, drawing)
     _release(rig)
     bones = write_bones(rig, wanted, names, rest, plane_normal(drawing, stretch))
     add_controls(rig, len(course.branches))
@@ -170,6 +174,24 @@ def _link_name(drawing: Drawing, names: Sequence[str], link: Ints) -> str:
             if name := drawing.framework.bar_names[bar]:
                 return name
     return "-".join(names[vertex] for vertex in link[:_MOST_NAMED])
+
+
+def _lay_over(rig: Any, drawing: Drawing) -> None:
+    """Give the rig the framework's axes and the world's lengths, and move nothing that it holds."""
+    before = rig.matrix_parent_inverse @ rig.matrix_basis
+    cancel_scale(rig)
+    drawn = sha256(drawing.positions.tobytes()).hexdigest()[:16]
+    if rig.data.get(_DRAWN) != drawn:
+        # Object > Apply moves the framework's transform into its vertices, and onto its children.
+        rig.data[_DRAWN], rig.matrix_basis = drawn, Matrix()
+    after = rig.matrix_parent_inverse @ rig.matrix_basis
+    if after != before:
+        change = after.inverted_safe() @ before
+        rig.data.transform(change)
+        scale = Matrix.Scale(abs(change.determinant()) ** (1 / 3), 4)
+        for child in rig.children:
+            undone = scale if child.parent_type == "BONE" else change
+            child.matrix_parent_inverse = undone @ child.matrix_parent_inverse
 
 
 def _release(rig: Any) -> None:

@@ -27,7 +27,19 @@ from saddleflex.scene.objects.kit_motion import JOINTS, kit_objects
 from saddleflex.solver.choreography.course import Course
 from saddleflex.solver.choreography.legs import Cue
 from slow_cases import slow
-from studio import CASES, add_example, draw, import_case, move, ops, played, seen, snapshot
+from studio import (
+    CASES,
+    FOUR_BAR,
+    add_example,
+    draw,
+    draw_four_bar,
+    import_case,
+    move,
+    ops,
+    played,
+    seen,
+    snapshot,
+)
 
 import bmesh  # isort: skip (it exists only once bpy is loaded)
 
@@ -334,6 +346,33 @@ def test_the_bone_of_a_link_that_has_grown_still_carries_its_child():
     assert "B-C-E" in rig.pose.bones
     joints = seen(obj, 21.5)
     assert seen(cube).mean(axis=0) == pytest.approx(joints[2], abs=1e-4)
+
+
+@pytest.mark.parametrize("applied", [False, True])
+def test_children_stay_in_place_when_a_transformed_framework_is_baked_again(applied):
+    obj = baked("rocker", "A-B")
+    rig = add_rig()
+    cubes = [hang_cube(rig, bone) for bone in ("C", "B-C")]
+    obj.location, obj.rotation_euler, obj.scale = (1, 2, 3), (0, 0, 1), (2, 2, 2)
+    before = [seen(each, 20) for each in (obj, *cubes)]
+    if applied:
+        for each in bpy.data.objects:
+            each.select_set(each == obj)
+        bpy.ops.object.transform_apply()
+    ops.bake(drive="A-B")
+    for each, vertices in zip((obj, *cubes), before, strict=True):
+        assert seen(each, 20) == pytest.approx(vertices, abs=1e-4)
+    assert heads(rig, names_of(obj)) == pytest.approx(before[0], abs=1e-4)
+
+
+@pytest.mark.parametrize("size", [1e-3, 1e3])
+def test_a_tiny_or_huge_drawing(size):
+    obj = draw_four_bar(FOUR_BAR * size)
+    ops.search()
+    ops.bake()
+    rig = add_rig()
+    delete_keys(rig)
+    assert_bones_hold(obj, rig)
 
 
 def test_long_and_odd_names(tmp_path):
