@@ -116,7 +116,7 @@ def _framework(
     pattern = Pattern(points, edges, marks, _lengths(document, frame, at, len(edges)), faces)
     classes = str(frame.get("frame_classes"))
     creased = bool({"M", "V", "U", "C"} & set(marks)) or "creasePattern" in classes
-    if creased and edges and not faces:
+    if creased and edges and not faces and "linkage" not in classes:
         pattern = replace(pattern, faces=enclosed_faces(pattern, _rounding(pattern, precision)))
     unmarked_sheet = len(faces) > 1 and not any(marks) and "linkage" not in classes
     folds = bool(pattern.faces) and (creased or unmarked_sheet or not edges or OURS in frame)

@@ -28,7 +28,7 @@ def choreography_steps(
     """Keyframe the motion that `path_steps` gives for `choice`, after the way from `drawn`."""
     from ..motion.approach import approach_steps
     from ..motion.path import End
-    from ..motion.trace import REASONS, path_steps, why_it_ends
+    from ..motion.trace import REASONS, path_steps, warnings_of, why_it_ends
 
     paths = yield from path_steps(framework, **choice)
     if paths:  # the bars to keep are those of the drawing with its rounding undone
@@ -40,6 +40,7 @@ def choreography_steps(
     # The trace's own words speak of its last frame, which is not a bake's.
     reasons = {**REASONS, End.DEAD_POINT: "The crank stops at a dead point, and turns back there."}
     notes = list(dict.fromkeys(why_it_ends(path, reasons) for path in paths if path.end in reasons))
+    notes += warnings_of(framework, paths)
     if drawn is not None:
         if (way := (yield from approach_steps(drawn, framework.joints, framework.lattice))) is None:
             notes.append("No way from the drawing was found that keeps the locked bars' lengths.")

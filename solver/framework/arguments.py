@@ -15,7 +15,7 @@ from ..errors import InputError
 LARGEST, SMALLEST = 1e100, 1e-100
 FURTHEST_CELL = 1e6  # a larger step is a slip, and could overflow an integer
 _FLATTEST_CELL = 1e12  # as a condition number; beyond it the lattice's inverse is mostly rounding
-# FOLD's letters: mountain, valley, flat, unassigned, border, join and cut.
+# FOLD's letters: mountain, valley, flat, unassigned, border, join and cut. New ones go last.
 CREASES = ("M", "V", "F", "U", "B", "J", "C")
 
 

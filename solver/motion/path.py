@@ -1,7 +1,7 @@
 """A motion as a chain of polynomial pieces."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from enum import StrEnum
 
 import numpy as np
@@ -28,6 +28,7 @@ class End(StrEnum):
     TOO_LONG = "too-long"
     JAMMED = "jammed"
     TURNED = "turned"
+    FOLDED = "folded"
 
 
 @dataclass(frozen=True)
@@ -85,6 +86,7 @@ class Path:
     arc: float
     end: End
     turns: float = 1.0
+    warning: str = field(default="", kw_only=True)  # how it differs from what was asked for
 
     @classmethod
     def along(cls, model: Model, equations: Equations, chain: Chain, end: End) -> "Path":

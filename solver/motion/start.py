@@ -12,6 +12,7 @@ from ..model.pins import anchor_joints
 from ..rigidity.neighbourhood import Neighbourhood
 from ..rounding.exact import Exact, exact, rescued
 from ..rounding.family import EXACT
+from ..structure.precision import precision_of
 from ..structure.structure import Structure
 from ..wording import listing, sentences
 
@@ -52,7 +53,17 @@ def standings_apart_from(framework: Framework, joint: int) -> Iterator[Neighbour
     yield steady_neighbourhood(framework, swinging=True)
 
 
+def neighbourhood_as_drawn(framework: Framework) -> Neighbourhood:
+    """Do as `steady_neighbourhood` does, but leave the rounding and any shaky part as they are."""
+    rounded = Exact(framework.replace(precision=precision_of(framework)))
+    return _grounded(rounded, None, swinging=False)
+
+
 def _standing(rounded: Exact, bars: Mask | None, swinging: bool) -> Neighbourhood:
+    return _grounded(rounded, bars, swinging).stiffened()
+
+
+def _grounded(rounded: Exact, bars: Mask | None, swinging: bool) -> Neighbourhood:
     framework, structure = rounded.framework, Structure(rounded.framework)
     ground = structure.ground
     swinging = swinging and ground.swing > 0
@@ -70,7 +81,7 @@ def _standing(rounded: Exact, bars: Mask | None, swinging: bool) -> Neighbourhoo
             "the ground yourself, pin another joint.",
             rounded.note,
         )
-    return Neighbourhood(model, model.equations.holding(holds, x), x, model.tolerance).stiffened()
+    return Neighbourhood(model, model.equations.holding(holds, x), x, model.tolerance)
 
 
 def _holds(model: Model, x: Floats, ground: Mask) -> Floats:

@@ -19,12 +19,13 @@ from .condensed import condensed
 from .departures import choices, departure, has_choice, nearest_direction
 from .drive import DrivenPath, drive_steps
 from .dyads import turn_of_dyads
+from .folding import folding_steps, folds_as_drawn, idle_marks_note, is_crease_pattern
 from .loop import go_round
 from .motion_map import map_steps
 from .motors import CrankMotor, Drives, Slides, Turns
 from .path import End, Path, batches
 from .route import route
-from .start import standings_apart_from, steady_neighbourhood
+from .start import neighbourhood_as_drawn, standings_apart_from, steady_neighbourhood
 
 DEFAULT_FRAMES = 120
 Move = tuple[JointKey, ArrayLike]
@@ -106,6 +107,7 @@ def trace(
 
     Returns:
         One branch for each direction of motion, going once round, or for each leg of a route.
+        For an unfolded sheet, the first branch folds it as its creases are marked.
 
     Example:
         >>> import saddleflex
@@ -144,8 +146,10 @@ def trace_steps(framework: Framework, frames: int, **choice: Any) -> Steps[Trace
         poses, lattices = path.model.in_units(shapes), path.model.lattice_in_units(shapes)
         branches.append(_branch(framework, path.end, poses, path.length, lattices))
     if not paths:
-        return Trace((), "No motion leaves this configuration. Remove a bar or a pin.")
-    return Trace(tuple(branches), sentences(*map(why_it_ends, paths), paths[0].model.note))
+        stuck = "No motion leaves this configuration. Remove a bar or a pin."
+        return Trace((), sentences(stuck, *warnings_of(framework, paths)))
+    notes = [*map(why_it_ends, paths), *warnings_of(framework, paths), paths[0].model.note]
+    return Trace(tuple(branches), sentences(*notes))
 
 
 def why_it_ends(path: Path, reasons: Mapping[End, str] = REASONS) -> str:
@@ -158,6 +162,12 @@ def why_it_ends(path: Path, reasons: Mapping[End, str] = REASONS) -> str:
         done, asked = motor.amount(path.reached), motor.amount(1)
         return f"{reason} {motor.label} gets through {done} of {asked}."
     return reason
+
+
+def warnings_of(framework: Framework, paths: Sequence[Path]) -> list[str]:
+    """Return the ways in which these paths do not follow the framework's creases."""
+    warnings = [*(path.warning for path in paths), idle_marks_note(framework, moves=bool(paths))]
+    return list(filter(None, warnings))
 
 
 def _branch(
@@ -192,10 +202,27 @@ def path_steps(
         return list((yield from drive_steps(framework, drive, turn, slide)))
     if switch:
         return route((yield from map_steps(framework)), switch, direction or 0)
+    if move is None and is_crease_pattern(framework):
+        return (yield from _crease_pattern_steps(framework, direction))
     if move is None:
         mixtures = _chosen(local := steady_neighbourhood(framework), direction)
     else:
         local, mixtures = _moved(framework, *move)
+    return (yield from _round_trips(local, mixtures))
+
+
+def _crease_pattern_steps(framework: Framework, direction: int | None) -> Steps[list[Path]]:
+    """Return the marked folding, which is direction 0, or the sheet's other motions after it."""
+    rough = not direction and folds_as_drawn(framework)
+    local = neighbourhood_as_drawn(framework) if rough else steady_neighbourhood(framework)
+    if not direction and (folding := (yield from folding_steps(framework, local))):
+        alone = direction == 0 or rough or has_choice(local)
+        others = [] if alone else (yield from _round_trips(local, folding.others(local.directions)))
+        return [folding.path, *others]
+    return (yield from _round_trips(local, _chosen(local, direction, first=int(bool(direction)))))
+
+
+def _round_trips(local: Neighbourhood, mixtures: Floats) -> Steps[list[Path]]:
     paths, small = [], condensed(local)
     for number, mixture in enumerate(mixtures):
         yield Progress(number / len(mixtures), f"Tracing branch {number + 1} of {len(mixtures)}")
@@ -209,23 +236,27 @@ def path_steps(
 
 
 def starting_flexes(framework: Framework) -> list[Floats]:
-    """Return for each `direction` the joint velocities with which its branches start."""
+    """Return for each `direction` the joint velocities with which its branches start.
+
+    A crease pattern's marked folding is left out.
+    """
     local = steady_neighbourhood(framework)
     return [local.model.velocities(group @ local.flexes) for group in choices(local)]
 
 
-def _chosen(local: Neighbourhood, direction: int | None) -> Floats:
+def _chosen(local: Neighbourhood, direction: int | None, first: int = 0) -> Floats:
     groups = choices(local)
     if not has_choice(local):
         return groups[0]
-    if direction is None or not 0 <= direction < len(groups):
+    if direction is None or not 0 <= direction - first < len(groups):
         raise InputError(
             f"The framework has {local.flex_count} flexes and more than one degree of freedom."
             if direction is None
             else f"There is no direction {direction}.",
-            f"Choose a direction from 0 to {len(groups) - 1}, or a joint to move, or add a bar.",
+            f"Choose a direction from 0 to {first + len(groups) - 1}, or a joint to move, or add a "
+            "bar.",
         )
-    return groups[direction]
+    return groups[direction - first]
 
 
 def _moved(framework: Framework, key: JointKey, vector: ArrayLike) -> tuple[Neighbourhood, Floats]:

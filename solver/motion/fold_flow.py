@@ -1,0 +1,173 @@
+"""Follow a sheet from flat until it is folded, keeping each crease in the sense that it starts in.
+
+A sheet may have many degrees of freedom, so a rule must pick the way. The tangents of the half fold
+angles all grow at the same relative rate, as nearly as the faces allow. That is the exact motion of
+a flat-foldable mesh of quadrilaterals, and in other sheets it keeps a crease from flipping over.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..arrays import Floats, Mask, norms, unit
+from ..linalg.matrices import Matrix, assemble
+from ..linalg.solve import damped_solve
+from ..rigidity.neighbourhood import Neighbourhood
+from ..steps import Progress, Steps
+from ..structure.sheet import Hinges
+from .path import Chain, End, Piece
+
+_STEP = 0.06  # the most that a crease turns in one piece, in radians
+_STALLED = 1e-4  # a step that has been halved to this many radians will not succeed
+_MOST_STEPS = 2000
+# The motion stops this many radians before two faces meet, where it would branch.
+_SHUT = 2e-3
+# It also stops where a crease has come back to this share of its largest angle.
+_REOPENED = 0.02
+_APPROACH = 0.7  # a step goes at most this share of the way to a shut or a flat crease
+_BETWEEN_KNOTS = 1e-6  # the misfit of a piece's middle, in mean bars; frames are closed afterwards
+TRUE_KNOT = 1e-10  # the misfit at a piece's end, where the drawing is exact
+_ROUNDINGS_ALLOWED = 8  # a rounded drawing's error adds up over several faces
+_CONVERGED = 1e-13
+# The rule weighs this little beside the bars, so it only chooses among the motions that they allow.
+_RULE_WEIGHT = 1e-7
+# It must outweigh the resistance that rounding puts up, which is a few times the misfit.
+_RULE_PER_MISFIT = 30
+_IDLE_WEIGHT = 1e-3  # beside the rule: whatever folds no crease stays still
+_UNMARKED_WEIGHT = 0.1  # beside a marked crease
+
+
+@dataclass(frozen=True, eq=False)
+class Fold:
+    """A fold is a traced motion of a sheet.
+
+    peaks: The angle of each hinge when it is furthest from flat.
+    misfit: The largest error of an equation at the end of a piece.
+    """
+
+    chain: Chain
+    end: End
+    peaks: Floats
+    misfit: float
+
+
+class Creases:
+    """The fold angles of a sheet's hinges, as functions of the unknowns of its model."""
+
+    def __init__(self, local: Neighbourhood, hinges: Hinges) -> None:
+        self.local, self._hinges = local, hinges
+        numbered = local.model.velocities(np.arange(1.0, len(local.x) + 1))
+        self._columns = numbered[hinges.joints].astype(np.intp) - 1  # negative where held
+
+    def angles(self, x: Floats) -> Floats:
+        return self._hinges.angles(self.local.model.points(x))
+
+    def jacobian(self, x: Floats) -> Matrix:
+        gradients, moves = self._hinges.gradients(self.local.model.points(x)), self._columns >= 0
+        shape, rows = (len(gradients), len(x)), np.nonzero(moves)[0]
+        return assemble(shape, rows, self._columns[moves], gradients[moves], sparse=True).tocsr()
+
+
+class FoldFlow:
+    """One attempt to fold: `senses` are kept where they are not 0, and `held` hinges stay flat.
+
+    rounding: How far the drawing's coordinates may be off, in mean bars.
+    """
+
+    def __init__(self, creases: Creases, senses: Floats, held: Mask, rounding: float) -> None:
+        self._creases, self._senses, self._held = creases, senses, np.flatnonzero(held)
+        self._local, self._marked = creases.local, senses != 0
+        self._equations = self._local.equations
+        self._allowed = TRUE_KNOT + _ROUNDINGS_ALLOWED * (rounding + self._misfit(self._local.x))
+
+    def steps(self, flex: Floats) -> Steps[Fold | None]:
+        """Fold from the start along this flex. Return None if no motion leaves that way."""
+        x, tangent, pieces = self._local.x, unit(flex), list[Piece]()
+        bend = -self._local.inverse.solve(self._equations.curvature(tangent))
+        angles = peaks = np.zeros(len(self._senses))
+        end, turn, misfit = End.TOO_LONG, _STEP / 2, 0.0
+        for _ in range(_MOST_STEPS):
+            length = self._reach(x, tangent, angles, turn)
+            piece = self._piece(x, tangent, x + length * tangent + length**2 / 2 * bend)
+            if piece is None:
+                if (turn := turn / 2) < _STALLED:
+                    # Rounding blurs the branch point at which faces meet by about its root.
+                    shut = np.abs(angles).max() > np.pi - _SHUT - np.sqrt(self._allowed)
+                    end = End.FOLDED if shut else End.JAMMED
+                    break
+                continue
+            pieces.append(piece)
+            x, onward = piece.at(piece.length), unit(piece.tangent(piece.length))
+            tangent, bend = onward, (onward - tangent) / piece.length
+            angles, turn = self._creases.angles(x), min(1.5 * turn, _STEP)
+            peaks = np.where(np.abs(angles) > np.abs(peaks), angles, peaks)
+            misfit = max(misfit, self._misfit(x))
+            reopened = self._marked & (np.abs(angles) < _REOPENED * np.abs(peaks))
+            if np.abs(angles).max() > np.pi - _SHUT or reopened.any():
+                end = End.FOLDED
+                break
+            yield Progress(float(np.abs(peaks).max() / np.pi), "Folding")
+        return Fold(Chain(pieces), end, peaks, misfit) if pieces else None
+
+    def _reach(self, x: Floats, tangent: Floats, angles: Floats, turn: float) -> float:
+        """Return how far to go, so that no crease turns by more than `turn` or runs out of room."""
+        rates = self._creases.jacobian(x) @ tangent
+        room = np.where(self._marked & (angles * rates < 0), np.abs(angles), np.pi)
+        room = np.where(angles * rates > 0, np.pi - np.abs(angles), room)
+        pace = np.abs(rates) / np.minimum(turn, _APPROACH * room)
+        return 1 / max(float(pace.max()), 1 / (2 * turn * self._equations.stride(tangent)))
+
+    def _piece(self, x: Floats, tangent: Floats, aim: Floats) -> Piece | None:
+        """Return a cubic from `x` to a pose near `aim`, if the faces stay rigid along it."""
+        landing = self._closed(aim, int(np.argmax(np.abs(tangent))))
+        length, angles = float(norms(landing - x)), self._creases.angles(landing)
+        near = norms(landing - aim) < 0.2 * length and self._misfit(landing) <= self._allowed
+        if not near or (self._senses * angles <= 0)[self._marked].any():
+            return None
+        onward, chord = self._heading(landing, angles), (landing - x) / length
+        # With one degree of freedom the motion goes on, even where the rule would turn back.
+        onward *= np.sign(onward @ tangent)
+        square = (3 * chord - 2 * tangent - onward) / length
+        cube = (tangent + onward - 2 * chord) / length**2
+        piece = Piece(np.array([x, tangent, square, cube]), length)
+        within = self._equations.misfit(piece.at(length * np.array([0.25, 0.5, 0.75]))).max()
+        return piece if onward @ tangent > 0.9 and within < _BETWEEN_KNOTS + self._allowed else None
+
+    def _values(self, x: Floats) -> Floats:
+        held = self._creases.angles(x)[self._held] if len(self._held) else ()
+        return np.concatenate([self._equations.values(x), held])
+
+    def _misfit(self, x: Floats) -> float:
+        return float(np.abs(self._values(x)).max(initial=0.0))
+
+    def _jacobian(self, x: Floats, more: Matrix) -> Matrix:
+        """Return the Jacobian with more rows. Only the sparse solver can bear tiny weights."""
+        from scipy.sparse import csr_array, vstack
+
+        held = [self._creases.jacobian(x)[self._held]] if len(self._held) else []
+        return vstack([csr_array(self._equations.jacobian(x)), *held, more])
+
+    def _closed(self, x: Floats, steady: int) -> Floats:
+        """Return the nearest true pose. One unknown is held, or a rounded sheet would unfold."""
+        hold = assemble((1, len(x)), np.array([0]), np.array([steady]), np.ones(1), sparse=True)
+        values = self._values(x)
+        for _ in range(12):
+            if (worst := np.abs(values).max()) < _CONVERGED:
+                break
+            trial = x - damped_solve(self._jacobian(x, hold), np.append(values, 0.0), worst)
+            trial_values = self._values(trial)
+            if (kept := norms(trial_values) / norms(values)) < 1:
+                x, values = trial, trial_values
+            if kept > 0.9:
+                break
+        return x
+
+    def _heading(self, x: Floats, angles: Floats) -> Floats:
+        """Return the unit flex that follows the rule best."""
+        sines = np.sin(angles)
+        sizes = np.where(self._marked, np.abs(sines), np.abs(sines).max() / _UNMARKED_WEIGHT)
+        weight = max(_RULE_WEIGHT, _RULE_PER_MISFIT * self._misfit(x))
+        weights = weight * np.median(sizes[self._marked]) / sizes
+        rows = self._jacobian(x, self._creases.jacobian(x).multiply(weights[:, None]))
+        wishes = np.pad(weights * sines, (rows.shape[0] - len(sines), 0))
+        return unit(damped_solve(rows, wishes, _IDLE_WEIGHT * weight))

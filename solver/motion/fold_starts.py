@@ -1,0 +1,130 @@
+"""Find the flexes of an unfolded sheet that pass the stress test and fold its creases as marked.
+
+The marks are inequalities on the creases' rates, and the stress test is a set of quadratic forms.
+Both scale with the flex, so "in the right sense" can be asked as "at a rate of at least 1".
+"""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..arrays import NEGLIGIBLE, TINY, Floats, Mask, norms, row_space
+from ..linalg.solve import damped_solve_tall
+from ..model.closing import nudge
+
+# In each stage the stress test weighs more, and the wish for even rates less.
+_EVEN_STAGES = ((0.3, 1.0), (3.0, 0.3), (30.0, 0.03), (1e3, 1e-5))
+# Some marks can be met only at very uneven rates, so later tries soon drop that wish.
+_UNEVEN_STAGES = ((1.0, 0.3), (0.03, 1e-5), (1.0, 1e-5), (30.0, 1e-5), (1e3, 1e-5))
+_ERROR_MARGIN = 30  # a form within this many roundings of a mixture of the others is that mixture
+# The stress test's weight times the forms' error stays below this, or the flex would shrink away.
+_BEARABLE_ERROR = 1e-2
+_FOLDS = 0.5  # a rate that is asked to be 1 ends near that, or else near 0 or below
+_AT_REST = 1e-2  # on the same scale, a crease with a smaller rate stays flat
+_UNMARKED_WEIGHT = 0.1  # an unmarked crease should rather stay flat, but gives way to the marks
+# Giving up on one mark often frees the others. After this many, all that fail are given up at once.
+_SINGLE_SACRIFICES = 4
+_MOST_ITERATIONS = 80
+_LEAST_CAUTION = 1e-3  # the damping at first, and at least after a step that failed
+_STALLED = 0.999  # an iteration that keeps this share of the residual is the last
+
+
+@dataclass(frozen=True, eq=False)
+class FoldStart:
+    """A start is a mixture of the flexes, and what it does to each hinge.
+
+    senses: 1 where it makes a valley, -1 a mountain, and 0 where the hinge stays flat.
+    holds_flat: Whether the hinges that are marked flat are to be held so.
+    """
+
+    mixture: Floats
+    senses: Floats
+    holds_flat: bool
+
+
+class FoldStarts:
+    """The search for starts. `rates` has a row for each hinge and a column for each flex.
+
+    signs: The sense that each hinge should fold in, or 0.
+    flat: The hinges that should stay flat.
+    error: How far rounding may have changed the forms.
+    """
+
+    def __init__(
+        self, rates: Floats, forms: Floats, signs: Floats, flat: Mask, error: float
+    ) -> None:
+        # In this basis a flex is as long as its rates, so all vertices weigh about the same.
+        _, sizes, axes = np.linalg.svd(rates, full_matrices=len(rates) < rates.shape[1])
+        sizes = np.pad(sizes, (0, len(axes) - len(sizes)))
+        self._basis = axes / np.where(sizes > NEGLIGIBLE**0.5, sizes, 1.0)[:, None]
+        self._rates, size = rates @ self._basis.T, len(axes)
+        forms = (self._basis @ forms @ self._basis.T).reshape(len(forms), size * size)
+        noise = min(_ERROR_MARGIN * error, _BEARABLE_ERROR) * norms(forms).max(initial=0.0)
+        self._forms = row_space(forms, noise).reshape(-1, size, size)
+        self._signs, self._flat = signs, flat
+        self._heaviest = _BEARABLE_ERROR / max(error, NEGLIGIBLE)
+
+    def starts(self, tries: int) -> Iterator[FoldStart]:
+        """Yield the outcome of each try. The first aims to fold all creases equally fast."""
+        random = np.random.default_rng(0)
+        for attempt in range(tries):
+            spread = np.exp(np.abs(random.standard_normal(len(self._signs))) * (attempt > 0))
+            wishes = self._signs * spread
+            if attempt:  # an unmarked crease may have to fold either way
+                wishes += (self._signs == 0) * ~self._flat * random.standard_normal(len(wishes))
+            for holds_flat in (True, False)[: 1 + bool(self._flat.any())]:
+                if start := self._start(
+                    wishes, holds_flat, _UNEVEN_STAGES if attempt else _EVEN_STAGES
+                ):
+                    yield start
+
+    def _start(
+        self, wishes: Floats, holds_flat: bool, stages: Sequence[tuple[float, float]]
+    ) -> FoldStart | None:
+        signs = self._signs.copy()
+        for sacrifice in range(len(signs) + 1):
+            if not signs.any():
+                break
+            aims = np.where(signs == self._signs, wishes, 0.0)
+            flex = aims @ self._rates + nudge(len(self._basis))
+            for strictness, evenness in stages:
+                weight = min(strictness, self._heaviest)
+                weights = evenness * np.where((signs != 0) | self._flat, 1.0, _UNMARKED_WEIGHT)
+                weights[self._flat & holds_flat] = weight
+                flex = self._fitted(flex, signs, aims, weights, weight)
+            rates = self._rates @ flex
+            margins = np.where(signs != 0, signs * rates, np.inf)
+            if margins.min() > _FOLDS:
+                senses = np.sign(rates) * (np.abs(rates) > _AT_REST)
+                return FoldStart(flex @ self._basis, senses, holds_flat)
+            signs[np.argmin(margins)] = 0
+            if sacrifice >= _SINGLE_SACRIFICES:
+                signs[margins < _AT_REST] = 0
+        return None
+
+    def _fitted(
+        self, flex: Floats, signs: Floats, aims: Floats, weights: Floats, strictness: float
+    ) -> Floats:
+        """Minimize the forms, the marked rates' lack of 1, and the rates' distance from `aims`."""
+
+        def residuals(flex: Floats) -> tuple[Floats, Floats]:
+            slopes, rates = strictness * (self._forms @ flex), self._rates @ flex
+            lacking = signs * (signs * rates < 1)
+            values = [slopes @ flex, lacking * (rates - signs), weights * (rates - aims)]
+            rows = [2 * slopes, lacking[:, None] * self._rates, weights[:, None] * self._rates]
+            return np.concatenate(values), np.concatenate(rows)
+
+        (values, rows), damping = residuals(flex), _LEAST_CAUTION
+        for _ in range(_MOST_ITERATIONS):
+            trial = flex - damped_solve_tall(rows, values, damping)
+            trial_values, trial_rows = residuals(trial)
+            if norms(trial - flex) < NEGLIGIBLE * norms(flex):
+                break
+            if (kept := norms(trial_values) / (norms(values) + TINY)) >= 1:
+                damping = max(8 * damping, _LEAST_CAUTION)
+                continue
+            flex, values, rows, damping = trial, trial_values, trial_rows, damping / 3
+            if kept > _STALLED and damping < 1:
+                break
+        return flex
