@@ -50,8 +50,6 @@ class SADDLEFLEX_OT_bake(JobOperator):
     )
 
     def work(self, context: Context, obj: Object, drawing: Drawing) -> Steps[_Traced]:
-        from ..solver.motion.trace import starting_flexes
-
         check_keys(obj)
         settings = saved(obj).motion
         driven = bool(self.drive) or is_driven(obj)
@@ -69,8 +67,7 @@ class SADDLEFLEX_OT_bake(JobOperator):
             elif not driven:
                 if ticked_points(obj):
                     planned.notes.append("The ticked points are of another motion. Map it again.")
-                if (ways := len(starting_flexes(framework))) > 1:
-                    summary += f" (direction {settings.direction} of 0 to {ways - 1})"
+                summary += _direction_text(framework, settings.direction)
         return _Traced(number, planned, summary)
 
     def commit(self, context: Context, obj: Object, drawing: Drawing, outcome: _Traced) -> None:
@@ -91,6 +88,17 @@ class SADDLEFLEX_OT_bake(JobOperator):
         self.warn(rig_notes(obj))
         retimed = (rig := followed_rig(obj)) and (course.opens or not plays_bake(rig))
         self.warn(interference(obj, context.scene, drawing, retimed=bool(retimed)))
+
+
+def _direction_text(framework: Framework, direction: int) -> str:
+    from ..solver.motion.folding import is_crease_pattern
+    from ..solver.motion.trace import starting_flexes
+
+    marked = is_crease_pattern(framework)
+    if marked and not direction:
+        return " (the marked folding)"
+    ways = marked + len(starting_flexes(framework))
+    return f" (direction {direction} of 0 to {ways - 1})" if ways > 1 else ""
 
 
 def _choice_steps(

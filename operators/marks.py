@@ -1,9 +1,11 @@
-"""Free and lock edges, and pin and unpin vertices, in Edit Mode."""
+"""Free, lock and crease edges, and pin and unpin vertices, in Edit Mode."""
 
 from bpy.props import EnumProperty
 from bpy.types import Context, Object
 
+from ..scene.editing.creases import mark_selected_creases
 from ..scene.mesh.marks import mark_selected_edges, pin_selected_vertices
+from ..solver.wording import listing
 from .base import MeshOperator
 
 
@@ -33,6 +35,28 @@ class SADDLEFLEX_OT_lock_bar(MarkOperator):
 
     def run(self, context: Context, obj: Object) -> None:
         mark_selected_edges(obj, free=False)
+
+
+class SADDLEFLEX_OT_set_crease(MarkOperator):
+    """Say how the selected edges of a flat sheet fold, as seen from the front of its faces"""
+
+    bl_idname = "saddleflex.set_crease"
+    bl_label = "Set Crease"
+
+    kind: EnumProperty(
+        name="Kind",
+        items=[
+            ("MOUNTAIN", "Mountain", "The crease becomes a ridge"),
+            ("VALLEY", "Valley", "The crease becomes a trough"),
+            ("FLAT", "Flat", "The crease stays flat"),
+            ("NONE", "Unmarked", "The crease may fold either way"),
+        ],
+    )
+
+    def run(self, context: Context, obj: Object) -> None:
+        letter = {"MOUNTAIN": "M", "VALLEY": "V", "FLAT": "F"}.get(self.kind)
+        if done := mark_selected_creases(obj, context.scene, letter):
+            self.report({"INFO"}, f"To make a sheet, also {listing(done)}.")
 
 
 class SADDLEFLEX_OT_pin(MarkOperator):

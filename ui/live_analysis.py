@@ -4,6 +4,7 @@
 from __future__ import annotations
 
 from functools import cached_property
+from operator import attrgetter
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -91,7 +92,8 @@ class LiveAnalysis:
 
     def describes(self, framework: Framework) -> bool:
         """Return whether this analysis also holds for that framework."""
-        return self.framework.constraints == framework.constraints and all(
+        listed = attrgetter("constraints", "creases", "faces")
+        return listed(self.framework) == listed(framework) and all(
             np.array_equal(getattr(self.framework, name), getattr(framework, name))
             for name in (
                 "joints",

@@ -36,6 +36,7 @@ class SADDLEFLEX_MT_framework(Menu):
                 "remove_lattice",
             ):
                 layout.operator(f"saddleflex.{name}")
+            layout.operator_menu_enum("saddleflex.set_crease", "kind")
             layout.separator()
         layout.operator("saddleflex.mend")
         for name in ("survey", "search"):

@@ -15,7 +15,7 @@ from ...solver.structure.precision import default_precision, precision_of
 from ...solver.wording import listing
 from ..schema.saved import writable
 from .images import Images, bar_key
-from .marks import read_tags, write_free, write_pins
+from .marks import read_tags, write_creases, write_free, write_pins
 from .record import Record, unit_size
 from .revisions import write_record
 from .units import unit_scale
@@ -46,6 +46,8 @@ def add_framework(context: Context, framework: Framework, name: str) -> Object:
     _add_faces(mesh, framework)
     obj = bpy.data.objects.new(name, mesh)
     write_free(obj, framework.free)
+    if any(framework.creases):
+        write_creases(obj, framework.creases)
     pins = np.zeros(points.shape, bool)
     pins[: len(framework.joints), : framework.dimension] = framework.pins
     write_pins(obj, pins)
@@ -89,17 +91,18 @@ def _with_images(framework: Framework) -> tuple[Images, Ints]:
 
 
 def _add_faces(mesh: Mesh, framework: Framework) -> None:
-    """Add a face for each panel that has bars all round it.
+    """Add each face of a sheet, or else of a panel, that has bars all round it.
 
-    A face for any other panel would bring edges that are not bars.
+    Any other face would bring edges that are not bars.
     """
-    panels = {frozenset(c.joints): c.joints for c in framework.constraints if c.type == "panel"}
-    if not panels:
+    panels = [c.joints for c in framework.constraints if c.type == "panel"]
+    faces = {frozenset(f): f for f in framework.faces or panels if len(set(f)) == len(f)}
+    if not faces:
         return
     shape = bmesh.new()
     shape.from_mesh(mesh)
     shape.verts.ensure_lookup_table()
-    for joints in panels.values():
+    for joints in faces.values():
         corners = [shape.verts[joint] for joint in joints]
         if all(shape.edges.get((corners[n - 1], corner)) for n, corner in enumerate(corners)):
             shape.faces.new(corners)

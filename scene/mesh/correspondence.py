@@ -24,6 +24,7 @@ class Correspondence:
     ends: the two vertices of each bar, either of which may be an image.
     lattice: the lattice vectors along the mesh's axes, in the record's units.
     spatial: whether the framework is to move in 3D even if it is drawn flat.
+    faces: the joints round each face of a sheet.
     """
 
     vertices: Ints
@@ -39,6 +40,7 @@ class Correspondence:
     lattice: Floats | None
     constraints: list[Constraint]
     spatial: bool
+    faces: list[list[int]]
 
 
 @lru_cache(maxsize=1)  # reading the drawing and looking for its flaws both start from it
@@ -87,6 +89,7 @@ def correspondence_of(snapshot: Snapshot) -> Correspondence:
         lattice=lattice,
         constraints=on_joints,
         spatial=spatial,
+        faces=[joint_of[face].tolist() for face in map(list, snapshot.faces) if used[face].all()],
     )
 
 

@@ -134,6 +134,8 @@ def drawing_of(snapshot: Snapshot) -> Drawing:
             constraints=matched.constraints,
             precision=precision if np.isfinite(precision) else None,
             supports=snapshot.supports,
+            creases=[snapshot.creases[n] for n in matched.edges] if snapshot.creases else None,
+            faces=matched.faces,
         )
     to_mesh = space.axes @ np.linalg.inv(stretch).T * record.unit_size
     return Drawing(

@@ -62,6 +62,11 @@ def face_corners(obj: Object, *, selected: bool = False) -> list[tuple[int, ...]
     return [tuple(corner.index for corner in face.verts) for face in faces]
 
 
+def has_faces(obj: Object) -> bool:
+    mesh = mesh_of(obj)
+    return len(bmesh.from_edit_mesh(mesh).faces if mesh.is_editmode else mesh.polygons) > 0
+
+
 def has_polygons(obj: Object) -> bool:
     """Return whether any face has more than three corners."""
     mesh = mesh_of(obj)

@@ -1,10 +1,13 @@
-"""Free bars, pins and tags are marked in mesh attributes, so that edits and undo carry them."""
+"""Free bars, creases, pins and tags are mesh attributes, so that edits and undo carry them."""
+
+from collections.abc import Sequence
 
 import numpy as np
 from bpy.types import Object
 
 from ...solver.arrays import Ints, Mask
 from ...solver.errors import InputError
+from ...solver.framework.arguments import CREASES
 from ..schema.saved import writable
 from .attributes import Attribute
 from .elements import edge_ends, positions
@@ -12,6 +15,9 @@ from .selection import selected_edges, selection
 from .vertex_ids import AXIS_BITS, pinned_axes, unique_tags, with_new_tags
 
 _FREE = Attribute("saddleflex_free", "EDGE")
+_CREASE = Attribute("saddleflex_crease", "EDGE")
+# Saved files hold these numbers. 0 is an edge with no mark.
+_LETTERS = dict(enumerate(CREASES, start=1))
 PINS = Attribute("saddleflex_pin", "POINT")
 TAGS = Attribute("saddleflex_tag", "POINT")
 TAGGED_AT = Attribute("saddleflex_tagged_at", "POINT", vector=True)
@@ -24,6 +30,17 @@ def read_free(obj: Object) -> Mask:
 def write_free(obj: Object, free: Mask) -> None:
     writable(obj)
     _FREE.write(obj, free.astype(int))
+
+
+def read_creases(obj: Object) -> list[str | None]:
+    """Return FOLD's letter, or None, for each edge."""
+    return list(map(_LETTERS.get, _CREASE.read(obj).tolist()))
+
+
+def write_creases(obj: Object, creases: Sequence[str | None]) -> None:
+    writable(obj)
+    numbers = {letter: number for number, letter in _LETTERS.items()}
+    _CREASE.write(obj, np.array([numbers[mark] if mark else 0 for mark in creases]))
 
 
 def read_pins(obj: Object) -> Mask:

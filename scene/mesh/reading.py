@@ -11,7 +11,7 @@ from ...solver.arrays import Floats
 from ..schema.saved import check_version, saved
 from .drawing import Drawing, drawing_of
 from .elements import edge_ends, face_corners, has_polygons, positions
-from .marks import PINS, TAGGED_AT, TAGS, read_free
+from .marks import PINS, TAGGED_AT, TAGS, read_creases, read_free
 from .placement import stretch_of
 from .record import Record
 from .revisions import record_text
@@ -25,7 +25,8 @@ _reused: dict[int, Drawing] = {}
 def take_snapshot(obj: Object, scene: Scene) -> Snapshot:
     """Copy from Blender all that is needed to read the object as a drawing, in either mode."""
     check_version(obj)
-    settings = saved(obj)
+    settings, creases = saved(obj), read_creases(obj)
+    is_sheet = any(creases)
     return Snapshot(
         name=obj.name,
         matrix=np.array(obj.matrix_world, float),
@@ -43,6 +44,8 @@ def take_snapshot(obj: Object, scene: Scene) -> Snapshot:
         unit_scale=unit_scale(scene),
         supports=settings.supports,
         precision=as_typed(settings.precision),
+        creases=creases if is_sheet else (),
+        faces=face_corners(obj) if is_sheet else (),
     )
 
 

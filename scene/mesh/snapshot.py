@@ -3,6 +3,7 @@
 `reading.take_snapshot` makes one. Everything that follows from it is worked out without `bpy`.
 """
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -31,6 +32,8 @@ class Snapshot:
     unit_scale: the metres in one Blender unit, or None if the scene has no units.
     supports: whether Pins Are Supports is ticked.
     precision: the Precision setting, in the mesh's coordinates, or 0 if the digits decide.
+    creases, faces: the letter or None of each edge, and the vertices round each face. Both are
+        empty if no edge has a letter.
     """
 
     name: str
@@ -49,6 +52,8 @@ class Snapshot:
     unit_scale: float | None
     supports: bool = False
     precision: float = 0.0
+    creases: Sequence[str | None] = ()
+    faces: Sequence[tuple[int, ...]] = ()
 
     @cached_property
     def record(self) -> Record:

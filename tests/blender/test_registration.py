@@ -12,7 +12,7 @@ from studio import add_example, draw, move, ops
 
 PROMISED = """
     add_example(name) import_framework(filepath,merge) export_framework(filepath) mend(flaw)
-    set_free_bar() lock_bar() pin(axes) unpin() set_weight(weight)
+    set_free_bar() lock_bar() pin(axes) unpin() set_weight(weight) set_crease(kind)
     set_length(length) release_length() drag(joint,target)
     add_slider() fix_angle(angle) make_panels() remove_constraint(row)
     set_lattice(a,b,c) lattice_from_selection() remove_lattice()

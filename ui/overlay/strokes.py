@@ -29,6 +29,12 @@ WHITE: Colour = (1.0, 1.0, 1.0, 1.0)
 WARNING: Colour = (1.0, 0.8, 0.3, 1.0)
 BRANCHES: tuple[Colour, ...] = ((0.95, 0.92, 0.35, 1.0), (0.85, 0.45, 0.8, 1.0), (0, 0.7, 0.5, 1.0))
 CONSTRAINT: Colour = (0.45, 0.9, 0.85, 1.0)
+# Red and blue are origami's custom. They differ in lightness from the colours of a stress.
+CREASES: dict[str, tuple[str, Colour]] = {
+    "M": ("Mountain", (0.9, 0.1, 0.15, 1.0)),
+    "V": ("Valley", (0.2, 0.25, 1.0, 1.0)),
+    "F": ("Flat", (0.55, 0.55, 0.55, 1.0)),
+}
 _FAINT: Colour = (1.0, 1.0, 1.0, 0.35)
 _CASING: Colour = (0.1, 0.1, 0.1, 1.0)
 # More would hide the framework.
@@ -93,6 +99,7 @@ class Sketch:
         editing = obj.mode == "EDIT"
         self._add_constraints()
         self._add_bars(stress, editing=editing)
+        self._add_creases()
         self._add_joints(named=settings.names, editing=editing)
         if (lattice := shown_lattice(obj, state.drawing)) is not None:
             self._add("cell", self._project(cell_outline(self._joints, lattice)), _FAINT, 1.0)
@@ -125,6 +132,16 @@ class Sketch:
             counts = [len(dashes) for dashes in dashed]
             self._add("free", np.concatenate(dashed), colours[free].repeat(counts, axis=0), width)
             self.caption.append(("- - Free bar", PLAIN))
+
+    def _add_creases(self) -> None:
+        """Colour the middle of each crease, so that its stress and selection show at the ends."""
+        marks = self._framework.creases
+        for letter, (name, colour) in CREASES.items():
+            if letter in marks:
+                bars = self._bars[[mark == letter for mark in marks]]
+                middles = (bars + bars.mean(axis=1, keepdims=True)) / 2
+                self._add(name.lower(), middles, colour, float(np.clip(self._room / 10, 2.0, 5.0)))
+                self.caption.append((f"— {name}", colour))
 
     def _add_joints(self, *, named: bool, editing: bool) -> None:
         framework, at, pixel = self._framework, self._at, self._pixel

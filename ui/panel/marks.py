@@ -1,10 +1,11 @@
-"""This section of the panel frees bars, pins joints and sets lengths."""
+"""This section of the panel frees bars, pins joints, and sets creases and lengths."""
 
 from itertools import compress
 
 import numpy as np
 from bpy.types import Context, Object, UILayout
 
+from ...scene.mesh.elements import has_faces
 from ...scene.schema.saved import saved
 from ...solver.framework.framework import AXES, Framework
 from ...solver.wording import counted, listing
@@ -25,6 +26,11 @@ def draw_marks(layout: UILayout, context: Context, obj: Object, state: State) ->
     row = layout.row(align=True)
     row.operator("saddleflex.set_free_bar", icon="UNLOCKED")
     row.operator("saddleflex.lock_bar", icon="LOCKED")
+    if has_faces(obj):
+        row = layout.row(align=True)
+        for kind in ("MOUNTAIN", "VALLEY", "FLAT"):
+            row.operator("saddleflex.set_crease", text=kind.title()).kind = kind
+        row.operator("saddleflex.set_crease", text="", icon="X").kind = "NONE"
     column = layout.column(align=True)
     row = column.row(align=True)
     row.operator("saddleflex.pin", text="Pin", icon="PINNED")
@@ -55,4 +61,9 @@ def _marks_text(framework: Framework) -> list[str]:
     if len(given := np.flatnonzero(~np.isnan(framework.given_lengths))):
         named = listing(map(framework.bar_label, given))
         lines.append(f"Given length: {named if len(given) <= 3 else counted(len(given), 'bar')}")
+    mountains, valleys = map(framework.creases.count, "MV")
+    if mountains or valleys:
+        creases = f"Creases: {counted(mountains, 'mountain')}, {counted(valleys, 'valley')}"
+        # A sheet folds with no free bar, so it is not asked for one.
+        lines = [creases, *lines[0 if free else 1 :]]
     return lines
