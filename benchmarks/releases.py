@@ -1,11 +1,11 @@
-"""Today's code beside the first release: no job may be slower, and two must be much faster."""
+"""Today's code beside the first release: no job may be slower, and some must be much faster."""
 
 from collections.abc import Iterator
 from typing import Any
 
 import saddleflex
 from first_release import PEER, Job, now_and_then
-from frameworks import case, net, trussed
+from frameworks import CASES, case, net, trussed
 from large_search import peak_row
 from timing import Row, shown, speed_up
 
@@ -25,6 +25,11 @@ def faster(name: str, job: Job, framework: saddleflex.Framework, repeats: int, t
 
 def first(version: Any, framework: Any) -> None:
     version.search(framework, first=True, seconds=600)
+
+
+def analyze_miura(version: Any, _: Any) -> None:
+    """Each version reads the file itself, since the panels are not among what is copied."""
+    version.analyze(version.load(CASES / "real" / "miura10-flat.fold"))
 
 
 def trace_trusses() -> None:
@@ -47,6 +52,7 @@ def rows() -> Iterator[Row]:
         100,
         10,
     )
+    yield faster("`analyze`, flat Miura of 121 joints", analyze_miura, heptagon, 3, 10)
     trusses = trussed(case("heptagon-2-singular"), 10_000)
     yield faster("`trace`, 10,000 joints", lambda v, each: v.trace(each), trusses, 1, 3)
     yield peak_row(trace_trusses, 300)
