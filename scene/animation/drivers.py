@@ -17,6 +17,9 @@ from .curves import fill_curve
 PROGRESS, BRANCH = "progress", "branch"
 # A branch's width on a curve. Blender snaps to a key within 1e-4, which is then too near to matter.
 _WIDTH = 1024
+# Blender takes a curve to be flat wherever it changes by less than 1e-7, which a bar of a
+# millimetre would show. A curve lower than this is therefore stored magnified.
+_LOW = 0.1
 
 
 def side_by_side(branches: Sequence[Keyframes]) -> Keyframes:
@@ -47,7 +50,16 @@ def add_driver(
     fcurve = animation.drivers.new(path, index=index)
     fcurve.keyframe_points.clear()
     fcurve.extrapolation = "CONSTANT"
-    fill_curve(fcurve, places, curve)
+    height = float(np.abs(curve[0]).max())
+    scale = height if 0 < height < _LOW else 1.0
+    fill_curve(fcurve, places, [array / scale for array in curve])
+    if scale != 1:
+        envelope = fcurve.modifiers.new("ENVELOPE")
+        envelope.default_min, envelope.default_max = 0.0, 1.0
+        envelope.control_points.add(0.0)
+        # Assigning to a control point's own properties crashes Blender now and then.
+        envelope.control_points.foreach_set("min", [0.0])
+        envelope.control_points.foreach_set("max", [scale])
     driver = fcurve.driver
     driver.type = "SCRIPTED"
     for name in (PROGRESS, BRANCH):

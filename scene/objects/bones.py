@@ -88,6 +88,15 @@ def hang_on(rig: Any, child: Object, name: str) -> None:
     child.matrix_parent_inverse = tail.inverted()
 
 
+def stop_editing(rig: Object) -> None:
+    """Take the rig out of Edit Mode, in which it may have been left with another object active."""
+    if rig.mode == "EDIT":
+        objects = bpy.context.view_layer.objects
+        active, objects.active = objects.active, rig
+        bpy.ops.object.mode_set(mode="OBJECT")
+        objects.active = active
+
+
 def _heir(joints: Sequence[str], names: Sequence[str], wanted: Sequence[Bone]) -> Bone | None:
     """Return a former link's bone as part of the link that now holds the most of it."""
     kept = [names.index(name) for name in joints if name in names]

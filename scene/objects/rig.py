@@ -27,7 +27,7 @@ from ..mesh.reading import object_stretch
 from ..schema.saved import mesh_of, saved
 from ..stored.course import first_frame, stored_course, vertex_course
 from .attachments import RIG, attach, cancel_scale, rigs_of
-from .bones import Bone, hang_on, own_bones, write_bones
+from .bones import Bone, hang_on, own_bones, stop_editing, write_bones
 
 # A bake whose bars change by more than this share is no longer the one that was traced.
 _BROKEN = 1e-3
@@ -82,6 +82,7 @@ def write_rig(obj: Object, rig: Any, drawing: Drawing, *, rekey: bool = False) -
     for number, link in enumerate(links):
         name = "Ground" if still[link].all() else _link_name(drawing, names, link)
         wanted.append(Bone(name, link, number))
+    stop_editing(rig)
     _lay_over(rig, drawing)
     _release(rig)
     bones = write_bones(rig, wanted, names, rest, plane_normal(drawing, stretch))

@@ -177,7 +177,8 @@ class Modes:
 def modes_of(displacements: Floats, tolerance: float) -> Modes:
     """Return enough leading singular vectors to give every coordinate to within the tolerance."""
     rows = displacements.reshape(len(displacements), -1)
-    weights, strengths, directions = np.linalg.svd(rows, full_matrices=False)
-    shapes = directions * (strengths * np.abs(weights).max(axis=0))[:, None]
+    # The triangular factor has the same right singular vectors, and spares finding the left ones.
+    directions = np.linalg.svd(np.linalg.qr(rows, mode="r"), full_matrices=False)[2]
+    shapes = directions * np.abs(rows @ directions.T).max(axis=0)[:, None]
     loss_without = np.cumsum(np.abs(shapes[::-1]), axis=0)[::-1].max(axis=1)
     return Modes(shapes[loss_without > tolerance].reshape(-1, *displacements.shape[1:]))

@@ -365,7 +365,7 @@ def test_children_stay_in_place_when_a_transformed_framework_is_baked_again(appl
     assert heads(rig, names_of(obj)) == pytest.approx(before[0], abs=1e-4)
 
 
-@pytest.mark.parametrize("size", [1e-3, 1e3])
+@pytest.mark.parametrize("size", [1e-4, 1e3])
 def test_a_tiny_or_huge_drawing(size):
     obj = draw_four_bar(FOUR_BAR * size)
     ops.search()
@@ -373,6 +373,17 @@ def test_a_tiny_or_huge_drawing(size):
     rig = add_rig()
     delete_keys(rig)
     assert_bones_hold(obj, rig)
+
+
+@pytest.mark.parametrize("mode", ["POSE", "EDIT"])
+def test_a_rig_that_was_left_in_another_mode_is_renewed(mode):
+    obj = baked("jansen")
+    rig, objects = add_rig(), bpy.context.view_layer.objects
+    objects.active = rig
+    bpy.ops.object.mode_set(mode=mode)
+    objects.active = obj
+    ops.bake(drive="O-K")
+    assert seen(obj, 9.5) == pytest.approx(heads(rig, names_of(obj)), abs=1e-6)
 
 
 def test_long_and_odd_names(tmp_path):

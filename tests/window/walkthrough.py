@@ -35,6 +35,7 @@ def walkthrough(folder):
         dress,
         snap,
         assemblies,
+        rig,
         other_kinds,
     ):
         yield from step(user)
@@ -288,6 +289,24 @@ def assemblies(user):
     assert data().results[data().selected].assembly == 1
     assert not np.allclose(seen(), first, atol=1e-4)
     yield from user.look("assemblies")
+
+
+def rig(user):
+    show_only(user, "jansen")
+    for button, across in (("bake", 0.25), ("add_rig", 0.75), ("bake", 0.25)):
+        yield from user.click(f"saddleflex.{button}", across)
+        yield from user.wait_for_job()
+    bpy.context.scene.frame_set(20)
+    (armature,) = active().children
+    assert np.allclose(armature.pose.bones["F"].head, seen()[-1], atol=1e-6)
+    yield from user.hover('["progress"]', across=0.6)
+    yield from user.look("rig")
+    bpy.context.view_layer.objects.active = armature
+    yield from user.look("rig-alone")
+    for _ in range(2):
+        yield from undo(user)
+    assert not active().children
+    assert active().data.shape_keys
 
 
 def other_kinds(user):
