@@ -3,7 +3,7 @@
 from argparse import ArgumentParser, Namespace
 from pathlib import Path
 
-from ..formats.trajectories import save_trajectories
+from ..formats.trajectories import save_fold_frames, save_trajectories
 from ..solver.framework.periodic import strain_ranges
 from ..solver.motion.trace import trace_steps
 from .motion_flags import add_frames, add_motion_choice, motion_choice
@@ -15,14 +15,18 @@ def add_arguments(parser: ArgumentParser) -> None:
     parser.add_argument("file", metavar="FILE", help="a framework file")
     add_frames(parser)
     parser.add_argument("--csv", type=Path, metavar="OUT", help="write the joints' trajectories")
+    parser.add_argument("--fold", type=Path, metavar="OUT", help="write the motion as FOLD frames")
     add_motion_choice(parser)
 
 
 def run(options: Namespace) -> Answer:
     framework = loaded(options)
     traced = with_progress(trace_steps(framework, options.frames, **motion_choice(options)))
+    poses = [branch.frames for branch in traced.branches]
+    if options.fold:
+        save_fold_frames(framework, poses, options.fold)
     if options.csv:
-        save_trajectories(framework, [branch.frames for branch in traced.branches], options.csv)
+        save_trajectories(framework, poses, options.csv)
     branches = [
         {
             "end": branch.end,

@@ -1,11 +1,14 @@
-"""Write the joints' trajectories as CSV, with one row for each frame."""
+"""Write the joints' trajectories as CSV with one row for each frame, or as FOLD's frames."""
 
 from collections.abc import Sequence
 from pathlib import Path
 
 from ..solver.arrays import Floats
+from ..solver.errors import InputError
 from ..solver.framework.framework import AXES, Framework
+from . import fold_writer
 from .tables import save_csv
+from .writing import write_text
 
 
 def save_trajectories(framework: Framework, branches: Sequence[Floats], path: Path) -> None:
@@ -17,3 +20,10 @@ def save_trajectories(framework: Framework, branches: Sequence[Floats], path: Pa
         for frame, joints in enumerate(frames)
     )
     save_csv(path, ["branch", "frame", *columns], rows)
+
+
+def save_fold_frames(framework: Framework, branches: Sequence[Floats], path: Path) -> None:
+    """Write a FOLD that holds the drawing, followed by the frames of each branch."""
+    if path.suffix.lower() != ".fold":
+        raise InputError(f"{path.name} is not named as a FOLD file.", "End its name in .fold.")
+    write_text(path, fold_writer.render(framework, branches))

@@ -113,6 +113,23 @@ def test_a_folded_sheet_is_written_with_its_angles(tmp_path):
     assert written["edges_foldAngle"] == pytest.approx(fold_angles(fields, pose[None])[0])
 
 
+def test_a_traced_motion_is_written_as_frames(tmp_path, command, refusal):
+    sheet, source = loaded(fields := miura(2, 2), tmp_path), tmp_path / "pattern.fold"
+    command("trace", source, "--frames", 6, "--fold", tmp_path / "a.fold")
+    written = json.loads((tmp_path / "a.fold").read_text())
+    frames = [written | frame for frame in written["file_frames"]]
+    assert len(frames) == 12
+    angles = fold_angles(fields, np.array([frame["vertices_coords"] for frame in frames]))
+    for frame, expected in zip(frames, angles, strict=True):
+        assert frame["edges_foldAngle"] == pytest.approx(expected, abs=1e-3)
+        for mark, angle in zip(frame["edges_assignment"], frame["edges_foldAngle"], strict=True):
+            assert angle == 0 or mark == ("V" if angle > 0 else "M")
+    assert frames[3]["edges_assignment"] == fields["edges_assignment"]
+    with pytest.warns(UserWarning, match="12 further frames"):
+        assert load(tmp_path / "a.fold").creases == sheet.creases
+    assert "End its name in .fold" in refusal("trace", source, "--fold", tmp_path / "a.csv")
+
+
 @pytest.mark.parametrize(
     ("marks", "words"),
     [([*"XBBMBBB"], 'unknown assignment "X"'), ([*"BBBM"], "4 assignments for 7 edges")],
