@@ -18,6 +18,8 @@ from ..structure.sheet import Hinges
 from .path import Chain, End, Piece
 
 _STEP = 0.06  # the most that a crease turns in one piece, in radians
+# The rule winds into a pose where it can gain no more. From steps this short, the motion coasts.
+_COASTING_BELOW = 1e-3
 _STALLED = 1e-4  # a step that has been halved to this many radians will not succeed
 _MOST_STEPS = 2000
 # The motion stops this many radians before two faces meet, where it would branch.
@@ -78,6 +80,7 @@ class FoldFlow:
         self._creases, self._senses, self._held = creases, senses, np.flatnonzero(held)
         self._local, self._marked = creases.local, senses != 0
         self._equations = self._local.equations
+        self._coasting = False
         self._allowed = TRUE_KNOT + _ROUNDINGS_ALLOWED * (rounding + self._misfit(self._local.x))
 
     def steps(self, flex: Floats) -> Steps[Fold | None]:
@@ -90,7 +93,10 @@ class FoldFlow:
             length = self._reach(x, tangent, angles, turn)
             piece = self._piece(x, tangent, x + length * tangent + length**2 / 2 * bend)
             if piece is None:
-                if (turn := turn / 2) < _STALLED:
+                turn /= 2
+                if turn < _COASTING_BELOW and not self._coasting and pieces:
+                    self._coasting, turn, bend = True, _STEP, np.zeros_like(bend)
+                if turn < _STALLED:
                     # Rounding blurs the branch point at which faces meet by about its root.
                     shut = np.abs(angles).max() > np.pi - _SHUT - np.sqrt(self._allowed)
                     end = End.FOLDED if shut else End.JAMMED
@@ -124,7 +130,7 @@ class FoldFlow:
         near = norms(landing - aim) < 0.2 * length and self._misfit(landing) <= self._allowed
         if not near or (self._senses * angles <= 0)[self._marked].any():
             return None
-        onward, chord = self._heading(landing, angles), (landing - x) / length
+        onward, chord = self._heading(landing, angles, tangent), (landing - x) / length
         # With one degree of freedom the motion goes on, even where the rule would turn back.
         onward *= np.sign(onward @ tangent)
         square = (3 * chord - 2 * tangent - onward) / length
@@ -162,12 +168,13 @@ class FoldFlow:
                 break
         return x
 
-    def _heading(self, x: Floats, angles: Floats) -> Floats:
-        """Return the unit flex that follows the rule best."""
-        sines = np.sin(angles)
+    def _heading(self, x: Floats, angles: Floats, before: Floats) -> Floats:
+        """Return the unit flex that follows the rule best, or in coasting is most like `before`."""
+        sines, slopes = np.sin(angles), self._creases.jacobian(x)
         sizes = np.where(self._marked, np.abs(sines), np.abs(sines).max() / _UNMARKED_WEIGHT)
         weight = max(_RULE_WEIGHT, _RULE_PER_MISFIT * self._misfit(x))
         weights = weight * np.median(sizes[self._marked]) / sizes
-        rows = self._jacobian(x, self._creases.jacobian(x).multiply(weights[:, None]))
-        wishes = np.pad(weights * sines, (rows.shape[0] - len(sines), 0))
+        rows = self._jacobian(x, slopes.multiply(weights[:, None]))
+        rates = slopes @ before if self._coasting else sines
+        wishes = np.pad(weights * rates, (rows.shape[0] - len(sines), 0))
         return unit(damped_solve(rows, wishes, _IDLE_WEIGHT * weight))

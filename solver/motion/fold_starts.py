@@ -13,10 +13,14 @@ from ..arrays import NEGLIGIBLE, TINY, Floats, Mask, norms, row_space
 from ..linalg.solve import damped_solve_tall
 from ..model.closing import nudge
 
+Stages = Sequence[tuple[float, float]]
 # In each stage the stress test weighs more, and the wish for even rates less.
 _EVEN_STAGES = ((0.3, 1.0), (3.0, 0.3), (30.0, 0.03), (1e3, 1e-5))
 # Some marks can be met only at very uneven rates, so later tries soon drop that wish.
 _UNEVEN_STAGES = ((1.0, 0.3), (0.03, 1e-5), (1.0, 1e-5), (30.0, 1e-5), (1e3, 1e-5))
+# A near miss is enlarged, so that a rate of 1 asks less of the creases that can only fold slowly.
+_MENDING_SCALE = 30
+_MENDING_STAGES = ((1e-3, 1e-3), (0.03, 1e-5), (1.0, 1e-5), (1e3, 1e-5))
 _ERROR_MARGIN = 30  # a form within this many roundings of a mixture of the others is that mixture
 # The stress test's weight times the forms' error stays below this, or the flex would shrink away.
 _BEARABLE_ERROR = 1e-2
@@ -79,29 +83,44 @@ class FoldStarts:
                 ):
                     yield start
 
-    def _start(
-        self, wishes: Floats, holds_flat: bool, stages: Sequence[tuple[float, float]]
-    ) -> FoldStart | None:
+    def _start(self, wishes: Floats, holds_flat: bool, stages: Stages) -> FoldStart | None:
         signs = self._signs.copy()
         for sacrifice in range(len(signs) + 1):
             if not signs.any():
                 break
             aims = np.where(signs == self._signs, wishes, 0.0)
             flex = aims @ self._rates + nudge(len(self._basis))
-            for strictness, evenness in stages:
-                weight = min(strictness, self._heaviest)
-                weights = evenness * np.where((signs != 0) | self._flat, 1.0, _UNMARKED_WEIGHT)
-                weights[self._flat & holds_flat] = weight
-                flex = self._fitted(flex, signs, aims, weights, weight)
-            rates = self._rates @ flex
-            margins = np.where(signs != 0, signs * rates, np.inf)
+            flex = self._staged(flex, signs, aims, holds_flat, stages)
+            margins = self._margins(flex, signs)
             if margins.min() > _FOLDS:
+                if 0 < sacrifice <= _SINGLE_SACRIFICES:
+                    flex = self._mended(flex, holds_flat)
+                rates = self._rates @ flex
                 senses = np.sign(rates) * (np.abs(rates) > _AT_REST)
                 return FoldStart(flex @ self._basis, senses, holds_flat)
             signs[np.argmin(margins)] = 0
             if sacrifice >= _SINGLE_SACRIFICES:
                 signs[margins < _AT_REST] = 0
         return None
+
+    def _mended(self, flex: Floats, holds_flat: bool) -> Floats:
+        """Return a flex near this one that meets all the marks after all, or else this one."""
+        larger = _MENDING_SCALE * flex
+        trial = self._staged(larger, self._signs, self._rates @ larger, holds_flat, _MENDING_STAGES)
+        return trial if self._margins(trial, self._signs).min() > _FOLDS else flex
+
+    def _margins(self, flex: Floats, signs: Floats) -> Floats:
+        return np.where(signs != 0, signs * (self._rates @ flex), np.inf)
+
+    def _staged(
+        self, flex: Floats, signs: Floats, aims: Floats, holds_flat: bool, stages: Stages
+    ) -> Floats:
+        for strictness, evenness in stages:
+            weight = min(strictness, self._heaviest)
+            weights = evenness * np.where((signs != 0) | self._flat, 1.0, _UNMARKED_WEIGHT)
+            weights[self._flat & holds_flat] = weight
+            flex = self._fitted(flex, signs, aims, weights, weight)
+        return flex
 
     def _fitted(
         self, flex: Floats, signs: Floats, aims: Floats, weights: Floats, strictness: float

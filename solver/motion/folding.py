@@ -148,7 +148,8 @@ class _Pattern:
                 faults.append(f"{_named(self._framework, bars)} {many if bars[1:] else one}")
         disagreement = (
             "No rigid folding with these marks was found. The nearest one found is traced, in "
-            f"which {'; '.join(faults)}. Change those marks, or add creases."
+            f"which {'; '.join(faults)}. Change those marks, or add creases. If the coordinates "
+            "are rounded, state their precision."
         )
         stretch = (
             "The sheet folds only to within its rounding: lengths change by up to "
