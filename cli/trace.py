@@ -3,7 +3,7 @@
 from argparse import ArgumentParser, Namespace
 from pathlib import Path
 
-from ..formats.trajectories import save_fold_frames, save_trajectories
+from ..formats.trajectories import check_fold_name, save_fold_frames, save_trajectories
 from ..solver.framework.periodic import strain_ranges
 from ..solver.motion.trace import trace_steps
 from .motion_flags import add_frames, add_motion_choice, motion_choice
@@ -20,6 +20,8 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 
 def run(options: Namespace) -> Answer:
+    if options.fold:
+        check_fold_name(options.fold)
     framework = loaded(options)
     traced = with_progress(trace_steps(framework, options.frames, **motion_choice(options)))
     poses = [branch.frames for branch in traced.branches]

@@ -22,8 +22,11 @@ def save_trajectories(framework: Framework, branches: Sequence[Floats], path: Pa
     save_csv(path, ["branch", "frame", *columns], rows)
 
 
-def save_fold_frames(framework: Framework, branches: Sequence[Floats], path: Path) -> None:
-    """Write a FOLD that holds the drawing, followed by the frames of each branch."""
+def check_fold_name(path: Path) -> None:
     if path.suffix.lower() != ".fold":
         raise InputError(f"{path.name} is not named as a FOLD file.", "End its name in .fold.")
+
+
+def save_fold_frames(framework: Framework, branches: Sequence[Floats], path: Path) -> None:
+    """Write a FOLD that holds the drawing, followed by the frames of each branch."""
     write_text(path, fold_writer.render(framework, branches))
