@@ -1,5 +1,6 @@
 """Choose what Bake plays, and add empties that follow it."""
 
+from itertools import compress
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -77,6 +78,19 @@ class SADDLEFLEX_OT_remove_motor(MeshOperator):
         if self.row >= len(saved(obj).motion.motors):
             raise InputError(f"There is no motor in row {self.row}.", "Rows count from 0.")
         writable(obj).motion.motors.remove(self.row)
+
+
+class SADDLEFLEX_OT_set_paths(MeshOperator):
+    """Draw the paths of the selected joints, in the viewport and in a render"""
+
+    bl_idname = "saddleflex.set_paths"
+    bl_label = "Show Paths of Selected Joints"
+
+    def run(self, context: Context, obj: Object) -> None:
+        drawing = read_drawing(obj, context.scene)
+        if not (chosen := selection(obj, "POINT")[drawing.vertices]).any():
+            raise InputError("No joint is selected.", "In Edit Mode, select the joints to follow.")
+        writable(obj).overlay.paths = ", ".join(compress(drawing.framework.names, chosen))
 
 
 def _selected_crank(obj: Object, drawing: Drawing) -> str:

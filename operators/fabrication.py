@@ -1,6 +1,7 @@
 """Export a kit to print or cut, and a robot model."""
 
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 import bpy
 from bpy.props import StringProperty
@@ -8,17 +9,21 @@ from bpy.types import Context, Event, Object
 from bpy_extras.io_utils import ExportHelper
 
 from ..fabrication.robot import DENSITY
-from ..scene.editing.flaws import check_flaws, misreadings
-from ..scene.mesh.reading import read_drawing
+from ..scene.mesh.drawing import Drawing
 from ..scene.schema.saved import saved
 from ..scene.stored.kit import scale_text, to_build
 from ..solver.errors import InputError
 from ..solver.motion.crank import crank_named
-from ..solver.steps import finish
-from .base import ExportOperator, Status
+from ..solver.steps import Progress, Steps
+from .base import Status
+from .job import ExportJob
+
+if TYPE_CHECKING:
+    from ..fabrication.kit.design import Kit
+    from ..fabrication.robot.export import Robot
 
 
-class SADDLEFLEX_OT_export_kit(ExportOperator):
+class SADDLEFLEX_OT_export_kit(ExportJob):
     """Write the kit into a folder: STL, 3MF, DXF, SVG, a bill of materials and a drawing"""
 
     bl_idname = "saddleflex.export_kit"
@@ -30,22 +35,25 @@ class SADDLEFLEX_OT_export_kit(ExportOperator):
         context.window_manager.fileselect_add(self)
         return {"RUNNING_MODAL"}
 
-    def run(self, context: Context, obj: Object) -> None:
+    def work(self, context: Context, obj: Object, drawing: Drawing) -> Steps["Kit"]:
         from ..fabrication.kit.design import kit_steps
-        from ..fabrication.kit.export import write_kit
 
         if not self.directory:
             raise InputError("No folder was chosen.", "Give the folder to write the kit into.")
-        drawing, folder = read_drawing(obj, context.scene), Path(bpy.path.abspath(self.directory))
-        self.warn(check_flaws(misreadings(obj, context.scene, drawing.snapshot)))
         _, framework, sizes = to_build(obj, drawing)
+        yield Progress(0.0, "Making the kit")
         with drawing.blaming_mesh():
-            kit = write_kit(finish(kit_steps(framework, sizes)), folder)
+            return (yield from kit_steps(framework, sizes))
+
+    def commit(self, context: Context, obj: Object, drawing: Drawing, outcome: "Kit") -> None:
+        from ..fabrication.kit.export import write_kit
+
+        kit = write_kit(outcome, folder := Path(bpy.path.abspath(self.directory)))
         wrote = f"Wrote {len(kit.files)} files to {folder}. {scale_text(drawing, kit.scale)}"
         self.report({"WARNING" if kit.note else "INFO"}, f"{wrote} {kit.note}".strip())
 
 
-class SADDLEFLEX_OT_export_robot(ExportOperator, ExportHelper):  # type: ignore[misc]
+class SADDLEFLEX_OT_export_robot(ExportHelper, ExportJob):
     """Write the kit as a robot model: MJCF if the name ends in .xml, or URDF if in .urdf"""
 
     bl_idname = "saddleflex.export_robot"
@@ -55,18 +63,19 @@ class SADDLEFLEX_OT_export_robot(ExportOperator, ExportHelper):  # type: ignore[
     check_extension = None  # the extension picks the format, so leave it as typed
     filter_glob: StringProperty(default="*.xml;*.urdf", options={"HIDDEN"})
 
-    def run(self, context: Context, obj: Object) -> None:
+    def work(self, context: Context, obj: Object, drawing: Drawing) -> Steps["Robot"]:
         from ..fabrication.robot.export import robot_steps
 
         if not self.properties.filepath:
             raise InputError("No file was chosen.", "Give a name that ends in .xml or .urdf.")
         path = Path(bpy.path.abspath(self.properties.filepath))
-        drawing, drive = read_drawing(obj, context.scene), saved(obj).motion.drive
-        self.warn(check_flaws(misreadings(obj, context.scene, drawing.snapshot)))
-        _, framework, sizes = to_build(obj, drawing)
+        drive, (_, framework, sizes) = saved(obj).motion.drive, to_build(obj, drawing)
+        yield Progress(0.0, "Making the robot")
         with drawing.blaming_mesh():
             crank = crank_named(framework, drive) if drive else None
-            robot = finish(robot_steps(framework, path, sizes, crank, DENSITY))
+            return (yield from robot_steps(framework, path, sizes, crank, DENSITY))
+
+    def commit(self, context: Context, obj: Object, drawing: Drawing, robot: "Robot") -> None:
         motor = f", with a motor on {'-'.join(robot.crank)}" if robot.crank else ""
         wrote = f"Wrote {' and '.join(robot.files)}{motor}. {scale_text(drawing, robot.scale)}"
         self.report({"WARNING" if robot.note else "INFO"}, f"{wrote} {robot.note}".strip())

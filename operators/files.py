@@ -1,14 +1,13 @@
-"""Import and export frameworks, and add the examples."""
+"""Import and export frameworks."""
 
 from pathlib import Path
 from typing import Any
 
 import bpy
-from bpy.props import EnumProperty, FloatProperty, StringProperty
+from bpy.props import FloatProperty, StringProperty
 from bpy.types import Context, Event, FileHandler, Object, Operator
 from bpy_extras.io_utils import ExportHelper, poll_file_object_drop
 
-from ..formats.examples import example_names, load_example
 from ..formats.files import READABLE, WRITABLE, read, save
 from ..scene.editing.flaws import misreadings
 from ..scene.mesh.building import add_framework
@@ -16,42 +15,9 @@ from ..scene.mesh.reading import read_drawing
 from ..solver.errors import InputError
 from .base import ExportOperator, Status
 
-_TITLES = {
-    "heptagon-1-two-free": "Heptagon 1, Two Free Bars",
-    "kagome": "Kagome Lattice",
-    "origami-vertex": "Origami Vertex",
-    "periodic-4": "Periodic Cell of Four Joints",
-}
-
-
-def _title(example: str) -> str:
-    """Return an example's title: Four-Bar for four-bar, and Heptagon 1 for heptagon-1."""
-    stem, _, last = example.rpartition("-")
-    return _TITLES.get(example, (f"{stem} {last}" if last.isdigit() else example).title())
-
 
 def _glob(extensions: tuple[str, ...]) -> str:
     return ";".join(f"*{extension}" for extension in extensions)
-
-
-class SADDLEFLEX_OT_add_example(Operator):
-    """Add a framework that is marked and ready to search"""
-
-    bl_idname = "saddleflex.add_example"
-    bl_label = "Add Example Framework"
-    bl_options = {"REGISTER", "UNDO"}
-
-    name: EnumProperty(
-        name="Example",
-        items=[(name, _title(name), "") for name in example_names()],
-        default="heptagon-1",
-    )
-
-    def execute(self, context: Context) -> Status:
-        name = self.properties.name
-        obj = add_framework(context, load_example(name), _title(name))
-        obj.location = context.scene.cursor.location
-        return {"FINISHED"}
 
 
 class SADDLEFLEX_OT_import_framework(Operator):

@@ -4,10 +4,11 @@ from contextlib import nullcontext
 from time import perf_counter
 from typing import Any, ClassVar
 
-from bpy.types import Context, Event, Object
+import bpy
+from bpy.types import Context, Event, Object, Scene
 
 from ..scene.display.preview import redraw_viewports
-from ..scene.editing.flaws import check_flaws, flaws_of
+from ..scene.editing.flaws import Flaw, check_flaws, flaws_of, misreadings
 from ..scene.mesh.drawing import Drawing
 from ..scene.mesh.elements import object_mode
 from ..scene.mesh.reading import read_drawing, reusing
@@ -45,6 +46,9 @@ class JobOperator(MeshOperator):
             self._commit(context, obj, *outcome)
 
     def invoke(self, context: Context, event: Event) -> Status:
+        return self._start(context)
+
+    def _start(self, context: Context) -> Status:
         self._obj = context.view_layer.objects.active
         self._steps = self._checked_work(context, self._obj)
         try:
@@ -76,14 +80,19 @@ class JobOperator(MeshOperator):
 
     def cancel(self, context: Context) -> None:
         """Tidy up. Blender calls this too, when a file is opened or the window is closed."""
+        if not hasattr(self, "_timer"):  # a file browser was closed before the job began
+            return
         context.window_manager.event_timer_remove(self._timer)
         self._steps.close()
         _show(context, None)
 
     def _checked_work(self, context: Context, obj: Object) -> Steps[tuple[Drawing, Any]]:
         drawing = read_drawing(obj, context.scene)
-        self.warn(check_flaws(flaws_of(obj, context.scene, drawing.snapshot)))
+        self.warn(check_flaws(self._flaws(obj, context.scene, drawing)))
         return drawing, (yield from self.work(context, obj, drawing))
+
+    def _flaws(self, obj: Object, scene: Scene, drawing: Drawing) -> list[Flaw]:
+        return flaws_of(obj, scene, drawing.snapshot)
 
     def _commit(self, context: Context, obj: Object, drawing: Drawing, outcome: Any) -> None:
         with nullcontext() if self.changes_drawing else reusing(obj, drawing):
@@ -101,6 +110,23 @@ class JobOperator(MeshOperator):
             return {"FINISHED"}
         _show(context, progress)
         return {"RUNNING_MODAL"}
+
+
+class ExportJob(JobOperator):
+    """After the file browser, an export goes on as a job. It only reads the mesh."""
+
+    bl_options = set()
+
+    @classmethod
+    def obstacle(cls, obj: Object) -> str | None:
+        return None
+
+    def execute(self, context: Context) -> Status:
+        clicked = self.options.is_invoke and not bpy.app.background
+        return self._start(context) if clicked else super().execute(context)
+
+    def _flaws(self, obj: Object, scene: Scene, drawing: Drawing) -> list[Flaw]:
+        return misreadings(obj, scene, drawing.snapshot)
 
 
 def _show(context: Context, progress: Progress | None) -> None:

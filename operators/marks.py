@@ -5,6 +5,7 @@ from bpy.types import Context, Object
 
 from ..scene.editing.creases import mark_selected_creases
 from ..scene.mesh.marks import mark_selected_edges, pin_selected_vertices
+from ..scene.schema.saved import writable
 from ..solver.wording import listing
 from .base import MeshOperator
 
@@ -84,3 +85,13 @@ class SADDLEFLEX_OT_unpin(MarkOperator):
 
     def run(self, context: Context, obj: Object) -> None:
         pin_selected_vertices(obj, set())
+
+
+class SADDLEFLEX_OT_use_mesh(MeshOperator):
+    """Read this mesh as a framework after every change. Editing a large mesh then gets slower"""
+
+    bl_idname = "saddleflex.use_mesh"
+    bl_label = "Use as Framework"
+
+    def run(self, context: Context, obj: Object) -> None:
+        writable(obj)

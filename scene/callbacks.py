@@ -53,7 +53,8 @@ def attach() -> None:
     # Blender 4.2 never lets go of a callback in an annotation, and then crashes at exit.
     SavedData.selected = IntProperty(  # type: ignore[func-returns-value]
         name="Result",
-        description="The singular configuration on show",
+        description="The result on show. One that branches is a saddle of the free length, and one "
+        "that locks is a minimum or a maximum",
         default=-1,
         min=-1,
         update=_on_pick,

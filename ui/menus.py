@@ -3,6 +3,7 @@
 import bpy
 from bpy.types import Context, Menu
 
+from ..operators.examples import EXAMPLES
 from .tool import tool_button
 
 
@@ -10,7 +11,9 @@ class SADDLEFLEX_MT_add(Menu):
     bl_label = "Framework"
 
     def draw(self, context: Context) -> None:
-        self.layout.operator_enum("saddleflex.add_example", "name")
+        for name, example in EXAMPLES.items():
+            button = self.layout.operator("saddleflex.add_example", text=example.title)
+            button.name, button.prepared = name, True
 
 
 class SADDLEFLEX_MT_framework(Menu):
@@ -38,6 +41,7 @@ class SADDLEFLEX_MT_framework(Menu):
                 layout.operator(f"saddleflex.{name}")
             layout.operator_menu_enum("saddleflex.set_crease", "kind")
             layout.separator()
+        layout.operator("saddleflex.use_mesh")
         layout.operator("saddleflex.mend")
         for name in ("survey", "search"):
             layout.operator(f"saddleflex.{name}").distinct = True
@@ -47,7 +51,15 @@ class SADDLEFLEX_MT_framework(Menu):
         for name in ("snap", "trace_designs", "adopt_design"):
             layout.operator(f"saddleflex.{name}")
         layout.separator()
-        for name in ("set_crank", "add_motor", "map_motion", "add_empties", "dress", "undress"):
+        for name in (
+            "set_crank",
+            "add_motor",
+            "set_paths",
+            "map_motion",
+            "add_empties",
+            "dress",
+            "undress",
+        ):
             layout.operator(f"saddleflex.{name}")
         layout.separator()
         for name in ("add_rig", "remove_rig"):

@@ -11,6 +11,7 @@ from ..operators import (
     designs,
     drag,
     dressing,
+    examples,
     fabrication,
     files,
     landscape,
@@ -40,7 +41,7 @@ from .panel import survey as ranking
 _MODULES = (
     *(search_settings, motion_settings, kit_settings, design_settings, properties),
     *(marks, lengths, constraints, lattice, mend, drag, survey, search, landscape, designs),
-    *(bake, animation, rig, dressing, parts, fabrication, files),
+    *(bake, animation, rig, dressing, parts, fabrication, files, examples),
     *(menus, ranking, results, sidebar),
 )
 _CLASSES = [

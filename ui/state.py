@@ -3,6 +3,7 @@
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any
 
+import bmesh
 import bpy
 from bpy.app.handlers import persistent
 from bpy.types import Object, Scene
@@ -11,7 +12,7 @@ from ..scene.editing.dragging import JointDrag
 from ..scene.editing.flaws import Flaw, flaws_of
 from ..scene.mesh.drawing import Drawing, drawing_of
 from ..scene.mesh.reading import take_snapshot
-from ..scene.schema.saved import saved
+from ..scene.schema.saved import mesh_of, saved
 from ..scene.stored.designs import shown_design
 from ..scene.stored.results import are_current
 from ..scene.stored.showing import shown_result, singular_framework
@@ -25,6 +26,7 @@ if TYPE_CHECKING:
     from ..solver.rigidity.analysis import Analysis
 
 _CHANGES = ("depsgraph_update_post", "undo_post", "redo_post")
+_MOST_VERTICES_UNASKED = 300  # reading these takes less time than Blender takes to redraw
 
 
 @dataclass(frozen=True)
@@ -60,6 +62,15 @@ class State:
 _current: dict[int, State] = {}
 # They outlive a change, which is often only a selection or a move.
 _findings: list[LiveAnalysis] = []
+
+
+def is_watched(obj: Object) -> bool:
+    """Return whether to read this mesh as the user works. A large one has to be asked for."""
+    mesh = mesh_of(obj)
+    if saved(obj).version:
+        return True
+    vertices = bmesh.from_edit_mesh(mesh).verts if mesh.is_editmode else mesh.vertices
+    return len(vertices) <= _MOST_VERTICES_UNASKED
 
 
 def state_of(obj: Object, scene: Scene) -> State:

@@ -18,11 +18,17 @@ VERDICTS = {
     "branch-point": "a branch point",
     "undecided": "singular, undecided",
 }
+ROWS = {"saddle": "Branches", "minimum": "Locks", "maximum": "Locks", "degenerate": "Unclear"}
 KINDS = {
-    "saddle": "Singular, and moves in more than one way.",
-    "minimum": "Shaky but rigid: the free bar is at its shortest.",
-    "maximum": "Shaky but rigid: the free bar is at its longest.",
-    "degenerate": "Singular, but second order does not settle how it moves.",
+    "saddle": "At this length it can move in more than one way from this pose.",
+    "minimum": "It cannot move: the free bar is as short as it can be here.",
+    "maximum": "It cannot move: the free bar is as long as it can be here.",
+    "degenerate": "This pose is special, but how it moves is not settled. Bake to see.",
+}
+_NATURES = {
+    "first-order-rigid": "It is rigid. Remove a bar or a pin to let it move.",
+    "prestress-stable": "It is shaky, but cannot move.",
+    "branch-point": "It branches: it can leave this pose in more than one way.",
 }
 STOPS = {
     "saturated": "New starts found nothing more.",
@@ -49,9 +55,14 @@ def judgement(analysis: "Analysis") -> str:
     return f"{VERDICTS.get(analysis.verdict, analysis.verdict)} ({counts(analysis)})"
 
 
+def what_it_is(analysis: "Analysis") -> str:
+    if analysis.verdict == "mechanism":
+        return f"It moves, with {counted(analysis.freedom or 1, 'degree')} of freedom."
+    return _NATURES.get(analysis.verdict, "Whether it moves is undecided.")
+
+
 def headline(note: str) -> str:
-    fallback = "Note on the verdict" if note else "Precision"
-    return next((line for words, line in _HEADLINES.items() if words in note), fallback)
+    return next((line for words, line in _HEADLINES.items() if words in note), "How it was read")
 
 
 def paragraph(

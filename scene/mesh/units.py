@@ -13,13 +13,13 @@ def unit_scale(scene: Scene) -> float | None:
     return None if settings.system == "NONE" else as_typed(settings.scale_length)
 
 
-def length_text(length: float, scene: Scene) -> str:
+def length_text(length: float, scene: Scene, digits: int = 5) -> str:
     """Return a length, given in Blender units, as text in the scene's units."""
     system = scene.unit_settings.system
     if system == "NONE":
-        return f"{length:.5g}"
+        return f"{length:.{digits}g}"
     metres = length * (unit_scale(scene) or 1.0)
-    return bpy.utils.units.to_string(system, "LENGTH", metres, precision=5)
+    return bpy.utils.units.to_string(system, "LENGTH", metres, precision=digits)
 
 
 def bound_text(length: float, scene: Scene) -> str:

@@ -13,7 +13,7 @@ from ...operators.base import active_mesh
 from ...operators.pointer import projection
 from ...scene.schema.saved import mesh_of, saved
 from ...solver.arrays import in_space
-from ..state import state_of
+from ..state import is_watched, state_of
 from .strokes import WHITE, Colour, Sketch, Strokes
 
 _FONT = 0
@@ -73,7 +73,7 @@ def _is_wanted(context: Context, obj: Object) -> bool:
         region.type == "UI" and str(region.active_panel_category) == "Saddleflex"
         for region in context.area.regions
     )
-    return bool(saved(obj).version or (tab_open and not mesh_of(obj).polygons))
+    return bool(saved(obj).version or (tab_open and not mesh_of(obj).polygons and is_watched(obj)))
 
 
 def _draw_strokes(strokes: Strokes, region: Region) -> None:

@@ -8,9 +8,12 @@ from ...scene.objects.attachments import rigs_of
 from ...scene.render.dressing import is_dressed
 from ...scene.schema.saved import saved
 from ...scene.stored.motion import is_driven
+from ...solver.wording import listing
+from ..overlay.strokes import path_joints
 from ..state import State
 from ..text import paragraph
-from .widgets import checkbox, job_button
+from .next_step import Step
+from .widgets import checkbox, job_button, section, step_row
 
 
 def _draw_motors(layout: UILayout, obj: Object) -> None:
@@ -27,16 +30,10 @@ def _draw_motors(layout: UILayout, obj: Object) -> None:
         row.operator("saddleflex.remove_motor", text="", icon="X").row = number
 
 
-def _draw_options(layout: UILayout, context: Context, obj: Object) -> None:
+def draw_animate(layout: UILayout, context: Context, obj: Object, state: State) -> None:
     _draw_motors(layout, obj)
-    for title, draw in (("Route", _draw_route), ("Timing", _draw_timing)):
-        header, body = layout.panel(f"saddleflex_{title.lower()}", default_closed=True)
-        header.label(text=title)
-        if body:
-            draw(body, context, obj)
-
-
-def draw_render(layout: UILayout, context: Context, obj: Object, state: State) -> None:
+    _draw_paths(layout, context, obj, state)
+    _draw_rig(layout, obj)
     row = layout.row(align=True)
     row.operator("saddleflex.dress", icon="SHADING_RENDERED")
     row.operator("saddleflex.undress", text="", icon="X")
@@ -45,6 +42,40 @@ def draw_render(layout: UILayout, context: Context, obj: Object, state: State) -
         render.animation = True
     layout.operator("saddleflex.add_empties", icon="EMPTY_ARROWS")
     layout.operator("saddleflex.export_gltf", icon="EXPORT")
+    for title, draw in (("Route", _draw_route), ("Timing", _draw_timing)):
+        if body := section(layout, title):
+            draw(body, context, obj)
+
+
+def _draw_rig(layout: UILayout, obj: Object) -> None:
+    if rigs := rigs_of(obj):
+        draw_controls(layout, rigs[0])
+        row = layout.row()
+        checkbox(row, saved(obj), "follow_rig")
+        row.operator("saddleflex.remove_rig", text="", icon="X")
+    else:
+        layout.operator("saddleflex.add_rig", icon="ARMATURE_DATA")
+
+
+def draw_controls(layout: UILayout, rig: Object) -> None:
+    """Draw the two properties that pose a rig, each with the button that keys it."""
+    column = layout.column(align=True)
+    column.use_property_decorate = True
+    for path, label in zip(PATHS, ("Progress", "Branch"), strict=True):
+        column.prop(rig, path, text=label)
+
+
+def _draw_paths(layout: UILayout, context: Context, obj: Object, state: State) -> None:
+    settings, row = saved(obj).overlay, layout.row(align=True)
+    row.prop(settings, "paths", placeholder="None")
+    row.operator("saddleflex.set_paths", text="", icon="EYEDROPPER")
+    if not (settings.show and state.drawing and state.shown):
+        return
+    chosen, unknown = path_joints(settings.paths, state.drawing.framework)
+    if unknown:
+        paragraph(layout, context, f"There is no joint {listing(unknown)}.", "ERROR", alert=True)
+    if chosen and (problem := state.shown.tracing().problem):
+        paragraph(layout, context, str(problem), "ERROR", alert=True)
 
 
 def _draw_route(layout: UILayout, context: Context, obj: Object) -> None:
@@ -73,33 +104,14 @@ def _draw_timing(layout: UILayout, context: Context, obj: Object) -> None:
     checkbox(layout, settings, "loop")
 
 
-def draw_bake(layout: UILayout, context: Context, obj: Object, state: State) -> None:
+def draw_bake(layout: UILayout, context: Context, obj: Object, step: Step) -> None:
+    job_button(layout, context, "saddleflex.bake", "ACTION", step is Step.BAKE)
     baked, previewing = keys_named(obj, BAKE), keys_named(obj, PREVIEW)
-    _draw_options(layout, context, obj)
-    job_button(layout, context, "saddleflex.bake", "ACTION")
-    row = layout.row(align=True)
-    play, clear = row.row(align=True), row.row(align=True)
-    play.enabled = bool(baked) and not previewing
-    if context.screen.is_animation_playing:
-        play.operator("screen.animation_play", text="Pause", icon="PAUSE")
-    else:
-        play.operator("screen.animation_play", text="Play", icon="PLAY")
-    clear.enabled = bool(baked or previewing)
-    clear.operator("saddleflex.clear", icon="X")
-    if rigs := rigs_of(obj):
-        draw_controls(layout, rigs[0])
-        row = layout.row()
-        checkbox(row, saved(obj), "follow_rig")
-        row.operator("saddleflex.remove_rig", text="", icon="X")
-    else:
-        row.operator("saddleflex.add_rig", icon="ARMATURE_DATA")
-    if strain := saved(obj).strain_note:
-        paragraph(layout, context, strain)
-
-
-def draw_controls(layout: UILayout, rig: Object) -> None:
-    """Draw the two properties that pose a rig, each with the button that keys it."""
-    column = layout.column(align=True)
-    column.use_property_decorate = True
-    for path, label in zip(PATHS, ("Progress", "Branch"), strict=True):
-        column.prop(rig, path, text=label)
+    row = step_row(layout, step is Step.PLAY)
+    if baked and not previewing and context.screen.is_animation_playing:
+        row.operator("screen.animation_play", text="Pause", icon="PAUSE")
+    elif baked and not previewing:
+        row.operator("screen.animation_play", text="Play", icon="PLAY", depress=step is Step.PLAY)
+    if baked or previewing:
+        row.operator("saddleflex.clear", icon="X")
+    paragraph(layout, context, saved(obj).strain_note)

@@ -80,9 +80,11 @@ def _draw_changes(layout: UILayout, context: Context, obj: Object) -> None:
 
 def _draw_curve(layout: UILayout, context: Context, obj: Object, drawing: Drawing) -> None:
     data = saved(obj).designs
+    if obj.mode == "EDIT":  # which always shows the drawing
+        paragraph(layout, context, "Leave Edit Mode to slide along the curve.", "INFO")
+        return
     row = layout.row()
     row.use_property_split = False
-    row.enabled = obj.mode != "EDIT"  # which always shows the drawing
     row.prop(data, "position", slider=True)
     _draw_rows(layout, design_rows(obj, context.scene, drawing))
     paragraph(layout, context, f"This design is {design_verdict(obj)}.")

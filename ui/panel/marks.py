@@ -11,20 +11,23 @@ from ...solver.framework.framework import AXES, Framework
 from ...solver.wording import counted, listing
 from ..state import State
 from ..text import paragraph
-from .widgets import checkbox
+from .next_step import Step
+from .widgets import checkbox, step_row
 
 
-def draw_marks(layout: UILayout, context: Context, obj: Object, state: State) -> None:
+def draw_marks(layout: UILayout, context: Context, obj: Object, state: State, step: Step) -> None:
     if state.drawing:
         column = layout.column(align=True)
         for line in _marks_text(state.drawing.framework):
             paragraph(column, context, line)
+    freeing = step is Step.FREE
+    row = step_row(layout, freeing)
     if obj.mode != "EDIT":
-        layout.operator("object.editmode_toggle", text="Mark in Edit Mode", icon="EDITMODE_HLT")
-        checkbox(layout, saved(obj), "supports")
+        row.operator(
+            "object.editmode_toggle", text="Free and Pin", icon="EDITMODE_HLT", depress=freeing
+        )
         return
-    row = layout.row(align=True)
-    row.operator("saddleflex.set_free_bar", icon="UNLOCKED")
+    row.operator("saddleflex.set_free_bar", icon="UNLOCKED", depress=freeing)
     row.operator("saddleflex.lock_bar", icon="LOCKED")
     if has_faces(obj):
         row = layout.row(align=True)
@@ -39,10 +42,16 @@ def draw_marks(layout: UILayout, context: Context, obj: Object, state: State) ->
     for axis in "XYZ":
         row.operator("saddleflex.pin", text=f"Only {axis}").axes = {axis}
     checkbox(layout, saved(obj), "supports")
-    row = layout.row(align=True)
+
+
+def draw_lengths(layout: UILayout, obj: Object) -> None:
+    column = layout.column(align=True)
+    row = column.row(align=True)
     row.operator("saddleflex.set_length", icon="DRIVER_DISTANCE")
     row.operator("saddleflex.release_length", text="Release")
-    layout.operator("saddleflex.set_weight")
+    column.operator("saddleflex.set_weight")
+    if obj.mode != "EDIT":  # which has it beside the pins
+        checkbox(layout, saved(obj), "supports")
 
 
 def _marks_text(framework: Framework) -> list[str]:
@@ -53,11 +62,14 @@ def _marks_text(framework: Framework) -> list[str]:
         )
     )
     pinned = listing(
-        f"{name} ({''.join(compress(AXES, held))})"
+        name if held.all() else f"{name} ({''.join(compress(AXES, held))})"
         for name, held in zip(framework.names, framework.pins, strict=True)
         if held.any()
     )
-    lines = [f"Free: {free or 'none yet. Free one bar'}", f"Pinned: {pinned or 'none (optional)'}"]
+    lines = [
+        f"Free: {free or 'none. Pick the bar whose length may change.'}",
+        f"Pinned: {pinned or 'none (optional)'}",
+    ]
     if len(given := np.flatnonzero(~np.isnan(framework.given_lengths))):
         named = listing(map(framework.bar_label, given))
         lines.append(f"Given length: {named if len(given) <= 3 else counted(len(given), 'bar')}")

@@ -31,9 +31,9 @@ def draw_parts(layout: UILayout, context: Context, obj: Object, state: State) ->
     job_button(layout, context, "saddleflex.make_parts", "MOD_BUILD")
     if kit_objects(obj):
         _draw_kit(layout, context, obj, state)
-    row = layout.row(align=True)
-    row.operator("saddleflex.export_kit")
-    row.operator("saddleflex.export_robot")
+    exports = layout.column(align=True)
+    job_button(exports, context, "saddleflex.export_kit", "NONE")
+    job_button(exports, context, "saddleflex.export_robot", "NONE")
     header, body = layout.panel("saddleflex_tolerance", default_closed=True)
     header.label(text="Will It Still Branch?")
     if body:

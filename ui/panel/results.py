@@ -2,6 +2,7 @@
 
 from typing import Any
 
+import numpy as np
 from bpy.types import Context, Object, Scene, UILayout, UIList
 
 from ...scene.mesh.units import bound_text, length_text
@@ -12,10 +13,11 @@ from ...scene.stored.results import assembly_count, greatest_change, shown_assem
 from ...solver.errors import InputError
 from ...solver.search.designs import MOST_ASSEMBLIES
 from ...solver.search.results import Kind, Stopped
-from ...solver.wording import counted
+from ...solver.wording import listing
 from ..state import State
-from ..text import KINDS, STOPS, paragraph
-from .widgets import checkbox, job_button, two_columns
+from ..text import KINDS, ROWS, STOPS, paragraph
+from .next_step import Step
+from .widgets import checkbox, job_button, section, two_columns
 
 
 class SADDLEFLEX_UL_results(UIList):
@@ -30,24 +32,33 @@ class SADDLEFLEX_UL_results(UIList):
         active_property: str,
         index: int,
     ) -> None:
-        icon = "KEYFRAME_HLT" if item.kind == Kind.SADDLE else "DOT"
-        lengths = (length_text(length, context.scene) for length in unpack(item.free_lengths))
-        change = greatest_change(data, item)
-        split = layout.split(factor=0.44, align=True)
-        split.label(text=item.name, icon="PLAY" if index == data.baked else icon, translate=False)
-        numbers = split.split(factor=0.58, align=True)
-        numbers.alignment = "RIGHT"
-        numbers.label(text=", ".join(lengths), translate=False)
-        numbers.label(text="" if change is None else _percent(change), translate=False)
+        icon = "KEYFRAME_HLT" if item.kind == Kind.SADDLE else "LOCKED"
+        lengths = [length_text(length, context.scene, 4) for length in unpack(item.free_lengths)]
+        change, words = greatest_change(data, item), f"{index + 1} {ROWS.get(item.kind, item.kind)}"
+        split = layout.split(factor=0.47, align=True)
+        split.label(text=words, icon="PLAY" if index == data.baked else icon, translate=False)
+        split.alignment = "RIGHT"
+        percent = "" if change is None else _percent(change)
+        numbers = f"{lengths[0]}  {percent}" if len(lengths) == 1 else percent or ", ".join(lengths)
+        split.label(text=numbers, translate=False)
 
     def draw_filter(self, context: Context, layout: UILayout) -> None:
         layout.prop(self, "filter_name", text="")
 
     def filter_items(self, context: Context, data: Any, property: str) -> Any:
-        """Hide rows without reordering them, so that each result keeps its number."""
+        """Put the saddles first. The results themselves keep their order and their numbers."""
         name = self.filter_name.lower()
-        rows = zip(data.results, _shown(data)[0], strict=True)
-        return [self.bitflag_filter_item * (ok and name in r.name.lower()) for r, ok in rows], []
+        flags = [
+            self.bitflag_filter_item * (passes and name in f"{r.name} {ROWS.get(r.kind)}".lower())
+            for r, passes in zip(data.results, _shown(data)[0], strict=True)
+        ]
+        return flags, row_places(data)
+
+
+def row_places(data: SavedData) -> list[int]:
+    """Return where in the list each result is shown."""
+    cannot_move = [result.kind != Kind.SADDLE for result in data.results]
+    return np.argsort(np.argsort(cannot_move, kind="stable")).tolist()
 
 
 def _percent(fraction: float) -> str:
@@ -55,40 +66,45 @@ def _percent(fraction: float) -> str:
     return f"{fraction:+z.{int(abs(fraction) < 0.0995)}%}"
 
 
-def _draw_results(layout: UILayout, context: Context, obj: Object, state: State) -> None:
+def _draw_results(layout: UILayout, context: Context, obj: Object) -> None:
     data = saved(obj)
-    if state.stale:
-        paragraph(layout, context, "The drawing has changed. Search again.", "ERROR", alert=True)
-    elif obj.mode == "EDIT":
-        paragraph(layout, context, "Leave Edit Mode to see the results.", "INFO")
-    else:
-        paragraph(
-            layout, context, _ending(data), "INFO" if data.stopped == Stopped.TIME else "NONE"
-        )
-    header, body = layout.panel("saddleflex_filter", default_closed=True)
-    header.label(text="Filter")
-    if body:
-        _draw_filter(body, data.filter)
     shown, problem = _shown(data)
-    if problem:
-        paragraph(layout, context, problem, "ERROR", alert=True)
-    column = layout.column()
-    column.enabled = not state.stale and obj.mode != "EDIT"
-    noun = "design" if data.distinct else "result"
-    count = counted(len(shown), noun) if all(shown) else f"{sum(shown)} of {len(shown)} shown"
-    two_columns(column, count, "Length, change")
-    column.template_list("SADDLEFLEX_UL_results", "", data, "results", data, "selected", rows=5)
-    if 0 <= data.selected < len(data.results):
-        result = data.results[data.selected]
+    paragraph(layout, context, problem, "ERROR", alert=True)
+    saddles = sum(result.kind == Kind.SADDLE for result in data.results)
+    count = (
+        f"{saddles} of {len(shown)} branch" if all(shown) else f"{sum(shown)} of {len(shown)} shown"
+    )
+    two_columns(layout, count, "Free length")
+    layout.template_list(
+        "SADDLEFLEX_UL_results",
+        "",
+        data,
+        "results",
+        data,
+        "selected",
+        item_dyntip_propname="name",
+        rows=5,
+        maxrows=5,
+    )
+    if data.stopped == Stopped.TIME:
+        paragraph(layout, context, "Time ran out, so there may be more.", "INFO")
+    result = data.results[data.selected] if 0 <= data.selected < len(data.results) else None
+    if result:
         if assembly_count(result) > 1:
-            _draw_stepper(column, result)
+            _draw_stepper(layout, result)
         if not shown[data.selected]:
-            paragraph(column, context, f"{result.name} is selected, but filtered out.", "FILTER")
+            paragraph(layout, context, f"{result.name} is selected, but filtered out.", "FILTER")
         elif not shown_assemblies(data, result)[result.assembly]:
-            paragraph(column, context, "This assembly is filtered out. Step to another.", "FILTER")
-        paragraph(column, context, _description(result, context.scene))
-    column.operator("saddleflex.keep", icon="SHAPEKEY_DATA")
-    job_button(column, context, "saddleflex.add_landscape", "SURFACE_NSURFACE", height=1.0)
+            paragraph(layout, context, "This assembly is filtered out. Step to another.", "FILTER")
+        paragraph(layout, context, KINDS.get(result.kind, ""))
+    if body := section(layout, "Details"):
+        if result:
+            paragraph(body, context, _description(result, context.scene))
+        paragraph(body, context, _ending(data))
+        body.operator("saddleflex.keep", icon="SHAPEKEY_DATA")
+        job_button(body, context, "saddleflex.add_landscape", "SURFACE_NSURFACE")
+        if filters := section(body, "Filter"):
+            _draw_filter(filters, data.filter)
 
 
 def _draw_stepper(layout: UILayout, result: SavedResult) -> None:
@@ -133,16 +149,23 @@ def _description(result: SavedResult, scene: Scene) -> str:
         proof = "not certified"
     elif result.assembly:
         proof = "certified only in assembly 1"
-    sentences = [KINDS.get(result.kind, ""), f"Index {result.index}, {proof}.", result.note]
+    lengths = listing(length_text(length, scene) for length in unpack(result.free_lengths))
+    sentences = [f"{result.name}, at {lengths}. Index {result.index}, {proof}.", result.note]
     if result.loose_joints and result.loose_joints not in result.note:
         sentences.append(f"Loose joints: {result.loose_joints}.")
     return " ".join(filter(None, sentences))
 
 
-def draw_search(layout: UILayout, context: Context, obj: Object, state: State) -> None:
-    data = saved(obj)
-    layout.prop(data, "seconds")
-    checkbox(layout, data, "first")
-    job_button(layout, context, "saddleflex.search", "VIEWZOOM", distinct=True)
-    if data.results:
-        _draw_results(layout, context, obj, state)
+def draw_search(layout: UILayout, context: Context, obj: Object, state: State, step: Step) -> None:
+    job_button(layout, context, "saddleflex.search", "VIEWZOOM", step is Step.SEARCH, distinct=True)
+    if state.stale:
+        paragraph(layout, context, "The drawing has changed. Search again.", "ERROR", alert=True)
+    elif saved(obj).results and obj.mode == "EDIT":
+        paragraph(layout, context, "Leave Edit Mode to see the results.", "INFO")
+    elif saved(obj).results:
+        _draw_results(layout, context, obj)
+
+
+def draw_search_settings(layout: UILayout, context: Context, obj: Object, state: State) -> None:
+    layout.prop(saved(obj), "seconds")
+    checkbox(layout, saved(obj), "first")

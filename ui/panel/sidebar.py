@@ -1,4 +1,4 @@
-"""This module draws the panel: flaws and the framework's state first, and then each section."""
+"""This module draws the panel: the main job from top to bottom, and all else in closed sections."""
 
 from bpy.types import Context, Object, Panel, UILayout
 
@@ -6,19 +6,20 @@ from ...operators.base import active_drawing
 from ...scene.editing.flaws import DOUBTS, FIXES, Flaw, flaws_of
 from ...scene.objects.attachments import RIG, ROLE
 from ...scene.schema.saved import saved
-from ...solver.wording import counted, listing
-from ..overlay.strokes import path_joints
-from ..state import State, state_of
-from ..text import VERDICTS, counts, headline, paragraph
+from ...solver.wording import counted
+from ..menus import SADDLEFLEX_MT_add
+from ..state import State, is_watched, state_of
+from ..text import counts, headline, paragraph, what_it_is
 from ..tool import tool_button
-from .animation import draw_bake, draw_controls, draw_render
+from .animation import draw_animate, draw_bake, draw_controls
 from .designs import draw_designs
-from .marks import draw_marks
+from .marks import draw_lengths, draw_marks
+from .next_step import Step, next_step
 from .parts import draw_parts
-from .results import draw_search
+from .results import draw_search, draw_search_settings
 from .structure import draw_cell, draw_constraints
 from .survey import draw_survey
-from .widgets import checkbox
+from .widgets import checkbox, section
 
 
 class SADDLEFLEX_PT_main(Panel):
@@ -35,96 +36,103 @@ class SADDLEFLEX_PT_main(Panel):
             draw_controls(layout, active)
             return
         obj = active_drawing(context)
-        if obj is None:
-            paragraph(layout, context, "Select a mesh: its edges are the bars.", "INFO")
-            layout.operator_menu_enum("saddleflex.add_example", "name", text="Add Example")
-            return
-        if obj.type == "CURVE":
+        if obj is not None and obj.type == "CURVE":
             _draw_flaws(layout, context, flaws_of(obj, context.scene))
-            return
-        state = state_of(obj, context.scene)
-        _draw_flaws(layout, context, state.flaws)
-        if saved(obj).as_drawn or any(flaw.kind in DOUBTS for flaw in state.flaws):
-            checkbox(layout, saved(obj), "as_drawn")
-        for title, draw in (
-            ("Framework", _draw_state),
-            ("Marks", draw_marks),
-            ("Constraints", draw_constraints),
-            ("Periodic", draw_cell),
-            ("Survey", draw_survey),
-            ("Search", draw_search),
-            ("Designs", draw_designs),
-            ("Motion", draw_bake),
-            ("Render", draw_render),
-            ("Parts", draw_parts),
-        ):
-            header, body = layout.panel(
-                f"saddleflex_{title.lower()}", default_closed=title in ("Constraints", "Periodic")
-            )
-            header.label(text=title)
-            if body:
-                draw(body, context, obj, state)
+        elif obj is None or not is_watched(obj):
+            _draw_welcome(layout, context, obj)
+        else:
+            state = state_of(obj, context.scene)
+            _draw_main_job(layout, context, obj, state)
+            for title, icon, draw in (
+                ("Design", "DRIVER_DISTANCE", _draw_design),
+                ("Animate", "RENDER_ANIMATION", draw_animate),
+                ("Build", "MOD_BUILD", draw_parts),
+                ("Overlay", "OVERLAY", _draw_overlay_settings),
+            ):
+                if body := section(layout, title, icon):
+                    draw(body, context, obj, state)
 
 
-def _draw_state(layout: UILayout, context: Context, obj: Object, state: State) -> None:
-    column = layout.column(align=True)
-    if state.drawing:
-        framework = state.drawing.framework
-        joints, bars = counted(len(framework.joints), "joint"), counted(len(framework.bars), "bar")
-        column.label(text=f"{joints}, {bars}, {framework.dimension}D")
+def _draw_welcome(layout: UILayout, context: Context, obj: Object | None) -> None:
+    paragraph(layout, context, "Draw a linkage as a mesh: its edges are the bars.", "INFO")
+    layout.menu(SADDLEFLEX_MT_add.__name__, text="Add Example", icon="ADD")
+    if obj is not None:
+        paragraph(layout, context, f"{obj.name} is large, so it is not read until you ask.")
+        layout.operator("saddleflex.use_mesh")
+
+
+def _draw_main_job(layout: UILayout, context: Context, obj: Object, state: State) -> None:
+    step = next_step(obj, state)
+    _draw_flaws(layout, context, state.flaws)
+    if saved(obj).as_drawn or any(flaw.kind in DOUBTS for flaw in state.flaws):
+        checkbox(layout, saved(obj), "as_drawn")
+    _draw_what_it_is(layout, context, state)
+    tool_button(layout, context)
+    layout.separator(type="LINE")
+    draw_marks(layout, context, obj, state, step)
+    if step is Step.FREE:
+        draw_survey(layout, context, obj, state)
+    else:
+        layout.separator(type="LINE")
+        draw_search(layout, context, obj, state, step)
+    layout.separator(type="LINE")
+    draw_bake(layout, context, obj, step)
+
+
+def _draw_what_it_is(layout: UILayout, context: Context, state: State) -> None:
     if state.problem:
         paragraph(layout, context, str(state.problem), "ERROR", alert=True)
-    elif state.analysis:
-        verdict = VERDICTS.get(state.analysis.verdict, state.analysis.verdict)
-        column.label(text=counts(state.analysis))
-        paragraph(column, context, f"As drawn: {verdict}")
-        if freedom := state.analysis.freedom:
-            column.label(text=counted(freedom, "degree of freedom", "degrees of freedom"))
+        return
+    framework, verdict = state.drawing.framework, "Analysing…"
+    if state.analysis:
+        verdict = what_it_is(state.analysis)
     elif state.drawn.too_large:
-        paragraph(layout, context, "Too many joints or flexes for a live verdict.")
-    else:
-        column.label(text="Analysing…")
-    _draw_reading(layout, context, obj, state.analysis.note if state.analysis else "")
-    checkbox(layout, saved(obj), "spatial")
-    tool_button(layout, context)
-    _draw_overlay_settings(layout, context, obj, state)
-
-
-def _draw_reading(layout: UILayout, context: Context, obj: Object, note: str) -> None:
-    """Draw one line on how the drawing was read, which opens to the whole note and Precision."""
-    header, body = layout.panel("saddleflex_reading", default_closed=True)
-    header.label(text=headline(note), icon="INFO" if note else "NONE")
-    if body:
-        paragraph(body, context, note)
-        body.prop(saved(obj), "precision")
+        verdict = "It is too large to judge as you draw."
+    size = f"{counted(len(framework.joints), 'joint')} and {counted(len(framework.bars), 'bar')}"
+    where = "in the plane" if framework.dimension == 2 else "in space"
+    paragraph(layout, context, f"{size} {where}. {verdict}")
+    if state.analysis and state.analysis.note:
+        header, body = layout.panel("saddleflex_note", default_closed=True)
+        header.label(text=headline(state.analysis.note), icon="INFO")
+        if body:
+            paragraph(body, context, state.analysis.note)
 
 
 def _draw_flaws(layout: UILayout, context: Context, flaws: list[Flaw]) -> None:
-    """Draw each flaw with the button that mends it."""
-    for flaw in flaws:
-        box = layout.box()
+    """Draw the most pressing flaw with the button that mends it. The next shows after that."""
+    if flaws:
+        flaw, box = max(flaws, key=lambda flaw: flaw.blocks), layout.box()
+        more = f" (1 of {len(flaws)})" if len(flaws) > 1 else ""
         icon = "ERROR" if flaw.blocks else "INFO"
-        paragraph(box, context, str(flaw.error), icon, alert=flaw.blocks)
-        box.operator("saddleflex.mend", text=FIXES[flaw.kind]).flaw = flaw.kind
+        paragraph(box, context, f"{flaw.error}{more}", icon, alert=flaw.blocks)
+        box.operator("saddleflex.mend", text=FIXES[flaw.kind], depress=flaw.blocks).flaw = flaw.kind
+
+
+def _draw_design(layout: UILayout, context: Context, obj: Object, state: State) -> None:
+    draw_lengths(layout, obj)
+    checkbox(layout, saved(obj), "spatial")
+    for title, draw in (
+        ("Sliders, Angles and Panels", draw_constraints),
+        ("Which Bar to Free", draw_survey),
+        ("Search Settings", draw_search_settings),
+        ("Snap and Design Curves", draw_designs),
+        ("Lattice", draw_cell),
+        ("Counts and Precision", _draw_reading),
+    ):
+        if body := section(layout, title):
+            draw(body, context, obj, state)
+
+
+def _draw_reading(layout: UILayout, context: Context, obj: Object, state: State) -> None:
+    if state.analysis:
+        layout.label(text=f"As drawn: {counts(state.analysis)}")
+    layout.prop(saved(obj), "precision")
 
 
 def _draw_overlay_settings(layout: UILayout, context: Context, obj: Object, state: State) -> None:
     settings = saved(obj).overlay
-    header, body = layout.panel("saddleflex_overlay")
-    header.use_property_split = False
-    header.prop(settings, "show")
-    if not body:
-        return
-    body.active = settings.show
-    row = body.row(align=True)
-    row.use_property_split = False
+    checkbox(layout, settings, "show")
+    row = layout.row(align=True)
+    row.use_property_split, row.active = False, settings.show
     for setting in ("names", "stress", "flexes"):
         row.prop(settings, setting, toggle=True)
-    body.prop(settings, "paths", placeholder="C, E")
-    if not (settings.show and state.drawing and state.shown):
-        return
-    chosen, unknown = path_joints(settings.paths, state.drawing.framework)
-    if unknown:
-        paragraph(body, context, f"There is no joint {listing(unknown)}.", "ERROR", alert=True)
-    if chosen and (problem := state.shown.tracing().problem):
-        paragraph(body, context, str(problem), "ERROR", alert=True)

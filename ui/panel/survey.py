@@ -39,8 +39,8 @@ def draw_survey(layout: UILayout, context: Context, obj: Object, state: State) -
         return
     if state.survey_stale:
         paragraph(layout, context, "The drawing has changed. Ask again.", "ERROR", alert=True)
+        return
     column = layout.column()
-    column.enabled = not state.survey_stale
     two_columns(column, "Best first", "Change")
     column.template_list(
         "SADDLEFLEX_UL_candidates", "", data, "candidates", data, "candidate", rows=4
@@ -48,9 +48,8 @@ def draw_survey(layout: UILayout, context: Context, obj: Object, state: State) -
     if data.candidate < len(data.candidates):
         candidate = data.candidates[data.candidate]
         paragraph(column, context, candidate.reason or _summary(candidate, context.scene))
-        row = column.row()
-        row.enabled = bool(candidate.stopped)
-        row.operator("saddleflex.free_candidate", icon="UNLOCKED")
+        if candidate.stopped:
+            column.operator("saddleflex.free_candidate", icon="UNLOCKED")
 
 
 def _summary(candidate: SavedCandidate, scene: Scene) -> str:

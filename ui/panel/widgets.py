@@ -14,22 +14,37 @@ def checkbox(layout: UILayout, data: Any, setting: str) -> None:
     row.prop(data, setting)
 
 
+def section(layout: UILayout, title: str, icon: Any = "NONE") -> UILayout | None:
+    """Draw a section that is closed at first. Return its body if the user has opened it."""
+    header, body = layout.panel(
+        f"saddleflex_{title.lower().replace(' ', '_')}", default_closed=True
+    )
+    header.label(text=title, icon=icon)
+    return body
+
+
+def step_row(layout: UILayout, is_next: bool) -> UILayout:
+    """Return a row for a button of the main job. The next step's is the tallest."""
+    row = layout.row(align=True)
+    row.scale_y = 1.6 if is_next else 1.1
+    return row
+
+
 def job_button(
     layout: UILayout,
     context: Context,
     operator: str,
     icon: Any,
-    height: float = 1.4,
+    is_next: bool = False,
     **arguments: Any,
 ) -> None:
-    """Draw a large button, which turns into a progress bar while its job runs."""
-    row = layout.row()
-    row.scale_y = height
+    """Draw a button, which turns into a progress bar while its job runs."""
+    row = step_row(layout, is_next)
     if (progress := JobOperator.progress) and JobOperator.running == operator:
         row.progress(factor=progress.fraction, text="Esc to stop")
         paragraph(layout, context, progress.message)
     else:
-        button = row.operator(operator, icon=icon)
+        button = row.operator(operator, icon=icon, depress=is_next)
         for name, value in arguments.items():
             setattr(button, name, value)
 
