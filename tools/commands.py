@@ -1,6 +1,5 @@
 """The commands of dev.py, and their options."""
 
-import shutil
 from argparse import ArgumentParser, Namespace
 from collections.abc import Callable, Sequence
 from pathlib import Path
@@ -16,7 +15,7 @@ from environments import (
 from extension import MANIFEST, build_zips
 from lint import lint
 from project import ROOT, read_toml
-from window import run_window_test
+from window import run_in_window
 
 
 def dispatch(arguments: Sequence[str]) -> int:
@@ -51,11 +50,13 @@ def _test(options: Namespace) -> int:
 def _window(options: Namespace) -> int:
     """Click through the add-on in a real Blender window, and leave screenshots in out/window/."""
     screenshots = ROOT / "out" / "window"
-    if not run_window_test(screenshots):
+    script = "benchmarks/editing.py" if options.bench else "tests/window/walkthrough.py"
+    if not run_in_window(ROOT / script, screenshots):
         return 1
     if options.readme:
-        for step in ("start", "marked", "picked", "baked"):
-            shutil.copy(screenshots / f"{step}.png", ROOT / "docs/images" / f"tutorial-{step}.png")
+        return blender_environment(default_blender()).run(
+            ROOT / "tools" / "tutorial_pictures.py", screenshots
+        )
     return 0
 
 
@@ -107,8 +108,10 @@ def _parser() -> ArgumentParser:
     )
     dist.add_argument("--platform", choices=read_toml(MANIFEST)["platforms"], help="this one only")
     add("bench", _bench).add_argument("groups", nargs="*", help="files of benchmarks/, by stem")
-    add("window", _window).add_argument(
+    window = add("window", _window)
+    window.add_argument(
         "--readme", action="store_true", help="also renew the tutorial's screenshots"
     )
+    window.add_argument("--bench", action="store_true", help="time editing a mesh instead")
     add("lint", _lint).add_argument("--fix", action="store_true", help="mend what ruff can")
     return parser

@@ -8,6 +8,8 @@ import sys
 import tempfile
 from pathlib import Path
 
+import pins
+from bundled_wheels import fetch_wheels
 from environments import with_blender_profile
 from processes import SetupError, announce, run_or_explain
 from project import ROOT, copy_package
@@ -17,22 +19,25 @@ from system_packages import apt_install
 _SUITE = "trixie"
 _PACKAGES = "blender python3-numpy python3-scipy python3-requests xvfb xauth"
 _GRAPHICS = "libgl1-mesa-dri libglx-mesa0 libegl-mesa0"
-_WIDTH, _HEIGHT = 1280, 1200
+_WIDTH, _HEIGHT = 1280, 1080
 _MOST_SECONDS = 900
 _SYSTEM = Path("/")
 
 
-def run_window_test(screenshots: Path) -> bool:
-    """Say whether it passed, and leave its screenshots in this folder."""
+def run_in_window(script: Path, screenshots: Path) -> bool:
+    """Play the script's `walkthrough`. Say whether it passed, and leave its screenshots."""
     root = _SYSTEM if _system_suits() else _ensure_debian()
+    chroot = [] if root == _SYSTEM else ["chroot", str(root)]
     with tempfile.TemporaryDirectory(dir=root / "tmp") as scratch:
         folder = Path(scratch)
         inside = _SYSTEM / folder.relative_to(root)
         copy_package(folder / "saddleflex")
         shutil.copytree(ROOT / "tests" / "window", folder / "window")
+        shutil.copy(script, folder / "window" / "script.py")
+        _unpack_kit_wheels(chroot, folder / "wheels")
         announce("Clicking through the add-on in a window")
         command = [
-            *([] if root == _SYSTEM else ["chroot", str(root)]),
+            *chroot,
             *("env", f"TMPDIR={inside}"),
             *("xvfb-run", "-a", "-s", f"-screen 0 {_WIDTH}x{_HEIGHT}x24 -nocursor -fbdir {inside}"),
             *("timeout", str(_MOST_SECONDS), "blender", "--factory-startup"),
@@ -54,6 +59,23 @@ def run_window_test(screenshots: Path) -> bool:
             shutil.copy(picture, screenshots)
         # Blender only prints what a panel, an overlay or a modal operator raises.
         return (folder / "passed").exists() and "Traceback" not in ran.stdout
+
+
+def _unpack_kit_wheels(chroot: list[str], folder: Path) -> None:
+    """Lay out what Make Parts needs, for the Python of the Blender that will run."""
+    probe = "import sys; print('python', '%d.%d' % sys.version_info[:2])"
+    command = [*chroot, "blender", "--background", "--factory-startup", "--python-expr", probe]
+    with tempfile.TemporaryDirectory() as profile:
+        variables = with_blender_profile(Path(profile))
+        ran = subprocess.run(command, env=variables, capture_output=True, text=True, check=False)
+    version = re.search(r"^python (\S+)$", ran.stdout, re.MULTILINE)
+    if version is None or version[1] not in pins.BUNDLED:
+        raise SetupError(
+            f"The window test needs a Blender with Python {' or '.join(pins.BUNDLED)}."
+        )
+    for wheel in fetch_wheels(Path(sys.executable), "linux-x64", version[1]):
+        if not wheel.name.startswith("scipy"):  # that Blender has its own
+            shutil.unpack_archive(wheel, folder, "zip")
 
 
 def _system_suits() -> bool:

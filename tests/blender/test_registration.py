@@ -11,14 +11,16 @@ from saddleflex.ui.state import state_of
 from studio import add_example, draw, move, ops
 
 PROMISED = """
-    add_example(name) import_framework(filepath,merge) export_framework(filepath) mend(flaw)
+    add_example(name,prepared) import_framework(filepath,merge) export_framework(filepath)
+    mend(flaw)
     set_free_bar() lock_bar() pin(axes) unpin() set_weight(weight) set_crease(kind)
     set_length(length) release_length() drag(joint,target)
     add_slider() fix_angle(angle) make_panels() remove_constraint(row)
     set_lattice(a,b,c) lattice_from_selection() remove_lattice()
     survey(distinct) free_candidate(row) search(distinct) step_assembly(step) add_landscape(result)
     snap() trace_designs(result) adopt_design()
-    bake(result,drive) keep(result,name) clear() set_crank() add_motor() remove_motor(row)
+    bake(result,drive) keep(result,name) clear() set_crank() add_motor() set_paths() use_mesh()
+    remove_motor(row)
     map_motion() add_rig() remove_rig()
     add_empties() dress() undress() export_gltf(filepath)
     make_parts() remove_parts() export_kit(directory) export_robot(filepath)

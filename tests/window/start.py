@@ -8,9 +8,9 @@ from pathlib import Path
 import bpy
 
 FOLDER = Path(__file__).parents[1]
-sys.path[:0] = [str(FOLDER), str(FOLDER / "window")]
+sys.path[:0] = [str(FOLDER), str(FOLDER / "window"), str(FOLDER / "wheels")]
 
-from walkthrough import walkthrough  # noqa: E402
+from script import walkthrough  # noqa: E402
 
 steps = walkthrough(FOLDER)
 

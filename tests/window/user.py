@@ -8,6 +8,8 @@ import screen
 from saddleflex.operators.job import JobOperator
 
 _ROW_PIXELS = 17  # a little less than a button's height
+_DIGITS = ("ZERO", "ONE", "TWO", "THREE", "FOUR", "FIVE", "SIX", "SEVEN", "EIGHT", "NINE")
+_KEYS = dict(zip("0123456789", _DIGITS, strict=True)) | {".": "PERIOD", "-": "MINUS", " ": "SPACE"}
 
 
 class User:
@@ -56,24 +58,63 @@ class User:
         for point in np.linspace(start, end, 5)[1:]:
             yield from self.move(self.pixel_of(point))
 
-    def hover(self, wanted, across=0.25):
+    def hover(self, wanted, across=0.25, scrolling=False):
         """Find a control of the sidebar by its Python. Blender does not say where buttons are."""
         sidebar = self.region("UI")
         rows, top = sidebar.height // _ROW_PIXELS, sidebar.y + sidebar.height
-        for scroll in ("PAGE_DOWN", "PAGE_UP", "PAGE_UP"):
+        for _ in range(1 + scrolling):
             for row in (np.arange(rows) + self._row) % rows:
                 yield from self.move((sidebar.x + across * sidebar.width, top - row * _ROW_PIXELS))
                 if wanted in self._hovered():
                     self._row = row  # the next control is usually just below
                     return
-            yield from self.move((sidebar.x + across * sidebar.width, top - _ROW_PIXELS))
-            yield from self.press(scroll)
+            if scrolling:
+                yield from self.move((sidebar.x + across * sidebar.width, top - _ROW_PIXELS))
+                yield from self.press("PAGE_DOWN")
         yield from self.look("failed")
-        raise AssertionError(f"The sidebar has no control for {wanted}")
+        raise AssertionError(f"The sidebar shows no control for {wanted}")
 
-    def click(self, wanted, across=0.25):
-        yield from self.hover(wanted, across)
+    def click(self, wanted, across=0.25, scrolling=False):
+        yield from self.hover(wanted, across, scrolling)
         yield from self.press("LEFTMOUSE")
+
+    def open_section(self, below, holding):
+        """Open the section under one control that holds another. Return where its header is.
+
+        A header has no Python to be found by, so this tries one place after another.
+        """
+        yield from self.hover(below)
+        x, start = self.region("UI").x + 20, self.at[1]
+        for y in range(start - _ROW_PIXELS, start - 14 * _ROW_PIXELS, -_ROW_PIXELS):
+            yield from self.move((x + 50, y))
+            if self._hovered():
+                continue
+            yield from self.toggle((x, y))
+            for row in range(1, 9):
+                yield from self.move((x + 50, y - row * _ROW_PIXELS))
+                if holding in self._hovered():
+                    return x, y
+            yield from self.toggle((x, y))
+        yield from self.look("failed")
+        raise AssertionError(f"No section holds {holding}")
+
+    def toggle(self, header):
+        yield from self.move(header)
+        yield from self.press("LEFTMOUSE")
+
+    def type(self, text):
+        for character in text:
+            yield from self.press(_KEYS.get(character, character.upper()), unicode=character)
+
+    def accept_file_browser(self):
+        """Press the button of the file browser that has just opened, in a window of its own."""
+        for _ in range(20):
+            yield
+        window = bpy.context.window_manager.windows[-1]
+        with bpy.context.temp_override(window=window, area=window.screen.areas[0]):
+            bpy.ops.file.execute()
+        for _ in range(5):
+            yield
 
     def wait_for_job(self):
         while JobOperator.progress:

@@ -1,16 +1,18 @@
-"""The main job by mouse and keyboard: mark, search, cancel, pick, drag, bake and undo."""
+"""The tutorial, and then the rest by mouse and keyboard: mend, cancel, pick, drag and undo."""
 
 import bpy
 import numpy as np
 
 import saddleflex
 import screen
+import tutorial
 from saddleflex.formats.examples import load_example
 from saddleflex.operators.job import JobOperator
 from saddleflex.scene.mesh.marks import write_free
 from saddleflex.scene.mesh.reading import read_drawing
 from saddleflex.scene.schema.saved import unpack
 from saddleflex.ui.overlay.strokes import BRANCHES, TENSION
+from saddleflex.ui.panel.results import row_places
 from saddleflex.ui.state import state_of
 from user import User
 
@@ -21,6 +23,7 @@ def walkthrough(folder):
     saddleflex.register()
     user = User(folder)
     for step in (
+        *tutorial.STEPS,
         begin,
         mend,
         mark,
@@ -37,6 +40,8 @@ def walkthrough(folder):
         assemblies,
         rig,
         other_kinds,
+        classics,
+        ordinary_mesh,
     ):
         yield from step(user)
         print(f"ok  {step.__name__}", flush=True)
@@ -72,15 +77,10 @@ def undo(user):
 
 
 def begin(user):
-    yield from user.press("ESC")  # the splash screen
-    bpy.context.preferences.view.show_tooltips = False
-    bpy.context.preferences.view.smooth_view = 0
-    bpy.context.preferences.system.viewport_aa = "OFF"  # the screen is drawn in software
     space = user.area.spaces[0]
-    space.show_region_ui, space.overlay.show_cursor = True, False
     with user.inside():
-        bpy.ops.object.select_all(action="SELECT")
-        bpy.ops.object.delete()
+        bpy.ops.saddleflex.undress()
+        bpy.data.batch_remove(bpy.data.objects)
         bpy.ops.saddleflex.add_example(name="heptagon-1")
         bpy.ops.object.mode_set(mode="EDIT")
         bpy.ops.mesh.select_all(action="SELECT")
@@ -91,8 +91,6 @@ def begin(user):
         bpy.ops.view3d.view_axis(type="TOP")
         bpy.ops.ed.undo_push()
     space.region_3d.view_location, space.region_3d.view_distance = (2.2, 2.2, 0), 9.5
-    yield from user.look("start")
-    user.region("UI").active_panel_category = "Saddleflex"
     yield from user.look("start")
 
 
@@ -125,6 +123,7 @@ def mark(user):
 
 def type_length(user):
     before = framework()
+    design = yield from user.open_section("saddleflex.bake", "set_length")
     yield from user.click("set_length")
     yield from user.press("FIVE", unicode="5")
     yield from user.look("typing")
@@ -135,6 +134,7 @@ def type_length(user):
     yield from undo(user)
     assert np.array_equal(framework().joints, before.joints)
     assert np.array_equal(framework().given_lengths, before.given_lengths, equal_nan=True)
+    yield from user.toggle(design)
 
 
 def drag_in_edit_mode(user):
@@ -187,11 +187,16 @@ def search(user):
 
 
 def pick(user):
-    saddle = data().selected
-    yield from user.click("saddleflex.selected")
-    assert data().selected == 0 != saddle
-    assert np.allclose(seen()[:, :2].ravel(), unpack(data().results[0].joints), atol=1e-5)
-    yield from user.move(np.add(user.at, (0, -20 * saddle)))
+    saddle, places = data().selected, row_places(data())
+    assert places[saddle] == 0 != saddle
+    yield from user.hover("saddleflex.search")  # so that the next hover finds the first row
+    yield from user.hover("saddleflex.selected")
+    yield from user.move(np.add(user.at, (0, -80)))
+    yield from user.press("LEFTMOUSE")
+    assert data().results[data().selected].kind != "saddle"
+    joints = unpack(data().results[data().selected].joints)
+    assert np.allclose(seen()[:, :2].ravel(), joints, atol=1e-5)
+    yield from user.move(np.add(user.at, (0, 80)))
     yield from user.press("LEFTMOUSE")
     assert data().selected == saddle
 
@@ -237,8 +242,10 @@ def bake(user):
 
 
 def landscape(user):
+    details = yield from user.open_section("saddleflex.selected", "saddleflex.keep")
     yield from user.click("add_landscape")
     yield from user.wait_for_job()
+    yield from user.toggle(details)
     view = user.area.spaces[0].region_3d
     view.view_location, view.view_distance = (6.2, 2, 0.5), 15
     view.view_rotation, view.view_perspective = (0.9, 0.42, 0.05, 0.1), "PERSP"
@@ -249,28 +256,28 @@ def landscape(user):
 def dress(user):
     yield from user.click("saddleflex.bake")
     yield from user.wait_for_job()
+    animate = yield from user.open_section("animation_play", "saddleflex.dress")
     yield from user.click("saddleflex.dress")
     assert bpy.context.scene.camera.name == "Saddleflex Camera"
     user.area.spaces[0].region_3d.view_perspective = "CAMERA"
     yield from user.look("dressed")
     yield from undo(user)
     assert not active().children
+    yield from user.toggle(animate)
 
 
 def show_only(user, name):
     with user.inside():
         bpy.ops.object.select_all(action="SELECT")
         bpy.ops.object.delete()
-        bpy.ops.saddleflex.add_example(name=name)
-        bpy.ops.view3d.view_axis(type="TOP")
-        bpy.ops.view3d.view_selected()
-    user.area.spaces[0].region_3d.view_distance *= 2
+        bpy.ops.saddleflex.add_example(name=name, prepared=True)
     return bpy.context.view_layer.objects.active
 
 
 def snap(user):
     obj = show_only(user, "heptagon-2")
-    yield from user.click("saddleflex.snap")
+    with user.inside():
+        bpy.ops.saddleflex.snap("INVOKE_DEFAULT")
     yield from user.wait_for_job()
     yield from user.look("snapped")
     assert (
@@ -320,3 +327,31 @@ def other_kinds(user):
                 bpy.ops.saddleflex.trace_designs()
         yield from user.look(name)
         assert screen.count((yield from user.look(name)), BRANCHES[0]), name
+        yield from user.hover("saddleflex.search")
+        yield from user.hover("saddleflex.bake")
+
+
+def classics(user):
+    """Each arrives in view, and plays after one click."""
+    for name in ("hoeckens", "scissor-lift", "five-bar", "miura"):
+        show_only(user, name)
+        yield from user.click("saddleflex.bake")
+        yield from user.wait_for_job()
+        pixels = np.array([user.pixel_of(point) for point in seen()])
+        assert (pixels > (user.area.x + 60, user.area.y)).all(), name
+        assert (pixels < (user.region("UI").x, user.area.y + user.area.height)).all(), name
+        assert np.ptp(pixels, axis=0).max() > 200, name
+        before = seen()
+        bpy.context.scene.frame_set(20)
+        assert not np.allclose(seen(), before), name
+        yield from user.look(name)
+        bpy.context.scene.frame_set(1)
+
+
+def ordinary_mesh(user):
+    with user.inside():
+        bpy.ops.mesh.primitive_monkey_add()
+    yield from user.look("ordinary")
+    assert not bpy.context.object.data.saddleflex.version
+    yield from user.click("use_mesh")
+    yield from user.hover("editmode_toggle")

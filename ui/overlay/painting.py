@@ -11,7 +11,8 @@ from gpu_extras.batch import batch_for_shader
 
 from ...operators.base import active_mesh
 from ...operators.pointer import projection
-from ...scene.schema.saved import mesh_of, saved
+from ...scene.mesh.elements import has_faces
+from ...scene.schema.saved import saved
 from ...solver.arrays import in_space
 from ..state import is_watched, state_of
 from .strokes import WHITE, Colour, Sketch, Strokes
@@ -73,7 +74,7 @@ def _is_wanted(context: Context, obj: Object) -> bool:
         region.type == "UI" and str(region.active_panel_category) == "Saddleflex"
         for region in context.area.regions
     )
-    return bool(saved(obj).version or (tab_open and not mesh_of(obj).polygons and is_watched(obj)))
+    return bool(saved(obj).version or (tab_open and is_watched(obj) and not has_faces(obj)))
 
 
 def _draw_strokes(strokes: Strokes, region: Region) -> None:

@@ -72,9 +72,8 @@ def _draw_main_job(layout: UILayout, context: Context, obj: Object, state: State
     draw_marks(layout, context, obj, state, step)
     if step is Step.FREE:
         draw_survey(layout, context, obj, state)
-    else:
-        layout.separator(type="LINE")
-        draw_search(layout, context, obj, state, step)
+    layout.separator(type="LINE")
+    draw_search(layout, context, obj, state, step)
     layout.separator(type="LINE")
     draw_bake(layout, context, obj, step)
 
