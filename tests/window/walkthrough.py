@@ -191,12 +191,12 @@ def pick(user):
     assert places[saddle] == 0 != saddle
     yield from user.hover("saddleflex.search")  # so that the next hover finds the first row
     yield from user.hover("saddleflex.selected")
-    yield from user.move(np.add(user.at, (0, -80)))
+    yield from user.move(np.add(user.at, (0, -90)))
     yield from user.press("LEFTMOUSE")
     assert data().results[data().selected].kind != "saddle"
     joints = unpack(data().results[data().selected].joints)
     assert np.allclose(seen()[:, :2].ravel(), joints, atol=1e-5)
-    yield from user.move(np.add(user.at, (0, 80)))
+    yield from user.move(np.add(user.at, (0, 84)))
     yield from user.press("LEFTMOUSE")
     assert data().selected == saddle
 

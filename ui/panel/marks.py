@@ -26,6 +26,9 @@ def draw_marks(layout: UILayout, context: Context, obj: Object, state: State, st
         row.operator(
             "object.editmode_toggle", text="Free and Pin", icon="EDITMODE_HLT", depress=freeing
         )
+        pins = state.drawing.framework.pins if state.drawing else np.zeros((0, 2), dtype=bool)
+        if saved(obj).supports or (pins.any(axis=1) != pins.all(axis=1)).any():
+            checkbox(layout, saved(obj), "supports")
         return
     row.operator("saddleflex.set_free_bar", icon="UNLOCKED", depress=freeing)
     row.operator("saddleflex.lock_bar", icon="LOCKED")
@@ -44,14 +47,12 @@ def draw_marks(layout: UILayout, context: Context, obj: Object, state: State, st
     checkbox(layout, saved(obj), "supports")
 
 
-def draw_lengths(layout: UILayout, obj: Object) -> None:
+def draw_lengths(layout: UILayout) -> None:
     column = layout.column(align=True)
     row = column.row(align=True)
     row.operator("saddleflex.set_length", icon="DRIVER_DISTANCE")
     row.operator("saddleflex.release_length", text="Release")
     column.operator("saddleflex.set_weight")
-    if obj.mode != "EDIT":  # which has it beside the pins
-        checkbox(layout, saved(obj), "supports")
 
 
 def _marks_text(framework: Framework) -> list[str]:

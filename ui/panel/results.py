@@ -34,7 +34,10 @@ class SADDLEFLEX_UL_results(UIList):
     ) -> None:
         icon = "KEYFRAME_HLT" if item.kind == Kind.SADDLE else "LOCKED"
         lengths = [length_text(length, context.scene, 4) for length in unpack(item.free_lengths)]
-        change, words = greatest_change(data, item), f"{index + 1} {ROWS.get(item.kind, item.kind)}"
+        change, words = (
+            greatest_change(data, item),
+            f"{index + 1}. {ROWS.get(item.kind, item.kind)}",
+        )
         split = layout.split(factor=0.47, align=True)
         split.label(text=words, icon="PLAY" if index == data.baked else icon, translate=False)
         split.alignment = "RIGHT"

@@ -108,7 +108,7 @@ def _draw_flaws(layout: UILayout, context: Context, flaws: list[Flaw]) -> None:
 
 
 def _draw_design(layout: UILayout, context: Context, obj: Object, state: State) -> None:
-    draw_lengths(layout, obj)
+    draw_lengths(layout)
     checkbox(layout, saved(obj), "spatial")
     for title, draw in (
         ("Sliders, Angles and Panels", draw_constraints),
