@@ -14,6 +14,7 @@ from ..operators import (
     examples,
     fabrication,
     files,
+    gltf,
     landscape,
     lattice,
     lengths,
@@ -41,7 +42,7 @@ from .panel import survey as ranking
 _MODULES = (
     *(search_settings, motion_settings, kit_settings, design_settings, properties),
     *(marks, lengths, constraints, lattice, mend, drag, survey, search, landscape, designs),
-    *(bake, animation, rig, dressing, parts, fabrication, files, examples),
+    *(bake, animation, rig, dressing, gltf, parts, fabrication, files, examples),
     *(menus, ranking, results, sidebar),
 )
 _CLASSES = [

@@ -12,13 +12,14 @@ from ...formats.writing import replacing
 from ...solver.choreography.plan import Choreography
 from ...solver.errors import InputError
 from ...solver.framework.framework import Framework
+from ...solver.steps import finish
 from ..animation.playback import baked_motion
 from ..animation.tracks import plane_normal
 from ..display.bake import write_bake
 from ..mesh.building import add_framework
 from ..mesh.reading import read_drawing
 from .dressing import add_trails, dress, radius_for
-from .gltf import export_gltf
+from .gltf import gltf_steps
 
 _TRAIL = "#8fb8de"
 
@@ -40,7 +41,7 @@ def write_film(
     scene.frame_end = scene.frame_start  # a still leaves the end alone
     write_bake(obj, scene, drawing, planned.motion, planned.course, -1)
     if suffix == ".glb":
-        export_gltf(context, obj, drawing, path)
+        finish(gltf_steps(obj, drawing, path))
         return
     dress(obj, scene, drawing, pixels)
     scene.cycles.samples = samples

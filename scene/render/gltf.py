@@ -17,6 +17,7 @@ from mathutils import Matrix
 from ...formats.writing import replacing
 from ...solver.arrays import Floats
 from ...solver.choreography.keyframes import Keyframes
+from ...solver.steps import Progress, Steps
 from ..animation.playback import baked_motion
 from ..animation.tracks import ObjectTrack, bar_tracks, joint_tracks, plane_normal
 from ..mesh.drawing import Drawing
@@ -29,24 +30,33 @@ from ..stored.showing import shown_vertices
 from .dressing import radius_for
 
 
-def export_gltf(context: Context, obj: Object, drawing: Drawing, path: Path) -> None:
-    """Write a .glb whole or not at all, and leave the scene as it was."""
+def gltf_steps(obj: Object, drawing: Drawing, path: Path) -> Steps[None]:
+    """Write a .glb whole or not at all, and leave the scene as it was, even if stopped."""
+    context = bpy.context
     scene = context.scene
     metres = unit_scale(scene) or 1.0
     with replacing(path) as scratch, ExitStack() as undo:
         scratch.touch()  # fails here, with a reason, if the folder cannot be written
         undo.callback(scene.frame_set, scene.frame_current, subframe=scene.frame_subframe)
+        matrix = metres * np.array(obj.matrix_world)
+        if followed_rig(obj):
+            motion = yield from _played(obj, scene, metres)
+        else:
+            motion = baked_motion(obj, matrix)
+        pieces, count = [], len(drawing.framework.names) + len(drawing.framework.bars)
+        for name, mesh, track in _pieces(drawing, motion, matrix, metres * radius_for(drawing)):
+            pieces.append(piece := bpy.data.objects.new(name, mesh))
+            undo.callback(discard, piece)
+            track.apply(piece)
+            yield Progress(0.3 + 0.3 * len(pieces) / count, "Making the tubes")
+        yield Progress(0.6, "Writing")  # Blender's exporter then runs to its end
         for selected in list(context.view_layer.objects.selected):
             selected.select_set(False)
             undo.callback(selected.select_set, True)
-        matrix = metres * np.array(obj.matrix_world)
-        motion = _played(obj, scene, metres) if followed_rig(obj) else baked_motion(obj, matrix)
-        for name, mesh, track in _pieces(drawing, motion, matrix, metres * radius_for(drawing)):
-            piece = bpy.data.objects.new(name, mesh)
-            undo.callback(discard, piece)
+        for piece in pieces:
             scene.collection.objects.link(piece)
+        for piece in pieces:  # apart, or the view layer would be rebuilt for each
             piece.select_set(True)
-            track.apply(piece)
         if rigs := rigs_of(obj):
             _include(rigs[0], context, metres, undo)
         exporters: Any = bpy.ops.export_scene
@@ -62,13 +72,14 @@ def export_gltf(context: Context, obj: Object, drawing: Drawing, path: Path) -> 
         )
 
 
-def _played(obj: Object, scene: Scene, metres: float) -> Keyframes:
+def _played(obj: Object, scene: Scene, metres: float) -> Steps[Keyframes]:
     """Return where the vertices are in the world on each frame of the scene."""
     frames, poses = np.arange(scene.frame_start, scene.frame_end + 1.0), []
     for frame in frames:
         scene.frame_set(int(frame))
         matrix = metres * np.array(obj.matrix_world)
         poses.append(shown_vertices(obj) @ matrix[:3, :3].T + matrix[:3, 3])
+        yield Progress(0.3 * len(poses) / len(frames), "Playing the rig")
     slopes = np.gradient(poses, axis=0) if len(poses) > 1 else np.zeros_like(poses)
     return Keyframes(frames, np.array(poses), slopes, slopes, 0.0)
 

@@ -244,6 +244,18 @@ def test_progress_jumps_back_for_an_open_branch_after_a_closed_one():
     assert (branches.tolist(), stays.tolist()) == ([0, 0, 1, 1, 1], [0, 1, 0, 0, 0])
 
 
+@pytest.mark.parametrize("name", ["five-bar", "scissor-lift", *slow("miura", "kagome")])
+def test_several_motors_a_slider_a_sheet_and_a_lattice_are_rigged(name):
+    ops.add_example(name=name, prepared=True)
+    obj = bpy.context.object
+    ops.bake()
+    before, rig = film(obj), add_rig()
+    assert np.ptp(before[1], axis=0).max() > 0.01
+    assert_plays(obj, rig, *before)
+    delete_keys(rig)
+    assert_bones_hold(obj, rig)
+
+
 @pytest.mark.parametrize("turns", [-1, 0.4, 2.5, 3])
 def test_progress_counts_turns_however_many_are_baked(turns):
     obj = import_case("jansen")

@@ -5,8 +5,9 @@ import numpy as np
 import pytest
 from pygltflib import GLTF2
 
-from rigs import add_rig, heads, names_of, walking_leg
+from rigs import add_rig, drawing_of, heads, names_of, walking_leg
 from saddleflex.scene.objects.kit_motion import kit_objects
+from saddleflex.scene.render.gltf import gltf_steps
 from studio import import_case, ops, seen, snapshot
 
 FRAMES = range(1, 49, 3)
@@ -108,3 +109,20 @@ def test_a_bake_without_a_rig_is_exported_in_metres(system, metres, tmp_path):
     pivot, tip = (middle(bpy.data.objects[f"Joint {name}"], 9) for name in "OK")
     assert np.linalg.norm(tip - pivot) == pytest.approx(0.015, rel=1e-3)
     assert 0.001 < bpy.data.objects["Joint K"].dimensions.x < 0.015
+
+
+@pytest.mark.parametrize("stage", ["Playing the rig", "Making the tubes", "Writing"])
+def test_a_gltf_export_that_is_stopped_leaves_no_trace(stage, tmp_path):
+    obj, _, _ = walking_leg()
+    bpy.context.scene.frame_set(5)
+
+    def state():
+        stores = (bpy.data.objects, bpy.data.meshes, bpy.data.actions, bpy.context.selected_objects)
+        return [sorted(each.name for each in store) for store in stores], seen(obj).tolist()
+
+    before = state()
+    steps = gltf_steps(obj, drawing_of(obj), tmp_path / "leg.glb")
+    assert any(progress.message == stage for progress in steps)
+    steps.close()
+    assert (state(), bpy.context.scene.frame_current) == (before, 5)
+    assert not list(tmp_path.iterdir())

@@ -1,0 +1,48 @@
+"""Export a bake as glTF."""
+
+from pathlib import Path
+
+import bpy
+from bpy.props import StringProperty
+from bpy.types import Context, Object, Scene
+from bpy_extras.io_utils import ExportHelper
+
+from ..scene.animation.keys import BAKE, keys_named
+from ..scene.editing.flaws import Flaw
+from ..scene.mesh.drawing import Drawing
+from ..scene.mesh.elements import object_mode
+from ..scene.render.gltf import gltf_steps
+from ..solver.errors import InputError
+from ..solver.steps import Progress, Steps
+from .job import ExportJob
+
+
+class SADDLEFLEX_OT_export_gltf(ExportHelper, ExportJob):
+    """Write the bake as glTF, with a moving tube for each bar and a ball for each joint"""
+
+    bl_idname = "saddleflex.export_gltf"
+    bl_label = "Export glTF"
+
+    filename_ext = ".glb"
+    filter_glob: StringProperty(default="*.glb", options={"HIDDEN"})
+
+    @classmethod
+    def obstacle(cls, obj: Object) -> str | None:
+        if "gltf" not in dir(bpy.ops.export_scene):
+            return "Switch on the glTF 2.0 add-on in Preferences"
+        return None if keys_named(obj, BAKE) else "Nothing is baked. Press Bake first"
+
+    def work(self, context: Context, obj: Object, drawing: Drawing) -> Steps[Path]:
+        path = Path(bpy.path.abspath(self.properties.filepath))
+        if path.suffix.lower() != self.filename_ext:
+            raise InputError(f"{path.name!r} is not a .glb file.", "Give a name that ends in .glb.")
+        yield Progress(0.0, "Reading the bake")
+        with object_mode(obj):
+            yield from gltf_steps(obj, drawing, path)
+        return path
+
+    def commit(self, context: Context, obj: Object, drawing: Drawing, outcome: Path) -> None:
+        self.report({"INFO"}, f"Wrote {outcome}.")
+
+    def _flaws(self, obj: Object, scene: Scene, drawing: Drawing) -> list[Flaw]:
+        return []  # Bake has already judged the drawing
