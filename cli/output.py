@@ -1,8 +1,10 @@
 """The commands print their answers on standard output, and their progress on standard error."""
 
 import json
+import os
 import sys
-from collections.abc import Sequence
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from time import monotonic
 from typing import Any, TypeVar
@@ -12,6 +14,8 @@ from ..solver.framework.framework import Framework
 from ..solver.steps import Progress, Steps, finish
 
 T = TypeVar("T")
+# In characters: the progress bar, and a terminal that does not tell its width.
+_BAR, _COLUMNS = 20, 80
 
 
 @dataclass(frozen=True)
@@ -38,22 +42,41 @@ def table(header: Sequence[str], rows: Sequence[Sequence[object]]) -> list[str]:
 
 
 def with_progress(steps: Steps[T]) -> T:
-    """Run the steps, show their progress, and return their result.
+    """Run the steps, show their progress, and return their result."""
+    with progress_bar() as report:
+        return finish(steps, report)
 
-    A terminal gets one line that keeps changing. A log gets a new line every few seconds.
+
+@contextmanager
+def progress_bar() -> Iterator[Callable[[Progress], None]]:
+    """Yield a function that shows progress on standard error.
+
+    A terminal gets one bar that keeps changing. A log gets a new line every few seconds.
     """
     terminal = sys.stderr.isatty()
     due = monotonic() + 0.5
 
     def report(progress: Progress) -> None:
         nonlocal due
-        if monotonic() >= due:
-            text = f"\r\033[K{progress.message}" if terminal else f"{progress.message}\n"
-            print(text, end="", file=sys.stderr, flush=True)
-            due = monotonic() + (0.1 if terminal else 5.0)
+        if monotonic() < due:
+            return
+        text = f"{progress.message}\n"
+        if terminal:
+            filled = "#" * round(_BAR * min(progress.fraction, 1))
+            # A line that wrapped could not be written over.
+            line = f"[{filled:-<{_BAR}}] {progress.message}"[: _columns() - 1]
+            text = f"\r\033[K{line}"
+        print(text, end="", file=sys.stderr, flush=True)
+        due = monotonic() + (0.1 if terminal else 5.0)
 
     try:
-        return finish(steps, report)
+        yield report
     finally:
         if terminal:
             print("\r\033[K", end="", file=sys.stderr, flush=True)
+
+
+def _columns() -> int:
+    with suppress(OSError):
+        return os.get_terminal_size(sys.stderr.fileno()).columns or _COLUMNS
+    return _COLUMNS

@@ -16,13 +16,15 @@ from ..solver.errors import InputError
 from ..solver.search.choice import chosen_result_steps
 from ..solver.wording import listing, sentences
 from .motion_flags import add_motion_choice, motion_choice
-from .output import Answer, with_progress
+from .output import Answer, progress_bar, with_progress
 from .reading_flags import loaded
 
 _SUFFIXES = (".mp4", ".png", ".blend", ".glb")
+# The table of looks needs bpy, which `--help` must do without.
+_LOOKS = ("studio", "blueprint", "paper")
 _LIMITS = {"frames": (2, 100_000), "size": (16, 8192), "samples": (1, 4096)}
 # Frames (0 for a steady speed), pixels and samples. A video has to be quick on two cores.
-_VIDEO, _OTHER = (180, 640, 8), (0, 1280, 24)
+_VIDEO, _OTHER = (180, 640, 4), (0, 1280, 16)
 
 
 def add_arguments(parser: ArgumentParser) -> None:
@@ -33,7 +35,11 @@ def add_arguments(parser: ArgumentParser) -> None:
     )
     parser.add_argument("--frames", type=int, metavar="N", help="in all (a video: 180)")
     parser.add_argument("--size", type=int, metavar="PIXELS", help="the longer side (a video: 640)")
-    parser.add_argument("--samples", type=int, metavar="N", help="for each pixel (a video: 8)")
+    parser.add_argument("--samples", type=int, metavar="N", help="for each pixel (a video: 4)")
+    parser.add_argument("--look", choices=_LOOKS, default=_LOOKS[0], help="(default: studio)")
+    parser.add_argument(
+        "--paths", nargs="*", metavar="JOINT", help="draw their paths (default: a telling one's)"
+    )
     add_motion_choice(parser)
 
 
@@ -41,10 +47,15 @@ def run(options: Namespace) -> Answer:
     out, choice = options.out, motion_choice(options)
     frames, pixels, samples = _checked(options)
     framework = loaded(options)
-    with temporary_profile(), _silenced(), ExitStack() as cleanup:
+    if unknown := [name for name in options.paths or () if name not in framework.names]:
+        raise InputError(
+            f"There is no joint {listing(unknown)}.",
+            f"Give --paths some of {listing(framework.names)}.",
+        )
+    with temporary_profile(), silenced(), ExitStack() as cleanup:
         _require_blender()
         from .. import register, unregister
-        from ..scene.render.film import empty_blender, write_film
+        from ..scene.render.film import Shot, empty_blender, write_film
         from ..solver.choreography.legs import Timing
         from ..solver.choreography.plan import choreography_steps
 
@@ -54,14 +65,14 @@ def run(options: Namespace) -> Answer:
         choice["direction"] = choice["direction"] or 0
         planned = with_progress(choreography_steps(framework, Timing(frames), **choice))
         frames = round(planned.motion.frames[-1]) + 1
-        if out.suffix.lower() == ".mp4":
-            print(f"Rendering {frames} frames", file=sys.stderr, flush=True)
         empty_blender()
         register()
         cleanup.callback(unregister)
         cleanup.callback(empty_blender)
         name = Path(options.file).stem
-        write_film(framework, planned, name, out, pixels=pixels, samples=samples)
+        shot = Shot(options.look, options.paths, pixels, samples)
+        with progress_bar() as report:
+            write_film(framework, planned, name, out, shot, report)
     note = sentences(*planned.notes, planned.reading)
     subject = "the drawing" if result is None else f"result {result}"
     return Answer(
@@ -127,7 +138,7 @@ def _require_blender() -> None:
 
 
 @contextmanager
-def _silenced() -> Iterator[None]:
+def silenced() -> Iterator[None]:
     """Keep Blender, which writes from C as well as from Python, off standard output."""
     sys.stdout.flush()
     kept = os.dup(1)

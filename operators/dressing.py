@@ -1,23 +1,44 @@
 """Dress a framework for rendering."""
 
+from pathlib import Path
+
+import bpy
+from bpy.props import EnumProperty, StringProperty
 from bpy.types import Context, Object
 
+from ..scene.animation.keys import BAKE, keys_named
+from ..scene.costume.looks import LOOK_ITEMS
+from ..scene.costume.paths import path_joints
+from ..scene.costume.wearing import is_dressed
 from ..scene.mesh.elements import object_mode
 from ..scene.mesh.reading import read_drawing
-from ..scene.render.dressing import dress, is_dressed, undress
-from .base import KeyOperator
+from ..scene.render.dressing import dress, undress
+from ..scene.schema.saved import saved
+from ..solver.errors import InputError
+from ..solver.wording import listing
+from .base import KeyOperator, MeshOperator
 
 
 class SADDLEFLEX_OT_dress(KeyOperator):
-    """Add tubes, joints, a light and a camera that frames the whole motion, ready to render"""
+    """Add solid links, paths, a ground, a light and a camera that frames the whole motion"""
 
     bl_idname = "saddleflex.dress"
     bl_label = "Dress"
 
+    look: EnumProperty(
+        name="Look",
+        description="The colours, the light and the view. Unless given, the mesh's Look setting",
+        items=LOOK_ITEMS,
+        options={"HIDDEN", "SKIP_SAVE"},
+    )
+
     def run(self, context: Context, obj: Object) -> None:
-        drawing = read_drawing(obj, context.scene)
+        drawing, settings = read_drawing(obj, context.scene), saved(obj)
+        look = self.look if self.properties.is_property_set("look") else settings.look
+        if unknown := path_joints(settings.overlay.paths, drawing.framework)[1]:
+            self.warn([f"There is no joint {listing(unknown)} to draw a path. Correct Paths."])
         with object_mode(obj):
-            dress(obj, context.scene, drawing)
+            dress(obj, context.scene, drawing, look)
 
 
 class SADDLEFLEX_OT_undress(KeyOperator):

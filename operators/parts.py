@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING
 from bpy.types import Context, Object
 
 from ..scene.animation.keys import BAKE, check_keys, keys_named
+from ..scene.costume.wearing import refit
 from ..scene.display.bake import write_bake
 from ..scene.mesh.drawing import Drawing
 from ..scene.mesh.elements import object_mode
@@ -70,6 +71,7 @@ class SADDLEFLEX_OT_make_parts(JobOperator):
         write_kit_objects(obj, drawing, outcome.source, outcome.kit, outcome.pieces)
         if outcome.motion is None:
             follow_bake(obj, drawing)
+            refit(obj, context.scene, drawing)
         else:
             placing = {"first_frame": settings.start, "loop": settings.loop}
             write_bake(obj, context.scene, drawing, *outcome.motion, outcome.result, **placing)
@@ -118,3 +120,4 @@ class SADDLEFLEX_OT_remove_parts(KeyOperator):
     def run(self, context: Context, obj: Object) -> None:
         with object_mode(obj):
             remove_kit(obj)
+            refit(obj, context.scene)

@@ -1,13 +1,20 @@
 """These callbacks run when the user changes a saved property. `attach` connects them."""
 
+from contextlib import suppress
+
 import bpy
 from bpy.props import BoolProperty, EnumProperty, FloatProperty, IntProperty, PointerProperty
 from bpy.types import Context
 
 from ..fabrication.options import PRESETS
+from ..solver.errors import InputError
+from .costume.looks import LOOK_ITEMS
+from .costume.wearing import worn_look
 from .display.bake import update_followers
 from .display.preview import show_design, show_selected
+from .mesh.reading import read_drawing
 from .objects.tiling import update_tiles
+from .render.dressing import dress
 from .schema.design_settings import SavedDesigns
 from .schema.kit_settings import PRESET_SIZES, SavedKit
 from .schema.properties import SavedData
@@ -36,6 +43,12 @@ def _on_tiles(data: SavedData, context: Context) -> None:
 def _on_follow(data: SavedData, context: Context) -> None:
     if obj := owner(data, context):
         update_followers(obj, context.scene)
+
+
+def _on_look(data: SavedData, context: Context) -> None:
+    if (obj := owner(data, context)) and worn_look(obj) not in (None, data.look):
+        with suppress(InputError):  # a setting cannot report; Dress shows the same error
+            dress(obj, context.scene, read_drawing(obj, context.scene), data.look)
 
 
 def _on_slide(designs: SavedDesigns, context: Context) -> None:
@@ -79,10 +92,17 @@ def attach() -> None:
     )
     SavedData.follow_rig = BoolProperty(  # type: ignore[func-returns-value]
         name="Follow Rig",
-        description="Let the rig pose the framework, its tubes, its parts and its empties. "
+        description="Let the rig pose the framework, its dress, its parts and its empties. "
         "Otherwise they play the bake",
         default=True,
         update=_on_follow,
+        options=set(),
+    )
+    SavedData.look = EnumProperty(  # type: ignore[func-returns-value]
+        name="Look",
+        description="The colours, the light and the view that Dress gives",
+        items=LOOK_ITEMS,
+        update=_on_look,
         options=set(),
     )
     SavedKit.preset = EnumProperty(  # type: ignore[func-returns-value]
@@ -113,6 +133,6 @@ def attach() -> None:
 
 def detach() -> None:
     delattr(bpy.types.Mesh, PROPERTY)
-    del SavedKit.preset
+    del SavedKit.preset, SavedData.look
     del SavedDesigns.position
     del SavedData.selected, SavedData.candidate, SavedData.tiles, SavedData.follow_rig

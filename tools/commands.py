@@ -29,14 +29,9 @@ def dispatch(arguments: Sequence[str]) -> int:
 
 def _demo(options: Namespace) -> int:
     """Search and bake heptagon 1 in Blender, and leave a .blend and a picture in out/."""
-    arguments: list[str | Path] = [ROOT / "out"]
-    if options.readme:
-        arguments += ["--copy-picture-to", ROOT / "docs" / "images"]
-    environment = _environment(options)
-    status = environment.run(ROOT / "tools" / "demo.py", *arguments)
-    if options.readme and not status:
-        return environment.run(ROOT / "tools" / "demo_kits.py", ROOT / "docs/images/kits.png")
-    return status
+    readme: list[str | Path] = ["--copy-picture-to", ROOT / "docs" / "images"]
+    demo = ROOT / "tools" / "demo.py"
+    return _environment(options).run(demo, ROOT / "out", *(readme if options.readme else ()))
 
 
 def _test(options: Namespace) -> int:

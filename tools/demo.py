@@ -1,8 +1,6 @@
 """The main job on the paper's first heptagon, through the add-on's operators. Runs in `bpy`."""
 
-import shutil
 from argparse import ArgumentParser
-from itertools import pairwise
 from pathlib import Path
 from typing import Any
 
@@ -10,76 +8,57 @@ import bpy
 import numpy as np
 
 import saddleflex
-from demo_gif import write_gif
-from demo_scenes import stage_picture
+from demo_pictures import write_manual_pictures
+from demo_scenes import EXAMPLE, add_baked, ops, stage_branches
+from saddleflex.cli.output import progress_bar
+from saddleflex.cli.render import silenced
 from saddleflex.scene.render.film import empty_blender, render_picture, save_blend
-
-EXAMPLE = "heptagon-1"
-# Whole frames alone would give the trails corners.
-POSES_PER_FRAME = 4
+from saddleflex.scene.stored.course import stored_course
 
 
 def main() -> None:
     parser = ArgumentParser(description=__doc__)
     parser.add_argument("out", type=Path, help="the folder for the .blend and the picture")
-    parser.add_argument("--copy-picture-to", type=Path, metavar="FOLDER")
+    parser.add_argument(
+        "--copy-picture-to", type=Path, metavar="FOLDER", help="make the manual's other pictures too"
+    )
     options = parser.parse_args()
     options.out.mkdir(parents=True, exist_ok=True)
     blend, picture = (options.out.resolve() / f"{EXAMPLE}{end}" for end in (".blend", ".png"))
 
-    baked = _search_and_bake()
-    frames = _play(baked)
-    framework = saddleflex.load(Path(saddleflex.__file__).parent / "examples" / f"{EXAMPLE}.json")
-    branches = _split_into_branches(frames)
-    still, movers = stage_picture(framework, branches)
-
-    blend.unlink(missing_ok=True)  # Or Blender would keep it as a backup.
-    save_blend(blend)
-    render_picture(still, picture)
-    if options.copy_picture_to:
-        options.copy_picture_to.mkdir(parents=True, exist_ok=True)
-        shutil.copy(picture, options.copy_picture_to)
-        write_gif(still, movers, options.copy_picture_to / f"{EXAMPLE}.gif")
-
-    lengths = framework.measure(frames)
-    print(
-        f"\n{EXAMPLE} is singular when its free bar is {lengths[-1, framework.free][0]:.6f} long.\n"
-        f"Baked {len(branches)} branches in {len(frames[::POSES_PER_FRAME])} frames; "
-        f"every bar holds to {np.abs(lengths / lengths[-1] - 1).max():.0e}.\n"
-        f"Animation: {blend}\nPicture:   {picture}"
-    )
+    with silenced(), progress_bar() as report:
+        empty_blender()
+        saddleflex.register()
+        animation: Any = bpy.context.scene
+        animation.name = "Animation"
+        animation.render.resolution_x = animation.render.resolution_y = 720
+        baked = add_baked(EXAMPLE, search=True)
+        ops.dress()
+        summary = _summary(baked)
+        still = stage_branches()
+        blend.unlink(missing_ok=True)  # Or Blender would keep it as a backup.
+        save_blend(blend)
+        render_picture(still, picture, report)
+        if options.copy_picture_to:
+            write_manual_pictures(picture, options.copy_picture_to, report)
+    print(f"{summary}\nAnimation: {blend}\nPicture:   {picture}")
 
 
-def _search_and_bake() -> Any:
-    empty_blender()
-    saddleflex.register()
-    operators: Any = bpy.ops
-    operators.saddleflex.add_example(name=EXAMPLE)
-    operators.saddleflex.search()
-    operators.saddleflex.bake()
-    scene: Any = bpy.context.scene
-    scene.name, scene.render.resolution_x, scene.render.resolution_y = "Animation", 720, 720
-    operators.saddleflex.dress()
-    return bpy.context.active_object
-
-
-def _play(baked: Any) -> np.ndarray:
-    """The joints as Blender plays them, so that the picture shows the real bake."""
+def _summary(baked: Any) -> str:
+    """Describe the bake from the joints as Blender plays them."""
     scene: Any = bpy.context.scene
     frames = []
-    for pose in range(POSES_PER_FRAME * (scene.frame_end - scene.frame_start) + 1):
-        frame, part = divmod(pose, POSES_PER_FRAME)
-        scene.frame_set(scene.frame_start + frame, subframe=part / POSES_PER_FRAME)
+    for frame in range(scene.frame_end, scene.frame_start - 1, -1):
+        scene.frame_set(frame)
         mesh = baked.evaluated_get(bpy.context.evaluated_depsgraph_get()).data
         frames.append([tuple(vertex.co) for vertex in mesh.vertices])
-    scene.frame_set(scene.frame_start)
-    return np.array(frames)
-
-
-def _split_into_branches(frames: np.ndarray) -> list[np.ndarray]:
-    """Cut the animation wherever it is back at the singular configuration, where it ends."""
-    cuts = np.flatnonzero(np.isclose(frames, frames[-1], atol=1e-5).all(axis=(1, 2)))
-    return [frames[start : end + 1] for start, end in pairwise(cuts) if end > start + 1]
+    framework = saddleflex.load(Path(saddleflex.__file__).parent / "examples" / f"{EXAMPLE}.json")
+    lengths = framework.measure(np.array(frames))
+    return (
+        f"{EXAMPLE} is singular when its free bar is {lengths[-1, framework.free][0]:.6f} long.\n"
+        f"Baked {len(stored_course(baked).branches)} branches in {len(frames)} frames; "
+        f"every bar holds to {np.abs(lengths / lengths[-1] - 1).max():.0e}."
+    )
 
 
 if __name__ == "__main__":

@@ -5,100 +5,84 @@ from typing import Any
 import bpy
 import numpy as np
 
-from saddleflex import Framework
-from saddleflex.scene.mesh.marks import write_free, write_pins
+from saddleflex.scene.costume.looks import LOOKS
+from saddleflex.scene.costume.wearing import PATHS
+from saddleflex.scene.objects.attachments import attached, discard
+from saddleflex.scene.stored.course import stored_course
 from saddleflex.scene.objects.materials import Colour, material
-from saddleflex.scene.objects.tubes import Style, add_tubes
-from saddleflex.scene.render.dressing import add_trails
-from saddleflex.scene.render.studio import fit_picture, set_up_studio
-from saddleflex.solver.arrays import in_space
+from saddleflex.scene.render.studio import fit_picture, set_up_studio, view_axes
 
-ACCENT, FAINT_INK = "#e8590c", "#6a737d"
-SINGULAR = Style()
-GHOST = Style("#d9dcdf", "#f6d5bf", "#d9dcdf", "#d9dcdf", flat=True)
-BRANCH_COLOURS = ("#1864ab", "#0b7a68")
-GAP = 0.7
+EXAMPLE = "heptagon-1"
+ops: Any = getattr(bpy.ops, "saddleflex")  # noqa: B009 (the stubs know no add-on)
 
-
-def stage_picture(framework: Framework, branches: list[np.ndarray]) -> Any:
-    """A new scene: the singular configuration, with a pose of one branch on each side."""
-    scene = bpy.data.scenes.new("Picture")
-    first, second = (_way_to_clearest_pose(branch, framework) for branch in branches)
-    heights = np.concatenate([first, second])[..., 1]
-    baseline = heights.min() - 0.95
-    width = max(np.ptp(first[..., 0]), np.ptp(second[..., 0])) + GAP
-
-    singular = _centred(first[:1], 0)[0]
-    free_length = framework.measure(singular)[framework.free][0]
-    _add_pose(scene, "Singular configuration", framework, singular, SINGULAR)
-    _add_text(scene, "Singular configuration", (0, baseline), 0.5, SINGULAR.bar)
-    _add_text(scene, f"free bar = {free_length:.6f}", (0, baseline - 0.55), 0.36, ACCENT)
-
-    movers = []
-    for title, way, x, colour in zip(
-        ("One branch", "The other branch"),
-        (first, second),
-        (-width, width),
-        BRANCH_COLOURS,
-        strict=True,
-    ):
-        poses = _centred(way, x)
-        _add_pose(scene, f"{title}, start", framework, poses[0] - (0, 0, 1), GHOST)
-        add_trails(scene, f"{title}, trails", poses - (0, 0, 0.5), 0.014, colour)
-        mesh = _add_pose(scene, title, framework, poses[-1], SINGULAR._replace(bar=colour))
-        movers.append((mesh, poses))
-        _add_text(scene, title, (x, baseline), 0.5, colour)
-        _add_text(scene, "every bar keeps its length", (x, baseline - 0.55), 0.36, FAINT_INK)
-
-    reach = 1.5 * width - GAP / 2
-    corners = np.array([[-reach, baseline - 0.55, -1], [reach, heights.max(), 0]])
-    fit_picture(scene, np.ptp(corners, axis=0)[:2] + 1.2, 1400)
-    set_up_studio(scene, corners, np.array([0, 0, 1.0]), margin=0.6)
-    return scene, movers
+_LOOK = LOOKS["studio"]
+_UP = np.array([0, 0, 1.0])
+# Each copy's caption, the branch that it is on and its progress there, and where it stands.
+_COPIES = (
+    ("One way to move", 0, 0.52, -5.3),
+    ("The pose where it branches", None, 0.0, -1.0),
+    ("The other way", 1, 0.945, 8.0),
+)
+# The corners of what is in the picture, and the height of the captions.
+_CORNERS, _CAPTIONS = np.array([[-9.6, -1.2, 0], [11.0, 6.6, 0]]), 6.2
 
 
-def _way_to_clearest_pose(branch: np.ndarray, framework: Framework) -> np.ndarray:
-    """The frames from the singular one to a pose nearby where no joint hides a bar."""
-    size = np.ptp(branch[0], axis=0).max()
-    ways = []
-    for direction in (branch, branch[::-1]):
-        travel = np.linalg.norm(direction - direction[0], axis=2).max(axis=1) / size
-        near = np.maximum.accumulate(travel) < 0.8
-        ways += [direction[: end + 1] for end in np.flatnonzero(near & (travel > 0.3))]
-    return max(ways, key=lambda way: _clearance(way[-1], framework.bars))
+def add_baked(name: str, *, search: bool = False, **settings: Any) -> Any:
+    """Add an example, and bake it with these motion settings."""
+    ops.add_example(name=name)
+    obj: Any = bpy.context.object
+    for setting, value in settings.items():
+        setattr(obj.data.saddleflex.motion, setting, value)
+    if search:
+        ops.search()
+    ops.bake()
+    return obj
 
 
-def _clearance(pose: np.ndarray, bars: np.ndarray) -> float:
-    """The least distance from a joint to a bar that does not end at it."""
-    tails, spans = pose[bars[:, 0]], pose[bars[:, 1]] - pose[bars[:, 0]]
-    offsets = pose[:, None] - tails
-    along = np.clip((offsets * spans).sum(axis=2) / (spans**2).sum(axis=1), 0, 1)
-    distances = np.linalg.norm(offsets - along[..., None] * spans, axis=2)
-    return distances[(np.arange(len(pose))[:, None, None] != bars).all(axis=2)].min()
+def stage_branches() -> Any:
+    """Return a new scene with the singular configuration between a pose on each branch."""
+    window: Any = bpy.context.window
+    first, window.scene = window.scene, bpy.data.scenes.new("Picture")
+    scene, frame = window.scene, 1000
+    for caption, branch, progress, x in _COPIES:
+        obj = add_baked(EXAMPLE, search=True)
+        obj.location.x, obj.data.saddleflex.overlay.paths = x, "E"
+        _play_only(obj, branch or 0, progress, frame)
+        ops.dress()
+        if branch is None:
+            discard(*attached(obj, PATHS))
+        colour = _LOOK.bar if branch is None else _LOOK.branches[branch]
+        _add_text(scene, caption, x + (1.4 if branch is None else -0.7), colour)
+    scene.frame_start = scene.frame_end = frame
+    scene.frame_set(frame)
+    floor = min(obj.location.z for obj in scene.objects)
+    frame_points(scene, _CORNERS + floor * _UP, 1400)
+    window.scene = first
+    return scene
 
 
-def _centred(poses: np.ndarray, x: float) -> np.ndarray:
-    return poses + np.array([x - (poses[..., 0].min() + poses[..., 0].max()) / 2, 0, 0])
+def frame_points(scene: Any, points: np.ndarray, pixels: int) -> None:
+    """Shape the picture to these points of a scene that lies flat, and set the studio round them."""
+    axes = view_axes(points, _UP, square=False)
+    extent = np.ptp(points @ axes[:2].T, axis=0)
+    margin = 0.03 * extent.max()
+    fit_picture(scene, extent + 2 * margin, pixels)
+    set_up_studio(scene, points, axes, _UP, margin, _LOOK)
 
 
-def _add_pose(scene: Any, name: str, framework: Framework, pose: np.ndarray, style: Style) -> Any:
-    mesh = bpy.data.meshes.new(name)
-    mesh.from_pydata(pose.tolist(), framework.bars.tolist(), [])
-    obj = add_object(scene, name, mesh)
-    write_free(obj, framework.free)
-    write_pins(obj, in_space(framework.pins))
-    add_tubes(obj, 0.04 if style.flat else 0.06, style)
-    return mesh
+def _play_only(obj: Any, branch: int, progress: float, frame: int) -> None:
+    """Bake one branch alone, so that it has this progress on this frame."""
+    durations, motion = stored_course(obj).durations, obj.data.saddleflex.motion
+    ends = np.cumsum([0, *durations]) / sum(durations)
+    motion.range_start, motion.range_end = ends[branch : branch + 2]
+    motion.frames, motion.start = 201, frame - round(200 * progress)
+    ops.bake()
 
 
-def add_object(scene: Any, name: str, data: Any) -> Any:
-    added = bpy.data.objects.new(name, data)
-    scene.collection.objects.link(added)
-    return added
-
-
-def _add_text(scene: Any, words: str, at: tuple[float, float], size: float, colour: Colour) -> None:
+def _add_text(scene: Any, words: str, x: float, colour: Colour) -> None:
     text: Any = bpy.data.curves.new(words, "FONT")
-    text.body, text.size, text.align_x = words, size, "CENTER"
+    text.body, text.size, text.align_x = words, 0.55, "CENTER"
     text.materials.append(material(colour, flat=True))
-    add_object(scene, words, text).location = (*at, 0)
+    added = bpy.data.objects.new(words, text)
+    added.location, added.visible_shadow = (x, _CAPTIONS, 0), False
+    scene.collection.objects.link(added)

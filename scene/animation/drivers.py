@@ -22,9 +22,14 @@ _WIDTH = 1024
 _LOW = 0.1
 
 
+def place_of(branch: int, progress: Any) -> Any:
+    """Return the place on a curve for a progress from 0 to 1, or for an array of them."""
+    return _WIDTH * (2 * branch + progress)
+
+
 def side_by_side(branches: Sequence[Keyframes]) -> Keyframes:
     """Return the branches as one curve, with a gap after each."""
-    laid = [branch.retimed(_WIDTH, 2 * _WIDTH * number) for number, branch in enumerate(branches)]
+    laid = [branch.retimed(_WIDTH, place_of(number, 0.0)) for number, branch in enumerate(branches)]
     fields = [(each.frames, each.joints, each.arriving, each.leaving) for each in laid]
     places, values, arriving, leaving = map(np.concatenate, zip(*fields, strict=True))
     return Keyframes(places, values, arriving, leaving, 0.0)

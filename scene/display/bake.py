@@ -16,6 +16,7 @@ from ..animation.actions import remove_paths
 from ..animation.controls import PATHS, is_animated, plays_bake
 from ..animation.curves import add_curve, hold_still
 from ..animation.keys import BAKE, MODE, PREVIEW, add_key, check_keys, keys_named, remove_keys
+from ..costume.wearing import refit
 from ..mesh.drawing import Drawing
 from ..mesh.reading import read_drawing
 from ..objects.attachments import ROLE, discard, rigs_of
@@ -138,6 +139,7 @@ def _move_followers(obj: Object, drawing: Drawing | None) -> None:
     elif empties_of(obj):
         write_empties(obj, drawing)
     follow_bake(obj, drawing)
+    refit(obj, obj.users_scene[0], drawing)
 
 
 def _remove_bake(obj: Object) -> None:

@@ -6,33 +6,59 @@ import bpy
 import numpy as np
 
 Colour = str  # as in "#e8590c"
+_SATIN, _FLAT, _GROUND, _SKY = (
+    f"Saddleflex {kind} " for kind in ("Satin", "Flat", "Ground", "Sky")
+)
 
 
 def material(colour: Colour, *, flat: bool = False, role: str = "") -> Any:
     """Return a satin material, or a flat one that ignores the light. Each is made only once."""
-    name = f"Saddleflex {role or ('Flat ' if flat else 'Satin ') + colour}"
-    if name in bpy.data.materials:
-        return bpy.data.materials[name]
-    made: Any = bpy.data.materials.new(name)
-    made.diffuse_color = _linear(colour)
-    shader = _node(made, "BSDF_PRINCIPLED").inputs
-    shader["Roughness"].default_value = 0.35
-    shader["Base Color"].default_value = _linear("#000000" if flat else colour)
-    if flat:
-        shader["Specular IOR Level"].default_value = 0
-        shader["Emission Color"].default_value = _linear(colour)
-        shader["Emission Strength"].default_value = 1
-        made.cycles.emission_sampling = "NONE"
-    return made
+    name = f"Saddleflex {role}" if role else f"{_FLAT if flat else _SATIN}{colour}"
+    return bpy.data.materials.get(name) or _new(name, colour, float(not flat), glossy=not flat)
+
+
+def ground_material(colour: Colour, shadow: float) -> Any:
+    """Return a matt material, which loses the share `shadow` of its colour in the dark."""
+    name = f"{_GROUND}{colour}"
+    return bpy.data.materials.get(name) or _new(name, colour, shadow, glossy=False)
 
 
 def sky(colour: Colour) -> Any:
-    name = f"Saddleflex Sky {colour}"
+    name = f"{_SKY}{colour}"
     if name in bpy.data.worlds:
         return bpy.data.worlds[name]
     made: Any = bpy.data.worlds.new(name)
     _node(made, "BACKGROUND").inputs["Color"].default_value = _linear(colour)
-    made.cycles.sampling_method = "NONE"  # a plain sky is less noisy without
+    if hasattr(made, "cycles"):
+        made.cycles.sampling_method = "NONE"  # a plain sky is less noisy without
+    return made
+
+
+def is_sky(world: Any) -> bool:
+    return world is not None and world.name.startswith(_SKY)
+
+
+def remove_unused_materials() -> None:
+    """Remove the materials and skies that were made here from a colour, if nothing uses them."""
+    made = (*bpy.data.materials, *bpy.data.worlds)
+    ours = (each for each in made if each.name.startswith((_SATIN, _FLAT, _GROUND, _SKY)))
+    if unused := [each for each in ours if not each.users]:
+        bpy.data.batch_remove(unused)
+
+
+def _new(name: str, colour: Colour, lit: float, *, glossy: bool) -> Any:
+    """Return a material that reflects the share `lit` of its colour, and emits the rest."""
+    made: Any = bpy.data.materials.new(name)
+    made.diffuse_color, made.roughness = _linear(colour), 0.4 if glossy else 1.0
+    shader = _node(made, "BSDF_PRINCIPLED").inputs
+    shader["Roughness"].default_value = made.roughness
+    shader["Base Color"].default_value = (*np.multiply(lit, _linear(colour)[:3]), 1)
+    shader["Specular IOR Level"].default_value = 0.4 if glossy else 0
+    if lit < 1:
+        shader["Emission Color"].default_value = _linear(colour)
+        shader["Emission Strength"].default_value = 1 - lit
+        if hasattr(made, "cycles"):
+            made.cycles.emission_sampling = "NONE"
     return made
 
 

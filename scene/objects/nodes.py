@@ -1,5 +1,6 @@
 """This module helps to build a Geometry Nodes tree in code."""
 
+from collections.abc import Iterable
 from typing import Any
 
 import bpy
@@ -36,6 +37,20 @@ class Graph:
 
     def vectors(self, operation: str, *operands: Any) -> Any:
         return self.output("ShaderNodeVectorMath", dict(enumerate(operands)), operation=operation)
+
+    def attribute(self, name: str, kind: str) -> Any:
+        return self.output("GeometryNodeInputNamedAttribute", {"Name": name}, data_type=kind)
+
+    def switch(self, kind: str, condition: Any, then: Any, otherwise: Any) -> Any:
+        inputs = {"Switch": condition, "True": then, "False": otherwise}
+        return self.output("GeometryNodeSwitch", inputs, input_type=kind)
+
+    def show(self, geometries: Iterable[Any]) -> None:
+        """Join these sockets as the tree's result."""
+        joined = self.node("GeometryNodeJoinGeometry", {})
+        for geometry in geometries:
+            self.tree.links.new(geometry, joined.inputs[0])
+        self.node("NodeGroupOutput", {0: joined.outputs[0]})
 
     def mesh_of(self, source: Object | None, **settings: str) -> Any:
         """Return a socket with another object's geometry, in the place where it is shown."""

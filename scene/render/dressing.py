@@ -1,6 +1,7 @@
 """This module makes a framework ready to render, and undoes that."""
 
 from collections.abc import Iterator
+from contextlib import suppress
 from typing import Any
 
 import bpy
@@ -8,65 +9,80 @@ import numpy as np
 from bpy.types import Object, Scene
 
 from ...solver.arrays import Floats
-from ..animation.playback import baked_motion
-from ..animation.tracks import plane_normal
+from ...solver.errors import InputError
+from ..costume import planar, spatial
+from ..costume.anatomy import Anatomy
+from ..costume.looks import LOOKS
+from ..costume.wearing import Placing, anatomy_of, facing_normal, put_on, take_off
 from ..mesh.drawing import Drawing
-from ..objects.attachments import ROLE, attached, discard
+from ..mesh.elements import coordinates
+from ..mesh.reading import read_drawing
+from ..objects.attachments import ROLE, attached
+from ..objects.kit_motion import kit_objects
 from ..objects.landscape import LANDSCAPE
-from ..objects.materials import Colour
-from ..objects.rig import followed_rig
 from ..objects.tiling import show_tiles, tile_shifts
-from ..objects.tubes import PIN, TUBES, Style, add_line, add_tubes, new_curve, tube_radius
-from ..stored.course import stored_course, vertex_course
+from ..objects.tubes import TUBES
+from .settings import check_engine
 from .studio import fit_picture, remove_studio, set_up_studio, view_axes
 
-
-def is_dressed(obj: Object) -> bool:
-    return bool(attached(obj, TUBES))
-
-
-def radius_for(drawing: Drawing) -> float:
-    return tube_radius(drawing.framework.lengths * drawing.unit_size)
+_UP = np.array([0, 0, 1.0])
+# The picture's margin is this many radii of a tube, which a link reaches beyond its joints,
+# and this share of the picture.
+_OVERHANG, _MARGIN = 2.5, 0.05
 
 
-def dress(obj: Object, scene: Scene, drawing: Drawing, pixels: int | None = None) -> None:
-    """Give the framework tubes, and point a camera at all dressed frameworks and landscapes.
+def dress(
+    obj: Object, scene: Scene, drawing: Drawing, look: str, pixels: int | None = None
+) -> None:
+    """Dress the framework, and point a camera at all dressed frameworks and landscapes.
 
-    If `pixels` is given, the picture is also shaped to fit them, with that as its longer side.
+    They all take this look. If `pixels` is given, the picture is also shaped to fit them, with
+    that as its longer side.
     """
-    for tubes in attached(obj, TUBES):
-        discard(tubes)
-    radius = radius_for(drawing)
-    add_tubes(obj, radius, Style())
-    show_tiles(obj, drawing)
-    points = np.concatenate([*map(_places, _dressed_in(scene)), *_landscape_corners(scene)])
-    normal = plane_normal(drawing, np.array(obj.matrix_world)[:3, :3])
-    extent = np.ptp(points @ view_axes(points, normal)[:2].T, axis=0)
-    margin = PIN * radius + 0.05 * extent.max()
+    check_engine()
+    anatomies = {obj: anatomy_of(obj, drawing)}
+    for other in (each for each in _dressed_in(scene) if each != obj):
+        with suppress(InputError):  # one that cannot be read keeps what it wears
+            anatomies[other] = anatomy_of(other, read_drawing(other, scene))
+    for each, anatomy in anatomies.items():
+        show_tiles(each, anatomy.drawing)
+    normal = facing_normal(obj, drawing)
+    up = _UP if normal is None else normal
+    reached = {each: _reached(each, anatomy) for each, anatomy in anatomies.items()}
+    lowest = {each: (points @ up).min() for each, points in reached.items()}
+    floor = min(lowest[each] - _clearance(each, anatomies[each]) for each in anatomies)
+    for each, anatomy in anatomies.items():
+        put_on(each, anatomy, look, floor if normal is None else reached[each][:, 2].min())
+
+    shapes = [_shown(worn) for each in anatomies for worn in attached(each, TUBES)]
+    shapes += [_shown(piece) for each in anatomies for piece in kit_objects(each)]
+    points = np.concatenate([*reached.values(), *shapes, *_landscape_corners(scene)])
+    square = bool(LOOKS[look].ink) and not kit_objects(obj)  # a kit's stack shows only aslant
+    axes = view_axes(np.concatenate(list(reached.values())), normal, square=square)
+    extent = np.ptp(points @ axes[:2].T, axis=0)
+    margin = _OVERHANG * anatomies[obj].radius + _MARGIN * extent.max()
     if pixels:
         fit_picture(scene, extent + 2 * margin, pixels)
-    set_up_studio(scene, points, normal, margin)
+    middle = reached[obj].mean(axis=0)
+    points = np.vstack([points, middle + (floor - middle @ up) * up])
+    set_up_studio(scene, points, axes, up, margin, LOOKS[look])
 
 
 def undress(obj: Object, scene: Scene) -> None:
-    for tubes in attached(obj, TUBES):
-        discard(tubes)
+    take_off(obj)
     if not _dressed_in(scene):
         remove_studio(scene)
 
 
-def add_trails(scene: Scene, name: str, poses: Floats, radius: float, colour: Colour) -> Object:
-    """Add a thin line along the path of each joint through these poses."""
-    curve = new_curve(name)
-    for path in poses.swapaxes(0, 1):
-        add_line(curve, path, colour, radius)
-    trails = bpy.data.objects.new(name, curve)
-    scene.collection.objects.link(trails)
-    return trails
-
-
 def _dressed_in(scene: Scene) -> list[Object]:
     return [obj.parent for obj in scene.objects if obj.get(ROLE) == TUBES and obj.parent]
+
+
+def _clearance(obj: Object, anatomy: Anatomy) -> float:
+    """Return how far below the lowest joint the ground must be."""
+    if anatomy.drawing.framework.dimension == 3:
+        return spatial.CLEARANCE * anatomy.radius
+    return 0.0 if kit_objects(obj) else planar.CLEARANCE * anatomy.radius
 
 
 def _landscape_corners(scene: Scene) -> Iterator[Floats]:
@@ -76,20 +92,14 @@ def _landscape_corners(scene: Scene) -> Iterator[Floats]:
             yield np.array(obj.bound_box) @ matrix[:3, :3].T + matrix[:3, 3]
 
 
-def _places(obj: Object) -> Floats:
-    """Return every world position that the joints reach in the bake or have on show now."""
+def _reached(obj: Object, anatomy: Anatomy) -> Floats:
+    """Return every world position that the joints reach, in every tile."""
+    poses = Placing.of(obj).to_world(anatomy.poses)
+    return (poses[:, None, anatomy.vertices] + tile_shifts(obj, poses)[:, :, None]).reshape(-1, 3)
+
+
+def _shown(obj: Object) -> Floats:
+    """Return the world positions of an object's vertices, as they are on show."""
     shown: Any = obj.evaluated_get(bpy.context.evaluated_depsgraph_get())
     matrix = np.array(shown.matrix_world)
-    now = np.array([vertex.co for vertex in shown.data.vertices]).reshape(-1, 3)
-    joints = np.unique([edge.vertices[:] for edge in shown.data.edges]).astype(int)
-    ends = np.unique([edge.vertices[:] for edge in shown.original.data.edges]).astype(int)
-    motion, now = baked_motion(obj, matrix).joints, now[None] @ matrix[:3, :3].T + matrix[:3, 3]
-    if followed_rig(obj):  # which reaches the whole of each branch
-        branches = vertex_course(obj, stored_course(obj), matrix[:3, :3]).branches
-        motion = np.concatenate([branch.joints for branch in branches]) + matrix[:3, 3]
-    return np.concatenate(
-        [
-            (poses[:, None, used] + tile_shifts(obj, poses)[:, :, None]).reshape(-1, 3)
-            for poses, used in ((motion, ends), (now, joints))
-        ]
-    )
+    return coordinates(shown.data.vertices) @ matrix[:3, :3].T + matrix[:3, 3]

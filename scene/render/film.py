@@ -1,27 +1,43 @@
 """This module writes a framework as a video, picture, .blend or .glb, with no window open."""
 
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass
 from pathlib import Path
+from re import search
 from tempfile import TemporaryDirectory
 from typing import Any
 
 import bpy
 import numpy as np
-from bpy.types import Scene
+from bpy.types import Object, Scene
 
 from ...formats.writing import replacing
 from ...solver.choreography.plan import Choreography
 from ...solver.errors import InputError
 from ...solver.framework.framework import Framework
-from ...solver.steps import finish
+from ...solver.steps import Progress, finish
 from ..animation.playback import baked_motion
-from ..animation.tracks import plane_normal
+from ..costume.wearing import PATHS, draw_whole_paths
 from ..display.bake import write_bake
 from ..mesh.building import add_framework
 from ..mesh.reading import read_drawing
-from .dressing import add_trails, dress, radius_for
+from ..objects.attachments import attached, discard
+from ..schema.saved import writable
+from .dressing import dress
 from .gltf import gltf_steps
 
-_TRAIL = "#8fb8de"
+Report = Callable[[Progress], None]
+
+
+@dataclass(frozen=True)
+class Shot:
+    """A shot says how to render. `paths` are names of joints, or None to let Dress choose."""
+
+    look: str
+    paths: Sequence[str] | None
+    pixels: int
+    samples: int
 
 
 def empty_blender() -> None:
@@ -31,7 +47,7 @@ def empty_blender() -> None:
 
 
 def write_film(
-    framework: Framework, planned: Choreography, name: str, path: Path, *, pixels: int, samples: int
+    framework: Framework, planned: Choreography, name: str, path: Path, shot: Shot, report: Report
 ) -> None:
     """Bake and dress the framework in the current scene, and write it by the path's extension."""
     context, suffix = bpy.context, path.suffix.lower()
@@ -41,21 +57,32 @@ def write_film(
     scene.frame_end = scene.frame_start  # a still leaves the end alone
     write_bake(obj, scene, drawing, planned.motion, planned.course, -1)
     if suffix == ".glb":
-        finish(gltf_steps(obj, drawing, path))
+        finish(gltf_steps(obj, drawing, path), report)
         return
-    dress(obj, scene, drawing, pixels)
-    scene.cycles.samples = samples
+    writable(obj).overlay.paths = ", ".join(shot.paths or ())
+    dress(obj, scene, drawing, shot.look, shot.pixels)
+    for paths in attached(obj, PATHS) if shot.paths is not None and not shot.paths else ():
+        discard(paths)
+    scene.cycles.samples = shot.samples
     with replacing(path) as scratch:
         if suffix == ".blend":
             save_blend(scratch)
         elif suffix == ".mp4":
-            _render_video(scene, scratch)
+            _render_video(scene, scratch, report)
         else:
-            radius, normal = radius_for(drawing), plane_normal(drawing, np.eye(3))
-            behind = 0 if normal is None else 2 * radius * normal
-            poses = baked_motion(obj, np.eye(3)).finely(4) - behind
-            add_trails(scene, "Trails", poses, radius / 4, _TRAIL)
-            render_picture(scene, scratch)
+            draw_whole_paths(obj)
+            if framework.faces:
+                scene.frame_set(_half_folded(obj))
+            render_picture(scene, scratch, report)
+
+
+def _half_folded(obj: Object) -> int:
+    """Return the frame on which a sheet is first half as far from flat as it gets, or further."""
+    motion = baked_motion(obj, np.eye(3))
+    centred = motion.joints - motion.joints.mean(axis=1, keepdims=True)
+    spreads = np.linalg.svd(centred, compute_uv=False)
+    depths = spreads[:, 2] / spreads[:, 0]
+    return round(motion.frames[np.argmax(depths >= depths.max() / 2)])
 
 
 def save_blend(path: Path) -> None:
@@ -68,16 +95,28 @@ def save_blend(path: Path) -> None:
     bpy.ops.wm.save_as_mainfile(filepath=str(path.absolute()), compress=True, copy=True)
 
 
-def render_picture(scene: Scene, path: Path) -> None:
+def render_picture(scene: Scene, path: Path, report: Report | None = None) -> None:
+    def count_samples(text: str, *_: Any) -> None:
+        if report and (counts := search(r"Sample (\d+)/(\d+)", text)):
+            report(Progress(int(counts[1]) / int(counts[2]), "Rendering"))
+
     _prepare(scene)
     scene.render.image_settings.color_mode = "RGB"
     scene.render.image_settings.compression = 90
-    bpy.ops.render.render(scene=scene.name)
+    with _handling(bpy.app.handlers.render_stats, count_samples):
+        bpy.ops.render.render(scene=scene.name)
     bpy.data.images["Render Result"].save_render(str(path.absolute()), scene=scene)
 
 
-def _render_video(scene: Any, path: Path) -> None:
+def _render_video(scene: Any, path: Path, report: Report) -> None:
+    def count_frames(*_: Any) -> None:
+        done, frames = (
+            end - scene.frame_start for end in (scene.frame_current, scene.frame_end + 1)
+        )
+        report(Progress(done / frames, f"Rendering frame {done + 1} of {frames}"))
+
     _prepare(scene)
+    scene.cycles.use_denoising, scene.cycles.max_bounces = False, 0  # which halves the time
     render = scene.render
     if bpy.app.version >= (5, 0):
         render.image_settings.media_type = "VIDEO"
@@ -85,13 +124,22 @@ def _render_video(scene: Any, path: Path) -> None:
     render.ffmpeg.format, render.ffmpeg.codec = "MPEG4", "H264"
     render.ffmpeg.constant_rate_factor = "HIGH"
     # Blender reads # and braces in an output path as patterns, so keep the user's out of it.
-    with TemporaryDirectory() as folder:
+    with TemporaryDirectory() as folder, _handling(bpy.app.handlers.render_pre, count_frames):
         film = Path(folder) / "film.mp4"
         render.filepath = str(film)
         bpy.ops.render.render(animation=True)
         if not film.is_file():
             raise InputError("Blender wrote no video.", "Write a .blend, and render it in Blender.")
         path.write_bytes(film.read_bytes())
+
+
+@contextmanager
+def _handling(handlers: Any, handler: Callable[..., None]) -> Iterator[None]:
+    handlers.append(handler)
+    try:
+        yield
+    finally:
+        handlers.remove(handler)
 
 
 def _prepare(scene: Scene) -> None:

@@ -25,9 +25,8 @@ from ..mesh.units import unit_scale
 from ..objects.attachments import ROLE, discard, rigs_of
 from ..objects.materials import Colour, material
 from ..objects.rig import followed_rig
-from ..objects.tubes import FREE_BAR, JOINT, PIN, Style
+from ..objects.tubes import FREE_BAR, JOINT, PIN, Style, radius_for
 from ..stored.showing import shown_vertices
-from .dressing import radius_for
 
 
 def gltf_steps(obj: Object, drawing: Drawing, path: Path) -> Steps[None]:

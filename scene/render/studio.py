@@ -1,49 +1,48 @@
-"""This module sets up a camera, a light and render settings, and gives the user's own back."""
+"""This module sets up a ground, a light and a camera, and takes them away again."""
 
-from contextlib import suppress
-from functools import reduce
+from itertools import product
 from math import radians
 from typing import Any
 
 import bpy
 import numpy as np
 from bpy.types import Object, Scene
-from mathutils import Euler, Matrix
+from mathutils import Matrix
 
 from ...solver.arrays import Floats, unit
+from ..costume.looks import Look
+from ..costume.wearing import square_axes
 from ..objects.attachments import ROLE, discard
-from ..objects.materials import sky
+from ..objects.materials import ground_material, is_sky, remove_unused_materials, sky
+from .settings import apply_settings, restore_settings
 
-PAPER = "#fafaf7"
-_BEFORE = "saddleflex_before_dressing"
-_SETTINGS = {
-    "render.engine": "CYCLES",  # the one engine that needs neither a display nor a GPU
-    "render.dither_intensity": 0.0,
-    "render.use_persistent_data": True,
-    "view_settings.look": "None",
-    "view_settings.view_transform": "Standard",
-    "cycles.samples": 24,
-    "cycles.max_bounces": 1,
-    "cycles.use_denoising": False,
-    "cycles.filter_width": 1.2,
-}
+_CAMERA, _SUN, _GROUND = "Camera", "Sun", "Ground"
 _LENS, _SENSOR = 70.0, 36.0
+# How far the camera leans from the normal of a plane, so that the layers and shadows show.
+_LEAN = radians(27)
+# The sun gives the ground this share of its light, and the sky gives the rest.
+_SUNLIGHT, _SKY = 0.55, "#b3b3b3"
+# The way to the sun: to the camera's left, away from it, and up from the ground.
+_TO_SUN = unit(np.array([-0.42, 0.12, 0.9]))
+# The ground is this many times as wide as the camera sees, and has so many squares across a motion.
+_SPARE, _SQUARES = 1.6, 14
 
 
-def view_axes(points: Floats, normal: Floats | None) -> Floats:
+def view_axes(points: Floats, normal: Floats | None, *, square: bool) -> Floats:
     """Return the camera's right, up and backward directions, as rows.
 
-    The camera faces a plane squarely, and looks at anything else from above and to one side.
+    It faces a plane, leaning unless `square`, and sees anything else from above and one side.
     """
-    if normal is None:
-        centred = points - points.mean(axis=0)
-        thinnest = np.linalg.eigh(centred.T @ centred)[1][:, 0]
-        turns = np.radians(np.arange(-150, 30, 30) + 10)
-        views = unit(np.column_stack([np.cos(turns), np.sin(turns), np.full(len(turns), 0.5)]))
-        normal = views[np.argmax(np.abs(views @ thinnest))]  # hides the least
-    back = normal * (np.sign(normal @ [1e-4, -1e-2, 1]) or 1)
-    right = unit(np.cross([0, 1, 0] if back[2] > 0.999 else [0, 0, 1], back))
-    return np.array([right, np.cross(back, right), back])
+    if normal is not None:
+        right, up, _ = square_axes(normal)
+        lean = 0.0 if square else _LEAN
+        back = np.cos(lean) * normal - np.sin(lean) * up
+        return np.array([right, np.cross(back, right), back])
+    centred = points - points.mean(axis=0)
+    thinnest = np.linalg.eigh(centred.T @ centred)[1][:, 0]
+    turns = np.radians(np.arange(-150, 30, 30) + 10)
+    views = unit(np.column_stack([np.cos(turns), np.sin(turns), np.full(len(turns), 0.7)]))
+    return square_axes(views[np.argmax(np.abs(views @ thinnest))])  # hides the least
 
 
 def fit_picture(scene: Scene, extent: Floats, pixels: int) -> None:
@@ -53,51 +52,39 @@ def fit_picture(scene: Scene, extent: Floats, pixels: int) -> None:
     render.resolution_x, render.resolution_y = (2 * round(n) for n in shape * pixels / 2)
 
 
-def set_up_studio(scene: Scene, points: Floats, normal: Floats | None, margin: float) -> None:
-    """Light and frame these points with a margin. The user's cameras and lights stay."""
-    if scene.get(_BEFORE) is None:
-        before = {path: getattr(*_setting(scene, path)) for path in ("camera", "world", *_SETTINGS)}
-        scene[_BEFORE] = {path: value for path, value in before.items() if value is not None}
-    for path, value in _SETTINGS.items():
-        setattr(*_setting(scene, path), value)
-    scene.world = sky(PAPER)
+def set_up_studio(
+    scene: Scene, points: Floats, axes: Floats, up: Floats, margin: float, look: Look
+) -> None:
+    """Frame these points along the view's `axes`, over a ground that lies under them along `up`.
 
-    axes = view_axes(points, normal)
-    facing = Matrix(axes.T.tolist())
-    camera = _fixture(scene, "Camera") or _add(scene, "Camera", bpy.data.cameras.new("Camera"))
-    place = _frame(scene, camera.data, points @ axes.T, margin, flat=normal is not None) @ axes
-    camera.location, camera.rotation_euler = place.tolist(), facing.to_euler()
-    scene.camera = camera
+    The user's cameras and lights stay.
+    """
+    camera = _fixture(scene, _CAMERA) or _add(scene, _CAMERA, bpy.data.cameras.new(_CAMERA))
+    place = _frame(scene, camera.data, points @ axes.T, margin, flat=bool(look.ink)) @ axes
+    camera.matrix_world = _matrix(axes, place)
+    apply_settings(scene, camera, sky(_SKY))
 
-    sun: Any = _fixture(scene, "Sun") or _add(scene, "Sun", bpy.data.lights.new("Sun", "SUN"))
-    sun.data.energy, sun.data.angle = 2.2, radians(20)
-    # Far behind the camera, or the line that shows its direction would cross the view.
-    sun.location = (place + 10 * np.ptp(points, axis=0).max() * (axes[2] + axes[1])).tolist()
-    sun.rotation_euler = (facing @ Euler((radians(-30), radians(-30), 0)).to_matrix()).to_euler()
+    level = np.array([axes[0], np.cross(up, axes[0]), up])
+    size = float(np.ptp(points, axis=0).max())
+    sun: Any = _fixture(scene, _SUN) or _add(scene, _SUN, bpy.data.lights.new(_SUN, "SUN"))
+    sun.data.energy, sun.data.angle = np.pi * _SUNLIGHT / _TO_SUN[2], radians(22)
+    sun.data.shadow_maximum_resolution = size / 2000  # EEVEE's is a millimetre, whatever the size
+    if hasattr(sun.data, "cycles"):
+        sun.data.cycles.use_multiple_importance_sampling = False  # quicker, and nothing is a mirror
+    sun.matrix_world = _matrix(square_axes(_TO_SUN @ level), place + size * _TO_SUN @ level)
+    _lay_ground(scene, camera, points, level, look)
+    for fixture, layer in product((camera, sun), scene.view_layers):
+        layer.update()
+        fixture.hide_set(True, view_layer=layer)  # their outlines would lie over the framework
+    remove_unused_materials()
 
 
 def remove_studio(scene: Scene) -> None:
-    """Give back the camera, the world and each setting, unless the user has since changed it."""
-    before = dict(scene.get(_BEFORE, {}))
-    ours = {"camera": _fixture(scene, "Camera"), "world": sky(PAPER), **_SETTINGS}
-    for path, value in reversed(ours.items() if before else {}.items()):
-        now = getattr(*_setting(scene, path))
-        if np.isclose(now, value) if isinstance(value, float) else now == value:
-            _give_back(scene, path, before.get(path))
-    scene.pop(_BEFORE, None)
-    for role in ("Camera", "Sun"):
+    restore_settings(scene, _fixture(scene, _CAMERA), world=is_sky(scene.world))
+    for role in (_CAMERA, _SUN, _GROUND):
         if fixture := _fixture(scene, role):
             discard(fixture)
-    if not sky(PAPER).users:
-        bpy.data.worlds.remove(sky(PAPER))
-
-
-def _give_back(scene: Scene, path: str, value: Any) -> None:
-    """Restore a setting, which may be from a Blender with other engines or names for them."""
-    eevee = ("BLENDER_EEVEE", "BLENDER_EEVEE_NEXT")
-    for choice in eevee if value in eevee else (value,):
-        with suppress(TypeError):
-            setattr(*_setting(scene, path), choice)
+    remove_unused_materials()
 
 
 def _frame(scene: Scene, lens: Any, seen: Floats, margin: float, *, flat: bool) -> Floats:
@@ -111,7 +98,8 @@ def _frame(scene: Scene, lens: Any, seen: Floats, margin: float, *, flat: bool) 
     size = float((high - low).max())
     if flat:
         lens.type, lens.ortho_scale = "ORTHO", ((high - low)[:2] / shape).max()
-        place = np.append((low + high)[:2] / 2, high[2] + size)
+        # Far enough back that the lower edge of the view starts above the ground.
+        place = np.append((low + high)[:2] / 2, high[2] + 2 * lens.ortho_scale)
     else:
         lens.type, lens.lens, lens.sensor_width = "PERSP", _LENS, _SENSOR
         slopes = shape * _SENSOR / 2 / _LENS
@@ -119,13 +107,41 @@ def _frame(scene: Scene, lens: Any, seen: Floats, margin: float, *, flat: bool) 
         upper = (seen[:, :2] + slopes * seen[:, 2:]).max(axis=0) + margin
         lower = (seen[:, :2] - slopes * seen[:, 2:]).min(axis=0) - margin
         place = np.append((upper + lower) / 2, ((upper - lower) / (2 * slopes)).max())
-    lens.clip_start, lens.clip_end, lens.display_size = size / 100, 100 * size, size / 5
+    lens.clip_start, lens.clip_end, lens.display_size = size / 20, 100 * size, size / 20
     return place
 
 
-def _setting(scene: Scene, path: str) -> tuple[Any, str]:
-    *owners, name = path.split(".")
-    return reduce(getattr, owners, scene), name
+def _lay_ground(scene: Scene, camera: Any, points: Floats, level: Floats, look: Look) -> None:
+    """Lay a ground through the lowest point, which fills the camera's view."""
+    placed = points @ level.T
+    centre = np.append((placed.min(axis=0) + placed.max(axis=0))[:2] / 2, placed[:, 2].min())
+    matrix = np.array(camera.matrix_world)
+    turn, eye = level @ matrix[:3, :3], level @ matrix[:3, 3] - centre
+    corners = np.array(camera.data.view_frame(scene=scene)) @ turn.T
+    rays = -turn[None, :, 2] if camera.data.type == "ORTHO" else corners
+    met = eye + corners - rays * ((eye + corners)[:, 2:] / rays[:, 2:])
+    reach = _SPARE * float(np.abs(met).max())
+
+    square = np.array([[-1, -1, 0], [1, -1, 0], [1, 1, 0], [-1, 1, 0.0]])
+    faces, step = [reach * square], np.ptp(placed, axis=0).max() / _SQUARES
+    for line in range(-int(reach / step), int(reach / step) + 1) if look.grid else ():
+        strip = square * [step / (60 if line % 5 else 30), reach, 0] + [line * step, 0, step / 300]
+        faces += [strip, strip[::-1, [1, 0, 2]] * [1, 1, 2]]
+    mesh: Any = bpy.data.meshes.new(f"Saddleflex {_GROUND}")
+    numbers = np.arange(4 * len(faces)).reshape(-1, 4)
+    mesh.from_pydata(np.concatenate(faces).tolist(), [], numbers.tolist())
+    for colour in filter(None, (look.ground, look.grid)):
+        mesh.materials.append(ground_material(colour, look.shadow))
+    mesh.polygons.foreach_set("material_index", [0] + [1] * (len(faces) - 1))
+    if old := _fixture(scene, _GROUND):
+        discard(old)
+    ground = _add(scene, _GROUND, mesh)
+    ground.matrix_world = _matrix(level, centre @ level)
+    ground.hide_select, ground.visible_shadow = True, False
+
+
+def _matrix(axes: Floats, place: Floats) -> Matrix:
+    return Matrix([*np.column_stack([axes.T, place]).tolist(), [0, 0, 0, 1]])
 
 
 def _fixture(scene: Scene, role: str) -> Object | None:

@@ -129,4 +129,5 @@ class SavedData(PropertyGroup):
     strain_note: StringProperty(description="How the cell strains in the bake")
     course: StringProperty(description="The whole of each branch that is baked, as JSON")
     follow_rig: bool  # declared in `callbacks.py`
+    look: str  # declared in `callbacks.py`
     made_basis: BoolProperty(description="Whether the mesh had no shape keys of its own")

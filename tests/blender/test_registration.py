@@ -22,7 +22,7 @@ PROMISED = """
     bake(result,drive) keep(result,name) clear() set_crank() add_motor() set_paths() use_mesh()
     remove_motor(row)
     map_motion() add_rig() remove_rig()
-    add_empties() dress() undress() export_gltf(filepath)
+    add_empties() dress(look) undress() export_gltf(filepath)
     make_parts() remove_parts() export_kit(directory) export_robot(filepath)
 """
 

@@ -7,13 +7,13 @@ from typing import Any
 import numpy as np
 from bpy.types import Object
 
+from ...scene.costume.paths import path_joints
 from ...scene.mesh.drawing import Drawing
 from ...scene.schema.saved import saved, unpack
 from ...scene.stored.results import result_label
 from ...scene.stored.showing import WorldMap, same_pose, shown_joints, shown_lattice, shown_vertices
 from ...solver.arrays import Floats, norms
 from ...solver.constraints.table import kind_of
-from ...solver.framework.framework import Framework
 from ..state import State
 from ..text import judgement
 from . import shapes
@@ -204,12 +204,3 @@ def stress_colours(stress: Floats) -> Floats:
     """Return a colour for each bar's stress. A square root keeps a small stress apart from none."""
     strength = np.sqrt(np.abs(stress) / (np.abs(stress).max() or 1.0))[:, None]
     return strength * np.where(stress[:, None] > 0, TENSION, COMPRESSION) + (1 - strength) * PLAIN
-
-
-def path_joints(text: str, framework: Framework) -> tuple[list[int], list[str]]:
-    """Return the joints that the text names, and the words in it that name no joint."""
-    words: list[str] = []
-    for part in map(str.strip, text.split(",")):
-        words += [part] if part in framework.names else part.split()
-    known = [framework.names.index(word) for word in words if word in framework.names]
-    return known, [word for word in words if word not in framework.names]

@@ -4,12 +4,12 @@ from bpy.types import Context, Object, UILayout
 
 from ...scene.animation.controls import PATHS
 from ...scene.animation.keys import BAKE, PREVIEW, keys_named
+from ...scene.costume.paths import path_joints
+from ...scene.costume.wearing import is_dressed
 from ...scene.objects.attachments import rigs_of
-from ...scene.render.dressing import is_dressed
 from ...scene.schema.saved import saved
 from ...scene.stored.motion import is_driven
 from ...solver.wording import listing
-from ..overlay.strokes import path_joints
 from ..state import State
 from ..text import paragraph
 from .next_step import Step
@@ -36,6 +36,8 @@ def draw_animate(layout: UILayout, context: Context, obj: Object, state: State) 
     _draw_rig(layout, obj)
     row = layout.row(align=True)
     row.operator("saddleflex.dress", icon="SHADING_RENDERED")
+    row.use_property_split = False
+    row.prop(saved(obj), "look", text="")
     row.operator("saddleflex.undress", text="", icon="X")
     if is_dressed(obj):
         render = layout.operator("render.render", text="Render Animation", icon="RENDER_ANIMATION")

@@ -1,0 +1,191 @@
+"""This module says what there is to draw of a framework: its links, pivots and sliders.
+
+Joints are given by their vertices, and lengths are those in the world.
+"""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import cached_property
+from itertools import combinations
+from typing import NamedTuple
+
+import numpy as np
+
+from ...solver.arrays import Floats, Ints, Mask, norms, unit
+from ...solver.constraints.table import kind_of
+from ...solver.framework.framework import triangles
+from ...solver.structure.structure import Structure
+from ..mesh.drawing import Drawing
+from .skin import NOWHERE, direction
+
+# A link of more joints is a truss, whose hull would hide its shape.
+_MOST_IN_A_PLATE = 8
+# A joint that travels less than this many radii stands still.
+_STILL = 1e-2
+
+
+class Link(NamedTuple):
+    """A link fills the convex hull of its vertices, or for a truss, each of its `webs`."""
+
+    vertices: Ints
+    bars: Ints
+    webs: Ints | None = None
+
+
+class Rail(NamedTuple):
+    """A slider runs between `ends`, as they lie at rest. `guide` is the vertices that carry it."""
+
+    slider: int
+    ends: Floats
+    guide: tuple[int, int] = (NOWHERE, NOWHERE)
+
+
+@dataclass(frozen=True, eq=False)
+class Anatomy:
+    """An anatomy is a drawing with the vertices' `poses`, of which the first is the one at rest.
+
+    axes: the framework's axes, as rows of length 1.
+    radius: that of a tube, in which all other sizes are measured.
+    """
+
+    drawing: Drawing
+    poses: Floats
+    axes: Floats
+    radius: float
+
+    @property
+    def rest(self) -> Floats:
+        return self.poses[0]
+
+    @cached_property
+    def vertices(self) -> Ints:
+        """The vertices of the joints, and the images at which bars end."""
+        return np.union1d(self.drawing.vertices, self.drawing.ends)
+
+    @cached_property
+    def fixed(self) -> Ints:
+        """The vertices of the fixed pivots."""
+        return self.drawing.vertices[self._pinned & ~self._sliding]
+
+    @cached_property
+    def grounded(self) -> Mask:
+        """Whether each bar is part of the ground."""
+        framework, still = self.drawing.framework, set(self.fixed.tolist())
+        for link in self._structure.ties.links:
+            if len(still.intersection(vertices := self._vertices_of(link))) >= framework.dimension:
+                still.update(vertices.tolist())
+        return np.isin(self.drawing.ends, list(still)).all(axis=1) & ~framework.free
+
+    @cached_property
+    def panels(self) -> list[Ints]:
+        """The vertices round each face of a sheet."""
+        return [self.drawing.vertices[list(face)] for face in self.drawing.framework.faces or ()]
+
+    @cached_property
+    def links(self) -> list[Link]:
+        """The links of three or more joints. The ground is one only where a panel is drawn."""
+        framework, ties = self.drawing.framework, self._structure.ties
+        bodies = [set(each.joints) for each in framework.constraints if kind_of(each).rigid]
+        fixed, links = set(self.fixed.tolist()), []
+        for link in (link for link in ties.links if len(link) > 2):
+            is_ground = len(fixed.intersection(self._vertices_of(link))) >= framework.dimension
+            if is_ground or len(link) > _MOST_IN_A_PLATE:
+                links += [self._link(body) for body in bodies if body <= link]
+            if not is_ground and not (len(link) > _MOST_IN_A_PLATE and link in bodies):
+                links.append(self._link(link, truss=len(link) > _MOST_IN_A_PLATE))
+        return links
+
+    @cached_property
+    def rails(self) -> list[Rail]:
+        drawing, rails = self.drawing, []
+        for joint in np.flatnonzero(self._sliding & ((~drawing.framework.pins).sum(axis=1) == 1)):
+            slider, axis = drawing.vertices[joint], self.axes[~drawing.framework.pins[joint]][0]
+            travel = (self.poses[:, slider] - self.rest[slider]) @ axis
+            rails.append(Rail(slider, self.rest[slider] + np.outer(self._reach(travel), axis)))
+        for slider, tail, head in (each for each in self.guides if len(each) == 3):
+            spans = self.poses[:, head] - self.poses[:, tail]
+            travel = ((self.poses[:, slider] - self.poses[:, tail]) * direction(spans)).sum(axis=1)
+            reach = self._reach(travel)
+            reach = np.array([min(reach[0], 0), max(reach[1], norms(spans[0]))])
+            ends = self.rest[tail] + np.outer(reach, unit(spans[0]))
+            rails.append(Rail(slider, ends, (tail, head)))
+        return rails
+
+    @cached_property
+    def guides(self) -> list[Ints]:
+        """The vertex of each slider that runs on other joints, followed by theirs."""
+        sliders = (each for each in self.drawing.framework.constraints if kind_of(each).slides)
+        return [self.drawing.vertices[list(each.joints)] for each in sliders]
+
+    def tables(self) -> Iterator[Floats]:
+        """Yield the corners of a fixed plane for each joint that is pinned to slide in one."""
+        drawing = self.drawing
+        for joint in np.flatnonzero(self._sliding & ((~drawing.framework.pins).sum(axis=1) == 2)):
+            slider, axes = drawing.vertices[joint], self.axes[~drawing.framework.pins[joint]]
+            across, along = map(self._reach, axes @ (self.poses[:, slider] - self.rest[slider]).T)
+            corners = np.column_stack([across[[0, 1, 1, 0]], along[[0, 0, 1, 1]]])
+            yield self.rest[slider] + corners @ axes
+
+    def triangles_across_cells(self) -> Iterator[tuple[Link, Floats]]:
+        """Yield each triangle of a lattice that leaves its cell, with its corners.
+
+        The third corner may have no vertex, so the link holds that of its joint in the cell.
+        """
+        framework, ends = self.drawing.framework, self.drawing.ends
+        if framework.lattice is None:
+            return
+        steps: list[dict[tuple[int, ...], tuple[int, Floats]]] = [{} for _ in framework.names]
+        for bar in np.flatnonzero(~framework.free).tolist():
+            (tail, head), cell = framework.bars[bar].tolist(), framework.cells[bar]
+            span = self.rest[ends[bar, 1]] - self.rest[ends[bar, 0]]
+            steps[tail][(head, *cell)], steps[head][(tail, *-cell)] = (bar, span), (bar, -span)
+        for bar in np.flatnonzero(~framework.free).tolist():
+            (tail, head), cell = framework.bars[bar].tolist(), framework.cells[bar]
+            for (third, *far), (second, span) in steps[tail].items():
+                closing = steps[head].get((third, *(far - cell)))
+                if closing and bar < min(second, closing[0]) and (cell.any() or any(far)):
+                    corners = np.array([*self.rest[ends[bar]], self.rest[ends[bar, 0]] + span])
+                    vertices = np.append(ends[bar], self.drawing.vertices[third])
+                    yield Link(vertices, np.array([bar, second, closing[0]])), corners
+
+    @cached_property
+    def _structure(self) -> Structure:
+        return Structure(self.drawing.framework, free_bars_out=True)
+
+    @cached_property
+    def _pinned(self) -> Mask:
+        """Whether each joint is pinned. Pins that only place a lattice hold nothing up."""
+        framework = self.drawing.framework
+        shown = framework.lattice is None or self._structure.ground.supported
+        return framework.pins.any(axis=1) & shown
+
+    @cached_property
+    def _sliding(self) -> Mask:
+        ground, pins = self._structure.ground, self.drawing.framework.pins
+        moves = norms(np.ptp(self.poses[:, self.drawing.vertices], axis=0)) > _STILL * self.radius
+        return self._pinned & ~pins.all(axis=1) & (moves | ground.supported | ground.ambiguous)
+
+    @cached_property
+    def _triangles(self) -> Ints:
+        """The three bars of each triangle of locked bars."""
+        framework = self.drawing.framework
+        return np.array(list(triangles(framework, ~framework.free)), int).reshape(-1, 3)
+
+    def _vertices_of(self, joints: set[int]) -> Ints:
+        return self.drawing.vertices[sorted(joints)]
+
+    def _link(self, joints: set[int], *, truss: bool = False) -> Link:
+        ties = self._structure.ties
+        pairs = combinations(joints, 2)
+        if truss:
+            pairs = ((a, b) for a in joints for b in ties.neighbours[a] & joints if a < b)
+        bars = np.array([ties.bars[p] for p in map(frozenset, pairs) if p in ties.bars], int)
+        if not truss:
+            return Link(self._vertices_of(joints), bars)
+        sides = self._triangles[np.isin(self._triangles, bars).all(axis=1)]
+        corners = np.sort(self.drawing.framework.bars[sides].reshape(-1, 6), axis=1)[:, ::2]
+        return Link(self._vertices_of(joints), bars, self.drawing.vertices[corners])
+
+    def _reach(self, travel: Floats) -> Floats:
+        """Return where a rail must begin and end, with room for the slider's own length."""
+        return np.array([travel.min() - 9 * self.radius, travel.max() + 9 * self.radius])

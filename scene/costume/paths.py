@@ -1,0 +1,85 @@
+"""This module works out the paths of chosen joints, and when the motion comes to each point."""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from ...solver.arrays import Floats, Ints, norms
+from ...solver.choreography.course import Course
+from ...solver.framework.framework import Framework
+from .anatomy import Anatomy
+
+# A path has about this many points to a tube's radius, between these limits.
+_DENSITY, _FEWEST, _MOST = 1.5, 2, 2000
+
+
+class Path(NamedTuple):
+    """A path is evenly spaced points, with the branch's `progress` at each."""
+
+    branch: int
+    vertex: int
+    points: Floats
+    progress: Floats
+
+
+def path_joints(text: str, framework: Framework) -> tuple[list[int], list[str]]:
+    """Return the joints that the text names, and the words in it that name no joint."""
+    words: list[str] = []
+    for part in map(str.strip, text.split(",")):
+        words += [part] if part in framework.names else part.split()
+    known = [framework.names.index(word) for word in words if word in framework.names]
+    return known, [word for word in words if word not in framework.names]
+
+
+def telling_vertices(anatomy: Anatomy) -> Ints:
+    """Return the vertex whose path says most: the farthest-moving of those farthest from a pivot.
+
+    A sheet or a lattice has none, since its shape is what matters.
+    """
+    drawing = anatomy.drawing
+    if anatomy.panels or drawing.lattice is not None:
+        return drawing.vertices[:0]
+    travel = norms(np.ptp(anatomy.poses, axis=0))
+    waiting = np.zeros(len(travel), bool)
+    waiting[drawing.vertices] = travel[drawing.vertices] > anatomy.radius
+    waiting[[rail.slider for rail in anatomy.rails]] = False  # whose rail shows its path
+    while waiting.any():
+        bordering = drawing.ends[waiting[drawing.ends].sum(axis=1) == 1]
+        if not len(bordering) or np.isin(np.flatnonzero(waiting), bordering).all():
+            return np.argmax(travel * waiting)[None]
+        waiting[bordering] = False
+    return drawing.vertices[:0]
+
+
+def paths_of(course: Course, vertices: Ints, radius: float) -> Iterator[Path]:
+    """Yield the path on each branch of each of these vertices, unless it stands still there."""
+    for number, branch in enumerate(course.branches):
+        poses = branch.mapped(lambda rows: rows[:, vertices]).finely(4)
+        progress = np.interp(
+            np.arange(len(poses)) / 4, np.arange(len(branch.frames)), branch.frames
+        )
+        for vertex, points in zip(vertices.tolist(), poses.swapaxes(0, 1), strict=True):
+            arcs = np.cumsum([0, *norms(np.diff(points, axis=0))])
+            if arcs[-1] > radius:
+                count = int(np.clip(_DENSITY * arcs[-1] / radius, _FEWEST, _MOST))
+                even = np.linspace(0, arcs[-1], count)
+                *axes, reached = (np.interp(even, arcs, row) for row in (*points.T, progress))
+                yield Path(number, vertex, np.column_stack(axes), reached)
+
+
+def frames_reached(course: Course, path: Path) -> Floats:
+    """Return how many frames into the bake each point is first passed, or infinity for never."""
+    first, start = np.full(len(path.progress), np.inf), 0.0
+    times = np.linspace(0, 1, 33)
+    shares = times + course.easing * (3 * times**2 - 2 * times**3 - times)
+    for cue, duration in zip(course.cues, course.durations, strict=True):
+        if cue.branch == path.branch and cue.start != cue.end:
+            ahead = (path.progress - cue.start) * np.sign(cue.end - cue.start)
+            if course.closed[cue.branch]:
+                ahead = np.where((ahead < 0) | (ahead > 1), ahead % 1, ahead)
+            share = ahead / abs(cue.end - cue.start)
+            frames = start + duration * np.interp(share, shares, times, np.inf, np.inf)
+            first = np.minimum(first, frames)
+        start += duration
+    return first

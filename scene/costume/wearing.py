@@ -1,0 +1,250 @@
+"""This module gives a framework its skin and its paths as objects, and keeps them up to date."""
+
+from collections.abc import Sequence
+from contextlib import suppress
+from math import radians
+from typing import Any, NamedTuple
+
+import bpy
+import numpy as np
+from bpy.types import Object, Scene
+
+from ...solver.arrays import Floats, Ints, unit
+from ...solver.choreography.course import Course
+from ...solver.errors import InputError
+from ..animation.drivers import add_driver, place_expression, place_of
+from ..animation.playback import baked_motion
+from ..animation.tracks import plane_normal
+from ..mesh.drawing import Drawing
+from ..mesh.reading import object_stretch, read_drawing
+from ..objects.attachments import attach, attached, cancel_scale, discard
+from ..objects.kit_motion import JOINTS, kit_objects
+from ..objects.materials import material, remove_unused_materials
+from ..objects.rig import followed_rig
+from ..objects.tiling import show_tiles
+from ..objects.tubes import TUBES, radius_for
+from ..schema.saved import saved, writable
+from ..stored.course import first_frame, stored_course, vertex_course
+from ..stored.showing import shown_vertices
+from . import following
+from .anatomy import Anatomy
+from .looks import LOOKS, Look
+from .paths import frames_reached, path_joints, paths_of, telling_vertices
+from .planar import PlanarShapes
+from .skin import Skin
+from .spatial import SpatialShapes
+
+PATHS = "Paths"
+# On the skin: the name of its look, the height of the ground, and whether it hid the framework.
+_LOOK, _FLOOR, _HID_FACES = "saddleflex_look", "saddleflex_floor", "saddleflex_hid_faces"
+# A circle has fewer sides in a framework with more bars, each of which is smaller in the picture.
+_BARS, _SIDES = (100, 1000, 5000), (24, 12, 6, 4)
+# A path's radius in those of a tube, and how many of its points there are to a dot.
+_PATH, _DOT_EVERY = 0.42, 3
+# Links that are slenderer than this share of the framework are made stouter, up to this factor.
+_SLENDEREST, _STOUTEST = 1 / 200, 1.8
+
+
+class Placing(NamedTuple):
+    """This takes the coordinates of a framework's attachments to the world's, without stretch."""
+
+    turn: Floats
+    shift: Floats
+
+    @classmethod
+    def of(cls, obj: Object) -> "Placing":
+        matrix = np.array(obj.matrix_world, float)
+        return cls(matrix[:3, :3] @ np.linalg.inv(object_stretch(obj)), matrix[:3, 3])
+
+    def to_world(self, points: Floats) -> Floats:
+        return points @ self.turn.T + self.shift
+
+
+def is_dressed(obj: Object) -> bool:
+    return bool(attached(obj, TUBES))
+
+
+def worn_look(obj: Object) -> str | None:
+    """Return the name of the look, or None if undressed. The first release's look has no name."""
+    return next((tubes.get(_LOOK, "") for tubes in attached(obj, TUBES)), None)
+
+
+def anatomy_of(obj: Object, drawing: Drawing) -> Anatomy:
+    """Return the anatomy, with the pose on show and every pose that the bake or its rig reaches."""
+    stretch = object_stretch(obj)
+    poses = [shown_vertices(obj)[None] @ stretch.T, baked_motion(obj, stretch).joints]
+    if followed_rig(obj):
+        poses += [branch.joints for branch in _course(obj).branches]
+    radius, tiles = radius_for(drawing), 1 if drawing.lattice is None else saved(obj).tiles
+    across = tiles * np.ptp(poses[0][0, drawing.ends.ravel()], axis=0).max()
+    radius = float(np.clip(_SLENDEREST * across, radius, _STOUTEST * radius))
+    return Anatomy(drawing, np.concatenate(poses), unit(drawing.to_mesh @ stretch.T), radius)
+
+
+def facing_normal(obj: Object, drawing: Drawing) -> Floats | None:
+    """Return in the world the side of a planar framework on which its layers are stacked."""
+    normal = plane_normal(drawing, np.array(obj.matrix_world)[:3, :3])
+    return None if normal is None else normal * (np.sign(normal @ [1e-4, -1e-2, 1]) or 1)
+
+
+def square_axes(back: Floats) -> Floats:
+    """Return right, up and `back` as rows, for one who looks against `back` and stands upright."""
+    right = unit(np.cross([0, 1, 0] if abs(back[2]) > 0.999 else [0, 0, 1], back))
+    return np.array([right, np.cross(back, right), back])
+
+
+def put_on(obj: Object, anatomy: Anatomy, look: str, floor: float) -> None:
+    """Dress the framework anew. In space its posts reach down to the world's height `floor`."""
+    take_off(obj)
+    for role in (TUBES, PATHS):
+        worn = attach(obj, role, bpy.data.meshes.new(f"{obj.name} {role}"))
+        worn.hide_select = True  # a click should reach the framework inside
+    tubes: Any = attached(obj, TUBES)[0]
+    tubes[_LOOK], tubes[_FLOOR] = look, floor
+    writable(obj).look = look
+    mesh: Any = obj.data
+    if mesh.polygons and not (obj.hide_render or mesh.materials or obj.modifiers):
+        obj.hide_render = tubes[_HID_FACES] = True  # or its bare faces would show in the picture
+    _fit(obj, anatomy, tubes)
+
+
+def refit(obj: Object, scene: Scene, drawing: Drawing | None = None) -> None:
+    """Bring what a dressed framework wears into line with its drawing, bake, rig and kit."""
+    # What the first release made has no look, and follows the mesh by itself.
+    for tubes in (each for each in attached(obj, TUBES) if each.get(_LOOK) in LOOKS):
+        with suppress(InputError):  # the panel shows what is wrong with the drawing
+            _fit(obj, anatomy_of(obj, drawing or read_drawing(obj, scene)), tubes)
+
+
+def take_off(obj: Object) -> None:
+    for worn in attached(obj, (TUBES, PATHS)):
+        if worn.get(_HID_FACES):
+            obj.hide_render = False
+        discard(worn)
+    remove_unused_materials()
+
+
+def draw_whole_paths(obj: Object) -> None:
+    """Show all of each path as a line on every frame, as suits a still."""
+    for worn in attached(obj, PATHS):
+        mesh: Any = worn.data
+        _store(mesh, following.DUE, np.full(len(mesh.vertices), -np.inf))
+
+
+def _course(obj: Object) -> Course:
+    return vertex_course(obj, stored_course(obj), object_stretch(obj))
+
+
+def _fit(obj: Object, anatomy: Anatomy, tubes: Any) -> None:
+    look, drawing, placing = LOOKS[tubes[_LOOK]], anatomy.drawing, Placing.of(obj)
+    facing = facing_normal(obj, drawing)
+    normal = None if facing is None else facing @ placing.turn
+    skin = Skin(anatomy.rest, normal, _SIDES[np.searchsorted(_BARS, len(drawing.ends))])
+    lifts = np.zeros_like(anatomy.rest)
+    if kit_objects(obj):  # which is drawn in place of the skin
+        lifts += _kit_tops(obj, drawing)
+    elif facing is None:
+        SpatialShapes(skin, anatomy, look, placing.turn[2], tubes[_FLOOR] - placing.shift[2])
+    else:
+        top = PlanarShapes(skin, anatomy, look, square_axes(facing) @ placing.turn).top
+        lifts += (top + _PATH * anatomy.radius) * normal
+    _write_skin(tubes, skin, look)
+    paint = material(look.edge(look.bar), flat=bool(look.ink))
+    _set_tree(tubes, following.skin_tree(tubes.name, obj, skin.upright, anatomy.radius, paint))
+    show_tiles(obj, drawing)
+    for worn in attached(obj, PATHS):
+        _write_paths(worn, obj, anatomy, look, lifts)
+    remove_unused_materials()
+
+
+def _kit_tops(obj: Object, drawing: Drawing) -> Floats:
+    """Return the step from each vertex to the top of the kit's stack there."""
+    tops, normal = np.zeros(len(drawing.positions)), plane_normal(drawing, object_stretch(obj))
+    pieces: list[Any] = kit_objects(obj)
+    for piece in pieces:
+        vertices = drawing.vertices[[n for n in piece[JOINTS] if n < len(drawing.vertices)]]
+        tops[vertices] = np.maximum(tops[vertices], np.array(piece.bound_box)[:, 2].max())
+    return np.outer(tops, np.zeros(3) if normal is None else normal)
+
+
+def _write_skin(tubes: Any, skin: Skin, look: Look) -> None:
+    mesh = _cleared(tubes, skin.points)
+    if not skin.faces:
+        return
+    colours = list(dict.fromkeys(faces.colour for faces in skin.faces))
+    for colour in colours:
+        mesh.materials.append(material(colour, flat=bool(look.ink)))
+    counts = [len(faces.corners) for faces in skin.faces]
+    sizes = np.repeat([faces.corners.shape[1] for faces in skin.faces], counts)
+    corners = np.concatenate([faces.corners.ravel() for faces in skin.faces])
+    mesh.loops.add(len(corners))
+    mesh.loops.foreach_set("vertex_index", corners.astype(np.int32))
+    mesh.polygons.add(len(sizes))
+    mesh.polygons.foreach_set("loop_start", (np.cumsum(sizes) - sizes).astype(np.int32))
+    slots = np.repeat([colours.index(faces.colour) for faces in skin.faces], counts)
+    _store(mesh, "material_index", slots, "FACE")
+    mesh.update(calc_edges=True)
+    mesh.set_sharp_from_angle(angle=radians(35))
+    anchors, frames, local, lift = skin.bound()
+    names = following.ANCHOR, *following.FRAME, following.LOCAL, following.LIFT
+    for name, values in zip(names, (anchors, *frames.T, local, lift), strict=True):
+        _store(mesh, name, values)
+
+
+def _write_paths(worn: Any, obj: Object, anatomy: Anatomy, look: Look, lifts: Floats) -> None:
+    drawing, course, rig = anatomy.drawing, _course(obj), followed_rig(obj)
+    joints = path_joints(saved(obj).overlay.paths, drawing.framework)[0]
+    chosen = np.unique(drawing.vertices[joints]) if joints else telling_vertices(anatomy)
+    rows: list[Sequence[Any]] = [(np.zeros((0, 3)), np.zeros(0), *np.zeros((2, 0), int))]
+    for path in paths_of(course, chosen, anatomy.radius):
+        due = first_frame(obj) + frames_reached(course, path)
+        if rig:
+            due = place_of(path.branch, path.progress)
+        kept = np.flatnonzero(np.isfinite(due))
+        shades = np.full(len(kept), path.branch % len(look.branches))
+        rows.append((path.points[kept] + lifts[path.vertex], due[kept], shades, kept))
+    points, due, shades, numbers = map(np.concatenate, zip(*rows, strict=True))
+    mesh, tails = _cleared(worn, points), np.flatnonzero(np.diff(numbers) == 1)
+    mesh.edges.add(len(tails))
+    mesh.edges.foreach_set("vertices", np.column_stack([tails, tails + 1]).astype(np.int32).ravel())
+    _store(mesh, following.DUE, due)
+    _store(mesh, following.SHADE, shades)
+    _store(mesh, following.DOT, (numbers % _DOT_EVERY == 0).astype(int))
+    paints = [material(colour, flat=True) for colour in look.branches[: len(course.branches)]]
+    tree = following.path_tree(worn.name, _PATH * anatomy.radius, paints, driven=bool(rig))
+    _set_tree(worn, tree)
+    worn.visible_shadow = False
+    if rig:
+        ends = np.array([0.0, place_of(len(course.branches), 0.0)])
+        value = tree.nodes[following.NOW_NODE].outputs[0].path_from_id("default_value")
+        add_driver(
+            tree, value, 0, rig, place_expression(course.closed), ends, ends, *np.ones((2, 2))
+        )
+
+
+def _cleared(worn: Any, points: Floats) -> Any:
+    """Return the object's mesh, with nothing in it but these vertices."""
+    cancel_scale(worn)
+    worn.matrix_basis.identity()  # Object > Apply on the framework moves its transform here
+    mesh = worn.data
+    mesh.clear_geometry()
+    mesh.materials.clear()
+    mesh.vertices.add(len(points))
+    mesh.vertices.foreach_set("co", points.astype(np.float32).ravel())
+    return mesh
+
+
+def _store(mesh: Any, name: str, values: Floats | Ints, domain: str = "POINT") -> None:
+    whole, vector = values.dtype.kind == "i", values.ndim == 2
+    kind = "INT" if whole else "FLOAT_VECTOR" if vector else "FLOAT"
+    stored = mesh.attributes.get(name) or mesh.attributes.new(name, kind, domain)
+    values = values.astype(np.int32 if whole else np.float32).ravel()
+    stored.data.foreach_set("vector" if vector else "value", values)
+    mesh.update_tag()
+
+
+def _set_tree(worn: Any, tree: Any) -> None:
+    modifier = worn.modifiers.get(TUBES) or worn.modifiers.new(TUBES, "NODES")
+    old, modifier.node_group = modifier.node_group, tree
+    if old and not old.users:
+        bpy.data.node_groups.remove(old)

@@ -1,0 +1,112 @@
+"""The manual's renders: the demo's still, an animation, the looks, and two kits."""
+
+from pathlib import Path
+from tempfile import TemporaryDirectory
+from typing import Any
+
+import bpy
+import numpy as np
+from PIL import Image
+
+from demo_scenes import EXAMPLE, add_baked, frame_points, ops
+from saddleflex.scene.costume.looks import LOOKS
+from saddleflex.scene.objects.kit_motion import kit_objects
+from saddleflex.scene.render.film import Report, empty_blender, render_picture
+from saddleflex.scene.stored.course import stored_course
+from saddleflex.solver.steps import Progress
+
+# The animation plays the first branch and the start of the second, which is four times as long.
+_PLAYED, _FRAMES = 0.31, 76
+_STEP, _PAUSE = 70, 900  # milliseconds
+_KIT_GAP = 25.0
+
+
+def write_manual_pictures(still: Path, folder: Path, report: Report) -> None:
+    folder.mkdir(parents=True, exist_ok=True)
+    _save_small(Image.open(still), folder / still.name)
+    _write_looks(folder / "looks.png", report)
+    _write_kits(folder / "kits.png", report)
+    _write_animation(folder / f"{EXAMPLE}.gif", report)
+
+
+def _write_looks(path: Path, report: Report) -> None:
+    examples = ("miura", 0.17), ("jansen", 0.6), ("scissor-lift", 0.3)
+    width, height = 420, 360
+    sheet = Image.new("RGB", (len(LOOKS) * width, height))
+    for column, (look, (name, share)) in enumerate(zip(LOOKS, examples, strict=True)):
+        scene = _new_scene(width, height)
+        add_baked(name)
+        ops.dress(look=look)
+        scene.frame_set(round(share * scene.frame_end))
+        sheet.paste(_rendered(scene, report), (column * width, 0))
+    _save_small(sheet, path)
+
+
+def _write_kits(path: Path, report: Report) -> None:
+    scene = _new_scene(800, 800)
+    scene.unit_settings.scale_length = 0.001
+    points = np.zeros((0, 3))
+    for name in ("jansen", EXAMPLE):
+        ops.add_example(name=name, prepared=True)
+        obj: Any = bpy.context.object
+        if name == EXAMPLE:
+            ops.search()
+        ops.make_parts()
+        if len(points):
+            own = _kit_points(obj)
+            obj.location.x = points[:, 0].max() + _KIT_GAP - own[:, 0].min()
+            obj.location.y = points[:, 1].mean() - own[:, 1].mean()
+        points = np.concatenate([points, _kit_points(obj)])
+    frame_points(scene, points, 900)
+    _save_small(_rendered(scene, report), path)
+
+
+def _write_animation(path: Path, report: Report) -> None:
+    scene = _new_scene(440, 330)
+    obj = add_baked(EXAMPLE, search=True, range_end=_PLAYED, frames=_FRAMES)
+    obj.data.saddleflex.overlay.paths = "E"
+    ops.dress()
+    scene.cycles.samples = 8
+    pictures = []
+    for frame in range(_FRAMES):
+        report(Progress(frame / _FRAMES, f"Rendering frame {frame + 1} of {_FRAMES}"))
+        scene.frame_set(scene.frame_start + frame)
+        pictures.append(_rendered(scene))
+    palette = pictures[-1].quantize(96, Image.Quantize.MAXCOVERAGE, kmeans=2)
+    steady = [np.array(pictures[0], int)]
+    for picture in (np.array(each, int) for each in pictures[1:]):
+        # A pixel that only flickers keeps its colour, so that a frame need not store it.
+        moved = np.abs(picture - steady[-1]).max(axis=2, keepdims=True) > 4
+        steady.append(np.where(moved, picture, steady[-1]))
+    first, *rest = (
+        Image.fromarray(each.astype(np.uint8)).quantize(palette=palette, dither=Image.Dither.NONE)
+        for each in steady
+    )
+    pauses = 0, round(stored_course(obj).durations[0]), _FRAMES - 1
+    times = [_PAUSE if frame in pauses else _STEP for frame in range(_FRAMES)]
+    first.save(path, save_all=True, append_images=rest, duration=times, loop=0, optimize=True)
+
+
+def _new_scene(width: int, height: int) -> Any:
+    empty_blender()
+    scene: Any = bpy.context.scene
+    scene.render.resolution_x, scene.render.resolution_y = width, height
+    return scene
+
+
+def _rendered(scene: Any, report: Report | None = None) -> Any:
+    with TemporaryDirectory() as folder:
+        render_picture(scene, Path(folder) / "picture.png", report)
+        return Image.open(Path(folder) / "picture.png").convert("RGB")
+
+
+def _save_small(picture: Any, path: Path) -> None:
+    few = picture.convert("RGB").quantize(256, Image.Quantize.MAXCOVERAGE, kmeans=2)
+    few.save(path, optimize=True)
+
+
+def _kit_points(obj: Any) -> np.ndarray:
+    """Return the vertices of its kit, in the world."""
+    bpy.context.evaluated_depsgraph_get()
+    pieces: list[Any] = kit_objects(obj)
+    return np.array([p.matrix_world @ vertex.co for p in pieces for vertex in p.data.vertices])
