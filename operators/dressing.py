@@ -1,12 +1,8 @@
 """Dress a framework for rendering."""
 
-from pathlib import Path
-
-import bpy
-from bpy.props import EnumProperty, StringProperty
+from bpy.props import EnumProperty
 from bpy.types import Context, Object
 
-from ..scene.animation.keys import BAKE, keys_named
 from ..scene.costume.looks import LOOK_ITEMS
 from ..scene.costume.paths import path_joints
 from ..scene.costume.wearing import is_dressed
@@ -14,9 +10,8 @@ from ..scene.mesh.elements import object_mode
 from ..scene.mesh.reading import read_drawing
 from ..scene.render.dressing import dress, undress
 from ..scene.schema.saved import saved
-from ..solver.errors import InputError
 from ..solver.wording import listing
-from .base import KeyOperator, MeshOperator
+from .base import KeyOperator
 
 
 class SADDLEFLEX_OT_dress(KeyOperator):

@@ -11,6 +11,7 @@ from scipy.spatial.distance import pdist
 
 import saddleflex
 from frameworks import path_of
+from saddleflex.scene.objects.attachments import attached
 from saddleflex.scene.schema.saved import unpack
 
 import bmesh  # isort: skip (it exists only once bpy is loaded)
@@ -180,3 +181,18 @@ def snapshot():
         for obj in bpy.data.objects
     }
     return meshes, len(bpy.data.meshes), len(bpy.data.actions), scene.frame_start, scene.frame_end
+
+
+def worn(obj, role="Tubes"):
+    """The world points of all that a dressed framework's skin or paths show, by their colours."""
+    (child,), points = attached(obj, role), {}
+    for each in bpy.context.evaluated_depsgraph_get().object_instances:
+        if (each.parent or each.object).original == child and each.object.type == "MESH":
+            mesh, matrix = each.object.data, np.array(each.matrix_world)
+            places = np.reshape([vertex.co for vertex in mesh.vertices], (-1, 3))
+            for slot, paint in enumerate(mesh.materials):
+                own = {n for f in mesh.polygons if f.material_index == slot for n in f.vertices}
+                if own:
+                    found = places[sorted(own)] @ matrix[:3, :3].T + matrix[:3, 3]
+                    points.setdefault(paint.name[-7:], []).append(found)
+    return {colour: np.concatenate(found) for colour, found in points.items()}

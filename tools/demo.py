@@ -20,7 +20,10 @@ def main() -> None:
     parser = ArgumentParser(description=__doc__)
     parser.add_argument("out", type=Path, help="the folder for the .blend and the picture")
     parser.add_argument(
-        "--copy-picture-to", type=Path, metavar="FOLDER", help="make the manual's other pictures too"
+        "--copy-picture-to",
+        type=Path,
+        metavar="FOLDER",
+        help="make the manual's other pictures too",
     )
     options = parser.parse_args()
     options.out.mkdir(parents=True, exist_ok=True)
@@ -38,6 +41,8 @@ def main() -> None:
         still = stage_branches()
         blend.unlink(missing_ok=True)  # Or Blender would keep it as a backup.
         save_blend(blend)
+        window: Any = bpy.context.window
+        window.scene = still  # Or it would be rendered on the other scene's frame.
         render_picture(still, picture, report)
         if options.copy_picture_to:
             write_manual_pictures(picture, options.copy_picture_to, report)

@@ -8,9 +8,9 @@ import numpy as np
 from saddleflex.scene.costume.looks import LOOKS
 from saddleflex.scene.costume.wearing import PATHS
 from saddleflex.scene.objects.attachments import attached, discard
-from saddleflex.scene.stored.course import stored_course
 from saddleflex.scene.objects.materials import Colour, material
 from saddleflex.scene.render.studio import fit_picture, set_up_studio, view_axes
+from saddleflex.scene.stored.course import stored_course
 
 EXAMPLE = "heptagon-1"
 ops: Any = getattr(bpy.ops, "saddleflex")  # noqa: B009 (the stubs know no add-on)
@@ -19,12 +19,12 @@ _LOOK = LOOKS["studio"]
 _UP = np.array([0, 0, 1.0])
 # Each copy's caption, the branch that it is on and its progress there, and where it stands.
 _COPIES = (
-    ("One way to move", 0, 0.52, -5.3),
-    ("The pose where it branches", None, 0.0, -1.0),
-    ("The other way", 1, 0.945, 8.0),
+    ("One way to move", 0, 0.52, -5.2),
+    ("The pose where it branches", None, 0.0, -0.9),
+    ("The other way", 1, 0.945, 7.6),
 )
 # The corners of what is in the picture, and the height of the captions.
-_CORNERS, _CAPTIONS = np.array([[-9.6, -1.2, 0], [11.0, 6.6, 0]]), 6.2
+_CORNERS, _CAPTIONS = np.array([[-9.3, -1.0, 0], [10.2, 7.0, 0]]), 6.6
 
 
 def add_baked(name: str, *, search: bool = False, **settings: Any) -> Any:
@@ -43,16 +43,16 @@ def stage_branches() -> Any:
     """Return a new scene with the singular configuration between a pose on each branch."""
     window: Any = bpy.context.window
     first, window.scene = window.scene, bpy.data.scenes.new("Picture")
-    scene, frame = window.scene, 1000
+    scene, frame, copies = window.scene, 1000, {}
     for caption, branch, progress, x in _COPIES:
         obj = add_baked(EXAMPLE, search=True)
         obj.location.x, obj.data.saddleflex.overlay.paths = x, "E"
         _play_only(obj, branch or 0, progress, frame)
         ops.dress()
-        if branch is None:
-            discard(*attached(obj, PATHS))
+        copies[branch] = obj
         colour = _LOOK.bar if branch is None else _LOOK.branches[branch]
         _add_text(scene, caption, x + (1.4 if branch is None else -0.7), colour)
+    discard(*attached(copies[None], PATHS))
     scene.frame_start = scene.frame_end = frame
     scene.frame_set(frame)
     floor = min(obj.location.z for obj in scene.objects)
@@ -62,10 +62,10 @@ def stage_branches() -> Any:
 
 
 def frame_points(scene: Any, points: np.ndarray, pixels: int) -> None:
-    """Shape the picture to these points of a scene that lies flat, and set the studio round them."""
+    """Shape the picture to these points of a flat scene, and set the studio round them."""
     axes = view_axes(points, _UP, square=False)
     extent = np.ptp(points @ axes[:2].T, axis=0)
-    margin = 0.03 * extent.max()
+    margin = 0.02 * extent.max()
     fit_picture(scene, extent + 2 * margin, pixels)
     set_up_studio(scene, points, axes, _UP, margin, _LOOK)
 

@@ -24,7 +24,7 @@ _MOST_IN_A_PLATE = 8
 _STILL = 1e-2
 
 
-class Link(NamedTuple):
+class DrawnLink(NamedTuple):
     """A link fills the convex hull of its vertices, or for a truss, each of its `webs`."""
 
     vertices: Ints
@@ -82,7 +82,7 @@ class Anatomy:
         return [self.drawing.vertices[list(face)] for face in self.drawing.framework.faces or ()]
 
     @cached_property
-    def links(self) -> list[Link]:
+    def links(self) -> list[DrawnLink]:
         """The links of three or more joints. The ground is one only where a panel is drawn."""
         framework, ties = self.drawing.framework, self._structure.ties
         bodies = [set(each.joints) for each in framework.constraints if kind_of(each).rigid]
@@ -126,7 +126,7 @@ class Anatomy:
             corners = np.column_stack([across[[0, 1, 1, 0]], along[[0, 0, 1, 1]]])
             yield self.rest[slider] + corners @ axes
 
-    def triangles_across_cells(self) -> Iterator[tuple[Link, Floats]]:
+    def triangles_across_cells(self) -> Iterator[tuple[DrawnLink, Floats]]:
         """Yield each triangle of a lattice that leaves its cell, with its corners.
 
         The third corner may have no vertex, so the link holds that of its joint in the cell.
@@ -146,7 +146,7 @@ class Anatomy:
                 if closing and bar < min(second, closing[0]) and (cell.any() or any(far)):
                     corners = np.array([*self.rest[ends[bar]], self.rest[ends[bar, 0]] + span])
                     vertices = np.append(ends[bar], self.drawing.vertices[third])
-                    yield Link(vertices, np.array([bar, second, closing[0]])), corners
+                    yield DrawnLink(vertices, np.array([bar, second, closing[0]])), corners
 
     @cached_property
     def _structure(self) -> Structure:
@@ -174,17 +174,17 @@ class Anatomy:
     def _vertices_of(self, joints: set[int]) -> Ints:
         return self.drawing.vertices[sorted(joints)]
 
-    def _link(self, joints: set[int], *, truss: bool = False) -> Link:
+    def _link(self, joints: set[int], *, truss: bool = False) -> DrawnLink:
         ties = self._structure.ties
-        pairs = combinations(joints, 2)
+        pairs: Iterator[tuple[int, int]] = combinations(joints, 2)
         if truss:
             pairs = ((a, b) for a in joints for b in ties.neighbours[a] & joints if a < b)
         bars = np.array([ties.bars[p] for p in map(frozenset, pairs) if p in ties.bars], int)
         if not truss:
-            return Link(self._vertices_of(joints), bars)
+            return DrawnLink(self._vertices_of(joints), bars)
         sides = self._triangles[np.isin(self._triangles, bars).all(axis=1)]
         corners = np.sort(self.drawing.framework.bars[sides].reshape(-1, 6), axis=1)[:, ::2]
-        return Link(self._vertices_of(joints), bars, self.drawing.vertices[corners])
+        return DrawnLink(self._vertices_of(joints), bars, self.drawing.vertices[corners])
 
     def _reach(self, travel: Floats) -> Floats:
         """Return where a rail must begin and end, with room for the slider's own length."""

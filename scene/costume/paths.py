@@ -14,7 +14,7 @@ from .anatomy import Anatomy
 _DENSITY, _FEWEST, _MOST = 1.5, 2, 2000
 
 
-class Path(NamedTuple):
+class JointPath(NamedTuple):
     """A path is evenly spaced points, with the branch's `progress` at each."""
 
     branch: int
@@ -47,12 +47,12 @@ def telling_vertices(anatomy: Anatomy) -> Ints:
     while waiting.any():
         bordering = drawing.ends[waiting[drawing.ends].sum(axis=1) == 1]
         if not len(bordering) or np.isin(np.flatnonzero(waiting), bordering).all():
-            return np.argmax(travel * waiting)[None]
+            return np.array([np.argmax(travel * waiting)])
         waiting[bordering] = False
     return drawing.vertices[:0]
 
 
-def paths_of(course: Course, vertices: Ints, radius: float) -> Iterator[Path]:
+def paths_of(course: Course, vertices: Ints, radius: float) -> Iterator[JointPath]:
     """Yield the path on each branch of each of these vertices, unless it stands still there."""
     for number, branch in enumerate(course.branches):
         poses = branch.mapped(lambda rows: rows[:, vertices]).finely(4)
@@ -65,10 +65,10 @@ def paths_of(course: Course, vertices: Ints, radius: float) -> Iterator[Path]:
                 count = int(np.clip(_DENSITY * arcs[-1] / radius, _FEWEST, _MOST))
                 even = np.linspace(0, arcs[-1], count)
                 *axes, reached = (np.interp(even, arcs, row) for row in (*points.T, progress))
-                yield Path(number, vertex, np.column_stack(axes), reached)
+                yield JointPath(number, vertex, np.column_stack(axes), reached)
 
 
-def frames_reached(course: Course, path: Path) -> Floats:
+def frames_reached(course: Course, path: JointPath) -> Floats:
     """Return how many frames into the bake each point is first passed, or infinity for never."""
     first, start = np.full(len(path.progress), np.inf), 0.0
     times = np.linspace(0, 1, 33)

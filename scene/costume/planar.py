@@ -8,7 +8,7 @@ from mathutils.geometry import convex_hull_2d
 
 from ...solver.arrays import Floats, Ints
 from ..objects.materials import Colour
-from .anatomy import Anatomy, Link, Rail
+from .anatomy import Anatomy, DrawnLink, Rail
 from .looks import Look
 from .skin import NOWHERE, Skin, bar_frames, direction
 
@@ -87,7 +87,8 @@ class PlanarShapes:
 
     def _layers(self, bodies: Sequence[Ints]) -> Ints:
         """Put each body in the lowest layer that none of those it may touch has taken."""
-        sources, at = self._anatomy.drawing.images.sources, defaultdict(set)
+        sources = self._anatomy.drawing.images.sources
+        at: dict[int, set[int]] = defaultdict(set)
         layers, meet = np.zeros(len(bodies), int), np.zeros((len(bodies), 0), bool)
         periodic = self._anatomy.drawing.lattice is not None
         if 0 < len(bodies) <= _MOST_COMPARED and not periodic:
@@ -116,7 +117,7 @@ class PlanarShapes:
     def _shade(self, height: float) -> Colour:
         return self._look.plates[(round(height / _PITCH) - 1) % 2]
 
-    def _add_links(self, links: Sequence[Link], heights: Floats) -> None:
+    def _add_links(self, links: Sequence[DrawnLink], heights: Floats) -> None:
         alike = defaultdict(list)
         for link, height in zip(links, heights, strict=True):
             if link.webs is None:
@@ -125,7 +126,9 @@ class PlanarShapes:
                 continue
             bars, colour = self._anatomy.drawing.ends[link.bars], self._shade(height)
             self._bars(bars, height + 0.1 * self._skin.uneven(len(bars)), colour, half_width=1.4)
-            levels = height + 0.3 * self._skin.uneven(len(link.webs))[:, None] + np.array([0.2, 0.5])
+            levels = (
+                height + 0.3 * self._skin.uneven(len(link.webs))[:, None] + np.array([0.2, 0.5])
+            )
             lifts = self._radius * levels[..., None, None] * self._axes[2]
             rings, frames = self._rest[link.webs][:, None] + lifts, _FIXED
             self._skin.loft(rings, link.webs[:, None], frames, [colour] * 3)

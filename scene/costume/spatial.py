@@ -7,7 +7,7 @@ import numpy as np
 
 from ...solver.arrays import Floats, Ints, norms
 from ..objects.materials import Colour
-from .anatomy import Anatomy, Link, Rail
+from .anatomy import Anatomy, DrawnLink, Rail
 from .looks import Look
 from .skin import NOWHERE, Skin, bar_frames, direction
 
@@ -40,7 +40,7 @@ class SpatialShapes:
         if not bodies:
             bodies = [list(self._faces(link)) for link in anatomy.links]
         sides: dict[tuple[int, ...], int] = {}
-        shaded = defaultdict(list)
+        shaded: dict[Colour, list[Ints]] = defaultdict(list)
         for number, faces in enumerate(bodies):
             pairs = (zip(face.tolist(), np.roll(face, 1).tolist(), strict=True) for face in faces)
             own = [tuple(sorted(pair)) for face in pairs for pair in face]
@@ -53,7 +53,7 @@ class SpatialShapes:
             self._sheets(faces, colour)
         return set(sides)
 
-    def _faces(self, link: Link) -> Iterator[Ints]:
+    def _faces(self, link: DrawnLink) -> Iterator[Ints]:
         if link.webs is not None:
             yield from link.webs
             return

@@ -55,6 +55,8 @@ def dress(
         put_on(each, anatomy, look, floor if normal is None else reached[each][:, 2].min())
 
     shapes = [_shown(worn) for each in anatomies for worn in attached(each, TUBES)]
+    # Brackets and posts are sunk a little into the ground, which must not give way to them.
+    shapes = [shape + np.outer(np.maximum(floor - shape @ up, 0), up) for shape in shapes]
     shapes += [_shown(piece) for each in anatomies for piece in kit_objects(each)]
     points = np.concatenate([*reached.values(), *shapes, *_landscape_corners(scene)])
     square = bool(LOOKS[look].ink) and not kit_objects(obj)  # a kit's stack shows only aslant

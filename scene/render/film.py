@@ -98,7 +98,11 @@ def save_blend(path: Path) -> None:
 def render_picture(scene: Scene, path: Path, report: Report | None = None) -> None:
     def count_samples(text: str, *_: Any) -> None:
         if report and (counts := search(r"Sample (\d+)/(\d+)", text)):
-            report(Progress(int(counts[1]) / int(counts[2]), "Rendering"))
+            report(
+                Progress(
+                    int(counts[1]) / int(counts[2]), f"Rendering sample {counts[1]} of {counts[2]}"
+                )
+            )
 
     _prepare(scene)
     scene.render.image_settings.color_mode = "RGB"

@@ -54,7 +54,7 @@ def check_engine() -> None:
 
 def apply_settings(scene: Scene, camera: Object, world: World) -> None:
     before, dressed = dict(scene.get(_BEFORE, {})), {}
-    if _BEFORE not in scene:
+    if scene.get(_BEFORE) is None:
         before = {path: own for path in ("camera", "world") if (own := getattr(scene, path))}
     wanted = {**_SETTINGS, _DENOISE: bool(_get(scene, "cycles.denoiser"))}  # some builds have none
     if not bpy.app.background:
@@ -74,7 +74,7 @@ def restore_settings(scene: Scene, camera: Object | None, *, world: bool) -> Non
 
     `camera` is the one that Dress added, and `world` says whether the world is still its own.
     """
-    if _BEFORE not in scene:
+    if scene.get(_BEFORE) is None:
         return
     before, dressed = dict(scene[_BEFORE]), _as_dressed(scene)
     for path in (path for path in reversed(_SETTINGS) if path in dressed and path in before):
@@ -90,7 +90,7 @@ def restore_settings(scene: Scene, camera: Object | None, *, world: bool) -> Non
 
 
 def _as_dressed(scene: Scene) -> dict[str, Any]:
-    return dict(scene.get(_DRESSED, _AS_FIRST_RELEASED if _BEFORE in scene else {}))
+    return dict(scene.get(_DRESSED, {} if scene.get(_BEFORE) is None else _AS_FIRST_RELEASED))
 
 
 def _get(scene: Scene, path: str) -> Any:

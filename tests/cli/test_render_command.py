@@ -1,16 +1,23 @@
 """`saddleflex render` and the glTF export, in processes of their own, as bpy may crash at exit."""
 
 import json
+import os
+import re
 import subprocess
 import sys
+from contextlib import suppress
 
 import bpy
 import numpy as np
 import pytest
 from pygltflib import GLTF2
+from scipy.spatial.distance import cdist
 
 import saddleflex
-from studio import CASES, edge_lengths, played
+from saddleflex.cli.render import _LOOKS
+from saddleflex.scene.costume.looks import LOOKS
+from saddleflex.scene.objects.attachments import attached
+from studio import CASES, edge_lengths, played, worn
 
 pytestmark = pytest.mark.usefixtures("add_on")
 
@@ -74,6 +81,41 @@ def test_a_blend_plays_the_chosen_result(tmp_path):
     assert bpy.context.scene.camera
 
 
+@pytest.mark.parametrize("joints", [["B", "C"], []])
+def test_a_look_and_paths_are_chosen(joints, tmp_path):
+    answer = render(ROCKER, tmp_path / "a.blend", "--look", "paper", "--paths", *joints)
+    bpy.ops.wm.open_mainfile(filepath=answer["file"])
+    obj = bpy.context.object
+    assert LOOKS["paper"].ink in worn(obj)
+    assert bool(attached(obj, "Paths")) == bool(joints)
+    if joints:
+        (dots,) = worn(obj, "Paths").values()
+        moving = played(obj)[:, 1:3, :2].reshape(-1, 2)
+        assert cdist(moving, dots[:, :2]).min(axis=1).max() < 0.1
+
+
+def test_the_command_offers_every_look():
+    assert tuple(LOOKS) == _LOOKS
+
+
+@pytest.mark.skipif(os.name == "nt", reason="Windows has no pseudo-terminals")
+@pytest.mark.parametrize("out", [pytest.param("a.png", marks=pytest.mark.slow), "a.mp4"])
+def test_a_terminal_gets_one_bar_and_no_log(out, tmp_path):
+    ours, theirs = os.openpty()
+    sizes = ["--size", "64", "--frames", "40"] if out == "a.mp4" else ["--size", "500"]
+    command = [sys.executable, "-m", "saddleflex", "render", ROCKER, "--out", tmp_path / out]
+    ran = subprocess.Popen([*command, "--json", *sizes], stdout=subprocess.PIPE, stderr=theirs)
+    os.close(theirs)
+    shown = b""
+    with suppress(OSError), open(ours, "rb", buffering=0) as terminal:  # noqa: PTH123
+        while more := terminal.read(1000):
+            shown += more
+    assert json.loads(ran.communicate()[0])["file"] == str(tmp_path / out)
+    lines = list(filter(None, shown.decode().split("\r\033[K")))
+    assert any("Rendering" in line for line in lines)
+    assert all(re.fullmatch(r"\[#*-*\] .*", line) for line in lines)
+
+
 def test_a_video_has_the_frames_and_size_asked_for(tmp_path):
     answer = render(ROCKER, tmp_path / "#1.mp4", "--frames", 20, "--size", 64, "--samples", 1)
     clip = bpy.data.movieclips.load(answer["file"])
@@ -86,6 +128,8 @@ def test_a_video_has_the_frames_and_size_asked_for(tmp_path):
         (ROCKER, "missing/a.png", [], "Cannot write"),
         (ROCKER, "a.gif", [], ".mp4"),
         (ROCKER, "a.png", ["--size", 1], "--size is 1"),
+        (ROCKER, "a.png", ["--paths", "B", "Z"], "no joint Z"),
+        (ROCKER, "a.png", ["--look", "neon"], "blueprint"),
         (ROCKER, "a.png", ["--result", 1], "No bar is free"),
         (FOUR_BAR, "a.png", ["--result", 9], "from 1 to 4"),
     ],

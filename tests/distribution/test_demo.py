@@ -17,7 +17,7 @@ def pixels(path):
     return np.array(bpy.data.images.load(path).pixels[:]).reshape(-1, 4)[:, :3]
 
 def accent_share(image):
-    return float(np.mean(image[:, 0] - image[:, 2] > 0.4))
+    return float(np.mean(image[:, 0] - image[:, 1] > 0.4))
 
 def render(frame):
     scene.frame_set(frame)
@@ -43,6 +43,7 @@ with open("report.json", "w") as file:
 def test_the_demo_shows_the_free_bar_and_the_motion(tmp_path):
     printed = run(sys.executable, ROOT / "tools" / "demo.py", tmp_path, cwd=tmp_path)
     assert "Baked 2 branches" in printed
+    assert "Sample" not in printed
     assert b"heptagon-1.blend" not in (tmp_path / "heptagon-1.png").read_bytes()
 
     run(sys.executable, "-c", INSPECT, tmp_path, cwd=tmp_path)

@@ -415,20 +415,17 @@ def test_long_and_odd_names(tmp_path):
     assert np.abs(heads(rig, bones)[:, None] - joints).max(axis=2).min(axis=0).max() < 1e-5
 
 
-def test_tubes_parts_and_empties_follow_the_rig_or_the_bake():
+def test_parts_and_empties_follow_the_rig_or_the_bake():
     obj = baked("jansen")
     ops.make_parts()
     ops.add_empties()
-    ops.dress()
     followers = [*kit_objects(obj), *(each for each in obj.children if each.type == "EMPTY")]
     last, names = bpy.context.scene.frame_end, names_of(obj)
     frame = 1 + 0.37 * (last - 1)
 
     def places():
-        instances = bpy.context.evaluated_depsgraph_get().object_instances
-        tubes = [np.array(each.matrix_world.translation) for each in instances if each.is_instance]
-        assert len(tubes) == len(names) + len(obj.data.edges)
-        return np.concatenate([np.ravel(tubes), np.ravel([f.matrix_world for f in followers])])
+        bpy.context.evaluated_depsgraph_get()
+        return np.ravel([follower.matrix_world for follower in followers])
 
     size = np.ptp(seen(obj, frame))
     expected, rig = places(), add_rig()

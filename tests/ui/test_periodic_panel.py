@@ -5,9 +5,11 @@ import json
 import bpy
 import numpy as np
 import pytest
+from scipy.spatial.distance import cdist
 
 import saddleflex
 from saddleflex.formats.examples import example_names, load_example
+from saddleflex.scene.costume.looks import LOOKS
 from saddleflex.scene.mesh.reading import read_drawing
 from saddleflex.ui.overlay.strokes import Sketch
 from saddleflex.ui.state import state_of
@@ -26,6 +28,7 @@ from studio import (
     played,
     seen,
     select,
+    worn,
 )
 
 SQUARE = [(0, 0, 0), (2, 0, 0), (2, 1, 0), (0, 1, 0)], [(0, 1), (1, 2), (2, 3), (3, 0)]
@@ -166,10 +169,11 @@ def test_the_kagomes_twist_plays_tiled_and_dressed_without_the_add_on():
     assert "principal strains" in obj.data.saddleflex.strain_note
     end = bpy.context.scene.frame_end
     assert_tiles_join(obj, end, 3, 2)
-    pieces = sum(
-        each.is_instance for each in bpy.context.evaluated_depsgraph_get().object_instances
+    pins = worn(obj)[LOOKS["studio"].joint]
+    joints = np.concatenate(
+        [seen(obj)[:12], seen(child(obj, "Tiles")).reshape(8, -1, 3)[:, :12].reshape(-1, 3)]
     )
-    assert pieces == 9 * (len(obj.data.vertices) + len(obj.data.edges))
+    assert cdist(joints, pins).min(axis=1).max() < 0.4  # where the bars are 2 long
     last = seen(child(obj, "Tiles"), end)
     saddleflex.unregister()
     assert_bars_hold(obj, 2.0)
