@@ -41,6 +41,7 @@ def walkthrough(folder):
         rig,
         other_kinds,
         classics,
+        creases,
         ordinary_mesh,
     ):
         yield from step(user)
@@ -300,20 +301,40 @@ def assemblies(user):
 
 def rig(user):
     show_only(user, "jansen")
-    for button, across in (("bake", 0.25), ("add_rig", 0.75), ("bake", 0.25)):
-        yield from user.click(f"saddleflex.{button}", across)
+    yield from user.click("saddleflex.bake")
+    yield from user.wait_for_job()
+    animate = yield from user.open_section("animation_play", "saddleflex.add_rig")
+    for button in ("add_rig", "bake"):
+        yield from user.click(f"saddleflex.{button}")
         yield from user.wait_for_job()
     bpy.context.scene.frame_set(20)
     (armature,) = active().children
     assert np.allclose(armature.pose.bones["F"].head, seen()[-1], atol=1e-6)
     yield from user.hover('["progress"]', across=0.6)
     yield from user.look("rig")
+    yield from export_gltf(user)
     bpy.context.view_layer.objects.active = armature
     yield from user.look("rig-alone")
     for _ in range(2):
         yield from undo(user)
     assert not active().children
     assert active().data.shape_keys
+    yield from user.toggle(animate)
+
+
+def export_gltf(user):
+    """Esc stops it with no trace, and left alone it writes the file."""
+    path, objects = user.folder / "leg.glb", len(bpy.data.objects)
+    for stopped, frames in ((True, 100_000), (False, bpy.context.scene.frame_end)):
+        bpy.context.scene.frame_end = frames
+        with user.inside():
+            bpy.ops.saddleflex.export_gltf("INVOKE_DEFAULT", filepath=str(path))
+        yield from user.accept_file_browser()
+        if stopped:
+            assert JobOperator.progress
+            yield from user.press("ESC")
+        yield from user.wait_for_job()
+        assert (path.exists(), len(bpy.data.objects)) == (not stopped, objects)
 
 
 def other_kinds(user):
@@ -346,6 +367,14 @@ def classics(user):
         assert not np.allclose(seen(), before), name
         yield from user.look(name)
         bpy.context.scene.frame_set(1)
+
+
+def creases(user):
+    yield from user.click("editmode_toggle")
+    yield from user.hover("set_crease(kind='MOUNTAIN')", across=0.15)
+    yield from user.look("creases")
+    yield from user.move(user.pixel_of((0, 0, 0)))
+    yield from user.press("TAB")
 
 
 def ordinary_mesh(user):
