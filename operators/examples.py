@@ -18,7 +18,8 @@ from ..solver.framework.framework import Framework
 from .base import Status
 
 _MILLIMETRES_ACROSS = 160  # at most, so that an example's parts fit an ordinary printer's bed
-_VIEW_DISTANCE = 3.2  # times its size, which leaves room for its motion and for the sidebar
+# Times its size. That leaves room for the sidebar, and in the plane for a crank's whole turn.
+_FLAT_DISTANCE, _SPATIAL_DISTANCE = 3.2, 2.4
 _FROM_ABOVE, _FROM_A_CORNER = (0.0, 0.0, 0.0), (radians(55), 0.0, radians(25))
 
 
@@ -117,6 +118,7 @@ def _frame(context: Context, obj: Object, framework: Framework) -> None:
     points, view = positions(obj), space.region_3d  # type: ignore[attr-defined]
     planar = framework.dimension == 2
     view.view_location = (points.min(axis=0) + points.max(axis=0)) / 2 + obj.location
-    view.view_distance = _VIEW_DISTANCE * float(np.ptp(points, axis=0).max())
+    distance = _FLAT_DISTANCE if planar else _SPATIAL_DISTANCE
+    view.view_distance = distance * float(np.ptp(points, axis=0).max())
     view.view_rotation = Euler(_FROM_ABOVE if planar else _FROM_A_CORNER).to_quaternion()
     view.view_perspective = "ORTHO" if planar else "PERSP"

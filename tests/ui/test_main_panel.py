@@ -34,6 +34,12 @@ def test_each_step_leads_to_the_next():
     assert [*steps[:4], step_of(obj)] == expected
 
 
+def test_a_drawing_that_branches_already_leads_to_bake():
+    obj = add_example("origami-vertex")
+    state_of(obj, bpy.context.scene).drawn._analysing.finish()
+    assert step_of(obj) == Step.BAKE
+
+
 def test_saddles_are_listed_first_and_results_keep_their_order():
     data = add_example("heptagon-1").data.saddleflex
     ops.search()

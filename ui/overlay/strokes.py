@@ -31,8 +31,8 @@ BRANCHES: tuple[Colour, ...] = ((0.95, 0.92, 0.35, 1.0), (0.85, 0.45, 0.8, 1.0),
 CONSTRAINT: Colour = (0.45, 0.9, 0.85, 1.0)
 # Red and blue are origami's custom. They differ in lightness from the colours of a stress.
 CREASES: dict[str, tuple[str, Colour]] = {
-    "M": ("Mountain", (0.9, 0.1, 0.15, 1.0)),
-    "V": ("Valley", (0.2, 0.25, 1.0, 1.0)),
+    "M": ("Mountain", (1.0, 0.3, 0.35, 1.0)),
+    "V": ("Valley", (0.5, 0.55, 1.0, 1.0)),
     "F": ("Flat", (0.55, 0.55, 0.55, 1.0)),
 }
 _FAINT: Colour = (1.0, 1.0, 1.0, 0.35)

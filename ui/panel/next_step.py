@@ -28,4 +28,5 @@ def next_step(obj: Object, state: State) -> Step:
         return Step.SEARCH
     if keys_named(obj, BAKE) and not keys_named(obj, PREVIEW):
         return Step.PLAY
-    return Step.BAKE if searched or ready else Step.FREE
+    branches = state.analysis is not None and state.analysis.verdict == "branch-point"
+    return Step.BAKE if searched or ready or branches else Step.FREE

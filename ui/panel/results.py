@@ -38,12 +38,13 @@ class SADDLEFLEX_UL_results(UIList):
             greatest_change(data, item),
             f"{index + 1}. {ROWS.get(item.kind, item.kind)}",
         )
-        split = layout.split(factor=0.47, align=True)
-        split.label(text=words, icon="PLAY" if index == data.baked else icon, translate=False)
-        split.alignment = "RIGHT"
+        row = layout.row(align=True)
+        row.label(text=words, icon="PLAY" if index == data.baked else icon, translate=False)
+        right = row.row(align=True)
+        right.alignment = "RIGHT"  # as narrow as its text, which leaves the rest for the words
         percent = "" if change is None else _percent(change)
         numbers = f"{lengths[0]}  {percent}" if len(lengths) == 1 else percent or ", ".join(lengths)
-        split.label(text=numbers, translate=False)
+        right.label(text=numbers, translate=False)
 
     def draw_filter(self, context: Context, layout: UILayout) -> None:
         layout.prop(self, "filter_name", text="")
