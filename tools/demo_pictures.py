@@ -12,12 +12,14 @@ from demo_scenes import EXAMPLE, add_baked, frame_points, ops
 from saddleflex.scene.costume.looks import LOOKS
 from saddleflex.scene.objects.kit_motion import kit_objects
 from saddleflex.scene.render.film import Report, empty_blender, render_picture
+from saddleflex.scene.render.studio import KIT_LEAN
 from saddleflex.scene.stored.course import stored_course
 from saddleflex.solver.steps import Progress
 
 # The animation plays the first branch and the start of the second, which is four times as long.
-_PLAYED, _FRAMES = 0.31, 76
-_STEP, _PAUSE = 70, 900  # milliseconds
+_PLAYED, _FRAMES = 0.31, 64
+_STEP, _PAUSE = 80, 900  # milliseconds
+_SHADES, _COLOURS = 12, 56
 _KIT_GAP = 25.0
 
 
@@ -57,7 +59,7 @@ def _write_kits(path: Path, report: Report) -> None:
             obj.location.x = points[:, 0].max() + _KIT_GAP - own[:, 0].min()
             obj.location.y = points[:, 1].mean() - own[:, 1].mean()
         points = np.concatenate([points, _kit_points(obj)])
-    frame_points(scene, points, 900)
+    frame_points(scene, points, KIT_LEAN, 900)
     _save_small(_rendered(scene, report), path)
 
 
@@ -72,19 +74,24 @@ def _write_animation(path: Path, report: Report) -> None:
         report(Progress(frame / _FRAMES, f"Rendering frame {frame + 1} of {_FRAMES}"))
         scene.frame_set(scene.frame_start + frame)
         pictures.append(_rendered(scene))
-    palette = pictures[-1].quantize(96, Image.Quantize.MAXCOVERAGE, kmeans=2)
-    steady = [np.array(pictures[0], int)]
-    for picture in (np.array(each, int) for each in pictures[1:]):
-        # A pixel that only flickers keeps its colour, so that a frame need not store it.
-        moved = np.abs(picture - steady[-1]).max(axis=2, keepdims=True) > 4
-        steady.append(np.where(moved, picture, steady[-1]))
-    first, *rest = (
-        Image.fromarray(each.astype(np.uint8)).quantize(palette=palette, dither=Image.Dither.NONE)
-        for each in steady
-    )
+    palette = _palette(pictures[_FRAMES // 3])
+    first, *rest = (each.quantize(palette=palette, dither=Image.Dither.NONE) for each in pictures)
     pauses = 0, round(stored_course(obj).durations[0]), _FRAMES - 1
     times = [_PAUSE if frame in pauses else _STEP for frame in range(_FRAMES)]
     first.save(path, save_all=True, append_images=rest, duration=times, loop=0, optimize=True)
+
+
+def _palette(picture: Any) -> Any:
+    """Return few colours: even steps for the ground's shadows, and some for all the rest."""
+    ground = np.median(np.array(picture), axis=(0, 1))
+    shades = np.linspace(0.3, 1, _SHADES)[:, None] * ground
+    others = picture.quantize(_COLOURS, Image.Quantize.MAXCOVERAGE, kmeans=2).getpalette()
+    others = np.reshape(others, (-1, 3))
+    # Two colours for one shade would flicker, and every flicker has to be stored.
+    others = others[np.abs(others[:, None] - shades).max(axis=2).min(axis=1) > 12]
+    palette = Image.new("P", (1, 1))
+    palette.putpalette(np.concatenate([shades, others]).round().astype(np.uint8).tobytes())
+    return palette
 
 
 def _new_scene(width: int, height: int) -> Any:
@@ -101,7 +108,7 @@ def _rendered(scene: Any, report: Report | None = None) -> Any:
 
 
 def _save_small(picture: Any, path: Path) -> None:
-    few = picture.convert("RGB").quantize(256, Image.Quantize.MAXCOVERAGE, kmeans=2)
+    few = picture.convert("RGB").quantize(256, Image.Quantize.MEDIANCUT, kmeans=3)
     few.save(path, optimize=True)
 
 

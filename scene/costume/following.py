@@ -8,6 +8,7 @@ from bpy.types import Object
 from ...solver.arrays import Floats
 from ..objects.nodes import Graph
 from ..objects.tubes import TILES_NODE
+from .anatomy import Anatomy
 
 # The attributes that the trees read from their own meshes.
 ANCHOR, FRAME, LOCAL, LIFT = "anchor", ("tail", "head", "third"), "local", "lift"
@@ -17,7 +18,7 @@ NOW_NODE = "Now"
 _VECTOR = "FLOAT_VECTOR"
 
 
-def skin_tree(name: str, source: Object, upright: Floats, radius: float, paint: Any) -> Any:
+def skin_tree(name: str, source: Object, anatomy: Anatomy, upright: Floats, paint: Any) -> Any:
     """Return a tree that places each point as `skin.Binding` says, in every tile.
 
     Once the source has gained or lost a vertex or an edge, the skin no longer fits it. The tree
@@ -48,15 +49,15 @@ def skin_tree(name: str, source: Object, upright: Floats, radius: float, paint: 
     skin = graph.output("GeometryNodeSetPosition", {0: own, "Position": moved})
 
     sizes = graph.node("GeometryNodeAttributeDomainSize", {0: mesh}).outputs
-    drawn: Any = source.data
+    drawn = anatomy.drawing.snapshot
     fits = graph.math(
         "MULTIPLY",
-        graph.math("COMPARE", sizes["Point Count"], len(drawn.vertices), 0.5),
+        graph.math("COMPARE", sizes["Point Count"], len(drawn.positions), 0.5),
         graph.math("COMPARE", sizes["Edge Count"], len(drawn.edges), 0.5),
     )
     edges = graph.output("GeometryNodeSplitEdges", {0: mesh})
     shown = graph.switch(
-        "GEOMETRY", fits, skin, _painted(graph, _tubes(graph, edges, radius), paint)
+        "GEOMETRY", fits, skin, _painted(graph, _tubes(graph, edges, anatomy.radius), paint)
     )
 
     # The tiles are whole copies of the source, so the first vertex of each tells its shift.

@@ -26,10 +26,10 @@ _FIXED = np.full((1, 3), NOWHERE)
 class PlanarShapes:
     """This adds the shapes to a skin. `axes` are right, up and towards the viewer, as rows.
 
-    top: the height over the drawing at which the longest pin ends.
+    top: the height over the drawing at which the longest pin ends, and those of `pens` too.
     """
 
-    def __init__(self, skin: Skin, anatomy: Anatomy, look: Look, axes: Floats) -> None:
+    def __init__(self, skin: Skin, anatomy: Anatomy, look: Look, axes: Floats, pens: Ints) -> None:
         self._skin, self._anatomy, self._look, self._axes = skin, anatomy, look, axes
         self._radius, self._rest = anatomy.radius, anatomy.rest
         self._rim = _OUTLINE if look.ink else _RIM
@@ -43,6 +43,7 @@ class PlanarShapes:
         )
         np.minimum.at(self._lowest, sources, self._lowest)
         np.maximum.at(self._highest, sources, self._highest)
+        self._highest[pens] = self._highest.max()
         self._add_pins(vertices, self._lowest[sources], self._highest[sources])
         self.top = self._radius * (self._highest.max() + _HEAD_HEIGHT)
 

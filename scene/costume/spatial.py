@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
+from itertools import pairwise
 
 import numpy as np
 
@@ -42,8 +43,8 @@ class SpatialShapes:
         sides: dict[tuple[int, ...], int] = {}
         shaded: dict[Colour, list[Ints]] = defaultdict(list)
         for number, faces in enumerate(bodies):
-            pairs = (zip(face.tolist(), np.roll(face, 1).tolist(), strict=True) for face in faces)
-            own = [tuple(sorted(pair)) for face in pairs for pair in face]
+            rims = (pairwise([*face, face[0]]) for face in map(np.ndarray.tolist, faces))
+            own = [tuple(sorted(pair)) for rim in rims for pair in rim]
             # Neighbours differ, which makes a chequerboard of a sheet.
             shade = next((1 - sides[side] for side in own if side in sides), 0)
             shade = shade if anatomy.panels else number % len(shades)

@@ -16,6 +16,7 @@ from ..animation.drivers import add_driver, place_expression, place_of
 from ..animation.playback import baked_motion
 from ..animation.tracks import plane_normal
 from ..mesh.drawing import Drawing
+from ..mesh.elements import coordinates
 from ..mesh.reading import object_stretch, read_drawing
 from ..objects.attachments import attach, attached, cancel_scale, discard
 from ..objects.kit_motion import JOINTS, kit_objects
@@ -23,7 +24,7 @@ from ..objects.materials import material, remove_unused_materials
 from ..objects.rig import followed_rig
 from ..objects.tiling import show_tiles
 from ..objects.tubes import TUBES, radius_for
-from ..schema.saved import saved, writable
+from ..schema.saved import saved
 from ..stored.course import first_frame, stored_course, vertex_course
 from ..stored.showing import shown_vertices
 from . import following
@@ -40,7 +41,7 @@ _LOOK, _FLOOR, _HID_FACES = "saddleflex_look", "saddleflex_floor", "saddleflex_h
 # A circle has fewer sides in a framework with more bars, each of which is smaller in the picture.
 _BARS, _SIDES = (100, 1000, 5000), (24, 12, 6, 4)
 # A path's radius in those of a tube, and how many of its points there are to a dot.
-_PATH, _DOT_EVERY = 0.42, 3
+_PATH, _DOT_EVERY = 0.37, 3
 # Links that are slenderer than this share of the framework are made stouter, up to this factor.
 _SLENDEREST, _STOUTEST = 1 / 200, 1.8
 
@@ -101,7 +102,6 @@ def put_on(obj: Object, anatomy: Anatomy, look: str, floor: float) -> None:
         worn.hide_select = True  # a click should reach the framework inside
     tubes: Any = attached(obj, TUBES)[0]
     tubes[_LOOK], tubes[_FLOOR] = look, floor
-    writable(obj).look = look
     mesh: Any = obj.data
     if mesh.polygons and not (obj.hide_render or mesh.materials or obj.modifiers):
         obj.hide_render = tubes[_HID_FACES] = True  # or its bare faces would show in the picture
@@ -140,20 +140,22 @@ def _fit(obj: Object, anatomy: Anatomy, tubes: Any) -> None:
     facing = facing_normal(obj, drawing)
     normal = None if facing is None else facing @ placing.turn
     skin = Skin(anatomy.rest, normal, _SIDES[np.searchsorted(_BARS, len(drawing.ends))])
+    joints = path_joints(saved(obj).overlay.paths, drawing.framework)[0]
+    pens = np.unique(drawing.vertices[joints]) if joints else telling_vertices(anatomy)
     lifts = np.zeros_like(anatomy.rest)
     if kit_objects(obj):  # which is drawn in place of the skin
         lifts += _kit_tops(obj, drawing)
     elif facing is None:
         SpatialShapes(skin, anatomy, look, placing.turn[2], tubes[_FLOOR] - placing.shift[2])
     else:
-        top = PlanarShapes(skin, anatomy, look, square_axes(facing) @ placing.turn).top
+        top = PlanarShapes(skin, anatomy, look, square_axes(facing) @ placing.turn, pens).top
         lifts += (top + _PATH * anatomy.radius) * normal
     _write_skin(tubes, skin, look)
     paint = material(look.edge(look.bar), flat=bool(look.ink))
-    _set_tree(tubes, following.skin_tree(tubes.name, obj, skin.upright, anatomy.radius, paint))
+    _set_tree(tubes, following.skin_tree(tubes.name, obj, anatomy, skin.upright, paint))
     show_tiles(obj, drawing)
     for worn in attached(obj, PATHS):
-        _write_paths(worn, obj, anatomy, look, lifts)
+        _write_paths(worn, obj, anatomy.radius, look, pens, lifts)
     remove_unused_materials()
 
 
@@ -163,7 +165,7 @@ def _kit_tops(obj: Object, drawing: Drawing) -> Floats:
     pieces: list[Any] = kit_objects(obj)
     for piece in pieces:
         vertices = drawing.vertices[[n for n in piece[JOINTS] if n < len(drawing.vertices)]]
-        tops[vertices] = np.maximum(tops[vertices], np.array(piece.bound_box)[:, 2].max())
+        tops[vertices] = np.maximum(tops[vertices], coordinates(piece.data.vertices)[:, 2].max())
     return np.outer(tops, np.zeros(3) if normal is None else normal)
 
 
@@ -191,12 +193,12 @@ def _write_skin(tubes: Any, skin: Skin, look: Look) -> None:
         _store(mesh, name, values)
 
 
-def _write_paths(worn: Any, obj: Object, anatomy: Anatomy, look: Look, lifts: Floats) -> None:
-    drawing, course, rig = anatomy.drawing, _course(obj), followed_rig(obj)
-    joints = path_joints(saved(obj).overlay.paths, drawing.framework)[0]
-    chosen = np.unique(drawing.vertices[joints]) if joints else telling_vertices(anatomy)
+def _write_paths(
+    worn: Any, obj: Object, radius: float, look: Look, pens: Ints, lifts: Floats
+) -> None:
+    course, rig = _course(obj), followed_rig(obj)
     rows: list[Sequence[Any]] = [(np.zeros((0, 3)), np.zeros(0), *np.zeros((2, 0), int))]
-    for path in paths_of(course, chosen, anatomy.radius):
+    for path in paths_of(course, pens, radius):
         due = first_frame(obj) + frames_reached(course, path)
         if rig:
             due = place_of(path.branch, path.progress)
@@ -211,7 +213,7 @@ def _write_paths(worn: Any, obj: Object, anatomy: Anatomy, look: Look, lifts: Fl
     _store(mesh, following.SHADE, shades)
     _store(mesh, following.DOT, (numbers % _DOT_EVERY == 0).astype(int))
     paints = [material(colour, flat=True) for colour in look.branches[: len(course.branches)]]
-    tree = following.path_tree(worn.name, _PATH * anatomy.radius, paints, driven=bool(rig))
+    tree = following.path_tree(worn.name, _PATH * radius, paints, driven=bool(rig))
     _set_tree(worn, tree)
     worn.visible_shadow = False
     if rig:

@@ -22,8 +22,9 @@ from ..objects.kit_motion import kit_objects
 from ..objects.landscape import LANDSCAPE
 from ..objects.tiling import show_tiles, tile_shifts
 from ..objects.tubes import TUBES
+from ..schema.saved import writable
 from .settings import check_engine
-from .studio import fit_picture, remove_studio, set_up_studio, view_axes
+from .studio import KIT_LEAN, LEAN, fit_picture, remove_studio, set_up_studio, view_axes
 
 _UP = np.array([0, 0, 1.0])
 # The picture's margin is this many radii of a tube, which a link reaches beyond its joints,
@@ -53,14 +54,16 @@ def dress(
     floor = min(lowest[each] - _clearance(each, anatomies[each]) for each in anatomies)
     for each, anatomy in anatomies.items():
         put_on(each, anatomy, look, floor if normal is None else reached[each][:, 2].min())
+    for each in anatomies:  # only now, when the setting's callback finds nothing left to do
+        writable(each).look = look
 
     shapes = [_shown(worn) for each in anatomies for worn in attached(each, TUBES)]
     # Brackets and posts are sunk a little into the ground, which must not give way to them.
     shapes = [shape + np.outer(np.maximum(floor - shape @ up, 0), up) for shape in shapes]
     shapes += [_shown(piece) for each in anatomies for piece in kit_objects(each)]
     points = np.concatenate([*reached.values(), *shapes, *_landscape_corners(scene)])
-    square = bool(LOOKS[look].ink) and not kit_objects(obj)  # a kit's stack shows only aslant
-    axes = view_axes(np.concatenate(list(reached.values())), normal, square=square)
+    lean = KIT_LEAN if kit_objects(obj) else 0.0 if LOOKS[look].ink else LEAN
+    axes = view_axes(np.concatenate(list(reached.values())), normal, lean)
     extent = np.ptp(points @ axes[:2].T, axis=0)
     margin = _OVERHANG * anatomies[obj].radius + _MARGIN * extent.max()
     if pixels:

@@ -18,8 +18,8 @@ from .settings import apply_settings, restore_settings
 
 _CAMERA, _SUN, _GROUND = "Camera", "Sun", "Ground"
 _LENS, _SENSOR = 70.0, 36.0
-# How far the camera leans from the normal of a plane, so that the layers and shadows show.
-_LEAN = radians(27)
+# How far the camera leans from the normal of a plane, so that layers show, or a kit's hardware.
+LEAN, KIT_LEAN = radians(27), radians(42)
 # The sun gives the ground this share of its light, and the sky gives the rest.
 _SUNLIGHT, _SKY = 0.55, "#b3b3b3"
 # The way to the sun: to the camera's left, away from it, and up from the ground.
@@ -28,14 +28,13 @@ _TO_SUN = unit(np.array([-0.42, 0.12, 0.9]))
 _SPARE, _SQUARES = 1.6, 14
 
 
-def view_axes(points: Floats, normal: Floats | None, *, square: bool) -> Floats:
+def view_axes(points: Floats, normal: Floats | None, lean: float) -> Floats:
     """Return the camera's right, up and backward directions, as rows.
 
-    It faces a plane, leaning unless `square`, and sees anything else from above and one side.
+    It faces a plane at the angle `lean`, and sees anything else from above and one side.
     """
     if normal is not None:
         right, up, _ = square_axes(normal)
-        lean = 0.0 if square else _LEAN
         back = np.cos(lean) * normal - np.sin(lean) * up
         return np.array([right, np.cross(back, right), back])
     centred = points - points.mean(axis=0)
