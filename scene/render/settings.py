@@ -46,7 +46,7 @@ def check_engine() -> None:
     """Raise an `InputError` if there is no display, and no Cycles to render without one."""
     if bpy.app.background and "cycles" not in bpy.context.preferences.addons:
         raise InputError(
-            "Without a display only Cycles can render, and it is switched off.",
+            "Rendering without a display needs Cycles, which is switched off.",
             "Switch on Cycles Render Engine under Preferences > Add-ons, or start Blender with "
             "--addons cycles.",
         )
