@@ -19,7 +19,8 @@ from saddleflex.solver.steps import Progress
 # The animation plays the first branch and the start of the second, which is four times as long.
 _PLAYED, _FRAMES = 0.31, 64
 _STEP, _PAUSE = 80, 900  # milliseconds
-_SHADES, _COLOURS = 12, 56
+# The first step is long, so that the faint, wide edge of a shadow counts as ground.
+_SHADES, _COLOURS = (1.0, 0.84, 0.74, 0.64, 0.54, 0.42), 40
 _KIT_GAP = 25.0
 
 
@@ -64,7 +65,7 @@ def _write_kits(path: Path, report: Report) -> None:
 
 
 def _write_animation(path: Path, report: Report) -> None:
-    scene = _new_scene(440, 330)
+    scene = _new_scene(400, 300)
     obj = add_baked(EXAMPLE, search=True, range_end=_PLAYED, frames=_FRAMES)
     obj.data.saddleflex.overlay.paths = "E"
     ops.dress()
@@ -82,13 +83,13 @@ def _write_animation(path: Path, report: Report) -> None:
 
 
 def _palette(picture: Any) -> Any:
-    """Return few colours: even steps for the ground's shadows, and some for all the rest."""
+    """Return few colours: steps for the ground's shadows, and some for all the rest."""
     ground = np.median(np.array(picture), axis=(0, 1))
-    shades = np.linspace(0.3, 1, _SHADES)[:, None] * ground
+    shades = np.array(_SHADES)[:, None] * ground
     others = picture.quantize(_COLOURS, Image.Quantize.MAXCOVERAGE, kmeans=2).getpalette()
     others = np.reshape(others, (-1, 3))
     # Two colours for one shade would flicker, and every flicker has to be stored.
-    others = others[np.abs(others[:, None] - shades).max(axis=2).min(axis=1) > 12]
+    others = others[np.abs(others[:, None] - shades).max(axis=2).min(axis=1) > 20]
     palette = Image.new("P", (1, 1))
     palette.putpalette(np.concatenate([shades, others]).round().astype(np.uint8).tobytes())
     return palette
