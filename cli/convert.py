@@ -9,7 +9,7 @@ from ..fabrication.options import sizes_for
 from ..formats.files import WRITABLE, save
 from ..solver.errors import InputError
 from ..solver.wording import listing
-from .motion_flags import bar_of
+from .motion_flags import add_motors, chosen_motors
 from .output import Answer, with_progress
 from .parts import SIZES
 from .reading_flags import loaded
@@ -24,12 +24,7 @@ def add_arguments(parser: ArgumentParser) -> None:
         "--merge", type=float, metavar="D", help="in a DXF or OBJ, ends this near are one joint"
     )
     group = parser.add_argument_group("robot models")
-    group.add_argument(
-        "--drive",
-        nargs="+",
-        metavar="JOINT",
-        help="the crank: bar A B about A, or a bar's name (default: the first with one fixed end)",
-    )
+    add_motors(group)
     group.add_argument(
         "--density", type=float, metavar="D", help=f"in kg/m3 (default: {robot.DENSITY:g}, PLA)"
     )
@@ -48,7 +43,8 @@ def run(options: Namespace) -> Answer:
             else f"{out} has no extension.",
             f"Use one of {listing([*WRITABLE, *robot.EXTENSIONS], 12)}.",
         )
-    unused = [name for name in ("drive", "density", *_SIZES) if getattr(options, name) is not None]
+    flags = ("drive", "turn", "slide", "density", *_SIZES)
+    unused = [name for name in flags if getattr(options, name) is not None]
     if unused:
         raise InputError(
             f"Only robot models take {listing(map(_flag, unused))}.",
@@ -67,14 +63,15 @@ def _robot_model(options: Namespace) -> Answer:
     # This loads scipy and manifold3d, which the other formats need not wait for.
     from ..fabrication.robot.export import robot_steps
 
-    framework, drive = loaded(options), bar_of(options.drive)
+    framework, motors = loaded(options), chosen_motors(options)
     sizes = sizes_for("print", **{name: getattr(options, name) for name in _SIZES})
     density = robot.DENSITY if options.density is None else options.density
-    made = with_progress(robot_steps(framework, options.out, sizes, drive, density))
+    made = with_progress(robot_steps(framework, options.out, sizes, density, **motors))
     lines = [
         f"Scale: {made.scale:g} mm to one {framework.units or 'unit'} of the drawing.",
         f"The parts weigh {made.mass:.3g} kg.",
         f"The crank is {'-'.join(made.crank)}, about {made.crank[0]}." if made.crank else "",
+        f"The motors are {listing(made.motors)}." if made.motors not in ((), ("crank",)) else "",
         made.note,
         f"Wrote {listing(str(options.out.parent / name) for name in made.files)}.",
     ]

@@ -1,12 +1,16 @@
 """Find a mechanism's rigid bodies, and where each needs material between its joints."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
+from itertools import pairwise
 
 import numpy as np
 
 from ..solver.arrays import Floats, Ints, Mask, norms
+from ..solver.constraints.table import kind_of
 from ..solver.framework.framework import Framework
 from ..solver.structure.links import links_over
+from ..solver.structure.structure import Structure
 
 
 @dataclass(frozen=True, eq=False)
@@ -22,24 +26,66 @@ class Body:
     is_base: bool = False
 
 
-def planar_bodies(framework: Framework, poses: Floats, fixed: Mask, tolerance: float) -> list[Body]:
-    """Return the largest groups of joints that keep their distances in all the poses.
+def bodies_of(framework: Framework, poses: Floats, fixed: Mask, tolerance: float) -> list[Body]:
+    """Return the bodies that the poses show.
 
-    The first body is the base, which holds the `fixed` joints.
+    In the plane these are the largest groups of joints that keep their distances, and the first is
+    the base, which holds the `fixed` joints. In space a truss stays a body for each of its bars.
     """
-    bars = framework.bars
-    groups = [fixed, *links_over(poses, bars[~fixed[bars].all(axis=1)], tolerance)]
-    bodies = []
-    for group in groups:
-        joints, inside = np.flatnonzero(group), np.flatnonzero(group[bars].all(axis=1))
-        name = "-".join(framework.names[joint] for joint in joints)
-        if group is fixed:
-            name = "base"
-        elif len(joints) == 2:
-            name = framework.bar_names[inside[0]] or name
-        segments = _connected(framework.joints, joints, bars[inside])
-        bodies.append(Body(name, joints, segments, is_base=group is fixed))
-    return bodies
+    rigid = np.ptp(norms(poses[:, :, None] - poses[:, None]), axis=0) < tolerance
+    held = list(_held_groups(framework, rigid))
+    if framework.dimension == 3:
+        held += [link.joints for link in Structure(framework).thin_links]
+        return _spatial_bodies(framework, held, rigid)
+    pairs = [pair for group in held for pair in pairwise(group)]
+    seeds = np.concatenate([framework.bars, np.array(pairs, dtype=int).reshape(-1, 2)])
+    links = links_over(poses, seeds[~fixed[seeds].all(axis=1)], tolerance)
+    base = Body("base", np.flatnonzero(fixed), _segments(framework, fixed), is_base=True)
+    return [base, *(_body(framework, link) for link in links)]
+
+
+def struts_of(framework: Framework) -> list[Body]:
+    return [Body(framework.bar_label(n), bar, bar[None]) for n, bar in enumerate(framework.bars)]
+
+
+def _held_groups(framework: Framework, rigid: Mask) -> Iterator[list[int]]:
+    """Yield the joints of each constraint that keep their distances: all, or all but a slider."""
+    for constraint in framework.constraints:
+        joints = list(constraint.joints)
+        groups = [joints, *([j for j in joints if j != slider] for slider in joints)]
+        if group := next((each for each in groups if rigid[np.ix_(each, each)].all()), None):
+            yield group
+
+
+def _spatial_bodies(framework: Framework, held: list[list[int]], rigid: Mask) -> list[Body]:
+    groups: list[Mask] = []
+    for joints in held:
+        group = np.isin(np.arange(len(rigid)), joints)
+        for other in list(groups):
+            if (group & other).any() and rigid[np.ix_(group, other)].all():
+                groups, group = [each for each in groups if each is not other], group | other
+        groups.append(group)
+    apart = [s for s in struts_of(framework) if not any(g[s.joints].all() for g in groups)]
+    return [*(_body(framework, group) for group in groups), *apart]
+
+
+def _body(framework: Framework, group: Mask) -> Body:
+    joints, inside = np.flatnonzero(group), np.flatnonzero(group[framework.bars].all(axis=1))
+    name = framework.bar_names[inside[0]] if len(joints) == 2 and len(inside) else ""
+    name = name or "-".join(framework.names[joint] for joint in joints)
+    return Body(name, joints, _segments(framework, group))
+
+
+def _segments(framework: Framework, group: Mask) -> Ints:
+    """Return the group's bars and the rims of its panels, joined into one piece."""
+    pairs = {frozenset(bar): bar for bar in framework.bars.tolist()}
+    for constraint in framework.constraints:
+        if kind_of(constraint).rigid:
+            for side in pairwise([*constraint.joints, constraint.joints[0]]):
+                pairs.setdefault(frozenset(side), list(side))
+    sides = np.array(list(pairs.values()))
+    inside = sides[group[sides].all(axis=1)]
+    return _connected(framework.joints, np.flatnonzero(group), inside) if group.any() else inside
 
 
 def _connected(points: Floats, joints: Ints, bars: Ints) -> Ints:

@@ -6,9 +6,10 @@ import numpy as np
 
 from ..solver.arrays import Floats, Mask, norms, unit
 from ..solver.errors import InputError
-from ..solver.framework.framework import Framework, beyond_bars
+from ..solver.framework.framework import Framework
 from ..solver.model.closing import close
 from ..solver.motion.departures import has_choice
+from ..solver.motion.drive import freedom_of
 from ..solver.motion.path import Path
 from ..solver.motion.start import steady_neighbourhood
 from ..solver.motion.trace import path_steps
@@ -18,7 +19,8 @@ from ..solver.steps import Steps
 from ..solver.structure.structure import Structure
 from ..solver.units import METRES_PER_UNIT
 from ..solver.wording import listing, sentences
-from .bodies import Body, planar_bodies
+from .bodies import Body, bodies_of
+from .guides import Guide, guides_of
 from .options import Sizes
 
 MOST_JOINTS = 200
@@ -41,10 +43,12 @@ class Mechanism:
     framework: the framework in millimetres, with its joints placed so that all its lengths hold.
     scale: how many millimetres one unit of the original has become.
     paths: all its branches. There are none if it is rigid or `loose`.
-    bodies: in the plane, the base and then the links and plates. In space, the bars.
+    bodies: in the plane, the base and then the links and plates. In space, panels and bars.
+    guides: where joints slide.
     fixed: which joints never move.
     poses: samples of its motion, which even a `loose` mechanism has.
-    loose: whether it has more than one degree of freedom.
+    loose: whether it can leave its pose in more ways than `paths` could list.
+    freedom: how many motors it needs.
     note: what was assumed in reading the drawing.
     """
 
@@ -52,9 +56,11 @@ class Mechanism:
     scale: float
     paths: list[Path]
     bodies: list[Body]
+    guides: list[Guide]
     fixed: Mask
     poses: Floats
     loose: bool
+    freedom: int
     note: str
 
 
@@ -66,7 +72,12 @@ def mechanism_steps(
             f"Parts are made for up to {MOST_JOINTS} joints, and this has {len(framework.joints)}.",
             "Draw each rigid part with fewer joints.",
         )
-    _refuse_what_cannot_be_built(framework)
+    if framework.lattice is not None:
+        raise InputError(
+            "Parts and robot models cannot express a periodic lattice.",
+            "Draw the cells that you want to build, and remove the lattice.",
+            bars=np.flatnonzero(framework.cells.any(axis=1)),
+        )
     scale, rounded = _scale(framework, sizes), exact(framework, motion=True)
     scaled = rounded.framework.replace(
         joints=rounded.framework.joints * scale,
@@ -98,28 +109,16 @@ def mechanism_steps(
         _ROUNDING_GAIN * closed.precision, _SURELY_MOVES * closed.lengths.min()
     )
     fixed = norms(poses - start).max(axis=0) < tolerance
-    _refuse_sliding_pins(scaled, fixed)
     if loose and not may_be_loose:
         raise _too_much_freedom(framework, local, swinging)
-    if framework.dimension == 3:
-        bodies = [Body(closed.bar_label(n), bar, bar[None]) for n, bar in enumerate(closed.bars)]
-    else:
-        bodies = planar_bodies(closed, poses, fixed, tolerance)
+    bodies = bodies_of(closed, poses, fixed, tolerance)
+    guides = guides_of(closed, bodies, fixed)
     notes.append(local.model.note)
     if not framework.pins.any() and paths and (framework.dimension == 2 or may_be_loose):
         base = listing(framework.names[joint] for joint in np.flatnonzero(fixed))
         notes.append(f"Nothing is pinned, so the link with {base} is the base.")
-    return Mechanism(closed, scale, paths, bodies, fixed, poses, loose, sentences(*notes))
-
-
-def _refuse_what_cannot_be_built(framework: Framework) -> None:
-    if unbuilt := beyond_bars(framework):
-        raise InputError(
-            f"Parts and robot models cannot yet express {unbuilt}.",
-            "Redraw that with bars and fixed pivots alone.",
-            joints=[joint for constraint in framework.constraints for joint in constraint.joints],
-            bars=np.flatnonzero(framework.cells.any(axis=1)),
-        )
+    freedom, note = freedom_of(local), sentences(*notes)
+    return Mechanism(closed, scale, paths, bodies, guides, fixed, poses, loose, freedom, note)
 
 
 def _nearby_poses(local: Neighbourhood) -> Floats:
@@ -148,17 +147,6 @@ def _scale(framework: Framework, sizes: Sizes) -> float:
     usual = min(fitting, sizes.width * max(_MEAN_BAR / lengths.mean(), 2 / lengths.min()))
     wanted = max(usual, 1.1 * sizes.width / lengths.min())  # the holes come before the bed
     return float(f"{wanted:.2g}")  # a scale that is easy to remember
-
-
-def _refuse_sliding_pins(framework: Framework, fixed: Mask) -> None:
-    if len(sliders := np.flatnonzero(framework.pins.any(axis=1) & ~fixed)):
-        raise InputError(
-            f"Joint {listing(framework.names[joint] for joint in sliders)} is a support that "
-            "slides, which parts and robot models cannot express.",
-            "Pin it along every axis, or guide it with a long link. If the pins only place the "
-            "drawing, put them all on the link that is to be the base.",
-            joints=sliders,
-        )
 
 
 def _too_much_freedom(framework: Framework, local: Neighbourhood, swinging: bool) -> InputError:

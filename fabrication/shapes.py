@@ -101,8 +101,16 @@ def strut(body: Body, joints: Floats, sizes: Sizes) -> Manifold:
     return along_z.transform(np.column_stack([axes, start]))
 
 
+def slab(body: Body, joints: Floats, sizes: Sizes) -> Manifold:
+    """Return a panel in space: the hull of its joints, as thick as a plate."""
+    ball = Manifold.sphere(sizes.thickness / 2, 16)
+    return Manifold.batch_hull([ball.translate(tuple(joints[joint])) for joint in body.joints])
+
+
 def solid(body: Body, joints: Floats, sizes: Sizes) -> Manifold:
-    return (plate if joints.shape[1] == 2 else strut)(body, joints, sizes)
+    if joints.shape[1] == 2:
+        return plate(body, joints, sizes)
+    return (strut if len(body.joints) == 2 else slab)(body, joints, sizes)
 
 
 def mesh_of(shape: Manifold) -> Mesh:

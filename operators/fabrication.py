@@ -10,11 +10,11 @@ from bpy_extras.io_utils import ExportHelper
 
 from ..fabrication.robot import DENSITY
 from ..scene.mesh.drawing import Drawing
-from ..scene.schema.saved import saved
 from ..scene.stored.kit import scale_text, to_build
+from ..scene.stored.motion import motors_of
 from ..solver.errors import InputError
-from ..solver.motion.crank import crank_named
 from ..solver.steps import Progress, Steps
+from ..solver.wording import counted
 from .base import Status
 from .job import ExportJob
 
@@ -69,13 +69,15 @@ class SADDLEFLEX_OT_export_robot(ExportHelper, ExportJob):
         if not self.properties.filepath:
             raise InputError("No file was chosen.", "Give a name that ends in .xml or .urdf.")
         path = Path(bpy.path.abspath(self.properties.filepath))
-        drive, (_, framework, sizes) = saved(obj).motion.drive, to_build(obj, drawing)
+        _, framework, sizes = to_build(obj, drawing)
         yield Progress(0.0, "Making the robot")
         with drawing.blaming_mesh():
-            crank = crank_named(framework, drive) if drive else None
-            return (yield from robot_steps(framework, path, sizes, crank, DENSITY))
+            motors = motors_of(obj, drawing)
+            return (yield from robot_steps(framework, path, sizes, DENSITY, **motors))
 
     def commit(self, context: Context, obj: Object, drawing: Drawing, robot: "Robot") -> None:
         motor = f", with a motor on {'-'.join(robot.crank)}" if robot.crank else ""
+        if robot.motors not in ((), ("crank",)):
+            motor = f", with {counted(len(robot.motors), 'motor')}"
         wrote = f"Wrote {' and '.join(robot.files)}{motor}. {scale_text(drawing, robot.scale)}"
         self.report({"WARNING" if robot.note else "INFO"}, f"{wrote} {robot.note}".strip())

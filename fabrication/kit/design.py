@@ -1,18 +1,18 @@
 """Design a kit: put its parts in layers, size its pins, and find how far it can move."""
 
 from collections import Counter
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from itertools import combinations, pairwise
 
 import numpy as np
 
 from ...solver.arrays import Floats, Ints, norms
 from ...solver.errors import InputError
-from ...solver.framework.framework import Framework
+from ...solver.framework.framework import Framework, beyond_bars
 from ...solver.motion.path import End, Path
 from ...solver.steps import Steps
 from ...solver.wording import listing
-from ..bodies import Body
+from ..bodies import Body, struts_of
 from ..mechanism import Mechanism, mechanism_steps
 from ..options import LEAST_WALL, Sizes
 from .conflicts import Conflicts, conflict_steps
@@ -78,6 +78,9 @@ class Kit:
 
 def kit_steps(framework: Framework, sizes: Sizes) -> Steps[Kit]:
     mechanism = yield from mechanism_steps(framework, sizes)
+    _refuse_what_has_no_part(mechanism)
+    if framework.dimension == 3:
+        mechanism = replace(mechanism, bodies=struts_of(mechanism.framework))
     _check_room_for_holes(mechanism, sizes)
     ways = ways_of(mechanism.paths, mechanism.framework.joints)
     notes = [] if mechanism.paths else ["The framework is rigid: the kit will not move."]
@@ -103,6 +106,24 @@ def kit_steps(framework: Framework, sizes: Sizes) -> Steps[Kit]:
     pins = [_pin(joint, held, stacking.layers, sizes) for joint, held in conflicts.pins]
     paths = _clear_paths(ways, stacking.reaches)
     return Kit(mechanism, sizes, stacking.layers, pins, paths, not limits, limits, notes)
+
+
+def _refuse_what_has_no_part(mechanism: Mechanism) -> None:
+    framework = mechanism.framework
+    if sliders := [guide.joint for guide in mechanism.guides]:
+        raise InputError(
+            f"Joint {listing(framework.names[joint] for joint in sliders)} slides, which a kit "
+            "cannot yet express.",
+            "Pin it along every axis, or guide it with a long link. If pins only place the "
+            "drawing, put them all on the link that is to be the base.",
+            joints=sliders,
+        )
+    if framework.dimension == 3 and framework.constraints:
+        raise InputError(
+            f"A kit in space cannot yet express {beyond_bars(framework)}.",
+            "Redraw that with bars and fixed pivots alone.",
+            joints=[joint for constraint in framework.constraints for joint in constraint.joints],
+        )
 
 
 def _check_room_for_holes(mechanism: Mechanism, sizes: Sizes) -> None:

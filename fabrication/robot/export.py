@@ -1,6 +1,6 @@
 """Write a robot model's files: all of them, or none."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from math import degrees
 from os import PathLike
@@ -10,16 +10,20 @@ import numpy as np
 
 from ...formats.writing import filling, unwritable
 from ...solver.errors import InputError
-from ...solver.framework.framework import BarKey, Framework, check_framework
+from ...solver.framework.framework import Framework, check_framework
+from ...solver.motion.motors import Drives, Slides, Turns
 from ...solver.steps import Steps, finish
 from ...solver.wording import listing, sentences
 from ..mechanism import Mechanism, mechanism_steps
 from ..options import Sizes, sizes_for
 from . import DENSITY, EXTENSIONS
-from .crank import Crank, crank_of, grounded_beside
+from .inertia import METRES_PER_MM
 from .mjcf import mjcf_text
-from .tree import tree_of
+from .motors import Crank, Motor, Ram, grounded_beside, motors_for
+from .tree import Tree, tree_of
 from .urdf import closures_text, urdf_text
+
+_CRANK_SPEED, _RAM_SPEED = 1.0, 0.02  # at most, in the keyframe: rad/s and m/s
 
 
 @dataclass(frozen=True)
@@ -27,10 +31,11 @@ class Robot:
     """This describes a robot model that has been written.
 
     files: the names of its files, which lie in one folder.
-    crank: the names of the crank's pivot and tip, or None if nothing can be driven.
+    crank: the names of the first crank's pivot and tip, or None if no bar is driven.
     scale: how many millimetres one unit of the framework has become.
     mass: the mass of all the parts, in kilograms.
     note: what limits the motor, such as the range of a crank that only rocks.
+    motors: the names of the model's motors, in the order of its controls.
     """
 
     files: tuple[str, ...]
@@ -38,36 +43,42 @@ class Robot:
     scale: float
     mass: float
     note: str
+    motors: tuple[str, ...] = ()
 
 
 def save_robot(
     framework: Framework,
     path: str | PathLike[str],
     *,
-    drive: BarKey | None = None,
+    drive: Drives | None = None,
     density: float = DENSITY,
     size: float | None = None,
     width: float | None = None,
     thickness: float | None = None,
     pin_diameter: float | None = None,
+    turn: Turns | None = None,
+    slide: Slides | None = None,
 ) -> Robot:
-    """Write a linkage as a model for a robot simulator, with a motor on its crank.
+    """Write a linkage as a model for a robot simulator, with a motor on each crank or slider.
 
     Each part has the mass and inertia of the solid that `parts` would make for it.
 
     Args:
         framework: The linkage, with all its bars locked. It may have up to 200 joints, and no
-            constraints or lattice.
+            lattice.
         path: The file to write. It ends in .xml for MuJoCo's MJCF, or in .urdf. A URDF cannot close
             loops, so it gets a file NAME.closures.json beside it.
-        drive: The crank, as a bar's name or as its two joints with the fixed one first. By default
-            it is the first bar with one fixed end.
+        drive: The crank, as a bar's name or as its two joints with the pivot first. Give a list
+            for several motors. By default it is the first bar with one fixed end.
         density: The density of the parts, in kg/m³. The default is that of PLA.
         size: The longer side of the drawing, in millimetres. By default the framework's units hold,
             and one without units is scaled as in `parts`.
         width: The width of a link, in millimetres (8 by default).
         thickness: The thickness of a part, in millimetres (3 by default).
         pin_diameter: The diameter of the pins, in millimetres (3 by default).
+        turn: The degrees by which each crank turns, as in `trace`. With this or `slide`, MJCF gets
+            a keyframe named drive, with the speeds at which the motors keep step.
+        slide: A slider that has a motor and how far it moves, as ("B", -2), or a list of such.
 
     Returns:
         A description of the model, with the `files` written, the `crank`, the `scale` and the
@@ -89,11 +100,20 @@ def save_robot(
     sizes = sizes_for(
         "print", size=size, width=width, thickness=thickness, pin_diameter=pin_diameter
     )
-    return finish(robot_steps(framework, Path(path), sizes, drive, density))
+    return finish(
+        robot_steps(framework, Path(path), sizes, density, drive=drive, turn=turn, slide=slide)
+    )
 
 
 def robot_steps(
-    framework: Framework, path: Path, sizes: Sizes, drive: BarKey | None, density: float
+    framework: Framework,
+    path: Path,
+    sizes: Sizes,
+    density: float,
+    *,
+    drive: Drives | None = None,
+    turn: Turns | None = None,
+    slide: Slides | None = None,
 ) -> Steps[Robot]:
     """Do the work of `save_robot` a step at a time, yielding its progress."""
     if path.suffix.lower() not in EXTENSIONS:
@@ -105,37 +125,66 @@ def robot_steps(
     if not path.parent.is_dir():
         raise unwritable(path, OSError("no such folder"))
     mechanism = yield from mechanism_steps(framework, sizes, may_be_loose=True)
-    scale = mechanism.scale
     if drive is not None and (grounded := grounded_beside(mechanism.framework, drive)):
-        as_scaled = replace(sizes, size=None)
+        scale, as_scaled = mechanism.scale, replace(sizes, size=None)
         mechanism = yield from mechanism_steps(grounded, as_scaled, may_be_loose=True)
         base = listing(framework.names[joint] for joint in np.flatnonzero(mechanism.fixed))
         note = f"Nothing is pinned, so the link with {base} is the base."
-        mechanism = replace(mechanism, note=sentences(mechanism.note, note))
-    crank = crank_of(mechanism, drive)
-    tree = tree_of(mechanism, crank, sizes, density)
+        mechanism = replace(mechanism, scale=scale, note=sentences(mechanism.note, note))
+    tree = tree_of(mechanism, motors_for(mechanism, drive, turn, slide), sizes, density)
     if path.suffix.lower() == ".xml":
-        texts = {path.name: mjcf_text(tree, path.stem)}
+        speeds = [] if turn is None and slide is None else _speeds(tree)
+        texts = {path.name: mjcf_text(tree, path.stem, speeds)}
     else:
         texts = {path.name: urdf_text(tree, path.stem)}
         texts[f"{path.stem}.closures.json"] = closures_text(tree)
     with filling(path.parent) as scratch:
         for name, text in texts.items():
             (scratch / name).write_text(text, encoding="utf-8", newline="\n")
-    ends = (framework.names[crank.pivot], framework.names[crank.tip]) if crank else None
-    mass = sum(link.inertia.mass for link in tree.links if link.inertia)
-    return Robot(tuple(texts), ends, scale, mass, " ".join(_remarks(mechanism, crank)))
+    names, cranks = framework.names, (m for m in tree.motors if isinstance(m, Crank))
+    ends = next(((names[crank.pivot], names[crank.tip]) for crank in cranks), None)
+    note, motors = " ".join(_remarks(mechanism, tree.motors)), tuple(m.name for m in tree.motors)
+    return Robot(tuple(texts), ends, mechanism.scale, tree.mass, note, motors)
 
 
-def _remarks(mechanism: Mechanism, crank: Crank | None) -> Iterator[str]:
-    if crank is None:
-        yield "The framework is rigid: no bar can be a crank, so the model has no motor."
-    elif mechanism.loose:
-        yield "The framework has more than one degree of freedom, and only the crank is driven."
+def _speeds(tree: Tree) -> list[float]:
+    """Return the speeds at which the motors keep step, as they do in `trace`.
+
+    A trace measures a crank against the ground, and a motor turns against the link it sits on.
+    """
+    travels = {motor: motor.travel for motor in tree.motors}
+    for link in tree.links[1:]:
+        axis, below = link.axes[0], tree.links[link.parent or 0].axes
+        if isinstance(axis.motor, Crank) and below and isinstance(below[0].motor, Crank):
+            travels[axis.motor] -= below[0].motor.travel * float(
+                axis.direction @ below[0].direction
+            )
+    seconds = max(
+        abs(travel) / (_RAM_SPEED if isinstance(motor, Ram) else _CRANK_SPEED)
+        for motor, travel in travels.items()
+    )
+    return [travel / seconds for travel in travels.values()]
+
+
+def _remarks(mechanism: Mechanism, motors: Sequence[Motor]) -> Iterator[str]:
+    names = mechanism.framework.names
+    if not motors:
+        yield "No bar can be a crank and no joint slides, so the model has no motor."
+    elif len(motors) < mechanism.freedom:
+        yield (
+            f"The framework has more than one degree of freedom: it needs {mechanism.freedom} "
+            f"motors, and has {len(motors)}."
+        )
     elif len(mechanism.paths) > 1:
         yield "The model starts at a branch point: the motor alone does not choose the branch."
     if mechanism.note:
         yield mechanism.note
-    if crank and crank.stops:
-        low, high = map(degrees, crank.stops)
-        yield f"The crank cannot turn fully: it rocks between {low:.0f}° and {high:.0f}°."
+    for motor in motors:
+        if isinstance(motor, Crank) and not mechanism.fixed[motor.pivot]:
+            yield f"The motor at {names[motor.pivot]} turns against the moving link that holds it."
+        if motor.stops and isinstance(motor, Crank):
+            low, high = map(degrees, motor.stops)
+            yield f"The crank cannot turn fully: it rocks between {low:.0f}° and {high:.0f}°."
+        elif motor.stops:
+            low, high = (stop / METRES_PER_MM for stop in motor.stops)
+            yield f"The slider moves between {low:.3g} and {high:.3g} mm."

@@ -1,26 +1,33 @@
 """Arrange a mechanism as simulators want it: a tree of parts, plus joints that close the loops."""
 
-from collections import deque
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
 import numpy as np
 from manifold3d import Manifold, OpType
 
 from ...formats.markup import printable
-from ...solver.arrays import Floats, Ints, in_space, unit
+from ...solver.arrays import Floats, Ints, in_space, norms, unit
 from ...solver.errors import InputError
-from ...solver.wording import listing
 from ..bodies import Body
 from ..mechanism import Mechanism
 from ..options import Sizes
 from ..shapes import mesh_of, solid
-from .crank import UP, Crank
+from .hanging import Hung, Piece, hang
 from .inertia import METRES_PER_MM, Inertia, inertia_of
+from .motors import UP, Crank, Motor, Ram
 
-MOTOR = "crank"
 # A base with one pivot has a segment of no length, and a simulator refuses such a rod.
 SHORTEST_ROD = 1e-3  # of the rods' radius
+
+
+@dataclass(frozen=True, eq=False)
+class Axis:
+    """A link turns about this direction, or slides along it."""
+
+    direction: Floats
+    slides: bool = False
+    motor: Motor | None = None
 
 
 @dataclass(frozen=True, eq=False)
@@ -28,17 +35,16 @@ class RobotLink:
     """A robot link is a part that hangs at one joint from the link with the number `parent`.
 
     The base has no parent. A link's own frame lies at `origin`, and has the world's axes in the
-    starting pose. The link turns about each of `axes` in order: a hinge has one axis, a crank in
-    space has two, and a ball joint has three.
+    starting pose. The link moves on each of `axes` in order: a hinge or a slider has one axis, a
+    strut that is a crank has two, and a ball joint has three.
     """
 
     name: str
     parent: int | None
     origin: Floats
-    axes: Floats
+    axes: list[Axis]
     segments: Ints
     inertia: Inertia | None
-    driven: bool = False
 
 
 @dataclass(frozen=True, eq=False)
@@ -58,66 +64,102 @@ class Tree:
     carriers: dict[int, int]
     closures: list[tuple[int, int]]
     radius: float
-    crank: Crank | None
+    motors: Sequence[Motor]
+
+    @property
+    def extent(self) -> float:
+        return float(norms(np.ptp(self.points, axis=0)))
+
+    @property
+    def mass(self) -> float:
+        return sum(link.inertia.mass for link in self.links if link.inertia)
 
 
-def tree_of(mechanism: Mechanism, crank: Crank | None, sizes: Sizes, density: float) -> Tree:
+def tree_of(mechanism: Mechanism, motors: Sequence[Motor], sizes: Sizes, density: float) -> Tree:
     framework = mechanism.framework
-    points = in_space(framework.joints) * METRES_PER_MM
-    still = [body for body in mechanism.bodies if mechanism.fixed[body.joints].all()]
-    moving = [body for body in mechanism.bodies if body not in still]
-    driven = next((b for b in moving if crank and {crank.pivot, crank.tip} <= set(b.joints)), None)
-    # Breadth first keeps the chains short, and so the loops stiff.
-    queue = deque(np.flatnonzero(mechanism.fixed).tolist())
-    carriers, closures, hung = dict.fromkeys(queue, 0), [], {}
-    while queue:
-        pivot = queue.popleft()
-        for body in [body for body in moving if pivot in body.joints and body not in hung]:
-            hung[body] = pivot
-            for joint in body.joints[body.joints != pivot].tolist():
-                if joint in carriers:
-                    closures.append((joint, len(hung)))
-                else:
-                    carriers[joint] = len(hung)
-                    queue.append(joint)
-    if adrift := [joint for joint in range(len(points)) if joint not in carriers]:
-        raise InputError(
-            f"No bars lead from the base to {listing(framework.names[j] for j in adrift)}.",
-            "Join or pin every piece of the framework, or remove it.",
-            joints=adrift,
-        )
+    points, cranks = in_space(framework.joints) * METRES_PER_MM, _cranks(mechanism, motors)
+    hanging = hang(mechanism, cranks)
 
-    def weighed(bodies: list[Body]) -> Inertia | None:
-        solids = [solid(body, framework.joints, sizes) for body in bodies]
-        drop = sizes.thickness / 2 if framework.dimension == 2 else 0.0
-        shape = Manifold.batch_boolean(solids, OpType.Add).translate((0, 0, -drop))
-        return inertia_of(mesh_of(shape), density) if bodies else None
+    def weighed(pieces: Sequence[Piece]) -> Inertia | None:
+        solids = [_solid(piece, framework.joints, sizes) for piece in pieces]
+        shape = Manifold.batch_boolean(solids, OpType.Add)
+        return inertia_of(mesh_of(shape), density) if pieces else None
 
-    names = _distinct(["world", "base", MOTOR, *(body.name for body in hung)])[3:]
-    ground = np.array([pair for body in still for pair in body.segments], dtype=int).reshape(-1, 2)
-    links = [RobotLink("base", None, np.zeros(3), np.zeros((0, 3)), ground, weighed(still))]
-    for name, (body, pivot) in zip(names, hung.items(), strict=True):
-        axes = UP[None]
-        if framework.dimension == 3:
-            arm = points[body.joints[body.joints != pivot][0]] - points[pivot]
-            axes = _spatial_axes(unit(arm), crank if body is driven else None)
-        inertia, parent = weighed([body]), carriers[pivot]
-        links.append(
-            RobotLink(name, parent, points[pivot], axes, body.segments, inertia, body is driven)
-        )
-    radius = sizes.width / 4 * METRES_PER_MM
-    return Tree(_distinct(framework.names), points, links, carriers, closures, radius, crank)
+    still = [b for b in mechanism.bodies if len(b.joints) and mechanism.fixed[b.joints].all()]
+    links = [RobotLink("base", None, np.zeros(3), [], _segments(still), weighed(still))]
+    kept = ["world", "base", *distinct(["crank", *(m.name for m in motors if m.name != "crank")])]
+    wanted = [_name(hung.piece, framework.names) for hung in hanging.pieces]
+    for name, hung in zip(distinct([*kept, *wanted])[len(kept) :], hanging.pieces, strict=True):
+        if hung.guide:
+            axes = _sliding_axes(hung, motors)
+        else:
+            crank = cranks.get(hung.piece) if isinstance(hung.piece, Body) else None
+            axes = [Axis(UP, motor=crank)]
+            if framework.dimension == 3:
+                axes = _spatial_axes(hung, points, crank)
+        origin, own = points[hung.pivot], [hung.piece]
+        links.append(RobotLink(name, hung.parent, origin, axes, _segments(own), weighed(own)))
+    names, radius = distinct(framework.names), sizes.width / 4 * METRES_PER_MM
+    return Tree(names, points, links, hanging.carriers, hanging.closures, radius, motors)
 
 
-def _spatial_axes(arm: Floats, crank: Crank | None) -> Floats:
+def _cranks(mechanism: Mechanism, motors: Sequence[Motor]) -> dict[Body, Crank]:
+    cranks: dict[Body, Crank] = {}
+    for crank in (motor for motor in motors if isinstance(motor, Crank)):
+        body = next(b for b in mechanism.bodies if {crank.pivot, crank.tip} <= set(b.joints))
+        if cranks.setdefault(body, crank) is not crank:
+            raise InputError(
+                f"Link {body.name} has two motors.",
+                "Drive one bar of each link.",
+                joints=body.joints,
+            )
+    return cranks
+
+
+def _name(piece: Piece, names: Sequence[str]) -> str:
+    return piece.name if isinstance(piece, Body) else f"{names[piece.joint]} block"
+
+
+def _segments(pieces: Sequence[Piece]) -> Ints:
+    pairs = [pair for piece in pieces if isinstance(piece, Body) for pair in piece.segments]
+    return np.array(pairs, dtype=int).reshape(-1, 2)
+
+
+def _solid(piece: Piece, joints: Floats, sizes: Sizes) -> Manifold:
+    """Return a piece's solid, which in the plane lies evenly about z = 0."""
+    if isinstance(piece, Body):
+        drop = sizes.thickness / 2 if joints.shape[1] == 2 else 0.0
+        return solid(piece, joints, sizes).translate((0, 0, -drop))
+    block = Manifold.cube((sizes.width, sizes.width, sizes.thickness), center=True)
+    return block.translate(tuple(in_space(joints)[piece.joint]))
+
+
+def _sliding_axes(hung: Hung, motors: Sequence[Motor]) -> list[Axis]:
+    """A carrier that hangs from its block goes backwards when the slider goes forwards."""
+    assert hung.guide
+    ram = next((m for m in motors if isinstance(m, Ram) and m.guide is hung.guide), None)
+    way = 1 if hung.piece is hung.guide else -1
+    return [Axis(way * rail, slides=True, motor=ram) for rail in in_space(hung.guide.rails)]
+
+
+def _spatial_axes(hung: Hung, points: Floats, crank: Crank | None) -> list[Axis]:
+    if hung.shared:
+        spans = points[list(hung.shared)] - points[hung.pivot]
+        hinge = unit(spans[np.argmax(norms(spans))])
+        return [Axis(-hinge if crank and hinge @ crank.axis < 0 else hinge, motor=crank)]
+    if not isinstance(hung.piece, Body):
+        return [*map(Axis, np.eye(3))]
+    others = hung.piece.joints[hung.piece.joints != hung.pivot]
+    arm = unit(points[crank.tip if crank else others[0]] - points[hung.pivot])
     if crank is not None:
         # A motor on a ball joint would only spin the strut about itself.
-        return np.array([crank.axis, unit(np.cross(arm, crank.axis))])
+        swing = [Axis(crank.axis, motor=crank), Axis(unit(np.cross(arm, crank.axis)))]
+        return [*swing, Axis(arm)] if len(others) > 1 else swing
     across = unit(np.cross(arm, np.eye(3)[np.argmin(np.abs(arm))]))
-    return np.array([across, np.cross(arm, across), arm])
+    return [Axis(across), Axis(np.cross(arm, across)), Axis(arm)]
 
 
-def _distinct(names: Iterable[str]) -> list[str]:
+def distinct(names: Iterable[str]) -> list[str]:
     """Return the names as XML can hold them, with a prime added to any that is taken."""
     taken: dict[str, None] = {}
     for name in map(printable, names):

@@ -9,25 +9,26 @@ import numpy as np
 from ...formats.markup import add, printable, xml_text
 from ...solver.arrays import Floats, norms
 from .inertia import Inertia
-from .tree import MOTOR, SHORTEST_ROD, RobotLink, Tree, numbers
+from .tree import SHORTEST_ROD, Axis, RobotLink, Tree, numbers
 
-_GIMBAL_SHARE = 1e-6  # of a strut's mass: simulators refuse a moving link that has none
+# Simulators refuse a moving link with no mass, and Gazebo's converter drops one of 1e-6 kg or less.
+_LEAST_MASS = 2e-6
+_NO_LIMIT = 1e3  # newtons and metres a second; URDF demands a limit for a slider
 
 
 def urdf_text(tree: Tree, name: str) -> str:
     root = Element("robot", name=printable(name))
     # Or else MuJoCo merges the base, which the closures name, into the world.
     add(add(root, "mujoco"), "compiler", fusestatic="false", discardvisual="false")
-    taken = {link.name for link in tree.links}
+    taken = {link.name for link in tree.links} | {printable(motor.name) for motor in tree.motors}
     for link in tree.links:
         element = add(root, "link", name=link.name)
-        if link.inertia is not None:
-            _add_inertial(element, link.inertia, link.origin)
+        _add_inertial(element, link.inertia or _light(link, tree), link.origin)
         for start, end in tree.points[link.segments] - link.origin:
             if norms(end - start) > SHORTEST_ROD * tree.radius:
                 _add_rod(element, start, end, tree.radius)
         if link.parent is not None:
-            _add_joints(root, link, tree.links[link.parent], taken)
+            _add_joints(root, link, tree.links[link.parent], tree, taken)
     return xml_text(root)
 
 
@@ -44,26 +45,44 @@ def closures_text(tree: Tree) -> str:
     return json.dumps({"units": "m", "closures": closures, "joints": joints}, indent=2) + "\n"
 
 
-def _add_joints(root: Element, link: RobotLink, parent: RobotLink, taken: set[str]) -> None:
-    """Add a hinge for each of the link's axes, with a light gimbal link between each two."""
+def _add_joints(
+    root: Element, link: RobotLink, parent: RobotLink, tree: Tree, taken: set[str]
+) -> None:
+    """Add a joint for each of the link's axes, with a light gimbal link between each two."""
     above, offset = parent.name, link.origin - parent.origin
     for number, axis in enumerate(link.axes, 1):
         below = link.name
-        if number < len(link.axes) and link.inertia is not None:
-            below = f"{link.name} gimbal {number}"
-            while below in taken:
-                below += "'"
-            taken.add(below)
-            moments = _GIMBAL_SHARE * link.inertia.about(link.origin) * np.eye(3)
-            light = Inertia(_GIMBAL_SHARE * link.inertia.mass, link.origin, moments)
-            _add_inertial(add(root, "link", name=below), light, link.origin)
-        name = MOTOR if link.driven and number == 1 else below
-        joint = add(root, "joint", name=name, type="continuous")
+        if number < len(link.axes):
+            below = _claim(f"{link.name} gimbal {number}", taken)
+            _add_inertial(add(root, "link", name=below), _light(link, tree), link.origin)
+        # To Gazebo, links and joints share one set of names.
+        name = printable(axis.motor.name) if axis.motor else _claim(f"{below}_joint", taken)
+        joint = add(root, "joint", name=name, type="prismatic" if axis.slides else "continuous")
         add(joint, "parent", link=above)
         add(joint, "child", link=below)
         add(joint, "origin", xyz=numbers(offset))
-        add(joint, "axis", xyz=numbers(axis))
+        add(joint, "axis", xyz=numbers(axis.direction))
+        if axis.slides:
+            _add_limit(joint, axis, tree)
         above, offset = below, np.zeros(3)
+
+
+def _claim(name: str, taken: set[str]) -> str:
+    while name in taken:
+        name += "'"
+    taken.add(name)
+    return name
+
+
+def _add_limit(joint: Element, axis: Axis, tree: Tree) -> None:
+    rods = (norms(np.diff(tree.points[link.segments], axis=1)).sum() for link in tree.links)
+    beyond_reach = tree.extent + float(sum(rods))
+    lower, upper = (axis.motor and axis.motor.stops) or (-beyond_reach, beyond_reach)
+    add(joint, "limit", lower=lower, upper=upper, effort=_NO_LIMIT, velocity=_NO_LIMIT)
+
+
+def _light(link: RobotLink, tree: Tree) -> Inertia:
+    return Inertia(_LEAST_MASS, link.origin, _LEAST_MASS * tree.radius**2 * np.eye(3))
 
 
 def _add_inertial(element: Element, inertia: Inertia, origin: Floats) -> None:

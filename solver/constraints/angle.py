@@ -43,5 +43,9 @@ class Angle(ConstraintKind):
             rays = unit(np.linspace(unit(arms[0]), unit(arms[1]), 17))
         return [points[1] + 0.3 * norms(arms).min() * rays]
 
+    def rails(self, points: Floats, place: int) -> Floats | None:
+        """In the plane, an arm with no bar is a rail. In space it could go round a cone."""
+        return points[[place]] - points[1] if points.shape[1] == 2 and place != 1 else None
+
     def holds_as_drawn(self, constraint: Constraint) -> bool:
         return constraint.degrees is None

@@ -54,6 +54,12 @@ class _Guide(ConstraintKind):
     def label(self, constraint: Constraint, names: Sequence[str]) -> str:
         return f"{names[0]} {self.name.replace('-', ' ')} {'-'.join(names[1:])}"
 
+    def rails(self, points: Floats, place: int) -> Floats | None:
+        origin, *ends = np.delete(points, place, axis=0)
+        spans = np.array(ends) - origin
+        thickness = np.linalg.svd(spans, compute_uv=False)[-1]
+        return spans if thickness > _LEAST_THICKNESS * np.ptp(points, axis=0).max() else None
+
     def first_joint_placed(self, points: Floats) -> Floats:
         spans = points[2:] - points[1]
         return points[1] + (points[0] - points[1]) @ np.linalg.pinv(spans) @ spans

@@ -131,6 +131,12 @@ class ConstraintKind(ABC):
         """Return whether the constraint takes its dimensions from the drawing."""
         return False
 
+    def rails(self, points: Floats, place: int) -> Floats | None:
+        """Return the directions in which the joint at this place slides while the others stand
+        still, or None if it does not slide straight. Parts and robot models are built from this.
+        """
+        return None
+
     def first_joint_placed(self, points: Floats) -> Floats:
         """Return where the first joint should go when the constraint is added to a drawing."""
         return points[0]

@@ -48,8 +48,8 @@ def drive_steps(
     motors, once_round = motors_of(framework, drive, turn, slide), turn is None
     refusal = None
     for local in _standings(framework, motors):
-        if (freedom := _freedom(local)) and freedom != len(motors):
-            refusal = refusal or _wrong_count(motors, freedom)
+        if (freedom := freedom_of(local)) and freedom != len(motors):
+            refusal = refusal or wrong_count(motors, freedom)
             continue
         paths = []
         if freedom and len(motors) == 1 and isinstance(motors[0], CrankMotor):
@@ -89,14 +89,14 @@ def _standings(framework: Framework, motors: Sequence[Motor]) -> Iterator[Neighb
             return  # no other choice of ground could help
 
 
-def _freedom(local: Neighbourhood) -> int:
+def freedom_of(local: Neighbourhood) -> int:
     """Return the degrees of freedom of the widest motion that leaves here."""
     if not has_choice(local):
         return min(len(local.directions), 1)
     return max(2, *(local.flex_count - len(local.turning(way)) for way in local.directions))
 
 
-def _wrong_count(motors: Sequence[Motor], freedom: int) -> InputError:
+def wrong_count(motors: Sequence[Motor], freedom: int) -> InputError:
     return InputError(
         f"The framework has {counted(freedom, 'degree')} of freedom, so it needs "
         f"{counted(freedom, 'motor')}, not {len(motors)}.",

@@ -259,19 +259,18 @@ def test_a_sliding_support_is_refused_by_name(tmp_path):
     framework = Framework(
         [[0, 0], [1, 1], [3, 0], [0, 2]], [(0, 1), (1, 2)], pins={"A": "xy", "C": "y", "D": "xy"}
     )
-    with pytest.raises(InputError, match="Joint C is a support that slides"):
+    with pytest.raises(InputError, match="Joint C slides"):
         parts(framework, tmp_path)
 
 
 @pytest.mark.parametrize(
     ("name", "words"),
     [
-        ("slider-crank", "on-line constraint at S"),
+        ("slider-crank", "Joint S slides"),
         ("origami-vertex", "panel"),
         ("kagome", "lattice"),
     ],
 )
 def test_what_cannot_be_built_is_refused_by_name(refusal, tmp_path, name, words):
     assert words in refusal("parts", path_of(name), "--out", tmp_path / "kit")
-    assert words in refusal("convert", path_of(name), tmp_path / "robot.xml")
     assert not list(tmp_path.iterdir())

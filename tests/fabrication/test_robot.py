@@ -209,6 +209,10 @@ def test_bad_input_writes_nothing(refusal, tmp_path, out, flags, culprit):
     assert not list(tmp_path.iterdir())
 
 
+def test_a_lattice_is_refused(refusal, tmp_path):
+    assert "lattice" in refusal("convert", path_of("kagome"), tmp_path / "robot.xml")
+
+
 def test_a_urdf_is_not_written_without_its_closures(tmp_path):
     (tmp_path / "a.closures.json").mkdir()
     with pytest.raises(InputError, match="is a folder"):

@@ -3,6 +3,7 @@
 from math import radians
 
 import bpy
+import mujoco
 import numpy as np
 import pytest
 
@@ -65,3 +66,10 @@ def test_a_cylinder_raises_a_scissor_lift():
     bpy.ops.object.mode_set(mode="OBJECT")
     ops.bake()
     assert played(obj)[-1, 6] / size == pytest.approx([0, 16, 0], abs=1e-3)
+
+
+def test_a_robot_model_has_the_motors_of_the_panel(tmp_path):
+    ops.add_example(name="scissor-lift")
+    ops.export_robot(filepath=str(tmp_path / "lift.xml"))
+    model = mujoco.MjModel.from_xml_path(str(tmp_path / "lift.xml"))
+    assert (model.actuator(0).name, model.key("drive").ctrl.tolist()) == ("slide_B", [-0.02])

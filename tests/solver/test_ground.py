@@ -72,13 +72,13 @@ def test_a_pin_at_its_dead_point_still_holds_its_own_link():
 
 
 @pytest.mark.parametrize("supports", [False, True])
-def test_kits_and_robot_models_refuse_a_slider_by_name(supports, tmp_path):
+def test_a_kit_refuses_a_slider_by_name_and_a_robot_model_has_it(supports, tmp_path):
     framework = SLIDER.replace(supports=supports)
-    with pytest.raises(InputError, match="Joint S is a support that slides"):
+    with pytest.raises(InputError, match="Joint S slides"):
         saddleflex.parts(framework, tmp_path / "kit")
-    with pytest.raises(InputError, match="Joint S is a support that slides"):
-        saddleflex.save_robot(framework, tmp_path / "robot.xml")
     assert not list(tmp_path.iterdir())
+    saddleflex.save_robot(framework, tmp_path / "robot.xml")
+    assert 'type="slide"' in (tmp_path / "robot.xml").read_text()
 
 
 def test_no_link_of_a_pantograph_becomes_the_base(tmp_path):
