@@ -9,6 +9,8 @@ Colour = str  # as in "#e8590c"
 _SATIN, _FLAT, _GROUND, _SKY = (
     f"Saddleflex {kind} " for kind in ("Satin", "Flat", "Ground", "Sky")
 )
+# A ground emits a little too much, so that white stays white where some of the sky is hidden.
+_OVEREXPOSED = 1.03
 
 
 def material(colour: Colour, *, flat: bool = False, role: str = "") -> Any:
@@ -20,7 +22,10 @@ def material(colour: Colour, *, flat: bool = False, role: str = "") -> Any:
 def ground_material(colour: Colour, shadow: float) -> Any:
     """Return a matt material, which loses the share `shadow` of its colour in the dark."""
     name = f"{_GROUND}{colour}"
-    return bpy.data.materials.get(name) or _new(name, colour, shadow, glossy=False)
+    if name not in bpy.data.materials:
+        shader = _node(_new(name, colour, shadow, glossy=False), "BSDF_PRINCIPLED").inputs
+        shader["Emission Strength"].default_value *= _OVEREXPOSED
+    return bpy.data.materials[name]
 
 
 def sky(colour: Colour) -> Any:

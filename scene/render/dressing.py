@@ -61,6 +61,9 @@ def dress(
     # Brackets and posts are sunk a little into the ground, which must not give way to them.
     shapes = [shape + np.outer(np.maximum(floor - shape @ up, 0), up) for shape in shapes]
     shapes += [_shown(piece) for each in anatomies for piece in kit_objects(each)]
+    if normal is not None:  # each joint may carry a stack as high as the highest
+        top = max((shape @ up).max(initial=floor) for shape in shapes)
+        shapes += [points + np.outer(top - points @ up, up) for points in reached.values()]
     points = np.concatenate([*reached.values(), *shapes, *_landscape_corners(scene)])
     lean = KIT_LEAN if kit_objects(obj) else 0.0 if LOOKS[look].ink else LEAN
     axes = view_axes(np.concatenate(list(reached.values())), normal, lean)

@@ -28,6 +28,8 @@ from .dressing import dress
 from .gltf import gltf_steps
 
 Report = Callable[[Progress], None]
+# In pixels. Cycles says nothing while it is at work on a tile, which is usually the whole picture.
+_TILE = 256
 
 
 @dataclass(frozen=True)
@@ -95,19 +97,18 @@ def save_blend(path: Path) -> None:
     bpy.ops.wm.save_as_mainfile(filepath=str(path.absolute()), compress=True, copy=True)
 
 
-def render_picture(scene: Scene, path: Path, report: Report | None = None) -> None:
-    def count_samples(text: str, *_: Any) -> None:
-        if report and (counts := search(r"Sample (\d+)/(\d+)", text)):
-            report(
-                Progress(
-                    int(counts[1]) / int(counts[2]), f"Rendering sample {counts[1]} of {counts[2]}"
-                )
-            )
+def render_picture(scene: Any, path: Path, report: Report | None = None) -> None:
+    def count_tiles(text: str, *_: Any) -> None:
+        if report and (counts := search(r"(\d+)/(\d+) Tiles", text)):
+            share = int(counts[1]) / int(counts[2])
+            report(Progress(share, f"Rendering, {share:.0%} done"))
 
+    if report:
+        scene.cycles.tile_size = _TILE
     _prepare(scene)
     scene.render.image_settings.color_mode = "RGB"
     scene.render.image_settings.compression = 90
-    with _handling(bpy.app.handlers.render_stats, count_samples):
+    with _handling(bpy.app.handlers.render_stats, count_tiles):
         bpy.ops.render.render(scene=scene.name)
     bpy.data.images["Render Result"].save_render(str(path.absolute()), scene=scene)
 

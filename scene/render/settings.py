@@ -31,7 +31,6 @@ _SETTINGS = {
     "cycles.samples": 16,
     "cycles.use_light_tree": False,
     # The denoiser's best settings would take longer than the picture, to no visible gain.
-    _DENOISE: True,
     "cycles.denoising_prefilter": "FAST",
     "cycles.denoising_quality": "BALANCED",
 }
@@ -52,11 +51,12 @@ def check_engine() -> None:
         )
 
 
-def apply_settings(scene: Scene, camera: Object, world: World) -> None:
+def apply_settings(scene: Scene, camera: Object, world: World, *, denoise: bool) -> None:
     before, dressed = dict(scene.get(_BEFORE, {})), {}
     if scene.get(_BEFORE) is None:
         before = {path: own for path in ("camera", "world") if (own := getattr(scene, path))}
-    wanted = {**_SETTINGS, _DENOISE: bool(_get(scene, "cycles.denoiser"))}  # some builds have none
+    # Some builds of Blender have no denoiser.
+    wanted = {**_SETTINGS, _DENOISE: denoise and bool(_get(scene, "cycles.denoiser"))}
     if not bpy.app.background:
         del wanted[_ENGINE]
     for path, value in wanted.items():

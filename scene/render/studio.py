@@ -35,6 +35,7 @@ def view_axes(points: Floats, normal: Floats | None, lean: float) -> Floats:
     """
     if normal is not None:
         right, up, _ = square_axes(normal)
+        lean = lean if normal[2] > np.sin(LEAN) else -lean / 2  # a wall is seen from above
         back = np.cos(lean) * normal - np.sin(lean) * up
         return np.array([right, np.cross(back, right), back])
     centred = points - points.mean(axis=0)
@@ -61,7 +62,7 @@ def set_up_studio(
     camera = _fixture(scene, _CAMERA) or _add(scene, _CAMERA, bpy.data.cameras.new(_CAMERA))
     place = _frame(scene, camera.data, points @ axes.T, margin, flat=bool(look.ink)) @ axes
     camera.matrix_world = _matrix(axes, place)
-    apply_settings(scene, camera, sky(_SKY))
+    apply_settings(scene, camera, sky(_SKY), denoise=not look.ink)  # it would smudge a drawing
 
     level = np.array([axes[0], np.cross(up, axes[0]), up])
     size = float(np.ptp(points, axis=0).max())

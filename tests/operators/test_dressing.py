@@ -89,6 +89,7 @@ def test_a_look_has_its_ground_a_shadow_and_the_free_bar(name, tmp_path):
     ops.dress(look=name)
     look, picture = LOOKS[name], rendered(tmp_path)
     assert np.median(picture, axis=(0, 1)) == pytest.approx(rgb(look.ground), abs=0.02)
+    assert name != "paper" or (picture == 1).all(axis=2).mean() > 0.7
     darker = picture / rgb(look.ground)
     assert ((darker.max(axis=2) < 0.96) & (np.ptp(darker, axis=2) < 0.1)).mean() > 0.005
     free_bar = worn(bpy.context.object)[look.free_bar]
@@ -110,16 +111,17 @@ def test_the_look_is_remembered_and_changes_all_that_is_dressed():
     assert all(LOOKS["studio"].bar in worn(obj) for obj in (first, second))
 
 
-def test_a_kit_is_framed_above_the_ground_in_place_of_the_links():
+@pytest.mark.parametrize("look", ["studio", "paper"])
+def test_a_kit_is_framed_above_the_ground_in_place_of_the_links(look):
     obj = add_example("jansen")
     ops.bake()
     ops.dress()
     ops.make_parts()
     assert not worn(obj)
-    ops.dress()
+    ops.dress(look=look)
     for frame in (1, 13, 25, 37):
         points = np.concatenate([seen(piece, frame) for piece in kit_objects(obj)])
-        assert np.abs(in_view(points)[:, :2] - 0.5).max() < 0.5
+        assert np.abs(in_view(points[::20])[:, :2] - 0.5).max() < 0.48
     ground = bpy.data.objects["Saddleflex Ground"].location.z
     assert points[:, 2].min() == pytest.approx(ground, abs=1e-6)
     ops.remove_parts()
