@@ -121,7 +121,7 @@ def _render_video(scene: Any, path: Path, report: Report) -> None:
         report(Progress(done / frames, f"Rendering frame {done + 1} of {frames}"))
 
     _prepare(scene)
-    scene.cycles.use_denoising, scene.cycles.max_bounces = False, 0  # which halves the time
+    scene.cycles.use_denoising, scene.cycles.max_bounces = False, 0  # too slow for a film
     render = scene.render
     if bpy.app.version >= (5, 0):
         render.image_settings.media_type = "VIDEO"
