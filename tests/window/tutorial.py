@@ -94,6 +94,8 @@ def dress(user):
     yield from user.click("saddleflex.dress")
     yield from over_the_view(user)
     yield from user.press("NUMPAD_0")
+    assert user.area.spaces[0].region_3d.view_perspective == "CAMERA"
+    assert "EEVEE" in bpy.context.scene.render.engine
     yield from user.look("tutorial-5-dress")
     yield from user.press("NUMPAD_7")
 
