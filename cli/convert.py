@@ -5,7 +5,7 @@ from dataclasses import asdict
 from pathlib import Path
 
 from ..fabrication import robot
-from ..fabrication.options import sizes_for
+from ..fabrication.options import Extras, sizes_for
 from ..formats.files import WRITABLE, save
 from ..solver.errors import InputError
 from ..solver.wording import listing
@@ -26,6 +26,9 @@ def add_arguments(parser: ArgumentParser) -> None:
     group = parser.add_argument_group("robot models")
     add_motors(group)
     group.add_argument(
+        "--meshes", action="store_true", default=None, help="show the kit's parts, in their layers"
+    )
+    group.add_argument(
         "--density", type=float, metavar="D", help=f"in kg/m3 (default: {robot.DENSITY:g}, PLA)"
     )
     for name, meaning in _SIZES.items():
@@ -43,7 +46,7 @@ def run(options: Namespace) -> Answer:
             else f"{out} has no extension.",
             f"Use one of {listing([*WRITABLE, *robot.EXTENSIONS], 12)}.",
         )
-    flags = ("drive", "turn", "slide", "density", *_SIZES)
+    flags = ("drive", "turn", "slide", "meshes", "density", *_SIZES)
     unused = [name for name in flags if getattr(options, name) is not None]
     if unused:
         raise InputError(
@@ -63,10 +66,12 @@ def _robot_model(options: Namespace) -> Answer:
     # This loads scipy and manifold3d, which the other formats need not wait for.
     from ..fabrication.robot.export import robot_steps
 
-    framework, motors = loaded(options), chosen_motors(options)
+    framework, extras = loaded(options), Extras(motors=chosen_motors(options))
     sizes = sizes_for("print", **{name: getattr(options, name) for name in _SIZES})
     density = robot.DENSITY if options.density is None else options.density
-    made = with_progress(robot_steps(framework, options.out, sizes, density, **motors))
+    made = with_progress(
+        robot_steps(framework, options.out, sizes, density, extras, bool(options.meshes))
+    )
     lines = [
         f"Scale: {made.scale:g} mm to one {framework.units or 'unit'} of the drawing.",
         f"The parts weigh {made.mass:.3g} kg.",

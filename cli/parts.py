@@ -4,7 +4,9 @@ from argparse import ArgumentParser, Namespace
 from dataclasses import asdict, fields
 from pathlib import Path
 
-from ..fabrication.options import PRESETS, Sizes, sizes_for
+from ..fabrication.motor_models import MOTORS
+from ..fabrication.options import PRESETS, Extras, Sizes, sizes_for
+from .motion_flags import add_motors, chosen_motors
 from .output import Answer, positions, table, with_progress
 from .reading_flags import loaded
 
@@ -15,7 +17,7 @@ SIZES = {
     "pin_diameter": "of the screws or axles",
     "clearance": "in the holes, and between moving parts",
     "kerf": "the width of the laser's cut",
-    "gap": "between layers, for screw heads and nuts",
+    "gap": "between all layers (default: each as wide as its screw heads and nuts need)",
     "bed": "the side of the printer's bed or of the sheet",
 }
 
@@ -23,6 +25,13 @@ SIZES = {
 def add_arguments(parser: ArgumentParser) -> None:
     parser.add_argument("file", metavar="FILE", help="a framework file")
     parser.add_argument("--out", type=Path, required=True, metavar="DIR", help="the kit's folder")
+    parser.add_argument(
+        "--motor", choices=MOTORS, help="mount this at each crank (default: a handle)"
+    )
+    parser.add_argument(
+        "--adjustable", action="store_true", help="at a branch point, make one bar in two pieces"
+    )
+    add_motors(parser.add_argument_group("which motion must be clear (default: every branch)"))
     _add_sizes(parser)
 
 
@@ -44,22 +53,26 @@ def _chosen_sizes(options: Namespace) -> Sizes:
 
 def run(options: Namespace) -> Answer:
     # These load scipy, manifold3d and ezdxf, which the other commands need not wait for.
-    from ..fabrication.kit.design import kit_steps
-    from ..fabrication.kit.export import write_kit
+    from ..fabrication.kit.export import export_steps
 
-    framework = loaded(options)
-    made = write_kit(with_progress(kit_steps(framework, _chosen_sizes(options))), options.out)
+    framework, extras = (
+        loaded(options),
+        Extras(options.motor, options.adjustable, chosen_motors(options)),
+    )
+    made = with_progress(export_steps(framework, options.out, _chosen_sizes(options), extras))
     answer = {field.name: getattr(made, field.name) for field in fields(made)}
     answer["parts"] = [asdict(part) for part in made.parts]
+    answer["hardware"] = [asdict(item) for item in made.hardware]
     answer["frames"] = [positions(framework, frame) for frame in made.frames]
     rows = [[n + 1, part.name, part.layer, part.stl] for n, part in enumerate(made.parts)]
+    motion = "the motion that is driven" if options.drive or options.slide else "its whole motion"
     lines = [
-        *table(["#", "part", "layer", "file"], rows),
+        *(table(["#", "part", "layer", "file"], rows) if rows else []),
         f"Scale: {made.scale:g} mm to one {framework.units or 'unit'} of the drawing.",
         ""
         if made.least_distance is None
         else f"Struts pass within {made.least_distance:.3g} mm, centre to centre.",
-        "The kit is clear over its whole motion." if made.clear else "",
+        f"The kit is clear over {motion}." if made.clear else "",
         made.note,
         f"Wrote {len(made.files)} files to {options.out}.",
     ]

@@ -41,7 +41,7 @@ def bodies_of(framework: Framework, poses: Floats, fixed: Mask, tolerance: float
     seeds = np.concatenate([framework.bars, np.array(pairs, dtype=int).reshape(-1, 2)])
     links = links_over(poses, seeds[~fixed[seeds].all(axis=1)], tolerance)
     base = Body("base", np.flatnonzero(fixed), _segments(framework, fixed), is_base=True)
-    return [base, *(_body(framework, link) for link in links)]
+    return [base, *(body_of(framework, link) for link in links)]
 
 
 def struts_of(framework: Framework) -> list[Body]:
@@ -66,10 +66,10 @@ def _spatial_bodies(framework: Framework, held: list[list[int]], rigid: Mask) ->
                 groups, group = [each for each in groups if each is not other], group | other
         groups.append(group)
     apart = [s for s in struts_of(framework) if not any(g[s.joints].all() for g in groups)]
-    return [*(_body(framework, group) for group in groups), *apart]
+    return [*(body_of(framework, group) for group in groups), *apart]
 
 
-def _body(framework: Framework, group: Mask) -> Body:
+def body_of(framework: Framework, group: Mask) -> Body:
     joints, inside = np.flatnonzero(group), np.flatnonzero(group[framework.bars].all(axis=1))
     name = framework.bar_names[inside[0]] if len(joints) == 2 and len(inside) else ""
     name = name or "-".join(framework.names[joint] for joint in joints)
@@ -85,10 +85,10 @@ def _segments(framework: Framework, group: Mask) -> Ints:
                 pairs.setdefault(frozenset(side), list(side))
     sides = np.array(list(pairs.values()))
     inside = sides[group[sides].all(axis=1)]
-    return _connected(framework.joints, np.flatnonzero(group), inside) if group.any() else inside
+    return connected(framework.joints, np.flatnonzero(group), inside) if group.any() else inside
 
 
-def _connected(points: Floats, joints: Ints, bars: Ints) -> Ints:
+def connected(points: Floats, joints: Ints, bars: Ints) -> Ints:
     """Return the bars, plus the shortest segments that join all the joints into one piece."""
     segments, reached = bars.tolist(), np.arange(len(points)) == joints[0]
     while True:

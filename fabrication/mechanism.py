@@ -1,18 +1,23 @@
 """Prepare a framework for building: scale it to millimetres, ground it, and find its bodies."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
 from ..solver.arrays import Floats, Mask, norms, unit
+from ..solver.constraints.table import kind_of
 from ..solver.errors import InputError
-from ..solver.framework.framework import Framework
+from ..solver.framework.framework import Framework, bar_keys
 from ..solver.model.closing import close
+from ..solver.motion.crank import crank_ends
 from ..solver.motion.departures import has_choice
 from ..solver.motion.drive import freedom_of
+from ..solver.motion.motors import Motor, SliderMotor, motors_of
 from ..solver.motion.path import Path
 from ..solver.motion.start import steady_neighbourhood
-from ..solver.motion.trace import path_steps
+from ..solver.motion.trace import path_steps, why_it_ends
 from ..solver.rigidity.neighbourhood import Neighbourhood
 from ..solver.rounding.exact import exact
 from ..solver.steps import Steps
@@ -42,12 +47,12 @@ class Mechanism:
 
     framework: the framework in millimetres, with its joints placed so that all its lengths hold.
     scale: how many millimetres one unit of the original has become.
-    paths: all its branches. There are none if it is rigid or `loose`.
+    paths: the motions that `motors` give, or else all its branches.
+    motors: those that drive the paths.
     bodies: in the plane, the base and then the links and plates. In space, panels and bars.
     guides: where joints slide.
     fixed: which joints never move.
-    poses: samples of its motion, which even a `loose` mechanism has.
-    loose: whether it can leave its pose in more ways than `paths` could list.
+    poses: samples of its motion, which it has even with too much freedom for paths.
     freedom: how many motors it needs.
     note: what was assumed in reading the drawing.
     """
@@ -55,18 +60,22 @@ class Mechanism:
     framework: Framework
     scale: float
     paths: list[Path]
+    motors: list[Motor]
     bodies: list[Body]
     guides: list[Guide]
     fixed: Mask
     poses: Floats
-    loose: bool
     freedom: int
     note: str
 
 
 def mechanism_steps(
-    framework: Framework, sizes: Sizes, *, may_be_loose: bool = False
+    framework: Framework, sizes: Sizes, motors: Mapping[str, Any], *, driven: bool = True
 ) -> Steps[Mechanism]:
+    """Work out the mechanism. `motors` are the arguments drive, turn and slide of `trace`.
+
+    Unless it is `driven`, they only choose its ground, and it may have any freedom.
+    """
     if len(framework.joints) > MOST_JOINTS:
         raise InputError(
             f"Parts are made for up to {MOST_JOINTS} joints, and this has {len(framework.joints)}.",
@@ -78,7 +87,7 @@ def mechanism_steps(
             "Draw the cells that you want to build, and remove the lattice.",
             bars=np.flatnonzero(framework.cells.any(axis=1)),
         )
-    scale, rounded = _scale(framework, sizes), exact(framework, motion=True)
+    scale, rounded = scale_of(framework, sizes), exact(framework, motion=True)
     scaled = rounded.framework.replace(
         joints=rounded.framework.joints * scale,
         lengths=rounded.framework.given_lengths * scale,
@@ -97,6 +106,10 @@ def mechanism_steps(
             "they are sliders, use --supports."
         )
         scaled = scaled.replace(pins=scaled.pins & pivots)
+    asked = [motors.get(name) for name in ("drive", "turn", "slide")]
+    given = motors_of(framework, *asked) if driven and any(a is not None for a in asked) else []
+    if asked[0] is not None and not framework.pins.any():
+        scaled = _grounded_beside(scaled, asked[0])
     swinging = framework.dimension == 2 and ground.swing > 0
     local = steady_neighbourhood(scaled, swinging=swinging)
     loose = swinging or has_choice(local)
@@ -109,16 +122,38 @@ def mechanism_steps(
         _ROUNDING_GAIN * closed.precision, _SURELY_MOVES * closed.lengths.min()
     )
     fixed = norms(poses - start).max(axis=0) < tolerance
-    if loose and not may_be_loose:
+    if given:
+        paths = yield from path_steps(scaled, **_in_millimetres(motors, given, scale))
+        notes += dict.fromkeys(map(why_it_ends, paths))
+    elif loose and driven:
         raise _too_much_freedom(framework, local, swinging)
     bodies = bodies_of(closed, poses, fixed, tolerance)
     guides = guides_of(closed, bodies, fixed)
     notes.append(local.model.note)
-    if not framework.pins.any() and paths and (framework.dimension == 2 or may_be_loose):
+    if (
+        not framework.pins.any()
+        and (paths or scaled.pins.any())
+        and (framework.dimension == 2 or not driven)
+    ):
         base = listing(framework.names[joint] for joint in np.flatnonzero(fixed))
         notes.append(f"Nothing is pinned, so the link with {base} is the base.")
     freedom, note = freedom_of(local), sentences(*notes)
-    return Mechanism(closed, scale, paths, bodies, guides, fixed, poses, loose, freedom, note)
+    return Mechanism(closed, scale, paths, given, bodies, guides, fixed, poses, freedom, note)
+
+
+def _in_millimetres(motors: Mapping[str, Any], given: list[Motor], scale: float) -> dict[str, Any]:
+    slides = [(m.joint, m.travel * scale) for m in given if isinstance(m, SliderMotor)]
+    return {**motors, "slide": slides or None}
+
+
+def _grounded_beside(framework: Framework, drive: Any) -> Framework:
+    """Pin the longest idle bar at the first crank's pivot as the ground, as `trace` does."""
+    bars, cranks = framework.bars, [crank_ends(framework, k) for k in bar_keys(framework, drive)]
+    beside = np.isin(bars, [pivot for _, pivot, _ in cranks[:1]]).any(axis=1)
+    beside[[bar for bar, _, _ in cranks]] = False
+    pins = np.zeros_like(framework.pins)
+    pins[bars[np.argmax(framework.lengths * beside)]] = beside.any()
+    return framework.replace(pins=pins)
 
 
 def _nearby_poses(local: Neighbourhood) -> Floats:
@@ -136,7 +171,7 @@ def _nearby_poses(local: Neighbourhood) -> Floats:
     return model.in_units(model.points(np.array(reached)))
 
 
-def _scale(framework: Framework, sizes: Sizes) -> float:
+def scale_of(framework: Framework, sizes: Sizes) -> float:
     """Return how many millimetres one unit of the framework becomes."""
     if sizes.size is not None:
         return sizes.size / float(np.ptp(framework.joints, axis=0).max())
@@ -144,6 +179,9 @@ def _scale(framework: Framework, sizes: Sizes) -> float:
         return 1000 * METRES_PER_UNIT[framework.units]
     lengths = framework.lengths
     fitting = 0.95 * (sizes.bed - 2 * sizes.width) / lengths.max()
+    guides = [list(c.joints) for c in framework.constraints if kind_of(c).slides]
+    if span := max((norms(np.ptp(framework.joints[each], axis=0)) for each in guides), default=0):
+        fitting = min(fitting, 0.95 * (sizes.bed - 5 * sizes.width) / span)  # with its mounts
     usual = min(fitting, sizes.width * max(_MEAN_BAR / lengths.mean(), 2 / lengths.min()))
     wanted = max(usual, 1.1 * sizes.width / lengths.min())  # the holes come before the bed
     return float(f"{wanted:.2g}")  # a scale that is easy to remember
@@ -155,11 +193,11 @@ def _too_much_freedom(framework: Framework, local: Neighbourhood, swinging: bool
         return InputError(
             f"The whole framework can turn about {listing(framework.names[j] for j in pivots)}, "
             "so none of its links is a base.",
-            "Pin a second joint.",
+            "Pin a second joint, or drive it with a motor for each degree of freedom.",
             joints=pivots,
         )
     return InputError(
         f"The framework has {local.flex_count} flexes and more than one degree of freedom, so its "
         "motions cannot all be checked.",
-        "Add a bar or a fixed pivot.",
+        "Add a bar or a fixed pivot, or drive it with a motor for each degree of freedom.",
     )

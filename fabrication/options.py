@@ -1,18 +1,25 @@
 """Define the sizes of a kit and their presets, and check the sizes that a user gives."""
 
-from dataclasses import dataclass, fields, replace
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
 from math import isfinite
+from typing import Any
 
 from ..solver.errors import InputError
 from ..solver.wording import listing
+from .fasteners import Fasteners, fasteners_for
 
 LEAST_WALL = 1.0  # of material around a hole
+_LEAST_LEDGE = 0.7  # by which a washer overlaps each side of a bush
 _LARGEST_SIZE = 1e6  # a kilometre, which can only be a slip of units
 
 
 @dataclass(frozen=True)
 class Sizes:
-    """These are the sizes of a kit, in millimetres. The docstring of `parts` explains each one."""
+    """These are the sizes of a kit, in millimetres. The docstring of `parts` explains each one.
+
+    keep_gap: whether every gap is `gap`. Otherwise each may grow, by whole steps of `gap_step`.
+    """
 
     size: float | None = None
     width: float = 8.0
@@ -22,19 +29,35 @@ class Sizes:
     kerf: float = 0.0
     gap: float = 3.0
     bed: float = 220.0
+    keep_gap: bool = False
+    gap_step: float = 0.1
 
     @property
     def hole(self) -> float:
         return self.pin_diameter + self.clearance
 
     @property
-    def spacer(self) -> float:
-        """Return a spacer's outer diameter, which is also the room kept for a screw head."""
-        return min(self.width, max(2 * self.pin_diameter, self.hole + 2 * LEAST_WALL))
+    def fasteners(self) -> Fasteners:
+        return fasteners_for(self.pin_diameter)
 
     @property
-    def pitch(self) -> float:
-        return self.thickness + self.gap
+    def spacer(self) -> float:
+        """Return a spacer's outer diameter. Nothing else on a screw is wider."""
+        return max(self.fasteners.washer.diameter, self.hole + 2 * LEAST_WALL)
+
+    @property
+    def bush(self) -> float:
+        """Return the outer diameter of the sleeve that runs in a slot."""
+        return min(self.hole + 2 * LEAST_WALL, self.spacer - 2 * _LEAST_LEDGE)
+
+
+@dataclass(frozen=True)
+class Extras:
+    """These are the choices for a kit besides its sizes. `motors` are arguments of `trace`."""
+
+    motor: str | None = None
+    adjustable: bool = False
+    motors: Mapping[str, Any] = field(default_factory=dict)
 
 
 PRESETS = {
@@ -49,11 +72,10 @@ def sizes_for(preset: str, **chosen: float | None) -> Sizes:
     if preset not in PRESETS:
         raise InputError(f"There is no preset {preset!r}.", f"Use one of {listing(PRESETS)}.")
     given = {name: value for name, value in chosen.items() if value is not None}
-    if preset == "sheet" and "thickness" in given:
-        given.setdefault("gap", given["thickness"])  # so that spacers come from the same sheet
-    sizes = replace(PRESETS[preset], **given)
-    for name in (field.name for field in fields(sizes) if field.name in given):
-        value = given[name]
+    sizes = replace(PRESETS[preset], **given, keep_gap="gap" in given)
+    if preset == "sheet":  # spacers are stacks of washers from the same sheet
+        sizes = replace(sizes, gap=given.get("gap", sizes.thickness), gap_step=sizes.thickness)
+    for name, value in given.items():
         if not isfinite(value) or not (
             0 < value < _LARGEST_SIZE or (value == 0 and name in _MAY_BE_ZERO)
         ):

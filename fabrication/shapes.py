@@ -1,5 +1,6 @@
 """Build the outlines and solids of parts with manifold3d."""
 
+from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -10,6 +11,9 @@ from ..solver.isometry import axes_along
 from .bodies import Body
 from .options import Sizes
 
+# A closed line in DXF's form: corners (x, y, bulge). The bulge is the tangent of a quarter of the
+# angle of the arc that follows, and 0 for a straight side.
+Ring = list[tuple[float, float, float]]
 _SIDES = 64  # of a full circle
 _SAG = 1 - np.cos(np.pi / _SIDES)
 # Unions leave slivers, which are removed below these sizes. No printer or cutter resolves them.
@@ -24,10 +28,23 @@ class Mesh(NamedTuple):
     triangles: Ints
 
 
-def outline(body: Body, joints: Floats, radius: float) -> CrossSection:
-    """Return the region within `radius` of the body's segments, with tiny windows filled in."""
-    pieces, tangents = [], {joint: [0.0] for joint in body.joints.tolist()}
-    for first, second in body.segments[body.segments[:, 0] != body.segments[:, 1]].tolist():
+def outline(strokes: Sequence[tuple[int, int, float]], points: Floats) -> CrossSection:
+    """Return the region within each (start, end, radius), with tiny windows filled in."""
+    radii = sorted({radius for *_, radius in strokes})
+    pieces = [
+        stroked(np.array([ends for *ends, own in strokes if own == radius]), points, radius)
+        for radius in radii
+    ]
+    rings = CrossSection.batch_boolean(pieces, OpType.Add).simplify(_OUTLINE_DETAIL).to_polygons()
+    return CrossSection([ring for ring in rings if not -2 * radii[0] ** 2 < _area(ring) < 0])
+
+
+def stroked(segments: Ints, joints: Floats, radius: float) -> CrossSection:
+    """Return the region within `radius` of the segments."""
+    pieces, tangents = [], {joint: [0.0] for joint in np.unique(segments).tolist()}
+    for first, second in segments[
+        norms(np.subtract(*joints[segments.T])) > _OUTLINE_DETAIL
+    ].tolist():
         a, b = joints[first], joints[second]
         side = radius * unit(b - a)[::-1] * [-1, 1]
         pieces.append(CrossSection([np.array([a - side, b - side, b + side, a + side])]))
@@ -44,8 +61,7 @@ def outline(body: Body, joints: Floats, radius: float) -> CrossSection:
         pieces.append(
             CrossSection([joints[joint] + radius * np.column_stack([rim.real, rim.imag])])
         )
-    rings = CrossSection.batch_boolean(pieces, OpType.Add).simplify(_OUTLINE_DETAIL).to_polygons()
-    return CrossSection([ring for ring in rings if not -2 * radius**2 < _area(ring) < 0])
+    return CrossSection.batch_boolean(pieces, OpType.Add)
 
 
 def _area(ring: Floats) -> float:
@@ -53,16 +69,12 @@ def _area(ring: Floats) -> float:
     return float(x @ np.roll(y, -1) - y @ np.roll(x, -1)) / 2
 
 
-def with_arcs(ring: Floats, centres: Floats, radius: float) -> list[tuple[float, float, float]]:
-    """Return a polygon with its runs of short sides round the `centres` replaced by true arcs.
-
-    The result is in DXF's form: a list of corners (x, y, bulge). The bulge is the tangent of a
-    quarter of the angle of the arc that follows, and 0 for a straight side.
-    """
+def with_arcs(ring: Floats, centres: Floats, radii: Floats) -> Ring:
+    """Return a polygon with its runs of short sides round these circles replaced by true arcs."""
     after = np.roll(ring, -1, axis=0)
-    offsets = [np.abs(norms(points[:, None] - centres) - radius) for points in (ring, after)]
-    on_rim = np.maximum(*offsets) < 1.1 * _SAG * radius + _RIM_ROUNDING
-    on_rim &= (norms(after - ring) < 1.1 * 2 * np.pi * radius / _SIDES)[:, None]
+    offsets = [np.abs(norms(points[:, None] - centres) - radii) for points in (ring, after)]
+    on_rim = np.maximum(*offsets) < 1.1 * _SAG * radii + _RIM_ROUNDING
+    on_rim &= norms(after - ring)[:, None] < 1.1 * 2 * np.pi * radii / _SIDES
     circle = np.where(on_rim.any(axis=1), on_rim.argmax(axis=1), -1)
     turns = np.angle(((after - centres[circle]) @ [1, 1j]) / ((ring - centres[circle]) @ [1, 1j]))
     starts = np.flatnonzero((circle < 0) | (circle != np.roll(circle, 1)))
@@ -74,20 +86,20 @@ def with_arcs(ring: Floats, centres: Floats, radius: float) -> list[tuple[float,
     return corners
 
 
-def _hole(centre: Any, sizes: Sizes) -> CrossSection:
+def hole(centre: Any, diameter: float) -> CrossSection:
     """Return a polygon that encloses the hole's circle, so that a pin of full diameter fits."""
-    return CrossSection.circle(sizes.hole / 2 / (1 - _SAG), _SIDES).translate(tuple(centre))
+    return CrossSection.circle(diameter / 2 / (1 - _SAG), _SIDES).translate(tuple(centre))
+
+
+def ring(diameter: float, bore: float, height: float) -> Manifold:
+    return (CrossSection.circle(diameter / 2, _SIDES) - hole((0, 0), bore)).extrude(height)
 
 
 def plate(body: Body, joints: Floats, sizes: Sizes) -> Manifold:
-    """Return the solid of a link, a plate or the base, standing on z = 0."""
-    holes = [_hole(joints[joint], sizes) for joint in body.joints]
-    section = outline(body, joints, sizes.width / 2) - CrossSection.batch_boolean(holes, OpType.Add)
-    return section.extrude(sizes.thickness)
-
-
-def spacer(height: float, sizes: Sizes) -> Manifold:
-    return (CrossSection.circle(sizes.spacer / 2, _SIDES) - _hole((0, 0), sizes)).extrude(height)
+    """Return a body as a plain plate with a hole at each joint, standing on z = 0."""
+    holes = [hole(joints[joint], sizes.hole) for joint in body.joints]
+    section = outline([(a, b, sizes.width / 2) for a, b in body.segments.tolist()], joints)
+    return (section - CrossSection.batch_boolean(holes, OpType.Add)).extrude(sizes.thickness)
 
 
 def strut(body: Body, joints: Floats, sizes: Sizes) -> Manifold:

@@ -4,14 +4,13 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 import bpy
-from bpy.props import StringProperty
+from bpy.props import BoolProperty, StringProperty
 from bpy.types import Context, Event, Object
 from bpy_extras.io_utils import ExportHelper
 
 from ..fabrication.robot import DENSITY
 from ..scene.mesh.drawing import Drawing
-from ..scene.stored.kit import scale_text, to_build
-from ..scene.stored.motion import motors_of
+from ..scene.stored.kit import extras_of, scale_text, to_build
 from ..solver.errors import InputError
 from ..solver.steps import Progress, Steps
 from ..solver.wording import counted
@@ -19,7 +18,7 @@ from .base import Status
 from .job import ExportJob
 
 if TYPE_CHECKING:
-    from ..fabrication.kit.design import Kit
+    from ..fabrication.kit.export import Parts
     from ..fabrication.robot.export import Robot
 
 
@@ -35,20 +34,19 @@ class SADDLEFLEX_OT_export_kit(ExportJob):
         context.window_manager.fileselect_add(self)
         return {"RUNNING_MODAL"}
 
-    def work(self, context: Context, obj: Object, drawing: Drawing) -> Steps["Kit"]:
-        from ..fabrication.kit.design import kit_steps
+    def work(self, context: Context, obj: Object, drawing: Drawing) -> Steps["Parts"]:
+        from ..fabrication.kit.export import export_steps
 
         if not self.directory:
             raise InputError("No folder was chosen.", "Give the folder to write the kit into.")
         _, framework, sizes = to_build(obj, drawing)
         yield Progress(0.0, "Making the kit")
         with drawing.blaming_mesh():
-            return (yield from kit_steps(framework, sizes))
+            folder = Path(bpy.path.abspath(self.directory))
+            return (yield from export_steps(framework, folder, sizes, extras_of(obj, drawing)))
 
-    def commit(self, context: Context, obj: Object, drawing: Drawing, outcome: "Kit") -> None:
-        from ..fabrication.kit.export import write_kit
-
-        kit = write_kit(outcome, folder := Path(bpy.path.abspath(self.directory)))
+    def commit(self, context: Context, obj: Object, drawing: Drawing, kit: "Parts") -> None:
+        folder = Path(bpy.path.abspath(self.directory))
         wrote = f"Wrote {len(kit.files)} files to {folder}. {scale_text(drawing, kit.scale)}"
         self.report({"WARNING" if kit.note else "INFO"}, f"{wrote} {kit.note}".strip())
 
@@ -62,6 +60,9 @@ class SADDLEFLEX_OT_export_robot(ExportHelper, ExportJob):
     filename_ext = ".xml"
     check_extension = None  # the extension picks the format, so leave it as typed
     filter_glob: StringProperty(default="*.xml;*.urdf", options={"HIDDEN"})
+    meshes: BoolProperty(
+        name="Kit's Meshes", description="Show the kit's own parts, in their layers"
+    )
 
     def work(self, context: Context, obj: Object, drawing: Drawing) -> Steps["Robot"]:
         from ..fabrication.robot.export import robot_steps
@@ -72,8 +73,8 @@ class SADDLEFLEX_OT_export_robot(ExportHelper, ExportJob):
         _, framework, sizes = to_build(obj, drawing)
         yield Progress(0.0, "Making the robot")
         with drawing.blaming_mesh():
-            motors = motors_of(obj, drawing)
-            return (yield from robot_steps(framework, path, sizes, DENSITY, **motors))
+            extras = extras_of(obj, drawing)
+            return (yield from robot_steps(framework, path, sizes, DENSITY, extras, self.meshes))
 
     def commit(self, context: Context, obj: Object, drawing: Drawing, robot: "Robot") -> None:
         motor = f", with a motor on {'-'.join(robot.crank)}" if robot.crank else ""

@@ -13,12 +13,13 @@ from ..scene.mesh.elements import object_mode
 from ..scene.objects.kit_motion import baked_poses, fitting, follow_bake, kit_objects
 from ..scene.objects.kit_objects import remove_kit, write_kit_objects
 from ..scene.schema.saved import saved, writable
-from ..scene.stored.kit import to_build
+from ..scene.stored.kit import extras_of, to_build
 from ..scene.stored.results import is_baked
 from ..solver.arrays import Floats
 from ..solver.choreography.course import Course, course_steps
 from ..solver.choreography.keyframes import Keyframes, keyframe_steps
 from ..solver.choreography.legs import Timing, timed
+from ..solver.errors import InputError
 from ..solver.framework.framework import Framework
 from ..solver.steps import Progress, Steps
 from ..solver.wording import counted
@@ -51,12 +52,15 @@ class SADDLEFLEX_OT_make_parts(JobOperator):
         # These load scipy and manifold3d, which Blender's start-up need not wait for.
         from ..fabrication.kit.design import kit_steps
         from ..fabrication.kit.pieces import pieces_of
+        from ..fabrication.spatial.pattern import as_sheet
 
         check_keys(obj)
         number, framework, sizes = to_build(obj, drawing)
+        if framework.constraints and as_sheet(framework):
+            raise InputError("A sheet with creases has no parts.", "Press Export Kit to cut it.")
         yield Progress(0.0, "Tracing")
         with drawing.blaming_mesh():
-            kit = yield from kit_steps(framework, sizes)
+            kit = yield from kit_steps(framework, sizes, extras_of(obj, drawing))
         pieces = []
         for piece in pieces_of(kit):
             yield Progress(1.0, f"Shaping {piece.name}")
@@ -77,7 +81,7 @@ class SADDLEFLEX_OT_make_parts(JobOperator):
             write_bake(obj, context.scene, drawing, *outcome.motion, outcome.result, **placing)
         made = writable(obj).kit
         made.own_bake = outcome.motion is not None
-        parts = counted(len(outcome.kit.mechanism.bodies), "part")
+        parts = counted(outcome.kit.part_count, "part")
         stack = f" in {counted(made.layers, 'layer')}" if made.layers else ""
         self.report({"INFO"}, f"Made {parts}{stack}. {made.summary}")
         if warning := f"{made.note} {made.bake_note}".strip():

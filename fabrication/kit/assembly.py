@@ -1,5 +1,7 @@
-"""Draw the assembly page: an A4 sheet with the plan and, below it, the stack on each pin."""
+"""Draw the assembly page: the plan, and below it what goes on each pin or into each hub."""
 
+from collections.abc import Iterator, Sequence
+from math import ceil
 from textwrap import wrap
 from xml.etree.ElementTree import Element
 
@@ -7,22 +9,30 @@ import numpy as np
 
 from ...formats.markup import add, svg_page, xml_text
 from ...solver.arrays import Floats
-from .cutting import rings_of, svg_path
+from ..fasteners import NUT_STANDARD, SCREW_STANDARD, WASHER_STANDARD
+from ..planar.hardware import MADE
+from ..planar.outlines import plate_rings
+from ..planar.plates import Pin, Plate, Role
+from ..planar.stack import Stack
+from ..spatial.hubs import rod_diameter, rod_lengths
+from .cutting import svg_path
 from .design import Kit
-from .materials import screw_length
+from .fit_test import ADVICE
 
 # Okabe and Ito's colours, which colour-blind eyes tell apart.
 LAYER_COLOURS = (
-    "#999999",
-    "#56b4e9",
-    "#e69f00",
-    "#009e73",
-    "#cc79a7",
-    "#f0e442",
-    "#0072b2",
-    "#d55e00",
+    *("#999999", "#56b4e9", "#e69f00", "#009e73"),
+    *("#cc79a7", "#f0e442", "#0072b2", "#d55e00"),
 )
-_LEFT, _WIDTH = 15.0, 180.0
+_A4, _LEFT, _WIDTH, _PLAN_HEIGHT = 297.0, 15.0, 180.0, 115.0
+_COLUMNS, _LINE = 4, 3.3
+_INK = {"stroke": "black", "stroke_width": 0.15}
+_ADVICE = {
+    Role.CLAMP: "Tighten the clamps fully, once the length is right.",
+    Role.KNOB: "Tighten the nuts on each side of a knob, and the one against its crank.",
+    Role.HUB: "Press each hub onto its shaft, and the crank onto the hub's peg.",
+    Role.MOUNT: "To fix the base to a board, add its thickness to the mounting screws.",
+}
 
 
 def layer_colour(layer: int) -> str:
@@ -30,99 +40,172 @@ def layer_colour(layer: int) -> str:
 
 
 def assembly_svg(kit: Kit) -> str:
-    page = svg_page(210, 297)
-    add(page, "rect", width=210, height=297, fill="white")
-    drawing = add(page, "g", font_family="sans-serif", font_size=3.2)
+    """Return one page, as wide as A4. It is longer than that if the kit needs it."""
+    drawing = Element("g", {"font-family": "sans-serif", "font-size": "2.8"})
     add(drawing, "text", "Assembly", x=_LEFT, y=18, font_size=7)
-    extent = " × ".join(f"{side:.0f}" for side in np.ptp(kit.mechanism.framework.joints, axis=0))
-    summary = f"{len(kit.mechanism.bodies)} parts. The joints span {extent} mm in this pose."
-    for row, line in enumerate(wrap(" ".join([summary, *kit.notes]), 105, max_lines=4)):
-        add(drawing, "text", line, x=_LEFT, y=25 + 4.2 * row)
-    _plan(drawing, kit, top=44, height=150 if kit.pins else 235)
-    if kit.pins:
-        _stacks(drawing, kit, top=204, height=66)
+    lines = wrap(" ".join([*_instructions(kit), *kit.notes]), 128)
+    top = _write(drawing, _LEFT, 22, lines) + 4
+    if kit.stack:
+        _plan(drawing, kit, kit.stack, top)
+        bottom = _stacks(drawing, kit, kit.stack, top + _PLAN_HEIGHT + 6)
+    else:
+        _rods(drawing, kit, top)
+        bottom = _lists(drawing, kit, top + _PLAN_HEIGHT + 6)
+    page = svg_page(210, height := max(_A4, ceil(bottom + 8)))
+    add(page, "rect", width=210, height=height, fill="white")
+    page.append(drawing)
     return xml_text(page)
 
 
-def _plan(page: Element, kit: Kit, top: float, height: float) -> None:
-    framework, sizes, bodies = kit.mechanism.framework, kit.sizes, kit.mechanism.bodies
-    joints = framework.joints
-    if framework.dimension == 3:  # an isometric view
-        joints = joints @ np.array([[0.866, -0.5], [-0.866, -0.5], [0, 1]]) * [-0.816, 0.816]
-    extent = np.ptp(joints, axis=0) + 2 * sizes.width
-    zoom = float(min(_WIDTH / extent[0], height / extent[1]))
-    middle = (joints.min(axis=0) + joints.max(axis=0)) / 2
-    points: Floats = (joints - middle) * zoom + [_LEFT + _WIDTH / 2, -top - height / 2]
-    radius = zoom * sizes.width / (2 if framework.dimension == 2 else 4)
-    for number in np.argsort(kit.layers, kind="stable"):
-        outline = svg_path(rings_of(bodies[number], points, radius), 0)
-        fill = layer_colour(kit.layers[number] if kit.pins else number)
-        add(page, "path", d=outline, fill=fill, fill_opacity=0.8, stroke="black", stroke_width=0.2)
-    for number, body in enumerate(bodies):
-        x, y = ([0.6, 0.4] @ points[body.segments[0]]).tolist()
-        add(page, "text", f"#{number + 1}", x=x, y=1.1 - y, text_anchor="middle")
-    for name, (x, y) in zip(framework.names, points.tolist(), strict=True):
-        add(
-            page,
-            "circle",
-            cx=x,
-            cy=-y,
-            r=max(2.4, zoom * sizes.hole / 2),
-            fill="white",
-            stroke="black",
-            stroke_width=0.2,
+def _instructions(kit: Kit) -> Iterator[str]:
+    if stack := kit.stack:
+        yield (
+            f"{kit.part_count} parts, seen from above. Each stack is listed from its top down. The "
+            f"screws are {SCREW_STANDARD}, the washers {WASHER_STANDARD} and the lock nuts "
+            f"{NUT_STANDARD}. Tighten a pivot's nut only until the play is gone. {ADVICE}"
         )
-        add(page, "text", name, x=x, y=1.1 - y, text_anchor="middle", font_weight="bold")
-
-
-def _stacks(page: Element, kit: Kit, top: float, height: float) -> None:
-    """Draw each pin from the side, with its parts in their layers and the spacers between."""
-    sizes, names, count = kit.sizes, kit.mechanism.framework.names, int(kit.layers.max()) + 1
-    column = min(26.0, (_WIDTH - 16) / len(kit.pins))
-    zoom = min(1.6, height / (count * sizes.pitch))
-    floor = top + 4 + zoom * count * sizes.pitch
-    page = add(page, "g", font_size=float(min(3.0, column / 6, 1.1 * zoom * sizes.pitch)))
-
-    def box(x: float, width: float, bottom: float, tall: float, fill: str, text: str) -> None:
-        y = floor - zoom * (bottom + tall)
-        add(
-            page,
-            "rect",
-            x=x - width / 2,
-            y=y,
-            width=width,
-            height=zoom * tall,
-            fill=fill,
-            stroke="black",
-            stroke_width=0.15,
+        roles = {pin.role for pin in stack.hardware}
+        yield from (advice for role, advice in _ADVICE.items() if role in roles)
+    elif kit.hubs:
+        yield (
+            f"Print the hubs in a flexible material, such as TPU. Cut {kit.part_count} rods, "
+            f"{rod_diameter(kit.sizes):g} mm thick, and number them. Glue each fully into the two "
+            "sockets that bear its number. A hub with an eye is screwed down at the place given."
         )
-        add(page, "text", text, x=x, y=y + zoom * tall / 2 + 1, text_anchor="middle")
 
-    for layer in range(count):
-        y = floor - zoom * (layer * sizes.pitch + sizes.thickness / 2) + 1
-        add(page, "text", f"layer {layer}", x=_LEFT, y=y)
-    for place, pin in enumerate(kit.pins):
-        x = _LEFT + 16 + column * (place + 0.5)
-        for body in pin.bodies:
-            layer = int(kit.layers[body])
-            box(
-                x,
-                0.85 * column,
-                layer * sizes.pitch,
-                sizes.thickness,
-                layer_colour(layer),
-                f"#{body + 1}",
-            )
-        for bottom, tall in pin.spacers:
-            box(x, 0.55 * column, bottom, tall, "white", f"{tall:g} mm")
-        add(
-            page,
-            "text",
-            names[pin.joint],
-            x=x,
-            y=floor + 5,
-            text_anchor="middle",
-            font_weight="bold",
+
+def _write(page: Element, x: float, top: float, lines: Sequence[str]) -> float:
+    for row, line in enumerate(lines, 1):
+        add(page, "text", line, x=x, y=top + _LINE * row)
+    return top + _LINE * len(lines)
+
+
+def _fitted(points: Floats, margin: float, top: float) -> tuple[float, Floats]:
+    """Return the zoom and shift that fit the points in the plan's box, with y still upwards."""
+    zoom = float(np.min([_WIDTH, _PLAN_HEIGHT] / (np.ptp(points, axis=0) + 2 * margin)))
+    middle = (points.min(axis=0) + points.max(axis=0)) / 2
+    return zoom, [_LEFT + _WIDTH / 2, -top - _PLAN_HEIGHT / 2] - zoom * middle
+
+
+def _badge(page: Element, place: Floats, text: str, *, joint: bool) -> None:
+    x, y = place.tolist()
+    if joint:
+        add(page, "circle", cx=x, cy=-y, r=2.4, fill="white", **_INK)
+    weight = "bold" if joint else "normal"
+    add(page, "text", text, x=x, y=1 - y, text_anchor="middle", font_weight=weight)
+
+
+def _plan(page: Element, kit: Kit, stack: Stack, top: float) -> None:
+    plates, start = stack.plan.plates, stack.plan.points.start
+    zoom, shift = _fitted(start, kit.sizes.width, top)
+    points = start * zoom + shift
+    for plate in sorted(plates, key=stack.layers.__getitem__):
+        rings = [
+            [(zoom * x + shift[0], zoom * y + shift[1], bulge) for x, y, bulge in ring]
+            for ring in plate_rings(plate, start)
+        ]
+        lid = plate.is_base and stack.layers[plate] > 0
+        paint = {"fill": layer_colour(stack.layers[plate]), "fill_opacity": 0.3 if lid else 0.8}
+        add(page, "path", d=svg_path(rings, 0), **paint, **_INK)
+        for point, diameter in plate.holes.items():
+            x, y = points[point].tolist()
+            add(page, "circle", cx=x, cy=-y, r=zoom * diameter / 2, fill="white", **_INK)
+    taken = points[: stack.plan.points.joint_count]
+    for number, plate in enumerate(plates, 1):
+        ends = points[np.array([stroke[:2] for stroke in plate.strokes])]
+        spots = np.concatenate(
+            [share * ends[:, 0] + (1 - share) * ends[:, 1] for share in (0.3, 0.5, 0.7)]
         )
-        screw = f"{sizes.pin_diameter:g} × {screw_length(pin, sizes):g} mm"
-        add(page, "text", screw, x=x, y=floor + 9, text_anchor="middle")
+        spot = spots[np.argmax(np.linalg.norm(spots[:, None] - taken, axis=2).min(axis=1))]
+        _badge(page, spot, f"#{number}", joint=False)
+        taken = np.vstack([taken, spot])
+    for name, place in zip(kit.mechanism.framework.names, points, strict=False):
+        _badge(page, place, name, joint=True)
+    for pin in (pin for pin in stack.hardware if pin.role in (Role.MOUNT, Role.CLAMP)):
+        _badge(page, points[pin.point] - [0, 4], pin.role.name.lower(), joint=False)
+
+
+def _stacks(page: Element, kit: Kit, stack: Stack, top: float) -> float:
+    """Draw each pin from the side, beside its list. All the mounts are alike, as are the clamps."""
+    alike = (Role.MOUNT, Role.CLAMP)
+    shown = list({pin.role if pin.role in alike else pin: pin for pin in stack.hardware}.values())
+    for first in range(0, len(shown), _COLUMNS):
+        row = [(pin, _listed(pin, kit, stack)) for pin in shown[first : first + _COLUMNS]]
+        height = _LINE * max(len(lines) for _, lines in row)
+        for column, (pin, lines) in enumerate(row):
+            x = _LEFT + column * _WIDTH / _COLUMNS
+            title = f"each {pin.role.name.lower()}" if pin.role in alike else pin.name
+            add(page, "text", title, x=x, y=top + _LINE, font_weight="bold", font_size=3.6)
+            _write(page, x + 11, top + _LINE + 1, lines)
+            _from_the_side(page, pin, kit, stack, (x + 5, top + _LINE + 2), _LINE * len(lines))
+        top += height + _LINE + 5
+    return top
+
+
+def _listed(pin: Pin, kit: Kit, stack: Stack) -> list[str]:
+    items, rows = stack.hardware[pin], []
+    for plate in pin.plates:
+        slot = ", on a bush" if pin.point in plate.sliders else ""
+        text = f"#{stack.plan.plates.index(plate) + 1} {plate.name}"
+        rows.append((stack.floors[plate], f"{text if len(text) < 22 else text[:20] + '…'}{slot}"))
+    for item in items:
+        if item.name == "head":
+            length = next(each.height for each in items if each.name == "shank")
+            rows.append((item.bottom, f"{kit.sizes.fasteners.name} × {length:g} screw's head"))
+        elif item.name == "motor" and stack.motor:
+            rows.append((item.bottom, stack.motor.title))
+        elif item.name in ("washer", "nut"):
+            rows.append((item.bottom, item.name.replace("nut", "lock nut")))
+        elif item.name in MADE and item.name != "bush":
+            rows.append((item.bottom, f"{item.name} {item.height:g} mm"))
+    return [text for _, text in sorted(rows, reverse=True)]
+
+
+def _from_the_side(
+    page: Element, pin: Pin, kit: Kit, stack: Stack, corner: tuple[float, float], height: float
+) -> None:
+    items, thickness = stack.hardware[pin], kit.sizes.thickness
+    boxes: list[tuple[float, float, float, str | Plate]] = [
+        (item.diameter, item.bottom, item.top, item.name) for item in items
+    ]
+    boxes += [(np.inf, stack.floors[p], stack.floors[p] + thickness, p) for p in pin.plates]
+    low, high = min(box[1] for box in boxes), max(box[2] for box in boxes)
+    zoom, (x, top) = min(height / (high - low), 1.0), corner
+    for diameter, bottom, upper, thing in sorted(boxes, key=lambda box: -box[0]):
+        wide = min(diameter * 5.5 / kit.sizes.spacer, 10.0)
+        if isinstance(thing, str):
+            fill = "white" if thing in MADE else "#555555" if thing == "shank" else "#cccccc"
+        else:
+            fill = layer_colour(stack.layers[thing])
+        place = {"x": x - wide / 2, "y": top + zoom * (high - upper)}
+        add(page, "rect", **place, width=wide, height=zoom * (upper - bottom), fill=fill, **_INK)
+
+
+def _rods(page: Element, kit: Kit, top: float) -> None:
+    framework = kit.mechanism.framework
+    isometric = np.array([[0.866, -0.5], [-0.866, -0.5], [0, 1]]) * [-0.816, 0.816]
+    zoom, shift = _fitted(seen := framework.joints @ isometric, kit.sizes.width, top)
+    points = seen * zoom + shift
+    for number, ((x1, y1), (x2, y2)) in enumerate(points[framework.bars].tolist()):
+        pen = {"stroke": layer_colour(number), "stroke_width": 1.6}
+        add(page, "line", x1=x1, y1=-y1, x2=x2, y2=-y2, **pen)
+    for number, ends in enumerate(points[framework.bars], 1):
+        _badge(page, [0.6, 0.4] @ ends, f"#{number}", joint=False)
+    for name, place in zip(framework.names, points, strict=True):
+        _badge(page, place, name, joint=True)
+
+
+def _lists(page: Element, kit: Kit, top: float) -> float:
+    if not kit.hubs:
+        return top
+    framework, lengths = kit.mechanism.framework, rod_lengths(kit.mechanism, kit.hubs)
+    rods = [
+        f"rod #{n + 1}, {framework.bar_label(n)}: {cut:.1f} mm" for n, cut in enumerate(lengths)
+    ]
+    hubs = []
+    for hub in kit.hubs:
+        place = ", ".join(f"{value:z.1f}" for value in framework.joints[hub.joint])
+        sockets = ", ".join(str(bar + 1) for bar in hub.bars)
+        text = f"hub {framework.names[hub.joint]}: rods {sockets}"
+        hubs += wrap(f"{text}; fixed at {place} mm" if hub.fixed else text, 70)
+    return max(_write(page, _LEFT, top, rods), _write(page, _LEFT + 70, top, hubs))

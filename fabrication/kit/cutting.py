@@ -1,23 +1,24 @@
 """Write the sheet for a laser cutter as DXF and SVG, with true arcs and allowing for the kerf."""
 
 from dataclasses import dataclass
-from math import atan, ceil, degrees, dist, sin
-from pathlib import Path
+from io import StringIO
+from math import atan, degrees, dist, sin
+from typing import Any
 
 import ezdxf
 import numpy as np
 from ezdxf.enums import TextEntityAlignment
 
 from ...formats.markup import add, printable, svg_page, xml_text
-from ...solver.arrays import Floats, norms
-from ..bodies import Body
-from ..shapes import outline, with_arcs
+from ...solver.arrays import Floats, norms, unit
+from ..planar.outlines import plate_rings
+from ..planar.plates import Plate, as_complex, as_points
+from ..planar.stack import Stack
+from ..shapes import Ring
 from .design import Kit
 from .layout import lay_out
+from .solids import made_items, turn_of
 
-Ring = list[tuple[float, float, float]]
-# A spacer's height is rounded, and that must not add a washer to its stack.
-_WASHER_ROUNDING = 1e-6  # of a washer
 # A hole is on a segment if going by way of it adds less than this, which no cutter resolves.
 _NO_DETOUR = 1e-3  # mm
 
@@ -41,40 +42,53 @@ class CuttingSheet:
     extent: Floats
 
 
-def rings_of(body: Body, joints: Floats, radius: float) -> list[Ring]:
-    rings = outline(body, joints, radius).to_polygons()
-    return [with_arcs(ring, joints[body.joints], radius) for ring in rings]
-
-
-def sheet_for(kit: Kit) -> CuttingSheet:
+def sheet_for(kit: Kit, stack: Stack) -> CuttingSheet:
     """Lay out the kit for cutting. Each spacer becomes a stack of washers from the same sheet."""
-    sizes, counts = kit.sizes, kit.spacer_counts()
-    washers = sum(
-        ceil(height / sizes.thickness - _WASHER_ROUNDING) * count
-        for height, count in counts.items()
-    )
-    layout, hole = lay_out(kit, washers), (sizes.hole - sizes.kerf) / 2
+    sizes, plates, start = kit.sizes, stack.plan.plates, stack.plan.points.start
+    washers = [
+        item.diameter + sizes.kerf
+        for item, count in made_items(stack).items()
+        for _ in range(count * max(1, round(item.height / sizes.thickness)) * (item.name != "hub"))
+    ]
+    turns = [turn_of(plate, kit) for plate in plates]
+    poses = [as_points(turn * as_complex(start)) for turn in turns]
+    bounds = np.array([*map(_bounds, plates, poses)]) + np.array([[-0.5], [0.5]]) * sizes.kerf
+    boxes = np.concatenate([bounds[:, 1] - bounds[:, 0], np.outer(washers, [1, 1])])
+    layout = lay_out(boxes, sizes.bed)
     sheet = CuttingSheet([], [], [], layout.extent)
-    for number, (body, pose) in enumerate(zip(kit.mechanism.bodies, layout.poses, strict=True)):
-        sheet.rings.extend(rings_of(body, pose, (sizes.width + sizes.kerf) / 2))
-        sheet.circles.extend((x, y, hole) for x, y in pose[body.joints].tolist())
-        sheet.labels.extend(_labels(kit, number, pose))
-    for x, y in layout.spacers.tolist():
-        sheet.circles.extend([(x, y, (sizes.spacer + sizes.kerf) / 2), (x, y, hole)])
+    for number, plate in enumerate(plates):
+        shift = layout.corners[number] - bounds[number, 0]
+        for ring in plate_rings(plate, start, sizes.kerf):
+            corners = as_points(turns[number] * as_complex(np.array(ring))) + shift
+            sheet.rings.append(
+                [(x, y, old[2]) for (x, y), old in zip(corners.tolist(), ring, strict=True)]
+            )
+        pose = poses[number] + shift
+        for point, diameter in plate.holes.items():
+            x, y = pose[point].tolist()
+            sheet.circles.append((x, y, (diameter - sizes.kerf) / 2))
+        sheet.labels.extend(_labels(kit, number, plate, pose))
+    for diameter, corner in zip(washers, layout.corners[len(plates) :], strict=True):
+        x, y = (corner + diameter / 2).tolist()
+        sheet.circles.extend([(x, y, diameter / 2), (x, y, (sizes.hole - sizes.kerf) / 2)])
     return sheet
 
 
-def _labels(kit: Kit, number: int, pose: Floats) -> list[Label]:
+def _bounds(plate: Plate, pose: Floats) -> Floats:
+    rims = [pose[end] + side * r for *ends, r in plate.strokes for end in ends for side in (-1, 1)]
+    return np.array([np.min(rims, axis=0), np.max(rims, axis=0)])
+
+
+def _labels(kit: Kit, number: int, plate: Plate, pose: Floats) -> list[Label]:
     """Return a part's labels: each joint's name beside its hole, and the part's number.
 
     The number goes in the middle of the longest stretch that has no hole in it.
     """
-    body, sizes, names = kit.mechanism.bodies[number], kit.sizes, kit.mechanism.framework.names
-    points = pose[body.joints]
-    apart = norms(points[:, None] - points)
-    free = [
-        (a, b) for a, b in body.segments.tolist() if a != b and _is_free(pose[a], pose[b], points)
-    ]
+    sizes, names = kit.sizes, [*kit.mechanism.framework.names, *[""] * len(pose)]
+    points = pose[list({*plate.holes, *plate.joints})]
+    slots = [np.linspace(pose[slot.start], pose[slot.end], 30) for slot in plate.slots]
+    stretches = {(a, b): None for a, b, _ in plate.strokes if dist(pose[a], pose[b]) > sizes.spacer}
+    free = [(a, b) for a, b in stretches if _is_free(pose[a], pose[b], points, slots, sizes.hole)]
     free.sort(key=lambda ends: -dist(*pose[list(ends)]))
     labels: list[Label] = []
     named: set[int] = set()
@@ -87,7 +101,7 @@ def _labels(kit: Kit, number: int, pose: Floats) -> list[Label]:
             f"#{number + 1}" * (not labels),
             names[b] * (b not in named),
         ]
-        height = min(0.4 * sizes.width, room / (sum(map(len, texts)) + 1.5), apart.max())
+        height = min(0.4 * sizes.width, room / (sum(map(len, texts)) + 1.5))
         inset = [sizes.hole / 2 + 0.5 + height * len(text) / 2 for text in texts]
         middle = (length + 2 * inset[0] - 2 * inset[2]) / 2
         for text, offset in zip(texts, (inset[0], middle, length - inset[2]), strict=True):
@@ -95,18 +109,42 @@ def _labels(kit: Kit, number: int, pose: Floats) -> list[Label]:
                 x, y = (pose[a] + offset * along).tolist()
                 labels.append(Label(printable(text), x, y, height, angle))
         named |= {a, b}
+    if not labels:  # a slot fills its length, so the number goes on the rim
+        a, b, radius = max(plate.strokes, key=lambda stroke: stroke[2])
+        along = complex(*(pose[b] - pose[a])) or 1j
+        height = (sizes.width - sizes.hole) / 2
+        x, y = (pose[a] + pose[b]) / 2 + unit(np.array([-along.imag, along.real])) * (
+            radius - height / 2
+        )
+        labels.append(
+            Label(f"#{number + 1}", x, y, height, (degrees(np.angle(along)) + 89) % 180 - 89)
+        )
     return labels
 
 
-def _is_free(a: Floats, b: Floats, holes: Floats) -> bool:
-    """Return whether the segment from a to b passes no hole but those at its ends."""
-    return np.count_nonzero(norms(holes - a) + norms(holes - b) < dist(a, b) + _NO_DETOUR) <= 2
+def _is_free(a: Floats, b: Floats, holes: Floats, slots: list[Floats], room: float) -> bool:
+    """Return whether the segment from a to b passes no slot, and no hole but those at its ends."""
+    on_it = norms(holes - a) + norms(holes - b) < dist(a, b) + _NO_DETOUR
+    between = on_it & (np.minimum(norms(holes - a), norms(holes - b)) > _NO_DETOUR)
+    middle = np.linspace(a, b, 11)[2:-2, None]
+    return not between.any() and all(norms(middle - slot).min() > room for slot in slots)
 
 
-def write_dxf(sheet: CuttingSheet, path: Path) -> None:
+def new_dxf(colours: dict[str, int]) -> Any:
+    """Return an empty drawing in millimetres, with a layer of each of these colours."""
     document = ezdxf.new("R2010", units=ezdxf.units.MM)
-    document.layers.add("CUT", color=1)
-    document.layers.add("ENGRAVE", color=5)
+    for layer, colour in colours.items():
+        document.layers.add(layer, color=colour)
+    return document
+
+
+def dxf_text(document: Any) -> str:
+    document.write(text := StringIO())
+    return text.getvalue()
+
+
+def sheet_dxf(sheet: CuttingSheet) -> str:
+    document = new_dxf({"CUT": 1, "ENGRAVE": 5})
     space = document.modelspace()
     for x, y, radius in sheet.circles:
         space.add_circle((x, y), radius, dxfattribs={"layer": "CUT"})
@@ -122,7 +160,7 @@ def write_dxf(sheet: CuttingSheet, path: Path) -> None:
             dxfattribs={"layer": "ENGRAVE"},
         )
         text.set_placement((label.x, label.y), align=TextEntityAlignment.MIDDLE_CENTER)
-    document.saveas(path)
+    return dxf_text(document)
 
 
 def svg_path(rings: list[Ring], top: float) -> str:

@@ -1,32 +1,61 @@
 """Write a kit's files: all of them, or none."""
 
-from collections.abc import Iterator
-from dataclasses import dataclass, field
+from collections.abc import Iterable, Iterator
+from contextlib import suppress
+from dataclasses import dataclass, field, replace
 from os import PathLike
 from pathlib import Path
 
+import numpy as np
+
 from ...formats.meshes import stl_bytes, three_mf_bytes
-from ...formats.writing import file_stem, filling
-from ...solver.arrays import Floats, Ints
+from ...solver.arrays import Floats
+from ...solver.errors import InputError
 from ...solver.framework.framework import Framework, check_framework
-from ...solver.steps import finish
-from ..options import sizes_for
-from ..shapes import mesh_of, solid, spacer
+from ...solver.motion.motors import Drives, Slides, Turns
+from ...solver.steps import Progress, Steps, finish
+from ...solver.wording import listing, sentences
+from ..options import Extras, Sizes, sizes_for
+from ..shapes import mesh_of
+from ..spatial.pattern import FlatSheet, as_sheet, pattern_of
 from .assembly import assembly_svg
-from .cutting import sheet_for, sheet_svg, write_dxf
+from .cutting import sheet_dxf, sheet_for, sheet_svg
 from .design import Kit, kit_steps
-from .layout import BedLayout, lay_out
-from .materials import materials_csv
+from .fit_test import fit_test_sheet, fit_test_solid
+from .folder import replace_kit
+from .layout import lay_out
+from .materials import cut_list_csv, materials_csv
+from .scoring import pattern_dxf, pattern_svg
+from .solids import Printed, hub_solids, item_solids, part_solids
+
+Files = dict[str, bytes | str]
 
 
 @dataclass(frozen=True)
 class Part:
-    """This describes one part of a kit. `stl` is its file's name in the kit's folder."""
+    """This describes one part of a kit. `stl` is its file's name in the kit's folder.
+
+    joints: where it has a round hole.
+    z: its bottom and its top as assembled.
+    slots: the joints that slide in it.
+    """
 
     name: str
     joints: tuple[str, ...]
     layer: int
     stl: str
+    z: tuple[float, float] = (0.0, 0.0)
+    slots: tuple[str, ...] = ()
+
+
+@dataclass(frozen=True)
+class Hardware:
+    """This is a screw's head or shank, a nut, a washer or a spacer, as a cylinder round a joint."""
+
+    name: str
+    joint: str
+    diameter: float
+    z: tuple[float, float]
 
 
 @dataclass(frozen=True, eq=False)
@@ -43,6 +72,7 @@ class Parts:
         no joint.
     files: the names of all the files that were written.
     note: anything else that the builder should know.
+    hardware: in the plane, all that is on the joints.
     """
 
     parts: tuple[Part, ...]
@@ -54,6 +84,7 @@ class Parts:
     least_distance: float | None
     files: tuple[str, ...]
     note: str
+    hardware: tuple[Hardware, ...] = field(default=(), repr=False)
 
 
 def parts(
@@ -69,15 +100,20 @@ def parts(
     kerf: float | None = None,
     gap: float | None = None,
     bed: float | None = None,
+    drive: Drives | None = None,
+    turn: Turns | None = None,
+    slide: Slides | None = None,
+    motor: str | None = None,
+    adjustable: bool = False,
 ) -> Parts:
     """Write a kit to print or laser-cut, stacked so that it moves without hitting itself.
 
     All sizes are in millimetres. A size that is not given comes from the preset.
 
     Args:
-        framework: The linkage to build, with all its bars locked. It may have up to 200 joints and
-            one degree of freedom, and no constraints or lattice.
-        out: The folder for the files. It is made if it does not exist.
+        framework: The linkage to build, with all its bars locked. It may have up to 200 joints,
+            and no lattice. A crease pattern gives a sheet to cut and score.
+        out: The folder for the files. It is made if need be, and an earlier kit in it is replaced.
         preset: "print" for a 3D printer, or "sheet" for a laser cutter and 3 mm sheet.
         size: The longer side of the drawing as built. By default the framework's units hold, and
             one without units gets a mean bar of about 60 mm.
@@ -87,8 +123,14 @@ def parts(
         clearance: How much wider a hole is than its pin. It is also the least room between moving
             parts.
         kerf: The width of the laser's cut, which the DXF and the SVG allow for.
-        gap: The room between layers, for spacers, screw heads and nuts.
+        gap: The room between all layers. By default each gap grows as its hardware needs.
         bed: The side of the printer's bed or of the sheet.
+        drive: The crank, or a list with one for each motor, as in `trace`. The kit is then judged
+            over the motion that they give. By default it is judged on every branch.
+        turn: The degrees by which each crank turns, as in `trace`.
+        slide: A slider that is driven and how far it moves, as in `trace`.
+        motor: "servo" or "nema17", for a mount and a hub at each crank in place of a handle.
+        adjustable: Whether to make the bar that `tolerance` recommends in two pieces that clamp.
 
     Returns:
         A description of the kit, with its `parts`, the `files` written, and whether it is `clear`
@@ -118,63 +160,110 @@ def parts(
         gap=gap,
         bed=bed,
     )
-    return write_kit(finish(kit_steps(framework, sizes)), Path(out))
+    extras = Extras(motor, adjustable, {"drive": drive, "turn": turn, "slide": slide})
+    return finish(export_steps(framework, Path(out), sizes, extras))
 
 
-def write_kit(kit: Kit, folder: Path) -> Parts:
-    framework, bodies, sizes = kit.mechanism.framework, kit.mechanism.bodies, kit.sizes
-    part_files = [f"part-{n + 1:02}-{file_stem(body.name)}.stl" for n, body in enumerate(bodies)]
-    spacer_files = {height: f"spacer-{height:g}mm.stl" for height in kit.spacer_counts()}
-    layout = lay_out(kit, sum(kit.spacer_counts().values()))
-    with filling(folder) as scratch:
-        for body, layer, file in zip(bodies, kit.layers, part_files, strict=True):
-            shape = solid(body, framework.joints, sizes).translate((0, 0, layer * sizes.pitch))
-            (scratch / file).write_bytes(stl_bytes(*mesh_of(shape)))
-        for height, file in spacer_files.items():
-            (scratch / file).write_bytes(stl_bytes(*mesh_of(spacer(height, sizes))))
-        (scratch / "parts.3mf").write_bytes(three_mf_bytes(_on_bed(kit, layout)))
-        texts = {"assembly.svg": assembly_svg(kit)}
-        table = "materials.csv" if framework.dimension == 2 else "cut-list.csv"
-        texts[table] = materials_csv(kit, part_files, spacer_files)
-        if framework.dimension == 2:
-            sheet = sheet_for(kit)
-            write_dxf(sheet, scratch / "parts.dxf")
-            texts["parts.svg"] = sheet_svg(sheet)
-        for file, text in texts.items():
-            (scratch / file).write_text(text, encoding="utf-8")
-        files = tuple(sorted(path.name for path in scratch.iterdir()))
-    listed = tuple(
-        Part(body.name, tuple(framework.names[joint] for joint in body.joints), int(layer), file)
-        for body, layer, file in zip(bodies, kit.layers, part_files, strict=True)
+def export_steps(framework: Framework, folder: Path, sizes: Sizes, extras: Extras) -> Steps[Parts]:
+    """Do the work of `parts` a step at a time. Nothing is written before the last step."""
+    sheet, files = as_sheet(framework), Files()
+    try:
+        kit = yield from kit_steps(framework, sizes, extras)
+    except InputError:
+        if sheet is None or extras.motor or extras.adjustable:
+            raise
+        made = _only_a_sheet(sheet, pattern := pattern_of(sheet, sizes), sizes)
+        files |= _pattern_files(pattern)
+    else:
+        made = yield from _kit_steps(kit, files)
+        with suppress(InputError):  # triangles can be rods too, whether or not they lie flat
+            files |= _pattern_files(pattern_of(sheet, sizes)) if sheet else {}
+    names, stuck = replace_kit(folder, files)
+    left = f"Could not remove {listing(stuck)}, from an earlier kit." if stuck else ""
+    return replace(made, files=names, note=sentences(made.note, left))
+
+
+def _pattern_files(pattern: FlatSheet) -> Files:
+    return {"sheet.svg": pattern_svg(pattern), "sheet.dxf": pattern_dxf(pattern)}
+
+
+def _only_a_sheet(sheet: Framework, pattern: FlatSheet, sizes: Sizes) -> Parts:
+    width, height = pattern.extent
+    limit = "the faces were not checked for collisions"
+    note = (
+        f"The sheet needs {width:.0f} × {height:.0f} mm. Cut the black lines. Red is a mountain "
+        "and blue a valley, seen from the front. The faces were not checked for collisions."
     )
-    note = " ".join([*kit.notes, *_remarks(kit, layout, folder, files)])
+    frames, scale = sheet.joints[None] * pattern.scale, pattern.scale
+    return Parts((), frames, sizes.pin_diameter, scale, False, (limit,), None, (), note)
+
+
+def _kit_steps(kit: Kit, files: Files) -> Steps[Parts]:
+    """Add the kit's files to `files`, and return its description."""
+    sizes, groups = kit.sizes, list[list[Printed]]()
+    for solids in (part_solids(kit), item_solids(kit), hub_solids(kit)):
+        groups.append([])
+        for printed in solids:
+            yield Progress(1.0, f"Shaping {printed.name}")
+            files[printed.file] = stl_bytes(*mesh_of(printed.solid))
+            groups[-1].append(printed)
+    pieces, items, hubs = groups
+    files["parts.3mf"], beds = _on_the_bed([*pieces, *items], sizes.bed)
+    yield Progress(1.0, "Drawing")
+    files["assembly.svg"] = assembly_svg(kit)
+    if kit.stack:
+        files["materials.csv"] = materials_csv(kit, kit.stack, pieces)
+        files["fit-test.stl"] = stl_bytes(*mesh_of(fit_test_solid(sizes)))
+        sheets = {"parts": sheet_for(kit, kit.stack), "fit-test": fit_test_sheet(sizes)}
+        for stem, sheet in sheets.items():
+            files |= {f"{stem}.dxf": sheet_dxf(sheet), f"{stem}.svg": sheet_svg(sheet)}
+    else:
+        files["cut-list.csv"] = cut_list_csv(kit, pieces)
+    if hubs:
+        files["hubs.3mf"] = _on_the_bed(hubs, sizes.bed)[0]
+    fault = f"The parts fill {beds} beds" if beds else "A part is too long for a bed"
+    note = sentences(*kit.notes, "" if beds == 1 else f"{fault} of {sizes.bed:g} mm.")
     return Parts(
-        listed,
+        tuple(_described(kit, pieces)),
         kit.frames(),
         sizes.pin_diameter,
         kit.mechanism.scale,
         kit.clear,
         tuple(kit.limits),
         kit.least_distance,
-        files,
+        (),
         note,
+        tuple(_hardware(kit)),
     )
 
 
-def _on_bed(kit: Kit, layout: BedLayout) -> Iterator[tuple[str, Floats, Ints]]:
-    for body, pose in zip(kit.mechanism.bodies, layout.poses, strict=True):
-        yield body.name, *mesh_of(solid(body, pose, kit.sizes))
-    heights = [height for height, count in kit.spacer_counts().items() for _ in range(count)]
-    for height, centre in zip(heights, layout.spacers, strict=True):
-        yield f"spacer {height:g} mm", *mesh_of(spacer(height, kit.sizes).translate((*centre, 0)))
+def _on_the_bed(solids: Iterable[Printed], bed: float) -> tuple[bytes, int]:
+    """Return a 3MF file with every copy laid out, and the number of beds that it fills."""
+    copies = [(each.name, mesh_of(each.lying)) for each in solids for _ in range(each.count)]
+    layout = lay_out(np.array([np.ptp(mesh.vertices, axis=0)[:2] for _, mesh in copies]), bed)
+    laid = (
+        (name, vertices - vertices.min(axis=0) + [*corner, 0], triangles)
+        for (name, (vertices, triangles)), corner in zip(copies, layout.corners, strict=True)
+    )
+    return three_mf_bytes(laid), layout.beds
 
 
-def _remarks(kit: Kit, layout: BedLayout, folder: Path, files: tuple[str, ...]) -> Iterator[str]:
-    if layout.beds != 1:
-        fault = (
-            f"The parts fill {layout.beds} beds" if layout.beds else "A part is too long for a bed"
-        )
-        yield f"{fault} of {kit.sizes.bed:g} mm."
-    ours = (path for pattern in ("part-*.stl", "spacer-*.stl") for path in folder.glob(pattern))
-    if stale := [path.name for path in ours if path.name not in files]:
-        yield f"The folder also holds {len(stale)} STL files of an earlier kit."
+def _described(kit: Kit, pieces: list[Printed]) -> Iterator[Part]:
+    names, stack = kit.mechanism.framework.names, kit.stack
+    for number, piece in enumerate(pieces):
+        bottom, top = (round(z, 6) + 0.0 for z in piece.solid.bounding_box()[2::3])
+        joints, slots, layer = list[int](), list[int](), 0
+        if stack:
+            plate = stack.plan.plates[number]
+            joints, slots, layer = plate.joints, plate.sliders, stack.layers[plate]
+        else:
+            joints = kit.mechanism.bodies[number].joints.tolist()
+        holes, sliders = (tuple(names[joint] for joint in each) for each in (joints, slots))
+        yield Part(piece.name, holes, layer, piece.file, (bottom, top), sliders)
+
+
+def _hardware(kit: Kit) -> Iterator[Hardware]:
+    for pin, items in kit.stack.hardware.items() if kit.stack else ():
+        for item in items if pin.point < len(kit.mechanism.framework.joints) else ():
+            z = round(item.bottom, 6), round(item.top, 6)
+            yield Hardware(item.name, pin.name, round(item.diameter, 6), z)

@@ -1,27 +1,30 @@
 """Make the solids of an assembled kit, so that a viewer can move them with the joints."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 import numpy as np
-from manifold3d import CrossSection, Manifold
+from manifold3d import Manifold, OpType
 
-from ...solver.arrays import norms
+from ...solver.arrays import Floats
 from ...solver.isometry import axes_along
-from ..bodies import Body
-from ..options import Sizes
-from ..shapes import Mesh, mesh_of, solid, spacer
+from ..planar.hardware import MADE
+from ..planar.outlines import item_solid, plate_solid
+from ..planar.plates import Carrier, Role, as_complex
+from ..planar.stack import Stack
+from ..shapes import Mesh, mesh_of, strut
 from .assembly import layer_colour
-from .design import Kit, Pin
+from .design import Kit
 
-_PIN_COLOUR, _SPACER_COLOUR = "#39424e", "#e9ecef"
+_STEEL, _PRINTED = "#b4bcc6", "#f4f1e8"
 
 
 @dataclass(frozen=True, eq=False)
 class KitPiece:
     """A piece is one part, spacer or pin of a kit, in millimetres.
 
-    joints: the joints that carry it. The two that are farthest apart come first.
+    joints: the joints that carry it. The two that are farthest apart come first. A piece of a base
+        with fewer than two fixed joints has none.
     mesh: its solid, with the origin midway between those two and X pointing from one to the other.
         In a planar kit, Z is the height in the stack.
     """
@@ -33,37 +36,53 @@ class KitPiece:
 
 
 def pieces_of(kit: Kit) -> Iterator[KitPiece]:
-    framework, sizes = kit.mechanism.framework, kit.sizes
-    for number, (body, layer) in enumerate(zip(kit.mechanism.bodies, kit.layers, strict=True)):
-        colour = layer_colour(layer if framework.dimension == 2 else number)
-        joints, shape = _about_its_middle(body, kit)
-        lifted = shape.translate((0, 0, layer * sizes.pitch))
-        yield KitPiece(f"Part {body.name}", joints, mesh_of(lifted), colour)
-    for pin in kit.pins:
-        name = framework.names[pin.joint]
-        yield KitPiece(f"Pin {name}", [pin.joint], mesh_of(_screw(pin, sizes)), _PIN_COLOUR)
-        for number, (bottom, height) in enumerate(pin.spacers, start=1):
-            mesh = mesh_of(spacer(height, sizes).translate((0, 0, bottom)))
-            yield KitPiece(f"Spacer {name} {number}", [pin.joint], mesh, _SPACER_COLOUR)
-
-
-def _about_its_middle(body: Body, kit: Kit) -> tuple[list[int], Manifold]:
+    if kit.stack:
+        yield from _planar_pieces(kit, kit.stack)
+        return
     points = kit.mechanism.framework.joints
-    apart = norms(points[body.joints, None] - points[body.joints])
-    tail, head = body.joints[list(np.unravel_index(apart.argmax(), apart.shape))].tolist()
-    local = points - (points[tail] + points[head]) / 2
-    if tail != head:
+    for number, body in enumerate(kit.mechanism.bodies):
+        tail, head = joints = body.joints.tolist()
+        local = points - (points[tail] + points[head]) / 2
         local = local @ axes_along(local[head][None])
-        local *= np.sign(local[head, 0])  # in space, the first axis may point backwards
-    joints = list(dict.fromkeys([tail, head, *body.joints.tolist()]))
-    return joints, solid(body, local, kit.sizes)
+        local *= np.sign(local[head, 0])  # the first axis may point backwards
+        mesh = mesh_of(strut(body, local, kit.sizes))
+        yield KitPiece(f"Part {body.name}", joints, mesh, layer_colour(number))
 
 
-def _screw(pin: Pin, sizes: Sizes) -> Manifold:
-    """Return a screw whose head and nut fit in the room that the stacking keeps for them."""
-    screw = CrossSection.circle(sizes.pin_diameter / 2, 32).extrude(pin.grip)
-    if height := 0.6 * min(sizes.gap, sizes.pin_diameter):
-        for sides, bottom in ((32, pin.grip), (6, -height)):
-            end = CrossSection.circle(0.45 * sizes.spacer, sides).extrude(height)
-            screw += end.translate((0, 0, bottom))
-    return screw.translate((0, 0, pin.bottom))
+def _planar_pieces(kit: Kit, stack: Stack) -> Iterator[KitPiece]:
+    points, fixed = stack.plan.points, np.flatnonzero(kit.mechanism.fixed)
+    ground = points.farthest_pair(fixed) if len(fixed) > 1 else ()
+
+    def piece(name: str, carrier: Sequence[int], shape: Manifold, colour: str) -> KitPiece:
+        joints = list(dict.fromkeys(carrier))
+        return KitPiece(name, joints, mesh_of(_carried(shape, points.start, joints[:2])), colour)
+
+    for plate in stack.plan.plates:
+        shape = plate_solid(plate, points.start, kit.sizes).translate((0, 0, stack.floors[plate]))
+        carrier = (*plate.carrier, *plate.joints) if plate.carrier else ground
+        yield piece(f"Part {plate.name}", carrier, shape, layer_colour(stack.layers[plate]))
+    for pin, items in stack.hardware.items():
+        shapes = [
+            (item, item_solid(item, kit.sizes, stack.motor))
+            for item in items
+            if item.name != "peg"  # which is part of the hub
+        ]
+        at = points.start[pin.point].tolist()
+        placed = [(item, shape.translate((*at, item.bottom))) for item, shape in shapes]
+        held: Carrier = points.carriers[pin.point] or ground
+        bought = [shape for item, shape in placed if item.name not in MADE]
+        steel = Manifold.batch_boolean(bought, OpType.Add)
+        yield piece(f"Pin {pin.name}", ground if pin.role is Role.HUB else held, steel, _STEEL)
+        made = [(item, shape) for item, shape in placed if item.name in MADE]
+        for number, (item, shape) in enumerate(made, start=1):
+            carrier = pin.plates[0].carrier if item.name in ("hub", "knob") else held
+            yield piece(f"Spacer {pin.name} {number}", carrier, shape, _PRINTED)
+
+
+def _carried(shape: Manifold, points: Floats, joints: list[int]) -> Manifold:
+    """Move the shape from the starting pose into the frame of the joints that carry it."""
+    if not joints:
+        return shape
+    ends = as_complex(points[joints])
+    middle, turn = ends.mean(), np.degrees(np.angle(ends[-1] - ends[0]))
+    return shape.translate((-middle.real, -middle.imag, 0)).rotate((0, 0, -turn))

@@ -1,25 +1,24 @@
 """Write a robot model's files: all of them, or none."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from math import degrees
 from os import PathLike
 from pathlib import Path
-
-import numpy as np
 
 from ...formats.writing import filling, unwritable
 from ...solver.errors import InputError
 from ...solver.framework.framework import Framework, check_framework
 from ...solver.motion.motors import Drives, Slides, Turns
 from ...solver.steps import Steps, finish
-from ...solver.wording import listing, sentences
+from ..kit.design import kit_steps
 from ..mechanism import Mechanism, mechanism_steps
-from ..options import Sizes, sizes_for
+from ..options import Extras, Sizes, sizes_for
 from . import DENSITY, EXTENSIONS
 from .inertia import METRES_PER_MM
+from .meshes import with_meshes
 from .mjcf import mjcf_text
-from .motors import Crank, Motor, Ram, grounded_beside, motors_for
+from .motors import Crank, Motor, Ram, motors_for
 from .tree import Tree, tree_of
 from .urdf import closures_text, urdf_text
 
@@ -58,6 +57,7 @@ def save_robot(
     pin_diameter: float | None = None,
     turn: Turns | None = None,
     slide: Slides | None = None,
+    meshes: bool = False,
 ) -> Robot:
     """Write a linkage as a model for a robot simulator, with a motor on each crank or slider.
 
@@ -79,6 +79,8 @@ def save_robot(
         turn: The degrees by which each crank turns, as in `trace`. With this or `slide`, MJCF gets
             a keyframe named drive, with the speeds at which the motors keep step.
         slide: A slider that has a motor and how far it moves, as ("B", -2), or a list of such.
+        meshes: Whether to show the kit's own parts in their layers, in place of rods. Their STL
+            files are written beside the model.
 
     Returns:
         A description of the model, with the `files` written, the `crank`, the `scale` and the
@@ -100,20 +102,12 @@ def save_robot(
     sizes = sizes_for(
         "print", size=size, width=width, thickness=thickness, pin_diameter=pin_diameter
     )
-    return finish(
-        robot_steps(framework, Path(path), sizes, density, drive=drive, turn=turn, slide=slide)
-    )
+    extras = Extras(motors={"drive": drive, "turn": turn, "slide": slide})
+    return finish(robot_steps(framework, Path(path), sizes, density, extras, meshes))
 
 
 def robot_steps(
-    framework: Framework,
-    path: Path,
-    sizes: Sizes,
-    density: float,
-    *,
-    drive: Drives | None = None,
-    turn: Turns | None = None,
-    slide: Slides | None = None,
+    framework: Framework, path: Path, sizes: Sizes, density: float, extras: Extras, meshes: bool
 ) -> Steps[Robot]:
     """Do the work of `save_robot` a step at a time, yielding its progress."""
     if path.suffix.lower() not in EXTENSIONS:
@@ -124,14 +118,14 @@ def robot_steps(
         raise InputError(f"The density is {density}.", "Give 1 to 100000 kg/m³; PLA has 1240.")
     if not path.parent.is_dir():
         raise unwritable(path, OSError("no such folder"))
-    mechanism = yield from mechanism_steps(framework, sizes, may_be_loose=True)
-    if drive is not None and (grounded := grounded_beside(mechanism.framework, drive)):
-        scale, as_scaled = mechanism.scale, replace(sizes, size=None)
-        mechanism = yield from mechanism_steps(grounded, as_scaled, may_be_loose=True)
-        base = listing(framework.names[joint] for joint in np.flatnonzero(mechanism.fixed))
-        note = f"Nothing is pinned, so the link with {base} is the base."
-        mechanism = replace(mechanism, scale=scale, note=sentences(mechanism.note, note))
+    drive, turn, slide = map(extras.motors.get, ("drive", "turn", "slide"))
+    mechanism = yield from mechanism_steps(framework, sizes, extras.motors, driven=False)
     tree = tree_of(mechanism, motors_for(mechanism, drive, turn, slide), sizes, density)
+    solids: dict[str, bytes] = {}
+    if meshes:
+        tree, solids = with_meshes(
+            tree, (yield from kit_steps(framework, sizes, extras)), path.stem
+        )
     if path.suffix.lower() == ".xml":
         speeds = [] if turn is None and slide is None else _speeds(tree)
         texts = {path.name: mjcf_text(tree, path.stem, speeds)}
@@ -141,10 +135,15 @@ def robot_steps(
     with filling(path.parent) as scratch:
         for name, text in texts.items():
             (scratch / name).write_text(text, encoding="utf-8", newline="\n")
+        for name, content in solids.items():
+            (scratch / name).write_bytes(content)
     names, cranks = framework.names, (m for m in tree.motors if isinstance(m, Crank))
     ends = next(((names[crank.pivot], names[crank.tip]) for crank in cranks), None)
-    note, motors = " ".join(_remarks(mechanism, tree.motors)), tuple(m.name for m in tree.motors)
-    return Robot(tuple(texts), ends, mechanism.scale, tree.mass, note, motors)
+    note, motor_names = (
+        " ".join(_remarks(mechanism, tree.motors)),
+        tuple(m.name for m in tree.motors),
+    )
+    return Robot((*texts, *solids), ends, mechanism.scale, tree.mass, note, motor_names)
 
 
 def _speeds(tree: Tree) -> list[float]:

@@ -7,7 +7,7 @@ import numpy as np
 
 from ...formats.markup import add, printable, xml_text
 from ...solver.arrays import norms
-from .inertia import Inertia
+from .inertia import METRES_PER_MM, Inertia
 from .motors import Crank, Motor
 from .tree import SHORTEST_ROD, RobotLink, Tree, numbers
 
@@ -33,6 +33,11 @@ def mjcf_text(tree: Tree, name: str, speeds: Sequence[float] = ()) -> str:
     add(defaults, "site", size=1.5 * tree.radius, rgba="0.9 0.5 0.1 1")
     add(defaults, "equality", **_STIFFEST)
 
+    scale = numbers([METRES_PER_MM] * 3)
+    if files := [file for link in tree.links for file in link.meshes]:
+        assets = add(root, "asset")
+        for file in files:
+            add(assets, "mesh", name=file, file=file, scale=scale)
     world = add(root, "worldbody")
     bodies: list[Element] = []
     for link in tree.links:
@@ -71,13 +76,14 @@ def _rotor(tree: Tree, motor: Motor) -> float:
 
 
 def _add_part(body: Element, link: RobotLink, tree: Tree) -> None:
-    if (inertia := link.inertia) is None:
-        return
-    moments = numbers(inertia.tensor[[0, 1, 2, 0, 0, 1], [0, 1, 2, 1, 2, 2]])
-    centre = numbers(inertia.centre - link.origin)
-    add(body, "inertial", pos=centre, mass=inertia.mass, fullinertia=moments)
-    _add_joints(body, link, tree, inertia)
-    for ends in tree.points[link.segments] - link.origin:
+    if inertia := link.inertia:
+        moments = numbers(inertia.tensor[[0, 1, 2, 0, 0, 1], [0, 1, 2, 1, 2, 2]])
+        centre = numbers(inertia.centre - link.origin)
+        add(body, "inertial", pos=centre, mass=inertia.mass, fullinertia=moments)
+        _add_joints(body, link, tree, inertia)
+    for file in link.meshes:
+        add(body, "geom", type="mesh", mesh=file, pos=numbers(-link.origin))
+    for ends in () if link.meshes else tree.points[link.segments] - link.origin:
         if norms(ends[1] - ends[0]) > SHORTEST_ROD * tree.radius:
             add(body, "geom", fromto=numbers(ends.ravel()))
 

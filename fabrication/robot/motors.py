@@ -7,8 +7,7 @@ import numpy as np
 
 from ...solver.arrays import Floats, in_space, norms, unit
 from ...solver.errors import InputError
-from ...solver.framework.framework import Framework, bar_keys
-from ...solver.motion.crank import crank_ends
+from ...solver.framework.framework import bar_keys
 from ...solver.motion.drive import wrong_count
 from ...solver.motion.motors import (
     CrankMotor,
@@ -96,23 +95,6 @@ def motors_for(
         name = f"crank_{number + 1}" if number else "crank"
         motors.append(_crank(mechanism, crank, name, may_ride=len(asked) > 1))
     return motors
-
-
-def grounded_beside(framework: Framework, drive: Drives) -> Framework | None:
-    """Return the framework with the longest idle bar at the first crank's pivot pinned as ground.
-
-    `trace` makes the same choice. Return None if anything is pinned, or if there is no such bar.
-    """
-    bars, cranks = framework.bars, [crank_ends(framework, k) for k in bar_keys(framework, drive)]
-    if framework.pins.any() or not cranks:
-        return None
-    beside = (bars == cranks[0][1]).any(axis=1)
-    beside[[bar for bar, _, _ in cranks]] = False
-    if not beside.any():
-        return None
-    pins = np.zeros_like(framework.pins)
-    pins[bars[np.argmax(framework.lengths * beside)]] = True
-    return framework.replace(pins=pins)
 
 
 def _crank(mechanism: Mechanism, motor: CrankMotor, name: str, *, may_ride: bool) -> Crank:

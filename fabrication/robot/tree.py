@@ -45,6 +45,7 @@ class RobotLink:
     axes: list[Axis]
     segments: Ints
     inertia: Inertia | None
+    meshes: tuple[str, ...] = ()  # files that show it in the starting pose, in place of rods
 
 
 @dataclass(frozen=True, eq=False)

@@ -8,7 +8,7 @@ import numpy as np
 
 from ...formats.markup import add, printable, xml_text
 from ...solver.arrays import Floats, norms
-from .inertia import Inertia
+from .inertia import METRES_PER_MM, Inertia
 from .tree import SHORTEST_ROD, Axis, RobotLink, Tree, numbers
 
 # Simulators refuse a moving link with no mass, and Gazebo's converter drops one of 1e-6 kg or less.
@@ -24,7 +24,11 @@ def urdf_text(tree: Tree, name: str) -> str:
     for link in tree.links:
         element = add(root, "link", name=link.name)
         _add_inertial(element, link.inertia or _light(link, tree), link.origin)
-        for start, end in tree.points[link.segments] - link.origin:
+        for file in link.meshes:
+            visual = add(element, "visual")
+            add(visual, "origin", xyz=numbers(-link.origin))
+            add(add(visual, "geometry"), "mesh", filename=file, scale=numbers([METRES_PER_MM] * 3))
+        for start, end in () if link.meshes else tree.points[link.segments] - link.origin:
             if norms(end - start) > SHORTEST_ROD * tree.radius:
                 _add_rod(element, start, end, tree.radius)
         if link.parent is not None:

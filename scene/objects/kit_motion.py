@@ -5,8 +5,9 @@ from itertools import groupby
 
 import numpy as np
 from bpy.types import Object
+from mathutils import Matrix
 
-from ...solver.arrays import Floats, Mask, norms
+from ...solver.arrays import Floats, Mask, norms, unit
 from ...solver.choreography.keyframes import Keyframes
 from ...solver.isometry import best_fit
 from ...solver.wording import listing
@@ -83,15 +84,18 @@ def _key(obj: Object, drawing: Drawing, motion: Keyframes) -> None:
     at_joints = list(joint_tracks(drawing, motion))
     # A part is carried like a bar between its first two joints.
     spans = [list(piece[JOINTS])[:2] for piece in pieces]
-    carriers = drawing.vertices[np.array([span for span in spans if len(span) == 2])]
+    pairs = np.array([span for span in spans if len(span) == 2], dtype=int).reshape(-1, 2)
     normal = plane_normal(drawing, object_stretch(obj))
-    along = list(bar_tracks(replace(drawing, ends=carriers), motion, normal))
-    upright, turning = along[0].channels["rotation_quaternion"][0][0].tolist(), iter(along)
+    along = bar_tracks(replace(drawing, ends=drawing.vertices[pairs]), motion, normal)
     for piece, span in zip(pieces, spans, strict=True):
         piece.rotation_mode = "QUATERNION"
-        piece.rotation_quaternion = upright  # a pin is round, so any part's attitude will do
-        (next(turning) if len(span) == 2 else at_joints[span[0]]).apply(piece, loop=loop)
-    carry(obj, drawing, [(piece, drawing.vertices[list(piece[JOINTS])]) for piece in pieces])
+        if len(span) < 2:  # only a planar kit has these
+            axes = [*unit(drawing.to_mesh @ object_stretch(obj).T), normal]
+            piece.rotation_quaternion = Matrix(np.transpose(axes).tolist()).to_quaternion()
+        if span:
+            (next(along) if len(span) == 2 else at_joints[span[0]]).apply(piece, loop=loop)
+    moving = (piece for piece, span in zip(pieces, spans, strict=True) if span)
+    carry(obj, drawing, [(piece, drawing.vertices[list(piece[JOINTS])]) for piece in moving])
 
 
 def _beyond(clear: Floats, poses: Floats) -> Mask:

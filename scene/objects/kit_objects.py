@@ -13,7 +13,7 @@ from ...solver.wording import listing
 from ..mesh.drawing import Drawing
 from ..schema.saved import pack, writable
 from ..stored.fingerprint import fingerprint
-from ..stored.kit import scale_text
+from ..stored.kit import recipe, scale_text
 from .attachments import ROLE, attach, discard
 from .kit_motion import JOINTS, kit_objects
 from .materials import material
@@ -42,11 +42,12 @@ def write_kit_objects(
 
     built, made = kit.mechanism.framework, writable(obj).kit
     made.scale, made.clear = kit.mechanism.scale, kit.clear
-    made.layers = int(kit.layers.max()) + 1 if built.dimension == 2 else 0
-    span = " × ".join(f"{side:.0f}" for side in np.ptp(built.joints, axis=0))
-    made.summary = f"{scale_text(drawing, kit.mechanism.scale)} The joints span {span} mm."
+    made.layers = max(kit.stack.layers.values()) + 1 if kit.stack else 0
+    span = np.ptp(kit.frames(), axis=(0, 1))
+    size = " × ".join(f"{side:.0f}" for side in span)
+    made.summary = f"{scale_text(drawing, kit.mechanism.scale)} The joints sweep {size} mm."
     made.note = " ".join(_limits(kit))
-    made.made_from, made.made_with = fingerprint(obj, source), repr(kit.sizes)
+    made.made_from, made.made_with = fingerprint(obj, source), recipe(obj, drawing)
     made.poses, made.joint_count = pack(kit.frames() * millimetre), len(built.joints)
 
 
@@ -77,7 +78,7 @@ def _add_piece(obj: Object, collection: Collection, piece: "KitPiece", millimetr
 
 
 def _limits(kit: "Kit") -> list[str]:
-    if kit.clear or kit.mechanism.framework.dimension == 3:
+    if kit.clear or kit.stack is None or kit.stack.cramped:
         return kit.notes
     others = [note for note in kit.notes if listing(kit.limits) not in note]
     return [f"Beyond the clear range, {listing(kit.limits)}.", *others]

@@ -2,9 +2,10 @@
 
 from typing import Any
 
-from bpy.props import BoolProperty, FloatProperty, IntProperty, StringProperty
+from bpy.props import BoolProperty, EnumProperty, FloatProperty, IntProperty, StringProperty
 from bpy.types import PropertyGroup
 
+from ...fabrication.motor_models import MOTORS
 from ...fabrication.options import Sizes
 
 PRESET_SIZES = ("width", "thickness", "pin_diameter", "clearance", "kerf", "gap", "bed")
@@ -31,9 +32,28 @@ class SavedKit(PropertyGroup):
     pin_diameter: _millimetres("Pin", "The diameter of the screws or axles", Sizes.pin_diameter)
     clearance: _millimetres("Clearance", "In the holes, and between moving parts", Sizes.clearance)
     kerf: _millimetres("Kerf", "The width of the laser's cut", Sizes.kerf)
-    gap: _millimetres("Gap", "Between layers, for screw heads and nuts", Sizes.gap)
+    gap: _millimetres("Gap", "The least room between layers", Sizes.gap)
     bed: _millimetres("Bed", "The side of the printer's bed or of the sheet", Sizes.bed)
     error: _millimetres("Error", "How far each length may be off as built", 0.1)
+    keep_gap: BoolProperty(
+        name="Keep Gap",
+        description="Give all layers this gap, even if screw heads and nuts need more",
+        options=set(),
+    )
+    motor: EnumProperty(
+        name="Turned By",
+        description="What turns each crank of a planar kit",
+        items=[
+            ("hand", "Hand", "A handle, or else a knob"),
+            *((name, model.title, "A mount and a hub for it") for name, model in MOTORS.items()),
+        ],
+        options=set(),
+    )
+    adjustable: BoolProperty(
+        name="Adjustable Bar",
+        description="At a branch point, make one bar in two pieces that clamp at the exact length",
+        options=set(),
+    )
 
     scale: FloatProperty(description="Millimetres of the kit to one unit of the framework")
     layers: IntProperty(description="How many there are; 0 for struts in space")

@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 from bpy.types import Object
 
-from ...fabrication.options import Sizes, sizes_for
+from ...fabrication.options import Extras, Sizes, sizes_for
 from ...solver.errors import InputError
 from ...solver.framework.framework import Framework
 from ...solver.units import METRES_PER_UNIT
@@ -14,7 +14,7 @@ from ..mesh.units import as_typed
 from ..schema.kit_settings import PRESET_SIZES
 from ..schema.saved import saved
 from .fingerprint import matches
-from .motion import starting_point
+from .motion import motors_of, starting_point
 
 # A drawing more beds across than this was not drawn to size, as in a default scene's metres.
 _MOST_BEDS = 3
@@ -23,9 +23,22 @@ _MOST_BEDS = 3
 def sizes_of(obj: Object) -> Sizes:
     kit = saved(obj).kit
     typed = {name: as_typed(getattr(kit, name)) for name in ("size", *PRESET_SIZES)}
-    sizes = sizes_for(kit.preset, **(typed | {"size": typed["size"] or None}))
     # Washers come from the same sheet as the parts.
-    return replace(sizes, gap=sizes.thickness) if kit.preset == "sheet" else sizes
+    typed |= {"gap": typed["thickness"]} if kit.preset == "sheet" else {}
+    sizes = sizes_for(kit.preset, **(typed | {"size": typed["size"] or None}))
+    return replace(sizes, keep_gap=kit.keep_gap)
+
+
+def extras_of(obj: Object, drawing: Drawing) -> Extras:
+    kit = saved(obj).kit
+    return Extras(
+        None if kit.motor == "hand" else kit.motor, kit.adjustable, motors_of(obj, drawing)
+    )
+
+
+def recipe(obj: Object, drawing: Drawing) -> str:
+    """Return a text that changes with every setting that a kit depends on."""
+    return repr((sizes_of(obj), extras_of(obj, drawing)))
 
 
 def to_build(obj: Object, drawing: Drawing) -> tuple[int, Framework, Sizes]:
@@ -50,8 +63,8 @@ def scale_text(drawing: Drawing, scale: float) -> str:
 def kit_is_current(obj: Object, drawing: Drawing) -> bool:
     """Return whether Make Parts would make the same kit again."""
     try:
-        _, framework, sizes = to_build(obj, drawing)
+        framework, wanted = to_build(obj, drawing)[1], recipe(obj, drawing)
     except InputError:
         return False
     kit = saved(obj).kit
-    return kit.made_with == repr(sizes) and matches(obj, kit.made_from, framework)
+    return kit.made_with == wanted and matches(obj, kit.made_from, framework)

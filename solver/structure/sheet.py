@@ -45,7 +45,7 @@ def regions(points: Floats, edges: Ints, rounding: float) -> list[list[int]] | N
     views = np.round(normal[::-1] * [1, -1, 1], 6)
     flat[:, 1] *= np.sign(views[np.flatnonzero(views)[0]])
     walks = _walks(flat, edges)
-    inside = [walk for walk in walks if _area_vector(np.pad(flat[walk], [(0, 0), (0, 1)]))[2] > 0]
+    inside = [walk for walk in walks if area_vector(np.pad(flat[walk], [(0, 0), (0, 1)]))[2] > 0]
     planar = len(used) - len(edges) + len(walks) == 2 and len(inside) == len(walks) - 1
     simple = all(len(set(face)) == len(face) for face in inside)
     return inside if inside and planar and simple else None
@@ -73,7 +73,7 @@ def _walks(flat: Floats, edges: Ints) -> list[list[int]]:
     return walks
 
 
-def _area_vector(corners: Floats) -> Floats:
+def area_vector(corners: Floats) -> Floats:
     arms = corners - corners[0]
     return np.cross(arms[:-1], arms[1:]).sum(axis=0) / 2
 
@@ -116,9 +116,9 @@ class Hinges:
 def hinges_of(framework: Framework) -> Hinges:
     """Return the hinges of a framework in space. A cut is none, and nor is a face of no area."""
     points, wings = framework.joints, dict[tuple[int, int], list[int]]()
-    for face in _facing_alike(framework.faces) if framework.dimension == 3 else ():
+    for face in facing_alike(framework.faces) if framework.dimension == 3 else ():
         corners = points[list(face)]
-        inward = np.cross(_area_vector(corners), np.roll(corners, -1, axis=0) - corners)
+        inward = np.cross(area_vector(corners), np.roll(corners, -1, axis=0) - corners)
         depths = inward @ (corners - corners[0]).T
         depths -= depths.diagonal().copy()[:, None]
         for side, row in zip(sides_of(face), depths, strict=True):
@@ -135,7 +135,7 @@ def hinges_of(framework: Framework) -> Hinges:
     return Hinges(table[:, 0], table[:, 1:])
 
 
-def _facing_alike(faces: Sequence[Face]) -> list[Face]:
+def facing_alike(faces: Sequence[Face]) -> list[Face]:
     """Return the faces, with those turned over that face the other way from most of their sheet."""
     count, links = len(faces), []
     if not count:

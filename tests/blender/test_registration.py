@@ -23,7 +23,7 @@ PROMISED = """
     remove_motor(row)
     map_motion() add_rig() remove_rig()
     add_empties() dress(look) undress() export_gltf(filepath)
-    make_parts() remove_parts() export_kit(directory) export_robot(filepath)
+    make_parts() remove_parts() export_kit(directory) export_robot(filepath,meshes)
 """
 
 

@@ -1,7 +1,7 @@
 """Kits, judged from their files by trimesh, shapely and ezdxf."""
 
 import csv
-from itertools import combinations, product
+from itertools import combinations
 from xml.etree import ElementTree
 
 import ezdxf
@@ -10,65 +10,17 @@ import numpy as np
 import pytest
 import shapely
 import trimesh
-from shapely import affinity
 
-from frameworks import case, four_bar, path_of, ring, scaled
+from frameworks import CASES, case, four_bar, path_of, ring, scaled
+from kits import check_kit, collisions, footprint
 from oracle import distance_to_path, lengths
-from saddleflex import Framework, InputError, parts, save, trace
+from saddleflex import Framework, load, parts, save, trace
 from slow_cases import slow
 
 
-def footprint(path):
-    mesh = trimesh.load(path)
-    assert mesh.is_volume
-    assert mesh.body_count == 1
-    top = mesh.triangles[mesh.face_normals[:, 2] > 0.99][..., :2]
-    return shapely.union_all(shapely.polygons(top)).simplify(1e-3)
-
-
-def moved(shape, before, after):
-    (a, b), (c, d) = before[:2] @ [1, 1j], after[:2] @ [1, 1j]
-    turn = (d - c) / (b - a)
-    shift = c - turn * a
-    return affinity.affine_transform(
-        shape, [turn.real, -turn.imag, turn.imag, turn.real, shift.real, shift.imag]
-    )
-
-
-def touching(framework, kit, folder, frames):
-    """The pairs of parts, and of a part and a pin, that meet in plan at some frame."""
-    holes = [[framework.names.index(name) for name in part.joints] for part in kit.parts]
-    shapes, met = [footprint(folder / part.stl) for part in kit.parts], set()
-    for frame in frames:
-        posed = [moved(s, kit.frames[0][h], frame[h]) for s, h in zip(shapes, holes, strict=True)]
-        pins = shapely.buffer(shapely.points(frame), kit.pin_diameter / 2)
-        met |= {
-            (a, b) for a, b in combinations(range(len(posed)), 2) if posed[a].intersects(posed[b])
-        }
-        for number, shape in enumerate(posed):
-            met |= {(number, framework.names[j]) for j in np.flatnonzero(shape.intersects(pins))}
-    return met
-
-
-def collisions(kit, met, layers):
-    found = []
-    for part, other in met:
-        if isinstance(other, str):
-            span = [layers[n] for n, p in enumerate(kit.parts) if other in p.joints]
-            found += [(part, other)] * (min(span) <= layers[part] <= max(span))
-        elif layers[part] == layers[other]:
-            found.append((part, other))
-    return found
-
-
 def check_clear(framework, kit, folder, frames=None):
-    assert len(kit.frames) >= 30
-    met = touching(framework, kit, folder, kit.frames if frames is None else frames)
-    assert not collisions(kit, met, [part.layer for part in kit.parts])
+    check_kit(framework, kit, folder, frames)
     assert np.allclose(lengths(framework, kit.frames), kit.scale * framework.lengths)
-    for bar in framework.bars:
-        assert any({framework.names[j] for j in bar} <= set(part.joints) for part in kit.parts)
-    return met
 
 
 def test_jansen_is_clear_over_its_full_turn(tmp_path):
@@ -78,9 +30,8 @@ def test_jansen_is_clear_over_its_full_turn(tmp_path):
     assert sorted(len(part.joints) for part in kit.parts) == [2] * 6 + [3] * 2
     turn = trace(framework, frames=721, drive=("O", "K")).branches[0].frames
     assert max(distance_to_path(kit.frames, pose) for pose in turn[::20]) < 0.1
-    met = check_clear(framework, kit, tmp_path, turn)
-    fewer = max(part.layer for part in kit.parts)
-    assert all(collisions(kit, met, layers) for layers in product(range(fewer), repeat=8))
+    check_clear(framework, kit, tmp_path, turn)
+    assert max(part.layer for part in kit.parts) == 3
 
 
 @pytest.mark.parametrize("name", ["heptagon-1-singular", *slow("heptagon-2-singular")])
@@ -99,14 +50,14 @@ def test_the_heptagons_are_clear_on_both_branches(tmp_path, name, size):
 
 
 def test_where_nothing_clears_it_all_the_range_is_cut_and_the_parts_are_named(tmp_path):
-    framework = four_bar(1, 1, 1, 1)
+    framework = load(CASES / "real" / "scissor-lift.json")
     kit = parts(framework, tmp_path)
     assert not kit.clear
     assert " hits " in kit.limits[0]
     assert kit.limits[0] in kit.note
     check_clear(framework, kit, tmp_path)
     whole = trace(framework, frames=200).branches[0].frames * kit.scale
-    assert collisions(kit, touching(framework, kit, tmp_path, whole), [p.layer for p in kit.parts])
+    assert collisions(framework, kit, tmp_path, whole)
 
 
 def test_the_sheet_has_true_arcs_and_allows_for_the_kerf(tmp_path):
@@ -124,20 +75,21 @@ def test_the_sheet_has_true_arcs_and_allows_for_the_kerf(tmp_path):
     ]
     assert len(outer) == len(printed) == 8
     assert np.allclose(sorted(r.area for r in outer), sorted(p.area for p in printed), rtol=2e-3)
-    assert max(len(entity) for entity in space.query("LWPOLYLINE")) <= 6
+    assert sorted(len(entity) for entity in space.query("LWPOLYLINE"))[-2] <= 6  # all but the base
     assert not any(a.intersects(b) for a, b in combinations(outer, 2))
     holes = [
         c
         for c in space.query("CIRCLE")
         if any(r.contains(shapely.Point(c.dxf.center)) for r in outer)
     ]
-    assert [round(2 * hole.dxf.radius, 6) for hole in holes] == [2.9] * 18
+    assert [round(2 * hole.dxf.radius, 6) for hole in holes] == [2.9] * 21
     assert {text.dxf.text for text in space.query("TEXT")} >= {"#1", "#8", *case("jansen").names}
 
     page = ElementTree.parse(tmp_path / "parts.svg").getroot()
     assert page.get("width") == f"{page.get('viewBox').split()[2]}mm"
     cut = trimesh.load(tmp_path / "parts.3mf")
-    assert len(cut.geometry) == 18
+    made = [i for i in kit.hardware if i.name in ("spacer", "standoff", "handle")]
+    assert len(cut.geometry) == 8 + len(made) + 3  # and the feet
     assert all(mesh.is_volume and abs(mesh.bounds[0, 2]) < 1e-6 for mesh in cut.geometry.values())
     assert cut.bounds[0].min() >= 0
     assert cut.bounds[1].max() <= 300
@@ -162,7 +114,7 @@ def test_the_pins_and_spacers_add_up(tmp_path):
         for r in rows
         if r["item"] == "spacer"
     ]
-    assert len(spacers) == 1
+    assert len(spacers) == 2
     assert all(mesh.is_volume for mesh, _ in spacers)
     assert sum(mesh.extents[2] * count for mesh, count in spacers) == pytest.approx(spaces)
 
@@ -255,22 +207,42 @@ def test_an_unwritable_folder_leaves_no_half_written_kit(refusal, tmp_path):
     assert sorted(path.name for path in tmp_path.rglob("*")) == ["kit", "leg.json", "parts.dxf"]
 
 
-def test_a_sliding_support_is_refused_by_name(tmp_path):
-    framework = Framework(
-        [[0, 0], [1, 1], [3, 0], [0, 2]], [(0, 1), (1, 2)], pins={"A": "xy", "C": "y", "D": "xy"}
-    )
-    with pytest.raises(InputError, match="Joint C slides"):
-        parts(framework, tmp_path)
-
-
 @pytest.mark.parametrize(
-    ("name", "words"),
-    [
-        ("slider-crank", "Joint S slides"),
-        ("origami-vertex", "panel"),
-        ("kagome", "lattice"),
-    ],
+    ("name", "words"), [("real/delta-panels", "panel constraint at B0a"), ("kagome", "lattice")]
 )
 def test_what_cannot_be_built_is_refused_by_name(refusal, tmp_path, name, words):
     assert words in refusal("parts", path_of(name), "--out", tmp_path / "kit")
     assert not list(tmp_path.iterdir())
+
+
+def test_a_kit_replaces_an_earlier_one_and_nothing_else(tmp_path):
+    own = ["notes.txt", "part-99-mine.stl", "spacer-1mm.stl"]
+    for name in own:
+        (tmp_path / name).write_text("mine")
+    for framework in (case("jansen"), case("prism-150"), case("origami-vertex"), case("four-bar")):
+        kit = parts(framework, tmp_path)
+        assert sorted(path.name for path in tmp_path.iterdir()) == sorted([*kit.files, *own])
+    assert all((tmp_path / name).read_text() == "mine" for name in own)
+
+
+def test_a_kit_of_the_first_release_is_replaced_too(tmp_path):
+    (folder := tmp_path / "kit").mkdir()
+    (folder / "materials.csv").write_text(
+        "item,name,quantity,layer,length_mm,diameter_mm,grip_mm,file\n"
+        "link,K-U,1,2,50.0,,,part-03-K-U.stl\nspacer,,9,,3.0,6.0,,spacer-3mm.stl\n"
+        "link,X,1,2,50.0,,,../part-01-outside.stl\n"
+    )
+    for name in ("part-03-K-U.stl", "spacer-3mm.stl", "parts.dxf", "../part-01-outside.stl"):
+        (folder / name).touch()
+    kit = parts(case("prism-150"), folder)
+    assert tuple(sorted(path.name for path in folder.iterdir())) == kit.files
+    assert (tmp_path / "part-01-outside.stl").exists()
+
+
+def test_an_edited_list_of_files_cannot_reach_outside_the_folder(tmp_path):
+    parts(case("four-bar"), folder := tmp_path / "kit")
+    (tmp_path / "outside").touch()
+    with (folder / "kit-files.txt").open("a") as listed:
+        listed.write(f"../outside\n{tmp_path / 'outside'}\n..\n")
+    parts(case("four-bar"), folder)
+    assert (tmp_path / "outside").exists()

@@ -127,7 +127,7 @@ def test_masses_are_those_of_the_kit(tmp_path, name, file):
     shared = [p for p in kit.parts if mujoco.mj_name2id(model, 1, p.name) > 0]
     # In space, three fixed struts make up the base.
     assert (len(shared), len(kit.parts)) == {"jansen": (8, 8), "spatial-8": (14, 17)}[name]
-    for part in shared:
+    for part in (part for part in shared if part.name != "base"):  # which has no mounts here
         mesh, body = trimesh.load(tmp_path / part.stl), model.body(part.name)
         mesh.apply_scale(1e-3)
         axes = data.ximat[body.id].reshape(3, 3)

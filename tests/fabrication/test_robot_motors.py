@@ -6,72 +6,14 @@ from xml.etree import ElementTree
 import mujoco
 import numpy as np
 import pytest
+import trimesh
 
 from frameworks import CASES, case
+from machines import DRAWN, drawn, machine, on_line
 from oracle import lengths
-from saddleflex import Framework, InputError, load, save_robot, trace
+from saddleflex import InputError, parts, save_robot, trace
 from slow_cases import slow
 
-
-def on_line(joint, *line):
-    return {"type": "on-line", "joint": joint, "line": list(line)}
-
-
-def drawn(joints, bars, pins, *constraints):
-    return Framework(
-        list(joints.values()),
-        [[list(joints).index(end) for end in bar] for bar in bars.split()],
-        names=list(joints),
-        pins=pins,
-        constraints=list(constraints),
-        supports=True,
-        units="cm",
-    )
-
-
-DRAWN = {
-    "trammel": drawn({"A": [3, 0], "B": [0, 4], "C": [4, 4]}, "AB BC CA", {"A": "y", "B": "x"}),
-    # The yoke has no pivot: it slides through P and Q, and the crank's tip K slides in it.
-    "scotch-yoke": drawn(
-        {"O": [0, 0], "K": [1.2, 1.6], "P": [5, 0], "Q": [8, 0]}
-        | {"U": [1.2, 3], "V": [1.2, 0], "W": [12, 0]},
-        "OK UV VW WU",
-        dict.fromkeys("OPQ", "xy"),
-        on_line("K", "U", "V"),
-        on_line("P", "V", "W"),
-        on_line("Q", "V", "W"),
-    ),
-    # The line's own joints part, so it is D that slides, on the bar C-B.
-    "swivel": drawn(
-        {"O": [0, 0], "C": [0, 2], "B": [12, -1], "D": [8, 0]},
-        "OC CB",
-        dict.fromkeys("OD", "xy"),
-        on_line("B", "C", "D"),
-    ),
-    "bell-crank": drawn(
-        {"O": [0, 0], "K": [0, 2], "A": [6, 4], "P": [6, 0], "T": [9, 0]},
-        "OK KA AP PT",
-        dict.fromkeys("OP", "xy"),
-        {"type": "angle", "joints": ["A", "P", "T"]},
-    ),
-    "bent-slot": drawn(
-        {"O": [0, 0], "K": [0, 2], "P": [6, 0], "T": [7, 3]},
-        "OK PT",
-        dict.fromkeys("OP", "xy"),
-        {"type": "angle", "joints": ["K", "P", "T"]},
-    ),
-    "arm": drawn({"O": [0, 0], "A": [5, 0], "B": [8, 3]}, "OA AB", {"O": "xy"}),
-    "spatial-slider": drawn(
-        {"O": [0, 0, 0], "P": [0, 0, 3], "K": [2, 0, 0], "S": [7, 3, 2]},
-        "OK PK KS",
-        {"O": "xyz", "P": "xyz", "S": "yz"},
-    ),
-    "on-a-plane": drawn(
-        {"O": [0, 0, 0], "P": [0, 0, 3], "K": [2, 0, 0], "S": [7, 3, 2], "Q": [5, 9, 1]},
-        "OK PK KS SQ",
-        {"O": "xyz", "P": "xyz", "Q": "xyz", "S": "z"},
-    ),
-}
 DELTA = [(f"B{arm}a", f"E{arm}a") for arm in range(3)]
 MOTORS = {
     "whitworth.json": {"drive": ("A", "B"), "turn": 400},
@@ -90,10 +32,6 @@ MOTORS = {
     "spatial-slider": {"drive": ("O", "K"), "turn": 360},
     "on-a-plane": {"drive": ("O", "K"), "turn": 200},
 }
-
-
-def machine(name):
-    return DRAWN[name] if name in DRAWN else load(CASES / "real" / name)
 
 
 def run(framework, folder, speeds, seconds, **motors):
@@ -228,3 +166,23 @@ def test_the_actuators_are_in_the_order_of_the_flags(command, tmp_path):
     model = mujoco.MjModel.from_xml_path(str(tmp_path / "a.xml"))
     driven = [model.body(model.jnt_bodyid[joint]).name for joint in model.actuator_trnid[:, 0]]
     assert (answer["motors"], driven) == (["crank", "crank_2"], ["E-D", "A-B"])
+
+
+@pytest.mark.parametrize("file", ["robot.xml", "robot.urdf"])
+@pytest.mark.parametrize("name", ["whitworth.json", *slow("bennett-4.json")])
+def test_on_request_a_model_carries_the_kits_meshes_in_their_layers(name, file, tmp_path):
+    framework, size = machine(name), 300
+    kit = parts(framework, tmp_path / "kit", size=size)
+    robot = save_robot(framework, tmp_path / file, meshes=True, size=size)
+    assert all((tmp_path / each).is_file() for each in robot.files)
+    model = mujoco.MjModel.from_xml_path(str(tmp_path / file))
+    mujoco.mj_forward(model, data := mujoco.MjData(model))
+    assert model.ngeom == model.nmesh == len(kit.parts)
+    shown = []
+    for geom, mesh in enumerate(model.geom_dataid):
+        own = model.mesh_vert[model.mesh_vertadr[mesh] :][: model.mesh_vertnum[mesh]]
+        vertices = 1000 * (own @ data.geom_xmat[geom].reshape(3, 3).T + data.geom_xpos[geom])
+        shown.append([vertices.min(axis=0), vertices.max(axis=0)])
+    for part in kit.parts:
+        bounds = trimesh.load(tmp_path / "kit" / part.stl).bounds
+        assert np.abs(np.array(shown) - bounds).max(axis=(1, 2)).min() < 1e-2

@@ -8,10 +8,8 @@ import saddleflex
 from saddleflex.scene.mesh.reading import read_drawing
 from saddleflex.scene.stored.kit import kit_is_current
 from studio import (
-    FOUR_BAR_EDGES,
     add_example,
     departures,
-    draw,
     draw_four_bar,
     import_case,
     move,
@@ -37,19 +35,25 @@ def normal_of(obj):
 
 
 def worst_hole(obj, mm):
-    """How far, in millimetres, the rim of any hole or pin strays from a circle about its joint."""
+    """How far, in millimetres, any hole, spacer or screw strays from its joint."""
     scene, normal, worst = bpy.context.scene, normal_of(obj), 0
-    radii = {"Part": 1.65 / np.cos(np.pi / 64), "Spacer": 1.65 / np.cos(np.pi / 64), "Pin": 1.5}
+    hardware = [p for kind in ("Pin", "Spacer") for p in pieces(obj, kind) if "mount" not in p.name]
+    two_plates = any("base top" in part.name for part in pieces(obj))
+    assert len(hardware) > len(pieces(obj)) > 0
     for frame in np.linspace(scene.frame_start, scene.frame_end, 12):
         joints = seen(obj, frame)
-        for kind, radius in radii.items():
-            assert pieces(obj, kind)
-            for piece in pieces(obj, kind):
-                assert len(piece["saddleflex_joints"]) >= 1
-                for joint in piece["saddleflex_joints"]:
-                    away = np.linalg.norm(np.cross(seen(piece) - joints[joint], normal), axis=1)
-                    rim = np.sort(away[away > 0.1 * mm])[:32]
-                    worst = max(worst, np.abs(rim / mm - radius).max())
+        for part in pieces(obj):
+            joint_numbers = list(part["saddleflex_joints"])
+            away = np.linalg.norm(
+                np.cross(seen(part) - joints[joint_numbers, None], normal), axis=2
+            )
+            errors = np.abs(np.sort(away)[:, :32] / mm - 1.65 / np.cos(np.pi / 64)).max(axis=1)
+            # Each of a base's two plates has only some of the fixed pivots.
+            partial = two_plates and "base" in part.name
+            worst = max(worst, errors.min() if partial else errors.max())
+        for piece in hardware:
+            away = np.linalg.norm(np.cross(joints - seen(piece).mean(axis=0), normal), axis=1)
+            worst = max(worst, away.min() / mm)
     return worst
 
 
@@ -64,7 +68,7 @@ def test_jansen_is_made_at_its_own_size_stacked_and_coloured_by_layer():
         heights = seen(part)[:, 2] * 1000
         assert np.ptp(heights) == pytest.approx(3, abs=1e-3)
         colours.setdefault(round(heights.min(), 2), set()).add(part.active_material.name)
-    assert sorted(colours) == [6 * layer for layer in range(kit.layers)]
+    assert sorted(colours) == pytest.approx([6.8 * layer for layer in range(kit.layers)])
     assert len(set.union(*colours.values())) == sum(map(len, colours.values())) == kit.layers
     assert np.ptp(played(obj)[:, 2, 0]) == pytest.approx(0.03, rel=0.01)
     assert worst_hole(obj, 1e-3) < 0.01
@@ -125,7 +129,7 @@ def test_the_selected_saddle_is_built_and_leaves_along_both_branches():
 
 
 def test_only_the_clear_range_is_baked_and_a_wider_bake_is_reported(capfd):
-    obj = draw([(0, 0, 0), (1, 0, 0), (1, 1, 0), (0, 1, 0)], FOUR_BAR_EDGES)
+    obj = import_case("real/scissor-lift")
     ops.make_parts()
     kit, mm = obj.data.saddleflex.kit, millimetre(obj)
     assert (kit.clear, kit.bake_note) == (False, "")
@@ -198,3 +202,33 @@ def test_a_part_too_short_for_its_holes_is_selected_and_nothing_changes():
         ops.make_parts()
     assert snapshot() == before
     assert [vertex.index for vertex in obj.data.vertices if vertex.select] == [0, 2]
+
+
+def test_a_motor_hangs_below_the_base_and_its_hub_turns_with_the_crank():
+    obj = import_case("jansen")
+    obj.data.saddleflex.kit.motor = "nema17"
+    ops.make_parts()
+    motor, hub = bpy.data.objects["jansen Pin O"], bpy.data.objects["jansen Spacer O 1"]
+    assert seen(motor)[:, 2].min() == pytest.approx(-0.048, abs=1e-5)
+    assert np.allclose(seen(motor, 1), seen(motor, 20))
+    (x, y, _), (u, v, _) = (seen(obj, frame)[2] - seen(obj)[0] for frame in (1, 20))
+    before, after = ((seen(hub, frame) - seen(obj)[0]) @ [1, 1j, 0] for frame in (1, 20))
+    assert after == pytest.approx(before * complex(u, v) / complex(x, y), abs=1e-6)
+    obj.data.saddleflex.kit.motor = "hand"
+    assert not kit_is_current(obj, read_drawing(obj, bpy.context.scene))
+
+
+@pytest.mark.parametrize("name", ["real/whitworth", "real/offset-slider-roller"])
+def test_bases_stand_still_and_sliders_stay_on_their_joints(name):
+    obj = import_case(name)
+    ops.make_parts()
+    assert obj.data.saddleflex.kit.clear
+    still = [piece for piece in obj.children if "base" in piece.name or "mount" in piece.name]
+    assert len(still) >= 7
+    for piece in still:
+        assert np.allclose(seen(piece, 1), seen(piece, 25), atol=1e-6)
+    screws = [pin for pin in pieces(obj, "Pin") if pin not in still]
+    assert len(screws) >= 3
+    for screw in screws:
+        away = (seen(obj, 25) - seen(screw).mean(axis=0))[:, :2]
+        assert np.linalg.norm(away, axis=1).min() < 0.01 * millimetre(obj)

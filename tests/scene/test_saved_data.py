@@ -139,12 +139,12 @@ def test_a_snap_is_remembered_and_bakes_with_no_search():
     assert len(departures(played(obj))) >= 2
 
 
-def test_a_kit_is_current_and_its_objects_follow_a_new_bake(capfd):
+def test_a_kit_without_hardware_is_out_of_date_but_its_objects_follow_a_new_bake(capfd):
     obj = opened("Kit")
     data = obj.data.saddleflex
     assert (data.kit.preset, data.kit.width, data.filter.kind) == ("sheet", 9, "saddle")
     assert [point.switch for point in data.motion.points] == [False, True]
-    assert kit_is_current(obj, read_drawing(obj, bpy.context.scene))
+    assert not kit_is_current(obj, read_drawing(obj, bpy.context.scene))
     ops.bake()
     assert "Baked a route of 2 legs" in capfd.readouterr().out
     joint = seen(obj, 40)[2]

@@ -72,11 +72,10 @@ def test_a_pin_at_its_dead_point_still_holds_its_own_link():
 
 
 @pytest.mark.parametrize("supports", [False, True])
-def test_a_kit_refuses_a_slider_by_name_and_a_robot_model_has_it(supports, tmp_path):
+def test_kits_and_robot_models_have_the_slider(supports, tmp_path):
     framework = SLIDER.replace(supports=supports)
-    with pytest.raises(InputError, match="Joint S slides"):
-        saddleflex.parts(framework, tmp_path / "kit")
-    assert not list(tmp_path.iterdir())
+    base = saddleflex.parts(framework, tmp_path / "kit").parts[0]
+    assert (base.name, base.slots) == ("base", ("S",))
     saddleflex.save_robot(framework, tmp_path / "robot.xml")
     assert 'type="slide"' in (tmp_path / "robot.xml").read_text()
 

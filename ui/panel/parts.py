@@ -11,7 +11,7 @@ from ...scene.stored.kit import kit_is_current
 from ...solver.wording import counted
 from ..state import State
 from ..text import paragraph
-from .widgets import job_button
+from .widgets import checkbox, job_button
 
 if TYPE_CHECKING:
     from ...solver.statics.tolerance import Tolerance
@@ -21,6 +21,11 @@ def draw_parts(layout: UILayout, context: Context, obj: Object, state: State) ->
     kit = saved(obj).kit
     layout.prop(kit, "preset")
     layout.prop(kit, "size", text="Size (mm)")
+    if state.drawing and state.drawing.framework.dimension == 2:
+        layout.prop(kit, "motor")
+        analysis = state.shown.analysis if state.shown else None
+        if kit.adjustable or (analysis and analysis.verdict == "branch-point"):
+            checkbox(layout, kit, "adjustable")
     header, body = layout.panel("saddleflex_sizes", default_closed=True)
     header.label(text="Sizes (mm)")
     if body:
@@ -28,6 +33,7 @@ def draw_parts(layout: UILayout, context: Context, obj: Object, state: State) ->
         for name in PRESET_SIZES:
             if (name, kit.preset) != ("gap", "sheet"):
                 column.prop(kit, name)
+        checkbox(body, kit, "keep_gap")
     job_button(layout, context, "saddleflex.make_parts", "MOD_BUILD")
     if kit_objects(obj):
         _draw_kit(layout, context, obj, state)

@@ -4,9 +4,10 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ...solver.arrays import Floats, Ints, norms
-from ...solver.geometry import closest_approach
-from ...solver.motion.path import End, Path
+from ..solver.arrays import Floats, Ints, norms
+from ..solver.geometry import closest_approach
+from ..solver.motion.path import End, Path
+from ..solver.steps import Progress, Steps
 
 _FINEST_STEP = 0.1  # mm of arc length
 _MOST_SAMPLES = 20_000
@@ -16,7 +17,7 @@ _MOST_POSITIONS = 2e6  # joints times samples, which bounds the memory of a way
 
 @dataclass(frozen=True, eq=False)
 class Way:
-    """A way is one direction along a branch, sampled from the start at even steps of arc length.
+    """A way is one direction along a branch, sampled from the start at even steps.
 
     `sense` is 1 forwards along the path and -1 backwards. A rigid framework has no path.
     """
@@ -29,6 +30,10 @@ class Way:
     @property
     def length(self) -> float:
         return self.step * (len(self.poses) - 1)
+
+    def as_far_as(self, reach: float) -> "Way":
+        count = min(max(reach, 0.0) / (self.step or 1.0), len(self.poses))
+        return replace(self, poses=self.poses[: round(count) + 1])
 
     def stretch(self, length: float) -> Path:
         """Return the first `length` millimetres of this way as a path."""
@@ -65,17 +70,21 @@ def distances(poses: Floats, first: Ints, second: Ints) -> Floats:
     return closest_approach(poses[:, first], poses[:, second])[0]
 
 
-def first_contacts(way: Way, first: Ints, second: Ints, reach: Floats) -> Floats:
+def first_contacts(
+    way: Way, first: Ints, second: Ints, reach: Floats, progress: Progress
+) -> Steps[Floats]:
     """Return how far along the way each pair of segments surely stays more than `reach` apart.
 
     The answer is infinite for a pair that never comes that near, and negative for one that starts
     so.
     """
-    moves = norms(np.diff(way.poses, axis=0)).max(initial=0.0)
     contacts = np.where(distances(way.poses[:1], first, second)[0] < reach, -1.0, np.inf)
     # Two segments close by at most two joints' moves in a step, so most pairs need few samples.
     for begin in range(0, len(way.poses), _STRIDE):
         poses, open_pairs = way.poses[begin : begin + _STRIDE], np.flatnonzero(contacts == np.inf)
+        yield progress
+        around = way.poses[max(begin - 1, 0) : begin + _STRIDE + 1]
+        moves = norms(np.diff(around, axis=0)).max(initial=0.0)
         middle = distances(poses[len(poses) // 2][None], first[open_pairs], second[open_pairs])[0]
         near = open_pairs[middle < reach[open_pairs] + (_STRIDE + 1) * moves]
         if len(near):

@@ -1,0 +1,67 @@
+"""Find the plates and pins that pass over each other, and how soon in the motion."""
+
+from dataclasses import dataclass, replace
+from itertools import combinations
+
+import numpy as np
+
+from ...solver.arrays import Floats, Ints
+from ...solver.steps import Progress, Steps
+from ..sweep import Way, first_contacts
+from .plates import Pin, Plan, Plate, Role
+
+
+@dataclass(frozen=True, eq=False)
+class Conflicts:
+    """This lists the pairs of things that would collide if they were at one height.
+
+    things: the plates and then the pins.
+    pairs: the numbers of the two things in each conflict.
+    onsets: for each pair and each `Way`, how far the motion goes before the two would collide.
+    """
+
+    things: list[Plate | Pin]
+    pairs: Ints
+    onsets: Floats
+
+    def clash(self, number: int) -> str:
+        first, second = (_mention(self.things[thing]) for thing in self.pairs[number])
+        return f"{first} hits {second}"
+
+
+def conflict_steps(plan: Plan, ways: list[Way], clearance: float) -> Steps[Conflicts]:
+    things: list[Plate | Pin] = [*plan.plates, *plan.pins]
+    shapes = [plate.strokes for plate in plan.plates]
+    shapes += [[(pin.point, pin.point, pin.radius)] for pin in plan.pins]
+    pairs = [
+        (a, b) for a, b in combinations(range(len(things)), 2) if not _joined(things[a], things[b])
+    ]
+    rows = [
+        (number, *one[:2], *other[:2], one[2] + other[2] + clearance)
+        for number, (a, b) in enumerate(pairs)
+        for one in shapes[a]
+        for other in shapes[b]
+    ]
+    table = np.array(rows, dtype=float).reshape(-1, 6)
+    owners, ends = table[:, 0].astype(int), table[:, 1:5].astype(int)
+    onsets = np.full((len(pairs), len(ways)), np.inf)
+    for number, way in enumerate(ways):
+        sweeping = Progress(number / len(ways), "Sweeping the motion for collisions")
+        whole = replace(way, poses=plan.points.over(way.poses))
+        contacts = yield from first_contacts(whole, ends[:, :2], ends[:, 2:], table[:, 5], sweeping)
+        np.minimum.at(onsets[:, number], owners, contacts)
+    real = np.isfinite(onsets).any(axis=1)
+    return Conflicts(things, np.array(pairs, dtype=int).reshape(-1, 2)[real], onsets[real])
+
+
+def _joined(first: Plate | Pin, second: Plate | Pin) -> bool:
+    if isinstance(second, Plate):
+        return False
+    return first in second.plates if isinstance(first, Plate) else first.point == second.point
+
+
+def _mention(thing: Plate | Pin) -> str:
+    if isinstance(thing, Plate):
+        return f"part {thing.name}"
+    kinds = {Role.HUB: "the hub at ", Role.MOTOR: "the motor at ", Role.MOUNT: "", Role.CLAMP: ""}
+    return kinds.get(thing.role, "the pin at ") + thing.name

@@ -1,0 +1,147 @@
+"""Plan the parts that move: a plate for each link, with its slots, and a pin at each joint."""
+
+from dataclasses import dataclass
+from itertools import combinations
+
+import numpy as np
+
+from ...solver.arrays import Floats, norms, unit
+from ...solver.errors import InputError
+from ...solver.wording import listing
+from ..bodies import Body
+from ..fasteners import across_corners
+from ..guides import Guide
+from ..mechanism import Mechanism
+from ..motor_models import HUB_DIAMETER, PEG_FLATS, MotorModel
+from ..options import LEAST_WALL, Sizes
+from .plates import Pin, Plan, Plate, Points, Role, Slot, as_complex, as_points
+
+_OVERRUN = 0.5  # by which a slot is longer at each end than its slider's travel
+
+
+@dataclass(frozen=True)
+class Wishes:
+    """What a kit has besides its links.
+
+    cranks: the pivot and the tip of each bar that is turned, by a hand or by a `motor`.
+    spare_tips: where else the one crank's handle may go.
+    adjustable: the link that is made in two pieces, and by how much they shift either way.
+    """
+
+    cranks: tuple[tuple[int, int], ...] = ()
+    motor: MotorModel | None = None
+    adjustable: tuple[Body, float] | None = None
+    spare_tips: tuple[int, ...] = ()
+
+    @property
+    def tips(self) -> list[list[int]]:
+        """Return for each crank the joints that could carry its handle, the best first."""
+        return [] if self.motor else [[tip, *self.spare_tips] for _, tip in self.cranks]
+
+
+def moving_plan(mechanism: Mechanism, poses: Floats, sizes: Sizes, wishes: Wishes) -> Plan:
+    """Plan all but the base, with slots that are long enough for these poses."""
+    plan = Plan(Points(mechanism.framework.joints), [], [])
+    for body in mechanism.bodies[1:]:
+        joints, carrier = body.joints.tolist(), plan.points.farthest_pair(body.joints)
+        strokes = [(start, end, sizes.width / 2) for start, end in body.segments.tolist()]
+        holes = dict.fromkeys(joints, sizes.hole)
+        plate = Plate(body.name, body.name, carrier, joints, strokes, holes)
+        for guide in (each for each in mechanism.guides if each.carrier is body):
+            slot = add_slot(plate, guide, plan.points, poses, sizes)
+            for end in (slot.start, slot.end):
+                nearest = np.argmin(norms(plan.points.start[joints] - plan.points.start[end]))
+                strokes.append((joints[nearest], end, sizes.width / 2))
+        if wishes.adjustable and wishes.adjustable[0] is body:
+            _add_in_two_pieces(plan, plate, mechanism, wishes.adjustable[1], sizes)
+        else:
+            plan.plates.append(plate)
+    on_ground = {guide.joint for guide in mechanism.guides if guide.carrier is None}
+    tips = {places[0] for places in wishes.tips}
+    for joint, name in enumerate(mechanism.framework.names):
+        plates = [plate for plate in plan.plates if joint in plate.joints + plate.sliders]
+        grounded = bool(mechanism.fixed[joint]) or joint in on_ground
+        if len(plates) + grounded > 1 or joint in tips:
+            plan.pins.append(Pin(name, joint, plates, sizes.spacer / 2, grounded))
+    for pivot, _ in wishes.cranks if wishes.motor else ():
+        _add_motor(plan, pivot, wishes, sizes)
+    return plan
+
+
+def add_slot(plate: Plate, guide: Guide, points: Points, poses: Floats, sizes: Sizes) -> Slot:
+    start, (rail,) = points.start[guide.joint], guide.rails
+    places = (points.seen_from(plate.carrier, poses, guide.joint) - start) @ rail
+    travel = (places.min() - _OVERRUN, places.max() + _OVERRUN)
+    first, last = (points.add(start + place * rail, plate.carrier) for place in travel)
+    plate.slots.append(slot := Slot(guide.joint, first, last, sizes.bush + sizes.clearance))
+    plate.strokes.append((first, last, (slot.width + sizes.width - sizes.hole) / 2))
+    return slot
+
+
+def check_room_for_holes(mechanism: Mechanism, sizes: Sizes) -> None:
+    framework = mechanism.framework
+    needed = sizes.hole + LEAST_WALL if framework.dimension == 2 else sizes.width
+    for body in mechanism.bodies:
+        for pair in combinations(body.joints.tolist(), 2):
+            apart = float(norms(np.subtract(*framework.joints[list(pair)])))
+            if apart < needed:
+                extent = np.ptp(framework.joints, axis=0).max() * needed / max(apart, 1e-9)
+                raise InputError(
+                    f"Part {body.name} is too short for its holes: joints "
+                    f"{listing(framework.names[joint] for joint in pair)} are {apart:.3g} mm "
+                    f"apart, and need {needed:g} mm.",
+                    f"Use thinner pins, or a size of at least {np.ceil(extent):.0f} mm.",
+                    joints=pair,
+                )
+
+
+def _add_in_two_pieces(
+    plan: Plan, bar: Plate, mechanism: Mechanism, shift: float, sizes: Sizes
+) -> None:
+    """One piece has two holes, and the other two short slots, for the screws that clamp them."""
+    points, (tail, head), radius = plan.points, bar.joints, sizes.width / 2
+    start, end = points.start[bar.joints]
+    length, room = float(norms(end - start)), sizes.spacer + 1 + shift
+    if length < (needed := 3 * room + shift):
+        raise InputError(
+            f"Bar {bar.name} is {length:.3g} mm long, and needs {needed:.3g} mm to be adjustable.",
+            "Make the kit larger, or use thinner pins.",
+            joints=bar.joints,
+        )
+
+    def point_at(distance: float) -> int:
+        return points.add(start + distance * unit(end - start), bar.carrier)
+
+    half = max(room + shift, length / 4) / 2
+    places = (length / 2 - half, length / 2 + half)
+    clamps = [point_at(place) for place in places]
+    slots = [Slot(None, point_at(at - shift), point_at(at + shift), sizes.hole) for at in places]
+    first, second = (f"{bar.name} at {mechanism.framework.names[joint]}" for joint in bar.joints)
+    holes, strokes = dict.fromkeys([tail, *clamps], sizes.hole), [(slots[0].start, head, radius)]
+    pieces = [
+        Plate(first, bar.name, bar.carrier, [tail], [(tail, clamps[1], radius)], holes),
+        Plate(second, bar.name, bar.carrier, [head], strokes, {head: sizes.hole}, slots),
+    ]
+    plan.plates += pieces
+    for number, clamp in enumerate(clamps, 1):
+        pin = Pin(f"clamp {number}", clamp, list(pieces), sizes.spacer / 2, role=Role.CLAMP)
+        plan.pins.append(pin)
+
+
+def _add_motor(plan: Plan, pivot: int, wishes: Wishes, sizes: Sizes) -> None:
+    """The motor's hub takes the place of the screw, and its peg fits a hexagon in the crank."""
+    pin = next((pin for pin in plan.pins if pin.point == pivot and pin.grounded), None)
+    if pin is None or len(pin.plates) > 1 or pivot not in pin.plates[0].joints:
+        raise InputError(
+            "A motor fits only at a fixed pivot on which its crank alone turns.",
+            "Drive another bar, or leave out the motor.",
+            joints=[pivot],
+        )
+    assert wishes.motor
+    pin.role, pin.radius, (crank,) = Role.HUB, HUB_DIAMETER / 2, pin.plates
+    corner = across_corners(PEG_FLATS + sizes.clearance / 2) / 2
+    hexagon = as_complex(plan.points.start[pivot]) + corner * np.exp(1j * np.pi / 3 * np.arange(6))
+    del crank.holes[pivot]
+    crank.openings.append(as_points(hexagon))
+    crank.strokes.append((pivot, pivot, corner + (sizes.width - sizes.hole) / 2))
+    plan.pins.append(Pin(pin.name, pivot, [], wishes.motor.radius, True, Role.MOTOR))

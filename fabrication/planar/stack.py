@@ -1,0 +1,135 @@
+"""Design a planar kit: put its plates in layers, make room for its hardware, and judge it."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from ...solver.arrays import Floats
+from ...solver.errors import InputError
+from ...solver.steps import Steps
+from ...solver.wording import listing
+from ..mechanism import Mechanism
+from ..motor_models import LEAST_HUB_HEIGHT, MotorModel
+from ..options import Sizes
+from ..sweep import Way
+from .base import add_base
+from .conflicts import conflict_steps
+from .gaps import height_steps, hub_seat
+from .hardware import Item, hardware_of
+from .layers import Stacking, blocker_steps, stacking_steps
+from .links import Wishes, moving_plan
+from .plates import Pin, Plan, Plate, Role
+
+
+@dataclass(frozen=True, eq=False)
+class Stack:
+    """A stack is a plan with heights.
+
+    layers, floors: each plate's layer, and the height of its underside.
+    hardware: the items on each pin, from the bottom up.
+    reaches: how far each `Way` is clear. It is infinite for a way that is clear to its end.
+    limits: what stops the other ways.
+    cramped: whether wider gaps would let it go further.
+    proved: whether no search for layers gave up.
+    """
+
+    plan: Plan
+    layers: dict[Plate, int]
+    floors: dict[Plate, float]
+    hardware: dict[Pin, list[Item]]
+    motor: MotorModel | None
+    reaches: Floats
+    limits: list[str]
+    cramped: bool
+    proved: bool
+
+
+def stack_steps(
+    mechanism: Mechanism, ways: list[Way], sizes: Sizes, wishes: Wishes
+) -> Steps[Stack]:
+    plan = moving_plan(mechanism, _poses(ways), sizes, wishes)
+    conflicts = yield from conflict_steps(plan, ways, sizes.clearance)
+    lengths = np.array([way.length for way in ways])
+    stacking = yield from stacking_steps(conflicts, lengths, wishes.tips)
+    if stacking is None:
+        clashes = [conflicts.clash(number) for number in (yield from blocker_steps(conflicts))]
+        of_pins = [clash for clash in clashes if clash.count("part ") < 2]
+        raise InputError(
+            f"No stacking clears even the first pose: {listing(of_pins or clashes)}.",
+            "Make the kit larger or its links narrower, or start from another pose.",
+        )
+    limits = [conflicts.clash(number) for number in stacking.limits]
+    stacking = _with_knobs_on_top(stacking, plan, wishes)
+    # Slots and posts are placed anew, for only the motion that is clear.
+    ways = [way.as_far_as(reach) for way, reach in zip(ways, stacking.reaches, strict=True)]
+    plan = moving_plan(mechanism, poses := _poses(ways), sizes, wishes)
+    add_base(plan, mechanism, poses, sizes, stacking.above, wishes.motor)
+    numbers = [0, *stacking.layers.tolist(), int(stacking.layers.max(initial=0)) + 1]
+    layers = dict(zip(plan.plates, numbers, strict=False))
+    _give_handles(plan, layers, stacking.handles, sizes, wishes)
+    conflicts = yield from conflict_steps(plan, ways, sizes.clearance)
+    heights = yield from height_steps(conflicts, layers, sizes, wishes.motor)
+    floors = {plate: float(heights.floors[layer]) for plate, layer in layers.items()}
+    _check_room_for_hubs(plan, floors, sizes, wishes.motor)
+    unmet = np.where(heights.cramped[:, None], conflicts.onsets, np.inf)
+    reaches = unmet.min(axis=0, initial=np.inf)
+    stopped = np.flatnonzero(np.isfinite(reaches))
+    limits = [*(conflicts.clash(int(np.argmin(unmet[:, way]))) for way in stopped), *limits]
+    return Stack(
+        plan,
+        layers,
+        floors,
+        hardware_of(plan, floors, heights.nuts_up, sizes, wishes.motor),
+        wishes.motor,
+        np.minimum(reaches, stacking.reaches),
+        list(dict.fromkeys(limits)),
+        sizes.keep_gap and bool(len(stopped)),
+        stacking.proved,
+    )
+
+
+def _poses(ways: list[Way]) -> Floats:
+    return np.concatenate([way.poses for way in ways])
+
+
+def _with_knobs_on_top(stacking: Stacking, plan: Plan, wishes: Wishes) -> Stacking:
+    """Turn a stack with two plates over, if its first crank is held by the lower one."""
+    below = [pin.point for pin in plan.pins if pin.grounded and pin.point not in stacking.above]
+    hidden = bool(wishes.cranks) and not wishes.motor and wishes.cranks[0][0] in below
+    if not stacking.above or (below and not hidden):
+        return stacking
+    return replace(stacking, layers=stacking.layers.max() + 1 - stacking.layers, above=below)
+
+
+def _give_handles(
+    plan: Plan, layers: dict[Plate, int], handles: list[int], sizes: Sizes, wishes: Wishes
+) -> None:
+    pins = {pin.point: pin for pin in plan.pins}
+    for joint in handles:
+        pins[joint].role = Role.HANDLE
+    for (pivot, tip), places in zip(wishes.cranks, wishes.tips, strict=False):
+        if len(pins[tip].plates) == 1 and tip not in handles:
+            plan.pins.remove(pins[tip])
+        if set(places) & set(handles):
+            continue
+        if (shaft := pins.get(pivot)) and shaft.grounded and len(shaft.plates) == 2:
+            apart = abs(layers[shaft.plates[0]] - layers[shaft.plates[1]])
+            room = apart * (sizes.gap + sizes.thickness) - sizes.thickness
+            if room >= sizes.fasteners.nut.height or not sizes.keep_gap:
+                shaft.role = Role.KNOB
+
+
+def _check_room_for_hubs(
+    plan: Plan, floors: dict[Plate, float], sizes: Sizes, motor: MotorModel | None
+) -> None:
+    for pin in (pin for pin in plan.pins if pin.role is Role.HUB):
+        assert motor
+        if (
+            max(map(floors.__getitem__, pin.plates))
+            < hub_seat(motor, sizes) + LEAST_HUB_HEIGHT - 1e-6
+        ):
+            raise InputError(
+                f"A gap of {sizes.gap:g} mm leaves no room for the hub at {pin.name}.",
+                "Give no gap, so that it can grow.",
+                joints=[pin.point],
+            )
