@@ -129,7 +129,7 @@ def mechanism_steps(
         raise _too_much_freedom(framework, local, swinging)
     bodies = bodies_of(closed, poses, fixed, tolerance)
     guides = guides_of(closed, bodies, fixed)
-    notes.append(local.model.note)
+    notes.append(local.model.note.removesuffix(exact(scaled, motion=True).note))  # said above
     if (
         not framework.pins.any()
         and (paths or scaled.pins.any())

@@ -76,8 +76,8 @@ def _grounded(rounded: Exact, bars: Mask | None, swinging: bool) -> Neighbourhoo
     if len(holds) and ground.swing:
         still = np.flatnonzero(model.velocities(holds).any(axis=(0, 2)))
         model.note = sentences(
-            f"The pins let the whole framework move, so joint "
-            f"{listing(framework.names[joint] for joint in still)} is held to stop that. To choose "
+            f"The pins let the whole framework move, so it is held at "
+            f"{listing(framework.names[joint] for joint in still)} to stop that. To choose "
             "the ground yourself, pin another joint.",
             rounded.note,
         )

@@ -266,3 +266,7 @@ def test_the_search_for_layers_agrees_with_trying_them_all(rules, choices):
     assert order.proved
     assert (order.values is not None) == obeyed([0, 3, *np.indices([4] * 5)]).any()
     assert order.values is None or (obeyed(order.values) and order.values.max() <= 3)
+
+
+def test_rounding_is_mentioned_once(tmp_path):
+    assert parts(machine("coupling-rod-3.json"), tmp_path).note.count("Rounding") == 1

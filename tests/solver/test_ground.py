@@ -59,7 +59,7 @@ def test_a_pantograph_is_dragged_about_its_pivot():
 
 
 def test_a_trace_says_which_joint_it_holds_where_the_pins_hold_no_link():
-    assert "joint B is held" in trace(real("pantograph.json")).note
+    assert "it is held at B" in trace(real("pantograph.json")).note
     assert not trace(case("four-bar")).note
 
 
