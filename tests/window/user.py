@@ -90,7 +90,7 @@ class User:
             if self._hovered():
                 continue
             yield from self.toggle((x, y))
-            for row in range(1, 9):
+            for row in range(1, 12):
                 yield from self.move((x + 50, y - row * _ROW_PIXELS))
                 if holding in self._hovered():
                     return x, y
