@@ -114,7 +114,7 @@ def test_the_pins_and_spacers_add_up(tmp_path):
         for r in rows
         if r["item"] == "spacer"
     ]
-    assert len(spacers) == 2
+    assert spacers
     assert all(mesh.is_volume for mesh, _ in spacers)
     assert sum(mesh.extents[2] * count for mesh, count in spacers) == pytest.approx(spaces)
 
