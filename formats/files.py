@@ -75,7 +75,7 @@ def read(path: Path, merge: float | None = None, precision: float | None = None)
         return obj.parse(text, path.name, merge, precision)
     if extension == ".fold":
         return fold.parse(text, path.name, precision)
-    if extension not in ("", ".json") and not text.lstrip().startswith("{"):
+    if extension not in ("", ".json") and not text.lstrip().startswith(("{", "//", "/*")):
         raise InputError(
             f"{path.name} is in no format that can be read.", f"Use one of {listing(READABLE)}."
         )

@@ -18,13 +18,15 @@ from . import framework_file
 from .drawings import Reading, flattened, usual_bar
 from .fold_sheet import Pattern, cut_open, enclosed_faces, panels_of, with_all_sides
 from .fold_writer import OURS, geometry_fields
+from .json_document import Document, hint, shown, unit_meant, unquoted
+from .json_syntax import Place
 from .precision import precision_to_write, with_precision, written_precision
-from .strict_json import Document, Place, hint, shown
 
 _KEYS = (
     *("vertices_coords", "edges_vertices", "edges_assignment", "edges_length"),
     *("faces_vertices", "frame_unit", "file_frames"),
 )
+_REMARKS = ("file_spec", "frame_classes", "frame_attributes")
 _MILLIMETRES = {"pt": 25.4 / 72, "um": 1e-3, "nm": 1e-6}
 # A key this similar to a standard one is a misspelling. Other programs' own keys score less.
 _MISSPELT = 0.88
@@ -32,12 +34,12 @@ _MISSPELT = 0.88
 
 def parse(text: str, name: str, precision: float | None) -> Reading:
     document = Document(text, name)
-    frame, at = document.table(document.root, (), "the file"), tuple[str | int, ...]()
+    frame, at = _frame(document, document.root, (), "the file"), tuple[str | int, ...]()
     others = document.items(frame.get("file_frames") or [], ("file_frames",), '"file_frames"')
     unread = len(others)
     while "vertices_coords" not in frame and unread:
         at = ("file_frames", len(others) - unread)
-        frame, unread = frame | document.table(others[-unread], at, "a frame"), unread - 1
+        frame, unread = frame | _frame(document, others[-unread], at, "a frame"), unread - 1
     notes = [f"{name}: passed over {counted(unread, 'further frame')}."] * bool(unread)
     _check_keys(document, frame, at)
     points = _points(document, frame, at)
@@ -56,6 +58,10 @@ def parse(text: str, name: str, precision: float | None) -> Reading:
     except InputError as error:
         raise (error if error.cause.startswith(name) else within(name, error)) from None
     return Reading(framework, notes + [f"{name}: passed over {what}." for what in passed])
+
+
+def _frame(document: Document, value: Any, at: Place, what: str) -> dict[str, Any]:
+    return document.respelt(document.table(value, at, what), at, (*_KEYS, *_REMARKS))
 
 
 def _at_vertices(ours: Framework, frame: dict[str, Any], points: Floats) -> Framework | None:
@@ -82,7 +88,7 @@ def _check_keys(document: Document, frame: dict[str, Any], at: Place) -> None:
     FOLD allows keys of any name, so an unknown key is refused only if it nearly matches a standard
     key that the file lacks.
     """
-    spec = frame.get("file_spec")
+    spec = unquoted(frame.get("file_spec"))
     if isinstance(spec, int | float) and spec >= 2:
         cause = f"the FOLD version is {shown(spec)}, and this saddleflex reads 1."
         raise document.error(("file_spec",), cause, "Install a newer saddleflex.")
@@ -110,7 +116,7 @@ def _framework(
     faces = _indices(document, frame, at, "faces_vertices", len(points))
     edges = _indices(document, frame, at, "edges_vertices", len(points))
     marks, passed = _marks(frame, len(edges))
-    unit = str(frame.get("frame_unit") or "unit")
+    unit = str(unit_meant(frame.get("frame_unit") or "unit")).lower()
     if unit not in ("unit", *_MILLIMETRES, *METRES_PER_UNIT):
         passed.append(f"the unknown unit {shown(unit)}")
     pattern = Pattern(points, edges, marks, _lengths(document, frame, at, len(edges)), faces)

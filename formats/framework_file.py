@@ -1,15 +1,19 @@
 """Read the framework file, which is the JSON that docs/file-format.md describes."""
 
+import re
+from functools import cached_property
+from itertools import islice
 from typing import Any
 
 from ..solver.constraints.kind import Constraint
-from ..solver.constraints.table import constraint_from
+from ..solver.constraints.table import KINDS, constraint_from
 from ..solver.errors import InputError
 from ..solver.framework.arguments import CREASES, FURTHEST_CELL, precision_from
 from ..solver.framework.framework import Framework
 from ..solver.limits import MOST_BARS, MOST_JOINTS, check_count
 from ..solver.units import METRES_PER_UNIT
-from .strict_json import Document, Place, hint, shown
+from .json_document import Document, hint, keyword, shown, unit_meant, unquoted
+from .json_syntax import Place
 
 VERSION = 1
 _KEYS = (
@@ -27,22 +31,39 @@ _KEYS = (
     "faces",
 )
 _BAR_KEYS = ("joints", "length", "free", "weight", "name", "cell", "crease")
+_MOST_DASHES = 16
+
+
+class _JointNumbers(dict[str, int]):
+    """This gives the number of each joint by its name."""
+
+    def find(self, name: Any) -> int | None:
+        """Also take a name without its quotes, or in a letter case that fits only one joint."""
+        if type(name) not in (str, int):
+            return None
+        found = self.get(str(name))
+        return self._in_any_case.get(str(name).strip().casefold()) if found is None else found
+
+    @cached_property
+    def _in_any_case(self) -> dict[str, int | None]:
+        found: dict[str, int | None] = {}
+        for name, number in self.items():
+            found[name.casefold()] = None if name.casefold() in found else number
+        return found
 
 
 def parse(text: str, name: str) -> Framework:
     document = Document(text, name)
     root = _checked_root(document)
     names, joints = _joints(document, root["joints"])
-    numbers = {joint: number for number, joint in enumerate(names)}
+    numbers = _JointNumbers({joint: number for number, joint in enumerate(names)})
     entries = document.items(root["bars"], ("bars",), '"bars"')
     dimension = len(joints[0])
     bars = [
         _bar(document, entry, ("bars", row), numbers, dimension)
         for row, entry in enumerate(entries)
     ]
-    pins = document.table(root.get("pins", {}), ("pins",), '"pins"')
-    for joint in pins:
-        _joint(document, joint, ("pins", joint), numbers)
+    pins = _pins(document, root.get("pins", {}), numbers)
     listed = document.items(root.get("constraints", []), ("constraints",), '"constraints"')
     constraints = [
         _constraint(document, entry, ("constraints", row), numbers, dimension)
@@ -53,8 +74,11 @@ def parse(text: str, name: str) -> Framework:
         for row, entry in enumerate(document.items(root.get("faces", []), ("faces",), '"faces"'))
     ]
     lattice = root.get("lattice")
-    for row, vector in enumerate(document.items(lattice or [], ("lattice",), '"lattice"')):
-        _vector(document, vector, ("lattice", row), "a lattice vector", dimension)
+    if lattice is not None:
+        lattice = [
+            _vector(document, vector, ("lattice", row), "a lattice vector", dimension)
+            for row, vector in enumerate(document.items(lattice, ("lattice",), '"lattice"'))
+        ]
     free_lattice = document.flag(
         root.get("free_lattice", False), ("free_lattice",), '"free_lattice"'
     )
@@ -90,15 +114,13 @@ def parse(text: str, name: str) -> Framework:
 
 
 def _checked_root(document: Document) -> dict[str, Any]:
-    root = document.table(document.root, (), "the file")
-    if root.get("format") != "saddleflex":
-        if "joints" in root:
-            document.table(root, (), "the file", _KEYS)  # "format" itself may be misspelt
+    root = document.respelt(document.table(document.root, (), "the file"), (), _KEYS)
+    plainly_ours = "format" not in root and ("joints" in root or "bars" in root)
+    if keyword(root.get("format"), ["saddleflex"]) != "saddleflex" and not plainly_ours:
         remedy = 'A framework file starts with "format": "saddleflex".'
-        raise document.error(("format",), "this is not a framework file.", remedy)
-    version = root.get("version")
-    if version is None:
-        document.table(root, (), "the file", _KEYS)
+        stated = f', since its "format" is {shown(root["format"])}' if "format" in root else ""
+        raise document.error(("format",), f"this is not a framework file{stated}.", remedy)
+    version = unquoted(root.get("version", VERSION))
     if type(version) not in (int, float) or version != VERSION:
         newer = isinstance(version, int | float) and version > VERSION
         raise document.error(
@@ -113,7 +135,7 @@ def _checked_root(document: Document) -> dict[str, Any]:
     for key, most in (("joints", MOST_JOINTS), ("bars", MOST_BARS)):
         if isinstance(root[key], dict | list):
             check_count(len(root[key]), most, key)
-    units = root.get("units")
+    units = root["units"] = unit_meant(root.get("units"))
     if units is not None and units not in tuple(METRES_PER_UNIT):
         cause = f"the unit {shown(units)} is unknown."
         raise document.error(("units",), cause, hint(str(units), METRES_PER_UNIT))
@@ -143,13 +165,35 @@ def _joints(document: Document, value: Any) -> tuple[list[str], list[list[float]
     return list(table), joints
 
 
-def _joint(document: Document, name: Any, place: Place, numbers: dict[str, int]) -> int:
-    if not isinstance(name, str) or name not in numbers:
+def _joint(document: Document, name: Any, place: Place, numbers: _JointNumbers) -> int:
+    if (number := numbers.find(name)) is None:
         raise document.error(place, f"there is no joint {shown(name)}.", hint(str(name), numbers))
-    return numbers[name]
+    return number
 
 
-def _face(document: Document, entry: Any, place: Place, numbers: dict[str, int]) -> list[int]:
+def _pins(document: Document, value: Any, numbers: _JointNumbers) -> dict[int, Any]:
+    """The axes may also be a list, or have commas between them."""
+    pins: dict[int, Any] = {}
+    for name, axes in document.table(value, ("pins",), '"pins"').items():
+        if (joint := _joint(document, name, ("pins", name), numbers)) in pins:
+            raise document.error(("pins", name), f'"{name}" stands twice.', "Remove one.")
+        listed = isinstance(axes, list | str) and all(isinstance(axis, str) for axis in axes)
+        pins[joint] = re.sub(r"[\s,]", "", "".join(axes)) if listed else axes
+    return pins
+
+
+def _ends(document: Document, text: str, place: Place, numbers: _JointNumbers) -> list[str]:
+    """Split a bar that is written as "A-B". A joint's own name may hold a dash too."""
+    dashes = islice(re.finditer("[-–]", text), _MOST_DASHES)
+    splits = [[text[: dash.start()].strip(), text[dash.end() :].strip()] for dash in dashes]
+    known = [pair for pair in splits if None not in map(numbers.find, pair)]
+    if len(known) > 1:
+        cause = f"the bar {shown(text)} could be {shown(known[0])} or {shown(known[1])}."
+        raise document.error(place, cause, "Write the one that you mean.")
+    return (known or splits or [[text]])[0]
+
+
+def _face(document: Document, entry: Any, place: Place, numbers: _JointNumbers) -> list[int]:
     names = document.items(entry, place, "a face")
     joints = [_joint(document, name, place, numbers) for name in names]
     if len(set(joints)) < 3:
@@ -164,14 +208,18 @@ def _vector(document: Document, value: Any, place: Place, what: str, dimension: 
 
 
 def _constraint(
-    document: Document, entry: Any, place: Place, numbers: dict[str, int], dimension: int
+    document: Document, entry: Any, place: Place, numbers: _JointNumbers, dimension: int
 ) -> Constraint:
     def joint_index(name: Any) -> int:
-        if not isinstance(name, str) or name not in numbers:
+        if (number := numbers.find(name)) is None:
             raise InputError(f"There is no joint {shown(name)}.", hint(str(name), numbers))
-        return numbers[name]
+        return number
 
-    fields = document.table(entry, place, "a constraint")
+    keys = {"type", "degrees", *(key for kind in KINDS.values() for key in kind.keys)}
+    fields = document.respelt(document.table(entry, place, "a constraint"), place, keys)
+    fields["type"] = keyword(fields.get("type"), KINDS)
+    if "degrees" in fields:
+        fields["degrees"] = unquoted(fields["degrees"])
     try:
         return constraint_from(fields, joint_index, dimension)
     except InputError as error:
@@ -179,11 +227,14 @@ def _constraint(
 
 
 def _bar(
-    document: Document, entry: Any, place: Place, numbers: dict[str, int], dimension: int
+    document: Document, entry: Any, place: Place, numbers: _JointNumbers, dimension: int
 ) -> dict[str, Any]:
-    fields = {"joints": entry} if isinstance(entry, list) else entry
-    document.table(fields, place, "a bar", _BAR_KEYS)
-    ends = fields.get("joints")
+    if isinstance(entry, list | str):
+        fields = {"joints": entry}
+    else:
+        fields = document.table(entry, place, "a bar", _BAR_KEYS)
+    if isinstance(ends := fields.get("joints"), str):
+        ends = _ends(document, ends, place, numbers)
     if not isinstance(ends, list) or len(ends) != 2:
         raise document.error(place, "this bar does not have two joints.", 'Write ["A", "B"].')
     bar: dict[str, Any] = {"length": None, "free": False, "weight": 1.0, "name": None}
@@ -195,7 +246,7 @@ def _bar(
             raise document.error(
                 place, f'"cell" is {shown(fields["cell"])}.', "Give small whole numbers."
             )
-    bar["crease"] = fields.get("crease")
+    bar["crease"] = keyword(fields.get("crease"), CREASES)
     if bar["crease"] not in (None, *CREASES):
         cause = f'"crease" of bar {ends[0]}-{ends[1]} is {shown(bar["crease"])}.'
         remedy = f'Write one of the letters {"".join(CREASES)}, such as "M" for a mountain.'

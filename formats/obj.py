@@ -139,8 +139,9 @@ def _statements(text: str) -> Iterator[tuple[int, list[str]]]:
 
 
 def _point(values: list[str]) -> list[float]:
+    """A program that writes in its user's language may give decimal commas."""
     try:
-        point = [float(value) for value in values[:3]]
+        point = [float(value.removesuffix(",").replace(",", ".")) for value in values[:3]]
     except ValueError:
         point = []
     if len(point) < 3 or not all(

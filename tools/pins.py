@@ -8,10 +8,11 @@ class Blender(NamedTuple):
     requirements: tuple[str, ...]
 
 
-_FOR_KITS = (
+_FOR_FILES_AND_KITS = (
     "ezdxf==1.4.5",
     "fonttools==4.69.1",
     "manifold3d==4.0.0",
+    "pyjson5==2.0.1",
     "pyparsing==3.3.4",
     "typing_extensions==4.16.0",
 )
@@ -19,8 +20,9 @@ _FOR_KITS = (
 # The wheels in the extension zips, by Python. Blender installs them unchecked beside its own numpy,
 # so they must suit every numpy that comes with that Python. List their dependencies here too.
 BUNDLED = {
-    "3.11": ("scipy==1.15.3", *_FOR_KITS),  # The last to accept the numpy 1.24 of Blender 4.2.
-    "3.13": ("scipy==1.18.1", *_FOR_KITS),
+    # This scipy is the last to accept the numpy 1.24 of Blender 4.2.
+    "3.11": ("scipy==1.15.3", *_FOR_FILES_AND_KITS),
+    "3.13": ("scipy==1.18.1", *_FOR_FILES_AND_KITS),
 }
 
 # In order of preference. On Python 3.11, numpy is the one that the application ships.
@@ -48,6 +50,9 @@ TESTING = (
     "pytest==9.2.0",
     "pytest-xdist==3.9.0",
 )
+
+# pip leaves this out when it installs for Windows from another system.
+TESTING_ON_WINDOWS = ("colorama==0.4.6",)
 
 BENCH_PYTHON = "3.11"
 BENCH = (

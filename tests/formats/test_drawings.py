@@ -303,7 +303,7 @@ def test_a_strip_folds_at_its_creases_and_not_at_a_join(tmp_path, marks, flexes)
     [
         ({"edges_assignment": ["V"] * 10}, "the creases"),
         ({"faces_vertices": [list(range(7))]}, "the faces"),
-        ({"frame_unit": "inch"}, 'unit "inch"'),
+        ({"frame_unit": "ell"}, 'unit "ell"'),
     ],
 )
 def test_what_a_fold_says_in_vain_is_noted(tmp_path, fields, note):
