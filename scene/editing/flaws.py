@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from itertools import takewhile
+from itertools import compress, takewhile
 
 import numpy as np
 from bpy.types import Modifier, Object, Scene
@@ -15,6 +15,7 @@ from ..mesh.correspondence import correspondence_of
 from ..mesh.reading import take_snapshot
 from ..mesh.snapshot import Snapshot
 from ..schema.saved import mesh_of, saved
+from .aftermath import joined_mesh, turned_pins
 from .near_misses import doubled_joints, loose_bars, slight_heights
 
 # Each kind of flaw, and the label of the button that mends it.
@@ -28,11 +29,13 @@ FIXES = {
     "uneven": "Flatten",
     "faces": "Make Faces Panels",
     "shared": "Make Single User",
+    "turned": "Restore Rotation",
+    "joined": "Bring Them Over",
 }
 # The user may have meant these, so Take as Drawn lets them pass.
-DOUBTS = ("modifiers", "doubles", "islands", "uneven", "faces", "shared")
+DOUBTS = ("modifiers", "doubles", "islands", "uneven", "faces", "shared", "turned", "joined")
 # The drawing has one plain reading in spite of these, so they only earn a warning.
-_HARMLESS = ("faces", "shared")
+_HARMLESS = ("faces", "shared", "turned", "joined")
 
 # These give the bars a body, and any later modifier works on that.
 _CLOTHING = {"SKIN", "WIREFRAME", "SOLIDIFY", "BEVEL", "REMESH", "NODES"}
@@ -108,12 +111,31 @@ def _doubts(obj: Object, scene: Scene, snapshot: Snapshot | None) -> Iterator[Fl
         correspondence_of(snapshot)
     except InputError:
         return  # reading the drawing says why
+    yield from _aftermath(snapshot)
     yield from _drawing_doubts(snapshot)
     mesh = mesh_of(obj)
     if mesh.users - mesh.use_fake_user > 1:
         others = listing(each.name for each in scene.objects if each.data == mesh and each != obj)
         cause = f"{obj.name} shares its mesh, marks and bake with {others or 'another object'}."
         yield _flaw("shared", cause, "to give it its own")
+
+
+def _aftermath(snapshot: Snapshot) -> Iterator[Flaw]:
+    if joined := joined_mesh(snapshot):
+        cause = f"Join left behind the names, given lengths and constraints of {joined.name}."
+        yield _flaw("joined", cause, "before you close this file, or they are lost")
+    if turned := turned_pins(snapshot):
+        matched = correspondence_of(snapshot)
+        names = compress(
+            snapshot.record.joint_names(matched.rows), np.isin(matched.vertices, turned.vertices)
+        )
+        yield _flaw(
+            "turned",
+            f"The mesh was rotated, but the pin at {listing(names)} follows the object's axes, "
+            "and now holds another direction.",
+            "to turn it with the drawing, or pin it again",
+            vertices=turned.vertices.tolist(),
+        )
 
 
 def _drawing_doubts(snapshot: Snapshot) -> Iterator[Flaw]:

@@ -8,6 +8,7 @@ import bmesh
 import bpy
 import numpy as np
 from bpy.types import Context, Curve, Object
+from mathutils import Matrix
 
 from ...formats.drawings import merged
 from ...solver.errors import InputError
@@ -17,11 +18,14 @@ from ..display.bake import clear_bake
 from ..mesh.building import link_as_active, make_only_active
 from ..mesh.correspondence import correspondence_of
 from ..mesh.elements import edge_ends
-from ..mesh.marks import write_free, write_pins
+from ..mesh.marks import read_tags, tag_new_vertices, write_free, write_pins
 from ..mesh.reading import take_snapshot
 from ..mesh.redrawing import Mover
+from ..mesh.revisions import write_record
 from ..mesh.selection import select_only
+from ..mesh.vertex_ids import pinned_axes
 from ..schema.saved import mesh_of, writable
+from .aftermath import joined_mesh, turned_pins, with_joined
 from .flaws import reshaping_modifiers
 from .near_misses import doubled_joints, loose_bars, slight_heights
 
@@ -141,6 +145,31 @@ def _make_single_user(context: Context, obj: Object) -> None:
     obj.data = mesh_of(obj).copy()
 
 
+def _restore_rotation(context: Context, obj: Object) -> None:
+    """Move the rotation from the mesh back to the object, so that nothing moves in the world."""
+    turned = turned_pins(take_snapshot(obj, context.scene))
+    turn = Matrix(turned.turn.T.tolist()).to_4x4()
+    if mesh_of(obj).users > 1:
+        _make_single_user(context, obj)
+    clear_bake(obj)
+    mesh_of(obj).transform(turn.inverted(), shape_keys=True)
+    obj.matrix_basis = obj.matrix_basis @ turn
+    for child in obj.children:
+        child.matrix_parent_inverse = turn.inverted() @ child.matrix_parent_inverse
+    tag_new_vertices(obj)
+
+
+def _bring_over(context: Context, obj: Object) -> None:
+    snapshot = take_snapshot(obj, context.scene)
+    joined, pins = joined_mesh(snapshot), snapshot.pins
+    vertices = joined.vertices[joined.vertices >= 0]
+    # A joined duplicate has repeated tags, so its pins did not count until now.
+    pins[vertices] = pinned_axes(snapshot.stored_pins, snapshot.stored_tags)[vertices]
+    clear_bake(obj)
+    write_pins(obj, pins)
+    write_record(obj, with_joined(snapshot.record, joined, read_tags(obj), snapshot.positions))
+
+
 MENDERS: dict[str, Callable[[Context, Object], None]] = {
     "curve": _convert_curve,
     "library": _make_local,
@@ -151,4 +180,6 @@ MENDERS: dict[str, Callable[[Context, Object], None]] = {
     "uneven": _flatten,
     "faces": _make_faces_panels,
     "shared": _make_single_user,
+    "turned": _restore_rotation,
+    "joined": _bring_over,
 }
