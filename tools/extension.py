@@ -38,6 +38,12 @@ def build_zips(environment: Environment, platforms: Sequence[str], out: Path) ->
     return zips
 
 
+def write_index(environment: Environment, folder: Path) -> Path:
+    """Make the folder of zips a repository, from which Blender can install and update."""
+    run_builder(environment, "server-generate", f"--repo-dir={folder}")
+    return folder / "index.json"
+
+
 def run_builder(environment: Environment, *arguments: str | Path) -> None:
     """Run `blender --command extension`, which comes with `bpy` as a plain script."""
     pattern = "[Ll]ib/**/site-packages/bpy/*/scripts/addons_core/bl_pkg/cli/blender_ext.py"
@@ -49,6 +55,9 @@ def run_builder(environment: Environment, *arguments: str | Path) -> None:
 
 def _stage(source: Path, wheels: set[Path]) -> None:
     copy_package(source)
+    # The add-on needs no command, and the extensions platform turns down its use of threads.
+    shutil.rmtree(source / "cli")
+    (source / "__main__.py").unlink()
     shutil.copy2(ROOT / "LICENSE", source)
     (source / "wheels").mkdir()
     for wheel in wheels:

@@ -1,6 +1,6 @@
 """Install an extension zip as a user does, run the main job, make a kit, and report.
 
-Run by test_extension.py in a Python of its own: install_and_bake.py ZIP REPORT
+Run by test_extension.py in a Python of its own: install_and_bake.py ZIP_OR_INDEX REPORT
 """
 
 import json
@@ -15,9 +15,16 @@ BUNDLED = ("scipy", "manifold3d", "ezdxf")
 archive, report = sys.argv[1:]
 present_before = [name for name in ("saddleflex", *BUNDLED) if find_spec(name)]
 
-bpy.ops.extensions.package_install_files(
-    filepath=archive, repo="user_default", enable_on_install=True
-)
+if archive.endswith(".zip"):
+    bpy.ops.extensions.package_install_files(
+        filepath=archive, repo="user_default", enable_on_install=True
+    )
+else:
+    repositories = bpy.context.preferences.extensions.repos
+    team = repositories.new(name="Team", module="team", remote_url=Path(archive).as_uri())
+    Path(team.directory).mkdir(parents=True, exist_ok=True)
+    bpy.ops.extensions.repo_sync(repo_directory=team.directory)
+    bpy.ops.extensions.package_install(repo_directory=team.directory, pkg_id="saddleflex")
 bpy.ops.saddleflex.add_example(name="heptagon-1")
 bpy.ops.saddleflex.search()
 bpy.ops.saddleflex.bake()

@@ -1,8 +1,10 @@
 """The Linux zip is complete: it does the main job in a Blender that has no scipy."""
 
 import json
+import re
 import sys
 import sysconfig
+import tomllib
 import zipfile
 from email import message_from_bytes
 from pathlib import Path
@@ -18,7 +20,7 @@ import pins
 import saddleflex
 from bundled_wheels import fetch_wheels
 from environments import Environment
-from extension import MANIFEST, build_zips
+from extension import MANIFEST, build_zips, write_index
 from outside import new_environment, run
 from project import shipped_files
 
@@ -55,9 +57,21 @@ def test_the_zip_holds_the_package_and_wheels_for_each_python(archive):
     with zipfile.ZipFile(archive) as contents:
         files = {Path(name) for name in contents.namelist() if not name.endswith("/")}
     wheels = {file for file in files if file.suffix == ".whl"}
-    assert files - wheels == {*shipped_files(), Path("LICENSE"), Path(MANIFEST)}
+    add_on = {file for file in shipped_files() if file.parts[0] not in ("cli", "__main__.py")}
+    assert files - wheels == {*add_on, Path("LICENSE"), Path(MANIFEST)}
     tags = (tag for wheel in wheels for tag in parse_wheel_filename(wheel.name)[3])
     assert {"cp311", "cp313"} <= {tag.interpreter for tag in tags}
+
+
+def test_the_zip_meets_the_rules_of_the_extensions_platform(archive):
+    with zipfile.ZipFile(archive) as contents:
+        manifest = tomllib.loads(contents.read(MANIFEST).decode())
+        sources = [contents.read(name) for name in contents.namelist() if name.endswith(".py")]
+    assert len(sources) > 100
+    threads = re.compile(rb"^\s*(import|from) (threading|queue|multiprocessing|concurrent)", re.M)
+    assert not any(map(threads.search, sources))
+    assert {line.rpartition("(")[2][:-1] for line in manifest["copyright"][1:]} == BUNDLED
+    assert list(manifest["permissions"]) == ["files"]
 
 
 @pytest.mark.parametrize("version", pins.BLENDERS)
@@ -77,7 +91,10 @@ def test_the_wheels_need_only_each_other_and_blenders_numpy(version):
                 assert present[canonicalize_name(needed.name)] in needed.specifier, wheel.name
 
 
-def test_the_installed_zip_does_the_main_job(archive, bare_blender, tmp_path):
+@pytest.mark.parametrize("way", ["zip", "repository"])
+def test_the_installed_zip_does_the_main_job(archive, bare_blender, tmp_path, way):
+    if way == "repository":
+        archive = write_index(Environment(Path(sys.prefix)), archive.parent)
     user, report = tmp_path / "user", tmp_path / "report.json"
     user.mkdir()
     script = Path(__file__).with_name("install_and_bake.py")
