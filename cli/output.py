@@ -1,5 +1,6 @@
 """The commands print their answers on standard output, and their progress on standard error."""
 
+import errno
 import json
 import os
 import sys
@@ -27,7 +28,12 @@ class Answer:
 
     def show(self, as_json: bool) -> None:
         text = json.dumps(self.fields) if as_json else "\n".join(filter(None, self.lines))
-        print(text, flush=True)
+        try:
+            print(text, flush=True)
+        except OSError as error:
+            if os.name == "nt" and error.errno == errno.EINVAL:  # its word for a closed pipe
+                raise BrokenPipeError from None
+            raise
 
 
 def positions(framework: Framework, joints: Floats) -> dict[str, list[float]]:
@@ -66,7 +72,8 @@ def progress_bar() -> Iterator[Callable[[Progress], None]]:
             # A line that wrapped could not be written over.
             line = f"[{filled:-<{_BAR}}] {progress.message}"[: _columns() - 1]
             text = f"\r\033[K{line}"
-        print(text, end="", file=sys.stderr, flush=True)
+        with suppress(OSError):  # the work goes on if nobody reads this
+            print(text, end="", file=sys.stderr, flush=True)
         due = monotonic() + (0.1 if terminal else 5.0)
 
     try:

@@ -8,10 +8,10 @@ from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager, redirect_stdout, suppress
 from importlib import import_module
 from pathlib import Path
-from tempfile import TemporaryDirectory, TemporaryFile
+from tempfile import TemporaryDirectory
 from typing import NoReturn
 
-from ..formats.writing import unwritable
+from ..formats.writing import check_writable
 from ..solver.errors import InputError
 from ..solver.search.choice import chosen_result_steps
 from ..solver.wording import listing, sentences
@@ -115,10 +115,7 @@ def _checked(options: Namespace) -> list[int]:
         raise InputError(f"Cannot render to {out}.", f"End it in one of {listing(_SUFFIXES)}.")
     if out.is_dir():
         raise InputError(f"{out} is a folder.", "Give the name of a file.")
-    try:
-        TemporaryFile(dir=out.parent).close()
-    except OSError as error:
-        raise unwritable(out, error) from None
+    check_writable(out)
     values, defaults = [], _VIDEO if out.suffix.lower() == ".mp4" else _OTHER
     for (flag, (least, most)), default in zip(_LIMITS.items(), defaults, strict=True):
         if (value := getattr(options, flag)) is not None and not least <= value <= most:

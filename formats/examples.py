@@ -5,7 +5,7 @@ from pathlib import Path
 from ..solver.errors import InputError
 from ..solver.framework.framework import Framework
 from .files import load
-from .strict_json import hint
+from .json_document import hint
 
 _FOLDER = Path(__file__).parent.parent / "examples"
 

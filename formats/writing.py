@@ -6,9 +6,8 @@ import re
 import secrets
 import shutil
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
 from pathlib import Path
-from tempfile import TemporaryDirectory
 
 from ..solver.errors import InputError
 from .reading import reason
@@ -19,7 +18,7 @@ def replacing(path: Path) -> Iterator[Path]:
     """Yield a scratch file to write, which replaces `path` if the block ends without an error."""
     try:
         target = _target(path)
-        scratch = target.parent / f".{secrets.token_hex(6)}{path.suffix[:16]}"
+        scratch = _hidden_in(target.parent, path.suffix[:16])
         try:
             yield scratch
             _move(scratch, target)
@@ -34,17 +33,51 @@ def filling(folder: Path) -> Iterator[Path]:
     """Yield a scratch folder, whose files move into `folder` if the block ends without an error."""
     try:
         existing = next(place for place in (folder, *folder.absolute().parents) if place.exists())
-        with TemporaryDirectory(prefix=".", dir=existing) as name:
-            scratch = Path(name)
+        # On Windows, `tempfile` would try a protected folder two billion times.
+        (scratch := _hidden_in(existing)).mkdir()
+        try:
             yield scratch
             files = [path for path in sorted(scratch.rglob("*")) if path.is_file()]
             moves = [(path, _target(folder / path.relative_to(scratch))) for path in files]
             for place in sorted({folder, *(target.parent for _, target in moves)}):
                 place.mkdir(parents=True, exist_ok=True)
-            for source, target in moves:
-                _move(source, target)
+            _move_all(moves)
+        finally:
+            shutil.rmtree(scratch, ignore_errors=True)
     except OSError as error:
         raise unwritable(folder, error) from None
+
+
+def check_writable(path: Path) -> None:
+    """Fail now if the file could not be written after a long job."""
+    try:
+        (probe := _hidden_in(_target(path).parent)).touch()
+        probe.unlink()
+    except OSError as error:
+        raise unwritable(path, error) from None
+
+
+def _hidden_in(folder: Path, suffix: str = "") -> Path:
+    return folder / f".{secrets.token_hex(6)}{suffix}"
+
+
+def _move_all(moves: list[tuple[Path, Path]]) -> None:
+    """Set each old file aside, so that all can be put back if another program holds one open."""
+    old_files = []
+    with ExitStack() as undo:
+        for source, target in moves:
+            try:
+                if target.exists():
+                    shutil.copymode(target, source)
+                    old_files.append(target.rename(_hidden_in(target.parent)))
+                    undo.callback(old_files[-1].replace, target)
+                _move(source, target)
+                undo.callback(target.unlink)
+            except OSError as error:
+                raise unwritable(target, error) from None
+        undo.pop_all()
+    for old in old_files:
+        old.unlink()
 
 
 def _target(path: Path) -> Path:
@@ -84,6 +117,7 @@ def file_stem(name: str) -> str:
 
 
 def unwritable(path: Path, error: OSError) -> InputError:
-    return InputError(
-        f"Cannot write {path}: {reason(error)}.", "Choose a folder that you can write to."
-    )
+    remedy = "Choose a folder that you can write to."
+    if os.name == "nt" and isinstance(error, PermissionError) and path.suffix:
+        remedy = f"If another program has it open, close it there. Otherwise {remedy.lower()}"
+    return InputError(f"Cannot write {path}: {reason(error).rstrip('.')}.", remedy)

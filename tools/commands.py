@@ -12,16 +12,19 @@ from environments import (
     ensure_environment,
     ensure_project,
 )
-from extension import MANIFEST, build_zips
+from extension import MANIFEST, build_zips, write_index
 from lint import lint
 from project import ROOT, read_toml
 from window import run_in_window
+from wine import run_under_wine
+
+_WITHOUT_BLENDER = ("tests/solver", "tests/formats", "tests/fabrication")
 
 
 def dispatch(arguments: Sequence[str]) -> int:
     parser = _parser()
     options, unknown = parser.parse_known_args(arguments)
-    if unknown and options.run is not _test:
+    if unknown and options.run not in (_test, _wine):
         parser.error(f"unrecognized arguments: {' '.join(unknown)}")
     options.pytest_arguments = unknown
     return options.run(options)
@@ -42,6 +45,13 @@ def _test(options: Namespace) -> int:
     return _environment(options).run("-P", "-m", "pytest", *parallel, *options.pytest_arguments)
 
 
+def _wine(options: Namespace) -> int:
+    """Run the tests that need no bpy on a Windows Python, under Wine. Arguments go to pytest."""
+    given = options.pytest_arguments
+    chosen = any(argument.startswith("tests") for argument in given)
+    return run_under_wine([*given, *(() if chosen else _WITHOUT_BLENDER)])
+
+
 def _window(options: Namespace) -> int:
     """Click through the add-on in a real Blender window, and leave screenshots in out/window/."""
     screenshots = ROOT / "out" / "window"
@@ -56,10 +66,12 @@ def _window(options: Namespace) -> int:
 
 
 def _dist(options: Namespace) -> int:
-    """Write a validated extension zip for each platform to dist/."""
+    """Write a validated extension zip for each platform to dist/, and an index of them."""
     platforms = [options.platform] if options.platform else read_toml(MANIFEST)["platforms"]
-    for archive in build_zips(_environment(options), platforms, ROOT / "dist"):
+    environment = _environment(options)
+    for archive in build_zips(environment, platforms, ROOT / "dist"):
         print(f"{archive.relative_to(ROOT)}  {archive.stat().st_size / 1e6:.0f} MB")
+    print(write_index(environment, ROOT / "dist").relative_to(ROOT))
     return 0
 
 
@@ -103,6 +115,7 @@ def _parser() -> ArgumentParser:
     )
     dist.add_argument("--platform", choices=read_toml(MANIFEST)["platforms"], help="this one only")
     add("bench", _bench).add_argument("groups", nargs="*", help="files of benchmarks/, by stem")
+    add("wine", _wine)
     window = add("window", _window)
     window.add_argument(
         "--readme", action="store_true", help="also renew the tutorial's screenshots"

@@ -18,7 +18,12 @@ def assemble(
         from scipy.sparse import csc_array  # a quarter of a second that small jobs never need
 
         return csc_array((values, (rows, columns)), shape=shape)
-    return np.bincount(rows * shape[1] + columns, values, shape[0] * shape[1]).reshape(shape)
+    return np.bincount(_slots(shape, rows, columns), values, shape[0] * shape[1]).reshape(shape)
+
+
+def _slots(shape: tuple[int, int], rows: Ints, columns: Ints) -> Ints:
+    """Number the places row by row, in 64 bits, since on Windows numpy 1 would use 32."""
+    return np.asarray(rows, np.int64) * shape[1] + columns
 
 
 class AffineMatrix:
@@ -34,7 +39,7 @@ class AffineMatrix:
         rows, columns, variables, factors = entries
         self._shape, self._sparse = shape, sparse
         self._places: Ints | None = None
-        slots, width = rows * shape[1] + columns, shape[0] * shape[1]
+        slots, width = _slots(shape, rows, columns), shape[0] * shape[1]
         # For a tiny matrix one full product beats scattering the entries that are not zero.
         if sparse or width * variable_count > 20_000:
             self._places, slots = np.unique(slots, return_inverse=True)
