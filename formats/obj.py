@@ -139,16 +139,17 @@ def _statements(text: str) -> Iterator[tuple[int, list[str]]]:
 
 
 def _point(values: list[str]) -> list[float]:
-    """A program that writes in its user's language may give decimal commas."""
     try:
-        point = [float(value.removesuffix(",").replace(",", ".")) for value in values[:3]]
+        point = [float(value) for value in values[:3]]
     except ValueError:
         point = []
     if len(point) < 3 or not all(
         isfinite(value) and abs(value) < LARGEST_COORDINATE for value in point
     ):
+        text = " ".join(values)
+        commas = ", with decimal points and no commas" * ("," in text)  # 1,500 has two readings
         raise InputError(
-            f"The vertex is at {' '.join(values)[:60]!r}.", "Give it three finite numbers."
+            f"The vertex is at {text[:60]!r}.", f"Give it three finite numbers{commas}."
         )
     return point
 

@@ -110,6 +110,6 @@ def test_a_fold_file_may_have_the_same_slips(tmp_path):
 
 
 @pytest.mark.parametrize("vertex", ["1,5 0,25 0", "1.5, 0.25, 0"])
-def test_an_obj_may_have_commas(tmp_path, vertex):
-    triangle = loaded(tmp_path, f"v 0 0 0\nv {vertex}\nv 0 2 0\nl 1 2 3 1\n", "a.obj")
-    assert triangle.joints[1].tolist() == [1.5, 0.25]
+def test_commas_in_an_obj_are_named_as_the_cause(tmp_path, vertex):
+    with pytest.raises(InputError, match=r"line 2.*no commas"):
+        loaded(tmp_path, f"v 0 0 0\nv {vertex}\nv 0 2 0\nl 1 2 3 1\n", "a.obj")
