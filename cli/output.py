@@ -60,7 +60,7 @@ def progress_bar() -> Iterator[Callable[[Progress], None]]:
     A terminal gets one bar that keeps changing. A log gets a new line every few seconds.
     """
     terminal = sys.stderr.isatty()
-    due = monotonic() + 0.5
+    due = monotonic() + (0.5 if terminal else 2.0)  # a short job leaves nothing in a log
 
     def report(progress: Progress) -> None:
         nonlocal due

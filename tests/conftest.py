@@ -94,7 +94,9 @@ def refusal(capsys):
     """Run the saddleflex command, expect bad input, and return its one message."""
 
     def run(*arguments):
-        status, printed = run_command(arguments), capsys.readouterr()
+        with pytest.MonkeyPatch.context() as patch:  # a busy machine would add lines of progress
+            patch.setattr("saddleflex.cli.output.monotonic", lambda: 0.0)
+            status, printed = run_command(arguments), capsys.readouterr()
         assert (status, printed.out) == (2, "")
         assert printed.err.count("\n") == 1
         return printed.err
