@@ -20,6 +20,7 @@ if archive.endswith(".zip"):
         filepath=archive, repo="user_default", enable_on_install=True
     )
 else:
+    bpy.context.preferences.system.use_online_access = True  # needed even for a local folder
     repositories = bpy.context.preferences.extensions.repos
     team = repositories.new(name="Team", module="team", remote_url=Path(archive).as_uri())
     Path(team.directory).mkdir(parents=True, exist_ok=True)
