@@ -1,7 +1,11 @@
 """The sizes of screws, washers and lock nuts, in millimetres."""
 
-from math import ceil, cos, pi
+from math import cos, pi
 from typing import NamedTuple
+
+import numpy as np
+
+from ..solver.arrays import Floats
 
 SCREW_STANDARD, WASHER_STANDARD, NUT_STANDARD = "ISO 4762", "ISO 7089", "DIN 985"
 STOCK_LENGTHS = (6, 8, 10, 12, 16, 20, 25, 30, 35, 40, 45, 50, 60, 70, 80, 90, 100)
@@ -36,10 +40,14 @@ class Fasteners(NamedTuple):
         """Return the least that the other end stands out. Two threads must pass the nut's ring."""
         return self.washer.height + self.nut.height + 2 * self.pitch
 
+    def lengths_for(self, grips: Floats) -> Floats:
+        """Return the shortest stock length for a stack of each of these heights."""
+        needed = self.washer.height + grips + self.nut_end - _ROUNDING
+        stocked = np.take(STOCK_LENGTHS, np.searchsorted(STOCK_LENGTHS, needed), mode="clip")
+        return np.where(stocked >= needed, stocked, 10 * np.ceil(needed / 10))
+
     def length_for(self, grip: float) -> int:
-        """Return the shortest stock length for a stack of this height."""
-        needed = self.washer.height + grip + self.nut_end - _ROUNDING
-        return next((each for each in STOCK_LENGTHS if each >= needed), 10 * ceil(needed / 10))
+        return int(self.lengths_for(np.array(grip)))
 
 
 def across_corners(flats: float) -> float:

@@ -58,7 +58,7 @@ def _plate(
     name: str, plan: Plan, mechanism: Mechanism, poses: Floats, sizes: Sizes, among: set[int]
 ) -> Plate:
     joints = [joint for joint in np.flatnonzero(mechanism.fixed).tolist() if joint in among]
-    plate = Plate(name, "base", (), joints, [], dict.fromkeys(joints, sizes.hole))
+    plate = Plate(name, (), joints, [], dict.fromkeys(joints, sizes.hole))
     for guide in mechanism.guides:
         if guide.carrier is None and guide.joint in among:
             add_slot(plate, guide, plan.points, poses, sizes)

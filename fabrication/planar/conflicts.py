@@ -5,7 +5,7 @@ from itertools import combinations
 
 import numpy as np
 
-from ...solver.arrays import Floats, Ints
+from ...solver.arrays import Floats, Ints, Mask
 from ...solver.steps import Progress, Steps
 from ..sweep import Way, first_contacts
 from .plates import Pin, Plan, Plate, Role
@@ -27,6 +27,13 @@ class Conflicts:
     def clash(self, number: int) -> str:
         first, second = (_mention(self.things[thing]) for thing in self.pairs[number])
         return f"{first} hits {second}"
+
+    def stops(self, unmet: Mask) -> tuple[Floats, list[int]]:
+        """Return how far each way is clear of these conflicts, and which of them end the ways."""
+        onsets = np.where(unmet[:, None], self.onsets, np.inf)
+        reaches = onsets.min(axis=0, initial=np.inf)
+        firsts = (int(np.argmin(onsets[:, way])) for way in np.flatnonzero(np.isfinite(reaches)))
+        return reaches, list(dict.fromkeys(firsts))
 
 
 def conflict_steps(plan: Plan, ways: list[Way], clearance: float) -> Steps[Conflicts]:

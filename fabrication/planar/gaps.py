@@ -4,9 +4,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ...solver.arrays import Floats, Ints, Mask
+from ...solver.arrays import Floats, Mask
 from ...solver.steps import Progress, Steps
-from ..fasteners import STOCK_LENGTHS, fasteners_for
+from ..fasteners import fasteners_for
 from ..motor_models import LEAST_HUB_HEIGHT, MotorModel
 from ..options import Sizes
 from .conflicts import Conflicts
@@ -32,6 +32,11 @@ class Heights:
 def hub_seat(motor: MotorModel, sizes: Sizes) -> float:
     """Return the height at which a motor's hub begins."""
     return max(motor.rise, sizes.thickness) + sizes.clearance
+
+
+def lowest_crank(motor: MotorModel, sizes: Sizes) -> float:
+    """Return the least height of a crank that leaves room for its hub."""
+    return hub_seat(motor, sizes) + LEAST_HUB_HEIGHT
 
 
 def height_steps(
@@ -93,7 +98,7 @@ class _Room:
         bottoms, tops = floors[:, self._lows], floors[:, self._highs] + sizes.thickness
         below, above = self._ends(bottoms, tops, nuts_up)
         rows = (tops + above)[:, self._lower] + self._margins - (bottoms - below)[:, self._upper]
-        hub = hub_seat(self._motor, sizes) + LEAST_HUB_HEIGHT if self._motor else 0.0
+        hub = lowest_crank(self._motor, sizes) if self._motor else 0.0
         nut = sizes.fasteners.nut.height + sizes.thickness
         needed = np.where(self._hubs, hub, nut) + sizes.thickness
         return np.concatenate([rows, (needed - tops + bottoms)[:, self._inner]], axis=1)
@@ -121,8 +126,8 @@ class _Room:
     def _ends(self, bottoms: Floats, tops: Floats, nuts_up: Mask) -> tuple[Floats, Floats]:
         """Return how far each thing stands out below its lowest plate, and above its highest."""
         sizes, motor = self._sizes, self._motor
-        screws, through = sizes.fasteners, tops - bottoms + sizes.fasteners.washer.height
-        tails = _stock(through + screws.nut_end - _ROUNDING) - through
+        screws, grips = sizes.fasteners, tops - bottoms
+        tails = screws.lengths_for(grips) - (grips + screws.washer.height)
         heads = np.where(self._headless, 0.0, screws.head_end)
         # The far end of a handle, a knob or a mount is outside the layers, and meets nothing.
         tails = np.where(self.turnable, tails, 0.0)
@@ -132,9 +137,3 @@ class _Room:
             peaks = np.select([self._hubs, self._motors], [motor.tip, max(motor.rise, screwed)])
             above = np.maximum(above, peaks - tops)
         return below, above
-
-
-def _stock(needed: Floats) -> Floats:
-    lengths: Ints = np.array([*STOCK_LENGTHS, 0])
-    found = lengths[np.searchsorted(STOCK_LENGTHS, needed)]
-    return np.where(found, found, 10 * np.ceil(needed / 10))

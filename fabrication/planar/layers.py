@@ -168,14 +168,12 @@ class _Stacker:
             breaks, shorter = judged(trial)
             if shorter < length and not (breaks & respected).any():
                 layers, broken, length = trial, breaks, shorter
-        unmet = np.where(broken[:, None], self._conflicts.onsets, np.inf)
-        reaches = unmet.min(axis=0, initial=np.inf)
-        limits = [int(np.argmin(unmet[:, way])) for way in np.flatnonzero(np.isfinite(reaches))]
+        reaches, limits = self._conflicts.stops(broken)
         return Stacking(
             1 + np.unique(layers, return_inverse=True)[1],
             [self._pins[number].point for number in above],
             [self._pins[number].point for number in handles],
             reaches,
-            list(dict.fromkeys(limits)),
+            limits,
             self._proved,
         )

@@ -46,7 +46,7 @@ def moving_plan(mechanism: Mechanism, poses: Floats, sizes: Sizes, wishes: Wishe
         joints, carrier = body.joints.tolist(), plan.points.farthest_pair(body.joints)
         strokes = [(start, end, sizes.width / 2) for start, end in body.segments.tolist()]
         holes = dict.fromkeys(joints, sizes.hole)
-        plate = Plate(body.name, body.name, carrier, joints, strokes, holes)
+        plate = Plate(body.name, carrier, joints, strokes, holes)
         for guide in (each for each in mechanism.guides if each.carrier is body):
             slot = add_slot(plate, guide, plan.points, poses, sizes)
             for end in (slot.start, slot.end):
@@ -119,8 +119,8 @@ def _add_in_two_pieces(
     first, second = (f"{bar.name} at {mechanism.framework.names[joint]}" for joint in bar.joints)
     holes, strokes = dict.fromkeys([tail, *clamps], sizes.hole), [(slots[0].start, head, radius)]
     pieces = [
-        Plate(first, bar.name, bar.carrier, [tail], [(tail, clamps[1], radius)], holes),
-        Plate(second, bar.name, bar.carrier, [head], strokes, {head: sizes.hole}, slots),
+        Plate(first, bar.carrier, [tail], [(tail, clamps[1], radius)], holes),
+        Plate(second, bar.carrier, [head], strokes, {head: sizes.hole}, slots),
     ]
     plan.plates += pieces
     for number, clamp in enumerate(clamps, 1):

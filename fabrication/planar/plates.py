@@ -72,7 +72,6 @@ class Slot:
 class Plate:
     """A plate is one flat part. All its numbers are those of `Points`.
 
-    link: the name of the body of which it is all or a piece.
     joints: where it is pivoted.
     strokes: its material is all that lies within a radius of a segment: (start, end, radius).
     holes: the diameter of each round hole.
@@ -80,7 +79,6 @@ class Plate:
     """
 
     name: str
-    link: str
     carrier: Carrier
     joints: list[int]
     strokes: list[tuple[int, int, float]]

@@ -9,12 +9,12 @@ from ...solver.errors import InputError
 from ...solver.steps import Steps
 from ...solver.wording import listing
 from ..mechanism import Mechanism
-from ..motor_models import LEAST_HUB_HEIGHT, MotorModel
+from ..motor_models import MotorModel
 from ..options import Sizes
 from ..sweep import Way
 from .base import add_base
 from .conflicts import conflict_steps
-from .gaps import height_steps, hub_seat
+from .gaps import height_steps, lowest_crank
 from .hardware import Item, hardware_of
 from .layers import Stacking, blocker_steps, stacking_steps
 from .links import Wishes, moving_plan
@@ -71,10 +71,8 @@ def stack_steps(
     heights = yield from height_steps(conflicts, layers, sizes, wishes.motor)
     floors = {plate: float(heights.floors[layer]) for plate, layer in layers.items()}
     _check_room_for_hubs(plan, floors, sizes, wishes.motor)
-    unmet = np.where(heights.cramped[:, None], conflicts.onsets, np.inf)
-    reaches = unmet.min(axis=0, initial=np.inf)
-    stopped = np.flatnonzero(np.isfinite(reaches))
-    limits = [*(conflicts.clash(int(np.argmin(unmet[:, way]))) for way in stopped), *limits]
+    reaches, stops = conflicts.stops(heights.cramped)
+    limits = [*map(conflicts.clash, stops), *limits]
     return Stack(
         plan,
         layers,
@@ -83,7 +81,7 @@ def stack_steps(
         wishes.motor,
         np.minimum(reaches, stacking.reaches),
         list(dict.fromkeys(limits)),
-        sizes.keep_gap and bool(len(stopped)),
+        sizes.keep_gap and bool(stops),
         stacking.proved,
     )
 
@@ -124,10 +122,7 @@ def _check_room_for_hubs(
 ) -> None:
     for pin in (pin for pin in plan.pins if pin.role is Role.HUB):
         assert motor
-        if (
-            max(map(floors.__getitem__, pin.plates))
-            < hub_seat(motor, sizes) + LEAST_HUB_HEIGHT - 1e-6
-        ):
+        if max(floors[plate] for plate in pin.plates) < lowest_crank(motor, sizes) - 1e-6:
             raise InputError(
                 f"A gap of {sizes.gap:g} mm leaves no room for the hub at {pin.name}.",
                 "Give no gap, so that it can grow.",

@@ -65,8 +65,10 @@ def _branch_point_steps(mechanism: Mechanism, *, needed: bool) -> Steps[Toleranc
     try:
         if needed or len(mechanism.paths) > 1:
             # With no free bar, it judges this very pose and does not search for another.
-            yield from tolerance_steps(framework.replace(free=[]), None, None, None)
-            return (yield from tolerance_steps(framework, None, None, None))
+            judged = yield from tolerance_steps(framework.replace(free=[]), None, None, None)
+            if framework.free.any():  # which wins among equally sensitive bars
+                judged = yield from tolerance_steps(framework, None, None, None)
+            return judged
     except InputError:
         if needed:
             raise InputError(
