@@ -1,0 +1,155 @@
+"""Join the pieces of a drawing into whole curves. Every reader of paths returns these."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ..solver.arrays import Floats
+from ..solver.errors import InputError
+from ..solver.framework.arguments import LARGEST
+from ..solver.limits import check_count
+from ..solver.synthesis.wanted import MOST_POINTS
+from ..solver.wording import counted
+
+# These are shares of a curve's size.
+SAGITTA = 2e-5  # how far a flattened curve may stray; far below the error of any fit
+_FLAT = 1e-3  # a smaller spread in z is rounding
+_SPECK = 1e-2  # a smaller curve beside it is a stray click
+# Ends are joined from the nearest up, so that a wide gap does not swallow short pieces.
+_GAPS = (1e-9, 1e-7, 1e-5, 1e-4, 1e-3)
+_FEWEST_SIDES = 200  # with fewer, the gap of an open U would look like one more side
+_SIDES_IN_A_TURN, _FEWEST_IN_AN_ARC = 512, 64  # these keep an arc within SAGITTA
+
+
+class PathCurve(NamedTuple):
+    """A polyline has one row for each point. `closed` says whether the file marks it so."""
+
+    points: Floats
+    closed: bool = False
+
+
+class PathReading(NamedTuple):
+    curves: list[PathCurve]
+    units: str | None
+    notes: list[str]
+
+
+def size_of(points: Floats) -> float:
+    return float(np.ptp(points, axis=0).max())
+
+
+def arc_angles(start: float, sweep: float) -> Floats:
+    """Return the angles, in radians, at which to sample an arc."""
+    sides = max(_FEWEST_IN_AN_ARC, int(_SIDES_IN_A_TURN * min(abs(sweep) / (2 * np.pi), 1)))
+    return np.linspace(start, start + sweep, sides + 1)
+
+
+def check_points(count: int) -> None:
+    check_count(count, MOST_POINTS, "points on its curves", "Keep only the path in the file.")
+
+
+def in_plan(points: Floats, name: str) -> Floats:
+    """Return x and y, having checked that any z is constant."""
+    if points[:, 2:].size and size_of(points[:, 2:]) > _FLAT * size_of(points[:, :2]):
+        raise InputError(
+            f"{name} is not flat in XY: z runs from {points[:, 2].min():g} to "
+            f"{points[:, 2].max():g}.",
+            "Lay the path in the XY plane, or remove its z.",
+        )
+    return points[:, :2]
+
+
+def whole_curves(pieces: list[PathCurve], name: str) -> tuple[list[PathCurve], list[str]]:
+    """Return the flat curves that a drawing's pieces form, and notes on what was left out."""
+    if not all((np.abs(piece.points) < LARGEST).all() for piece in pieces):
+        raise InputError(f"{name}: a coordinate is not a finite number.", "Mend or remove it.")
+    drawn = [_ended(piece) for piece in pieces if size_of(piece.points) > 0]
+    if not drawn:
+        return [PathCurve(pieces[0].points[:1, :2].repeat(_FEWEST_SIDES, axis=0))], []
+    # The length bounds the size, which a far speck would otherwise blow up.
+    length = sum(_arcs(piece.points)[-1] for piece in drawn)
+    size = min(size_of(np.concatenate([piece.points for piece in drawn])), length)
+    curves = _distinct(drawn, _GAPS[1] * size)
+    repeats = len(drawn) - len(curves)
+    for gap in _GAPS:
+        curves = _chained(curves, gap * size)
+    least = _SPECK * max(size_of(curve.points) for curve in curves)
+    kept = [curve for curve in curves if size_of(curve.points) >= least]
+    specks = len(curves) - len(kept) + len(pieces) - len(drawn)
+    notes = [
+        f"{name}: passed over {counted(count, what)}."
+        for count, what in ((repeats, "repeated piece"), (specks, "speck"))
+        if count
+    ]
+    return [PathCurve(_subdivided(in_plan(points, name)), closed) for points, closed in kept], notes
+
+
+def _ended(piece: PathCurve) -> PathCurve:
+    """Return the piece with its closing side, if it is closed."""
+    points, closed = piece
+    return PathCurve(np.vstack([points, points[:1]]), closed) if closed else piece
+
+
+def _arcs(points: Floats) -> Floats:
+    return np.append(0.0, np.linalg.norm(np.diff(points, axis=0), axis=1).cumsum())
+
+
+def _at(points: Floats, arcs: Floats, places: Floats) -> Floats:
+    return np.column_stack([np.interp(places, arcs, column) for column in points.T])
+
+
+def _distinct(pieces: list[PathCurve], grid: float) -> list[PathCurve]:
+    """Leave out pieces drawn over earlier ones, as a shape's fill and outline often are."""
+    found: dict[tuple[float, ...], PathCurve] = {}
+    for piece in pieces:
+        arcs = _arcs(piece.points)
+        marks = np.round(_at(piece.points, arcs, np.linspace(0, arcs[-1], 8)) / grid)
+        found.setdefault(min(tuple(marks.ravel()), tuple(marks[::-1].ravel())), piece)
+    return list(found.values())
+
+
+def _chained(pieces: list[PathCurve], gap: float) -> list[PathCurve]:
+    """Join pieces wherever just two ends meet. Piece n has the ends 2n and 2n + 1."""
+    partners, used, chains = _partners(pieces, gap), set(), []
+
+    def beyond(end: int) -> list[Floats]:
+        """Return the unused pieces that follow on from this end, each pointing away from it."""
+        run = []
+        while end in partners and (met := partners[end]) // 2 not in used:
+            used.add(met // 2)
+            run.append(pieces[met // 2].points[:: -1 if met % 2 else 1])
+            end = met ^ 1
+        return run
+
+    for number, piece in enumerate(pieces):
+        if number not in used:
+            used.add(number)
+            after, before = beyond(2 * number + 1), beyond(2 * number)
+            run = [*(points[::-1] for points in reversed(before)), piece.points, *after]
+            chains.append(PathCurve(np.concatenate(run), piece.closed))
+    return chains
+
+
+def _partners(pieces: list[PathCurve], gap: float) -> dict[int, int]:
+    from scipy.spatial import KDTree
+
+    ends = np.concatenate([piece.points[[0, -1]] for piece in pieces])
+    # A loop is whole, even where another curve starts on it.
+    loose = np.flatnonzero((np.linalg.norm(ends[::2] - ends[1::2], axis=1) > gap).repeat(2))
+    if not len(loose):
+        return {}
+    apart, nearest = KDTree(ends[loose]).query(ends[loose], k=3)
+    alone = np.flatnonzero((apart[:, 1] <= gap) & (apart[:, 2] > gap))
+    others = nearest[alone, :2].sum(axis=1) - alone  # of two equal ends, either may come first
+    met = dict(zip(loose[alone].tolist(), loose[others].tolist(), strict=True))
+    return {end: other for end, other in met.items() if met.get(other) == end}
+
+
+def _subdivided(points: Floats) -> Floats:
+    """Return the same polyline, with points added along its long sides."""
+    steps = np.diff(points, axis=0)
+    lengths = np.linalg.norm(steps, axis=1)
+    counts = np.ceil(lengths / lengths.sum() * _FEWEST_SIDES).astype(np.int64)
+    sides = np.arange(len(steps)).repeat(counts)
+    shares = (np.arange(len(sides)) - (counts.cumsum() - counts)[sides]) / counts[sides]
+    return np.vstack([points[sides] + shares[:, None] * steps[sides], points[-1:]])

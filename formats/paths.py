@@ -1,0 +1,38 @@
+"""Read the paths that a linkage is to draw, in the format that the file's extension names."""
+
+from pathlib import Path
+
+from ..solver.errors import InputError
+from ..solver.synthesis.wanted import Wanted
+from ..solver.wording import listing
+from . import path_table
+from .reading import decoded, read_bytes
+
+PATH_FORMATS = (".csv", ".tsv", ".txt", ".dxf", ".svg")
+_MOST_PATHS = 2  # one for each branch through a branch point
+
+
+def read_paths(path: Path, closed: bool | None = None) -> tuple[list[Wanted], list[str]]:
+    """Return the one or two curves in a file, and notes on what was passed over.
+
+    `closed`, unless it is None, overrides both the file and the guess from the gap between ends.
+    """
+    name, extension = path.name, path.suffix.lower()
+    data = read_bytes(path)
+    if extension in ("", *PATH_FORMATS):
+        curves, units, notes = path_table.parse(decoded(data, name), name)
+    else:
+        raise InputError(
+            f"{name} is in no format that a path can be read from.",
+            f"Use one of {listing(PATH_FORMATS)}.",
+        )
+    if len(curves) > _MOST_PATHS:
+        raise InputError(
+            f"{name} holds {len(curves):,} separate curves, and a linkage is fitted to one or two.",
+            "Remove the others, or join the pieces of each path end to end.",
+        )
+    names = [f"{name}, curve {n + 1}" for n in range(len(curves))] if curves[1:] else [name]
+    return [
+        Wanted(curve.points, (curve.closed or None) if closed is None else closed, label, units)
+        for curve, label in zip(curves, names, strict=True)
+    ], notes
