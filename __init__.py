@@ -7,6 +7,7 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
+    from .fabrication.fitting import fit
     from .fabrication.kit.export import parts
     from .fabrication.robot.export import save_robot
     from .formats.files import load, save
@@ -43,6 +44,7 @@ _HOMES = {
     "Verdict": "solver.rigidity.analysis",
     "analyze": "solver.rigidity.analysis",
     "design_curve": "solver.designs.design_curve",
+    "fit": "fabrication.fitting",
     "from_pyrigi": "formats.pyrigi_bridge",
     "load": "formats.files",
     "loads": "solver.statics.loads",
@@ -73,6 +75,7 @@ __all__ = [
     "Verdict",
     "analyze",
     "design_curve",
+    "fit",
     "from_pyrigi",
     "load",
     "loads",

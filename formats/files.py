@@ -1,6 +1,7 @@
 """Load and save frameworks, in the format that the file's extension names."""
 
 import warnings
+from collections.abc import Callable
 from os import PathLike
 from pathlib import Path
 
@@ -11,7 +12,7 @@ from ..solver.wording import listing
 from . import fold, fold_writer, framework_file, framework_writer, obj
 from .drawings import Reading
 from .reading import decoded, path_from, read_bytes
-from .writing import write_text
+from .writing import check_writable, write_text
 
 READABLE = (".json", ".dxf", ".obj", ".fold")
 _RENDERERS = {".json": framework_writer.render, ".obj": obj.render, ".fold": fold_writer.render}
@@ -103,12 +104,23 @@ def save(framework: Framework, path: str | PathLike[str]) -> None:
     """
     check_framework(framework)
     file = path_from(path)
-    if (render := _RENDERERS.get(file.suffix.lower() or ".json")) is None:
-        raise InputError(
-            f"A framework cannot be written as {file.suffix}.", f"Use one of {listing(WRITABLE)}."
-        )
+    render = _renderer(file)
     write_text(file, render(framework))
     if render is obj.render and framework.constraints:
         warnings.warn(f"OBJ cannot hold {beyond_bars(framework)}.", PassedOver, stacklevel=2)
     if render is obj.render and framework.supports:
         warnings.warn("OBJ cannot hold the pins, or that they are supports.", PassedOver, 2)
+
+
+def check_savable(path: Path) -> None:
+    """Refuse before long work what `save` would refuse after it."""
+    _renderer(path)
+    check_writable(path)
+
+
+def _renderer(path: Path) -> Callable[[Framework], str]:
+    if (render := _RENDERERS.get(path.suffix.lower() or ".json")) is None:
+        raise InputError(
+            f"A framework cannot be written as {path.suffix}.", f"Use one of {listing(WRITABLE)}."
+        )
+    return render

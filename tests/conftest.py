@@ -50,7 +50,8 @@ def pytest_terminal_summary(terminalreporter, config):
 def _budgets_in_processor_time():
     """A search's `seconds` count only its own work, so a busy machine finds the same results."""
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr("saddleflex.solver.search.run.perf_counter", time.thread_time)
+        for module in ("search", "synthesis"):
+            patch.setattr(f"saddleflex.solver.{module}.run.perf_counter", time.thread_time)
         yield
 
 

@@ -16,7 +16,7 @@ FEWEST_POINTS = 4
 MOST_POINTS = 1_000_000
 _NO_SIZE = 1e-9  # of the largest coordinate; a smaller path is lost in its rounding
 # A path is closed if the gap between its ends is like one of its steps, or small beside its length,
-_GAP_IN_STEPS, _SMALL_GAP = 2.0, 0.1
+_GAP_IN_STEPS, _SMALL_GAP = 3.0, 0.1
 # but never if the gap is over this share of its length, as that of a line or a shallow arc is.
 _WIDEST_GAP = 0.5
 # Distances are measured from this many even samples, to a polyline with as many.

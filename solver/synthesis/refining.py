@@ -1,0 +1,193 @@
+"""Improve many linkages of one scheme at once, by damped least squares."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ..arrays import Floats, transposed
+from .matching import ROUGH_SAMPLES, Goal, along, misses_in_step, nearest_misses
+from .schemes import Scheme
+from .soundness import Bounds, excesses, measured
+from .turning import Turn, spread, turn, whole_turn
+
+_NUDGE = 1e-6  # for derivatives
+# What the square of a logarithmic excess costs: beyond a wish as a share of the error, and beyond a
+# limit as an error.
+_WISH_COST, _LIMIT_COST = 0.5, 1.0
+# Wishes weigh as if the error were this much larger, so that they still count in an exact fit.
+_LEAST_ERROR = 5e-4
+_FIRST_DAMPING, _EASING, _STIFFENING = 0.3, 0.3, 5.0
+_LEAST_DAMPING = 1e-6
+_LONGEST_STEP = 1.0
+# A distance is weighted by its inverse, which makes least squares minimize the mean. Those below
+# this share of the mean all get the same weight.
+_NEAR = 0.3
+_SHORTEST_STRETCH, _LONGEST_STRETCH = 0.1, 0.98
+
+
+class Grain(NamedTuple):
+    """How finely linkages are judged.
+
+    angles, points: The steps in a turn of the crank, and along a path.
+    slack: As in `misses_in_step`, for a root mean square. None takes the mean distance instead.
+    """
+
+    angles: int
+    points: int
+    slack: float | None
+
+
+ROUGH = Grain(36, ROUGH_SAMPLES, 0.5)
+MIDDLING = Grain(60, 56, 0.15)
+FINE = Grain(180, 140, None)
+
+
+@dataclass(frozen=True, eq=False)
+class Brood:
+    """A brood is several linkages of one scheme, with a row for each.
+
+    numbers: The real and imaginary part of each dimension, then the stretch for each path, then
+        a complex scale and shift that correct the placement that suits even steps best.
+    sides: As in `turn`.
+    costs: Each one's error with its penalties, at the grain at which it was last judged.
+    """
+
+    scheme: Scheme
+    numbers: Floats
+    sides: Floats
+    costs: Floats
+
+    def __len__(self) -> int:
+        return len(self.sides)
+
+    def rows(self, which: Any) -> "Brood":
+        return Brood(self.scheme, self.numbers[which], self.sides[which], self.costs[which])
+
+    def best(self, count: int) -> "Brood":
+        return self.rows(np.argsort(self.costs, kind="stable")[:count])
+
+    @property
+    def dimensions(self) -> Floats:
+        return _complex(self.numbers[:, : 2 * len(self.scheme.hangings)])
+
+
+class Laid(NamedTuple):
+    """Linkages as they lie over the paths: a joint at z in `turn` is at z * scale + shift."""
+
+    turn: Turn
+    angles: Floats
+    scale: Floats
+    shift: Floats
+    stretches: Floats
+    drawn: Floats
+
+
+class Judge:
+    def __init__(self, goal: Goal, bounds: Bounds) -> None:
+        self.goal, self.bounds = goal, bounds
+
+    def brood(self, scheme: Scheme, dimensions: Floats, sides: Floats) -> Brood:
+        """Return these linkages, each with the stretches that suit it, roughly judged."""
+        with np.errstate(all="ignore"):  # a linkage that is not finite gets an infinite cost
+            angles = whole_turn(scheme, dimensions[None], sides, ROUGH.angles)
+            turned = turn(scheme, dimensions[None], sides, angles)
+            stretches = self.goal.best_stretches(turned.joints[scheme.tracer][0])
+            columns = [dimensions.view(float), stretches.reshape(len(sides), -1)]
+            numbers = np.hstack([*columns, np.zeros((len(sides), 4))])
+            laid = self._placed(scheme, turned, angles, numbers[None], ROUGH)
+            return Brood(scheme, numbers, sides, self._weighed(scheme, laid, ROUGH)[0])
+
+    def lay(self, brood: Brood, grain: Grain, *, nudged: bool = False) -> Laid:
+        count = brood.numbers.shape[1]
+        numbers = brood.numbers + _NUDGE * np.eye(1 + count * nudged, count, -1)[:, None]
+        dimensions = _complex(numbers[..., : 2 * len(brood.scheme.hangings)])
+        angles = whole_turn(brood.scheme, dimensions, brood.sides, grain.angles)
+        turned = turn(brood.scheme, dimensions, brood.sides, angles)
+        return self._placed(brood.scheme, turned, angles, numbers, grain)
+
+    def refine(self, brood: Brood, grain: Grain) -> Iterator[Brood]:
+        """Yield the brood as it is, and then after each step, for ever."""
+        costs, slopes, curvatures = self._modelled(brood, grain)
+        numbers, damping = brood.numbers, np.full(len(brood), _FIRST_DAMPING)
+        identity, tuned = np.eye(numbers.shape[1]), self._tuned(brood)
+        while True:
+            yield (brood := replace(brood, numbers=numbers, costs=costs))
+            system = curvatures * np.outer(tuned, tuned) + damping[:, None, None] * identity
+            step = np.linalg.solve(system, (slopes * tuned)[..., None])[..., 0]
+            step /= np.maximum(np.abs(step).max(axis=1, keepdims=True) / _LONGEST_STEP, 1)
+            trial = self._bounded(brood.scheme, numbers - step)
+            new = self._modelled(replace(brood, numbers=trial), grain)
+            better = new[0] < costs
+            numbers = np.where(better[:, None], trial, numbers)
+            costs = np.where(better, new[0], costs)
+            slopes[better], curvatures[better] = new[1][better], new[2][better]
+            damping = np.maximum(damping * np.where(better, _EASING, _STIFFENING), _LEAST_DAMPING)
+
+    def _tuned(self, brood: Brood) -> Floats:
+        """Return 1 for each number that may change, and 0 for the length of a closed stretch."""
+        tuned = np.ones(brood.numbers.shape[1])
+        tuned[2 * len(brood.scheme.hangings) + 1 : -4 : 2] = self.goal.open
+        return tuned
+
+    def _bounded(self, scheme: Scheme, numbers: Floats) -> Floats:
+        columns = 2 * len(scheme.hangings) + 1 + 2 * np.flatnonzero(self.goal.open)
+        lengths = np.abs(numbers[:, columns]).clip(_SHORTEST_STRETCH, _LONGEST_STRETCH)
+        numbers[:, columns] = np.copysign(lengths, numbers[:, columns])
+        return numbers
+
+    def _placed(
+        self, scheme: Scheme, turned: Turn, angles: Floats, numbers: Floats, grain: Grain
+    ) -> Laid:
+        copies, linkages, count = numbers.shape
+        stretches = numbers[: count - 3, :, 2 * len(scheme.hangings) : -4]
+        stretches = stretches.reshape(len(stretches), linkages, -1, 2)
+        drawn = spread(along(turned.joints[scheme.tracer], stretches, grain.points), copies)
+        scale, shift = self.goal.placement(drawn)
+        growth, move = np.moveaxis(_complex(numbers[..., -4:]), -1, 0)
+        scale, shift = scale * (1 + growth), shift * (1 + growth) + move
+        drawn = drawn * scale[..., None, None] + shift[..., None, None]
+        return Laid(turned, angles, scale, shift, stretches, drawn)
+
+    def _weighed(
+        self, scheme: Scheme, laid: Laid, grain: Grain
+    ) -> tuple[Floats, list[tuple[Floats, Floats]]]:
+        """Return the costs, and terms with weights whose squares have the same slopes."""
+        if grain.slack is None:
+            misses = nearest_misses(self.goal, laid.drawn)
+            error = misses[0].mean(axis=1, keepdims=True)
+            weights = 1 / np.maximum(misses[0], _NEAR * error) / misses.shape[2]
+        else:
+            misses = misses_in_step(self.goal, laid.drawn, grain.slack)
+            error = np.sqrt(2 * (misses[0] ** 2).mean(axis=1, keepdims=True))
+            weights = 2 / error / misses.shape[2]
+        numbers = measured(scheme, laid.turn, laid.scale, laid.shift)
+        wishes, limits = excesses(scheme, numbers, self.bounds)
+        factor = 1 + _WISH_COST * (wishes[0] ** 2).sum(axis=1, keepdims=True)
+        error += _LEAST_ERROR
+        costs = (error * factor)[:, 0] + _LIMIT_COST * (limits[0] ** 2).sum(axis=1)
+        terms = [
+            (misses, weights * factor),
+            (wishes, 2 * _WISH_COST * error),
+            (limits, np.full_like(error, 2 * _LIMIT_COST)),
+        ]
+        return np.where(np.isfinite(costs), costs, np.inf), terms
+
+    def _modelled(self, brood: Brood, grain: Grain) -> tuple[Floats, Floats, Floats]:
+        """Return the costs, their slopes, and Gauss and Newton's estimate of their curvatures."""
+        slopes, curvatures = 0.0, 0.0
+        with np.errstate(all="ignore"):
+            costs, terms = self._weighed(brood.scheme, self.lay(brood, grain, nudged=True), grain)
+            for values, weights in terms:
+                roots = np.sqrt(weights)
+                rates = ((values[1:] - values[0]) * (roots / _NUDGE)).swapaxes(0, 1)
+                slopes += (rates @ (values[0] * roots)[..., None])[..., 0]
+                curvatures += rates @ transposed(rates)
+        failed = ~(np.abs(curvatures).max(axis=(1, 2)) < 1e9)
+        costs[failed], slopes[failed], curvatures[failed] = np.inf, 0, 0
+        return costs, slopes, curvatures
+
+
+def _complex(pairs: Floats) -> Floats:
+    return np.ascontiguousarray(pairs).view(complex)

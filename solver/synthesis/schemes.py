@@ -1,0 +1,140 @@
+"""A scheme is a linkage without its dimensions: the order in which its joints are hung on a crank.
+
+Joint 0 is the crank's pivot, and joint 1 its tip.
+"""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from enum import Enum, auto
+from functools import cache, cached_property
+from itertools import combinations
+from typing import NamedTuple
+
+FOUR_BAR_JOINTS, MOST_JOINTS = 5, 40
+
+
+class Mount(Enum):
+    PIVOT = auto()  # fixed to the ground
+    ELBOW = auto()  # the middle of a dyad, with a bar to each of two holders
+    RIDER = auto()  # a further joint on the link of its two holders
+
+
+class Hanging(NamedTuple):
+    mount: Mount
+    holders: tuple[int, ...] = ()
+
+
+@dataclass(frozen=True)
+class Scheme:
+    """hangings: How each joint from 2 on is held by earlier ones.
+
+    tracer: The joint that draws.
+    singular: For two paths, the elbow whose bars come into line once in a turn.
+    folds: Whether they then lie on each other. Otherwise they are stretched out.
+    """
+
+    hangings: tuple[Hanging, ...]
+    tracer: int
+    singular: int | None = None
+    folds: bool = False
+
+    @property
+    def count(self) -> int:
+        return len(self.hangings) + 2
+
+    def numbered(self) -> Iterator[tuple[int, Hanging]]:
+        return enumerate(self.hangings, start=2)
+
+    def joints(self, mount: Mount) -> list[int]:
+        return [joint for joint, hanging in self.numbered() if hanging.mount is mount]
+
+    @cached_property
+    def pivots(self) -> list[int]:
+        return [0, *self.joints(Mount.PIVOT)]
+
+    @cached_property
+    def bars(self) -> list[tuple[int, int]]:
+        return [(0, 1), *((held, joint) for joint, h in self.numbered() for held in h.holders)]
+
+    @cached_property
+    def links(self) -> list[list[int]]:
+        """The joints of each link, the ground first. A moving link begins with its first bar."""
+        links = [self.pivots, [0, 1]]
+        for joint, (mount, holders) in self.numbered():
+            if mount is Mount.ELBOW:
+                links += [[holder, joint] for holder in holders]
+            elif mount is Mount.RIDER:
+                next(link for link in links if set(holders) <= set(link)).append(joint)
+        return links
+
+    @cached_property
+    def neighbours(self) -> list[tuple[int, int]]:
+        """Each pair of joints on one link."""
+        return [pair for link in self.links for pair in combinations(link, 2)]
+
+    def ancestors(self, joint: int) -> set[int]:
+        """Return the joint and all that it hangs on."""
+        holders = self.hangings[joint - 2].holders if joint > 1 else ()
+        return {joint}.union(*map(self.ancestors, holders))
+
+    def with_branch_points(self) -> list["Scheme"]:
+        """Return it with each of the branch points that would send the tracer two ways."""
+        elbows = sorted(self.ancestors(self.tracer).intersection(self.joints(Mount.ELBOW)))
+        return [replace(self, singular=e, folds=folds) for e in elbows for folds in (False, True)]
+
+    def hung(self, *hangings: Hanging) -> "Scheme":
+        return replace(
+            self, hangings=self.hangings + hangings, tracer=self.count + len(hangings) - 1
+        )
+
+
+FOUR_BAR = Scheme(
+    (Hanging(Mount.PIVOT), Hanging(Mount.ELBOW, (1, 2)), Hanging(Mount.RIDER, (1, 3))), tracer=4
+)
+_BARE_FOUR_BAR = Scheme(FOUR_BAR.hangings[:2], tracer=3)
+
+
+def extensions(scheme: Scheme, most_joints: int) -> list[Scheme]:
+    """Return the ways to hang one more dyad on it, in which every joint helps to draw."""
+    return [
+        longer
+        for longer in _with_a_dyad(scheme)
+        if longer.count <= most_joints and _is_useful(longer)
+    ]
+
+
+@cache
+def six_bars(most_joints: int) -> list[Scheme]:
+    """Return the schemes of Watt and Stephenson that have two dyads, with any shared joints."""
+    return extensions(_BARE_FOUR_BAR, most_joints)
+
+
+@cache
+def eight_bars(most_joints: int) -> list[Scheme]:
+    """Return the schemes of three dyads, such as Jansen's leg."""
+    stems = [stem for stem in _with_a_dyad(_BARE_FOUR_BAR) if stem.count < most_joints]
+    return [scheme for stem in stems for scheme in extensions(stem, most_joints)]
+
+
+def _with_a_dyad(scheme: Scheme) -> Iterator[Scheme]:
+    """Yield it with a dyad between any two joints, old or new, and perhaps a rider on that."""
+    new = [Hanging(Mount.PIVOT), *(Hanging(Mount.RIDER, (a, b)) for a, b, *_ in scheme.links[1:])]
+    holders: list[int | Hanging] = [*range(scheme.count), *new]
+    for pair in combinations(holders, 2):
+        stem = scheme.hung(*(holder for holder in pair if isinstance(holder, Hanging)))
+        fresh = iter(range(scheme.count, stem.count))
+        ends = tuple(holder if isinstance(holder, int) else next(fresh) for holder in pair)
+        if not any(set(ends) <= set(link) for link in stem.links):
+            yield (bare := stem.hung(Hanging(Mount.ELBOW, ends)))
+            for end in ends:
+                yield bare.hung(Hanging(Mount.RIDER, (end, bare.tracer)))
+
+
+def _is_useful(scheme: Scheme) -> bool:
+    """Return whether all its joints move the tracer, along more than a four-bar's curve."""
+    if not scheme.ancestors(scheme.tracer) >= set(range(1, scheme.count)):
+        return False
+    swung = set().union(*(link for link in scheme.links if set(link) & set(scheme.pivots)))
+    last = scheme.hangings[scheme.joints(Mount.ELBOW)[-1] - 2].holders
+    between_circle_and_ground = set(last) <= swung and bool(set(last) & set(scheme.pivots))
+    return scheme.tracer not in swung and not between_circle_and_ground

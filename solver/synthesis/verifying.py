@@ -1,0 +1,147 @@
+"""Make a framework of a fitted linkage, and measure it again by the program's own tracing."""
+
+from dataclasses import dataclass, field
+from itertools import permutations
+
+import numpy as np
+
+from ..arrays import Floats
+from ..errors import InputError
+from ..framework.framework import Framework
+from ..motion.path import End
+from ..motion.trace import trace_steps
+from ..rigidity.analysis import Verdict, analyze
+from ..search.results import Stopped
+from ..steps import Steps
+from ..structure.structure import Structure
+from .hunt import Entry
+from .matching import along
+from .refining import FINE, Brood, Judge, Laid
+from .soundness import measured, worst
+from .turning import singular_squares, turn
+
+_FRAMES_PER_ANGLE = 4
+_DRAWN_STEPS = 2000
+# The branch point's crank angle is found by Newton's method, with derivatives from these steps.
+_PROBES, _NEWTON_STEPS = 1e-3 * np.arange(-2, 3), 4
+_SLOPE, _BEND = np.array([[1, -8, 0, 8, -1], [-1, 16, -30, 16, -1]]) / [[12e-3], [12e-6]]
+
+
+@dataclass(frozen=True, eq=False)
+class Fit:
+    """A fit is a linkage that draws the wanted paths. Lengths are in the paths' units.
+
+    Attributes:
+        framework: The linkage, where the paths lie. For two paths it is at a branch point.
+        joint: The name of the joint that draws.
+        drive: The names of the crank's pivot and tip.
+        errors: For each path, the mean distance from it to the drawn one and back, over its root
+            mean square radius.
+        branches: For each path, which branch of `trace` with this `drive` draws it, from 0.
+        shortest_bar: The least distance between two joints of one link.
+        longest_bar: The greatest such distance.
+        farthest_pivot: The greatest distance from the paths' centre to a fixed pivot.
+        transmission_angle: In degrees, how near the two bars of any dyad come to being in line.
+            For the dyad that branches, 60° of the crank's turn to each side of that are left out.
+        clear: Whether its kit is clear on every branch, or None if time ran out before that.
+        stopped: Whether more tries had stopped paying, or the time had run out.
+        note: Anything else that the designer should know.
+        others: Fits that differ from this one, the best first.
+    """
+
+    framework: Framework
+    joint: str
+    drive: tuple[str, str]
+    errors: tuple[float, ...]
+    branches: tuple[int, ...]
+    shortest_bar: float
+    longest_bar: float
+    farthest_pivot: float
+    transmission_angle: float
+    _loops: Floats = field(repr=False)  # for each path, the joint's places in one turn
+    clear: bool | None = None
+    stopped: Stopped = Stopped.SATURATED
+    note: str = ""
+    others: tuple["Fit", ...] = field(default=(), repr=False)
+
+
+def verifying_steps(judge: Judge, entry: Entry, units: str | None) -> Steps[Fit | None]:
+    """Return the fit, or None unless each path has a branch that closes in one turn."""
+    goal, scheme = judge.goal, entry.linkage.scheme
+    laid = judge.lay(entry.linkage, FINE)
+    step, pose = (
+        _roomiest_pose(laid) if scheme.singular is None else (0, _flat(entry.linkage, laid))
+    )
+    pose = (pose * laid.scale[0, 0] + laid.shift[0, 0]) * goal.width + goal.centre
+    order = entry.start.order if entry.start else list(range(scheme.count))
+    frames = _FRAMES_PER_ANGLE * FINE.angles
+    try:
+        framework = _framework(entry, np.column_stack([pose.real, pose.imag]), units)
+        drive = framework.names[order[0]], framework.names[order[1]]
+        if scheme.singular is not None and analyze(framework).verdict != Verdict.BRANCH_POINT:
+            return None
+        branches = (yield from trace_steps(framework, frames + 1, drive=drive)).branches
+    except InputError:  # such as two joints in one place
+        return None
+    if [branch.end for branch in branches] != [End.CLOSED] * len(goal.paths):
+        return None
+    from_angle_0 = (np.arange(frames + 1) - _FRAMES_PER_ANGLE * step) % frames
+    loops = np.array([branch.frames[from_angle_0, order[scheme.tracer]] for branch in branches])
+
+    def errors_of(numbers: tuple[int, ...]) -> list[float]:
+        drawn = along((loops[list(numbers)] @ [1, 1j])[None, None], laid.stretches, _DRAWN_STEPS)
+        return [path.error(line) for path, line in zip(goal.paths, drawn[0, 0], strict=True)]
+
+    ways = {numbers: errors_of(numbers) for numbers in permutations(range(len(branches)))}
+    numbers = min(ways, key=lambda way: sum(ways[way]))
+    *lengths, angle = worst(scheme, measured(scheme, laid.turn, laid.scale, laid.shift)[0, 0])
+    shortest, longest, farthest = (length * goal.width for length in lengths)
+    return Fit(
+        framework,
+        framework.names[order[scheme.tracer]],
+        drive,
+        tuple(ways[numbers]),
+        numbers,
+        shortest,
+        longest,
+        farthest,
+        float(np.degrees(angle)),
+        loops[list(numbers)],
+    )
+
+
+def _roomiest_pose(laid: Laid) -> tuple[int, Floats]:
+    """Return the step of the turn at which the joints keep farthest apart, and that pose."""
+    poses = np.array(np.broadcast_arrays(*laid.turn.joints))[:, 0, 0, 0]
+    first, second = np.triu_indices(len(poses), 1)
+    step = int(np.abs(poses[first] - poses[second]).min(axis=0).round(9).argmax())
+    return step, poses[:, step]
+
+
+def _flat(linkage: Brood, laid: Laid) -> Floats:
+    """Return the pose in which the singular elbow is in line, to the last digits."""
+    scheme, angle, spans = linkage.scheme, laid.angles[:, :1], dict(laid.turn.spans)
+    assert scheme.singular is not None
+    given = scheme, linkage.dimensions[None], linkage.sides
+    for _ in range(_NEWTON_STEPS):
+        joints = turn(*given, angle + _PROBES, spans=spans, until=scheme.singular).joints
+        squares = singular_squares(scheme, joints)[0]
+        angle = angle - (squares @ _SLOPE) / (squares @ _BEND)
+    joints = turn(*given, angle, spans=spans, until=scheme.singular).joints
+    extreme = singular_squares(scheme, joints)[None, None]
+    least, most = spans[scheme.singular]
+    spans[scheme.singular] = (extreme, most) if scheme.folds else (least, extreme)
+    return np.array([places.flat[0] for places in turn(*given, angle, spans=spans).joints])
+
+
+def _framework(entry: Entry, pose: Floats, units: str | None) -> Framework:
+    scheme, start = entry.linkage.scheme, entry.start
+    if start is None:
+        pins = dict.fromkeys(scheme.pivots, "xy")
+        return Framework(pose, scheme.bars, pins=pins, units=units)
+    given, pins = start.framework, np.array(start.framework.pins)
+    ground = Structure(given).ground
+    if ground.swing or not pins.any():  # or else `trace` might stand it on another link
+        pins[[start.order[joint] for joint in scheme.pivots]] = True
+    joints = pose[np.argsort(start.order)]
+    return given.replace(joints=joints, lengths=None, pins=pins, units=units or given.units)
