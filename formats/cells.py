@@ -17,11 +17,12 @@ _PLAIN = str.maketrans(
     dict.fromkeys("−–‐‑－", "-")
     | dict.fromkeys("\xa0\u2009\u202f\u3000", " ")
     | dict.fromkeys("\ufeff\u200b\u200e\u200f", "")
-    | {"’": "'", "“": '"', "”": '"', "，": ",", "；": ";"}
+    | {"’": "'", "“": '"', "”": '"', "，": ",", "；": ";", "．": "."}
 )
 _STATED_SEPARATOR = re.compile(r'\s*"?sep=(.)"?[,;\t ]*$', re.I | re.M)
 # A spreadsheet's errors, such as #N/A and #DIV/0!, are damage and no comments.
 _COMMENT = re.compile(r'(?:^|(?<=[\s\d]))"?#(?!N/A|NV\b|[A-Z/0]+[!?]|#+[,;\t]+[-\d#])')
+_RULE = re.compile(r"\s*(```\w*|[-=_]{3}[-=_+|\s]*)\s*")  # as in a table pasted from a page
 _BRACKETED = re.compile(r"^ *[(\[]([^()\[\]]*\d[^()\[\]]*)[)\]],? *$")
 _WORDS = re.compile(r'"([^"]*)"|(\S+(?: [(\[][^)\]]*[)\]])?)')  # "x (mm)" is one
 _NUMBER = re.compile(
@@ -58,7 +59,7 @@ def rows_of(text: str) -> tuple[list[TableRow], str]:
         text = "\n" * stated[0].count("\n") + text[stated.end() :]
     for number, line in enumerate(text.split("\n"), start=1):
         content, *remark = _COMMENT.split(line, maxsplit=1) if "#" in line else [line]
-        if content.strip(' \t,;|"'):
+        if content.strip(' \t,;|"') and not _RULE.fullmatch(content):
             lines.append((number, _BRACKETED.sub(r"\1", content), False))
         elif remark:
             lines.append((number, remark[0], True))

@@ -3,17 +3,22 @@
 import io
 import logging
 import re
+from collections.abc import Callable
+from typing import TypeVar
 
 import numpy as np
 from ezdxf.document import Drawing
 from ezdxf.lldxf.const import DXFStructureError
 from ezdxf.lldxf.tagger import ascii_tags_loader, binary_tags_loader, tag_compiler
 
+from ..solver.arrays import Floats
 from ..solver.errors import InputError, within
 from ..solver.wording import listing
 from .drawings import LARGEST_COORDINATE, Reading, drawn_framework, merged
 from .dxf_entities import Lines
 from .reading import decoded
+
+_Found = TypeVar("_Found")
 
 # $INSUNITS: our nearest unit, and how many of them one of the drawing's is.
 _UNITS = {
@@ -29,6 +34,29 @@ logging.getLogger("ezdxf").addHandler(logging.NullHandler())
 
 
 def parse(data: bytes, name: str, merge: float | None, precision: float | None) -> Reading:
+    lines, units, factor = collected(data, name, Lines, lambda found: found.ends)
+    ends, passed = lines.ends, lines.passed
+    others = listing(f"{count} {kind}" for kind, count in passed.most_common())
+    if not len(ends):
+        raise InputError(
+            f"{name} has no lines or polylines{others and ', only ' + others}.",
+            "Draw each bar as a straight line.",
+        )
+    digits, stated = lines.precision(), precision is not None
+    rounding = factor * (digits if precision is None else precision)
+    framework, notes = drawn_framework(
+        ends * factor, merged(ends, merge, digits), name, rounding, stated=stated, units=units
+    )
+    return Reading(framework, notes + [f"{name}: passed over {others}."] * bool(others))
+
+
+def collected(
+    data: bytes, name: str, collect: Callable[[Drawing], _Found], points: Callable[[_Found], Floats]
+) -> tuple[_Found, str | None, float]:
+    """Open a DXF, collect from it, and check that the points of what was found are finite.
+
+    Return what was found, our nearest unit, and how many of those one of the drawing's is.
+    """
     try:
         if data.startswith(b"AutoCAD Binary DXF"):
             drawing = Drawing.load(binary_tags_loader(data))
@@ -36,8 +64,7 @@ def parse(data: bytes, name: str, merge: float | None, precision: float | None) 
             text = decoded(data, name)
             drawing, data = _text_drawing(text), text.encode()
         with np.errstate(all="ignore"):  # what is not finite is refused below
-            lines = Lines(drawing)
-        ends, passed = lines.ends, lines.passed
+            found = collect(drawing)
         # ezdxf makes up a header, in metres, for a file that has none.
         code = drawing.header.get("$INSUNITS", 0) if b"$INSUNITS" in data else 0
     except InputError as error:
@@ -48,23 +75,12 @@ def parse(data: bytes, name: str, merge: float | None, precision: float | None) 
             f"{name} is damaged, cut off or not DXF ({detail}).",
             "Export it again as DXF.",
         ) from None
-    if not (np.abs(ends) < LARGEST_COORDINATE).all():
-        found = _NOT_FINITE.search(data)
-        place = "{}, line {}".format(name, data.count(b"\n", 0, found.end()) + 1) if found else name
+    if not (np.abs(points(found)) < LARGEST_COORDINATE).all():
+        bad = _NOT_FINITE.search(data)
+        place = "{}, line {}".format(name, data.count(b"\n", 0, bad.end()) + 1) if bad else name
         raise InputError(f"{place}: a coordinate is not a finite number.", "Mend or remove it.")
-    others = listing(f"{count} {kind}" for kind, count in passed.most_common())
-    if not len(ends):
-        raise InputError(
-            f"{name} has no lines or polylines{others and ', only ' + others}.",
-            "Draw each bar as a straight line.",
-        )
     units, factor = _UNITS.get(code, (None, 1.0))
-    digits, stated = lines.precision(), precision is not None
-    rounding = factor * (digits if precision is None else precision)
-    framework, notes = drawn_framework(
-        ends * factor, merged(ends, merge, digits), name, rounding, stated=stated, units=units
-    )
-    return Reading(framework, notes + [f"{name}: passed over {others}."] * bool(others))
+    return found, units, factor
 
 
 def _text_drawing(text: str) -> Drawing:

@@ -1,5 +1,6 @@
 """Join the pieces of a drawing into whole curves. Every reader of paths returns these."""
 
+from collections import Counter
 from typing import NamedTuple
 
 import numpy as np
@@ -9,7 +10,7 @@ from ..solver.errors import InputError
 from ..solver.framework.arguments import LARGEST
 from ..solver.limits import check_count
 from ..solver.synthesis.wanted import MOST_POINTS
-from ..solver.wording import counted
+from ..solver.wording import counted, listing
 
 # These are shares of a curve's size.
 SAGITTA = 2e-5  # how far a flattened curve may stray; far below the error of any fit
@@ -59,13 +60,21 @@ def in_plan(points: Floats, name: str) -> Floats:
     return points[:, :2]
 
 
-def whole_curves(pieces: list[PathCurve], name: str) -> tuple[list[PathCurve], list[str]]:
-    """Return the flat curves that a drawing's pieces form, and notes on what was left out."""
+def whole_curves(
+    pieces: list[PathCurve], passed: Counter[str], units: str | None, name: str
+) -> PathReading:
+    """Return the flat curves that a drawing's pieces form. `passed` counts what it skipped."""
+    others = listing(f"{count} {kind}" for kind, count in passed.most_common())
+    if not pieces:
+        raise InputError(
+            f"{name} has no curves{others and ', only ' + others}.",
+            "Draw the path as a visible curve or polyline.",
+        )
     if not all((np.abs(piece.points) < LARGEST).all() for piece in pieces):
         raise InputError(f"{name}: a coordinate is not a finite number.", "Mend or remove it.")
     drawn = [_ended(piece) for piece in pieces if size_of(piece.points) > 0]
     if not drawn:
-        return [PathCurve(pieces[0].points[:1, :2].repeat(_FEWEST_SIDES, axis=0))], []
+        raise InputError(f"{name} has no size: it holds only points.", "Draw the path as a curve.")
     # The length bounds the size, which a far speck would otherwise blow up.
     length = sum(_arcs(piece.points)[-1] for piece in drawn)
     size = min(size_of(np.concatenate([piece.points for piece in drawn])), length)
@@ -76,12 +85,13 @@ def whole_curves(pieces: list[PathCurve], name: str) -> tuple[list[PathCurve], l
     least = _SPECK * max(size_of(curve.points) for curve in curves)
     kept = [curve for curve in curves if size_of(curve.points) >= least]
     specks = len(curves) - len(kept) + len(pieces) - len(drawn)
-    notes = [
+    notes = [f"{name}: passed over {others}."] * bool(others) + [
         f"{name}: passed over {counted(count, what)}."
         for count, what in ((repeats, "repeated piece"), (specks, "speck"))
         if count
     ]
-    return [PathCurve(_subdivided(in_plan(points, name)), closed) for points, closed in kept], notes
+    flat = [PathCurve(_subdivided(in_plan(points, name)), closed) for points, closed in kept]
+    return PathReading(flat, units, notes)
 
 
 def _ended(piece: PathCurve) -> PathCurve:

@@ -19,9 +19,10 @@ _UNITS = {unit: unit for unit in METRES_PER_UNIT} | {
     for prefix, unit in (("milli", "mm"), ("centi", "cm"), ("", "m"))
     for spelling in (prefix + word for word in ("metre", "metres", "meter", "meters"))
 } | {"inch": "in", "inches": "in", "feet": "ft"}  # fmt: skip
-_COUNTERS = {"t", "time", "i", "n", "no", "nr", "id", "index", "frame", "step", "point"}
+_COUNTERS = {"t", "time", "i", "n", "no", "nr", "id", "index", "frame", "step"}
 _GROUPS = {"path", "curve", "branch", "joint"}  # rows that differ here are on different curves
 _NO_VALUE = re.compile(r"[-+]?(nan|inf(inity)?)|n/?a|null|none|#\S+|[-?.]", re.I)
+_SUMMARY = re.compile(r"(grand |sub)?total|(sum|summe|mean|average|avg|min|max)\b", re.I)
 _EVEN = 0.1  # the steps of a time differ by less than this share, even when it is rounded
 _JUMP = 5.0  # a step this many times any other, across an empty row, may start another curve
 _NAME_THEM = "Put a header above the points that names one column x and one y."
@@ -57,10 +58,13 @@ def parse(text: str, name: str) -> PathReading:
     if _lies_across(rows, numeric):
         return _read_across(rows[-2:], separator, name)
     table, titles = _table(everything, numeric, separator, name)
+    notes = []
+    while table.rows[1:] and any(map(_SUMMARY.match, table.rows[-1].cells)):
+        notes.append(f"{name}: passed over the summary in line {table.rows.pop().line}.")
     _check_widths(table)
     named = _named_axes(table.header)
     choices = named or [_guessed_axes(table)]
-    curves, notes = [], []
+    curves = []
     for columns in choices:
         for group in _groups(table, columns, shared=len(choices) > 1):
             curves.append(PathCurve(in_plan(table.numbers(columns, group), name)))
@@ -129,22 +133,21 @@ def _table(
     """Return the table, and the rows above it that are titles."""
     rows = [row for row in everything if not row.comment]
     width = Counter(len(row.cells) for row in numeric).most_common(1)[0][0]
-    first = next((row for row in numeric if row.count_numbers() == len(row.cells)), numeric[-1])
-    above = [row for row in everything if row.line < first.line]
-    heads = [row for row in above if any(max(axes) < width for axes in _named_axes(row.cells))]
-    # A comment is a header only if it has a heading for each column, as numpy writes it.
-    heads = [row for row in heads if not row.comment] or [
-        row for row in heads if len(row.cells) == width or not row.cells[0]
+    usual = Counter(row.count_numbers() for row in numeric).most_common(1)[0][0]
+    first = next(row for row in numeric if row.count_numbers() >= usual)
+    above = [row for row in everything if row.line < first.line and _named_axes(row.cells)]
+    # A comment or a sentence is a header only if it has a heading for each column.
+    heads = [row for row in above if not row.comment and separator != " "] or [
+        row for row in above if len(row.cells) == width
     ]
     if heads:
         header, body = heads[-1].cells, [row for row in rows if row.line > heads[-1].line]
         titles = [row for row in rows if row.line < heads[-1].line]
-        units = [re.sub(r"[()\[\]]", "", cell).lower() for cell in body[0].cells]
-        if _is_text(body[0]) and any(unit in _UNITS for unit in units):
+        units = [cell.strip("()[]").lower() for cell in body[0].cells]
+        if not body[0].count_numbers() and any(unit in _UNITS for unit in units):
             header = [f"{heading} ({body[0].cell(n)})" for n, heading in enumerate(header)]
             body = body[1:]
-        body = body[bool(re.fullmatch("[-=_]{3,}", "".join(body[0].cells))) :] if body else body
-        return _Table(name, separator, header, body or rows[-1:]), titles
+        return _Table(name, separator, header, body), titles
     start = next(n for n, row in enumerate(rows) if row is numeric[0] or not _is_text(row))
     titles, header = rows[:start], []
     if titles and len(titles[-1].cells) == width:
@@ -186,8 +189,13 @@ def _guessed_axes(table: _Table) -> list[int]:
     columns = sorted(n for n, count in counts.items() if 2 * count >= len(rows))
     if len(columns) < 2:
         return sorted(n for n, _ in counts.most_common(2))  # reading them names the damage
-    named = [n for n in columns if _COUNTERS.isdisjoint(_words(table.heading(n))[:1])]
-    columns = named if len(named) >= 2 else columns
+    columns = [n for n in columns if not _COUNTERS.intersection(_words(table.heading(n))[:1])]
+    if len(columns) < 2:
+        raise InputError(
+            f"{table.name} has no columns for both x and y, "
+            f"only {listing(map(shown, table.header))}.",
+            _NAME_THEM,
+        )
     if len(columns) == 2:
         return columns
     steps = {n: np.diff(table.numbers([n], rows)[:, 0]) for n in columns}

@@ -19,7 +19,15 @@ def read_paths(path: Path, closed: bool | None = None) -> tuple[list[Wanted], li
     """
     name, extension = path.name, path.suffix.lower()
     data = read_bytes(path)
-    if extension in ("", *PATH_FORMATS):
+    if extension == ".dxf":
+        from . import path_dxf  # ezdxf is slow to load
+
+        curves, units, notes = path_dxf.parse(data, name)
+    elif extension == ".svg":
+        from . import path_svg  # and so is fontTools
+
+        curves, units, notes = path_svg.parse(decoded(data, name), name)
+    elif extension in ("", *PATH_FORMATS):
         curves, units, notes = path_table.parse(decoded(data, name), name)
     else:
         raise InputError(
