@@ -28,6 +28,7 @@ def add_arguments(parser: ArgumentParser) -> None:
         metavar="N",
         help=f"the most joints, with the fixed pivots; 5 is a four-bar (default: {DEFAULT_JOINTS})",
     )
+    parser.add_argument("--leg", action="store_true", help="keep the linkage above the paths")
     ends = parser.add_mutually_exclusive_group()
     ends.add_argument(
         "--closed",
@@ -63,6 +64,7 @@ def run(options: Namespace) -> Answer:
         start=options.start and loaded(options, options.start),
         joint=options.joint,
         drive=bar_of(options.drive),
+        leg=options.leg,
         seconds=options.seconds,
         seed=options.seed,
     )

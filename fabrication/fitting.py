@@ -32,6 +32,7 @@ def fit(
     joint: JointKey | None = None,
     drive: BarKey | None = None,
     closed: bool | None = None,
+    leg: bool = False,
     seconds: float = DEFAULT_SECONDS,
     seed: int = 0,
 ) -> Fit:
@@ -46,6 +47,7 @@ def fit(
         joint: The joint of `start` that is to draw.
         drive: The crank of `start`. By default it is any bar that can be one.
         closed: Whether the paths are loops. By default the gap between a path's ends decides.
+        leg: Whether it is to stand on the paths, with all its other joints above them.
         seconds: The time after which the best so far is returned.
         seed: Chooses the random tries. The same seed gives the same fit, unless the time runs out.
 
@@ -60,10 +62,8 @@ def fit(
         (5, True)
     """
     paths = wanted_paths([path] if other is None else [path, other], closed)
-    steps = fit_steps(
-        paths, joints=joints, start=start, joint=joint, drive=drive, seconds=seconds, seed=seed
-    )
-    return finish(steps)
+    own = {"start": start, "joint": joint, "drive": drive}
+    return finish(fit_steps(paths, joints=joints, leg=leg, seconds=seconds, seed=seed, **own))
 
 
 def wanted_paths(given: Sequence[GivenPath], closed: bool | None) -> list[Wanted]:

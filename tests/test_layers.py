@@ -17,7 +17,7 @@ BLENDER = {"blf", "bmesh", "bpy", "bpy_extras", "gpu", "gpu_extras", "mathutils"
 # What each layer may import besides itself and the standard library.
 ALLOWED = {
     "solver": NUMERICS,
-    "formats": {".solver", "ezdxf", "pyjson5", *NUMERICS},
+    "formats": {".solver", "ezdxf", "fontTools", "pyjson5", *NUMERICS},
     "fabrication": {".solver", ".formats", "ezdxf", "manifold3d", *NUMERICS},
     "cli": {".solver", ".formats", ".fabrication", ".__version__", *NUMERICS},
     "scene": {".solver", ".formats", ".fabrication", *NUMERICS, *BLENDER},

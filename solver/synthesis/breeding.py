@@ -85,13 +85,13 @@ def _either_way(litter: Litter, count: int) -> Litter:
 
 
 def _at_random(scheme: Scheme, random: Generator) -> Litter:
-    dimensions = np.empty((_LITTER, len(scheme.hangings)), complex)
-    for column, (mount, _) in enumerate(scheme.hangings):
+    dimensions = np.empty((_LITTER, len(scheme.holds)), complex)
+    for column, (mount, _) in enumerate(scheme.holds):
         first, second = random.standard_normal((2, _LITTER))
         if mount is Mount.PIVOT:
             inside = np.where(random.random(_LITTER) < _DOUBLE_CRANKS, -1, 1)
-            reach, heading = random.uniform([[0.3], [0]], [[1.8], [2 * np.pi]], (2, _LITTER))
-            dimensions[:, column] = inside * reach + 1j * heading
+            reach, heading = random.uniform(0.3, 1.8, _LITTER), random.random(_LITTER)
+            dimensions[:, column] = inside * reach + 2j * np.pi * heading
         elif mount is Mount.ELBOW:
             dimensions[:, column] = -1.6 + 0.8 * first + 0.6j * second
         else:
@@ -110,7 +110,7 @@ def _varied(parent: Brood, random: Generator) -> Litter:
 
 
 def _grown(parent: Brood, scheme: Scheme, random: Generator) -> Litter:
-    litter, width = _at_random(scheme, random), len(parent.scheme.hangings)
+    litter, width = _at_random(scheme, random), len(parent.scheme.holds)
     litter.dimensions[:, :width], litter.sides[:, :width] = parent.dimensions, parent.sides
     return litter
 

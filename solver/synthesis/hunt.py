@@ -12,8 +12,8 @@ from .schemes import FOUR_BAR_JOINTS
 from .start import Start
 
 # A try keeps this many of its best, and gives them at most this many steps. It goes on only if that
-# share of the cost would be worth keeping, since no later stage has been seen to gain more.
-_STAGES = ((48, ROUGH, 6, 0.0), (16, ROUGH, 10, 0.1), (6, MIDDLING, 15, 0.25), (2, FINE, 25, 0.45))
+# share of the cost would be worth keeping, since the later stages seldom gain more.
+_STAGES = ((48, ROUGH, 6, 0.0), (16, ROUGH, 10, 0.15), (6, MIDDLING, 15, 0.3), (2, FINE, 25, 0.5))
 _POLISHING_STEPS = 120
 # Refining stops when this many steps together have gained less than this share.
 _STALLED_STEPS, _STALLED = 6, 2e-3
@@ -23,7 +23,7 @@ _FEW = 4
 # Each joint beyond a four-bar's has to pay for itself: by this share of the error, and this error.
 _JOINT_SHARE, _JOINT_ERROR = 0.025, 2e-4
 _STRAYING_SHARE = 0.05  # likewise, for each unit by which the dimensions stray from a start's
-_ALIKE = 0.2  # two linkages are alike if no joint is this many widths from one of the other's
+_ALIKE = 0.35  # two linkages are alike if no joint is this many widths from one of the other's
 _GAIN = 0.02  # a try pays if it betters the best score by this share
 _EXACT = 1e-3  # an error that no eye can see, and no print can keep
 

@@ -48,7 +48,7 @@ class Goal:
         return self._points[steps]
 
     def placement(self, drawn: Floats) -> tuple[Floats, Floats]:
-        """Return the complex scale and the shift that lay drawn points best on those of the paths."""
+        """Return the complex scale and the shift that lay drawn points best on the wanted ones."""
         wanted = self.points(drawn.shape[-1] - 1)
         weights = np.broadcast_to(self.radii**-2, wanted.shape).ravel()
         weights, wanted = weights / weights.sum(), wanted.ravel()
@@ -150,19 +150,14 @@ def nearest_misses(goal: Goal, drawn: Floats) -> Floats:
     return np.concatenate(misses, axis=-1).reshape(*drawn.shape[:2], -1)
 
 
-def _nearest(points: Floats, line: Floats, is_open: Floats) -> tuple[Floats, Floats, Floats]:
+def _nearest(points: Floats, line: Floats, is_open: Floats) -> list[Floats]:
     """Return for each point its nearest side's flat index, how far along that, and the offset."""
     steps = line.shape[-1] - 1
     reach = max(round(_WINDOW * steps), 1)
     window = np.arange(steps + 1)[:, None] + np.arange(-reach, reach)
     window = np.where(is_open[:, None, None], window.clip(0, steps - 1), window % steps)
-    window = window + (steps + 1) * np.arange(line.size // (steps + 1)).reshape(
-        -1, len(is_open), 1, 1
-    )
+    window = window + np.arange(0, line.size, steps + 1).reshape(-1, len(is_open), 1, 1)
     flat = line.ravel()
     offset, share = offsets(points[..., None], flat[window], flat[window + 1])
     best = (offset.real**2 + offset.imag**2).argmin(axis=-1)[..., None]
-    sides, share, offset = (
-        np.take_along_axis(a, best, -1)[..., 0] for a in (window, share, offset)
-    )
-    return sides, share, offset
+    return [np.take_along_axis(each, best, -1)[..., 0] for each in (window, share, offset)]

@@ -9,13 +9,13 @@ import numpy as np
 from ..arrays import Floats, transposed
 from .matching import ROUGH_SAMPLES, Goal, along, misses_in_step, nearest_misses
 from .schemes import Scheme
-from .soundness import Bounds, excesses, measured
+from .soundness import Bounds, excesses
 from .turning import Turn, spread, turn, whole_turn
 
 _NUDGE = 1e-6  # for derivatives
 # What the square of a logarithmic excess costs: beyond a wish as a share of the error, and beyond a
 # limit as an error.
-_WISH_COST, _LIMIT_COST = 0.5, 1.0
+_WISH_COST, _LIMIT_COST = 0.15, 1.0
 # Wishes weigh as if the error were this much larger, so that they still count in an exact fit.
 _LEAST_ERROR = 5e-4
 _FIRST_DAMPING, _EASING, _STIFFENING = 0.3, 0.3, 5.0
@@ -24,6 +24,7 @@ _LONGEST_STEP = 1.0
 # A distance is weighted by its inverse, which makes least squares minimize the mean. Those below
 # this share of the mean all get the same weight.
 _NEAR = 0.3
+_SAME_COST = 2e-3
 _SHORTEST_STRETCH, _LONGEST_STRETCH = 0.1, 0.98
 
 
@@ -39,8 +40,9 @@ class Grain(NamedTuple):
     slack: float | None
 
 
-ROUGH = Grain(36, ROUGH_SAMPLES, 0.5)
-MIDDLING = Grain(60, 56, 0.15)
+_FIRST_LOOK = Grain(36, ROUGH_SAMPLES, 0.5)
+ROUGH = Grain(36, ROUGH_SAMPLES, 0.15)
+MIDDLING = Grain(60, 56, 0.05)
 FINE = Grain(180, 140, None)
 
 
@@ -66,11 +68,13 @@ class Brood:
         return Brood(self.scheme, self.numbers[which], self.sides[which], self.costs[which])
 
     def best(self, count: int) -> "Brood":
-        return self.rows(np.argsort(self.costs, kind="stable")[:count])
+        """Return the best few. Of those that have come to the same cost, only one is taken."""
+        _, rows = np.unique((np.log(self.costs) / _SAME_COST).round(), return_index=True)
+        return self.rows(rows[:count])
 
     @property
     def dimensions(self) -> Floats:
-        return _complex(self.numbers[:, : 2 * len(self.scheme.hangings)])
+        return _complex(self.numbers[:, : 2 * len(self.scheme.holds)])
 
 
 class Laid(NamedTuple):
@@ -91,18 +95,18 @@ class Judge:
     def brood(self, scheme: Scheme, dimensions: Floats, sides: Floats) -> Brood:
         """Return these linkages, each with the stretches that suit it, roughly judged."""
         with np.errstate(all="ignore"):  # a linkage that is not finite gets an infinite cost
-            angles = whole_turn(scheme, dimensions[None], sides, ROUGH.angles)
+            angles = whole_turn(scheme, dimensions[None], sides, _FIRST_LOOK.angles)
             turned = turn(scheme, dimensions[None], sides, angles)
             stretches = self.goal.best_stretches(turned.joints[scheme.tracer][0])
             columns = [dimensions.view(float), stretches.reshape(len(sides), -1)]
             numbers = np.hstack([*columns, np.zeros((len(sides), 4))])
-            laid = self._placed(scheme, turned, angles, numbers[None], ROUGH)
-            return Brood(scheme, numbers, sides, self._weighed(scheme, laid, ROUGH)[0])
+            laid = self._placed(scheme, turned, angles, numbers[None], _FIRST_LOOK)
+            return Brood(scheme, numbers, sides, self._weighed(scheme, laid, _FIRST_LOOK)[0])
 
     def lay(self, brood: Brood, grain: Grain, *, nudged: bool = False) -> Laid:
         count = brood.numbers.shape[1]
         numbers = brood.numbers + _NUDGE * np.eye(1 + count * nudged, count, -1)[:, None]
-        dimensions = _complex(numbers[..., : 2 * len(brood.scheme.hangings)])
+        dimensions = _complex(numbers[..., : 2 * len(brood.scheme.holds)])
         angles = whole_turn(brood.scheme, dimensions, brood.sides, grain.angles)
         turned = turn(brood.scheme, dimensions, brood.sides, angles)
         return self._placed(brood.scheme, turned, angles, numbers, grain)
@@ -128,11 +132,11 @@ class Judge:
     def _tuned(self, brood: Brood) -> Floats:
         """Return 1 for each number that may change, and 0 for the length of a closed stretch."""
         tuned = np.ones(brood.numbers.shape[1])
-        tuned[2 * len(brood.scheme.hangings) + 1 : -4 : 2] = self.goal.open
+        tuned[2 * len(brood.scheme.holds) + 1 : -4 : 2] = self.goal.open
         return tuned
 
     def _bounded(self, scheme: Scheme, numbers: Floats) -> Floats:
-        columns = 2 * len(scheme.hangings) + 1 + 2 * np.flatnonzero(self.goal.open)
+        columns = 2 * len(scheme.holds) + 1 + 2 * np.flatnonzero(self.goal.open)
         lengths = np.abs(numbers[:, columns]).clip(_SHORTEST_STRETCH, _LONGEST_STRETCH)
         numbers[:, columns] = np.copysign(lengths, numbers[:, columns])
         return numbers
@@ -141,7 +145,7 @@ class Judge:
         self, scheme: Scheme, turned: Turn, angles: Floats, numbers: Floats, grain: Grain
     ) -> Laid:
         copies, linkages, count = numbers.shape
-        stretches = numbers[: count - 3, :, 2 * len(scheme.hangings) : -4]
+        stretches = numbers[: count - 3, :, 2 * len(scheme.holds) : -4]
         stretches = stretches.reshape(len(stretches), linkages, -1, 2)
         drawn = spread(along(turned.joints[scheme.tracer], stretches, grain.points), copies)
         scale, shift = self.goal.placement(drawn)
@@ -162,8 +166,7 @@ class Judge:
             misses = misses_in_step(self.goal, laid.drawn, grain.slack)
             error = np.sqrt(2 * (misses[0] ** 2).mean(axis=1, keepdims=True))
             weights = 2 / error / misses.shape[2]
-        numbers = measured(scheme, laid.turn, laid.scale, laid.shift)
-        wishes, limits = excesses(scheme, numbers, self.bounds)
+        wishes, limits = excesses(scheme, laid.turn, laid.scale, laid.shift, self.bounds)
         factor = 1 + _WISH_COST * (wishes[0] ** 2).sum(axis=1, keepdims=True)
         error += _LEAST_ERROR
         costs = (error * factor)[:, 0] + _LIMIT_COST * (limits[0] ** 2).sum(axis=1)
@@ -176,7 +179,8 @@ class Judge:
 
     def _modelled(self, brood: Brood, grain: Grain) -> tuple[Floats, Floats, Floats]:
         """Return the costs, their slopes, and Gauss and Newton's estimate of their curvatures."""
-        slopes, curvatures = 0.0, 0.0
+        slopes = np.zeros(brood.numbers.shape)
+        curvatures = np.zeros((*slopes.shape, slopes.shape[1]))
         with np.errstate(all="ignore"):
             costs, terms = self._weighed(brood.scheme, self.lay(brood, grain, nudged=True), grain)
             for values, weights in terms:

@@ -20,7 +20,7 @@ from .hunt import Hunt
 from .matching import Goal
 from .refining import FINE, Judge
 from .schemes import FOUR_BAR_JOINTS, MOST_JOINTS, six_bars
-from .soundness import Bounds, measured, worst
+from .soundness import Bounds, figures_of
 from .start import Start, starts_of
 from .turning import turn, whole_turn
 from .verifying import Fit, verifying_steps
@@ -30,9 +30,10 @@ DEFAULT_JOINTS = 8
 _MOST_FITS = 5
 _HUNTING, _POLISHING = 0.8, 0.87  # the shares of the time by which these must end
 # Tries without a gain after which a hunt gives up: this many, and more for each scheme.
-_PATIENCE, _PATIENCE_PER_SCHEME = 20, 3
-# A linkage whose kit is clear goes before those whose score is better by less than this factor.
-_FOR_A_CLEAR_KIT = 1.3
+_PATIENCE, _PATIENCE_PER_SCHEME = 25, 5
+# A linkage whose kit is clear goes before those whose score is better by less than this factor, and
+# before all of them if its score is below this.
+_FOR_A_CLEAR_KIT, _GOOD_ENOUGH = 1.3, 3e-3
 _MEET = 0.005  # paths that come within this many widths meet, as well as a hand can draw them
 _POOR = 0.05  # a larger error is plain to see
 
@@ -48,6 +49,7 @@ def synthesis_steps(
     start: Framework | None = None,
     joint: JointKey | None = None,
     drive: BarKey | None = None,
+    leg: bool = False,
     seconds: float = DEFAULT_SECONDS,
     seed: int = 0,
 ) -> Steps[Fit]:
@@ -57,7 +59,7 @@ def synthesis_steps(
     _check_request(paths, joints, start, joint, drive)
     paths, units = _in_one_unit(paths)
     starts = [] if start is None or joint is None else starts_of(start, joint, drive)
-    hunt, litters = _set_up(Goal(paths), joints or DEFAULT_JOINTS, starts, seed)
+    hunt, litters = _set_up(Goal(paths), Bounds(leg=leg), joints or DEFAULT_JOINTS, starts, seed)
 
     def spent() -> float:
         return (perf_counter() - began) / seconds
@@ -120,9 +122,9 @@ def _in_one_unit(paths: Sequence[Wanted]) -> tuple[list[Wanted], str | None]:
 
 
 def _set_up(
-    goal: Goal, joints: int, starts: list[Start], seed: int
+    goal: Goal, bounds: Bounds, joints: int, starts: list[Start], seed: int
 ) -> tuple[Hunt, Iterator[Litter]]:
-    random, branching, bounds = np.random.default_rng(seed), len(goal.paths) == 2, Bounds()
+    random, branching = np.random.default_rng(seed), len(goal.paths) == 2
     if not starts:
         schemes = len(six_bars(joints)) * (1 + branching)
         hunt = Hunt(Judge(goal, bounds), _PATIENCE + _PATIENCE_PER_SCHEME * schemes)
@@ -147,8 +149,7 @@ def _allowing(bounds: Bounds, start: Start) -> Bounds:
     turned = turn(*given, whole_turn(*given, FINE.angles))
     path = turned.joints[start.scheme.tracer].ravel()
     scale = np.full((1, 1), 1 / np.abs(path - path[:, None]).max())
-    numbers = measured(start.scheme, turned, scale, -scale * path.mean())
-    return bounds.allowing(worst(start.scheme, numbers[0, 0]))
+    return bounds.allowing(figures_of(start.scheme, turned, scale, -scale * path.mean()))
 
 
 def _hunting_steps(
@@ -185,7 +186,7 @@ def _status(hunt: Hunt) -> str:
 def _ranking_steps(
     hunt: Hunt, units: str | None, is_clear: KitCheck, spent: Callable[[], float]
 ) -> Steps[tuple[list[Fit], bool]]:
-    """Return the best few that pass verifying, and whether there was time for them and their kits."""
+    """Return the best few that pass verifying, and whether the time sufficed for that."""
     scored: list[tuple[float, Fit]] = []
     in_time = True
     for entry in hunt.entries:
@@ -197,7 +198,7 @@ def _ranking_steps(
         if fit is not None:
             clear = yield from _shown(is_clear(fit), progress, lambda: spent() > 1)
             in_time = clear is not None
-            score = entry.score * (1 if clear else _FOR_A_CLEAR_KIT)
+            score = entry.score if clear else max(entry.score * _FOR_A_CLEAR_KIT, _GOOD_ENOUGH)
             scored = sorted([*scored, (score, replace(fit, clear=clear))], key=lambda p: p[0])
     return [fit for _, fit in scored[:_MOST_FITS]], in_time
 

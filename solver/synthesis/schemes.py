@@ -19,34 +19,34 @@ class Mount(Enum):
     RIDER = auto()  # a further joint on the link of its two holders
 
 
-class Hanging(NamedTuple):
+class Hold(NamedTuple):
     mount: Mount
     holders: tuple[int, ...] = ()
 
 
 @dataclass(frozen=True)
 class Scheme:
-    """hangings: How each joint from 2 on is held by earlier ones.
+    """holds: How each joint from 2 on is held by earlier ones.
 
     tracer: The joint that draws.
     singular: For two paths, the elbow whose bars come into line once in a turn.
     folds: Whether they then lie on each other. Otherwise they are stretched out.
     """
 
-    hangings: tuple[Hanging, ...]
+    holds: tuple[Hold, ...]
     tracer: int
     singular: int | None = None
     folds: bool = False
 
     @property
     def count(self) -> int:
-        return len(self.hangings) + 2
+        return len(self.holds) + 2
 
-    def numbered(self) -> Iterator[tuple[int, Hanging]]:
-        return enumerate(self.hangings, start=2)
+    def numbered(self) -> Iterator[tuple[int, Hold]]:
+        return enumerate(self.holds, start=2)
 
     def joints(self, mount: Mount) -> list[int]:
-        return [joint for joint, hanging in self.numbered() if hanging.mount is mount]
+        return [joint for joint, hold in self.numbered() if hold.mount is mount]
 
     @cached_property
     def pivots(self) -> list[int]:
@@ -74,7 +74,7 @@ class Scheme:
 
     def ancestors(self, joint: int) -> set[int]:
         """Return the joint and all that it hangs on."""
-        holders = self.hangings[joint - 2].holders if joint > 1 else ()
+        holders = self.holds[joint - 2].holders if joint > 1 else ()
         return {joint}.union(*map(self.ancestors, holders))
 
     def with_branch_points(self) -> list["Scheme"]:
@@ -82,16 +82,14 @@ class Scheme:
         elbows = sorted(self.ancestors(self.tracer).intersection(self.joints(Mount.ELBOW)))
         return [replace(self, singular=e, folds=folds) for e in elbows for folds in (False, True)]
 
-    def hung(self, *hangings: Hanging) -> "Scheme":
-        return replace(
-            self, hangings=self.hangings + hangings, tracer=self.count + len(hangings) - 1
-        )
+    def hung(self, *holds: Hold) -> "Scheme":
+        return replace(self, holds=self.holds + holds, tracer=self.count + len(holds) - 1)
 
 
 FOUR_BAR = Scheme(
-    (Hanging(Mount.PIVOT), Hanging(Mount.ELBOW, (1, 2)), Hanging(Mount.RIDER, (1, 3))), tracer=4
+    (Hold(Mount.PIVOT), Hold(Mount.ELBOW, (1, 2)), Hold(Mount.RIDER, (1, 3))), tracer=4
 )
-_BARE_FOUR_BAR = Scheme(FOUR_BAR.hangings[:2], tracer=3)
+_BARE_FOUR_BAR = Scheme(FOUR_BAR.holds[:2], tracer=3)
 
 
 def extensions(scheme: Scheme, most_joints: int) -> list[Scheme]:
@@ -117,17 +115,20 @@ def eight_bars(most_joints: int) -> list[Scheme]:
 
 
 def _with_a_dyad(scheme: Scheme) -> Iterator[Scheme]:
-    """Yield it with a dyad between any two joints, old or new, and perhaps a rider on that."""
-    new = [Hanging(Mount.PIVOT), *(Hanging(Mount.RIDER, (a, b)) for a, b, *_ in scheme.links[1:])]
-    holders: list[int | Hanging] = [*range(scheme.count), *new]
+    """Yield it with a dyad between any two joints, old or new, and perhaps a rider on that.
+
+    The crank gets no rider: a second pin on it would stand in the way of the first one's link.
+    """
+    new = [Hold(Mount.PIVOT), *(Hold(Mount.RIDER, (a, b)) for a, b, *_ in scheme.links[2:])]
+    holders: list[int | Hold] = [*range(scheme.count), *new]
     for pair in combinations(holders, 2):
-        stem = scheme.hung(*(holder for holder in pair if isinstance(holder, Hanging)))
+        stem = scheme.hung(*(holder for holder in pair if isinstance(holder, Hold)))
         fresh = iter(range(scheme.count, stem.count))
         ends = tuple(holder if isinstance(holder, int) else next(fresh) for holder in pair)
         if not any(set(ends) <= set(link) for link in stem.links):
-            yield (bare := stem.hung(Hanging(Mount.ELBOW, ends)))
+            yield (bare := stem.hung(Hold(Mount.ELBOW, ends)))
             for end in ends:
-                yield bare.hung(Hanging(Mount.RIDER, (end, bare.tracer)))
+                yield bare.hung(Hold(Mount.RIDER, (end, bare.tracer)))
 
 
 def _is_useful(scheme: Scheme) -> bool:
@@ -135,6 +136,6 @@ def _is_useful(scheme: Scheme) -> bool:
     if not scheme.ancestors(scheme.tracer) >= set(range(1, scheme.count)):
         return False
     swung = set().union(*(link for link in scheme.links if set(link) & set(scheme.pivots)))
-    last = scheme.hangings[scheme.joints(Mount.ELBOW)[-1] - 2].holders
+    last = scheme.holds[scheme.joints(Mount.ELBOW)[-1] - 2].holders
     between_circle_and_ground = set(last) <= swung and bool(set(last) & set(scheme.pivots))
     return scheme.tracer not in swung and not between_circle_and_ground

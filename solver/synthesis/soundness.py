@@ -3,7 +3,6 @@
 Lengths are in widths of the wanted paths.
 """
 
-from dataclasses import dataclass
 from functools import cache
 from typing import NamedTuple
 
@@ -21,15 +20,17 @@ class Figures(NamedTuple):
     transmission_angle: float  # in radians
 
 
-@dataclass(frozen=True)
-class Bounds:
+class Bounds(NamedTuple):
     """A figure beyond `wished` multiplies a linkage's error, and one beyond `allowed` adds to it.
 
     So a wish gives way to an exact fit, but a limit does not.
+
+    leg: Whether all joints but the tracer have to keep above the paths.
     """
 
-    wished: Figures = Figures(0.12, 2.0, 2.0, np.radians(35))
-    allowed: Figures = Figures(0.06, 4.0, 4.0, np.radians(20))
+    wished: Figures = Figures(0.15, 2.5, 2.5, np.radians(35))
+    allowed: Figures = Figures(0.07, 3.0, 3.0, np.radians(20))
+    leg: bool = False
 
     def allowing(self, figures: Figures) -> "Bounds":
         """Return bounds that a linkage with these figures meets."""
@@ -37,13 +38,14 @@ class Bounds:
             Figures(*(_SENSES * np.maximum(_SENSES * each, _SENSES * figures)))
             for each in (self.wished, self.allowed)
         )
-        return Bounds(wished, allowed)
+        return Bounds(wished, allowed, self.leg)
 
 
 _SENSES = np.array([-1, 1, 1, -1])  # 1 for the figures that must not be too large
+_LEG_HEIGHTS = np.array([0.4, 0.15])  # wished and allowed, above the paths' centre
 
 
-def measured(scheme: Scheme, turn: Turn, scale: Floats, shift: Floats) -> Floats:
+def _measured(scheme: Scheme, turn: Turn, scale: Floats, shift: Floats) -> Floats:
     """Return every number that has a bound, for linkages that are scaled and shifted so."""
     copies = len(scale)
     pose = np.empty((*scale.shape, scheme.count), complex)
@@ -58,15 +60,30 @@ def measured(scheme: Scheme, turn: Turn, scale: Floats, shift: Floats) -> Floats
     return np.concatenate([bars, bars, np.abs(pose[..., scheme.pivots]), angles], axis=-1)
 
 
-def excesses(scheme: Scheme, numbers: Floats, bounds: Bounds) -> Floats:
-    """Return by what logarithm each measured number is beyond its wish, and beyond its limit."""
-    kinds = _kinds(scheme)
+def excesses(scheme: Scheme, turn: Turn, scale: Floats, shift: Floats, bounds: Bounds) -> Floats:
+    """Return how far each number is beyond its wish, and beyond its limit, mostly as logarithms."""
+    kinds, numbers = _kinds(scheme), _measured(scheme, turn, scale, shift)
     limits = np.log([bounds.wished, bounds.allowed])[:, None, None, kinds]
-    return np.maximum(_SENSES[kinds] * (np.log(numbers + TINY) - limits), 0)
+    beyond = _SENSES[kinds] * (np.log(numbers + TINY) - limits)
+    if bounds.leg:
+        too_low = _LEG_HEIGHTS[:, None, None, None] - _heights(scheme, turn, scale, shift)
+        beyond = np.concatenate([beyond, too_low], axis=-1)
+    return np.maximum(beyond, 0)
 
 
-def worst(scheme: Scheme, numbers: Floats) -> Figures:
-    kinds = _kinds(scheme)
+def _heights(scheme: Scheme, turn: Turn, scale: Floats, shift: Floats) -> Floats:
+    """Return the least height that each joint but the tracer comes to."""
+    heights, rows = [], np.arange(scale.shape[1])
+    for joint in set(range(scheme.count)) - {scheme.tracer}:
+        places = turn.joints[joint].reshape(-1, len(rows), turn.joints[joint][0, 0].size)
+        lowest = places[:, rows, (places[0] * scale[0, :, None]).imag.argmin(axis=1)]
+        heights.append((spread(lowest, len(scale)) * scale + shift).imag)
+    return np.stack(heights, axis=-1)
+
+
+def figures_of(scheme: Scheme, turn: Turn, scale: Floats, shift: Floats) -> Figures:
+    """Return the figures of the first linkage."""
+    kinds, numbers = _kinds(scheme), _measured(scheme, turn, scale, shift)[0, 0]
     return Figures(*(float(s * (s * numbers[kinds == k]).max()) for k, s in enumerate(_SENSES)))
 
 

@@ -16,10 +16,10 @@ from ..motion.start import steady_neighbourhood
 from ..structure.structure import Structure
 from ..wording import listing
 from .refining import FINE
-from .schemes import MOST_JOINTS, Hanging, Mount, Scheme
+from .schemes import MOST_JOINTS, Hold, Mount, Scheme
 from .turning import turn, whole_turn
 
-# A dyad that jams, or all but does, is first changed to pass by this share of its holders' distance.
+# A dyad that jams, or nearly, is first changed to pass by this share of its holders' distance.
 _LEAST_PLAY = 0.01
 _SAME_PLACE = 1e-3  # in cranks; a pivot's dimension is a logarithm, so it cannot be on the crank's
 
@@ -49,9 +49,9 @@ def starts_of(framework: Framework, joint: JointKey, drive: BarKey | None) -> li
     cranks = list(_cranks(framework, links, tracer, drive))
     starts, left = [], set(range(len(pose)))
     for ground, pivot, tip in cranks:
-        order, hangings = _hung(links, ground, pivot, tip)
+        order, holds = _hung(links, ground, pivot, tip)
         if len(order) == len(pose):
-            scheme = Scheme(tuple(hangings), order.index(tracer))
+            scheme = Scheme(tuple(holds), order.index(tracer))
             places = (pose[order] - pose[pivot]) / (pose[tip] - pose[pivot])
             starts.append(Start(framework, order, scheme, *_measured(scheme, places)))
         left = min(left, set(range(len(pose))) - set(order), key=len)
@@ -97,9 +97,7 @@ def _cranks(
     bars = [ends for bar in framework.bars.tolist() for ends in permutations(bar)]
     if drive is not None:
         bars = [crank_ends(framework, drive)[1:]]
-    cranks = [
-        (g, pivot, tip) for g in grounds for pivot, tip in bars if pivot in g and tip not in g
-    ]
+    cranks = [(link, *ends) for link in grounds for ends in bars if link & set(ends) == {ends[0]}]
     if not cranks:
         raise InputError(
             "The crank does not turn about a fixed pivot.",
@@ -117,29 +115,29 @@ def _cranks(
 
 def _hung(
     links: list[set[int]], ground: set[int], pivot: int, tip: int
-) -> tuple[list[int], list[Hanging]]:
+) -> tuple[list[int], list[Hold]]:
     """Return the joints in the order in which they can be placed, as far as that goes."""
     order = [pivot, tip, *sorted(ground - {pivot})]
-    hangings = [Hanging(Mount.PIVOT)] * (len(order) - 2)
+    holds = [Hold(Mount.PIVOT)] * (len(order) - 2)
     if sum(tip in link and bool(link & ground) for link in links) > 1:
-        return order, hangings
+        return order, holds
     while True:
         placed = [[n for n, joint in enumerate(order) if joint in link] for link in links]
         for joint in sorted(set().union(*links) - set(order)):
-            holds = [known for link, known in zip(links, placed, strict=True) if joint in link]
-            counts = sorted(len(known) for known in holds if known)
+            beside = [known for link, known in zip(links, placed, strict=True) if joint in link]
+            counts = sorted(len(known) for known in beside if known)
             if counts == [1, 1] or (len(counts) == 1 and counts[0] > 1):
                 mount = Mount.ELBOW if len(counts) == 2 else Mount.RIDER
-                hangings.append(Hanging(mount, tuple(n for known in holds for n in known)[:2]))
+                holds.append(Hold(mount, tuple(n for known in beside for n in known)[:2]))
                 order.append(joint)
                 break
         else:
-            return order, hangings
+            return order, holds
 
 
 def _measured(scheme: Scheme, places: Floats) -> tuple[Floats, Floats, int]:
     """Return the dimensions and the sides of a pose, and how many dyads would jam."""
-    dimensions = np.zeros((1, len(scheme.hangings)), complex)
+    dimensions = np.zeros((1, len(scheme.holds)), complex)
     sides, jams = np.ones(dimensions.shape), 0
     angles = whole_turn(scheme, dimensions[None], sides, FINE.angles)
     for joint, (mount, holders) in scheme.numbered():

@@ -10,7 +10,7 @@ The crank has length 1 and turns about 0. Each further joint has one complex dim
 The singular elbow's bars add up to exactly the greatest distance, or differ by exactly the least.
 
 Arrays have the axes (copies, linkages, branches, angles). The first copy is the linkage itself, and
-copy n has its nth real number nudged, for derivatives. A joint has only the copies that can move it.
+copy n has its nth real number nudged, for derivatives. A joint lacks the later joints' copies.
 """
 
 from dataclasses import dataclass
@@ -109,14 +109,14 @@ def _extremes(squares: Floats) -> tuple[Floats, Floats]:
 
 
 def whole_turn(scheme: Scheme, dimensions: Floats, sides: Floats, steps: int) -> Floats:
-    """Return even crank angles once round, with both ends, from the branch point if there is one."""
+    """Return even crank angles once round, with both ends, starting at any branch point."""
     angles = np.broadcast_to(np.linspace(0, 2 * np.pi, steps + 1), (len(sides), steps + 1))
     if scheme.singular is None:
         return angles
     joints = turn(scheme, dimensions[:1], sides, angles[:, :-1], until=scheme.singular).joints
     squares = singular_squares(scheme, joints) * (-1 if scheme.folds else 1)
     peak = squares.argmax(axis=1)[:, None]
-    before, top, after = np.take_along_axis(squares, (peak + [-1, 0, 1]) % steps, axis=1).T
+    before, top, after = np.take_along_axis(squares, (peak + np.arange(-1, 2)) % steps, axis=1).T
     beyond = (after - before) / (2 * (2 * top - before - after) + TINY)  # by a parabola
     return angles + (peak + beyond[:, None]) * 2 * np.pi / steps
 
@@ -124,5 +124,5 @@ def whole_turn(scheme: Scheme, dimensions: Floats, sides: Floats, steps: int) ->
 def singular_squares(scheme: Scheme, joints: list[Floats]) -> Floats:
     """Return the squared distances between the singular elbow's holders, by linkage and angle."""
     assert scheme.singular is not None
-    first, second = scheme.hangings[scheme.singular - 2].holders
+    first, second = scheme.holds[scheme.singular - 2].holders
     return np.abs(joints[second] - joints[first])[0, :, 0] ** 2

@@ -17,7 +17,7 @@ from ..structure.structure import Structure
 from .hunt import Entry
 from .matching import along
 from .refining import FINE, Brood, Judge, Laid
-from .soundness import measured, worst
+from .soundness import figures_of
 from .turning import singular_squares, turn
 
 _FRAMES_PER_ANGLE = 4
@@ -69,9 +69,7 @@ def verifying_steps(judge: Judge, entry: Entry, units: str | None) -> Steps[Fit 
     """Return the fit, or None unless each path has a branch that closes in one turn."""
     goal, scheme = judge.goal, entry.linkage.scheme
     laid = judge.lay(entry.linkage, FINE)
-    step, pose = (
-        _roomiest_pose(laid) if scheme.singular is None else (0, _flat(entry.linkage, laid))
-    )
+    step, pose = (0, _flat(entry.linkage, laid)) if scheme.singular else _roomiest_pose(laid)
     pose = (pose * laid.scale[0, 0] + laid.shift[0, 0]) * goal.width + goal.centre
     order = entry.start.order if entry.start else list(range(scheme.count))
     frames = _FRAMES_PER_ANGLE * FINE.angles
@@ -94,7 +92,7 @@ def verifying_steps(judge: Judge, entry: Entry, units: str | None) -> Steps[Fit 
 
     ways = {numbers: errors_of(numbers) for numbers in permutations(range(len(branches)))}
     numbers = min(ways, key=lambda way: sum(ways[way]))
-    *lengths, angle = worst(scheme, measured(scheme, laid.turn, laid.scale, laid.shift)[0, 0])
+    *lengths, angle = figures_of(scheme, laid.turn, laid.scale, laid.shift)
     shortest, longest, farthest = (length * goal.width for length in lengths)
     return Fit(
         framework,
@@ -137,8 +135,7 @@ def _flat(linkage: Brood, laid: Laid) -> Floats:
 def _framework(entry: Entry, pose: Floats, units: str | None) -> Framework:
     scheme, start = entry.linkage.scheme, entry.start
     if start is None:
-        pins = dict.fromkeys(scheme.pivots, "xy")
-        return Framework(pose, scheme.bars, pins=pins, units=units)
+        return Framework(pose, scheme.bars, pins=dict.fromkeys(scheme.pivots, "xy"), units=units)
     given, pins = start.framework, np.array(start.framework.pins)
     ground = Structure(given).ground
     if ground.swing or not pins.any():  # or else `trace` might stand it on another link
