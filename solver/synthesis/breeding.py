@@ -68,9 +68,8 @@ def litters_from(starts: list[Start], branching: bool, random: Generator) -> Ite
     yield from (_either_way(litter, 1) for litter in litters)
     for litter in cycle(litters):
         scheme, dimensions = litter.scheme, litter.dimensions
-        drawing = np.isin(np.arange(2, scheme.count), list(scheme.ancestors(scheme.tracer)))
         count = _LITTER * FOUR_BAR.count // scheme.count
-        changed = dimensions + drawing * _changes((count, dimensions.shape[1]), random)
+        changed = dimensions + _changes((count, dimensions.shape[1]), random) * scheme.drawing
         yield _either_way(litter._replace(dimensions=changed), count)
 
 
@@ -86,7 +85,7 @@ def _either_way(litter: Litter, count: int) -> Litter:
 
 def _at_random(scheme: Scheme, random: Generator) -> Litter:
     dimensions = np.empty((_LITTER, len(scheme.holds)), complex)
-    for column, (mount, _) in enumerate(scheme.holds):
+    for column, (mount, *_) in enumerate(scheme.holds):
         first, second = random.standard_normal((2, _LITTER))
         if mount is Mount.PIVOT:
             inside = np.where(random.random(_LITTER) < _DOUBLE_CRANKS, -1, 1)

@@ -22,7 +22,7 @@ _WORTH_KEEPING = 1.6  # times the best score; and any linkage is, until there ar
 _FEW = 4
 # Each joint beyond a four-bar's has to pay for itself: by this share of the error, and this error.
 _JOINT_SHARE, _JOINT_ERROR = 0.025, 2e-4
-_STRAYING_SHARE = 0.05  # likewise, for each unit by which the dimensions stray from a start's
+_STRAYING_SHARE = 1.0  # likewise for each width by which the joints stray from a start's places
 _ALIKE = 0.35  # two linkages are alike if no joint is this many widths from one of the other's
 _GAIN = 0.02  # a try pays if it betters the best score by this share
 _EXACT = 1e-3  # an error that no eye can see, and no print can keep
@@ -94,12 +94,8 @@ class Hunt:
         return refined
 
     def _score(self, brood: Brood, start: Start | None) -> float:
-        cost = float(brood.costs[0])
-        if start is not None:
-            straying = np.abs(brood.dimensions[0] - start.dimensions[0]).max()
-            return cost * (1 + _STRAYING_SHARE * straying)
-        extra = brood.scheme.count - FOUR_BAR_JOINTS
-        return cost * (1 + _JOINT_SHARE * extra) + _JOINT_ERROR * extra
+        extra = 0 if start else brood.scheme.count - FOUR_BAR_JOINTS
+        return float(brood.costs[0]) * (1 + _JOINT_SHARE * extra) + _JOINT_ERROR * extra
 
     def _is_worth_keeping(self, score: float) -> bool:
         if len(self.entries) < _FEW:
@@ -110,8 +106,10 @@ class Hunt:
         if not self._is_worth_keeping(score := self._score(linkage, start)):
             return
         laid = self.judge.lay(linkage, MIDDLING)
-        centres = np.array([places.mean() for places in laid.turn.joints])
-        entry = Entry(linkage, start, score, centres * laid.scale[0, 0] + laid.shift[0, 0])
+        centres = laid.turn.centres(laid.scale, laid.shift)
+        if start:
+            score *= 1 + _STRAYING_SHARE * np.abs(centres - start.centres).mean()
+        entry = Entry(linkage, start, score, centres)
         if all(score < other.score for other in self.entries if entry.is_like(other)):
             others = [other for other in self.entries if not entry.is_like(other)]
             self.entries = sorted([entry, *others], key=lambda each: each.score)[:_MOST_KEPT]

@@ -47,7 +47,7 @@ class Goal:
             self._points[steps] = np.array([self.at(p, shares) for p in range(len(self.paths))])
         return self._points[steps]
 
-    def placement(self, drawn: Floats) -> tuple[Floats, Floats]:
+    def placement(self, drawn: Floats, upright: bool) -> tuple[Floats, Floats]:
         """Return the complex scale and the shift that lay drawn points best on the wanted ones."""
         wanted = self.points(drawn.shape[-1] - 1)
         weights = np.broadcast_to(self.radii**-2, wanted.shape).ravel()
@@ -56,9 +56,10 @@ class Goal:
         mean = drawn @ (weights + 0j)
         variance = (drawn.real**2 + drawn.imag**2) @ weights - np.abs(mean) ** 2
         scale = (drawn @ (weights * (wanted - centre).conj())).conj() / (variance + TINY)
+        scale = scale.real + 0j if upright else scale
         return scale, centre - scale * mean
 
-    def best_stretches(self, loops: Floats) -> Floats:
+    def best_stretches(self, loops: Floats, upright: bool) -> Floats:
         """Return for each linkage the stretches with which its loops look most like the paths."""
         stretches, weights, wanted = self._trials
         whole = np.broadcast_to([0.0, 1.0], (1, len(loops), len(self.paths), 2))
@@ -67,7 +68,8 @@ class Goal:
         variance = (drawn.real**2 + drawn.imag**2) @ weights
         variance -= (drawn.real @ weights) ** 2 + (drawn.imag @ weights) ** 2
         products = drawn @ wanted
-        return stretches[np.argmax((products.real**2 + products.imag**2) / variance, axis=1)]
+        likeness = products.real**2 + (0 if upright else products.imag**2)
+        return stretches[np.argmax(likeness / variance, axis=1)]
 
     @cached_property
     def _trials(self) -> tuple[Floats, Floats, Floats]:

@@ -97,7 +97,7 @@ class Judge:
         with np.errstate(all="ignore"):  # a linkage that is not finite gets an infinite cost
             angles = whole_turn(scheme, dimensions[None], sides, _FIRST_LOOK.angles)
             turned = turn(scheme, dimensions[None], sides, angles)
-            stretches = self.goal.best_stretches(turned.joints[scheme.tracer][0])
+            stretches = self.goal.best_stretches(turned.joints[scheme.tracer][0], scheme.upright)
             columns = [dimensions.view(float), stretches.reshape(len(sides), -1)]
             numbers = np.hstack([*columns, np.zeros((len(sides), 4))])
             laid = self._placed(scheme, turned, angles, numbers[None], _FIRST_LOOK)
@@ -130,10 +130,10 @@ class Judge:
             damping = np.maximum(damping * np.where(better, _EASING, _STIFFENING), _LEAST_DAMPING)
 
     def _tuned(self, brood: Brood) -> Floats:
-        """Return 1 for each number that may change, and 0 for the length of a closed stretch."""
-        tuned = np.ones(brood.numbers.shape[1])
-        tuned[2 * len(brood.scheme.holds) + 1 : -4 : 2] = self.goal.open
-        return tuned
+        """Return 1 for each number that may change, and 0 for the others."""
+        stretches = [[1, is_open] for is_open in self.goal.open]
+        placement = [1, not brood.scheme.upright, 1, 1]
+        return np.concatenate([np.repeat(brood.scheme.drawing, 2), *stretches, placement])
 
     def _bounded(self, scheme: Scheme, numbers: Floats) -> Floats:
         columns = 2 * len(scheme.holds) + 1 + 2 * np.flatnonzero(self.goal.open)
@@ -148,7 +148,7 @@ class Judge:
         stretches = numbers[: count - 3, :, 2 * len(scheme.holds) : -4]
         stretches = stretches.reshape(len(stretches), linkages, -1, 2)
         drawn = spread(along(turned.joints[scheme.tracer], stretches, grain.points), copies)
-        scale, shift = self.goal.placement(drawn)
+        scale, shift = self.goal.placement(drawn, scheme.upright)
         growth, move = np.moveaxis(_complex(numbers[..., -4:]), -1, 0)
         scale, shift = scale * (1 + growth), shift * (1 + growth) + move
         drawn = drawn * scale[..., None, None] + shift[..., None, None]

@@ -18,11 +18,10 @@ from ..wording import counted, sentences
 from .breeding import Litter, litters_from, new_litters
 from .hunt import Hunt
 from .matching import Goal
-from .refining import FINE, Judge
+from .refining import Judge
 from .schemes import FOUR_BAR_JOINTS, MOST_JOINTS, six_bars
-from .soundness import Bounds, figures_of
+from .soundness import Bounds
 from .start import Start, starts_of
-from .turning import turn, whole_turn
 from .verifying import Fit, verifying_steps
 from .wanted import Wanted, distances
 
@@ -132,24 +131,15 @@ def _set_up(
     if branching and not any(start.scheme.with_branch_points() for start in starts):
         tracer = starts[0].order[starts[0].scheme.tracer]
         raise InputError(
-            f"Joint {starts[0].framework.names[tracer]} is on the crank, so it has only one path.",
+            f"Joint {starts[0].framework.names[tracer]} hangs on no dyad, so it has one path.",
             "Choose a joint farther from the crank.",
             joints=[tracer],
         )
     for start in (start for start in starts if not start.jams):
-        bounds = _allowing(bounds, start)
+        bounds = bounds.allowing(start.figures)
     schemes = sum(len(start.scheme.with_branch_points()) if branching else 1 for start in starts)
     hunt = Hunt(Judge(goal, bounds), _PATIENCE + _PATIENCE_PER_SCHEME * schemes)
     return hunt, litters_from(starts, branching, random)
-
-
-def _allowing(bounds: Bounds, start: Start) -> Bounds:
-    """Return bounds that allow the start's own proportions, beside the path that it draws."""
-    given = start.scheme, start.dimensions[None], start.sides
-    turned = turn(*given, whole_turn(*given, FINE.angles))
-    path = turned.joints[start.scheme.tracer].ravel()
-    scale = np.full((1, 1), 1 / np.abs(path - path[:, None]).max())
-    return bounds.allowing(figures_of(start.scheme, turned, scale, -scale * path.mean()))
 
 
 def _hunting_steps(

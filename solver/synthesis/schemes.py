@@ -17,11 +17,19 @@ class Mount(Enum):
     PIVOT = auto()  # fixed to the ground
     ELBOW = auto()  # the middle of a dyad, with a bar to each of two holders
     RIDER = auto()  # a further joint on the link of its two holders
+    SLIDER = auto()  # with a bar to its first holder, on the line through two more or along an axis
+    LEVER = auto()  # the end of a slotted bar, which turns about one holder as the other slides
+
+    @property
+    def has_sides(self) -> bool:
+        """Whether such a joint can be assembled in two ways, and so can jam or branch."""
+        return self in (Mount.ELBOW, Mount.SLIDER)
 
 
 class Hold(NamedTuple):
     mount: Mount
     holders: tuple[int, ...] = ()
+    axis: complex = 0
 
 
 @dataclass(frozen=True)
@@ -29,8 +37,9 @@ class Scheme:
     """holds: How each joint from 2 on is held by earlier ones.
 
     tracer: The joint that draws.
-    singular: For two paths, the elbow whose bars come into line once in a turn.
-    folds: Whether they then lie on each other. Otherwise they are stretched out.
+    singular: For two paths, the elbow whose bars come into line once in a turn, or the slider
+        whose bar comes square to its guide.
+    folds: Whether the elbow's bars then lie on each other. Otherwise they are stretched.
     """
 
     holds: tuple[Hold, ...]
@@ -52,6 +61,17 @@ class Scheme:
     def pivots(self) -> list[int]:
         return [0, *self.joints(Mount.PIVOT)]
 
+    @property
+    def upright(self) -> bool:
+        """Whether a joint slides along an axis, so that the linkage must not be turned."""
+        return any(hold.axis for hold in self.holds)
+
+    @cached_property
+    def drawing(self) -> list[bool]:
+        """Whether each joint from 2 on helps to move the tracer."""
+        ancestors = self.ancestors(self.tracer)
+        return [joint in ancestors for joint, _ in self.numbered()]
+
     @cached_property
     def bars(self) -> list[tuple[int, int]]:
         return [(0, 1), *((held, joint) for joint, h in self.numbered() for held in h.holders)]
@@ -60,11 +80,11 @@ class Scheme:
     def links(self) -> list[list[int]]:
         """The joints of each link, the ground first. A moving link begins with its first bar."""
         links = [self.pivots, [0, 1]]
-        for joint, (mount, holders) in self.numbered():
-            if mount is Mount.ELBOW:
-                links += [[holder, joint] for holder in holders]
-            elif mount is Mount.RIDER:
+        for joint, (mount, holders, _) in self.numbered():
+            if mount is Mount.RIDER:
                 next(link for link in links if set(holders) <= set(link)).append(joint)
+            else:
+                links += [[holder, joint] for holder in holders[: 1 + (mount is Mount.ELBOW)]]
         return links
 
     @cached_property
@@ -79,8 +99,12 @@ class Scheme:
 
     def with_branch_points(self) -> list["Scheme"]:
         """Return it with each of the branch points that would send the tracer two ways."""
-        elbows = sorted(self.ancestors(self.tracer).intersection(self.joints(Mount.ELBOW)))
-        return [replace(self, singular=e, folds=folds) for e in elbows for folds in (False, True)]
+        return [
+            replace(self, singular=joint, folds=folds)
+            for joint, hold in self.numbered()
+            if hold.mount.has_sides and self.drawing[joint - 2]
+            for folds in (False, True)[: 1 + (hold.mount is Mount.ELBOW)]
+        ]
 
     def hung(self, *holds: Hold) -> "Scheme":
         return replace(self, holds=self.holds + holds, tracer=self.count + len(holds) - 1)
@@ -133,7 +157,7 @@ def _with_a_dyad(scheme: Scheme) -> Iterator[Scheme]:
 
 def _is_useful(scheme: Scheme) -> bool:
     """Return whether all its joints move the tracer, along more than a four-bar's curve."""
-    if not scheme.ancestors(scheme.tracer) >= set(range(1, scheme.count)):
+    if not all(scheme.drawing):
         return False
     swung = set().union(*(link for link in scheme.links if set(link) & set(scheme.pivots)))
     last = scheme.holds[scheme.joints(Mount.ELBOW)[-1] - 2].holders

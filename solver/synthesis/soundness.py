@@ -3,13 +3,12 @@
 Lengths are in widths of the wanted paths.
 """
 
-from functools import cache
 from typing import NamedTuple
 
 import numpy as np
 
 from ..arrays import TINY, Floats
-from .schemes import Mount, Scheme
+from .schemes import Scheme
 from .turning import Turn, spread
 
 
@@ -33,15 +32,14 @@ class Bounds(NamedTuple):
     leg: bool = False
 
     def allowing(self, figures: Figures) -> "Bounds":
-        """Return bounds that a linkage with these figures meets."""
-        wished, allowed = (
-            Figures(*(_SENSES * np.maximum(_SENSES * each, _SENSES * figures)))
-            for each in (self.wished, self.allowed)
-        )
-        return Bounds(wished, allowed, self.leg)
+        """Return bounds that allow a linkage with these figures, unless it all but jams."""
+        angle = max(figures.transmission_angle, _LEAST_ANGLE)
+        own = _SENSES * figures._replace(transmission_angle=angle)
+        return self._replace(allowed=Figures(*(_SENSES * np.maximum(_SENSES * self.allowed, own))))
 
 
 _SENSES = np.array([-1, 1, 1, -1])  # 1 for the figures that must not be too large
+_LEAST_ANGLE = np.radians(5)
 _LEG_HEIGHTS = np.array([0.4, 0.15])  # wished and allowed, above the paths' centre
 
 
@@ -62,7 +60,7 @@ def _measured(scheme: Scheme, turn: Turn, scale: Floats, shift: Floats) -> Float
 
 def excesses(scheme: Scheme, turn: Turn, scale: Floats, shift: Floats, bounds: Bounds) -> Floats:
     """Return how far each number is beyond its wish, and beyond its limit, mostly as logarithms."""
-    kinds, numbers = _kinds(scheme), _measured(scheme, turn, scale, shift)
+    kinds, numbers = _kinds(scheme, turn), _measured(scheme, turn, scale, shift)
     limits = np.log([bounds.wished, bounds.allowed])[:, None, None, kinds]
     beyond = _SENSES[kinds] * (np.log(numbers + TINY) - limits)
     if bounds.leg:
@@ -83,12 +81,14 @@ def _heights(scheme: Scheme, turn: Turn, scale: Floats, shift: Floats) -> Floats
 
 def figures_of(scheme: Scheme, turn: Turn, scale: Floats, shift: Floats) -> Figures:
     """Return the figures of the first linkage."""
-    kinds, numbers = _kinds(scheme), _measured(scheme, turn, scale, shift)[0, 0]
-    return Figures(*(float(s * (s * numbers[kinds == k]).max()) for k, s in enumerate(_SENSES)))
+    kinds, numbers = _kinds(scheme, turn), _measured(scheme, turn, scale, shift)[0, 0]
+    short, long, pivots, angles = (numbers[kinds == kind] for kind in range(4))
+    return Figures(
+        *map(float, (short.min(), long.max(), pivots.max(), angles.min(initial=np.pi / 2)))
+    )
 
 
-@cache
-def _kinds(scheme: Scheme) -> Floats:
+def _kinds(scheme: Scheme, turn: Turn) -> Floats:
     """Return which of the figures each measured number bears on."""
-    pairs, elbows = len(scheme.neighbours), len(scheme.joints(Mount.ELBOW))
-    return np.repeat(np.arange(4), [pairs, pairs, len(scheme.pivots), 2 * elbows])
+    pairs = len(scheme.neighbours)
+    return np.repeat(np.arange(4), [pairs, pairs, len(scheme.pivots), len(turn.angles)])

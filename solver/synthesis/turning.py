@@ -5,26 +5,30 @@ The crank has length 1 and turns about 0. Each further joint has one complex dim
 - a pivot, the logarithm of its place;
 - a rider, its place if its holders are at 0 and 1;
 - an elbow, a + ib. Its bars add up to 1 + exp(a) times the greatest distance between its holders,
-  and differ by tanh(b) times the least. So whatever the dimensions, the crank turns fully.
+  and differ by tanh(b) times the least;
+- a slider, a + ib. Its bar is 1 + exp(a) times its holder's greatest distance from the guide. A
+  guide along an axis passes 0 at the distance b;
+- a lever, its length.
 
-The singular elbow's bars add up to exactly the greatest distance, or differ by exactly the least.
+So whatever the dimensions, the crank turns fully. The singular joint has no length to spare.
 
 Arrays have the axes (copies, linkages, branches, angles). The first copy is the linkage itself, and
 copy n has its nth real number nudged, for derivatives. A joint lacks the later joints' copies.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from itertools import islice
 
 import numpy as np
 
 from ..arrays import TINY, Floats
 from .schemes import Mount, Scheme
 
-# Within this crank angle of a branch point, the singular elbow has to be nearly in line.
+# Within this crank angle of a branch point, the singular joint has to be near a dead point.
 NEAR_BRANCH_POINT = np.pi / 3
 _BRANCHES = np.array([[1.0], [-1.0]])
 
-# For each elbow, the least and the greatest squared distance between its holders.
+# For each elbow or slider, the least and the greatest of its `Turn.squares`.
 Spans = dict[int, tuple[Floats, Floats]]
 
 
@@ -32,12 +36,19 @@ Spans = dict[int, tuple[Floats, Floats]]
 class Turn:
     """joints: Each joint's places.
 
-    angles: For each elbow, how near its bars come to lying on each other, and to being stretched.
+    squares: For each elbow the squared distances between its holders, and for each slider those
+        from its holder to its guide.
+    angles: The transmission angles: how near each elbow or slider comes to each of its dead points.
     """
 
     joints: list[Floats]
     spans: Spans
-    angles: list[Floats]
+    squares: dict[int, Floats] = field(default_factory=dict)
+    angles: list[Floats] = field(default_factory=list)
+
+    def centres(self, scale: Floats, shift: Floats) -> Floats:
+        """Return the mean place of each joint of the first linkage, scaled and shifted."""
+        return np.array([places[0, 0].mean() for places in self.joints]) * scale[0, 0] + shift[0, 0]
 
 
 def spread(array: Floats, copies: int) -> Floats:
@@ -56,27 +67,31 @@ def turn(
     angles: Floats,
     *,
     spans: Spans | None = None,
-    until: int | None = None,
+    last: int | None = None,
 ) -> Turn:
-    """Place the joints before `until` at these crank angles, which begin at any branch point.
+    """Place the joints, up to `last`, at these crank angles, which begin at any branch point.
 
-    `sides` is 1 or -1 for each joint from 2 on: the side of its holders on which an elbow lies.
+    `sides` is 1 or -1 for each joint from 2 on, and chooses how an elbow or a slider is assembled.
     Given `spans` are used instead of those that these angles reach.
     """
     crank = np.exp(1j * angles)[None, :, None]
-    result = Turn([np.zeros((*crank.shape[:3], 1), complex), crank], dict(spans or {}), [])
-    for joint, (mount, holders) in scheme.numbered():
-        if joint == until:
-            break
+    result = Turn([np.zeros((*crank.shape[:3], 1), complex), crank], dict(spans or {}))
+    for joint, hold in islice(scheme.numbered(), last and last - 1):
         dimension = dimensions[: 2 * joint - 1, :, joint - 2, None, None]
-        if mount is Mount.PIVOT:
-            result.joints.append(np.exp(dimension))
-            continue
-        first, second = (spread(result.joints[holder], len(dimension)) for holder in holders)
-        base, place = second - first, dimension
-        if mount is Mount.ELBOW:
-            place = _elbow(scheme, joint, base, dimension, sides[:, joint - 2, None, None], result)
-        result.joints.append(first + place * base)
+        side = sides[:, joint - 2, None, None] * (_BRANCHES if joint == scheme.singular else 1)
+        holders = [spread(result.joints[holder], len(dimension)) for holder in hold.holders]
+        if hold.mount is Mount.PIVOT:
+            places = np.exp(dimension)
+        elif hold.mount is Mount.SLIDER:
+            places = _slider(scheme, joint, holders, dimension, side, result)
+        else:
+            base = holders[1] - holders[0]
+            if hold.mount is Mount.ELBOW:
+                dimension = _elbow(scheme, joint, base, dimension, side, result)
+            elif hold.mount is Mount.LEVER:
+                dimension = dimension.real / np.abs(base)
+            places = holders[0] + dimension * base
+        result.joints.append(places)
     return result
 
 
@@ -85,10 +100,9 @@ def _elbow(
 ) -> Floats:
     """Return the elbow's places if its holders were at 0 and 1, and record its spans and angles."""
     squares = base.real**2 + base.imag**2 + TINY
-    least, most = result.spans.setdefault(joint, _extremes(squares))
+    (least, most), away = _recorded(scheme, joint, squares, result)
     longer, uneven = 1 + np.exp(dimension.real), np.tanh(dimension.imag)
     if joint == scheme.singular:
-        side = side * _BRANCHES
         longer, uneven = (longer, np.copysign(1, uneven)) if scheme.folds else (1.0, uneven)
     total, difference = most * longer**2, least * uneven**2  # both squared
     inverse = 0.5 / squares
@@ -96,16 +110,45 @@ def _elbow(
     place = np.empty(np.broadcast_shapes(height.shape, side.shape), complex)
     place.real = 0.5 + np.sqrt(most * least) * longer * uneven * inverse
     place.imag = height * inverse * side
-    if joint == scheme.singular:
-        near = int(squares.shape[-1] * NEAR_BRANCH_POINT / (2 * np.pi))
-        least, most = _extremes(squares[..., near : squares.shape[-1] - near])
-    for room in (least - difference, total - most):
-        result.angles.append(2 * np.arcsin(np.sqrt(np.abs(room / (total - difference)).clip(0, 1))))
+    for room in (away[0] - difference, total - away[1]):
+        result.angles.append(2 * _arcsine_of_root(room / (total - difference)))
     return place
+
+
+def _slider(
+    scheme: Scheme, joint: int, holders: list[Floats], dimension: Floats, side: Floats, result: Turn
+) -> Floats:
+    """Return the slider's places, and record its spans and its angle."""
+    holder, *line = holders
+    heading: Floats | complex = scheme.holds[joint - 2].axis
+    origin = 1j * heading * dimension.imag
+    if line:
+        origin, heading = line[0], (line[1] - line[0]) / np.abs(line[1] - line[0])
+    arm = (holder - origin) / heading
+    (_, most), away = _recorded(scheme, joint, arm.imag**2 + TINY, result)
+    bar = most * (1 + np.exp(dimension.real) * (joint != scheme.singular)) ** 2  # squared
+    result.angles.append(_arcsine_of_root(1 - away[1] / bar))
+    return origin + heading * (arm.real + side * np.sqrt(np.abs(bar - result.squares[joint])))
+
+
+def _recorded(
+    scheme: Scheme, joint: int, squares: Floats, result: Turn
+) -> tuple[tuple[Floats, Floats], tuple[Floats, Floats]]:
+    """Record the squares, and return their span, and their span away from a branch point."""
+    result.squares[joint] = squares
+    span = result.spans.setdefault(joint, _extremes(squares))
+    if joint != scheme.singular:
+        return span, span
+    near = int(squares.shape[-1] * NEAR_BRANCH_POINT / (2 * np.pi))
+    return span, _extremes(squares[..., near : squares.shape[-1] - near])
 
 
 def _extremes(squares: Floats) -> tuple[Floats, Floats]:
     return squares.min(axis=(2, 3), keepdims=True), squares.max(axis=(2, 3), keepdims=True)
+
+
+def _arcsine_of_root(squares: Floats) -> Floats:
+    return np.arcsin(np.sqrt(np.minimum(np.abs(squares), 1)))
 
 
 def whole_turn(scheme: Scheme, dimensions: Floats, sides: Floats, steps: int) -> Floats:
@@ -113,16 +156,9 @@ def whole_turn(scheme: Scheme, dimensions: Floats, sides: Floats, steps: int) ->
     angles = np.broadcast_to(np.linspace(0, 2 * np.pi, steps + 1), (len(sides), steps + 1))
     if scheme.singular is None:
         return angles
-    joints = turn(scheme, dimensions[:1], sides, angles[:, :-1], until=scheme.singular).joints
-    squares = singular_squares(scheme, joints) * (-1 if scheme.folds else 1)
+    turned = turn(scheme, dimensions[:1], sides, angles[:, :-1], last=scheme.singular)
+    squares = turned.squares[scheme.singular][0, :, 0] * (-1 if scheme.folds else 1)
     peak = squares.argmax(axis=1)[:, None]
     before, top, after = np.take_along_axis(squares, (peak + np.arange(-1, 2)) % steps, axis=1).T
     beyond = (after - before) / (2 * (2 * top - before - after) + TINY)  # by a parabola
     return angles + (peak + beyond[:, None]) * 2 * np.pi / steps
-
-
-def singular_squares(scheme: Scheme, joints: list[Floats]) -> Floats:
-    """Return the squared distances between the singular elbow's holders, by linkage and angle."""
-    assert scheme.singular is not None
-    first, second = scheme.holds[scheme.singular - 2].holders
-    return np.abs(joints[second] - joints[first])[0, :, 0] ** 2

@@ -18,7 +18,7 @@ from .hunt import Entry
 from .matching import along
 from .refining import FINE, Brood, Judge, Laid
 from .soundness import figures_of
-from .turning import singular_squares, turn
+from .turning import turn
 
 _FRAMES_PER_ANGLE = 4
 _DRAWN_STEPS = 2000
@@ -117,16 +117,14 @@ def _roomiest_pose(laid: Laid) -> tuple[int, Floats]:
 
 
 def _flat(linkage: Brood, laid: Laid) -> Floats:
-    """Return the pose in which the singular elbow is in line, to the last digits."""
+    """Return the pose in which the singular joint is at its dead point, to the last digits."""
     scheme, angle, spans = linkage.scheme, laid.angles[:, :1], dict(laid.turn.spans)
     assert scheme.singular is not None
     given = scheme, linkage.dimensions[None], linkage.sides
     for _ in range(_NEWTON_STEPS):
-        joints = turn(*given, angle + _PROBES, spans=spans, until=scheme.singular).joints
-        squares = singular_squares(scheme, joints)[0]
+        squares = turn(*given, angle + _PROBES, spans=spans).squares[scheme.singular].ravel()
         angle = angle - (squares @ _SLOPE) / (squares @ _BEND)
-    joints = turn(*given, angle, spans=spans, until=scheme.singular).joints
-    extreme = singular_squares(scheme, joints)[None, None]
+    extreme = turn(*given, angle, spans=spans).squares[scheme.singular]
     least, most = spans[scheme.singular]
     spans[scheme.singular] = (extreme, most) if scheme.folds else (least, extreme)
     return np.array([places.flat[0] for places in turn(*given, angle, spans=spans).joints])
@@ -141,4 +139,5 @@ def _framework(entry: Entry, pose: Floats, units: str | None) -> Framework:
     if ground.swing or not pins.any():  # or else `trace` might stand it on another link
         pins[[start.order[joint] for joint in scheme.pivots]] = True
     joints = pose[np.argsort(start.order)]
-    return given.replace(joints=joints, lengths=None, pins=pins, units=units or given.units)
+    units, supports = units or given.units, given.supports or scheme.upright
+    return given.replace(joints=joints, lengths=None, pins=pins, units=units, supports=supports)
