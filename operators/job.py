@@ -5,7 +5,7 @@ from time import perf_counter
 from typing import Any, ClassVar
 
 import bpy
-from bpy.types import Context, Event, Object, Scene
+from bpy.types import Context, Event, Object, Operator, Scene
 
 from ..scene.display.preview import redraw_viewports
 from ..scene.editing.flaws import Flaw, check_flaws, flaws_of, misreadings
@@ -18,45 +18,39 @@ from .base import MeshOperator, Status, leave_edit_mode
 
 _TICK_SECONDS = 0.01
 _WORK_SECONDS = 0.05
+_REDRAW_SECONDS = 0.25  # a slow viewport would otherwise use up most of a time limit
 # Only the view may change meanwhile: an edit or an undo would take the mesh from under the job.
 _VIEW_EVENTS = ("MIDDLEMOUSE", "WHEEL", "TRACKPAD", "MOUSEMOVE", "MOUSEROTATE", "NDOF_MOTION")
 
 
-class JobOperator(MeshOperator):
-    """A job reads the drawing once, and hands it to the two methods that a subclass defines.
-
-    `work` only reads the scene, and returns an outcome. `commit` writes that outcome to the scene.
-    """
+class Job(Operator):
+    """A click runs a job's `steps`, which only read the scene. `conclude` writes their outcome."""
 
     # The job now running from a timer and how far it is, for the panel to show.
     running: ClassVar[str] = ""
     progress: ClassVar[Progress | None] = None
-    # A job whose `commit` moves the vertices sets this, so that the drawing is then read anew.
-    changes_drawing = False
 
-    def work(self, context: Context, obj: Object, drawing: Drawing) -> Steps[Any]:
+    def steps(self, context: Context) -> Steps[Any]:
         raise NotImplementedError
 
-    def commit(self, context: Context, obj: Object, drawing: Drawing, outcome: Any) -> None:
+    def conclude(self, context: Context, outcome: Any) -> None:
         raise NotImplementedError
 
-    def run(self, context: Context, obj: Object) -> None:
-        outcome = finish(self._checked_work(context, obj))
-        with object_mode(obj):
-            self._commit(context, obj, *outcome)
+    def fail(self, error: InputError) -> Status:
+        self.report({"ERROR"}, str(error))
+        return {"CANCELLED"}
 
     def invoke(self, context: Context, event: Event) -> Status:
         return self._start(context)
 
     def _start(self, context: Context) -> Status:
-        self._obj = context.view_layer.objects.active
-        self._steps = self._checked_work(context, self._obj)
+        self._steps = self.steps(context)
         try:
-            # The context lasts only for this call, so `work` must read it before it first yields.
+            # The context lasts only for this call, so it must be read before the first yield.
             _show(context, next(self._steps))
         except InputError as error:
-            return self.refuse(self._obj, error)
-        JobOperator.running = type(self).bl_idname
+            return self.fail(error)
+        Job.running, self._next_redraw = type(self).bl_idname, 0.0
         manager = context.window_manager
         self._timer = manager.event_timer_add(_TICK_SECONDS, window=context.window)
         manager.modal_handler_add(self)
@@ -72,7 +66,7 @@ class JobOperator(MeshOperator):
             else:
                 status = self._advance(context) if event.type == "TIMER" else {"RUNNING_MODAL"}
         except InputError as error:
-            self.refuse(self._obj, error)
+            self.fail(error)
         finally:
             if status != {"RUNNING_MODAL"}:
                 self.cancel(context)
@@ -86,6 +80,52 @@ class JobOperator(MeshOperator):
         self._steps.close()
         _show(context, None)
 
+    def _advance(self, context: Context) -> Status:
+        deadline = perf_counter() + _WORK_SECONDS
+        try:
+            progress = next(self._steps)
+            while perf_counter() < deadline:
+                progress = next(self._steps)
+        except StopIteration as stop:
+            self.conclude(context, stop.value)
+            return {"FINISHED"}
+        if perf_counter() > self._next_redraw:
+            _show(context, progress)
+            self._next_redraw = perf_counter() + _REDRAW_SECONDS
+        return {"RUNNING_MODAL"}
+
+
+class JobOperator(Job, MeshOperator):
+    """This job reads the drawing once, and hands it to the two methods that a subclass defines.
+
+    `work` only reads the scene, and returns an outcome. `commit` writes that outcome to the scene.
+    """
+
+    # A job whose `commit` moves the vertices sets this, so that the drawing is then read anew.
+    changes_drawing = False
+
+    def work(self, context: Context, obj: Object, drawing: Drawing) -> Steps[Any]:
+        raise NotImplementedError
+
+    def commit(self, context: Context, obj: Object, drawing: Drawing, outcome: Any) -> None:
+        raise NotImplementedError
+
+    def run(self, context: Context, obj: Object) -> None:
+        outcome = finish(self._checked_work(context, obj))
+        with object_mode(obj):
+            self._commit(context, obj, *outcome)
+
+    def steps(self, context: Context) -> Steps[tuple[Drawing, Any]]:
+        self._obj = context.view_layer.objects.active
+        return self._checked_work(context, self._obj)
+
+    def conclude(self, context: Context, outcome: tuple[Drawing, Any]) -> None:
+        leave_edit_mode(context)
+        self._commit(context, self._obj, *outcome)
+
+    def fail(self, error: InputError) -> Status:
+        return self.refuse(self._obj, error)
+
     def _checked_work(self, context: Context, obj: Object) -> Steps[tuple[Drawing, Any]]:
         drawing = read_drawing(obj, context.scene)
         self.warn(check_flaws(self._flaws(obj, context.scene, drawing)))
@@ -97,19 +137,6 @@ class JobOperator(MeshOperator):
     def _commit(self, context: Context, obj: Object, drawing: Drawing, outcome: Any) -> None:
         with nullcontext() if self.changes_drawing else reusing(obj, drawing):
             self.commit(context, obj, drawing, outcome)
-
-    def _advance(self, context: Context) -> Status:
-        deadline = perf_counter() + _WORK_SECONDS
-        try:
-            progress = next(self._steps)
-            while perf_counter() < deadline:
-                progress = next(self._steps)
-        except StopIteration as stop:
-            leave_edit_mode(context)
-            self._commit(context, self._obj, *stop.value)
-            return {"FINISHED"}
-        _show(context, progress)
-        return {"RUNNING_MODAL"}
 
 
 class ExportJob(JobOperator):
@@ -130,7 +157,7 @@ class ExportJob(JobOperator):
 
 
 def _show(context: Context, progress: Progress | None) -> None:
-    JobOperator.progress = progress
+    Job.progress = progress
     if context.workspace:
         context.workspace.status_text_set(progress and f"{progress.message}  |  Esc: stop")
     redraw_viewports(context)
