@@ -1,26 +1,29 @@
-"""Add an example, ready to search or to bake, and frame it in the view."""
+"""Add an example, ready to search, to bake or to fit, and frame it in the view."""
 
 from dataclasses import dataclass
 from math import radians
+from pathlib import Path
 
+import bpy
 import numpy as np
 from bpy.props import BoolProperty, EnumProperty
 from bpy.types import Context, Object, Operator
-from mathutils import Euler
 
 from ..formats.examples import load_example
 from ..scene.mesh.building import add_framework
 from ..scene.mesh.elements import positions
 from ..scene.mesh.record import unit_size
 from ..scene.mesh.units import unit_scale
+from ..scene.objects.sketches import add_curve_object
 from ..scene.schema.saved import writable
+from ..solver.arrays import in_space
 from ..solver.framework.framework import Framework
 from .base import Status
+from .framing import look_at
 
 _MILLIMETRES_ACROSS = 160  # at most, so that an example's parts fit an ordinary printer's bed
-# Times its size. That leaves room for the sidebar, and in the plane for a crank's whole turn.
-_FLAT_DISTANCE, _SPATIAL_DISTANCE = 3.2, 2.4
-_FROM_ABOVE, _FROM_A_CORNER = (0.0, 0.0, 0.0), (radians(55), 0.0, radians(25))
+_PATHS = {"walk": "Walk", "high-step": "High Step"}
+_PATH_FOLDER, _PATH_UNITS = Path(__file__).parents[1] / "examples", "mm"
 
 
 @dataclass(frozen=True)
@@ -79,7 +82,31 @@ class SADDLEFLEX_OT_add_example(Operator):
         _give_motors(obj, example, unit_size(framework.units, unit_scale(context.scene)))
         if self.prepared:
             writable(obj).overlay.paths = example.paths
-        _frame(context, obj, framework)
+        look_at(context, positions(obj) + obj.location, planar=framework.dimension == 2)
+        return {"FINISHED"}
+
+
+class SADDLEFLEX_OT_add_example_paths(Operator):
+    """Add two curves that are ready for Fit Linkage: a foot's walk, and its high step"""
+
+    bl_idname = "saddleflex.add_example_paths"
+    bl_label = "Add Example Paths"
+    bl_options = {"REGISTER", "UNDO"}
+
+    def execute(self, context: Context) -> Status:
+        from ..formats.paths import read_paths
+
+        if context.mode != "OBJECT":
+            bpy.ops.object.mode_set(mode="OBJECT")
+        size, curves, points = unit_size(_PATH_UNITS, unit_scale(context.scene)), [], []
+        for name, title in _PATHS.items():
+            (path,), _ = read_paths(_PATH_FOLDER / f"{name}.csv")
+            corners = size * (path.corners[:-1] if path.closed else path.corners)
+            points.append(in_space(np.column_stack([corners.real, corners.imag])))
+            curves.append(add_curve_object(context, points[-1], title, cyclic=path.closed))
+        for curve in curves:
+            curve.select_set(True)
+        look_at(context, np.concatenate(points) + curves[0].location, planar=True)
         return {"FINISHED"}
 
 
@@ -108,17 +135,3 @@ def _give_motors(obj: Object, example: Example, size: float) -> None:
     for name, distance in example.slides:
         motor = motion.motors.add()
         motor.name, motor.slides, motor.distance = name, True, distance * size
-
-
-def _frame(context: Context, obj: Object, framework: Framework) -> None:
-    """Look at the object in the viewport that was clicked. A script has none."""
-    space = context.space_data
-    if space is None or space.type != "VIEW_3D":
-        return
-    points, view = positions(obj), space.region_3d  # type: ignore[attr-defined]
-    planar = framework.dimension == 2
-    view.view_location = (points.min(axis=0) + points.max(axis=0)) / 2 + obj.location
-    distance = _FLAT_DISTANCE if planar else _SPATIAL_DISTANCE
-    view.view_distance = distance * float(np.ptp(points, axis=0).max())
-    view.view_rotation = Euler(_FROM_ABOVE if planar else _FROM_A_CORNER).to_quaternion()
-    view.view_perspective = "ORTHO" if planar else "PERSP"

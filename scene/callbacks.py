@@ -4,7 +4,7 @@ from contextlib import suppress
 
 import bpy
 from bpy.props import BoolProperty, EnumProperty, FloatProperty, IntProperty, PointerProperty
-from bpy.types import Context
+from bpy.types import Context, Object
 
 from ..fabrication.options import PRESETS
 from ..solver.errors import InputError
@@ -12,10 +12,13 @@ from .costume.looks import LOOK_ITEMS
 from .costume.wearing import worn_look
 from .display.bake import update_followers
 from .display.preview import show_design, show_selected
+from .editing.fits import show_picked
 from .mesh.reading import read_drawing
+from .objects.attachments import ROLE
 from .objects.tiling import update_tiles
 from .render.dressing import dress
 from .schema.design_settings import SavedDesigns
+from .schema.fit_settings import FIT_SETTINGS, SavedFits, SavedFitSettings
 from .schema.kit_settings import PRESET_SIZES, SavedKit
 from .schema.properties import SavedData
 from .schema.saved import PROPERTY, mesh_of, owner
@@ -33,6 +36,15 @@ def _on_pick(data: SavedData, context: Context) -> None:
 def _on_pick_candidate(data: SavedData, context: Context) -> None:
     if obj := owner(data, context):
         select_candidate(obj, context.scene)
+
+
+def _on_pick_fit(fits: SavedFits, context: Context) -> None:
+    if obj := owner(fits, context):
+        show_picked(context, obj)
+
+
+def _can_start(settings: SavedFitSettings, obj: Object) -> bool:
+    return obj.type == "MESH" and not obj.get(ROLE)
 
 
 def _on_tiles(data: SavedData, context: Context) -> None:
@@ -62,7 +74,7 @@ def _on_preset(kit: SavedKit, context: Context) -> None:
 
 
 def attach() -> None:
-    """Declare the properties that have callbacks, and give every mesh its `saddleflex` property."""
+    """Declare the properties that have callbacks, and give meshes and scenes their own."""
     # Blender 4.2 never lets go of a callback in an annotation, and then crashes at exit.
     SavedData.selected = IntProperty(  # type: ignore[func-returns-value]
         name="Result",
@@ -128,11 +140,30 @@ def attach() -> None:
         options=set(),
     )
 
+    SavedFits.picked = IntProperty(  # type: ignore[func-returns-value]
+        name="Linkage",
+        description="The linkage on show. A tick means that its kit is clear. An error is the mean "
+        "distance between a wanted path and the drawn one, over the path's radius",
+        min=0,
+        update=_on_pick_fit,
+        options=set(),
+    )
+    SavedFitSettings.start = PointerProperty(  # type: ignore[func-returns-value]
+        type=Object,
+        name="Start",
+        description="A framework whose joints and bars to keep, changing only their dimensions. "
+        "The fit is a new object",
+        poll=_can_start,
+    )
+
+    setattr(bpy.types.Scene, FIT_SETTINGS, PointerProperty(type=SavedFitSettings))  # type: ignore[func-returns-value]
     setattr(bpy.types.Mesh, PROPERTY, PointerProperty(type=SavedData))  # type: ignore[func-returns-value]
 
 
 def detach() -> None:
     delattr(bpy.types.Mesh, PROPERTY)
+    delattr(bpy.types.Scene, FIT_SETTINGS)
+    del SavedFits.picked, SavedFitSettings.start
     del SavedKit.preset, SavedData.look
     del SavedDesigns.position
     del SavedData.selected, SavedData.candidate, SavedData.tiles, SavedData.follow_rig

@@ -2,15 +2,18 @@
 
 import json
 from functools import cache
+from itertools import pairwise
 from pathlib import Path
 
 import bpy
 import numpy as np
 import pytest
+from scipy.spatial import KDTree
 from scipy.spatial.distance import pdist
 
 import saddleflex
 from frameworks import path_of
+from saddleflex.scene.mesh.reading import read_drawing
 from saddleflex.scene.objects.attachments import attached
 from saddleflex.scene.schema.saved import unpack
 
@@ -38,7 +41,11 @@ ops = bpy.ops.saddleflex
 def draw(points, edges, faces=()):
     mesh = bpy.data.meshes.new("Drawing")
     mesh.from_pydata(np.asarray(points).tolist(), edges, faces)
-    obj = bpy.data.objects.new("Drawing", mesh)
+    return _linked("Drawing", mesh)
+
+
+def _linked(name, data):
+    obj = bpy.data.objects.new(name, data)
     bpy.context.collection.objects.link(obj)
     bpy.context.view_layer.objects.active = obj
     obj.select_set(True)
@@ -179,8 +186,101 @@ def snapshot():
     meshes = {
         obj.name: (seen(obj).tolist(), key_names(obj), len(obj.data.saddleflex.results))
         for obj in bpy.data.objects
+        if obj.type == "MESH"
     }
-    return meshes, len(bpy.data.meshes), len(bpy.data.actions), scene.frame_start, scene.frame_end
+    counts = map(len, (bpy.data.objects, bpy.data.meshes, bpy.data.curves, bpy.data.actions))
+    return meshes, *counts, scene.frame_start, scene.frame_end
+
+
+def coupler_curve(side=1, rocker=2.2):
+    """A four-bar's coupler curve by the law of cosines, about 2 wide, in the XY plane.
+
+    With a rocker of 1.6 it lies flat once in a turn, and the curves of its two sides meet there.
+    """
+    tip = np.exp(2j * np.pi * np.arange(240) / 240)
+    coupler, reach = 2.4, np.abs(3 - tip)
+    cosine = (coupler**2 + reach**2 - rocker**2) / (2 * coupler * reach)
+    heading = (3 - tip) / reach * np.exp(1j * side * np.arccos(cosine.clip(-1, 1)))
+    drawn = tip + heading * (1.6 + 1.5j)
+    return np.column_stack([drawn.real, drawn.imag, np.zeros(len(drawn))])
+
+
+def two_gaits():
+    return [coupler_curve(side, rocker=1.6) for side in (1, -1)]
+
+
+def draw_curve(*lines, cyclic=True, kind="POLY", name="Path"):
+    """Add a selected curve with a spline for each line. Bezier points get automatic handles."""
+    curve = bpy.data.curves.new(name, "CURVE")
+    curve.dimensions = "3D"
+    for line in lines:
+        spline = curve.splines.new(kind)
+        points = spline.bezier_points if kind == "BEZIER" else spline.points
+        points.add(len(line) - 1)
+        for point, place in zip(points, line, strict=True):
+            if kind == "BEZIER":
+                point.co, point.handle_left_type, point.handle_right_type = place, "AUTO", "AUTO"
+            else:
+                point.co = (*place, 1)
+        spline.use_cyclic_u = cyclic
+    return _linked(name, curve)
+
+
+def draw_strokes(*layers, cyclic=False):
+    """Add a selected Grease Pencil object. Each layer is a dict of frames and their lines."""
+    legacy = bpy.app.version < (4, 3)
+    pencil = getattr(bpy.data, "grease_pencils_v3", bpy.data.grease_pencils).new("Pencil")
+    for number, frames in enumerate(layers):
+        layer = pencil.layers.new(f"Layer {number}")
+        for frame_number, lines in frames.items():
+            frame = layer.frames.new(frame_number)
+            for line in lines:
+                if legacy:
+                    stroke = frame.strokes.new()
+                    stroke.points.add(len(line))
+                else:
+                    frame.drawing.add_strokes([len(line)])
+                    stroke = frame.drawing.strokes[-1]
+                setattr(stroke, "use_cyclic" if legacy else "cyclic", cyclic)
+                for point, place in zip(stroke.points, line, strict=True):
+                    setattr(point, "co" if legacy else "position", tuple(place))
+    return _linked("Pencil", pencil)
+
+
+def fit(**settings):
+    """Press Fit Linkage, by default for a four-bar, and return the new framework."""
+    for name, value in ({"joints": 5, "seconds": 20} | settings).items():
+        setattr(bpy.context.scene.saddleflex_fit, name, value)
+    assert ops.fit() == {"FINISHED"}
+    return bpy.context.view_layer.objects.active
+
+
+def baked_loops(obj):
+    """Bake, and return the world points of the joint in Paths, for each turn of the crank."""
+    ops.bake()
+    names = read_drawing(obj, bpy.context.scene).framework.names
+    frames = played(obj)
+    away = np.abs(frames - frames[0]).max(axis=(1, 2))
+    ends = np.flatnonzero(away < 1e-4 * away.max())
+    drawn = frames[:, names.index(obj.data.saddleflex.overlay.paths)]
+    return [drawn[start : end + 1] for start, end in pairwise(ends)]
+
+
+def miss(wanted, drawn, *, back=True):
+    """The mean distance from one polyline to another and back, over the first one's radius."""
+
+    def evenly(line):
+        arcs = np.cumsum([0, *np.linalg.norm(np.diff(line, axis=0), axis=1)])
+        return np.transpose([np.interp(np.linspace(0, arcs[-1], 8000), arcs, x) for x in line.T])
+
+    wanted, drawn = evenly(np.asarray(wanted, float)), evenly(np.asarray(drawn, float))
+    ways = [(wanted, drawn), (drawn, wanted)][: 1 + back]
+    distance = np.mean([KDTree(to).query(start)[0].mean() for start, to in ways])
+    return distance / np.linalg.norm(wanted.std(axis=0))
+
+
+def looped(line):
+    return np.vstack([line, line[:1]])
 
 
 def worn(obj, role="Tubes"):

@@ -14,6 +14,8 @@ class SADDLEFLEX_MT_add(Menu):
         for name, example in EXAMPLES.items():
             button = self.layout.operator("saddleflex.add_example", text=example.title)
             button.name, button.prepared = name, True
+        self.layout.separator()
+        _paths_entry(self, context)
 
 
 class SADDLEFLEX_MT_framework(Menu):
@@ -41,6 +43,7 @@ class SADDLEFLEX_MT_framework(Menu):
                 layout.operator(f"saddleflex.{name}")
             layout.operator_menu_enum("saddleflex.set_crease", "kind")
             layout.separator()
+        layout.operator("saddleflex.fit")
         layout.operator("saddleflex.use_mesh")
         layout.operator("saddleflex.mend")
         for name in ("survey", "search"):
@@ -76,6 +79,17 @@ def _add_entry(menu: Menu, context: Context) -> None:
     menu.layout.menu(SADDLEFLEX_MT_add.__name__, icon="MOD_WIREFRAME")
 
 
+def _paths_entry(menu: Menu, context: Context) -> None:
+    menu.layout.operator(
+        "saddleflex.add_example_paths", text="Example Paths to Fit", icon="CURVE_DATA"
+    )
+
+
+def _fit_entry(menu: Menu, context: Context) -> None:
+    menu.layout.operator_context = "INVOKE_DEFAULT"
+    menu.layout.operator("saddleflex.fit")
+
+
 def _framework_entry(menu: Menu, context: Context) -> None:
     menu.layout.menu(SADDLEFLEX_MT_framework.__name__)
 
@@ -99,9 +113,15 @@ _ENTRIES = {
     "VIEW3D_MT_mesh_add": _add_entry,
     "VIEW3D_MT_object": _framework_entry,
     "VIEW3D_MT_edit_mesh": _framework_entry,
+    "VIEW3D_MT_curve_add": _paths_entry,
+    "VIEW3D_MT_edit_curve": _fit_entry,
+    "VIEW3D_MT_paint_grease_pencil": _fit_entry,
+    "VIEW3D_MT_edit_greasepencil": _fit_entry,
     "TOPBAR_MT_file_import": _import_entry,
     "TOPBAR_MT_file_export": _export_entry,
 }
+if bpy.app.version < (4, 3):
+    _ENTRIES |= {"VIEW3D_MT_draw_gpencil": _fit_entry, "VIEW3D_MT_edit_gpencil": _fit_entry}
 
 
 def add_entries() -> None:

@@ -14,6 +14,7 @@ from ..operators import (
     examples,
     fabrication,
     files,
+    fit,
     gltf,
     landscape,
     lattice,
@@ -28,6 +29,7 @@ from ..operators import (
 from ..scene import callbacks
 from ..scene.schema import (
     design_settings,
+    fit_settings,
     kit_settings,
     motion_settings,
     properties,
@@ -35,15 +37,15 @@ from ..scene.schema import (
 )
 from . import menus, state, tool
 from .overlay.painting import add_overlay, remove_overlay
-from .panel import results, sidebar
+from .panel import fitting, results, sidebar
 from .panel import survey as ranking
 
 # A property group must come before those that hold it.
 _MODULES = (
-    *(search_settings, motion_settings, kit_settings, design_settings, properties),
+    *(search_settings, motion_settings, kit_settings, design_settings, fit_settings, properties),
     *(marks, lengths, constraints, lattice, mend, drag, survey, search, landscape, designs),
-    *(bake, animation, rig, dressing, gltf, parts, fabrication, files, examples),
-    *(menus, ranking, results, sidebar),
+    *(bake, animation, rig, dressing, gltf, parts, fabrication, files, examples, fit),
+    *(menus, ranking, results, fitting, sidebar),
 )
 _CLASSES = [
     thing

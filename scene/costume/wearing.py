@@ -85,7 +85,12 @@ def anatomy_of(obj: Object, drawing: Drawing) -> Anatomy:
 def facing_normal(obj: Object, drawing: Drawing) -> Floats | None:
     """Return in the world the side of a planar framework on which its layers are stacked."""
     normal = plane_normal(drawing, np.array(obj.matrix_world)[:3, :3])
-    return None if normal is None else normal * (np.sign(normal @ [1e-4, -1e-2, 1]) or 1)
+    return None if normal is None else facing(normal)
+
+
+def facing(normal: Floats) -> Floats:
+    """Return the normal or its opposite: that which points up, or else to the front."""
+    return normal * (np.sign(normal @ [1e-4, -1e-2, 1]) or 1)
 
 
 def square_axes(back: Floats) -> Floats:

@@ -7,13 +7,13 @@ import bpy
 import numpy as np
 from bpy.types import Context, Mesh, Object
 
-from ...solver.arrays import Ints, in_space
+from ...solver.arrays import Floats, Ints, in_space
 from ...solver.errors import InputError
 from ...solver.framework.framework import Framework
 from ...solver.framework.periodic import images_reached
 from ...solver.structure.precision import default_precision, precision_of
 from ...solver.wording import listing
-from ..schema.saved import writable
+from ..schema.saved import mesh_of, writable
 from .images import Images, bar_key
 from .marks import read_tags, write_creases, write_free, write_pins
 from .record import Record, unit_size
@@ -24,27 +24,35 @@ from .units import unit_scale
 _SMALLEST, _LARGEST = 1e-15, 1e15
 
 
-def add_framework(context: Context, framework: Framework, name: str) -> Object:
-    """Add the framework at the world's origin, as the active and only selected object."""
-    size = unit_size(framework.units, unit_scale(context.scene))
-    images, edges = _with_images(framework)
-    points = framework.joints
-    points = in_space(
-        points if framework.lattice is None else images.aligned(points, framework.lattice)
-    )
-    points *= size
+def add_framework(
+    context: Context, framework: Framework, name: str, size: float | None = None
+) -> Object:
+    """Add the framework at the world's origin, as the active and only selected object.
+
+    `size` is the Blender units in one of its own. By default the scene's units decide.
+    """
+    size = size or unit_size(framework.units, unit_scale(context.scene))
     _refuse_doubled_bars(framework)
+    points = _vertices(framework, _with_images(framework)[0]) * size
     if not _SMALLEST < np.abs(points).max() < _LARGEST:
         raise InputError(
             "The drawing is too large or too small for a mesh.", "Scale it, or change its units."
         )
     if context.mode != "OBJECT":
         bpy.ops.object.mode_set(mode="OBJECT")
+    obj = bpy.data.objects.new(name, bpy.data.meshes.new(name))
+    write_framework(obj, framework, size)
+    link_as_active(context, obj)
+    return obj
 
-    mesh = bpy.data.meshes.new(name)
+
+def write_framework(obj: Object, framework: Framework, size: float) -> None:
+    """Replace all that the mesh draws. It must have no shape keys, and not be in Edit Mode."""
+    images, edges = _with_images(framework)
+    points, mesh = _vertices(framework, images) * size, mesh_of(obj)
+    mesh.clear_geometry()
     mesh.from_pydata(points.tolist(), edges.tolist(), [])
     _add_faces(mesh, framework)
-    obj = bpy.data.objects.new(name, mesh)
     write_free(obj, framework.free)
     if any(framework.creases):
         write_creases(obj, framework.creases)
@@ -61,9 +69,6 @@ def add_framework(context: Context, framework: Framework, name: str) -> Object:
     writable(obj).supports = framework.supports
     writable(obj).free_lattice = framework.free_lattice
     writable(obj).spatial = framework.dimension == 3
-
-    link_as_active(context, obj)
-    return obj
 
 
 def link_as_active(context: Context, obj: Object) -> None:
@@ -88,6 +93,11 @@ def _with_images(framework: Framework) -> tuple[Images, Ints]:
     joints, cells, edges = images_reached(framework)
     own = Images.none(*framework.joints.shape)
     return Images(np.concatenate([own.sources, joints]), np.concatenate([own.cells, cells])), edges
+
+
+def _vertices(framework: Framework, images: Images) -> Floats:
+    joints, lattice = framework.joints, framework.lattice
+    return in_space(joints if lattice is None else images.aligned(joints, lattice))
 
 
 def _add_faces(mesh: Mesh, framework: Framework) -> None:

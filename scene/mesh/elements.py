@@ -8,7 +8,7 @@ from typing import Any, Literal
 import bmesh
 import bpy
 import numpy as np
-from bpy.types import Object
+from bpy.types import Mesh, Object
 
 from ...solver.arrays import Floats, Ints
 from ..schema.saved import mesh_of, saved
@@ -43,12 +43,16 @@ def set_coordinates(points: Any, values: Floats) -> None:
 
 
 def edge_ends(obj: Object) -> Ints:
-    edges = elements_of(obj, "EDGE")
     if mesh_of(obj).is_editmode:
+        edges = elements_of(obj, "EDGE")
         elements_of(obj, "POINT").index_update()
         return np.array([end.index for edge in edges for end in edge.verts], int).reshape(-1, 2)
-    ends = np.empty(2 * len(edges), np.int32)
-    edges.foreach_get("vertices", ends)
+    return edge_ends_of(mesh_of(obj))
+
+
+def edge_ends_of(mesh: Mesh) -> Ints:
+    ends = np.empty(2 * len(mesh.edges), np.int32)
+    mesh.edges.foreach_get("vertices", ends)
     return ends.reshape(-1, 2).astype(int)
 
 

@@ -13,6 +13,7 @@ from bpy.props import (
 from bpy.types import Context, PropertyGroup
 
 from .design_settings import SavedDesigns
+from .fit_settings import SavedFits
 from .kit_settings import SavedKit
 from .motion_settings import SavedMotion
 from .search_settings import SavedCandidate, SavedFilter, SavedResult
@@ -123,6 +124,7 @@ class SavedData(PropertyGroup):
 
     motion: PointerProperty(type=SavedMotion)
     designs: PointerProperty(type=SavedDesigns)
+    fits: PointerProperty(type=SavedFits)
     kit: PointerProperty(type=SavedKit)
     baked: IntProperty(default=-1, description="The result that is baked, or -1")
     baked_assembly: IntProperty(description="The assembly in which that result is baked")

@@ -47,9 +47,14 @@ def to_build(obj: Object, drawing: Drawing) -> tuple[int, Framework, Sizes]:
     sizes = sizes_of(obj)
     if framework.units:
         across = np.ptp(framework.joints, axis=0).max() * 1000 * METRES_PER_UNIT[framework.units]
-        if across > _MOST_BEDS * sizes.bed:
+        if not is_to_size(across, sizes):
             framework = framework.replace(units=None)
     return number, framework, sizes
+
+
+def is_to_size(millimetres: float, sizes: Sizes) -> bool:
+    """Return whether a drawing this wide is built as it is, and not scaled down."""
+    return millimetres <= _MOST_BEDS * sizes.bed
 
 
 def scale_text(drawing: Drawing, scale: float) -> str:

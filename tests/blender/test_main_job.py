@@ -17,12 +17,18 @@ from studio import (
     SKETCH,
     add_example,
     assert_bars_hold,
+    baked_loops,
+    coupler_curve,
     departures,
     draw,
+    draw_strokes,
     edge_lengths,
+    fit,
     free_lengths,
     import_case,
+    looped,
     mark,
+    miss,
     ops,
     played,
     seen,
@@ -52,6 +58,23 @@ def test_hand_drawn_heptagon_moves_along_both_branches():
     assert np.abs(frames[:, [0, 6]] - drawn[[0, 6]]).max() < 1e-6
     directions = departures(frames)
     assert np.abs(directions @ directions[0]).min() < 0.99
+
+
+@pytest.mark.parametrize("mode", ["OBJECT", "PAINT", "EDIT"])
+def test_a_linkage_follows_the_stroke_that_is_on_show(mode):
+    """Blender 4.2 has another kind of Grease Pencil, and this file is run there too."""
+    line = coupler_curve()[:, [0, 2, 1]]
+    pencil = draw_strokes({1: [2 * line], 5: [line], 9: [3 * line]}, {1: [line + 1]}, cyclic=True)
+    shown, hidden = pencil.data.layers
+    hidden.hide, pencil.location = True, (1, 2, 3)
+    legacy = pencil.type == "GPENCIL"
+    setattr(shown, "location" if legacy else "translation", (4, 0, 0))
+    bpy.context.scene.frame_set(7)
+    kind = "GPENCIL" if legacy else "GREASE_PENCIL"
+    modes = {"PAINT": f"PAINT_{kind}", "EDIT": "EDIT_GPENCIL" if legacy else "EDIT"}
+    bpy.ops.object.mode_set(mode=modes.get(mode, mode))
+    (loop,) = baked_loops(fit())
+    assert miss(np.add(looped(line), (5, 2, 3)), loop) < 0.01
 
 
 @pytest.mark.parametrize("name", ["four-bar", "heptagon-1", "heptagon-2"])

@@ -12,7 +12,7 @@ from studio import add_example, draw, move, ops
 
 PROMISED = """
     add_example(name,prepared) import_framework(filepath,merge) export_framework(filepath)
-    mend(flaw)
+    mend(flaw) fit() add_example_paths()
     set_free_bar() lock_bar() pin(axes) unpin() set_weight(weight) set_crease(kind)
     set_length(length) release_length() drag(joint,target)
     add_slider() fix_angle(angle) make_panels() remove_constraint(row)
@@ -47,6 +47,7 @@ def test_switching_off_leaves_nothing_behind():
     saddleflex.unregister()
     assert not dir(ops)
     assert not hasattr(bpy.types.Mesh, "saddleflex")
+    assert not hasattr(bpy.types.Scene, "saddleflex_fit")
     assert not [name for name in dir(bpy.types) if name.startswith("SADDLEFLEX")]
     handlers = bpy.app.handlers.depsgraph_update_post
     assert not [handler for handler in handlers if handler.__module__.startswith("saddleflex")]

@@ -163,7 +163,9 @@ def layout_of(group, path):
         if field.identifier in ("rna_type", "name"):
             continue
         name = f"{path}.{field.identifier}"
-        if field.type in ("POINTER", "COLLECTION"):
+        if field.type == "POINTER" and field.fixed_type.identifier == "Object":
+            yield f"{name}: an object"
+        elif field.type in ("POINTER", "COLLECTION"):
             yield from layout_of(field.fixed_type, name)
         elif field.type == "ENUM":  # a file holds the item's place, and not its name
             yield f"{name}: {' '.join(field.enum_items.keys())}"
@@ -172,9 +174,10 @@ def layout_of(group, path):
 
 
 def test_no_saved_property_is_renamed_or_given_another_default():
-    group = bpy.types.Mesh.bl_rna.properties["saddleflex"].fixed_type
+    owners = {"saddleflex": bpy.types.Mesh, "saddleflex_fit": bpy.types.Scene}
+    groups = {name: owner.bl_rna.properties[name].fixed_type for name, owner in owners.items()}
     listed = (FIXTURES / "saved-properties.txt").read_text().splitlines()
-    assert sorted(layout_of(group, "saddleflex")) == listed
+    assert sorted(line for name in groups for line in layout_of(groups[name], name)) == listed
 
 
 def test_the_cell_is_tiled():

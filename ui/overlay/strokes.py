@@ -8,6 +8,7 @@ import numpy as np
 from bpy.types import Object
 
 from ...scene.costume.paths import path_joints
+from ...scene.editing.fits import drawn_loops, wanted_paths
 from ...scene.mesh.drawing import Drawing
 from ...scene.schema.saved import saved, unpack
 from ...scene.stored.results import result_label
@@ -94,7 +95,13 @@ class Sketch:
         settings, stress = data.overlay, None
         if settings.stress and at_rest:
             stress = unpack(result.stress) if result else state.shown.stress
+        self._colours = BRANCHES
         if chosen := path_joints(settings.paths, self._framework)[0]:
+            self._add_wanted(wanted_paths(obj), world)
+            if (fitted := drawn_loops(obj, state.drawing)) and fitted[0] in chosen:
+                self._add_loops(fitted[0], world.from_world(fitted[1]), state.shown.flexes)
+                chosen.remove(fitted[0])
+        if chosen:
             self._add_paths(state.shown.branches(), chosen)
         editing = obj.mode == "EDIT"
         self._add_constraints()
@@ -186,18 +193,36 @@ class Sketch:
     def _add_flexes(self, flexes: Floats) -> None:
         reach = _ARROW_BARS * np.median(self._framework.lengths)
         every = slice(None, None, 1 + len(self._at) // _MOST_ARROWS)
-        for number, (flex, colour) in enumerate(zip(flexes, BRANCHES, strict=False), start=1):
+        for number, (flex, colour) in enumerate(zip(flexes, self._colours, strict=False), start=1):
             tips = self._project(self._joints + flex * reach / norms(flex).max())
             arrows = shapes.arrows(self._at[every], tips[every], 9 * self._pixel)
             self._add(f"flex {number}", arrows, colour, 2.0)
             self.caption.append((f"→ Flex {number} of {len(flexes)}", colour))
 
+    def _add_wanted(self, wanted: list[tuple[str, Floats]], world: WorldMap) -> None:
+        for number, (name, points) in enumerate(wanted):
+            band = shapes.polyline(self._project(world.from_world(points)))
+            self._add(f"wanted {number + 1}", band, (*BRANCHES[number][:3], 0.3), 8.0)
+            self.caption.append((f"— Wanted: {name}", BRANCHES[number]))
+
+    def _add_loops(self, joint: int, loops: Floats, flexes: Floats | None) -> None:
+        """Draw what a fit's joint draws in one turn, in the colour of the path that it follows.
+
+        A trace without the motor would run on through the branch point, and so mix the two.
+        """
+        for number, loop in enumerate(loops):
+            lines = shapes.polyline(self._project(loop))
+            self._add(f"drawn {number + 1}", lines, BRANCHES[number], 1.5)
+        if flexes is not None and len(flexes) == len(loops) == 2:
+            likeness = np.abs(flexes[:, joint] @ (loops[:, 1] - loops[:, 0]).T)
+            if likeness[::-1].diagonal().prod() > likeness.diagonal().prod():
+                self._colours = (BRANCHES[1], BRANCHES[0], *BRANCHES[2:])
+
     def _add_paths(self, branches: list[Floats], joints: list[int]) -> None:
         for number, frames in enumerate(branches):
             lines = shapes.polyline(self._project(frames[:, joints].swapaxes(0, 1)))
-            self._add(
-                f"path {number + 1}", lines, (*BRANCHES[number % len(BRANCHES)][:3], 0.7), 1.5
-            )
+            colour = self._colours[number % len(self._colours)]
+            self._add(f"path {number + 1}", lines, (*colour[:3], 0.7), 1.5)
 
 
 def stress_colours(stress: Floats) -> Floats:

@@ -2,9 +2,10 @@
 
 from bpy.types import Context, Object, Panel, UILayout
 
-from ...operators.base import active_drawing
-from ...scene.editing.flaws import DOUBTS, FIXES, Flaw, flaws_of
+from ...operators.base import active_mesh
+from ...scene.editing.flaws import DOUBTS, FIXES, Flaw
 from ...scene.objects.attachments import RIG, ROLE
+from ...scene.objects.sketches import is_sketch, selected_sketches
 from ...scene.schema.saved import saved
 from ...solver.wording import counted
 from ..menus import SADDLEFLEX_MT_add
@@ -13,6 +14,7 @@ from ..text import counts, headline, paragraph, what_it_is
 from ..tool import tool_button
 from .animation import draw_animate, draw_bake, draw_controls
 from .designs import draw_designs
+from .fitting import draw_fit, draw_fits
 from .marks import draw_lengths, draw_marks
 from .next_step import Step, next_step
 from .parts import draw_parts
@@ -35,9 +37,10 @@ class SADDLEFLEX_PT_main(Panel):
         if (active := context.view_layer.objects.active) and active.get(ROLE) == RIG:
             draw_controls(layout, active)
             return
-        obj = active_drawing(context)
-        if obj is not None and obj.type == "CURVE":
-            _draw_flaws(layout, context, flaws_of(obj, context.scene))
+        obj = active_mesh(context)
+        # A box selection leaves the active object as it was, even if that is no longer selected.
+        if is_sketch(active) or (selected_sketches(context) and not (obj and obj.select_get())):
+            draw_fit(layout, context)
         elif obj is None or not is_watched(obj):
             _draw_welcome(layout, context, obj)
         else:
@@ -59,6 +62,10 @@ def _draw_welcome(layout: UILayout, context: Context, obj: Object | None) -> Non
     if obj is not None:
         paragraph(layout, context, f"{obj.name} is large, so it is not read until you ask.")
         layout.operator("saddleflex.use_mesh")
+    layout.separator(type="LINE")
+    paragraph(layout, context, "Or draw the path that it should follow, as a curve or a stroke.")
+    layout.operator("saddleflex.add_example_paths", icon="CURVE_DATA")
+    layout.operator("saddleflex.fit", icon="CON_FOLLOWPATH")
 
 
 def _draw_main_job(layout: UILayout, context: Context, obj: Object, state: State) -> None:
@@ -66,6 +73,9 @@ def _draw_main_job(layout: UILayout, context: Context, obj: Object, state: State
     _draw_flaws(layout, context, state.flaws)
     if saved(obj).as_drawn or any(flaw.kind in DOUBTS for flaw in state.flaws):
         checkbox(layout, saved(obj), "as_drawn")
+    if saved(obj).fits.candidates:
+        draw_fits(layout, context, obj, state)
+        layout.separator(type="LINE")
     _draw_what_it_is(layout, context, state)
     tool_button(layout, context)
     layout.separator(type="LINE")

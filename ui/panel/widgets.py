@@ -4,7 +4,7 @@ from typing import Any
 
 from bpy.types import Context, UILayout
 
-from ...operators.job import JobOperator
+from ...operators.job import Job
 from ..text import paragraph
 
 
@@ -40,7 +40,7 @@ def job_button(
 ) -> None:
     """Draw a button, which turns into a progress bar while its job runs."""
     row = step_row(layout, is_next)
-    if (progress := JobOperator.progress) and JobOperator.running == operator:
+    if (progress := Job.progress) and Job.running == operator:
         row.progress(factor=progress.fraction, text="Esc to stop")
         paragraph(layout, context, progress.message)
     else:
