@@ -25,6 +25,7 @@ RUNS = [
     "survey four-bar --jobs 1",
     "snap rocker",
     "curve heptagon-1-two-free --points 5 --at 0",
+    "fit walk.csv --seconds 0.01",
     "trace four-bar --frames 3",
     "map four-bar",
     "tolerance four-bar",
@@ -96,7 +97,8 @@ def fields(value, path=""):
 def json_fields(command):
     for run in RUNS:
         name, example, *options = run.split()
-        found = fields(command(name, path_of(example), *options, "--json"))
+        file = HERE.parent / "examples" / example if name == "fit" else path_of(example)
+        found = fields(command(name, file, *options, "--json"))
         yield f"--json {name}: {' '.join(sorted(field[1:] for field in found))}"
 
 

@@ -20,7 +20,7 @@ _REMEDY = "Start from a planar linkage of a crank, dyads and sliders, or from no
 def schemes_of(
     framework: Framework, tracer: int, drive: BarKey | None
 ) -> list[tuple[Scheme, list[int]]]:
-    """Return a scheme for each possible crank, with the framework's number for each of its joints."""
+    """Return a scheme for each possible crank, with the framework's numbers for its joints."""
     _check_kinds(framework)
     structure, count = Structure(framework), len(framework.joints)
     schemes, left = [], set(range(count))

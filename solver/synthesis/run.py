@@ -27,6 +27,8 @@ from .wanted import Wanted, distances
 
 DEFAULT_JOINTS = 8
 _MOST_FITS = 5
+# Others are listed only if their score is within this factor of the best, and this error more.
+_RIVAL_FACTOR, _RIVAL_ERROR = 2.0, 0.01
 _HUNTING, _POLISHING = 0.8, 0.87  # the shares of the time by which these must end
 # Tries without a gain after which a hunt gives up: this many, and more for each scheme.
 _PATIENCE, _PATIENCE_PER_SCHEME = 25, 5
@@ -180,9 +182,11 @@ def _ranking_steps(
     scored: list[tuple[float, Fit]] = []
     in_time = True
     for entry in hunt.entries:
-        hopeless = len(scored) >= _MOST_FITS and scored[0][0] <= entry.score
-        if hopeless or (scored and not (in_time := spent() < 1)):
-            break
+        if scored:
+            best = scored[0][0]
+            worst = best if len(scored) >= _MOST_FITS else _RIVAL_FACTOR * best + _RIVAL_ERROR
+            if entry.score >= worst or not (in_time := spent() < 1):
+                break
         progress = Progress(max(_POLISHING, min(spent(), 1)), "Checking the best linkages")
         fit = yield from _shown(verifying_steps(hunt.judge, entry, units), progress, lambda: False)
         if fit is not None:
@@ -217,6 +221,6 @@ def _remarks(judge: Judge, fit: Fit) -> Iterator[str]:
         if not path.closed:
             yield f"{path.name} is open, so it is fitted as a stretch of the drawn loop."
     if max(fit.errors) > _POOR:
-        yield "The fit is poor. More joints, more time or a simpler path may help."
+        yield "The fit is poor. A larger linkage, more time or a simpler path may help."
     if fit.clear is False:
         yield "Its kit is not clear over the whole motion, at the usual sizes."

@@ -69,7 +69,10 @@ class Scheme:
     @cached_property
     def drawing(self) -> list[bool]:
         """Whether each joint from 2 on helps to move the tracer."""
-        ancestors = self.ancestors(self.tracer)
+        ancestors = {self.tracer}
+        for joint, hold in reversed(list(self.numbered())):
+            if joint in ancestors:
+                ancestors.update(hold.holders)
         return [joint in ancestors for joint, _ in self.numbered()]
 
     @cached_property
@@ -91,11 +94,6 @@ class Scheme:
     def neighbours(self) -> list[tuple[int, int]]:
         """Each pair of joints on one link."""
         return [pair for link in self.links for pair in combinations(link, 2)]
-
-    def ancestors(self, joint: int) -> set[int]:
-        """Return the joint and all that it hangs on."""
-        holders = self.holds[joint - 2].holders if joint > 1 else ()
-        return {joint}.union(*map(self.ancestors, holders))
 
     def with_branch_points(self) -> list["Scheme"]:
         """Return it with each of the branch points that would send the tracer two ways."""
