@@ -79,7 +79,8 @@ def _bench(options: Namespace) -> int:
     """Time saddleflex beside its peers, and print the ratios."""
     environment = ensure_environment("bench", pins.BENCH_PYTHON, pins.BENCH)
     ensure_project(environment)
-    return environment.run(ROOT / "benchmarks" / "run.py", *options.groups)
+    paths = ["--paths", options.paths.resolve()] if options.paths else []
+    return environment.run(ROOT / "benchmarks" / "run.py", *options.groups, *paths)
 
 
 def _lint(options: Namespace) -> int:
@@ -114,7 +115,9 @@ def _parser() -> ArgumentParser:
         "--readme", action="store_true", help="also renew the pictures in docs/images/"
     )
     dist.add_argument("--platform", choices=read_toml(MANIFEST)["platforms"], help="this one only")
-    add("bench", _bench).add_argument("groups", nargs="*", help="files of benchmarks/, by stem")
+    bench = add("bench", _bench)
+    bench.add_argument("groups", nargs="*", help="files of benchmarks/, by stem")
+    bench.add_argument("--paths", type=Path, metavar="FOLDER", help="CSV files for `fitting`")
     add("wine", _wine)
     window = add("window", _window)
     window.add_argument(

@@ -56,7 +56,7 @@ TESTING_ON_WINDOWS = ("colorama==0.4.6",)
 
 BENCH_PYTHON = "3.11"
 BENCH = (
-    "ezdxf==1.4.5",
+    *_FOR_FILES_AND_KITS,
     "numba==0.68.1",
     "numpy==2.4.6",
     "pylinkage==1.3.0",
