@@ -1,4 +1,4 @@
-"""The manual's renders: the demo's still, an animation, the looks, and two kits."""
+"""The manual's renders: the demo's still, two animations, the looks, and two kits."""
 
 from pathlib import Path
 from tempfile import TemporaryDirectory
@@ -8,6 +8,7 @@ import bpy
 import numpy as np
 from PIL import Image
 
+import demo_gaits
 from demo_scenes import EXAMPLE, add_baked, frame_points, ops
 from saddleflex.scene.costume.looks import LOOKS
 from saddleflex.scene.objects.kit_motion import kit_objects
@@ -30,6 +31,7 @@ def write_manual_pictures(still: Path, folder: Path, report: Report) -> None:
     _write_looks(folder / "looks.png", report)
     _write_kits(folder / "kits.png", report)
     _write_animation(folder / f"{EXAMPLE}.gif", report)
+    _write_gaits(folder / "gaits.gif", report)
 
 
 def _write_looks(path: Path, report: Report) -> None:
@@ -69,16 +71,25 @@ def _write_animation(path: Path, report: Report) -> None:
     obj = add_baked(EXAMPLE, search=True, range_end=_PLAYED, frames=_FRAMES)
     obj.data.saddleflex.overlay.paths = "E"
     ops.dress()
+    pauses = 0, round(stored_course(obj).durations[0]), _FRAMES - 1
+    _save_gif(scene, [_PAUSE if n in pauses else _STEP for n in range(_FRAMES)], path, report)
+
+
+def _write_gaits(path: Path, report: Report) -> None:
+    demo_gaits.stage_gaits(scene := _new_scene(720, 720))
+    _save_gif(scene, [_STEP] * demo_gaits.FRAMES, path, report)
+
+
+def _save_gif(scene: Any, times: list[int], path: Path, report: Report) -> None:
+    """Render a frame for each of these times, for which it is then shown."""
     scene.cycles.samples = 8
     pictures = []
-    for frame in range(_FRAMES):
-        report(Progress(frame / _FRAMES, f"Rendering frame {frame + 1} of {_FRAMES}"))
+    for frame in range(len(times)):
+        report(Progress(frame / len(times), f"Rendering frame {frame + 1} of {len(times)}"))
         scene.frame_set(scene.frame_start + frame)
         pictures.append(_rendered(scene))
-    palette = _palette(pictures[_FRAMES // 3])
+    palette = _palette(pictures[len(times) // 3])
     first, *rest = (each.quantize(palette=palette, dither=Image.Dither.NONE) for each in pictures)
-    pauses = 0, round(stored_course(obj).durations[0]), _FRAMES - 1
-    times = [_PAUSE if frame in pauses else _STEP for frame in range(_FRAMES)]
     first.save(path, save_all=True, append_images=rest, duration=times, loop=0, optimize=True)
 
 

@@ -15,7 +15,7 @@ from saddleflex.scene.stored.course import stored_course
 EXAMPLE = "heptagon-1"
 ops: Any = getattr(bpy.ops, "saddleflex")  # noqa: B009 (the stubs know no add-on)
 
-_LOOK = LOOKS["studio"]
+LOOK = LOOKS["studio"]
 _UP = np.array([0, 0, 1.0])
 # For each copy: its caption, its branch, its progress where its path begins and where it is posed,
 # and where it stands.
@@ -51,8 +51,9 @@ def stage_branches() -> Any:
         _play_only(obj, branch or 0, *progress, frame)
         ops.dress()
         copies[branch] = obj
-        colour = _LOOK.bar if branch is None else _LOOK.branches[branch]
-        _add_text(scene, caption, x + (1.4 if branch is None else -0.7), colour)
+        colour = LOOK.bar if branch is None else LOOK.branches[branch]
+        place = x + (1.4 if branch is None else -0.7), _CAPTIONS
+        add_text(scene, caption, place, 0.55, colour)
     discard(*attached(copies[None], PATHS))
     scene.frame_start = scene.frame_end = frame
     scene.frame_set(frame)
@@ -68,7 +69,7 @@ def frame_points(scene: Any, points: np.ndarray, lean: float, pixels: int) -> No
     extent = np.ptp(points @ axes[:2].T, axis=0)
     margin = 0.03 * extent.max()
     fit_picture(scene, extent + 2 * margin, pixels)
-    set_up_studio(scene, points, axes, _UP, margin, _LOOK)
+    set_up_studio(scene, points, axes, _UP, margin, LOOK)
 
 
 def _play_only(obj: Any, branch: int, begun: float, posed: float, frame: int) -> None:
@@ -80,10 +81,10 @@ def _play_only(obj: Any, branch: int, begun: float, posed: float, frame: int) ->
     ops.bake()
 
 
-def _add_text(scene: Any, words: str, x: float, colour: Colour) -> None:
+def add_text(scene: Any, words: str, place: tuple[float, float], size: float, colour: Colour) -> None:
     text: Any = bpy.data.curves.new(words, "FONT")
-    text.body, text.size, text.align_x = words, 0.55, "CENTER"
+    text.body, text.size, text.align_x = words, size, "CENTER"
     text.materials.append(material(colour, flat=True))
     added = bpy.data.objects.new(words, text)
-    added.location, added.visible_shadow = (x, _CAPTIONS, 0), False
+    added.location, added.visible_shadow = (*place, 0), False
     scene.collection.objects.link(added)
