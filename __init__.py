@@ -27,7 +27,7 @@ if TYPE_CHECKING:
     from .solver.statics.loads import loads
     from .solver.statics.tolerance import tolerance
 
-__version__ = "0.1.0"
+__version__ = "0.2.0"
 
 _HOMES = {
     "Analysis": "solver.rigidity.analysis",
