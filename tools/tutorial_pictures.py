@@ -1,4 +1,4 @@
-"""Run by `dev.py window --readme`: puts small copies of the tutorial's screenshots in docs/."""
+"""Run by `dev.py window --readme`: puts small copies of the tutorials' screenshots in docs/."""
 
 import sys
 from pathlib import Path
@@ -9,7 +9,8 @@ IMAGES = Path(__file__).parents[1] / "docs" / "images"
 COLOURS = 128
 
 if __name__ == "__main__":
-    for screenshot in Path(sys.argv[1]).glob("tutorial-*.png"):
+    folder = Path(sys.argv[1])
+    for screenshot in (*folder.glob("tutorial-*.png"), *folder.glob("gaits-*.png")):
         with Image.open(screenshot) as picture:
             few = picture.quantize(COLOURS, Image.Quantize.FASTOCTREE, dither=Image.Dither.NONE)
             few.save(IMAGES / screenshot.name, optimize=True)

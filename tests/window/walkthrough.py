@@ -1,8 +1,9 @@
-"""The tutorial, and then the rest by mouse and keyboard: mend, cancel, pick, drag and undo."""
+"""The tutorials, and then the rest by mouse and keyboard: mend, cancel, pick, drag and undo."""
 
 import bpy
 import numpy as np
 
+import gaits
 import saddleflex
 import screen
 import tutorial
@@ -43,6 +44,7 @@ def walkthrough(folder):
         classics,
         creases,
         ordinary_mesh,
+        *gaits.STEPS,
     ):
         yield from step(user)
         print(f"ok  {step.__name__}", flush=True)
