@@ -218,6 +218,8 @@ def _remarks(judge: Judge, fit: Fit) -> Iterator[str]:
             "their loops must meet, and these are the nearest that were found."
         )
     for path in goal.paths:
+        if path.overlaps:
+            yield f"{path.name} goes round more than once, so only its first lap is fitted."
         if not path.closed:
             yield f"{path.name} is open, so it is fitted as a stretch of the drawn loop."
     if max(fit.errors) > _POOR:

@@ -19,6 +19,9 @@ _NO_SIZE = 1e-9  # of the largest coordinate; a smaller path is lost in its roun
 _GAP_IN_STEPS, _SMALL_GAP = 3.0, 0.1
 # but never if the gap is over this share of its length, as that of a line or a shallow arc is.
 _WIDEST_GAP = 0.5
+# A path goes on over its beginning if it keeps within this share of its size of where it was,
+_RETRACING = 0.04
+_LEAST_OVERLAP = 0.03  # for at least this share of its length
 # Distances are measured from this many even samples, to a polyline with as many.
 _MEASURING_SAMPLES = 2000
 
@@ -28,7 +31,8 @@ class Wanted:
 
     Args:
         points: One row of x and y for each point, in order.
-        closed: Whether its last point joins its first. By default the gap between them decides.
+        closed: Whether its last point joins its first. By default the gap between them decides,
+            and of a path that `overlaps` its own beginning only the first lap is kept.
         name: What messages call it.
         units: As a framework's.
     """
@@ -48,7 +52,9 @@ class Wanted:
             raise InputError(
                 f"{name} has no size: all its points are in one place.", "Give points along it."
             )
-        self.closed = _looks_closed(corners) if closed is None else bool(closed)
+        lap = _first_lap(corners) if closed is None else None
+        self.overlaps, corners = lap is not None, corners if lap is None else lap
+        self.closed = (self.overlaps or _looks_closed(corners)) if closed is None else bool(closed)
         if self.closed and corners[-1] != corners[0]:
             corners = np.append(corners, corners[0])
         self.corners: Floats = corners
@@ -116,6 +122,22 @@ def _checked(points: ArrayLike, name: str) -> Floats:
     if len(bad := np.flatnonzero(~(np.abs(table) < LARGEST).all(axis=1))):
         raise InputError(f"{name}: point {bad[0] + 1} is not finite.", "Mend or remove it.")
     return table[:, 0] + 1j * table[:, 1]
+
+
+def _first_lap(corners: Floats) -> Floats | None:
+    """Return the corners up to where the path begins to repeat itself, if it does."""
+    shares = np.linspace(0, 1, _MEASURING_SAMPLES)
+    points, least = evenly(corners, shares), int(_LEAST_OVERLAP * _MEASURING_SAMPLES)
+    away = np.abs(points - points[0])
+    near, nearest = _RETRACING * away.max(), (away < np.roll(away, 1)) & (away <= np.roll(away, -1))
+    back = nearest & (away < near) & (np.maximum.accumulate(away) > away.max() / 2)
+    for lap in np.flatnonzero(back[:-least]):
+        again = points[lap : lap + least]
+        same_way = abs(again[-1] - again[0] - points[least - 1] + points[0]) < away[least - 1] / 2
+        if same_way and distances(points[lap:], points[: lap + 1]).max() < near:
+            arcs = np.append(0.0, np.abs(np.diff(corners)).cumsum())
+            return corners[arcs < shares[lap] * arcs[-1]]
+    return None
 
 
 def _looks_closed(corners: Floats) -> bool:

@@ -163,6 +163,21 @@ def test_the_gap_between_its_ends_says_whether_a_path_is_closed(points, closed):
     assert Wanted(as_table(points), not closed).closed is not closed
 
 
+@pytest.mark.parametrize("laps", [1.1, 1.4, 2, 5.5])
+def test_a_path_that_goes_round_more_than_once_keeps_one_lap(laps):
+    angles = np.linspace(0, 2 * np.pi * laps, 300)
+    wanted = Wanted(as_table(np.exp(1j * angles) * (1 + 0.003 * angles / laps)))
+    assert wanted.closed
+    assert np.abs(np.diff(wanted.corners)).sum() == pytest.approx(2 * np.pi, rel=0.02)
+
+
+def test_no_loop_is_cut_wherever_it_starts():
+    shapes = [np.sin(TURN) + 0.4j * np.sin(2 * TURN), CIRCLE.real + 0.01j * CIRCLE.imag]
+    shapes += [CIRCLE**2 + 0.3 * CIRCLE, *(resampled(loop, 80) for loop in loops(1, 8))]
+    for shape in shapes:
+        assert not any(Wanted(as_table(np.roll(shape, n))).overlaps for n in range(80))
+
+
 def test_the_error_between_two_circles_is_their_distance_over_the_radius():
     fine = np.exp(2j * np.pi * np.linspace(0, 1, 3000))
     assert Wanted(as_table(4 * fine)).error(4.2 * fine) == pytest.approx(0.05, rel=1e-3)
