@@ -81,7 +81,9 @@ def _play_only(obj: Any, branch: int, begun: float, posed: float, frame: int) ->
     ops.bake()
 
 
-def add_text(scene: Any, words: str, place: tuple[float, float], size: float, colour: Colour) -> None:
+def add_text(
+    scene: Any, words: str, place: tuple[float, float], size: float, colour: Colour
+) -> None:
     text: Any = bpy.data.curves.new(words, "FONT")
     text.body, text.size, text.align_x = words, size, "CENTER"
     text.materials.append(material(colour, flat=True))

@@ -67,7 +67,8 @@ def _cranks(
     bars = [ends for bar in framework.bars.tolist() for ends in permutations(bar)]
     if drive is not None:
         bars = [crank_ends(framework, drive)[1:]]
-    cranks = {}  # a link with several bars at its pivot is one crank
+    # A link with several bars at its pivot is one crank.
+    cranks: dict[tuple[int, int], tuple[set[int], int, int]] = {}
     for number, ground in enumerate(grounds):
         for pivot, tip in bars:
             if pivot in ground and tip not in ground:

@@ -4,7 +4,6 @@ from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 from numbers import Integral
 from time import perf_counter
-from typing import TypeVar
 
 import numpy as np
 
@@ -13,33 +12,22 @@ from ..framework.framework import BarKey, Framework, JointKey, check_framework
 from ..search.results import Stopped
 from ..search.run import DEFAULT_SECONDS, check_options
 from ..steps import Progress, Steps
-from ..units import METRES_PER_UNIT
-from ..wording import counted, sentences
+from ..wording import counted
 from .breeding import Litter, litters_from, new_litters
 from .hunt import Hunt
 from .matching import Goal
+from .ranking import MOST_FITS, KitCheck, ranking_steps
 from .refining import Judge
 from .schemes import FOUR_BAR_JOINTS, MOST_JOINTS, six_bars
 from .soundness import Bounds
 from .start import Start, starts_of
-from .verifying import Fit, verifying_steps
-from .wanted import Wanted, distances
+from .verifying import Fit
+from .wanted import Wanted
 
 DEFAULT_JOINTS = 8
-_MOST_FITS = 5
-# Others are listed only if their score is within this factor of the best, and this error more.
-_RIVAL_FACTOR, _RIVAL_ERROR = 2.0, 0.01
 _HUNTING, _POLISHING = 0.8, 0.87  # the shares of the time by which these must end
 # Tries without a gain after which a hunt gives up: this many, and more for each scheme.
 _PATIENCE, _PATIENCE_PER_SCHEME = 25, 5
-# A linkage whose kit is clear goes before those whose score is better by less than this factor, and
-# before all of them if its score is below this.
-_FOR_A_CLEAR_KIT, _GOOD_ENOUGH = 1.3, 3e-3
-_MEET = 0.005  # paths that come within this many widths meet, as well as a hand can draw them
-_POOR = 0.05  # a larger error is plain to see
-
-T = TypeVar("T")
-KitCheck = Callable[[Fit], Steps[bool]]
 
 
 def synthesis_steps(
@@ -58,24 +46,23 @@ def synthesis_steps(
     began = perf_counter()
     check_options("newton", seed, seconds)
     _check_request(paths, joints, start, joint, drive)
-    paths, units = _in_one_unit(paths)
+    units = next(filter(None, (path.units for path in paths)), None)
+    goal = Goal([path.in_units(units) for path in paths])
     starts = [] if start is None or joint is None else starts_of(start, joint, drive)
-    hunt, litters = _set_up(Goal(paths), Bounds(leg=leg), joints or DEFAULT_JOINTS, starts, seed)
+    hunt, litters = _set_up(goal, Bounds(leg=leg), joints or DEFAULT_JOINTS, starts, seed)
 
     def spent() -> float:
         return (perf_counter() - began) / seconds
 
     stopped = yield from _hunting_steps(hunt, litters, spent)
-    fits, in_time = yield from _ranking_steps(hunt, units, is_clear, spent)
+    fits, in_time = yield from ranking_steps(hunt, is_clear, spent)
     if not fits:
         raise InputError(
             "No linkage was found whose crank turns fully and whose joint draws that.",
             "Give it more seconds, or another seed." if start is None else "Try another start.",
         )
     stopped = stopped if in_time else Stopped.TIME
-    best, *others = (
-        replace(fit, stopped=stopped, note=sentences(*_remarks(hunt.judge, fit))) for fit in fits
-    )
+    best, *others = (replace(fit, stopped=stopped) for fit in fits)
     return replace(best, others=tuple(others))
 
 
@@ -111,17 +98,6 @@ def _check_request(
         )
 
 
-def _in_one_unit(paths: Sequence[Wanted]) -> tuple[list[Wanted], str | None]:
-    units = next(filter(None, (path.units for path in paths)), None)
-    converted = []
-    for path in paths:
-        if units and path.units not in (None, units):
-            corners = path.corners * METRES_PER_UNIT[str(path.units)] / METRES_PER_UNIT[units]
-            path = Wanted(corners.view(float).reshape(-1, 2), path.closed, path.name, units)  # noqa: PLW2901
-        converted.append(path)
-    return converted, units
-
-
 def _set_up(
     goal: Goal, bounds: Bounds, joints: int, starts: list[Start], seed: int
 ) -> tuple[Hunt, Iterator[Litter]]:
@@ -155,7 +131,7 @@ def _hunting_steps(
             yield from hunt.attempt(next(litters))
 
     stopped = Stopped.SATURATED
-    for work, limit in (tries(), _HUNTING), (hunt.polish(_MOST_FITS), _POLISHING):
+    for work, limit in (tries(), _HUNTING), (hunt.polish(MOST_FITS), _POLISHING):
         for _ in work:
             if hunt.entries and spent() > limit:
                 stopped = Stopped.TIME
@@ -173,56 +149,3 @@ def _status(hunt: Hunt) -> str:
         f"After {counted(hunt.tries, 'try', 'tries')}, {best.scheme.count} joints miss by about "
         f"{best.costs[0]:.1%}"
     )
-
-
-def _ranking_steps(
-    hunt: Hunt, units: str | None, is_clear: KitCheck, spent: Callable[[], float]
-) -> Steps[tuple[list[Fit], bool]]:
-    """Return the best few that pass verifying, and whether the time sufficed for that."""
-    scored: list[tuple[float, Fit]] = []
-    in_time = True
-    for entry in hunt.entries:
-        if scored:
-            best = scored[0][0]
-            worst = best if len(scored) >= _MOST_FITS else _RIVAL_FACTOR * best + _RIVAL_ERROR
-            if entry.score >= worst or not (in_time := spent() < 1):
-                break
-        progress = Progress(max(_POLISHING, min(spent(), 1)), "Checking the best linkages")
-        fit = yield from _shown(verifying_steps(hunt.judge, entry, units), progress, lambda: False)
-        if fit is not None:
-            clear = yield from _shown(is_clear(fit), progress, lambda: spent() > 1)
-            in_time = clear is not None
-            score = entry.score if clear else max(entry.score * _FOR_A_CLEAR_KIT, _GOOD_ENOUGH)
-            scored = sorted([*scored, (score, replace(fit, clear=clear))], key=lambda p: p[0])
-    return [fit for _, fit in scored[:_MOST_FITS]], in_time
-
-
-def _shown(steps: Steps[T], progress: Progress, is_late: Callable[[], bool]) -> Steps[T | None]:
-    """Run the steps under another progress. Return their result, or None if it gets late."""
-    try:
-        while not is_late():
-            yield progress
-            next(steps)
-    except StopIteration as stop:
-        return stop.value
-    return None
-
-
-def _remarks(judge: Judge, fit: Fit) -> Iterator[str]:
-    goal = judge.goal
-    first, last = goal.paths[0], goal.paths[-1]
-    gap = float(distances(first.samples, last.samples).min())
-    if not goal.open.any() and gap > _MEET * goal.width:
-        yield (
-            f"The paths do not meet: they pass {gap:.3g} apart. The two branches share a pose, so "
-            "their loops must meet, and these are the nearest that were found."
-        )
-    for path in goal.paths:
-        if path.overlaps:
-            yield f"{path.name} goes round more than once, so only its first lap is fitted."
-        if not path.closed:
-            yield f"{path.name} is open, so it is fitted as a stretch of the drawn loop."
-    if max(fit.errors) > _POOR:
-        yield "The fit is poor. A larger linkage, more time or a simpler path may help."
-    if fit.clear is False:
-        yield "Its kit is not clear over the whole motion, at the usual sizes."

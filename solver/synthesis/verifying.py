@@ -65,7 +65,7 @@ class Fit:
     others: tuple["Fit", ...] = field(default=(), repr=False)
 
 
-def verifying_steps(judge: Judge, entry: Entry, units: str | None) -> Steps[Fit | None]:
+def verifying_steps(judge: Judge, entry: Entry) -> Steps[Fit | None]:
     """Return the fit, or None unless each path has a branch that closes in one turn."""
     goal, scheme = judge.goal, entry.linkage.scheme
     laid = judge.lay(entry.linkage, FINE)
@@ -74,7 +74,7 @@ def verifying_steps(judge: Judge, entry: Entry, units: str | None) -> Steps[Fit 
     order = entry.start.order if entry.start else list(range(scheme.count))
     frames = _FRAMES_PER_ANGLE * FINE.angles
     try:
-        framework = _framework(entry, np.column_stack([pose.real, pose.imag]), units)
+        framework = _framework(entry, np.column_stack([pose.real, pose.imag]), goal.paths[0].units)
         drive = framework.names[order[0]], framework.names[order[1]]
         if scheme.singular is not None and analyze(framework).verdict != Verdict.BRANCH_POINT:
             return None

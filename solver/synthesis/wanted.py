@@ -1,7 +1,7 @@
 """A path that a linkage is to draw, and how well a drawn one matches it. Points are complex."""
 
 from collections.abc import Sequence
-from functools import cached_property
+from copy import copy
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -10,6 +10,7 @@ from ..arrays import Floats
 from ..errors import InputError
 from ..framework.arguments import LARGEST, SMALLEST
 from ..limits import check_count
+from ..units import METRES_PER_UNIT
 from ..wording import counted
 
 FEWEST_POINTS = 4
@@ -59,11 +60,18 @@ class Wanted:
             corners = np.append(corners, corners[0])
         self.corners: Floats = corners
 
-    @cached_property
+    def in_units(self, units: str | None) -> "Wanted":
+        """Return it in these units. A path that has none is taken to be in them."""
+        factor = METRES_PER_UNIT[self.units] / METRES_PER_UNIT[units] if self.units and units else 1
+        converted = copy(self)
+        converted.corners, converted.units = self.corners * factor, units
+        return converted
+
+    @property
     def samples(self) -> Floats:
         return evenly(self.corners, np.linspace(0, 1, _MEASURING_SAMPLES))
 
-    @cached_property
+    @property
     def radius(self) -> float:
         """The root mean square distance from its centre."""
         return float(self.samples.std())
@@ -71,7 +79,7 @@ class Wanted:
     def error(self, drawn: Floats) -> float:
         """Return the mean distance from this path to a drawn one and back, over the radius."""
         other = evenly(drawn, np.linspace(0, 1, _MEASURING_SAMPLES))
-        there, back = distances(self.samples, other), distances(other, self.samples)
+        there, back = distances(own := self.samples, other), distances(other, own)
         return float(there.mean() + back.mean()) / 2 / self.radius
 
 

@@ -1,0 +1,80 @@
+"""Verify the best linkages of a hunt, put those with a clear kit first, and remark on each."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import replace
+from typing import TypeVar
+
+from ..steps import Progress, Steps
+from ..wording import sentences
+from .hunt import Hunt
+from .matching import Goal
+from .verifying import Fit, verifying_steps
+from .wanted import distances
+
+MOST_FITS = 5
+# Others are listed only if their score is within this factor of the best, and this error more.
+_RIVAL_FACTOR, _RIVAL_ERROR = 2.0, 0.01
+# A linkage whose kit is clear goes before those whose score is better by less than this factor, and
+# before all of them if its score is below this.
+_FOR_A_CLEAR_KIT, _GOOD_ENOUGH = 1.3, 3e-3
+_MEET = 0.005  # paths that come within this many widths meet, as well as a hand can draw them
+_NEARLY_DONE = 0.95
+_POOR = 0.05  # a larger error is plain to see
+
+T = TypeVar("T")
+KitCheck = Callable[[Fit], Steps[bool]]
+
+
+def ranking_steps(
+    hunt: Hunt, is_clear: KitCheck, spent: Callable[[], float]
+) -> Steps[tuple[list[Fit], bool]]:
+    """Return the best few that pass verifying, and whether the time sufficed for that."""
+    scored: list[tuple[float, Fit]] = []
+    in_time = True
+    for entry in hunt.entries:
+        if scored:
+            best = scored[0][0]
+            worst = best if len(scored) >= MOST_FITS else _RIVAL_FACTOR * best + _RIVAL_ERROR
+            if entry.score >= worst or not (in_time := spent() < 1):
+                break
+        progress = Progress(_NEARLY_DONE, "Checking the best linkages")
+        fit = yield from _shown(verifying_steps(hunt.judge, entry), progress, lambda: False)
+        if fit is not None:
+            clear = yield from _shown(is_clear(fit), progress, lambda: spent() > 1)
+            in_time = clear is not None
+            score = entry.score if clear else max(entry.score * _FOR_A_CLEAR_KIT, _GOOD_ENOUGH)
+            scored = sorted([*scored, (score, replace(fit, clear=clear))], key=lambda p: p[0])
+    fits = [fit for _, fit in scored[:MOST_FITS]]
+    return [replace(fit, note=sentences(*_remarks(hunt.judge.goal, fit))) for fit in fits], in_time
+
+
+def _shown(steps: Steps[T], progress: Progress, is_late: Callable[[], bool]) -> Steps[T | None]:
+    """Run the steps under another progress. Return their result, or None if it gets late."""
+    try:
+        while not is_late():
+            yield progress
+            next(steps)
+    except StopIteration as stop:
+        return stop.value
+    return None
+
+
+def _remarks(goal: Goal, fit: Fit) -> Iterator[str]:
+    first, last = goal.paths[0], goal.paths[-1]
+    gap = float(distances(first.samples, last.samples).min())
+    if not goal.open.any() and gap > _MEET * goal.width:
+        apart = f"{gap:.3g} {first.units or ''}".strip()
+        yield (
+            f"The paths do not meet: they pass {apart} apart, which is {gap / goal.width:.0%} of "
+            "their width. Two branches share a pose, so their loops must meet. These are the "
+            "nearest that were found."
+        )
+    for path in goal.paths:
+        if path.overlaps:
+            yield f"{path.name} goes round more than once, so only its first lap is fitted."
+        if not path.closed:
+            yield f"{path.name} is open, so it is fitted as a stretch of the drawn loop."
+    if max(fit.errors) > _POOR:
+        yield "The fit is poor. A larger linkage, more time or a simpler path may help."
+    if fit.clear is False:
+        yield "Its kit is not clear over the whole motion, at the usual sizes."
