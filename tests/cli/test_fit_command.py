@@ -1,10 +1,16 @@
 """`saddleflex fit`, from files of paths to a design that the other commands take."""
 
+from pathlib import Path
+
 import numpy as np
 import pytest
 
+import saddleflex
 from frameworks import path_of
+from kits import check_kit
 from planted import error, planted
+
+GAITS = "walk", "high-step"
 
 
 def written(folder, paths, **options):
@@ -52,3 +58,16 @@ def test_bad_input_leaves_an_earlier_file_alone(refusal, tmp_path, copies, out, 
     files = written(tmp_path, planted(0, branching=False)) * copies
     assert message in refusal("fit", *files, "--out", tmp_path / out)
     assert (tmp_path / out).read_text() == "earlier"
+
+
+@pytest.mark.slow
+def test_the_tutorials_leg_has_a_kit_that_is_clear_on_both_branches(command, tmp_path):
+    gaits = [Path(saddleflex.__file__).parent / "examples" / f"{name}.csv" for name in GAITS]
+    found = command("fit", *gaits, "--leg", "--out", tmp_path / "leg.json", "--json")
+    assert found["clear"]
+    assert max(found["errors"]) < 0.05
+    leg = saddleflex.load(tmp_path / "leg.json")
+    kit = saddleflex.parts(leg, tmp_path / "kit")
+    branches = saddleflex.trace(leg, 180, drive=found["drive"]).branches
+    assert (len(branches), kit.scale) == (2, 1)
+    check_kit(leg, kit, tmp_path / "kit", np.concatenate([branch.frames for branch in branches]))
