@@ -1,4 +1,4 @@
-"""Install an extension zip as a user does, run the main job, make a kit, and report.
+"""Install an extension zip as a user does, run the main job, make a kit, fit, and report.
 
 Run by test_extension.py in a Python of its own: install_and_bake.py ZIP_OR_INDEX REPORT
 """
@@ -40,7 +40,12 @@ for frame in range(scene.frame_start, scene.frame_end + 1):
 bpy.ops.saddleflex.make_parts()
 bpy.ops.saddleflex.export_kit(directory=str(Path(report).with_name("kit")))
 
+bpy.ops.saddleflex.add_example_paths()
+scene.saddleflex_fit.seconds = 1
+bpy.ops.saddleflex.fit()
+
 observed = {
+    "fitted": len(bpy.context.active_object.data.saddleflex.fits.candidates),
     "present_before": present_before,
     "libraries": [sys.modules[name].__file__ for name in BUNDLED],
     "parts": [len(part.data.polygons) for part in drawing.children if " Part " in part.name],

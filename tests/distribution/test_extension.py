@@ -102,6 +102,7 @@ def test_the_installed_zip_does_the_main_job(archive, bare_blender, tmp_path, wa
     observed = json.loads(report.read_text(encoding="utf-8"))
 
     assert observed["present_before"] == []
+    assert observed["fitted"] > 0
     assert len(observed["libraries"]) == 3
     assert all(Path(library).is_relative_to(user) for library in observed["libraries"])
     frames, (tails, heads) = np.array(observed["frames"]), np.transpose(observed["bars"])
