@@ -16,7 +16,7 @@ T = TypeVar("T")
 
 _LITTER = 1200  # linkages in one try
 _FIRST_FOUR_BARS = 4  # tries, before any larger scheme
-_FAVOURITES = 8  # parents are mostly taken from about this many of the best
+_FAVOURITES = 5  # parents are mostly taken from about this many of the best
 _WIDEST_CHANGE, _LEAST_CHANGE = 0.7, 0.05
 _DOUBLE_CRANKS = 0.1  # the share of random pivots that lie inside the crank's circle
 
@@ -43,19 +43,19 @@ def new_litters(
     larger = sorted(six_bars(most_joints), key=lambda s: (-s.count, -len(s.pivots)))
     for scheme in four_bars * _FIRST_FOUR_BARS + forms(larger):
         yield _at_random(scheme, random)
-    others = forms(larger), forms(eight_bars(most_joints))
-    for move in cycle(("again", "vary", "larger", "vary", "again", "grow", "four-bar")):
+    simple, eights = four_bars + forms(larger), forms(eight_bars(most_joints))
+    for move in cycle(("eight-bar", "vary", "again", "grow", "eight-bar", "vary", "simple")):
         parent = _favourite(best, random) if best else None
-        if parent is None or move == "four-bar":
-            yield _at_random(_any(four_bars, random), random)
-        elif move == "again":
+        if parent and move == "again":
             yield _at_random(parent.scheme, random)
-        elif move == "vary":
+        elif parent and move == "vary":
             yield _varied(parent, random)
-        elif move == "grow" and (longer := extensions(parent.scheme, most_joints)):
+        elif parent and move == "grow" and (longer := extensions(parent.scheme, most_joints)):
             yield _grown(parent, _any(longer, random), random)
-        elif schemes := others[move == "larger"]:
-            yield _at_random(_any(schemes, random), random)
+        else:
+            yield _at_random(
+                _any(eights if eights and move != "simple" else simple, random), random
+            )
 
 
 def litters_from(starts: list[Start], branching: bool, random: Generator) -> Iterator[Litter]:

@@ -13,7 +13,7 @@ from .start import Start
 
 # A try keeps this many of its best, and gives them at most this many steps. It goes on only if that
 # share of the cost would be worth keeping, since the later stages seldom gain more.
-_STAGES = ((48, ROUGH, 6, 0.0), (16, ROUGH, 10, 0.15), (6, MIDDLING, 15, 0.3), (2, FINE, 25, 0.5))
+_STAGES = ((48, ROUGH, 6, 0.0), (16, ROUGH, 10, 0.25), (6, MIDDLING, 15, 0.5), (2, FINE, 25, 0.8))
 _POLISHING_STEPS = 120
 # Refining stops when this many steps together have gained less than this share.
 _STALLED_STEPS, _STALLED = 6, 2e-3

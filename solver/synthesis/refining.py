@@ -13,9 +13,9 @@ from .soundness import Bounds, excesses
 from .turning import Turn, spread, turn, whole_turn
 
 _NUDGE = 1e-6  # for derivatives
-# What the square of a logarithmic excess costs: beyond a wish as a share of the error, and beyond a
-# limit as an error.
-_WISH_COST, _LIMIT_COST = 0.15, 1.0
+# The square of an excess beyond a wish or a limit costs these shares of the error. So only a far
+# better fit can pass a limit, and the error that the excess costs besides keeps that within reason.
+_WISH_SHARE, _LIMIT_SHARE, _LIMIT_ERROR = 0.15, 10.0, 0.01
 # Wishes weigh as if the error were this much larger, so that they still count in an exact fit.
 _LEAST_ERROR = 5e-4
 _FIRST_DAMPING, _EASING, _STIFFENING = 0.3, 0.3, 5.0
@@ -167,13 +167,14 @@ class Judge:
             error = np.sqrt(2 * (misses[0] ** 2).mean(axis=1, keepdims=True))
             weights = 2 / error / misses.shape[2]
         wishes, limits = excesses(scheme, laid.turn, laid.scale, laid.shift, self.bounds)
-        factor = 1 + _WISH_COST * (wishes[0] ** 2).sum(axis=1, keepdims=True)
+        unwished, beyond = ((each[0] ** 2).sum(axis=1, keepdims=True) for each in (wishes, limits))
+        factor = 1 + _WISH_SHARE * unwished + _LIMIT_SHARE * beyond
         error += _LEAST_ERROR
-        costs = (error * factor)[:, 0] + _LIMIT_COST * (limits[0] ** 2).sum(axis=1)
+        costs = (error * factor + _LIMIT_ERROR * beyond)[:, 0]
         terms = [
             (misses, weights * factor),
-            (wishes, 2 * _WISH_COST * error),
-            (limits, np.full_like(error, 2 * _LIMIT_COST)),
+            (wishes, 2 * _WISH_SHARE * error),
+            (limits, 2 * (_LIMIT_SHARE * error + _LIMIT_ERROR)),
         ]
         return np.where(np.isfinite(costs), costs, np.inf), terms
 

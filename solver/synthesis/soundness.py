@@ -20,9 +20,7 @@ class Figures(NamedTuple):
 
 
 class Bounds(NamedTuple):
-    """A figure beyond `wished` multiplies a linkage's error, and one beyond `allowed` adds to it.
-
-    So a wish gives way to an exact fit, but a limit does not.
+    """A figure beyond `wished` counts a little against a linkage, and one beyond `allowed` a lot.
 
     leg: Whether all joints but the tracer have to keep above the paths.
     """
