@@ -147,8 +147,8 @@ def _spatial_steps(
     framework = mechanism.framework
     if sliders := [guide.joint for guide in mechanism.guides]:
         raise InputError(
-            f"Joint {listing(framework.names[joint] for joint in sliders)} slides, which a kit of "
-            "rods in space cannot express.",
+            f"Joint {framework.names[sliders[0]]} slides, which a kit of rods in space cannot "
+            "express.",
             "Pin it along every axis, or guide it with a long bar.",
             joints=sliders,
         )
