@@ -4,6 +4,8 @@ from collections.abc import Callable, Iterator
 from dataclasses import replace
 from typing import TypeVar
 
+import numpy as np
+
 from ..steps import Progress, Steps
 from ..wording import sentences
 from .hunt import Hunt
@@ -17,7 +19,9 @@ _RIVAL_FACTOR, _RIVAL_ERROR = 2.0, 0.01
 # A linkage whose kit is clear goes before those whose score is better by less than this factor, and
 # before all of them if its score is below this.
 _FOR_A_CLEAR_KIT, _GOOD_ENOUGH = 1.3, 3e-3
-_MEET = 0.005  # paths that come within this many widths meet, as well as a hand can draw them
+# Paths meet if they come within this many widths, as well as a hand can draw them. Their points may
+# also cut the corner at which they meet, by half a step, up to this many widths.
+_MEET, _CUT_CORNER = 0.005, 0.015
 _NEARLY_DONE = 0.95
 _POOR = 0.05  # a larger error is plain to see
 
@@ -62,7 +66,9 @@ def _shown(steps: Steps[T], progress: Progress, is_late: Callable[[], bool]) -> 
 def _remarks(goal: Goal, fit: Fit) -> Iterator[str]:
     first, last = goal.paths[0], goal.paths[-1]
     gap = float(distances(first.samples, last.samples).min())
-    if not goal.open.any() and gap > _MEET * goal.width:
+    steps = np.array([np.median(np.abs(np.diff(path.corners))) for path in goal.paths])
+    allowed = _MEET + np.minimum(steps / goal.width / 2, _CUT_CORNER).sum()
+    if not goal.open.any() and gap > allowed * goal.width:
         apart = f"{gap:.3g} {first.units or ''}".strip()
         yield (
             f"The paths do not meet: they pass {apart} apart, which is {gap / goal.width:.0%} of "

@@ -63,7 +63,8 @@ def test_bad_input_leaves_an_earlier_file_alone(refusal, tmp_path, copies, out, 
 @pytest.mark.slow
 def test_the_tutorials_leg_has_a_kit_that_is_clear_on_both_branches(command, tmp_path):
     gaits = [Path(saddleflex.__file__).parent / "examples" / f"{name}.csv" for name in GAITS]
-    found = command("fit", *gaits, "--leg", "--out", tmp_path / "leg.json", "--json")
+    unhurried = "--seconds", 600  # so that every machine makes the same tries
+    found = command("fit", *gaits, "--leg", *unhurried, "--out", tmp_path / "leg.json", "--json")
     assert found["clear"]
     assert max(found["errors"]) < 0.05
     leg = saddleflex.load(tmp_path / "leg.json")

@@ -196,6 +196,11 @@ def test_paths_that_do_not_meet_get_loops_that_do_and_a_note():
     assert sum(checked_errors(found, paths)) < error(paths[0], first) + error(paths[1], second)
 
 
+def test_loops_meet_although_their_points_cut_the_corner_at_which_they_do():
+    paths = [as_table(resampled(loop, 200)[2::4]) for loop in loops(1)]
+    assert "meet" not in fit(*paths, seconds=1e-6).note
+
+
 def test_a_leg_keeps_above_its_path():
     found = fit(STEP, joints=5, leg=True)
     frames = saddleflex.trace(found.framework, 181, drive=found.drive).branches[0].frames
