@@ -13,7 +13,7 @@ from saddleflex.scene.render.studio import LEAN
 
 FRAMES = 40
 _GAITS = {"walk": "It walks", "high-step": "It steps high"}
-_SEED, _SECONDS = 3, 600  # time enough to stop by itself, so that the picture repeats
+_SECONDS = 600  # time enough to stop by itself, so that the picture repeats
 _GAP, _CAPTION_HEIGHT = 30.0, 22.0  # millimetres
 
 
@@ -21,7 +21,7 @@ def stage_gaits(scene: Any) -> None:
     """Put two copies of the leg side by side, each playing one turn of its crank."""
     examples = Path(saddleflex.__file__).parent / "examples"
     first, second = (examples / f"{gait}.csv" for gait in _GAITS)
-    leg = saddleflex.fit(first, second, leg=True, seed=_SEED, seconds=_SECONDS)
+    leg = saddleflex.fit(first, second, leg=True, seconds=_SECONDS)
     branches = saddleflex.trace(leg.framework, drive=leg.drive).branches
     swept = np.concatenate([branch.frames for branch in branches]).reshape(-1, 2)
     low, high = swept.min(axis=0), swept.max(axis=0)
