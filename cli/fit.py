@@ -2,15 +2,18 @@
 
 from argparse import ArgumentParser, Namespace
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from ..formats.files import check_savable, save
 from ..solver.search.results import Stopped
-from ..solver.synthesis.run import DEFAULT_JOINTS
-from ..solver.synthesis.verifying import Fit
+from ..solver.synthesis.schemes import DEFAULT_JOINTS
 from .motion_flags import bar_of
 from .output import Answer, positions, table, with_progress
 from .reading_flags import loaded
 from .search_flags import add_budget
+
+if TYPE_CHECKING:
+    from ..solver.synthesis.verifying import Fit
 
 _FIELDS = (
     *("joint", "drive", "errors", "branches", "shortest_bar", "longest_bar", "farthest_pivot"),
@@ -88,7 +91,7 @@ def run(options: Namespace) -> Answer:
     return Answer(fields, lines)
 
 
-def _described(found: Fit) -> list[str]:
+def _described(found: "Fit") -> list[str]:
     units = f" {found.framework.units}" if found.framework.units else ""
     at, away = ", at a branch point", " away from the branch point"
     if len(found.errors) == 1:

@@ -18,13 +18,12 @@ from .hunt import Hunt
 from .matching import Goal
 from .ranking import MOST_FITS, KitCheck, ranking_steps
 from .refining import Judge
-from .schemes import FOUR_BAR_JOINTS, MOST_JOINTS, six_bars
+from .schemes import DEFAULT_JOINTS, FOUR_BAR_JOINTS, MOST_JOINTS, six_bars
 from .soundness import Bounds
 from .start import Start, starts_of
 from .verifying import Fit
 from .wanted import Wanted
 
-DEFAULT_JOINTS = 8
 _HUNTING, _POLISHING = 0.8, 0.87  # the shares of the time by which these must end
 # Tries without a gain after which a hunt gives up: this many, and more for each scheme.
 _PATIENCE, _PATIENCE_PER_SCHEME = 25, 5

@@ -10,7 +10,7 @@ from functools import cache, cached_property
 from itertools import combinations
 from typing import NamedTuple
 
-FOUR_BAR_JOINTS, MOST_JOINTS = 5, 40
+FOUR_BAR_JOINTS, DEFAULT_JOINTS, MOST_JOINTS = 5, 8, 40
 
 
 class Mount(Enum):
