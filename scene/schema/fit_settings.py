@@ -10,6 +10,9 @@ from bpy.props import (
 )
 from bpy.types import Object, PropertyGroup, Scene
 
+from ...solver.synthesis.schemes import DEFAULT_JOINTS, FOUR_BAR_JOINTS, MOST_JOINTS
+from .search_settings import time_limit
+
 FIT_SETTINGS = "saddleflex_fit"
 
 
@@ -20,10 +23,10 @@ class SavedFitSettings(PropertyGroup):
         name="Most Joints",
         description="The most joints that the linkage may have, fixed pivots included. "
         "5 is a four-bar with a coupler point",
-        default=8,
-        min=5,
+        default=DEFAULT_JOINTS,
+        min=FOUR_BAR_JOINTS,
         soft_max=12,
-        max=40,
+        max=MOST_JOINTS,
         options=set(),
     )
     leg: BoolProperty(
@@ -32,16 +35,7 @@ class SavedFitSettings(PropertyGroup):
         "that lie flat, up is along Y",
         options=set(),
     )
-    seconds: FloatProperty(
-        name="Time Limit",
-        description="Stop after this long with the best linkages so far",
-        default=20.0,
-        min=0.1,
-        soft_max=600.0,
-        step=100,
-        unit="TIME_ABSOLUTE",
-        options=set(),
-    )
+    seconds: time_limit("Stop after this long with the best linkages so far")
     seed: IntProperty(
         name="Seed",
         description="Another seed tries other linkages. The same one repeats the fit, unless the "

@@ -16,7 +16,7 @@ from .design_settings import SavedDesigns
 from .fit_settings import SavedFits
 from .kit_settings import SavedKit
 from .motion_settings import SavedMotion
-from .search_settings import SavedCandidate, SavedFilter, SavedResult
+from .search_settings import SavedCandidate, SavedFilter, SavedResult, time_limit
 
 
 def _shown(name: str, description: str) -> Any:
@@ -97,15 +97,8 @@ class SavedData(PropertyGroup):
         description="Stop at the first saddle, which is much faster on a large framework",
         options=set(),
     )
-    seconds: FloatProperty(
-        name="Time Limit",
-        description="Stop a search, or each bar of a survey, after this long with what is found",
-        default=20.0,
-        min=0.1,
-        soft_max=600.0,
-        step=100,
-        unit="TIME_ABSOLUTE",
-        options=set(),
+    seconds: time_limit(
+        "Stop a search, or each bar of a survey, after this long with what is found"
     )
 
     results: CollectionProperty(type=SavedResult)

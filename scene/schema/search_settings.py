@@ -16,6 +16,19 @@ from ...solver.search.results import Kind
 ANY_KIND = "any"
 
 
+def time_limit(description: str) -> Any:
+    return FloatProperty(
+        name="Time Limit",
+        description=description,
+        default=20.0,
+        min=0.1,
+        soft_max=600.0,
+        step=100,
+        unit="TIME_ABSOLUTE",
+        options=set(),
+    )
+
+
 def _limit(name: str, description: str) -> Any:
     return FloatProperty(
         name=name,
