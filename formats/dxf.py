@@ -13,7 +13,7 @@ from ezdxf.lldxf.tagger import ascii_tags_loader, binary_tags_loader, tag_compil
 
 from ..solver.arrays import Floats
 from ..solver.errors import InputError, within
-from ..solver.wording import listing
+from ..solver.wording import tally
 from .drawings import LARGEST_COORDINATE, Reading, drawn_framework, merged
 from .dxf_entities import Lines
 from .reading import decoded
@@ -35,8 +35,7 @@ logging.getLogger("ezdxf").addHandler(logging.NullHandler())
 
 def parse(data: bytes, name: str, merge: float | None, precision: float | None) -> Reading:
     lines, units, factor = collected(data, name, Lines, lambda found: found.ends)
-    ends, passed = lines.ends, lines.passed
-    others = listing(f"{count} {kind}" for kind, count in passed.most_common())
+    ends, others = lines.ends, tally(lines.passed)
     if not len(ends):
         raise InputError(
             f"{name} has no lines or polylines{others and ', only ' + others}.",

@@ -41,6 +41,11 @@ class DxfLayers:
         return bool(entity.dxf.invisible) or (whole and self.is_dark(entity, dark))
 
 
+def count_on_paper(drawing: Any, kinds: tuple[str, ...]) -> int:
+    sheets = (layout for layout in drawing.layouts if layout.is_any_paperspace)
+    return sum(len(sheet.query(" ".join(kinds))) for sheet in sheets)
+
+
 def check_depth(depth: int) -> None:
     check_count(depth, MOST_NESTING, "levels of blocks", "Explode them, or break their loop.")
 
@@ -91,8 +96,7 @@ class Lines:
         self._insertions: list[tuple[float, float, float]] = []
         rows = self._ends_in(drawing.modelspace(), 0, dark=self._layers.zero_is_dark)
         self.ends, self._gains = rows[:, :3], rows[:, 3]
-        sheets = (layout for layout in drawing.layouts if layout.is_any_paperspace)
-        if on_paper := sum(len(sheet.query("LINE LWPOLYLINE POLYLINE")) for sheet in sheets):
+        if on_paper := count_on_paper(drawing, ("LINE", "LWPOLYLINE", "POLYLINE")):
             self.passed["in paper space"] = on_paper
 
     def precision(self) -> float:

@@ -5,12 +5,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..solver.arrays import Floats
+from ..solver.arrays import Floats, arc_lengths
 from ..solver.errors import InputError
 from ..solver.framework.arguments import LARGEST
 from ..solver.limits import check_count
-from ..solver.synthesis.wanted import MOST_POINTS
-from ..solver.wording import counted, listing
+from ..solver.synthesis.wanted import MOST_POINTS, subdivided
+from ..solver.wording import counted, tally
 
 # These are shares of a curve's size.
 SAGITTA = 2e-5  # how far a flattened curve may stray; far below the error of any fit
@@ -18,7 +18,6 @@ _FLAT = 1e-3  # a smaller spread in z is rounding
 _SPECK = 1e-2  # a smaller curve beside it is a stray click
 # Ends are joined from the nearest up, so that a wide gap does not swallow short pieces.
 _GAPS = (1e-9, 1e-7, 1e-5, 1e-4, 1e-3)
-_FEWEST_SIDES = 200  # with fewer, the gap of an open U would look like one more side
 _SIDES_IN_A_TURN, _FEWEST_IN_AN_ARC = 512, 64  # these keep an arc within SAGITTA
 
 
@@ -64,7 +63,7 @@ def whole_curves(
     pieces: list[PathCurve], passed: Counter[str], units: str | None, name: str
 ) -> PathReading:
     """Return the flat curves that a drawing's pieces form. `passed` counts what it skipped."""
-    others = listing(f"{count} {kind}" for kind, count in passed.most_common())
+    others = tally(passed)
     if not pieces:
         raise InputError(
             f"{name} has no curves{others and ', only ' + others}.",
@@ -76,7 +75,7 @@ def whole_curves(
     if not drawn:
         raise InputError(f"{name} has no size: it holds only points.", "Draw the path as a curve.")
     # The length bounds the size, which a far speck would otherwise blow up.
-    length = sum(_arcs(piece.points)[-1] for piece in drawn)
+    length = sum(arc_lengths(piece.points)[-1] for piece in drawn)
     size = min(size_of(np.concatenate([piece.points for piece in drawn])), length)
     curves = _distinct(drawn, _GAPS[1] * size)
     repeats = len(drawn) - len(curves)
@@ -90,7 +89,7 @@ def whole_curves(
         for count, what in ((repeats, "repeated piece"), (specks, "speck"))
         if count
     ]
-    flat = [PathCurve(_subdivided(in_plan(points, name)), closed) for points, closed in kept]
+    flat = [PathCurve(subdivided(in_plan(points, name)), closed) for points, closed in kept]
     return PathReading(flat, units, notes)
 
 
@@ -98,10 +97,6 @@ def _ended(piece: PathCurve) -> PathCurve:
     """Return the piece with its closing side, if it is closed."""
     points, closed = piece
     return PathCurve(np.vstack([points, points[:1]]), closed) if closed else piece
-
-
-def _arcs(points: Floats) -> Floats:
-    return np.append(0.0, np.linalg.norm(np.diff(points, axis=0), axis=1).cumsum())
 
 
 def _at(points: Floats, arcs: Floats, places: Floats) -> Floats:
@@ -112,7 +107,7 @@ def _distinct(pieces: list[PathCurve], grid: float) -> list[PathCurve]:
     """Leave out pieces drawn over earlier ones, as a shape's fill and outline often are."""
     found: dict[tuple[float, ...], PathCurve] = {}
     for piece in pieces:
-        arcs = _arcs(piece.points)
+        arcs = arc_lengths(piece.points)
         marks = np.round(_at(piece.points, arcs, np.linspace(0, arcs[-1], 8)) / grid)
         found.setdefault(min(tuple(marks.ravel()), tuple(marks[::-1].ravel())), piece)
     return list(found.values())
@@ -153,13 +148,3 @@ def _partners(pieces: list[PathCurve], gap: float) -> dict[int, int]:
     others = nearest[alone, :2].sum(axis=1) - alone  # of two equal ends, either may come first
     met = dict(zip(loose[alone].tolist(), loose[others].tolist(), strict=True))
     return {end: other for end, other in met.items() if met.get(other) == end}
-
-
-def _subdivided(points: Floats) -> Floats:
-    """Return the same polyline, with points added along its long sides."""
-    steps = np.diff(points, axis=0)
-    lengths = np.linalg.norm(steps, axis=1)
-    counts = np.ceil(lengths / lengths.sum() * _FEWEST_SIDES).astype(np.int64)
-    sides = np.arange(len(steps)).repeat(counts)
-    shares = (np.arange(len(sides)) - (counts.cumsum() - counts)[sides]) / counts[sides]
-    return np.vstack([points[sides] + shares[:, None] * steps[sides], points[-1:]])

@@ -8,7 +8,15 @@ import numpy as np
 
 from ..solver.arrays import Floats
 from .dxf import collected
-from .dxf_entities import STRAIGHT, DxfLayers, block_of, check_depth, placements, sides_of
+from .dxf_entities import (
+    STRAIGHT,
+    DxfLayers,
+    block_of,
+    check_depth,
+    count_on_paper,
+    placements,
+    sides_of,
+)
 from .path_curves import (
     SAGITTA,
     PathCurve,
@@ -36,8 +44,7 @@ class _Curves:
         self._layers = DxfLayers(drawing)
         self._blocks: dict[tuple[str, bool], list[PathCurve]] = {}
         self.pieces = self._pieces_in(drawing.modelspace(), 0, self._layers.zero_is_dark)
-        sheets = (layout for layout in drawing.layouts if layout.is_any_paperspace)
-        if on_paper := sum(len(sheet.query(" ".join(_KINDS))) for sheet in sheets):
+        if on_paper := count_on_paper(drawing, _KINDS):
             self.passed["in paper space"] = on_paper
 
     def points(self) -> Floats:

@@ -3,13 +3,12 @@
 from pathlib import Path
 
 from ..solver.errors import InputError
-from ..solver.synthesis.wanted import Wanted
+from ..solver.synthesis.wanted import MOST_PATHS, Wanted
 from ..solver.wording import listing
 from . import path_table
 from .reading import decoded, read_bytes
 
 PATH_FORMATS = (".csv", ".tsv", ".txt", ".dxf", ".svg")
-_MOST_PATHS = 2  # one for each branch through a branch point
 
 
 def read_paths(path: Path, closed: bool | None = None) -> tuple[list[Wanted], list[str]]:
@@ -34,7 +33,7 @@ def read_paths(path: Path, closed: bool | None = None) -> tuple[list[Wanted], li
             f"{name} is in no format that a path can be read from.",
             f"Use one of {listing(PATH_FORMATS)}.",
         )
-    if len(curves) > _MOST_PATHS:
+    if len(curves) > MOST_PATHS:
         raise InputError(
             f"{name} holds {len(curves):,} separate curves, and a linkage is fitted to one or two.",
             "Remove the others, or join the pieces of each path end to end.",

@@ -28,6 +28,17 @@ def unit(vectors: Floats) -> Floats:
     return vectors / norms(vectors)[..., None]
 
 
+def arc_lengths(points: Floats) -> Floats:
+    """Return how far along a polyline each of its points is."""
+    return np.append(0.0, norms(np.diff(points, axis=0)).cumsum())
+
+
+def transformed(points: Floats, matrix: Any) -> Floats:
+    """Return the points moved by a 4 by 4 matrix. Planar ones start in the XY plane."""
+    matrix = np.array(matrix, float)
+    return points @ matrix[:3, : points.shape[-1]].T + matrix[:3, 3]
+
+
 def transposed(matrices: Floats) -> Floats:
     return matrices.swapaxes(-1, -2)
 

@@ -1,5 +1,6 @@
 """Pieces of sentences, for messages and reports."""
 
+from collections import Counter
 from collections.abc import Iterable
 
 
@@ -13,6 +14,11 @@ def listing(names: Iterable[str], most: int = 6) -> str:
 
 def counted(count: int, noun: str, plural: str = "") -> str:
     return f"{count} {noun if count == 1 else plural or noun + 's'}"
+
+
+def tally(counts: Counter[str]) -> str:
+    """List how many there are of each kind, the commonest first."""
+    return listing(f"{count} {kind}" for kind, count in counts.most_common())
 
 
 def sentences(*notes: str) -> str:

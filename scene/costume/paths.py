@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...solver.arrays import Floats, Ints, norms
+from ...solver.arrays import Floats, Ints, arc_lengths, norms
 from ...solver.choreography.course import Course
 from ...solver.framework.framework import Framework
 from .anatomy import Anatomy
@@ -60,7 +60,7 @@ def paths_of(course: Course, vertices: Ints, radius: float) -> Iterator[JointPat
             np.arange(len(poses)) / 4, np.arange(len(branch.frames)), branch.frames
         )
         for vertex, points in zip(vertices.tolist(), poses.swapaxes(0, 1), strict=True):
-            arcs = np.cumsum([0, *norms(np.diff(points, axis=0))])
+            arcs = arc_lengths(points)
             if arcs[-1] > radius:
                 count = int(np.clip(_DENSITY * arcs[-1] / radius, _FEWEST, _MOST))
                 even = np.linspace(0, arcs[-1], count)

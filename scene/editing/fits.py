@@ -8,9 +8,10 @@ from mathutils import Matrix
 
 from ...formats.framework_file import parse
 from ...formats.framework_writer import render
-from ...solver.arrays import Floats
+from ...solver.arrays import Floats, transformed
 from ...solver.errors import InputError
 from ...solver.framework.framework import Framework
+from ...solver.synthesis.wanted import evenly
 from ..mesh.building import add_framework, write_framework
 from ..mesh.drawing import Drawing
 from ..mesh.reading import read_drawing
@@ -28,8 +29,6 @@ _PATH_POINTS = 360  # enough to look smooth in the overlay
 
 def add_fitted(context: Context, flat: FlatPaths, best: "Fit") -> Object:
     """Add the best linkage where the paths lie, as the active object, with all the candidates."""
-    from ...solver.synthesis.wanted import evenly
-
     obj = add_framework(context, best.framework.replace(units=flat.units), _NAME)
     obj.matrix_world = Matrix(flat.matrix.tolist())
     fits, size = writable(obj).fits, flat.unit_size
@@ -116,8 +115,7 @@ def drawn_loops(obj: Object, drawing: Drawing) -> tuple[int, Floats] | None:
 
 
 def _in_world(obj: Object, packed: str) -> Floats:
-    matrix = np.array(obj.matrix_world)
-    return unpack(packed).reshape(-1, 2) @ matrix[:3, :2].T + matrix[:3, 3]
+    return transformed(unpack(packed).reshape(-1, 2), obj.matrix_world)
 
 
 def _framework_of(candidate: SavedFit) -> Framework:

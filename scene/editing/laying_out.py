@@ -2,14 +2,14 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
 
 import numpy as np
 from bpy.types import Object, Scene
 
 from ...fabrication.options import Sizes
-from ...solver.arrays import Floats, norms
+from ...solver.arrays import Floats, transformed
 from ...solver.errors import InputError
+from ...solver.synthesis.wanted import MOST_PATHS, Wanted, subdivided
 from ...solver.units import METRES_PER_UNIT
 from ...solver.wording import listing
 from ..costume.wearing import facing, square_axes
@@ -18,16 +18,10 @@ from ..mesh.units import length_text, unit_scale
 from ..objects.sketches import SketchedLine
 from ..stored.kit import is_to_size
 
-if TYPE_CHECKING:
-    from ...solver.synthesis.wanted import Wanted
-
-_MOST_PATHS = 2  # one for each branch
 # These three are shares of the lines' width. A depth this small is float32 rounding,
 _ROUNDING = 1e-5
 # one over this earns a warning, and one over this is no slip of the hand.
 _SLIGHT, _DEEPEST = 2e-3, 0.05
-# The solver takes a gap like one side for the closing side, so no side may be long.
-_FEWEST_SIDES = 200
 _USUAL_REACH = 2.5  # a linkage is about this many times as wide as its paths
 
 
@@ -39,24 +33,22 @@ class FlatPaths:
     units, unit_size: those of a framework in this scene, and the Blender units in one of them.
     """
 
-    paths: list["Wanted"]
+    paths: list[Wanted]
     matrix: Floats
     units: str | None
     unit_size: float
     warnings: list[str]
 
     def to_world(self, points: Floats) -> Floats:
-        return self.unit_size * points @ self.matrix[:3, :2].T + self.matrix[:3, 3]
+        return transformed(self.unit_size * points, self.matrix)
 
 
 def lay_out(
     sketches: Sequence[Object], lines: Sequence[SketchedLine], scene: Scene, closed: bool | None
 ) -> FlatPaths:
     """Return the objects' lines as paths, or raise an `InputError` if they cannot be fitted."""
-    from ...solver.synthesis.wanted import Wanted
-
     _check_count(sketches, lines)
-    dense = [_subdivided(line.points) for line in lines]
+    dense = [subdivided(line.points) for line in lines]
     points = np.concatenate(dense)
     centre = (points.min(axis=0) + points.max(axis=0)) / 2
     axes = square_axes(facing(_normal(points - points.mean(axis=0), sketches[0])))
@@ -104,19 +96,11 @@ def _check_count(sketches: Sequence[Object], lines: Sequence[SketchedLine]) -> N
             f"There is no line to follow in {names}.",
             "Draw the path. A stroke must be on a visible layer, at this frame.",
         )
-    if len(lines) > _MOST_PATHS:
+    if len(lines) > MOST_PATHS:
         raise InputError(
             f"There are {len(lines)} separate lines in {names}, and a linkage follows one or two.",
             "Join the pieces of each path, and delete the other lines or hide their layers.",
         )
-
-
-def _subdivided(points: Floats) -> Floats:
-    """Return the same polyline, with more points on its long sides."""
-    sides = norms(np.diff(points, axis=0))
-    pieces = np.ceil(_FEWEST_SIDES * sides / sides.sum()).astype(int)
-    places = np.interp(np.arange(pieces.sum() + 1), [0, *pieces.cumsum()], np.arange(len(points)))
-    return np.column_stack([np.interp(places, np.arange(len(points)), axis) for axis in points.T])
 
 
 def _normal(offsets: Floats, sketch: Object) -> Floats:

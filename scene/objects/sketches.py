@@ -9,7 +9,7 @@ import bpy
 import numpy as np
 from bpy.types import Context, Object
 
-from ...solver.arrays import Floats, in_space, norms
+from ...solver.arrays import Floats, in_space, norms, transformed
 from ...solver.errors import InputError
 from ..mesh.building import link_as_active
 from ..mesh.elements import coordinates, edge_ends_of, flattened
@@ -93,7 +93,7 @@ def _splines(shown: Any) -> Iterator[tuple[Floats, bool]]:
         if (mesh := holder.to_mesh()) is None:
             return
         points, edges = (
-            _in_world(coordinates(mesh.vertices), shown.matrix_world),
+            transformed(coordinates(mesh.vertices), shown.matrix_world),
             edge_ends_of(mesh),
         )
     finally:
@@ -110,7 +110,7 @@ def _legacy_strokes(shown: Any) -> Iterator[tuple[Floats, bool]]:
         if layer.active_frame and not layer.hide:
             for stroke in layer.active_frame.strokes:
                 # Evaluation has already applied the layer's transform and its parent's.
-                yield _in_world(coordinates(stroke.points), shown.matrix_world), stroke.use_cyclic
+                yield transformed(coordinates(stroke.points), shown.matrix_world), stroke.use_cyclic
 
 
 def _strokes(shown: Any) -> Iterator[tuple[Floats, bool]]:
@@ -122,7 +122,7 @@ def _strokes(shown: Any) -> Iterator[tuple[Floats, bool]]:
             offsets = [offset.value for offset in frame.drawing.curve_offsets]
             for stroke, span in zip(frame.drawing.strokes, pairwise(offsets), strict=True):
                 points = _stroke_points(shown.name, stroke, *vectors[:, slice(*span)])
-                yield _in_world(points, matrix), stroke.cyclic
+                yield transformed(points, matrix), stroke.cyclic
 
 
 def _is_hidden(node: Any) -> bool:
@@ -163,8 +163,3 @@ def _stroke_points(name: str, stroke: Any, points: Floats, before: Floats, after
     weights = np.array([(1 - t) ** 3, 3 * t * (1 - t) ** 2, 3 * t**2 * (1 - t), t**3])
     curved = np.einsum("ct,csx->stx", weights, controls).reshape(-1, 3)
     return curved if stroke.cyclic else curved[: 1 - _STEPS]
-
-
-def _in_world(points: Floats, matrix: Any) -> Floats:
-    matrix = np.array(matrix, float)
-    return points @ matrix[:3, :3].T + matrix[:3, 3]

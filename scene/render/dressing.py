@@ -8,7 +8,7 @@ import bpy
 import numpy as np
 from bpy.types import Object, Scene
 
-from ...solver.arrays import Floats
+from ...solver.arrays import Floats, transformed
 from ...solver.errors import InputError
 from ..costume import planar, spatial
 from ..costume.anatomy import Anatomy
@@ -96,8 +96,7 @@ def _clearance(obj: Object, anatomy: Anatomy) -> float:
 def _landscape_corners(scene: Scene) -> Iterator[Floats]:
     for obj in scene.objects:
         if obj.get(ROLE) == LANDSCAPE and not obj.hide_render:
-            matrix = np.array(obj.matrix_world)
-            yield np.array(obj.bound_box) @ matrix[:3, :3].T + matrix[:3, 3]
+            yield transformed(np.array(obj.bound_box), obj.matrix_world)
 
 
 def _reached(obj: Object, anatomy: Anatomy) -> Floats:
@@ -109,5 +108,4 @@ def _reached(obj: Object, anatomy: Anatomy) -> Floats:
 def _shown(obj: Object) -> Floats:
     """Return the world positions of an object's vertices, as they are on show."""
     shown: Any = obj.evaluated_get(bpy.context.evaluated_depsgraph_get())
-    matrix = np.array(shown.matrix_world)
-    return coordinates(shown.data.vertices) @ matrix[:3, :3].T + matrix[:3, 3]
+    return transformed(coordinates(shown.data.vertices), shown.matrix_world)

@@ -15,7 +15,7 @@ from bpy.types import Context, Mesh, Object, Scene
 from mathutils import Matrix
 
 from ...formats.writing import replacing
-from ...solver.arrays import Floats
+from ...solver.arrays import Floats, transformed
 from ...solver.choreography.keyframes import Keyframes
 from ...solver.steps import Progress, Steps
 from ..animation.playback import baked_motion
@@ -76,8 +76,7 @@ def _played(obj: Object, scene: Scene, metres: float) -> Steps[Keyframes]:
     frames, poses = np.arange(scene.frame_start, scene.frame_end + 1.0), []
     for frame in frames:
         scene.frame_set(int(frame))
-        matrix = metres * np.array(obj.matrix_world)
-        poses.append(shown_vertices(obj) @ matrix[:3, :3].T + matrix[:3, 3])
+        poses.append(transformed(shown_vertices(obj), metres * np.array(obj.matrix_world)))
         yield Progress(0.3 * len(poses) / len(frames), "Playing the rig")
     slopes = np.gradient(poses, axis=0) if len(poses) > 1 else np.zeros_like(poses)
     return Keyframes(frames, np.array(poses), slopes, slopes, 0.0)

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import Floats, norms, unit
+from ..arrays import Floats, arc_lengths, norms, unit
 from ..linalg.solve import damped_solve, spectrum
 from .family import Family, gap_in
 
@@ -162,7 +162,7 @@ def crossings_among(family: Family, p: Floats, poses: list[Floats]) -> Iterator[
 
 def _lowest(family: Family, three: Floats, rank: int) -> tuple[Floats, Floats]:
     """Return the least firm place on the parabola through three poses, and its singular values."""
-    arcs = np.cumsum([0.0, *norms(np.diff(three, axis=0))])
+    arcs = arc_lengths(three)
     curve = np.linalg.solve(np.vander(arcs), three)
     middle, reach = arcs[-1] / 2, arcs[-1] / 2
     for _ in range(2):

@@ -6,7 +6,7 @@ from copy import copy
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..arrays import Floats
+from ..arrays import Floats, norms
 from ..errors import InputError
 from ..framework.arguments import LARGEST, SMALLEST
 from ..limits import check_count
@@ -15,11 +15,13 @@ from ..wording import counted
 
 FEWEST_POINTS = 4
 MOST_POINTS = 1_000_000
+MOST_PATHS = 2  # one for each branch through a branch point
 _NO_SIZE = 1e-9  # of the largest coordinate; a smaller path is lost in its rounding
 # A path is closed if the gap between its ends is like one of its steps, or small beside its length,
 _GAP_IN_STEPS, _SMALL_GAP = 3.0, 0.1
 # but never if the gap is over this share of its length, as that of a line or a shallow arc is.
 _WIDEST_GAP = 0.5
+_FEWEST_SIDES = 200  # with fewer, the gap of an open U would look like one more side
 # A path goes on over its beginning if it keeps within this share of its size of where it was,
 _RETRACING = 0.04
 _LEAST_OVERLAP = 0.03  # for at least this share of its length
@@ -85,8 +87,18 @@ class Wanted:
 
 def evenly(corners: Floats, shares: Floats) -> Floats:
     """Return the points that lie these shares of a polyline's length along it."""
-    arcs = np.append(0.0, np.abs(np.diff(corners)).cumsum())
+    arcs = _arcs(corners)
     return np.interp(shares * arcs[-1], arcs, corners)
+
+
+def subdivided(points: Floats) -> Floats:
+    """Return a drawn polyline, which has a row for each point, with more on its long sides."""
+    steps = np.diff(points, axis=0)
+    lengths = norms(steps)
+    counts = np.ceil(lengths / lengths.sum() * _FEWEST_SIDES).astype(np.int64)
+    sides = np.arange(len(steps)).repeat(counts)
+    shares = (np.arange(len(sides)) - (counts.cumsum() - counts)[sides]) / counts[sides]
+    return np.vstack([points[sides] + shares[:, None] * steps[sides], points[-1:]])
 
 
 def distances(points: Floats, polyline: Floats) -> Floats:
@@ -112,6 +124,10 @@ def width_of(paths: Sequence[Wanted]) -> float:
     points = np.concatenate([path.samples for path in paths])
     headings = np.exp(1j * np.linspace(0, np.pi, 90, endpoint=False))
     return float(np.ptp((points[:, None] * headings).real, axis=0).max())
+
+
+def _arcs(corners: Floats) -> Floats:
+    return np.append(0.0, np.abs(np.diff(corners)).cumsum())
 
 
 def _checked(points: ArrayLike, name: str) -> Floats:
@@ -143,7 +159,7 @@ def _first_lap(corners: Floats) -> Floats | None:
         again = points[lap : lap + least]
         same_way = abs(again[-1] - again[0] - points[least - 1] + points[0]) < away[least - 1] / 2
         if same_way and distances(points[lap:], points[: lap + 1]).max() < near:
-            arcs = np.append(0.0, np.abs(np.diff(corners)).cumsum())
+            arcs = _arcs(corners)
             return corners[arcs < shares[lap] * arcs[-1]]
     return None
 

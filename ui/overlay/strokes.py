@@ -13,7 +13,7 @@ from ...scene.mesh.drawing import Drawing
 from ...scene.schema.saved import saved, unpack
 from ...scene.stored.results import result_label
 from ...scene.stored.showing import WorldMap, same_pose, shown_joints, shown_lattice, shown_vertices
-from ...solver.arrays import Floats, norms
+from ...solver.arrays import Floats, norms, transformed
 from ...solver.constraints.table import kind_of
 from ..state import State
 from ..text import judgement
@@ -79,8 +79,7 @@ class Sketch:
         self._framework, self._pixel = state.drawing.framework, pixel
         self._joints = shown_joints(obj, state.drawing)
         self._at = self._project(self._joints)
-        matrix = np.array(obj.matrix_world)
-        vertices = project(shown_vertices(obj) @ matrix[:3, :3].T + matrix[:3, 3])
+        vertices = project(transformed(shown_vertices(obj), obj.matrix_world))
         self._bars = vertices[state.drawing.ends]
         self._room = float(np.median(np.nan_to_num(norms(np.diff(self._bars, axis=1))))) / pixel
         # A stress and a flex belong to one configuration.
