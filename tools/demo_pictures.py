@@ -9,7 +9,7 @@ import numpy as np
 from PIL import Image
 
 import demo_gaits
-from demo_scenes import EXAMPLE, add_baked, frame_points, ops
+from demo_scenes import EXAMPLE, add_baked, branches_by_length, frame_points, ops, shown_points
 from saddleflex.scene.costume.looks import LOOKS
 from saddleflex.scene.objects.kit_motion import kit_objects
 from saddleflex.scene.render.film import Report, empty_blender, render_picture
@@ -17,7 +17,7 @@ from saddleflex.scene.render.studio import KIT_LEAN
 from saddleflex.scene.stored.course import stored_course
 from saddleflex.solver.steps import Progress
 
-# The animation plays the first branch and the start of the second, which is four times as long.
+# The animation plays the short branch, and the adjoining end of the one that is four times as long.
 _PLAYED, _FRAMES = 0.31, 64
 _STEP, _PAUSE = 80, 900  # milliseconds
 # The first step is long, so that the faint, wide edge of a shadow counts as ground.
@@ -58,17 +58,22 @@ def _write_kits(path: Path, report: Report) -> None:
             ops.search()
         ops.make_parts()
         if len(points):
-            own = _kit_points(obj)
+            own = shown_points(kit_objects(obj))
             obj.location.x = points[:, 0].max() + _KIT_GAP - own[:, 0].min()
             obj.location.y = points[:, 1].mean() - own[:, 1].mean()
-        points = np.concatenate([points, _kit_points(obj)])
+        points = np.concatenate([points, shown_points(kit_objects(obj))])
     frame_points(scene, points, KIT_LEAN, 900)
     _save_small(_rendered(scene, report), path)
 
 
 def _write_animation(path: Path, report: Report) -> None:
     scene = _new_scene(400, 300)
-    obj = add_baked(EXAMPLE, search=True, range_end=_PLAYED, frames=_FRAMES)
+    obj = add_baked(EXAMPLE, search=True)
+    motion = obj.data.saddleflex.motion
+    short_first = branches_by_length(obj)[0] == 0
+    motion.range_start, motion.range_end = (0, _PLAYED) if short_first else (1 - _PLAYED, 1)
+    motion.frames = _FRAMES
+    ops.bake()
     obj.data.saddleflex.overlay.paths = "E"
     ops.dress()
     pauses = 0, round(stored_course(obj).durations[0]), _FRAMES - 1
@@ -122,10 +127,3 @@ def _rendered(scene: Any, report: Report | None = None) -> Any:
 def _save_small(picture: Any, path: Path) -> None:
     few = picture.convert("RGB").quantize(256, Image.Quantize.MEDIANCUT, kmeans=3)
     few.save(path, optimize=True)
-
-
-def _kit_points(obj: Any) -> np.ndarray:
-    """Return the vertices of its kit, in the world."""
-    bpy.context.evaluated_depsgraph_get()
-    pieces: list[Any] = kit_objects(obj)
-    return np.array([p.matrix_world @ vertex.co for p in pieces for vertex in p.data.vertices])
