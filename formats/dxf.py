@@ -1,123 +1,80 @@
-"""Read the lines and polylines of a DXF drawing. Ends that nearly meet become one joint."""
+"""Read a DXF's lines and polylines as bars. Ends that nearly meet become one joint."""
 
-import io
-import logging
-import re
-from collections.abc import Callable
-from typing import TypeVar
+from typing import Any
 
 import numpy as np
-from ezdxf.document import Drawing
-from ezdxf.lldxf.const import DXFStructureError
-from ezdxf.lldxf.tagger import ascii_tags_loader, binary_tags_loader, tag_compiler
 
 from ..solver.arrays import Floats
-from ..solver.errors import InputError, within
+from ..solver.errors import InputError
+from ..solver.geometry import usual_length
+from ..solver.limits import MOST_BARS, check_count
 from ..solver.wording import tally
-from .drawings import LARGEST_COORDINATE, Reading, drawn_framework, merged
-from .dxf_entities import Lines
-from .reading import decoded
+from .drawings import Reading, drawn_framework, merged
+from .dxf_entities import LEAST_BULGE, EntityWalk, placements, point_array, sides_of
+from .dxf_file import read_entities
+from .precision import written_precision
 
-_Found = TypeVar("_Found")
-
-# $INSUNITS: our nearest unit, and how many of them one of the drawing's is.
-_UNITS = {
-    1: ("in", 1.0), 2: ("ft", 1.0), 3: ("ft", 5280.0), 4: ("mm", 1.0), 5: ("cm", 1.0),
-    6: ("m", 1.0), 7: ("m", 1e3), 8: ("in", 1e-6), 9: ("in", 1e-3), 10: ("ft", 3.0),
-    11: ("mm", 1e-7), 12: ("mm", 1e-6), 13: ("mm", 1e-3), 14: ("m", 0.1), 15: ("m", 10.0),
-    16: ("m", 100.0),
-}  # fmt: skip
-
-_NOT_FINITE = re.compile(rb"^ *[1-4]\d[ \t]*\n *[-+]?(nan|inf|[\d.]+e\+?\d{3})", re.I | re.M)
-# ezdxf logs what it repairs; with no handler, that would land on standard error.
-logging.getLogger("ezdxf").addHandler(logging.NullHandler())
+# Two end points for each line, and for each end the factor by which its rounding has grown.
+_Ends = tuple[Floats, Floats]
 
 
 def parse(data: bytes, name: str, merge: float | None, precision: float | None) -> Reading:
-    lines, units, factor = collected(data, name, Lines, lambda found: found.ends)
-    ends, others = lines.ends, tally(lines.passed)
-    if not len(ends):
+    lines, units, factor = read_entities(data, name, _Lines)
+    others = tally(lines.skipped)
+    if not lines.pieces:
         raise InputError(
             f"{name} has no lines or polylines{others and ', only ' + others}.",
             "Draw each bar as a straight line.",
         )
-    digits, stated = lines.precision(), precision is not None
-    rounding = factor * (digits if precision is None else precision)
+    ends, gains = map(np.concatenate, zip(*lines.pieces, strict=True))
+    gain = float(gains.max())
+    bar = usual_length(ends[::2] - ends[1::2]) / gain if gain else 0.0
+    groups = filter(None, (lines.written, lines.insertions))
+    digits = gain * max(written_precision(np.array(points), bar) for points in groups)
+    rounding, stated = factor * (digits if precision is None else precision), precision is not None
     framework, notes = drawn_framework(
         ends * factor, merged(ends, merge, digits), name, rounding, stated=stated, units=units
     )
     return Reading(framework, notes + [f"{name}: passed over {others}."] * bool(others))
 
 
-def collected(
-    data: bytes, name: str, collect: Callable[[Drawing], _Found], points: Callable[[_Found], Floats]
-) -> tuple[_Found, str | None, float]:
-    """Open a DXF, collect from it, and check that the points of what was found are finite.
+class _Lines(EntityWalk[_Ends]):
+    """The straight lines of a drawing.
 
-    Return what was found, our nearest unit, and how many of those one of the drawing's is.
+    Placing a block or tilting a polyline hides the digits of its points. So `written` keeps the
+    entities' points as the file has them, and `insertions` keeps those of the INSERTs.
     """
-    try:
-        if data.startswith(b"AutoCAD Binary DXF"):
-            drawing = Drawing.load(binary_tags_loader(data))
+
+    kinds = ("LINE", "LWPOLYLINE", "POLYLINE")
+
+    def __init__(self, drawing: Any) -> None:
+        self.written: list[tuple[float, float, float]] = []
+        self.insertions: list[tuple[float, float, float]] = []
+        super().__init__(drawing)
+
+    def convert(self, entity: Any) -> _Ends:
+        if entity.dxftype() == "LINE":
+            self.written += entity.dxf.start.xyz, entity.dxf.end.xyz
+            return point_array(self.written[-2:]), np.ones(2)
+        if entity.dxftype() == "LWPOLYLINE":
+            self.written += [(point[0], point[1], 0.0) for point in entity]
         else:
-            text = decoded(data, name)
-            drawing, data = _text_drawing(text), text.encode()
-        with np.errstate(all="ignore"):  # what is not finite is refused below
-            found = collect(drawing)
-        # ezdxf makes up a header, in metres, for a file that has none.
-        code = drawing.header.get("$INSUNITS", 0) if b"$INSUNITS" in data else 0
-    except InputError as error:
-        raise within(name, error) from None
-    except Exception as error:  # noqa: BLE001  A damaged file makes ezdxf raise nearly anything.
-        detail = " ".join(str(error).split())[:200].rstrip(".") or type(error).__name__
-        raise InputError(
-            f"{name} is damaged, cut off or not DXF ({detail}).",
-            "Export it again as DXF.",
-        ) from None
-    if not (np.abs(points(found)) < LARGEST_COORDINATE).all():
-        bad = _NOT_FINITE.search(data)
-        place = "{}, line {}".format(name, data.count(b"\n", 0, bad.end()) + 1) if bad else name
-        raise InputError(f"{place}: a coordinate is not a finite number.", "Mend or remove it.")
-    units, factor = _UNITS.get(code, (None, 1.0))
-    return found, units, factor
+            self.written += [point.xyz for point in entity.points()]
+        ends, axes = [], entity.ocs()
+        for start, end, bulge in sides_of(entity):
+            if abs(bulge) > LEAST_BULGE:
+                self.skipped["arc of a polyline"] += 1
+            else:
+                ends += [start, end]
+        gain = np.abs([axes.ux.xyz, axes.uy.xyz, axes.uz.xyz]).sum(axis=0).max()
+        return point_array(ends), np.full(len(ends), gain)
 
+    def place(self, pieces: list[_Ends], insert: Any) -> list[_Ends]:
+        self.insertions.append(insert.dxf.insert.xyz)
+        ends, gains = map(np.concatenate, zip(*pieces, strict=True))
+        maps, shifts = placements(insert)
+        gains = gains * np.abs(maps).sum(axis=1).max() + shifts.any()
+        return [((ends @ maps + shifts).reshape(-1, 3), np.tile(gains, len(maps)))]
 
-def _text_drawing(text: str) -> Drawing:
-    try:
-        return Drawing.read(io.StringIO(_tidied(text)))
-    except DXFStructureError:
-        _check_tags(text)
-        raise
-
-
-def _check_tags(text: str) -> None:
-    """Raise ezdxf's error again, with the line number that it has in the user's file.
-
-    ezdxf's own count skips comments, and includes the lines that `_tidied` adds.
-    """
-    stream = io.StringIO(text)
-    stream.seek(len(text) - len(text.lstrip()))
-    try:
-        for _ in tag_compiler(ascii_tags_loader(stream)):
-            pass
-    except DXFStructureError as error:
-        line = text.count("\n", 0, stream.tell() - 1) + 1
-        raise DXFStructureError(re.sub(r":? \d+\.$", f" {line}", str(error))) from None
-
-
-def _tidied(text: str) -> str:
-    """Repair the quirks of text editors and small CAD programs that ezdxf would refuse."""
-    lines = io.StringIO(text.lstrip())
-    text = "\n".join(line.rstrip() for line in lines)
-    if "\nLWPOLYLINE\n" not in text:
-        return text
-    if "AcDbEntity" not in text:
-        markers = "100\nAcDbEntity\n" + "100\nAcDbPolyline\n" * ("AcDbPolyline" not in text)
-        text = text.replace("\nLWPOLYLINE\n", f"\nLWPOLYLINE\n{markers}")
-    # A file of no version, or of one before this entity, would lose its closing side.
-    version = "9\n$ACADVER\n1\nAC1015\n"
-    if "$ACADVER" in text:
-        return re.sub(r"(\$ACADVER\n *1\n)AC100\d", r"\1AC1015", text, count=1)
-    if "\nHEADER\n" in text:
-        return text.replace("\nHEADER\n", f"\nHEADER\n{version}", 1)
-    return f"0\nSECTION\n2\nHEADER\n{version}0\nENDSEC\n{text}"
+    def check_size(self, count: int) -> None:
+        check_count(count // 2, MOST_BARS, "lines")

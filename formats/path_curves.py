@@ -59,11 +59,11 @@ def in_plan(points: Floats, name: str) -> Floats:
     return points[:, :2]
 
 
-def whole_curves(
-    pieces: list[PathCurve], passed: Counter[str], units: str | None, name: str
+def join_pieces(
+    pieces: list[PathCurve], skipped: Counter[str], units: str | None, name: str
 ) -> PathReading:
-    """Return the flat curves that a drawing's pieces form. `passed` counts what it skipped."""
-    others = tally(passed)
+    """Return the flat curves that a drawing's pieces form. `skipped` counts its other items."""
+    others = tally(skipped)
     if not pieces:
         raise InputError(
             f"{name} has no curves{others and ', only ' + others}.",

@@ -1,116 +1,59 @@
 """Flatten the curves that a DXF shows, including those inside its blocks."""
 
-from collections import Counter
-from collections.abc import Iterable
 from typing import Any
 
 import numpy as np
 
 from ..solver.arrays import Floats
-from .dxf import collected
-from .dxf_entities import (
-    STRAIGHT,
-    DxfLayers,
-    block_of,
-    check_depth,
-    count_on_paper,
-    placements,
-    sides_of,
-)
+from .dxf_entities import LEAST_BULGE, EntityWalk, placements, point_array, sides_of
+from .dxf_file import read_entities
 from .path_curves import (
     SAGITTA,
     PathCurve,
     PathReading,
     arc_angles,
     check_points,
+    join_pieces,
     size_of,
-    whole_curves,
 )
-
-_KINDS = ("LINE", "LWPOLYLINE", "POLYLINE", "ARC", "CIRCLE", "ELLIPSE", "SPLINE")
 
 
 def parse(data: bytes, name: str) -> PathReading:
-    found, units, factor = collected(data, name, _Curves, _Curves.points)
-    pieces = [PathCurve(points * factor, closed) for points, closed in found.pieces]
-    return whole_curves(pieces, found.passed, units, name)
+    curves, units, factor = read_entities(data, name, _Curves)
+    pieces = [PathCurve(points * factor, closed) for points, closed in curves.pieces]
+    return join_pieces(pieces, curves.skipped, units, name)
 
 
-class _Curves:
-    """This walks a drawing's model space, and flattens each visible curve into a piece."""
+class _Curves(EntityWalk[PathCurve]):
+    """The curves of a drawing, each as a polyline."""
 
-    def __init__(self, drawing: Any) -> None:
-        self.passed: Counter[str] = Counter()
-        self._layers = DxfLayers(drawing)
-        self._blocks: dict[tuple[str, bool], list[PathCurve]] = {}
-        self.pieces = self._pieces_in(drawing.modelspace(), 0, self._layers.zero_is_dark)
-        if on_paper := count_on_paper(drawing, _KINDS):
-            self.passed["in paper space"] = on_paper
+    kinds = ("LINE", "LWPOLYLINE", "POLYLINE", "ARC", "CIRCLE", "ELLIPSE", "SPLINE")
+    check_size = staticmethod(check_points)
 
-    def points(self) -> Floats:
-        return np.concatenate([np.zeros((0, 3)), *(piece.points for piece in self.pieces)])
-
-    def _pieces_in(self, entities: Iterable[Any], depth: int, dark: bool) -> list[PathCurve]:
-        check_depth(depth)
-        pieces, count = [], 0
-        for entity in entities:
-            for piece in self._pieces_of(entity, depth, dark):
-                pieces.append(piece)
-                check_points(count := count + len(piece.points))
-        return pieces
-
-    def _pieces_of(self, entity: Any, depth: int, dark: bool) -> list[PathCurve]:
-        if (kind := entity.dxftype()) not in (*_KINDS, "INSERT"):
-            self.passed[kind] += 1
-        elif self._layers.hides(entity, dark):
-            self.passed[f"hidden {kind}"] += 1
-        elif kind == "INSERT":
-            return self._inserted(entity, depth, self._layers.is_dark(entity, dark))
-        elif kind == "POLYLINE" and not (entity.is_2d_polyline or entity.is_3d_polyline):
-            self.passed["polygon mesh"] += 1
-        elif len((piece := _flattened(entity)).points):
-            return [piece]
-        return []
-
-    def _inserted(self, reference: Any, depth: int, dark: bool) -> list[PathCurve]:
-        key, block = (reference.dxf.name, dark), block_of(reference)
-        if key not in self._blocks:
-            self._blocks[key] = self._pieces_in(block, depth + 1, dark)
-            if block.block.is_xref:
-                self.passed["external reference"] += 1
-        if not (pieces := self._blocks[key]):
-            return []
-        check_points(reference.mcount * sum(len(piece.points) for piece in pieces))
+    def place(self, pieces: list[PathCurve], insert: Any) -> list[PathCurve]:
         return [
-            PathCurve(points @ turn + shift, closed)
-            for turn, shift in zip(*placements(reference), strict=True)
+            PathCurve(points @ linear + shift, closed)
+            for linear, shift in zip(*placements(insert), strict=True)
             for points, closed in pieces
         ]
 
-
-def _flattened(entity: Any) -> PathCurve:
-    # ezdxf.path would turn arcs and rational splines into cubics, which stray by 3e-4 or more.
-    kind, values = entity.dxftype(), entity.dxf
-    if kind == "LINE":
-        return PathCurve(_rows([values.start, values.end]))
-    if kind == "CIRCLE":
-        return PathCurve(_rows(entity.vertices(np.degrees(arc_angles(0, 2 * np.pi)))), True)
-    if kind == "ARC":
-        angles = _anticlockwise(*np.radians([values.start_angle, values.end_angle]))
-        return PathCurve(_rows(entity.vertices(np.degrees(angles))))
-    if kind == "ELLIPSE":
-        return PathCurve(
-            _rows(entity.vertices(_anticlockwise(values.start_param, values.end_param)))
-        )
-    if kind == "SPLINE":
-        return _spline(entity)
-    normal = np.array(entity.ocs().uz.xyz)
-    sides = [_side(_rows([a, b]), bulge, normal) for (a, bulge), (b, _) in sides_of(entity)]
-    return PathCurve(np.concatenate([np.zeros((0, 3)), *sides]), entity.is_closed)
-
-
-def _rows(points: Iterable[Any]) -> Floats:
-    return np.array([tuple(point) for point in points], dtype=float).reshape(-1, 3)
+    def convert(self, entity: Any) -> PathCurve:
+        # ezdxf.path would turn arcs and rational splines into cubics, which stray by 3e-4 or more.
+        kind, values = entity.dxftype(), entity.dxf
+        if kind == "SPLINE":
+            return _spline(entity)
+        if kind.endswith("POLYLINE"):
+            normal = np.array(entity.ocs().uz.xyz)
+            sides = [_side(point_array(ends), bulge, normal) for *ends, bulge in sides_of(entity)]
+            return PathCurve(np.concatenate([np.zeros((0, 3)), *sides]), entity.is_closed)
+        if kind == "LINE":
+            points = [values.start, values.end]
+        elif kind == "ELLIPSE":
+            points = entity.vertices(_anticlockwise(values.start_param, values.end_param))
+        else:
+            degrees = (values.start_angle, values.end_angle) if kind == "ARC" else (0, 360)
+            points = entity.vertices(np.degrees(_anticlockwise(*np.radians(degrees))))
+        return PathCurve(point_array(points), kind == "CIRCLE")
 
 
 def _anticlockwise(start: float, end: float) -> Floats:
@@ -121,24 +64,23 @@ def _anticlockwise(start: float, end: float) -> Floats:
 
 
 def _spline(entity: Any) -> PathCurve:
+    """Flatten a spline by adaptive bisection of its knot spans."""
     spline = entity.construction_tool()
-    controls = _rows(spline.control_points)
+    controls = point_array(spline.control_points)
     if not 0 < (size := size_of(controls)) < np.inf:
         return PathCurve(controls)
     # A periodic spline is drawn only between these knots, and ezdxf's flattening goes beyond them.
     knots = np.unique(spline.knots()[spline.degree : spline.count + 1])
     places = np.interp(np.arange(4 * len(knots) - 3) / 4, np.arange(len(knots)), knots)
-    points = _rows(spline.points(places))
+    points = point_array(spline.points(places))
     rough = np.arange(len(places) - 1)
     while len(rough):
         check_points(len(places))
         middles = (places[rough] + places[rough + 1]) / 2
-        added = _rows(spline.points(middles))
+        added = point_array(spline.points(middles))
         strays = np.linalg.norm(added - (points[rough] + points[rough + 1]) / 2, axis=1)
-        places, points = (
-            np.insert(places, rough + 1, middles),
-            np.insert(points, rough + 1, added, 0),
-        )
+        places = np.insert(places, rough + 1, middles)
+        points = np.insert(points, rough + 1, added, axis=0)
         halved = (rough + np.arange(len(rough)))[strays > SAGITTA * size]
         rough = np.column_stack([halved, halved + 1]).ravel()
     return PathCurve(points, entity.closed)
@@ -146,7 +88,7 @@ def _spline(entity: Any) -> PathCurve:
 
 def _side(ends: Floats, bulge: float, normal: Floats) -> Floats:
     """Return the points along one side of a polyline. Its bulge is tan(sweep / 4)."""
-    if abs(bulge) <= STRAIGHT:
+    if abs(bulge) <= LEAST_BULGE:
         return ends
     angles = arc_angles(0, 4 * np.arctan(bulge))
     # Each point is the chord times a complex number, which holds for the shallowest of arcs.

@@ -12,7 +12,7 @@ from fontTools.misc.transform import Identity, Transform
 from ..solver.errors import InputError, within
 from ..solver.limits import check_count
 from .cells import shown
-from .path_curves import PathCurve, PathReading, check_points, whole_curves
+from .path_curves import PathCurve, PathReading, check_points, join_pieces
 from .svg_shapes import PIXELS, SHAPES, length, numbers, outlines, transform_from
 
 _GROUPS = ("svg", "g", "a", "switch", "symbol")
@@ -46,7 +46,7 @@ def parse(text: str, name: str) -> PathReading:
             units = walk.run()
         except InputError as error:
             raise within(f"{name}, line {lines[walk.current]}", error) from None
-    return whole_curves(walk.pieces, walk.passed, units, name)
+    return join_pieces(walk.pieces, walk.skipped, units, name)
 
 
 def _tree(text: str, name: str) -> tuple[Element, dict[Element, int]]:
@@ -127,7 +127,7 @@ class _Walk:
 
     def __init__(self, root: Element) -> None:
         self.pieces: list[PathCurve] = []
-        self.passed: Counter[str] = Counter()
+        self.skipped: Counter[str] = Counter()
         self.current = self._root = root
         self._ids = {element.get("id"): element for element in reversed(list(root.iter()))}
         self._rules = _rules(root)
@@ -156,7 +156,7 @@ class _Walk:
         if not self.pieces:  # then the page was fitted to a rectangular path
             self.pieces = self._backgrounds
         elif self._backgrounds:
-            self.passed["background"] = len(self._backgrounds)
+            self.skipped["background"] = len(self._backgrounds)
         return units
 
     def _style(self, element: Element, inherited: dict[str, str]) -> dict[str, str]:
@@ -173,7 +173,7 @@ class _Walk:
     def _visit(self, element: Element, outer: _Context, use: Element | None = None) -> None:
         tag = element.tag
         if tag in _NOT_CURVES:
-            self.passed[tag] += 1
+            self.skipped[tag] += 1
         if tag not in (*SHAPES, *_GROUPS, "use") or (tag == "symbol" and use is None):
             return
         self.current, self._elements = element, self._elements + 1
@@ -183,7 +183,7 @@ class _Walk:
         )
         style = self._style(element, outer.style)
         if _is_hidden(style, shape=tag in SHAPES):
-            self.passed[f"hidden {'group' if tag in _GROUPS else tag}"] += 1
+            self.skipped[f"hidden {'group' if tag in _GROUPS else tag}"] += 1
             return
         matrix = outer.matrix.transform(transform_from(style.get("transform", "")))
         context = _Context(matrix, outer.page, style, outer.depth + 1)
@@ -204,7 +204,7 @@ class _Walk:
     def _copy(self, use: Element, context: _Context) -> None:
         link = next((value for key, value in use.items() if key.split(":")[-1] == "href"), "")
         if not link.startswith("#"):
-            self.passed["external reference"] += 1
+            self.skipped["external reference"] += 1
         elif link[1:] not in self._ids:
             raise InputError(f"{shown(link)} is used but missing.", "Unlink its copies.")
         else:
