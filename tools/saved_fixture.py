@@ -1,11 +1,12 @@
 """Write a .blend with each kind of saved data, for the tests to open ever after.
 
-Run it once for each data version, in the oldest `bpy` that is supported.
+Run it once for each release that saves something new, in the oldest `bpy` that is supported.
 """
 
 import gzip
 import re
 from argparse import ArgumentParser
+from math import radians
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any
@@ -17,7 +18,7 @@ from saddleflex.formats.examples import load_example
 from saddleflex.scene.mesh.building import add_framework
 from saddleflex.scene.mesh.selection import select_only
 from saddleflex.scene.render.film import empty_blender
-from saddleflex.scene.schema.saved import DATA_VERSION, saved
+from saddleflex.scene.schema.saved import saved
 
 ops: Any = bpy.ops
 context: Any = bpy.context
@@ -27,8 +28,8 @@ _ABSOLUTE_PATH = re.compile(rb"/(?:tmp|work|root|home|Users|var)\b[ -~]*")
 
 def main() -> None:
     parser = ArgumentParser(description=__doc__)
-    parser.add_argument("folder", type=Path)
-    target = parser.parse_args().folder / f"version-{DATA_VERSION}.blend"
+    parser.add_argument("target", type=Path, help="the .blend to write")
+    target = parser.parse_args().target
     if target.exists():
         parser.error(f"{target} exists, and must stay as its release wrote it.")
     empty_blender()
@@ -42,6 +43,10 @@ def main() -> None:
     _add_snap()
     _add_kit()
     _add_heptagon()
+    _add_rigged_leg()
+    _add_rigged_heptagon()
+    _add_driven_kits()
+    _add_fit()
     with TemporaryDirectory() as scratch:
         plain = Path(scratch, target.name)
         ops.wm.save_as_mainfile(filepath=str(plain), compress=False)
@@ -100,6 +105,46 @@ def _add_heptagon() -> None:
     names = ["hip", "É", "C", "D", "E", "F", "toe"]
     _add("Heptagon", "heptagon-1", names=names, bar_names=["crank", *[None] * 9], units="mm")
     ops.saddleflex.search()
+    ops.saddleflex.bake()
+
+
+def _add_rigged_leg() -> None:
+    """With a bake, a rig that carries an object of the user's, parts and a dressing."""
+    _add("Leg", "jansen").motion.drive = "O-K"
+    ops.saddleflex.bake()
+    ops.saddleflex.add_rig()
+    rig = next(child for child in context.object.children if child.type == "ARMATURE")
+    shoe = bpy.data.objects.new("Shoe", None)
+    context.collection.objects.link(shoe)
+    shoe.parent, shoe.parent_type, shoe.parent_bone = rig, "BONE", "F"
+    ops.saddleflex.make_parts()
+    ops.saddleflex.dress()
+
+
+def _add_rigged_heptagon() -> None:
+    """With two branches, and dressed without parts."""
+    _add("Rigged", "heptagon-1")
+    ops.saddleflex.search()
+    ops.saddleflex.bake()
+    ops.saddleflex.add_rig()
+    ops.saddleflex.dress()
+
+
+def _add_driven_kits() -> None:
+    data = _add("Servo", "jansen")
+    data.motion.drive, data.motion.turn, data.kit.motor = "O-K", radians(-90), "servo"
+    ops.saddleflex.make_parts()
+    motor = _add("Piston", "slider-crank").motion.motors.add()
+    motor.name, motor.slides, motor.distance = "S", True, -0.25
+    ops.saddleflex.make_parts()
+
+
+def _add_fit() -> None:
+    ops.saddleflex.add_example_paths()
+    settings = context.scene.saddleflex_fit
+    settings.joints, settings.seconds = 5, 10.0
+    ops.saddleflex.fit()
+    context.object.name = "Fitted"
     ops.saddleflex.bake()
 
 
