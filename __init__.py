@@ -13,12 +13,12 @@ if TYPE_CHECKING:
     from .formats.files import load, save
     from .formats.pyrigi_bridge import from_pyrigi, to_pyrigi
     from .solver.constraints.kind import Constraint
+    from .solver.continuation.motion import End
     from .solver.designs.design_curve import design_curve
     from .solver.designs.snap import snap
     from .solver.errors import InputError
     from .solver.framework.framework import Framework
     from .solver.motion.motion_map import motion_map
-    from .solver.motion.path import End
     from .solver.motion.trace import Branch, Trace, trace
     from .solver.rigidity.analysis import Analysis, Verdict, analyze
     from .solver.search.results import Kind, Search, SingularConfiguration, Stopped
@@ -33,7 +33,7 @@ _HOMES = {
     "Analysis": "solver.rigidity.analysis",
     "Branch": "solver.motion.trace",
     "Constraint": "solver.constraints.kind",
-    "End": "solver.motion.path",
+    "End": "solver.continuation.motion",
     "Framework": "solver.framework.framework",
     "InputError": "solver.errors",
     "Kind": "solver.search.results",

@@ -17,7 +17,7 @@ from analysis import in_pyrigi
 from first_release import prepared
 from frameworks import case, trussed
 from saddleflex import Framework
-from saddleflex.solver.motion.drag import Drag
+from saddleflex.solver.editing.drag import Drag
 from timing import Row, seconds, shown, speed_up
 
 FRAMES = 360

@@ -56,8 +56,8 @@ def run(options: Namespace) -> Answer:
         _require_blender()
         from .. import register, unregister
         from ..scene.render.film import Shot, empty_blender, write_film
-        from ..solver.choreography.legs import Timing
-        from ..solver.choreography.plan import choreography_steps
+        from ..solver.animation.legs import Timing
+        from ..solver.animation.plan import choreography_steps
 
         if (result := options.result) is not None or framework.free.any():
             result, chosen = with_progress(chosen_result_steps(framework, result))

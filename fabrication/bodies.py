@@ -9,7 +9,7 @@ import numpy as np
 from ..solver.arrays import Floats, Ints, Mask, norms
 from ..solver.constraints.table import kind_of
 from ..solver.framework.framework import Framework
-from ..solver.structure.links import links_over
+from ..solver.structure.graph import links_over
 from ..solver.structure.structure import Structure
 
 

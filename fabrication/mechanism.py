@@ -8,15 +8,15 @@ import numpy as np
 
 from ..solver.arrays import Floats, Mask, norms, unit
 from ..solver.constraints.table import kind_of
+from ..solver.continuation.departures import has_choice
+from ..solver.continuation.motion import Motion
 from ..solver.errors import InputError
 from ..solver.framework.framework import Framework, bar_keys
+from ..solver.mechanism.start import steady_neighbourhood
 from ..solver.model.closing import close
 from ..solver.motion.crank import crank_ends
-from ..solver.motion.departures import has_choice
 from ..solver.motion.drive import freedom_of
 from ..solver.motion.motors import Motor, SliderMotor, motors_of
-from ..solver.motion.path import Path
-from ..solver.motion.start import steady_neighbourhood
 from ..solver.motion.trace import path_steps, why_it_ends
 from ..solver.rigidity.neighbourhood import Neighbourhood
 from ..solver.rounding.exact import exact
@@ -59,7 +59,7 @@ class Mechanism:
 
     framework: Framework
     scale: float
-    paths: list[Path]
+    paths: list[Motion]
     motors: list[Motor]
     bodies: list[Body]
     guides: list[Guide]

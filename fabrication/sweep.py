@@ -5,8 +5,8 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ..solver.arrays import Floats, Ints, norms
+from ..solver.continuation.motion import End, Motion
 from ..solver.geometry import closest_approach
-from ..solver.motion.path import End, Path
 from ..solver.steps import Progress, Steps
 
 _FINEST_STEP = 0.1  # mm of arc length
@@ -22,7 +22,7 @@ class Way:
     `sense` is 1 forwards along the path and -1 backwards. A rigid framework has no path.
     """
 
-    path: Path | None
+    path: Motion | None
     sense: int
     poses: Floats
     step: float
@@ -35,7 +35,7 @@ class Way:
         count = min(max(reach, 0.0) / (self.step or 1.0), len(self.poses))
         return replace(self, poses=self.poses[: round(count) + 1])
 
-    def stretch(self, length: float) -> Path:
+    def stretch(self, length: float) -> Motion:
         """Return the first `length` millimetres of this way as a path."""
         assert self.path is not None
         path, share = self.path, length / self.path.length
@@ -46,7 +46,7 @@ class Way:
         return replace(path, unknowns=unknowns, arc=path.arc * share, end=End.DEAD_POINT)
 
 
-def ways_of(paths: list[Path], start: Floats) -> list[Way]:
+def ways_of(paths: list[Motion], start: Floats) -> list[Way]:
     """Return the ways that cover all the paths.
 
     A closed branch gets two, which each go halfway round. A rigid framework gets one that is still.

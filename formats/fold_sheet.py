@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ..solver.arrays import Floats, components
-from ..solver.structure.sheet import faces_beside, regions, sides_of
+from ..solver.origami.sheet import faces_beside, regions, sides_of
 
 
 @dataclass(frozen=True)

@@ -9,7 +9,7 @@ import numpy as np
 
 from ..solver.arrays import Floats
 from ..solver.framework.framework import Framework
-from ..solver.structure.sheet import FOLD_SIGNS, Hinges, faces_beside, hinges_of, is_unfolded
+from ..solver.origami.sheet import FOLD_SIGNS, Hinges, faces_beside, hinges_of, is_unfolded
 from . import framework_writer
 
 # FOLD lets a program add fields of its own. This one holds the whole framework file.

@@ -19,7 +19,7 @@ from ..scene.schema.saved import saved
 from ..scene.stored.fingerprint import matches
 from ..scene.stored.motion import is_driven, motors_of, starting_point, ticked_points, timing_of
 from ..scene.stored.results import result_number
-from ..solver.choreography.plan import Choreography, choreography_steps
+from ..solver.animation.plan import Choreography, choreography_steps
 from ..solver.framework.framework import Framework
 from ..solver.motion.crank import crank_named
 from ..solver.motion.route import in_order_met
@@ -91,8 +91,8 @@ class SADDLEFLEX_OT_bake(JobOperator):
 
 
 def _direction_text(framework: Framework, direction: int) -> str:
-    from ..solver.motion.folding import is_crease_pattern
     from ..solver.motion.trace import starting_flexes
+    from ..solver.origami.folding import is_crease_pattern
 
     marked = is_crease_pattern(framework)
     if marked and not direction:

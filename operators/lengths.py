@@ -36,7 +36,7 @@ class SADDLEFLEX_OT_set_length(MarkOperator):
         return context.window_manager.invoke_props_dialog(self)
 
     def run(self, context: Context, obj: Object) -> None:
-        from ..solver.motion.reshape import resized
+        from ..solver.editing.reshape import resized
 
         drawing, mover = read_drawing(obj, context.scene), Mover(obj)
         bars = _selected_bars(obj, drawing)

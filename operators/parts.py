@@ -15,10 +15,10 @@ from ..scene.objects.kit_objects import remove_kit, write_kit_objects
 from ..scene.schema.saved import saved, writable
 from ..scene.stored.kit import extras_of, to_build
 from ..scene.stored.results import is_baked
+from ..solver.animation.course import Course, course_steps
+from ..solver.animation.keyframes import Keyframes, keyframe_steps
+from ..solver.animation.legs import Timing, timed
 from ..solver.arrays import Floats
-from ..solver.choreography.course import Course, course_steps
-from ..solver.choreography.keyframes import Keyframes, keyframe_steps
-from ..solver.choreography.legs import Timing, timed
 from ..solver.errors import InputError
 from ..solver.framework.framework import Framework
 from ..solver.steps import Progress, Steps

@@ -7,9 +7,9 @@ from math import ceil
 import numpy as np
 
 from ...solver.arrays import Floats
+from ...solver.continuation.motion import End, Motion
 from ...solver.errors import InputError
 from ...solver.framework.framework import Framework, beyond_bars
-from ...solver.motion.path import End, Path
 from ...solver.steps import Steps
 from ...solver.wording import listing
 from ..bodies import struts_of
@@ -42,7 +42,7 @@ class Kit:
 
     mechanism: Mechanism
     sizes: Sizes
-    paths: list[Path] = field(repr=False)
+    paths: list[Motion] = field(repr=False)
     limits: list[str]
     notes: list[str]
     stack: Stack | None = None
@@ -68,7 +68,7 @@ class Kit:
         return np.concatenate([start, *(run[1:] for run in runs)]) if runs else start.repeat(30, 0)
 
 
-def _comes_back(path: Path, run: Floats) -> bool:
+def _comes_back(path: Motion, run: Floats) -> bool:
     return path.end is End.CLOSED or (path.end is End.TURNED and np.allclose(run[0], run[-1]))
 
 
@@ -117,7 +117,7 @@ def _remarks(stack: Stack, sizes: Sizes, cranks: int) -> Iterator[str]:
         yield stack.motor.advice
 
 
-def _clear_paths(ways: list[Way], reaches: Floats) -> list[Path]:
+def _clear_paths(ways: list[Way], reaches: Floats) -> list[Motion]:
     paths = []
     for way, reach in zip(ways, reaches, strict=True):
         whole = all(r == np.inf for w, r in zip(ways, reaches, strict=True) if w.path is way.path)

@@ -9,7 +9,7 @@ from ...solver.errors import InputError
 from ...solver.motion.motors import CrankMotor
 from ...solver.statics.tolerance import Tolerance, tolerance_steps
 from ...solver.steps import Steps
-from ...solver.structure.links import Ties
+from ...solver.structure.graph import ConstraintGraph
 from ..bodies import Body, body_of
 from ..mechanism import Mechanism
 from ..motor_models import motor_named
@@ -95,7 +95,7 @@ def _with_bar_apart(mechanism: Mechanism, bar: int) -> tuple[Mechanism, Body]:
     framework = mechanism.framework
     ends = framework.bars[bar]
     plate = next(body for body in mechanism.bodies[1:] if np.isin(ends, body.joints).all())
-    rest = Ties(framework, np.arange(len(framework.bars)) != bar).links
+    rest = ConstraintGraph(framework, np.arange(len(framework.bars)) != bar).clusters
     groups = [ends, *(sorted(link) for link in rest if link <= set(plate.joints.tolist()))]
     links = [body_of(framework, np.isin(np.arange(len(framework.joints)), g)) for g in groups]
     bodies = [each for body in mechanism.bodies for each in (links if body is plate else [body])]

@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ...solver.arrays import Floats, in_space, norms, unit
+from ...solver.continuation.motion import End, Motion
 from ...solver.errors import InputError
 from ...solver.framework.framework import bar_keys
 from ...solver.motion.drive import wrong_count
@@ -18,7 +19,6 @@ from ...solver.motion.motors import (
     motors_of,
     rails_of,
 )
-from ...solver.motion.path import End, Path
 from ...solver.wording import listing
 from ..guides import Guide
 from ..mechanism import Mechanism
@@ -164,7 +164,7 @@ def _axis(arms: Floats) -> Floats:
     return axis * (np.sign(axis @ _UPWARDS) or 1.0)
 
 
-def _stops(paths: list[Path], steps_of: Callable[[Floats], Floats]) -> tuple[float, float] | None:
+def _stops(paths: list[Motion], steps_of: Callable[[Floats], Floats]) -> tuple[float, float] | None:
     """Return the places just short of the first dead point each way, or None for no stops.
 
     `steps_of` gives the motor's step from each frame to the next. Where the branches differ, the

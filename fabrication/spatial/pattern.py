@@ -8,8 +8,7 @@ from ...solver.arrays import Floats, norms, unit
 from ...solver.constraints.table import kind_of
 from ...solver.errors import InputError
 from ...solver.framework.framework import Framework
-from ...solver.structure.precision import precision_of
-from ...solver.structure.sheet import (
+from ...solver.origami.sheet import (
     Face,
     area_vector,
     faces_beside,
@@ -17,6 +16,7 @@ from ...solver.structure.sheet import (
     hinges_of,
     sides_of,
 )
+from ...solver.structure.precision import precision_of
 from ...solver.wording import listing
 from ..mechanism import scale_of
 from ..options import Sizes

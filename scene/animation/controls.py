@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from bpy.types import Object
 
-from ...solver.choreography.course import Course
+from ...solver.animation.course import Course
 from .actions import curves_of, own_curves, remove_paths
 from .curves import fill_curve
 from .drivers import BRANCH, PROGRESS

@@ -10,8 +10,8 @@ from typing import Any
 import numpy as np
 from bpy.types import Object
 
+from ...solver.animation.keyframes import Keyframes
 from ...solver.arrays import Floats
-from ...solver.choreography.keyframes import Keyframes
 from .curves import fill_curve
 
 PROGRESS, BRANCH = "progress", "branch"

@@ -6,8 +6,8 @@ import bpy
 import numpy as np
 from bpy.types import Object, Scene
 
+from ...solver.animation.keyframes import PROMISED_STRETCH
 from ...solver.arrays import Floats, norms
-from ...solver.choreography.keyframes import PROMISED_STRETCH
 from ...solver.wording import listing
 from ..mesh.drawing import Drawing
 from ..mesh.elements import coordinates

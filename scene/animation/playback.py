@@ -3,8 +3,8 @@
 import numpy as np
 from bpy.types import Object
 
+from ...solver.animation.keyframes import Keyframes
 from ...solver.arrays import Floats
-from ...solver.choreography.keyframes import Keyframes
 from ..mesh.elements import positions
 from .curves import curve_of, read_curve
 from .keys import BAKE, keys_named, offsets

@@ -7,8 +7,8 @@ import numpy as np
 from bpy.types import Object
 from mathutils import Matrix, Quaternion, Vector
 
+from ...solver.animation.keyframes import Keyframes
 from ...solver.arrays import Floats, norms, unit
-from ...solver.choreography.keyframes import Keyframes
 from ..mesh.drawing import Drawing
 from .curves import add_object_curve, clear_object_curves
 

@@ -71,7 +71,7 @@ class Anatomy:
     def grounded(self) -> Mask:
         """Whether each bar is part of the ground."""
         framework, still = self.drawing.framework, set(self.fixed.tolist())
-        for link in self._structure.ties.links:
+        for link in self._structure.graph.clusters:
             if len(still.intersection(vertices := self._vertices_of(link))) >= framework.dimension:
                 still.update(vertices.tolist())
         return np.isin(self.drawing.ends, list(still)).all(axis=1) & ~framework.free
@@ -84,10 +84,10 @@ class Anatomy:
     @cached_property
     def links(self) -> list[DrawnLink]:
         """The links of three or more joints. The ground is one only where a panel is drawn."""
-        framework, ties = self.drawing.framework, self._structure.ties
+        framework, graph = self.drawing.framework, self._structure.graph
         bodies = [set(each.joints) for each in framework.constraints if kind_of(each).rigid]
         fixed, links = set(self.fixed.tolist()), []
-        for link in (link for link in ties.links if len(link) > 2):
+        for link in (link for link in graph.clusters if len(link) > 2):
             is_ground = len(fixed.intersection(self._vertices_of(link))) >= framework.dimension
             if is_ground or len(link) > _MOST_IN_A_PLATE:
                 links += [self._link(body) for body in bodies if body <= link]
@@ -175,11 +175,11 @@ class Anatomy:
         return self.drawing.vertices[sorted(joints)]
 
     def _link(self, joints: set[int], *, truss: bool = False) -> DrawnLink:
-        ties = self._structure.ties
+        graph = self._structure.graph
         pairs: Iterator[tuple[int, int]] = combinations(joints, 2)
         if truss:
-            pairs = ((a, b) for a in joints for b in ties.neighbours[a] & joints if a < b)
-        bars = np.array([ties.bars[p] for p in map(frozenset, pairs) if p in ties.bars], int)
+            pairs = ((a, b) for a in joints for b in graph.neighbours[a] & joints if a < b)
+        bars = np.array([graph.bars[p] for p in map(frozenset, pairs) if p in graph.bars], int)
         if not truss:
             return DrawnLink(self._vertices_of(joints), bars)
         sides = self._triangles[np.isin(self._triangles, bars).all(axis=1)]

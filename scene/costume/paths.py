@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ...solver.animation.course import Course
 from ...solver.arrays import Floats, Ints, arc_lengths, norms
-from ...solver.choreography.course import Course
 from ...solver.framework.framework import Framework
 from .anatomy import Anatomy
 

@@ -9,8 +9,8 @@ import bpy
 import numpy as np
 from bpy.types import Object, Scene
 
+from ...solver.animation.course import Course
 from ...solver.arrays import Floats, Ints, unit
-from ...solver.choreography.course import Course
 from ...solver.errors import InputError
 from ..animation.drivers import add_driver, place_expression, place_of
 from ..animation.playback import baked_motion

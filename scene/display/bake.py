@@ -8,9 +8,9 @@ from contextlib import suppress
 import numpy as np
 from bpy.types import Object, Scene
 
-from ...solver.choreography.course import Course
-from ...solver.choreography.keyframes import Keyframes, modes_of
-from ...solver.choreography.poses import split_pose, strain_note
+from ...solver.animation.course import Course
+from ...solver.animation.keyframes import Keyframes, modes_of
+from ...solver.animation.poses import split_pose, strain_note
 from ...solver.errors import InputError
 from ..animation.actions import remove_paths
 from ..animation.controls import PATHS, is_animated, plays_bake

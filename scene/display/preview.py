@@ -2,8 +2,8 @@
 
 from bpy.types import Context, Object, Scene
 
+from ...solver.animation.poses import own_pose
 from ...solver.arrays import Floats
-from ...solver.choreography.poses import own_pose
 from ...solver.errors import InputError
 from ..animation.keys import BAKE, PREVIEW, add_key, check_keys, keys_named, remove_keys
 from ..mesh.drawing import Drawing

@@ -24,7 +24,7 @@ def add_constraints(obj: Object, scene: Scene, added: Sequence[Constraint]) -> N
 
     A new constraint replaces an old one that holds the same thing.
     """
-    from ...solver.motion.reshape import obeying
+    from ...solver.editing.reshape import obeying
 
     mover, replaced = Mover(obj), set(map(_subject, added))
     kept = [each for each in _listed_constraints(obj, scene) if _subject(each) not in replaced]

@@ -5,8 +5,8 @@ import numpy as np
 from bpy.types import Object, Scene
 
 from ...solver.errors import InputError
+from ...solver.origami.sheet import faces_beside, regions
 from ...solver.structure.precision import FLOAT32_ROUNDING
-from ...solver.structure.sheet import faces_beside, regions
 from ..mesh.elements import edge_ends, face_corners, positions
 from ..mesh.marks import read_creases, read_tags, write_creases
 from ..mesh.revisions import record_or_blank

@@ -8,8 +8,8 @@ from typing import ClassVar
 import numpy as np
 from bpy.types import Object
 
+from ...solver.animation.poses import pose_of
 from ...solver.arrays import Floats
-from ...solver.choreography.poses import pose_of
 from ...solver.errors import InputError
 from ...solver.framework.framework import Framework, JointKey
 from ..animation.keys import BAKE, PREVIEW, check_keys, keys_named
@@ -34,7 +34,7 @@ class JointDrag:
     held: ClassVar[bool] = False
 
     def __init__(self, obj: Object, drawing: Drawing, joint: JointKey) -> None:
-        from ...solver.motion.drag import Drag
+        from ...solver.editing.drag import Drag
 
         check_keys(obj)
         self._obj, self._drawing = obj, drawing

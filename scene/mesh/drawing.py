@@ -7,8 +7,8 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
+from ...solver.animation.poses import own_pose, split_pose
 from ...solver.arrays import Floats, Ints
-from ...solver.choreography.poses import own_pose, split_pose
 from ...solver.errors import InputError
 from ...solver.framework.framework import Framework
 from ...solver.geometry import usual_length

@@ -7,8 +7,8 @@ import numpy as np
 from bpy.types import Object
 from mathutils import Matrix
 
+from ...solver.animation.keyframes import Keyframes
 from ...solver.arrays import Floats, Mask, norms, unit
-from ...solver.choreography.keyframes import Keyframes
 from ...solver.isometry import best_fit
 from ...solver.wording import listing
 from ..animation.curves import hold_still

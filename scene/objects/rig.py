@@ -9,12 +9,12 @@ import numpy as np
 from bpy.types import Object
 from mathutils import Matrix
 
+from ...solver.animation.course import Course
+from ...solver.animation.keyframes import Keyframes
+from ...solver.animation.turning import turned_along
 from ...solver.arrays import Floats, Ints, norms
-from ...solver.choreography.course import Course
-from ...solver.choreography.keyframes import Keyframes
-from ...solver.choreography.turning import turned_along
 from ...solver.errors import InputError
-from ...solver.structure.links import links_through
+from ...solver.structure.graph import links_through
 from ...solver.structure.structure import Structure
 from ..animation.controls import add_controls, key_controls, plays_bake
 from ..animation.drivers import add_driver, place_expression, remove_drivers, side_by_side
@@ -160,7 +160,10 @@ def _links(drawing: Drawing, course: Course, noise: float) -> list[Ints]:
     used = np.concatenate([drawing.vertices, np.setdiff1d(drawing.ends, drawing.vertices)])
     numbers, poses = np.zeros(len(drawing.positions), int), np.concatenate(probes)[:, used]
     numbers[used] = np.arange(len(used))
-    seeds = [*map(sorted, Structure(drawing.framework).ties.links), *numbers[drawing.ends].tolist()]
+    seeds = [
+        *map(sorted, Structure(drawing.framework).graph.clusters),
+        *numbers[drawing.ends].tolist(),
+    ]
     links = []
     for link in links_through(poses, seeds, noise):
         if (apart := norms(poses[0, link] - poses[0, link[0]]) > noise).any():

@@ -13,7 +13,7 @@ import numpy as np
 from bpy.types import Object, Scene
 
 from ...formats.writing import replacing
-from ...solver.choreography.plan import Choreography
+from ...solver.animation.plan import Choreography
 from ...solver.errors import InputError
 from ...solver.framework.framework import Framework
 from ...solver.steps import Progress, finish

@@ -15,8 +15,8 @@ from bpy.types import Context, Mesh, Object, Scene
 from mathutils import Matrix
 
 from ...formats.writing import replacing
+from ...solver.animation.keyframes import Keyframes
 from ...solver.arrays import Floats, transformed
-from ...solver.choreography.keyframes import Keyframes
 from ...solver.steps import Progress, Steps
 from ..animation.playback import baked_motion
 from ..animation.tracks import ObjectTrack, bar_tracks, joint_tracks, plane_normal

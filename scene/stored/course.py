@@ -7,10 +7,10 @@ from itertools import pairwise
 import numpy as np
 from bpy.types import Object
 
+from ...solver.animation.course import Course, standing
+from ...solver.animation.keyframes import Keyframes
+from ...solver.animation.legs import Cue
 from ...solver.arrays import Floats
-from ...solver.choreography.course import Course, standing
-from ...solver.choreography.keyframes import Keyframes
-from ...solver.choreography.legs import Cue
 from ..animation.curves import curve_of, read_curve
 from ..animation.keys import BAKE, keys_named, mode_keys, offsets
 from ..mesh.elements import positions

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Any
 
 from bpy.types import Object
 
-from ...solver.choreography.legs import Timing
+from ...solver.animation.legs import Timing
 from ...solver.framework.framework import Framework
 from ...solver.motion.crank import crank_named
 from ...solver.wording import listing

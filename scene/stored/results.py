@@ -5,8 +5,8 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 from bpy.types import Object
 
+from ...solver.animation.poses import pose_of
 from ...solver.arrays import Floats, Mask
-from ...solver.choreography.poses import pose_of
 from ...solver.errors import InputError
 from ...solver.search.filters import Filter
 from ...solver.search.results import Kind, Search

@@ -3,8 +3,8 @@
 import numpy as np
 from bpy.types import Object
 
+from ...solver.animation.poses import split_pose
 from ...solver.arrays import Floats
-from ...solver.choreography.poses import split_pose
 from ...solver.framework.framework import Framework, posed
 from ..animation.keys import BAKE, PREVIEW, keys_named, offsets
 from ..mesh.drawing import Drawing

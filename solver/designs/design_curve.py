@@ -5,16 +5,16 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from ..arrays import Floats
+from ..continuation.curve import Curve
+from ..continuation.departures import Departure
+from ..continuation.following import Return, follow
+from ..continuation.motion import End, PiecewiseCurve
 from ..errors import InputError
 from ..framework.framework import Framework, check_framework, posed
 from ..limits import check_frames
 from ..linalg.matrices import MOST_DENSE_UNKNOWNS
 from ..linalg.solve import spectrum
 from ..model.closing import close
-from ..motion.curve import Curve
-from ..motion.departures import Departure
-from ..motion.loop import Return, follow
-from ..motion.path import Chain, End
 from ..rigidity.analysis import Verdict
 from ..search.problem import Problem
 from ..steps import Steps, finish
@@ -44,7 +44,7 @@ class DesignCurve:
     transitions: tuple[Transition, ...]
     end: End
     _designs: SingularSet = field(repr=False)
-    _chain: Chain = field(repr=False)
+    _chain: PiecewiseCurve = field(repr=False)
 
     def at(self, fraction: float) -> Framework:
         """Return the singular framework at this fraction of the curve."""
@@ -118,7 +118,7 @@ def design_curve_steps(framework: Framework, points: int = DEFAULT_POINTS) -> St
 
 
 def _sampled(
-    problem: Problem, designs: SingularSet, chain: Chain, end: End, points: int
+    problem: Problem, designs: SingularSet, chain: PiecewiseCurve, end: End, points: int
 ) -> DesignCurve:
     def lengths(arcs: Floats) -> Floats:
         return problem.free_lengths(chain.at(arcs)[:, : designs.split]) * problem.model.scale

@@ -6,20 +6,20 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ..arrays import Floats, Mask, complement, norms, row_space, unit
+from ..continuation.departures import Departure, departure, has_choice
+from ..continuation.following import SAME_HEADING, follow
+from ..continuation.motion import End, Motion, PiecewiseCurve
 from ..errors import InputError
 from ..framework.framework import Framework
+from ..mechanism.start import steady_neighbourhood
 from ..rigidity.neighbourhood import Neighbourhood
 from ..steps import Steps
 from ..structure.structure import Structure
 from ..wording import counted, listing
-from .departures import Departure, departure, has_choice
+from .arc_table import ArcTable, direction_of, size_of
+from .driving_equations import DrivenCurve, DrivingEquations
 from .gauges import AngleGauge, Gauge, gauge_of
-from .gearing import GearedCurve, Gearing
-from .loop import SAME_HEADING, follow
-from .meter import Meter, direction_of, size_of
 from .motors import CrankMotor, Drives, Motor, Slides, Turns, motors_of
-from .path import Chain, End, Path
-from .start import steady_neighbourhood
 
 _ONE_TURN = 2 * np.pi
 # A motor that moves this little stands still: a dead point is located no more exactly.
@@ -30,7 +30,7 @@ _WHOLE = 1e-9  # a number of turns is whole to within this
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
-class DrivenPath(Path):
+class DrivenMotion(Motion):
     """Along a driven path the motors move evenly, through the share `reached` of their travel."""
 
     motors: Sequence[Motor]
@@ -40,7 +40,7 @@ class DrivenPath(Path):
 
 def drive_steps(
     framework: Framework, drive: Drives | None, turn: Turns | None, slide: Slides | None
-) -> Steps[list[DrivenPath]]:
+) -> Steps[list[DrivenMotion]]:
     """Return a path for each branch on which the motors move as asked.
 
     A lone crank with no `turn` goes once round, and its path says whether that closes.
@@ -74,7 +74,7 @@ def _standings(framework: Framework, motors: Sequence[Motor]) -> Iterator[Neighb
     structure = Structure(framework)
     on_pivot = structure.ground.swing > 0 and all(framework.pins[c.pivot].all() for c in cranks[:1])
     if on_pivot and cranks:  # a bar of the crank's own link is no ground for it
-        tied = structure.ties.on_one_link
+        tied = structure.graph.in_one_cluster
         beside = beside[
             [not tied({*framework.bars[bar].tolist(), cranks[0].tip}) for bar in beside]
         ]
@@ -123,7 +123,7 @@ def _stuck(framework: Framework, motors: Sequence[Motor]) -> InputError:
 
 def _turn(
     local: Neighbourhood, mixture: Floats, crank: CrankMotor, once_round: bool
-) -> Steps[DrivenPath | None]:
+) -> Steps[DrivenMotion | None]:
     """Follow the framework's own curve. If one turn closes it, further turns repeat that."""
     leaving, total = departure(local, mixture), abs(crank.travel)
     gauge = gauge_of(local, crank, leaving.tangent[None])
@@ -134,7 +134,7 @@ def _turn(
         leaving = replace(leaving, tangent=-leaving.tangent)
     way = np.conj if crank.travel < 0 else np.asarray
     for goal in sorted({min(total, _ONE_TURN), total}):
-        meter = Meter(way(gauge.factors), complex(way(gauge.offset)), direction_of, goal)
+        meter = ArcTable(way(gauge.factors), complex(way(gauge.offset)), direction_of, goal)
         chain, end = yield from follow(leaving, meter.advance)
         home = end is End.TURNED and _is_home(leaving, chain, heading=not once_round)
         if (home := home and goal >= _ONE_TURN - _WHOLE) or end is not End.TURNED:
@@ -150,7 +150,7 @@ def _turn(
     if once_round and end is End.TURNED:
         end = End.CLOSED if home else End.FULL_TURN
     laps, rest = divmod(turned, period)
-    return DrivenPath(
+    return DrivenMotion(
         local.model,
         leaving.curve.equations,
         lambda fractions: chain.at(arcs(fractions)),
@@ -163,7 +163,7 @@ def _turn(
     )
 
 
-def _is_home(leaving: Departure, chain: Chain, *, heading: bool) -> bool:
+def _is_home(leaving: Departure, chain: PiecewiseCurve, *, heading: bool) -> bool:
     last = chain.pieces[-1]
     back = norms(last.at(last.length) - leaving.curve.start) < max(_BACK_AT_START, leaving.sameness)
     swerve = norms(last.tangent(last.length) - leaving.tangent)
@@ -172,7 +172,7 @@ def _is_home(leaving: Departure, chain: Chain, *, heading: bool) -> bool:
     )
 
 
-def _together(local: Neighbourhood, motors: Sequence[Motor]) -> Steps[list[DrivenPath | None]]:
+def _together(local: Neighbourhood, motors: Sequence[Motor]) -> Steps[list[DrivenMotion | None]]:
     """Follow each curve on which the motors keep step."""
     model = local.model
     gauges = [gauge_of(local, motor, local.directions @ local.flexes) for motor in motors]
@@ -187,15 +187,15 @@ def _together(local: Neighbourhood, motors: Sequence[Motor]) -> Steps[list[Drive
         )
     if has_choice(geared):
         return []
-    gearing, paths = Gearing(local.equations, gauges), []
+    gearing, paths = DrivingEquations(local.equations, gauges), []
     for mixture in geared.directions:
         leaving = departure(geared, mixture)
         rate = travels @ slopes @ leaving.tangent / (travels @ travels)
         tangent = unit(np.append(leaving.tangent, rate))
         if rate * norms(travels) < -_NO_TURN:
             tangent = -tangent
-        curve = GearedCurve(model, gearing, np.append(local.x, 0.0))
-        meter = Meter(np.eye(1, len(tangent), len(local.x))[0], 0.0, size_of, 1.0)
+        curve = DrivenCurve(model, gearing, np.append(local.x, 0.0))
+        meter = ArcTable(np.eye(1, len(tangent), len(local.x))[0], 0.0, size_of, 1.0)
         chain, end = yield from follow(
             replace(leaving, curve=curve, tangent=tangent), meter.advance
         )
@@ -208,10 +208,10 @@ def _geared_path(
     local: Neighbourhood,
     motors: Sequence[Motor],
     gauges: Sequence[Gauge],
-    meter: Meter,
-    chain: Chain,
+    meter: ArcTable,
+    chain: PiecewiseCurve,
     end: End,
-) -> DrivenPath:
+) -> DrivenMotion:
     # The chain's own length also counts the share of the travel.
     nodes, weights = np.polynomial.legendre.leggauss(12)
     arc = sum(
@@ -219,7 +219,7 @@ def _geared_path(
         for piece in chain.pieces
     )
     reached = meter.angles[-1]
-    return DrivenPath(
+    return DrivenMotion(
         local.model,
         local.equations,
         lambda fractions: chain.at(meter.arcs_at(fractions * reached))[:, :-1],

@@ -5,17 +5,17 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from ..arrays import Floats, norms
+from ..continuation.branch_points import branch_points_on
+from ..continuation.departures import Departure, departure, has_choice
+from ..continuation.following import SAME_HEADING, go_round
+from ..continuation.motion import End, Motion, PiecewiseCurve
 from ..errors import InputError
 from ..framework.framework import Framework, check_framework
 from ..linalg.matrices import MOST_DENSE_UNKNOWNS
+from ..mechanism.start import steady_neighbourhood
 from ..rigidity.neighbourhood import Neighbourhood
 from ..steps import Progress, Steps, finish
 from ..wording import sentences
-from .departures import Departure, departure, has_choice
-from .junctions import junctions_on
-from .loop import SAME_HEADING, go_round
-from .path import Chain, End, Path
-from .start import steady_neighbourhood
 
 _MOST_BRANCHES = 100
 # A crossing is located only to about the square root of the gap, and less well at a shallow angle.
@@ -52,7 +52,7 @@ class MotionMap:
     points: tuple[Floats, ...] = field(repr=False)
     links: tuple[Link, ...]
     note: str
-    _paths: list[Path] = field(repr=False)
+    _paths: list[Motion] = field(repr=False)
     _visits: list[Visit] = field(repr=False)
 
 
@@ -98,7 +98,7 @@ def map_steps(framework: Framework) -> Steps[MotionMap]:
 class _Mapper:
     def __init__(self, start: Neighbourhood) -> None:
         self.model, self.places = start.model, [(int(start.branches), start)]
-        self.paths: list[Path] = []
+        self.paths: list[Motion] = []
         self.visits: list[Visit] = []
 
     def covers(self, point: int, leaving: Departure) -> bool:
@@ -107,11 +107,11 @@ class _Mapper:
             v.point == point and abs(v.heading @ leaving.tangent) > limit for v in self.visits
         )
 
-    def add(self, point: int, leaving: Departure, chain: Chain, end: End) -> None:
+    def add(self, point: int, leaving: Departure, chain: PiecewiseCurve, end: End) -> None:
         branch, near = len(self.paths), _SAME_POINT_MARGIN * np.sqrt(leaving.curve.gap)
         # Places on the map are in the chain's own arc length, so it is not timed again.
         self.paths.append(
-            Path(
+            Motion(
                 self.model,
                 leaving.curve.equations,
                 lambda part: chain.at(part * chain.length),
@@ -121,16 +121,18 @@ class _Mapper:
         )
         self.visits.append(Visit(branch, 0.0, point, leaving.tangent))
         for piece, knot in zip(chain.pieces, chain.knots, strict=False):
-            for junction in junctions_on(self.model, leaving.curve, piece) if piece.length else ():
-                arc = float(knot + junction.arc)
+            for crossing in (
+                branch_points_on(self.model, leaving.curve, piece) if piece.length else ()
+            ):
+                arc = float(knot + crossing.arc)
                 if self.visits[-1].arc + near < arc < chain.length - near:
                     same = (
-                        n for n, at in self.places if n and norms(at.x - junction.local.x) < near
+                        n for n, at in self.places if n and norms(at.x - crossing.local.x) < near
                     )
                     if (number := next(same, None)) is None:
                         number = self.places[-1][0] + 1
-                        self.places.append((number, junction.local))
-                    self.visits.append(Visit(branch, arc, number, junction.heading))
+                        self.places.append((number, crossing.local))
+                    self.visits.append(Visit(branch, arc, number, crossing.heading))
 
     def result(self) -> MotionMap:
         model, links = self.model, []

@@ -3,13 +3,13 @@
 from collections.abc import Sequence
 
 from ..arrays import Floats
+from ..continuation.motion import End, Motion
 from ..errors import InputError
 from ..wording import listing
 from .motion_map import MotionMap, Visit
-from .path import End, Path
 
 
-def route(chart: MotionMap, switches: Sequence[int], first_branch: int = 0) -> list[Path]:
+def route(chart: MotionMap, switches: Sequence[int], first_branch: int = 0) -> list[Motion]:
     """Return legs that go straight on until they meet each point in `switches`, and turn there.
 
     A turn is onto the other branch, the gentler way; a negative number takes the sharper way. The
@@ -52,14 +52,14 @@ def _ahead(chart: MotionMap, here: Visit, sense: int) -> list[tuple[float, Visit
     return sorted((item for item in ahead if item[0] > 0), key=lambda item: item[0])
 
 
-def _leg(chart: MotionMap, start: Visit, travel: float, end: End) -> Path:
+def _leg(chart: MotionMap, start: Visit, travel: float, end: End) -> Motion:
     path = chart._paths[start.branch]
 
     def unknowns(fractions: Floats) -> Floats:
         parts = (start.arc + fractions * travel) / path.arc
         return path.unknowns(parts % 1 if path.end is End.CLOSED else parts)
 
-    return Path(path.model, path.equations, unknowns, abs(travel), end)
+    return Motion(path.model, path.equations, unknowns, abs(travel), end)
 
 
 def in_order_met(chart: MotionMap, ticked: Sequence[int], first_branch: int) -> list[int]:

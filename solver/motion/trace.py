@@ -8,24 +8,24 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..arrays import Floats
+from ..continuation.departures import choices, departure, has_choice, nearest_direction
+from ..continuation.following import go_round
+from ..continuation.motion import End, Motion, batches
 from ..errors import InputError
 from ..framework.framework import Framework, JointKey, bar_keys, check_framework
 from ..framework.periodic import principal_strains
 from ..limits import check_frames
+from ..mechanism.condensed import condensed
+from ..mechanism.start import neighbourhood_as_drawn, standings_apart_from, steady_neighbourhood
+from ..origami.folding import folding_steps, folds_as_drawn, idle_marks_note, is_crease_pattern
 from ..rigidity.neighbourhood import Neighbourhood
 from ..steps import Progress, Steps, finish
 from ..wording import sentences
-from .condensed import condensed
-from .departures import choices, departure, has_choice, nearest_direction
-from .drive import DrivenPath, drive_steps
+from .drive import DrivenMotion, drive_steps
 from .dyads import turn_of_dyads
-from .folding import folding_steps, folds_as_drawn, idle_marks_note, is_crease_pattern
-from .loop import go_round
 from .motion_map import map_steps
 from .motors import CrankMotor, Drives, Slides, Turns
-from .path import End, Path, batches
 from .route import route
-from .start import neighbourhood_as_drawn, standings_apart_from, steady_neighbourhood
 
 DEFAULT_FRAMES = 120
 Move = tuple[JointKey, ArrayLike]
@@ -152,10 +152,10 @@ def trace_steps(framework: Framework, frames: int, **choice: Any) -> Steps[Trace
     return Trace(tuple(branches), sentences(*notes))
 
 
-def why_it_ends(path: Path, reasons: Mapping[End, str] = REASONS) -> str:
+def why_it_ends(path: Motion, reasons: Mapping[End, str] = REASONS) -> str:
     """Return why a path stops short, and how far its first moving motor got; or else nothing."""
     reason = reasons.get(path.end, "")
-    if isinstance(path, DrivenPath) and path.reached < 1:
+    if isinstance(path, DrivenMotion) and path.reached < 1:
         motor = next(motor for motor in path.motors if motor.travel)
         if not isinstance(motor, CrankMotor):
             reason = reason.replace("crank", "slider").replace("can turn", "can go")
@@ -164,7 +164,7 @@ def why_it_ends(path: Path, reasons: Mapping[End, str] = REASONS) -> str:
     return reason
 
 
-def warnings_of(framework: Framework, paths: Sequence[Path]) -> list[str]:
+def warnings_of(framework: Framework, paths: Sequence[Motion]) -> list[str]:
     """Return the ways in which these paths do not follow the framework's creases."""
     warnings = [*(path.warning for path in paths), idle_marks_note(framework, moves=bool(paths))]
     return list(filter(None, warnings))
@@ -189,7 +189,7 @@ def path_steps(
     switch: Sequence[int] | None = None,
     turn: Turns | None = None,
     slide: Slides | None = None,
-) -> Steps[list[Path]]:
+) -> Steps[list[Motion]]:
     """Return a path for each direction through the configuration, or for each leg of a route."""
     driven = not (drive is None and turn is None and slide is None)
     if driven + (move is not None) + bool(switch) > 1:
@@ -211,7 +211,7 @@ def path_steps(
     return (yield from _round_trips(local, mixtures))
 
 
-def _crease_pattern_steps(framework: Framework, direction: int | None) -> Steps[list[Path]]:
+def _crease_pattern_steps(framework: Framework, direction: int | None) -> Steps[list[Motion]]:
     """Return the marked folding, which is direction 0, or the sheet's other motions after it."""
     rough = not direction and folds_as_drawn(framework)
     local = neighbourhood_as_drawn(framework) if rough else steady_neighbourhood(framework)
@@ -222,7 +222,7 @@ def _crease_pattern_steps(framework: Framework, direction: int | None) -> Steps[
     return (yield from _round_trips(local, _chosen(local, direction, first=int(bool(direction)))))
 
 
-def _round_trips(local: Neighbourhood, mixtures: Floats) -> Steps[list[Path]]:
+def _round_trips(local: Neighbourhood, mixtures: Floats) -> Steps[list[Motion]]:
     paths, small = [], condensed(local)
     for number, mixture in enumerate(mixtures):
         yield Progress(number / len(mixtures), f"Tracing branch {number + 1} of {len(mixtures)}")
@@ -230,7 +230,7 @@ def _round_trips(local: Neighbourhood, mixtures: Floats) -> Steps[list[Path]]:
         path = (yield from small.round_trip(leaving)) if small else None
         paths.append(
             path
-            or Path.along(local.model, leaving.curve.equations, *(yield from go_round(leaving)))
+            or Motion.along(local.model, leaving.curve.equations, *(yield from go_round(leaving)))
         )
     return paths
 

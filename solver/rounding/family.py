@@ -124,7 +124,7 @@ def _pulls(stresses: Floats, jacobian: Matrix) -> Floats:
 def _braced(structure: Structure, stated: Mask, may_bend: bool) -> Framework:
     """Return the locked bars and the constraints, with no panel, no thin link and no pin."""
     framework, points = structure.framework, structure.framework.joints
-    bars = dict(structure.ties.bars)
+    bars = dict(structure.graph.bars)
     constraints = [each for each in framework.constraints if not kind_of(each).rigid]
     placed: list[tuple[int, tuple[int, ...]]] = []
     braces: list[frozenset[int]] = []
@@ -152,7 +152,7 @@ def _braced(structure: Structure, stated: Mask, may_bend: bool) -> Framework:
             kind = OnLine.name if len(corners) == 2 else OnPlane.name
             constraints.append(Constraint(kind, (joint, *corners)))
     pairs = list(dict.fromkeys([*bars, *braces]))
-    numbers = np.array([structure.ties.bars.get(pair, -1) for pair in pairs])
+    numbers = np.array([structure.graph.bars.get(pair, -1) for pair in pairs])
     lengths = np.where(stated[numbers] & (numbers >= 0), framework.lengths[numbers], np.nan)
     return Framework(points, list(map(sorted, pairs)), lengths=lengths, constraints=constraints)
 

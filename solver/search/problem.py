@@ -13,7 +13,7 @@ from ..linalg.solve import spectrum
 from ..model.closing import close, closed_drawing
 from ..model.model import Model
 from ..rounding.exact import exact
-from ..structure.links import DrawnLinks, links_under
+from ..structure.graph import DrawnLinks, links_under
 from ..structure.structure import Structure
 from ..wording import listing
 

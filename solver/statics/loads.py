@@ -8,15 +8,15 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..arrays import Floats, norms
+from ..continuation.motion import End
 from ..errors import InputError
 from ..framework.arguments import LARGEST
 from ..framework.framework import Framework, JointKey, check_framework
 from ..limits import check_frames
 from ..model.forces import placing_forces
 from ..model.model import Model
-from ..motion.drive import DrivenPath, drive_steps
+from ..motion.drive import DrivenMotion, drive_steps
 from ..motion.motors import CrankMotor, Drives, Motor, Slides, Turns
-from ..motion.path import End
 from ..motion.trace import DEFAULT_FRAMES, why_it_ends
 from ..steps import Progress, Steps, finish
 from ..wording import listing, sentences
@@ -132,7 +132,7 @@ def force_table(framework: Framework, force: Forces) -> Floats:
     return applied
 
 
-def _load(path: DrivenPath, applied: Floats, count: int) -> Steps[LoadedBranch]:
+def _load(path: DrivenMotion, applied: Floats, count: int) -> Steps[LoadedBranch]:
     model, shapes = path.model, path.shapes(count)
     frames, poses = model.in_units(shapes), model.configuration(shapes)
     crossings, least = yield from crossing_steps(path)
@@ -200,7 +200,7 @@ def _shaky(framework: Framework, joints: list[int]) -> InputError:
     )
 
 
-def _notes(path: DrivenPath) -> list[str]:
+def _notes(path: DrivenMotion) -> list[str]:
     """Return what the figures assume, or refuse a motion that tracing had to prop up."""
     model, framework = path.model, path.model.framework
     poses = path.unknowns(np.array([0.137, 0.618]))  # not both will be singular

@@ -3,10 +3,10 @@
 import numpy as np
 
 from ..arrays import Floats
+from ..continuation.curve import GAP_MARGIN, LEAST_GAP
 from ..linalg.inverse import Spectrum
 from ..linalg.solve import spectrum
-from ..motion.curve import GAP_MARGIN, LEAST_GAP
-from ..motion.drive import DrivenPath
+from ..motion.drive import DrivenMotion
 from ..motion.motors import CrankMotor
 from ..steps import Progress, Steps
 
@@ -19,18 +19,18 @@ _CROSSING_MARGIN = 3
 _DEEP_DIP = 0.9
 
 
-def inverse_at(path: DrivenPath, x: Floats) -> Spectrum:
+def inverse_at(path: DrivenMotion, x: Floats) -> Spectrum:
     return spectrum(path.equations.jacobian(x), path.model.tolerance)
 
 
-def firmness(path: DrivenPath, inverse: Spectrum) -> float:
+def firmness(path: DrivenMotion, inverse: Spectrum) -> float:
     """Return the least singular value apart from the motion's own. It is 0 at a branch point."""
     return (
         inverse.smallest_kept if inverse.rank >= path.equations.unknowns - len(path.motors) else 0.0
     )
 
 
-def crossing_steps(path: DrivenPath) -> Steps[tuple[list[float], float]]:
+def crossing_steps(path: DrivenMotion) -> Steps[tuple[list[float], float]]:
     """Return the fractions of the path at branch points, and the firmness that counts as zero."""
 
     def at(fraction: float) -> float:

@@ -9,7 +9,7 @@ from ..arrays import Floats, norms
 from ..errors import InputError
 from ..framework.arguments import LARGEST
 from ..framework.framework import BarKey, Framework, check_framework
-from ..motion.start import steady_neighbourhood
+from ..mechanism.start import steady_neighbourhood
 from ..rigidity.neighbourhood import Neighbourhood
 from ..search.choice import chosen_result_steps
 from ..steps import Steps, finish

@@ -8,7 +8,7 @@ from ..arrays import Floats, Mask, complement, norms, row_space
 from ..framework.framework import Framework, can_turn
 from ..isometry import rigid_velocities
 from ..wording import listing
-from .links import Ties
+from .graph import ConstraintGraph
 
 _INDEPENDENT = 1e-7  # pins whose rows have a smaller singular value stop the same rigid motion
 _FIRM = 1e-3  # with a smaller one, a pin is so near a dead point that holding it would stall
@@ -16,10 +16,10 @@ _SCATTER = np.random.default_rng(0).standard_normal((2, 61, 3))
 
 
 class Ground:
-    """What the pins of a framework do. `ties` must not count the ground as a link."""
+    """What the pins of a framework do. `graph` must not count the ground as a link."""
 
-    def __init__(self, ties: Ties) -> None:
-        self._ties, self._framework = ties, ties.framework
+    def __init__(self, graph: ConstraintGraph) -> None:
+        self._graph, self._framework = graph, graph.framework
         self._pinned = np.flatnonzero(self._framework.pins.any(axis=1)).tolist()
 
     @cached_property
@@ -36,7 +36,7 @@ class Ground:
         """
         if self.supported or self._framework.lattice is not None:
             return False
-        return not self._ties.on_one_link(self._pinned)
+        return not self._graph.in_one_cluster(self._pinned)
 
     @cached_property
     def swing(self) -> int:
@@ -52,8 +52,8 @@ class Ground:
         framework, everything = self._framework, np.ones(len(self._framework.bars), dtype=bool)
         if self.supported or self.ambiguous or len(self._pinned) < framework.dimension:
             return everything
-        link = next((link for link in self._ties.links if link >= set(self._pinned)), ())
-        inside = np.isin(framework.bars, list(link)).all(axis=1) & self._ties.among
+        link = next((link for link in self._graph.clusters if link >= set(self._pinned)), ())
+        inside = np.isin(framework.bars, list(link)).all(axis=1) & self._graph.among
         return inside if inside.any() else everything
 
     @cached_property

@@ -42,13 +42,13 @@ def dyad_groups(structure: Structure) -> tuple[list[int], list[Group]] | None:
     if (
         sliding
         or (supported and pivots.sum() < 2)
-        or len(structure.ties.bars) < structure.locked.sum()
+        or len(structure.graph.bars) < structure.locked.sum()
     ):
         return None
     neighbours: list[dict[int, float]] = [{} for _ in framework.joints]
-    for (first, second), bar in structure.ties.bars.items():
+    for (first, second), bar in structure.graph.bars.items():
         neighbours[first][second] = neighbours[second][first] = float(framework.lengths[bar])
-    grounds = [np.flatnonzero(pivots).tolist()] if supported else map(sorted, structure.ties.bars)
+    grounds = [np.flatnonzero(pivots).tolist()] if supported else map(sorted, structure.graph.bars)
     attempts = ((ground, order) for ground in grounds for order in _orders(neighbours, ground, []))
     for ground, order in islice(attempts, _MOST_ATTEMPTS):
         if len(ground) + len(order) == len(neighbours):
@@ -57,7 +57,7 @@ def dyad_groups(structure: Structure) -> tuple[list[int], list[Group]] | None:
                     joint,
                     holders,
                     tuple(neighbours[joint][holder] for holder in holders),
-                    len(holders) == 2 and structure.ties.on_one_link(holders),
+                    len(holders) == 2 and structure.graph.in_one_cluster(holders),
                     neighbours[holders[0]].get(holders[-1]),
                 )
                 for joint, holders in order

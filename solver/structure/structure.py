@@ -5,8 +5,8 @@ from functools import cached_property
 import numpy as np
 
 from ..framework.framework import Framework
+from .graph import ConstraintGraph
 from .ground import Ground
-from .links import Ties
 from .thin_links import ThinLink, find_thin_links
 
 
@@ -19,13 +19,13 @@ class Structure:
     def __init__(self, framework: Framework, *, free_bars_out: bool = False) -> None:
         self.framework = framework
         self.locked = ~(framework.free & free_bars_out)
-        self.ground = Ground(Ties(framework, self.locked))
+        self.ground = Ground(ConstraintGraph(framework, self.locked))
 
     @cached_property
-    def ties(self) -> Ties:
+    def graph(self) -> ConstraintGraph:
         pivots = self.framework.pins.all(axis=1) & self.ground.supported
-        return Ties(self.framework, self.locked, np.flatnonzero(pivots).tolist())
+        return ConstraintGraph(self.framework, self.locked, np.flatnonzero(pivots).tolist())
 
     @cached_property
     def thin_links(self) -> list[ThinLink]:
-        return find_thin_links(self.ties, self.framework.precision)
+        return find_thin_links(self.graph, self.framework.precision)

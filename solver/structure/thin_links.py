@@ -13,7 +13,7 @@ import numpy as np
 from ..arrays import Floats, norms, unit
 from ..framework.framework import Framework, triangles
 from ..wording import listing
-from .links import Ties
+from .graph import ConstraintGraph
 
 # A joint that is off a line or a plane by less than this share of its shortest bar is placed.
 THIN = 0.025
@@ -53,15 +53,15 @@ class ThinLink:
         return "-".join(framework.names[joint] for joint in sorted(self.joints))
 
 
-def find_thin_links(ties: Ties, precision: float) -> list[ThinLink]:
+def find_thin_links(graph: ConstraintGraph, precision: float) -> list[ThinLink]:
     """Return the thin links. One that rounding to `precision` explains is taken to be exact."""
-    shapes, straight = _Shapes(ties, precision), _straight_through(ties)
-    candidates = _candidates(ties, shapes, straight)
+    shapes, straight = _Shapes(graph, precision), _straight_through(graph)
+    candidates = _candidates(graph, shapes, straight)
     simplices = list(dict.fromkeys(tuple(sorted(each)) for each in candidates))
-    builder = _Builder(ties, shapes)
+    builder = _Builder(graph, shapes)
     for size in (4, 3):
         builder.take([each for each in simplices if len(each) == size and shapes.is_thin(each)])
-    for chain in _taut_chains(ties, shapes, straight):
+    for chain in _taut_chains(graph, shapes, straight):
         builder.take_chain(chain)
     return builder.links
 
@@ -69,17 +69,17 @@ def find_thin_links(ties: Ties, precision: float) -> list[ThinLink]:
 class _Shapes:
     """The shapes of triangles and tetrahedra, from their lengths, since a drawing may be rough."""
 
-    def __init__(self, ties: Ties, precision: float) -> None:
-        self._ties, self.framework, self.precision = ties, ties.framework, precision
+    def __init__(self, graph: ConstraintGraph, precision: float) -> None:
+        self._graph, self.framework, self.precision = graph, graph.framework, precision
 
     def drawing_is_true(self) -> bool:
         framework = self.framework
         errors = np.abs(framework.measure(framework.joints) - framework.lengths)
         allowed = _DRAWN_TRUE * framework.lengths + 4 * self.precision
-        return bool((errors <= allowed)[self._ties.among].all())
+        return bool((errors <= allowed)[self._graph.among].all())
 
     def distance(self, first: int, second: int) -> float:
-        if (bar := self._ties.bars.get(frozenset((first, second)))) is not None:
+        if (bar := self._graph.bars.get(frozenset((first, second)))) is not None:
             return float(self.framework.lengths[bar])
         return float(norms(self.framework.joints[first] - self.framework.joints[second]))
 
@@ -115,25 +115,27 @@ class _Shapes:
 
 
 def _candidates(
-    ties: Ties, shapes: _Shapes, straight: list[tuple[int, int, int]]
+    graph: ConstraintGraph, shapes: _Shapes, straight: list[tuple[int, int, int]]
 ) -> Iterator[tuple[int, ...]]:
     """Yield the triangles, and in space the tetrahedra, that may be thin."""
-    framework = ties.framework
-    lengths, found = framework.lengths.tolist(), list(triangles(framework, ties.among))
+    framework = graph.framework
+    lengths, found = framework.lengths.tolist(), list(triangles(framework, graph.among))
     for triangle in found:
         short, middle, long = sorted(map(lengths.__getitem__, triangle))
         if short + middle - long < THIN**2 * short:
             yield tuple(set(framework.bars[list(triangle)].ravel().tolist()))
     if framework.dimension == 3 and found:
-        yield from _flat_tetrahedra(ties, found)
-    if _may_hold_weakly(ties, straight) and shapes.drawing_is_true() and ties.links:
-        yield from ties.weak_holds
+        yield from _flat_tetrahedra(graph, found)
+    if _may_hold_weakly(graph, straight) and shapes.drawing_is_true() and graph.clusters:
+        yield from graph.weak_holds
         if framework.dimension == 3:  # a joint on an edge of a link needs only two bars
-            yield from (each for each in straight if ties.on_one_link(each[1:]))
+            yield from (each for each in straight if graph.in_one_cluster(each[1:]))
 
 
-def _flat_tetrahedra(ties: Ties, found: list[tuple[int, int, int]]) -> Iterator[tuple[int, ...]]:
-    framework, neighbours = ties.framework, ties.neighbours
+def _flat_tetrahedra(
+    graph: ConstraintGraph, found: list[tuple[int, int, int]]
+) -> Iterator[tuple[int, ...]]:
+    framework, neighbours = graph.framework, graph.neighbours
     corners = np.sort(framework.bars[np.array(found)].reshape(-1, 6))[:, ::2].tolist()
     fours = [
         (a, b, c, d)
@@ -142,7 +144,7 @@ def _flat_tetrahedra(ties: Ties, found: list[tuple[int, int, int]]) -> Iterator[
         if d > c
     ]
     if fours:
-        bars = [[ties.bars[frozenset(pair)] for pair in combinations(four, 2)] for four in fours]
+        bars = [[graph.bars[frozenset(pair)] for pair in combinations(four, 2)] for four in fours]
         squares = np.zeros((len(fours), 4, 4))
         squares[:, *np.triu_indices(4, 1)] = framework.lengths[np.array(bars)] ** 2
         squares += squares.swapaxes(1, 2).copy()
@@ -151,19 +153,19 @@ def _flat_tetrahedra(ties: Ties, found: list[tuple[int, int, int]]) -> Iterator[
         yield from (fours[row] for row in np.flatnonzero(flat))
 
 
-def _may_hold_weakly(ties: Ties, straight: list[tuple[int, int, int]]) -> bool:
-    if len(ties.framework.bars) > _MOST_BARS_GROWN:
+def _may_hold_weakly(graph: ConstraintGraph, straight: list[tuple[int, int, int]]) -> bool:
+    if len(graph.framework.bars) > _MOST_BARS_GROWN:
         return False
-    return ties.framework.dimension == 3 or bool(straight)
+    return graph.framework.dimension == 3 or bool(straight)
 
 
-def _straight_through(ties: Ties) -> list[tuple[int, int, int]]:
+def _straight_through(graph: ConstraintGraph) -> list[tuple[int, int, int]]:
     """Return each joint at which two bars are drawn nearly in line, with their other ends."""
-    if len(ties.framework.bars) > _MOST_BARS_GROWN:
+    if len(graph.framework.bars) > _MOST_BARS_GROWN:
         return []
-    bars = ties.framework.bars[ties.among]
+    bars = graph.framework.bars[graph.among]
     ends = np.concatenate([bars, bars[:, ::-1]])
-    spans = ties.framework.joints[ends[:, 1]] - ties.framework.joints[ends[:, 0]]
+    spans = graph.framework.joints[ends[:, 1]] - graph.framework.joints[ends[:, 0]]
     directions = spans / np.maximum(norms(spans), np.finfo(float).tiny)[:, None]
     # Pair each end of a bar with every end at the same joint.
     order, degrees = ends[:, 0].argsort(kind="stable"), np.bincount(ends[:, 0])
@@ -177,11 +179,11 @@ def _straight_through(ties: Ties) -> list[tuple[int, int, int]]:
 
 
 def _taut_chains(
-    ties: Ties, shapes: _Shapes, straight: list[tuple[int, int, int]]
+    graph: ConstraintGraph, shapes: _Shapes, straight: list[tuple[int, int, int]]
 ) -> Iterator[list[int]]:
     """Yield each row of three bars or more that one further bar spans, and so holds straight."""
     onward: dict[tuple[int, int], list[int]] = {}
-    points = ties.framework.joints[np.array(straight, dtype=int).reshape(-1, 3)]
+    points = graph.framework.joints[np.array(straight, dtype=int).reshape(-1, 3)]
     opposed = ((points[:, 1] - points[:, 0]) * (points[:, 2] - points[:, 0])).sum(axis=1) < 0
     for (joint, one, other), between in zip(straight, opposed.tolist(), strict=True):
         if between:
@@ -193,7 +195,7 @@ def _taut_chains(
             joint for joint in onward.get((chain[-2], chain[-1]), ()) if joint not in chain
         ]:
             chain.append(min(ahead, key=lambda joint: shapes.distance(chain[-1], joint)))
-            if len(chain) > 3 and frozenset((chain[0], chain[-1])) in ties.bars:
+            if len(chain) > 3 and frozenset((chain[0], chain[-1])) in graph.bars:
                 steps = list(map(shapes.distance, chain, chain[1:]))
                 slack = sum(steps) - shapes.distance(chain[0], chain[-1])
                 rounding = 8 * len(steps) * shapes.precision**2 / min(steps)
@@ -204,8 +206,8 @@ def _taut_chains(
 class _Builder:
     """Gathers thin shapes into links. A base is always held by something that came before it."""
 
-    def __init__(self, ties: Ties, shapes: _Shapes) -> None:
-        self._ties, self._shapes = ties, shapes
+    def __init__(self, graph: ConstraintGraph, shapes: _Shapes) -> None:
+        self._graph, self._shapes = graph, shapes
         self._used: set[frozenset[int]] = set()  # as a side of a base, or by being replaced
         self.links: list[ThinLink] = []
 
@@ -237,13 +239,13 @@ class _Builder:
             self._finish(link)
 
     def _is_placed(self, joints: tuple[int, ...]) -> bool:
-        groups = [*self._ties.bodies, *(link.joints for link in self.links)]
+        groups = [*self._graph.bodies, *(link.joints for link in self.links)]
         return any(all(joint in group for joint in joints) for group in groups)
 
     def _is_held(self, pair: frozenset[int]) -> bool:
         """Return whether something other than a bar of its own keeps the pair's distance."""
-        in_body = any(pair <= body for body in self._ties.bodies)
-        return in_body or pair in self._used or pair not in self._ties.bars
+        in_body = any(pair <= body for body in self._graph.bodies)
+        return in_body or pair in self._used or pair not in self._graph.bars
 
     def _suitability(self, base: tuple[int, ...]) -> tuple[int, float]:
         """Prefer a base with sides that are held already, so that none is held twice."""
@@ -266,7 +268,7 @@ class _Builder:
     def _replace(self, link: ThinLink, pair: frozenset[int]) -> None:
         if not self._is_held(pair):
             self._used.add(pair)
-            link.bars.append(self._ties.bars[pair])
+            link.bars.append(self._graph.bars[pair])
 
     def _finish(self, link: ThinLink) -> None:
         """Keep the link. If it is exact, it also stands in for the other bars that fit it."""

@@ -57,7 +57,7 @@ def _cranks(
     structure: Structure, tracer: int, drive: BarKey | None
 ) -> Iterator[tuple[set[int], int, int]]:
     """Yield each link that may be the ground, with the pivot and the tip of a crank on it."""
-    framework, links = structure.framework, structure.ties.links
+    framework, links = structure.framework, structure.graph.clusters
     if not (grounds := [ground for ground in _grounds(structure) if tracer not in ground]):
         raise InputError(
             f"Joint {framework.names[tracer]} stands still, so it draws no path.",
@@ -84,7 +84,7 @@ def _cranks(
 
 
 def _grounds(structure: Structure) -> list[set[int]]:
-    pins, links = structure.framework.pins, structure.ties.links
+    pins, links = structure.framework.pins, structure.graph.clusters
     pinned, pivots = (set(np.flatnonzero(each).tolist()) for each in (pins.any(1), pins.all(1)))
     if grounds := [link for link in links if link >= pinned]:
         return grounds
@@ -99,7 +99,7 @@ class _Placing:
         framework = structure.framework
         self.order = [pivot, tip, *sorted(ground - {pivot})]
         self.holds = [Hold(Mount.PIVOT)] * (len(self.order) - 2)
-        self._count, self._links = len(framework.joints), structure.ties.links
+        self._count, self._links = len(framework.joints), structure.graph.clusters
         self._guides = [c.joints for c in framework.constraints if kind_of(c).slides]
         self._axes = {
             joint: 1j if held[0] else 1 + 0j

@@ -6,7 +6,7 @@ import numpy as np
 
 from ..arrays import TINY, Floats
 from ..framework.framework import BarKey, Framework, JointKey
-from ..motion.start import steady_neighbourhood
+from ..mechanism.start import steady_neighbourhood
 from .decomposing import schemes_of
 from .refining import FINE
 from .schemes import Hold, Mount, Scheme

@@ -6,9 +6,9 @@ from itertools import permutations
 import numpy as np
 
 from ..arrays import Floats
+from ..continuation.motion import End
 from ..errors import InputError
 from ..framework.framework import Framework
-from ..motion.path import End
 from ..motion.trace import trace_steps
 from ..rigidity.analysis import Verdict, analyze
 from ..search.results import Stopped

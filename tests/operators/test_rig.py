@@ -24,8 +24,8 @@ from rigs import (
     walking_leg,
 )
 from saddleflex.scene.objects.kit_motion import JOINTS, kit_objects
-from saddleflex.solver.choreography.course import Course
-from saddleflex.solver.choreography.legs import Cue
+from saddleflex.solver.animation.course import Course
+from saddleflex.solver.animation.legs import Cue
 from slow_cases import slow
 from studio import (
     CASES,

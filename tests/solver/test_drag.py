@@ -4,7 +4,7 @@ import pytest
 from frameworks import case, four_bar, trussed
 from oracle import bar_error
 from saddleflex import Framework, InputError, analyze, search, trace
-from saddleflex.solver.motion.drag import Drag
+from saddleflex.solver.editing.drag import Drag
 
 
 @pytest.mark.parametrize("count", [8, 72, 720])

@@ -7,7 +7,7 @@ import saddleflex
 from frameworks import case, real
 from mechanisms import miura, rounded, turned
 from saddleflex import Framework, InputError, analyze, search, trace
-from saddleflex.solver.motion.drag import Drag
+from saddleflex.solver.editing.drag import Drag
 
 SLIDER = real("offset-slider-roller.json")
 
@@ -32,7 +32,7 @@ def test_without_them_the_empty_search_says_why_and_names_the_flag():
 
 
 @pytest.mark.parametrize("name", ["heptagon-1", "four-bar"])
-def test_pins_on_one_link_mean_the_same_either_way(name):
+def test_pins_in_one_cluster_mean_the_same_either_way(name):
     plain, supported = (search(case(name).replace(supports=flag)) for flag in (False, True))
     assert plain.results
     assert "--supports" not in plain.note

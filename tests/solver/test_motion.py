@@ -17,8 +17,8 @@ from frameworks import (
 )
 from oracle import bar_error, step_lengths
 from saddleflex import Framework, InputError, motion_map, search, trace
-from saddleflex.solver.motion.approach import approach_steps
-from saddleflex.solver.motion.reshape import resized
+from saddleflex.solver.animation.approach import approach_steps
+from saddleflex.solver.editing.reshape import resized
 from saddleflex.solver.steps import finish
 
 

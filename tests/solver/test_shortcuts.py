@@ -7,8 +7,8 @@ import saddleflex
 from frameworks import case, circles_meet, four_bar, reordered, scaled, trussed
 from mechanisms import hoeckens, polar, rounded
 from saddleflex import Framework, InputError
+from saddleflex.solver.mechanism.condensed import Condensed
 from saddleflex.solver.motion import trace as tracing
-from saddleflex.solver.motion.condensed import Condensed
 from saddleflex.solver.motion.dyads import turn_of_dyads
 
 CRANK = ("A", "C")

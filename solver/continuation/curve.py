@@ -16,7 +16,7 @@ from ..model.closing import close, nudge, rounding_floor
 from ..model.equations import Equations
 from ..model.model import Model
 from ..rigidity.neighbourhood import Neighbourhood
-from .path import End, Piece
+from .motion import End, Piece
 from .series import taylor_series
 
 _MOST_PIECES = 20_000

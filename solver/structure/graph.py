@@ -1,8 +1,4 @@
-"""Links: the groups of joints that move as one body.
-
-`Ties` finds them from the bars alone, which holds in every pose. The functions after it find them
-from a motion, which also shows the links that no chain of triangles builds up.
-"""
+"""Rigid clusters: the groups of joints that the graph of bars alone shows to move as one body."""
 
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
@@ -25,12 +21,12 @@ _SAME_VELOCITY = 1e-8
 _SAME_SHAPE = 1e-4  # of a link's size; a fold changes more, unless the link is nearly straight
 
 
-class Ties:
+class ConstraintGraph:
     """Which joints keep their distance because bars, panels or the ground leave them no choice.
 
     bodies: The groups that are rigid from the start: each panel, and the fixed pivots.
     weak_holds: Each joint that a link holds only by bars in line or in one plane, followed by the
-        joints that hold it. Reading `links` fills it.
+        joints that hold it. Reading `clusters` fills it.
     """
 
     def __init__(self, framework: Framework, among: Mask, pivots: Iterable[int] = ()) -> None:
@@ -55,17 +51,17 @@ class Ties:
             neighbours[second].add(first)
         return neighbours
 
-    def on_one_link(self, joints: Iterable[int]) -> bool:
+    def in_one_cluster(self, joints: Iterable[int]) -> bool:
         return all(
             second in self.neighbours[first]
             or self._trussed(first, second)
-            or any(first in link and second in link for link in self.links)
+            or any(first in link and second in link for link in self.clusters)
             for first, second in combinations(joints, 2)
         )
 
     def _trussed(self, first: int, second: int) -> bool:
         """Return whether bars alone grow a planar link over both, which spares finding them all."""
-        if self.framework.dimension != 2 or "links" in vars(self):
+        if self.framework.dimension != 2 or "clusters" in vars(self):
             return False
         waiting = set(self.neighbours[first])
         while waiting:
@@ -76,7 +72,7 @@ class Ties:
         return False
 
     @cached_property
-    def links(self) -> list[set[int]]:
+    def clusters(self) -> list[set[int]]:
         """The largest groups that grow from a bar or a body, one firmly held joint at a time."""
         links = [*self.bodies, *map(set, self.bars)]
         # A link that has grown ties its joints to each other, which may let another grow further.

@@ -10,12 +10,12 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..arrays import Floats, Mask, norms, unit
+from ..continuation.motion import End, Piece, PiecewiseCurve
 from ..linalg.matrices import Matrix, assemble
 from ..linalg.solve import damped_solve
 from ..rigidity.neighbourhood import Neighbourhood
 from ..steps import Progress, Steps
-from ..structure.sheet import Hinges
-from .path import Chain, End, Piece
+from .sheet import Hinges
 
 _STEP = 0.06  # the most that a crease turns in one piece, in radians
 # The rule winds into a pose where it can gain no more. From steps this short, the motion coasts.
@@ -47,7 +47,7 @@ class Fold:
     misfit: The largest error of an equation at the end of a piece.
     """
 
-    chain: Chain
+    chain: PiecewiseCurve
     end: End
     peaks: Floats
     misfit: float
@@ -113,7 +113,7 @@ class FoldFlow:
                 end = End.FOLDED
                 break
             yield Progress(float(np.abs(peaks).max() / np.pi), "Folding")
-        return Fold(Chain(pieces), end, peaks, misfit) if pieces else None
+        return Fold(PiecewiseCurve(pieces), end, peaks, misfit) if pieces else None
 
     def _reach(self, x: Floats, tangent: Floats, angles: Floats, turn: float) -> float:
         """Return how far to go, so that no crease turns by more than `turn` or runs out of room."""

@@ -8,7 +8,7 @@ import numpy as np
 from ..arrays import TINY, Floats, Ints, components, norms, unit
 from ..framework.framework import Framework
 from ..geometry import plane_of, usual_length
-from .precision import precision_of
+from ..structure.precision import precision_of
 
 Face = Sequence[int]
 FOLD_SIGNS: dict[str | None, int] = {"M": -1, "V": 1}

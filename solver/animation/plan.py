@@ -26,9 +26,9 @@ def choreography_steps(
     framework: Framework, timing: Timing, *, drawn: Framework | None = None, **choice: Any
 ) -> Steps[Choreography]:
     """Keyframe the motion that `path_steps` gives for `choice`, after the way from `drawn`."""
-    from ..motion.approach import approach_steps
-    from ..motion.path import End
+    from ..continuation.motion import End
     from ..motion.trace import REASONS, path_steps, warnings_of, why_it_ends
+    from .approach import approach_steps
 
     paths = yield from path_steps(framework, **choice)
     if paths:  # the bars to keep are those of the drawing with its rounding undone

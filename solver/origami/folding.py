@@ -6,17 +6,17 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ..arrays import Floats, Mask, norms
+from ..continuation.motion import End, Motion
 from ..framework.framework import Framework
 from ..model.model import TYPED_PRECISION
 from ..rigidity.neighbourhood import Neighbourhood
 from ..rounding.family import EXACT
 from ..steps import Progress, Steps
 from ..structure.precision import precision_of
-from ..structure.sheet import FOLD_SIGNS, hinges_of, is_unfolded
 from ..wording import listing, sentences
 from .fold_flow import TRUE_KNOT, Creases, Fold, FoldFlow
 from .fold_starts import FoldStart, FoldStarts
-from .path import End, Path
+from .sheet import FOLD_SIGNS, hinges_of, is_unfolded
 
 _TRIES = 12
 # Undoing the rounding of 121 joints takes half a minute, and folding them as drawn a tenth of it.
@@ -34,7 +34,7 @@ _SAME_BRANCH = 1e-4  # 1 less the cosine between two directions, which is within
 class Folding:
     """A folding is the marked motion, with the mixture of the flexes that starts it."""
 
-    path: Path
+    path: Motion
     mixture: Floats
 
     def others(self, mixtures: Floats) -> Floats:
@@ -129,7 +129,7 @@ class _Pattern:
             return None
         # Closing the frames of a sheet that folds only to within its rounding would unfold them.
         closed = np.full(local.equations.count, fold.misfit <= TRUE_KNOT)
-        path = Path.along(local.model, local.equations.subset(closed), fold.chain, fold.end)
+        path = Motion.along(local.model, local.equations.subset(closed), fold.chain, fold.end)
         return Folding(replace(path, warning=self._warning(start, fold)), start.mixture)
 
     def _warning(self, start: FoldStart, fold: Fold) -> str:

@@ -4,17 +4,17 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..arrays import NEGLIGIBLE, Floats, norms, unit
+from ..continuation.curve import Curve
+from ..continuation.departures import departure, has_choice, nearest_direction
 from ..errors import InputError
 from ..framework.framework import Framework, JointKey
 from ..linalg.inverse import Inverse
 from ..linalg.solve import invert
+from ..mechanism.start import steady_neighbourhood
 from ..model.closing import close
 from ..rigidity.neighbourhood import Neighbourhood
 from ..structure.structure import Structure
-from .curve import Curve
-from .departures import departure, has_choice, nearest_direction
-from .start import steady_neighbourhood
-from .track import DragCurve, nearest_arc
+from .drag_curve import DragCurve, nearest_arc
 
 _NO_GAIN = 1e-7  # a step that shortens the pull by a smaller share has arrived
 # In mean bars, and both less than a pixel: a pull that picks a branch, and a gain that changes it.
@@ -27,7 +27,7 @@ class Drag:
     def __init__(self, framework: Framework, joint: JointKey) -> None:
         self._joint = framework.joint_index(joint)
         # With no pins some link must be held, and it had better not be the dragged joint's own.
-        links = [] if framework.pins.any() else Structure(framework).ties.links
+        links = [] if framework.pins.any() else Structure(framework).graph.clusters
         own = [link for link in links if self._joint in link]
         away = ~np.any([np.isin(framework.bars, list(link)).all(axis=1) for link in own], axis=0)
         if not own or not away.any():
@@ -69,14 +69,14 @@ class Drag:
         """Drag with one degree of freedom, by moving along a traced curve."""
         track, choice = self._track, self._local if self._track is None else None
         if track is not None:
-            choice = track.junction_near()
+            choice = track.branch_point_near()
             track.descend(target, most_steps)
         if choice is not None:
             tracks = [
                 DragCurve(self._model, departure(choice, m), self._joint) for m in choice.directions
             ]
             for other in tracks:
-                other.junctions.append((0.0, choice))
+                other.branch_points.append((0.0, choice))
                 other.descend(target, most_steps)
             best = min(tracks, key=lambda other: other.miss)
             # Staying on the branch is the default: another must be clearly what the pointer means.

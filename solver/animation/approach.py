@@ -3,6 +3,7 @@
 import numpy as np
 
 from ..arrays import Floats, norms, unit
+from ..continuation.motion import End, Motion
 from ..framework.framework import Framework
 from ..linalg.solve import damped_solve, spectrum
 from ..model.closing import close, closed_drawing
@@ -11,7 +12,6 @@ from ..model.model import TYPED_PRECISION, Model
 from ..rounding.exact import exact
 from ..steps import Progress, Steps
 from ..structure.structure import Structure
-from .path import End, Path
 
 _MOST_STEPS = 6000
 _STEP = 0.15  # radians
@@ -33,7 +33,7 @@ _LEAST_ARC = 1e-12
 
 def approach_steps(
     framework: Framework, joints: Floats, lattice: Floats | None = None
-) -> Steps[Path | None]:
+) -> Steps[Motion | None]:
     """Return a smooth path to `joints`, or None if none is found, as when a part must fold.
 
     Two trees of short steps grow from the two ends and reach for each other.
@@ -127,7 +127,7 @@ def _projected(equations: Equations, x: Floats, rounds: int) -> Floats:
     return x
 
 
-def _smoothed(model: Model, equations: Equations, waypoints: Floats) -> Steps[Path]:
+def _smoothed(model: Model, equations: Equations, waypoints: Floats) -> Steps[Motion]:
     """Pull the waypoints taut, and lay a spline through them."""
     from scipy.interpolate import CubicSpline
 
@@ -147,4 +147,4 @@ def _smoothed(model: Model, equations: Equations, waypoints: Floats) -> Steps[Pa
     def unknowns(fractions: Floats) -> Floats:
         return _projected(equations, spline(fractions), 3)
 
-    return Path(model, equations, unknowns, float(arcs[-1]), End.BRANCH_POINT)
+    return Motion(model, equations, unknowns, float(arcs[-1]), End.BRANCH_POINT)

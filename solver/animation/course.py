@@ -13,7 +13,7 @@ from .keyframes import Keyframes, keyframe_steps
 from .legs import Cue, Leg, closes, leg_along, round_trip
 
 if TYPE_CHECKING:
-    from ..motion.path import Path
+    from ..continuation.motion import Motion
 
 # Blender merges keyframes that are within 0.01 frames, so a jump takes twice that.
 _JUMP_FRAMES = 0.02
@@ -77,7 +77,7 @@ class Course:
 
 
 def course_steps(
-    framework: Framework, trips: Sequence[Sequence["Path"]]
+    framework: Framework, trips: Sequence[Sequence["Motion"]]
 ) -> Steps[tuple[Course, list[Leg]]]:
     """Return a course with a branch for each trip, and legs that go round each or there and back.
 

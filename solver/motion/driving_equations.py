@@ -8,14 +8,14 @@ from collections.abc import Sequence
 import numpy as np
 
 from ..arrays import TINY, Floats
+from ..continuation.curve import Curve
 from ..linalg.inverse import Inverse
 from ..linalg.matrices import Matrix, assemble
 from ..model.equations import Equations, join, linear_terms
-from .curve import Curve
 from .gauges import Gauge
 
 
-class Gearing(Equations):
+class DrivingEquations(Equations):
     """The last unknown is the share. The last equations say that each gauge reads that share."""
 
     def __init__(self, equations: Equations, gauges: Sequence[Gauge]) -> None:
@@ -43,8 +43,8 @@ class Gearing(Equations):
         return super().jacobian(x) + added
 
 
-class GearedCurve(Curve):
-    equations: Gearing
+class DrivenCurve(Curve):
+    equations: DrivingEquations
 
     def _taylor(self, x: Floats, inverse: Inverse, tangent: Floats) -> tuple[Floats, Floats]:
         """Do as `taylor_series` does, for equations that are not all quadratic."""

@@ -9,15 +9,15 @@ from dataclasses import replace
 import numpy as np
 
 from ..arrays import Floats, Ints, complement, norms, unit
+from ..continuation.curve import Curve
+from ..continuation.departures import Departure, has_choice
+from ..continuation.following import go_round
+from ..continuation.motion import End, Motion
 from ..model.equations import ONE, Equations
 from ..model.model import Model
 from ..rigidity.neighbourhood import Neighbourhood
 from ..steps import Steps
-from ..structure.links import Ties
-from .curve import Curve
-from .departures import Departure, has_choice
-from .loop import go_round
-from .path import End, Path
+from ..structure.graph import ConstraintGraph
 
 _FEWEST_JOINTS = 200  # a smaller framework is traced quickly as it is
 _MOST_LINKS = 40  # with more, the condensed equations are no longer small
@@ -37,7 +37,7 @@ class Condensed:
         # One unit moves the joints by about one mean bar, which tolerances take for granted.
         self._unit = float(np.sqrt(len(local.model.drawing)))
 
-    def round_trip(self, leaving: Departure) -> Steps[Path | None]:
+    def round_trip(self, leaving: Departure) -> Steps[Motion | None]:
         """Return the path once round. One that does not close is left to the whole framework."""
         model, start, whole = self._local.model, self._local.x, leaving.curve.equations
         tangent, basis = self._axes @ leaving.tangent, self._unit * self._axes
@@ -54,7 +54,7 @@ class Condensed:
         misfit = whole.misfit(unknowns(np.linspace(0, 1, _CHECKS))).max()
         if end is not End.CLOSED or misfit > leaving.curve.gap:
             return None
-        return Path(model, whole, unknowns, chain.length * self._unit, end)
+        return Motion(model, whole, unknowns, chain.length * self._unit, end)
 
     def _equations(self, whole: Equations, basis: Floats) -> Equations:
         """Return one bar of each link, and whatever holds the ground, in the few unknowns."""
@@ -77,7 +77,7 @@ def condensed(local: Neighbourhood) -> Condensed | None:
         return None
     if has_choice(local) or local.equations.misfit(local.x) > _TRUE_START:
         return None
-    groups = Ties(framework, np.ones(len(framework.bars), dtype=bool)).links
+    groups = ConstraintGraph(framework, np.ones(len(framework.bars), dtype=bool)).clusters
     if len(groups) > _MOST_LINKS:
         return None
     links, rows = [np.array(sorted(group)) for group in groups], []

@@ -11,7 +11,7 @@ from ..errors import InputError
 from .poses import pose_of
 
 if TYPE_CHECKING:
-    from ..motion.path import Path
+    from ..continuation.motion import Motion
 
 # Root mean square travel of the joints in one frame, in mean bars.
 _SPEED = 0.05
@@ -73,7 +73,7 @@ class Leg:
         return replace(self, sample=lambda times: self.sample(np.clip(warp(times), 0, 1)))
 
 
-def leg_along(path: "Path", *, free_bars_change: bool = False) -> Leg:
+def leg_along(path: "Motion", *, free_bars_change: bool = False) -> Leg:
     framework = path.model.framework
     travel = path.length / np.sqrt(len(framework.joints)) / framework.lengths.mean()
     duration = float(

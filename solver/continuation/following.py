@@ -8,7 +8,7 @@ import numpy as np
 from ..arrays import Floats, norms
 from ..steps import Progress, Steps
 from .departures import Departure
-from .path import Chain, End, Piece
+from .motion import End, Piece, PiecewiseCurve
 
 Goal = Callable[[Piece], tuple[float, End] | None]
 # A curve heads the way it left if it is within this share of the angle to the next branch.
@@ -23,7 +23,7 @@ _WITHIN_REACH = 1.5
 _OVERSHOOT = 1.01
 
 
-def follow(departure: Departure, goal: Goal) -> Steps[tuple[Chain, End]]:
+def follow(departure: Departure, goal: Goal) -> Steps[tuple[PiecewiseCurve, End]]:
     """Follow the curve until `goal` says how far into a piece to stop, or until it ends."""
     curve = departure.curve
     source = curve.pieces(departure.tangent, departure.clearance)
@@ -32,15 +32,15 @@ def follow(departure: Departure, goal: Goal) -> Steps[tuple[Chain, End]]:
         try:
             piece = next(source)
         except StopIteration as stop:
-            return Chain(pieces or [Piece(curve.start[None], 0.0)]), stop.value
+            return PiecewiseCurve(pieces or [Piece(curve.start[None], 0.0)]), stop.value
         if (reached := goal(piece)) is not None:
-            return Chain([*pieces, piece.cut(reached[0])]), reached[1]
+            return PiecewiseCurve([*pieces, piece.cut(reached[0])]), reached[1]
         pieces.append(piece)
         if curve.equations.sparse or len(pieces) % 64 == 0:
             yield Progress(1 - 100 / (100 + len(pieces)), f"Tracing: {len(pieces)} steps")
 
 
-def go_round(departure: Departure) -> Steps[tuple[Chain, End]]:
+def go_round(departure: Departure) -> Steps[tuple[PiecewiseCurve, End]]:
     """Follow the curve until it is back at the start and heading the same way, or ends."""
     for _ in range(3):
         circling = _Circling(departure)

@@ -6,11 +6,11 @@ from dataclasses import replace
 import numpy as np
 
 from ..arrays import Floats, norms
+from ..continuation.branch_points import BranchPoint, branch_points_on
+from ..continuation.departures import Departure, has_choice
+from ..continuation.motion import Piece
 from ..model.model import Model
 from ..rigidity.neighbourhood import Neighbourhood
-from .departures import Departure, has_choice
-from .junctions import Junction, junctions_on
-from .path import Piece
 
 _TRIALS = np.linspace(0, 1, 17)
 _ZONE = 0.1  # within this many radians of a branch point, the pointer may choose again
@@ -32,7 +32,7 @@ class DragCurve:
         }
         self._pieces: dict[int, list[tuple[float, Piece]]] = {1: [], -1: []}
         self._side, self._number, self._s = 1, 0, 0.0
-        self.junctions: list[tuple[float, Neighbourhood]] = []
+        self.branch_points: list[tuple[float, Neighbourhood]] = []
         self.x, self.miss, self.settled = leaving.curve.start, np.inf, True
 
     def _piece(self, side: int, number: int) -> Piece | None:
@@ -40,16 +40,18 @@ class DragCurve:
         if number == len(known) and (piece := next(self._sources[side], None)) is not None:
             begins = known[-1][0] + known[-1][1].length if known else 0.0
             known.append((begins, piece))
-            met: list[Junction] = []
+            met: list[BranchPoint] = []
             if not self._curve.equations.sparse:
-                met = junctions_on(self._model, self._curve, piece)
-            self.junctions += [(side * (begins + junction.arc), junction.local) for junction in met]
+                met = branch_points_on(self._model, self._curve, piece)
+            self.branch_points += [
+                (side * (begins + crossing.arc), crossing.local) for crossing in met
+            ]
         return known[number][1] if number < len(known) else None
 
-    def junction_near(self) -> Neighbourhood | None:
+    def branch_point_near(self) -> Neighbourhood | None:
         known = self._pieces[self._side]
         arc = self._side * (known[self._number][0] + self._s) if known else 0.0
-        near = (local for at, local in self.junctions if abs(at - arc) < self._zone)
+        near = (local for at, local in self.branch_points if abs(at - arc) < self._zone)
         return next((local for local in near if local.branches and not has_choice(local)), None)
 
     def descend(self, target: Floats, most_steps: int) -> None:

@@ -8,7 +8,7 @@ from ..arrays import Floats, norms
 from ..model.model import Model
 from ..rigidity.neighbourhood import Neighbourhood
 from .curve import Curve
-from .path import Piece
+from .motion import Piece
 
 # Branches that the gap would join leave a singular value of about its root; this share counts.
 _CROSSING_MARGIN = 0.3
@@ -19,7 +19,7 @@ _RANK_MARGIN = 3
 
 
 @dataclass(frozen=True)
-class Junction:
+class BranchPoint:
     """A junction is a branch point, with its distance along a piece and the direction there."""
 
     arc: float
@@ -27,7 +27,7 @@ class Junction:
     heading: Floats
 
 
-def junctions_on(model: Model, curve: Curve, piece: Piece) -> list[Junction]:
+def branch_points_on(model: Model, curve: Curve, piece: Piece) -> list[BranchPoint]:
     """Return the places where the rank drops and branches cross. The equations must be dense."""
     equations = curve.equations
 
@@ -57,5 +57,5 @@ def junctions_on(model: Model, curve: Curve, piece: Piece) -> list[Junction]:
             tolerance = max(model.tolerance, _RANK_MARGIN * (lows.min() + stretch))
             local = Neighbourhood(model, equations, piece.at(s), tolerance)
             if local.branches:
-                found.append(Junction(float(s), local, piece.tangent(s)))
+                found.append(BranchPoint(float(s), local, piece.tangent(s)))
     return found

@@ -49,7 +49,7 @@ class Piece:
         return Piece(self.coefficients, length)
 
 
-class Chain:
+class PiecewiseCurve:
     """A chain lays pieces end to end, and evaluates them at many arc lengths at once."""
 
     def __init__(self, pieces: Sequence[Piece]) -> None:
@@ -73,7 +73,7 @@ class Chain:
 
 
 @dataclass(frozen=True, eq=False)
-class Path:
+class Motion:
     """One motion. `unknowns` maps fractions of it, from 0 to 1, smoothly to the model's unknowns.
 
     arc: its arc length in the model's unknowns.
@@ -89,7 +89,7 @@ class Path:
     warning: str = field(default="", kw_only=True)  # how it differs from what was asked for
 
     @classmethod
-    def along(cls, model: Model, equations: Equations, chain: Chain, end: End) -> "Path":
+    def along(cls, model: Model, equations: Equations, chain: PiecewiseCurve, end: End) -> "Motion":
         """Return the path along the whole chain, on which the joints keep an even speed."""
         if model.joints_only or not chain.length:
             return cls(

@@ -5,7 +5,7 @@ from collections.abc import Callable
 import numpy as np
 
 from ..arrays import NEGLIGIBLE, Floats
-from .path import End, Piece
+from ..continuation.motion import End, Piece
 
 # From polynomials and arcs, a reading gives complex numbers whose angles count, and their rates.
 Reading = Callable[[Floats, Floats], tuple[Floats, Floats]]
@@ -20,7 +20,7 @@ _CLOSE_ANGLE = 1e-7
 _BRISK_RATE = 1e-3
 
 
-class Meter:
+class ArcTable:
     """A meter holds a rising angle at a few places on each piece, up to its `goal`.
 
     The angle is the `reading` of `x @ factors + offset`.

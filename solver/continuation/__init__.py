@@ -1,0 +1,1 @@
+"""Numerical continuation: following a curve of solutions by its Taylor series."""

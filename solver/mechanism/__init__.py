@@ -1,0 +1,1 @@
+"""A framework read as a machine: its links, its ground, its sliders and its cranks."""

@@ -1,0 +1,1 @@
+"""Rigid origami: sheets with creases, and their folding."""
