@@ -13,9 +13,9 @@ from ..linalg.solve import spectrum
 from ..model.closing import close, closed_drawing
 from ..model.model import Model
 from ..rounding.exact import exact
-from ..structure.graph import DrawnLinks, links_under
 from ..structure.structure import Structure
 from ..wording import listing
+from .links import DrawnLinks, links_from_flexes
 
 # Below this many mean bar lengths a free bar has no length, and the result is no framework.
 SHORTEST_FREE_BAR = 1e-5
@@ -75,15 +75,15 @@ class Problem:
         self.freedom = len(self.flexes)
         self._free_rates = (jacobian @ self.flexes.T)[self.free_rows]
         locked, velocities = ~self.framework.free, model.velocities(self.flexes)
-        groups = links_under(velocities, self.framework, locked, model.points(x))
-        self.parts = DrawnLinks(groups, model.points(self.start))
+        groups = links_from_flexes(velocities, self.framework, locked, model.points(x))
+        self.links = DrawnLinks(groups, model.points(self.start))
 
     def _is_plainly_regular(self) -> bool:
         """Return whether the bars are independent, one free bar varies, and each part is braced."""
         if self.rank < self.constraints.count or len(self._free_rates) > 1:
             return False
         bars, dimension = self.framework.bars[~self.framework.free], self.framework.dimension
-        for group in self.parts.groups:
+        for group in self.links.groups:
             inside = np.zeros(len(self.framework.joints), dtype=bool)
             inside[group] = True
             if inside[bars].all(axis=1).sum() < dimension * len(group) - 3 * (dimension - 1):

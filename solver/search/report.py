@@ -41,12 +41,12 @@ def describe(
     model, framework = problem.model, problem.framework
     x = np.array([point.x for point in points])
     poses, count = model.shape(x), len(framework.joints)
-    handedness = problem.parts.handedness(poses)
+    handedness = problem.links.handedness(poses)
     if not can_turn(framework):  # then a mirror image is another configuration
         handedness = np.where(handedness < 0, 0, handedness)
     placed = _placed(problem, poses, handedness)
     if model.supported:  # supports can rule out the mirror image, as three fixed pivots do
-        handedness = np.where(problem.parts.handedness(placed) < 0, 0, handedness)
+        handedness = np.where(problem.links.handedness(placed) < 0, 0, handedness)
     joints, lattices = model.in_units(placed), model.lattice_in_units(placed)
     lengths = problem.free_lengths(x) * model.scale
     multipliers = np.array([point.multipliers for point in points])
@@ -83,7 +83,7 @@ def joints_of(problem: Problem, poses: Floats) -> tuple[Floats, ...]:
     """Return poses in the user's units, placed as results are."""
     if not len(poses):
         return ()
-    return tuple(problem.model.in_units(_placed(problem, poses, problem.parts.handedness(poses))))
+    return tuple(problem.model.in_units(_placed(problem, poses, problem.links.handedness(poses))))
 
 
 def _proved(kkt: Kkt, points: list[CriticalPoint]) -> list[CriticalPoint]:

@@ -24,7 +24,7 @@ class Skeleton:
     @classmethod
     def of(cls, whole: Problem) -> "Skeleton | None":
         """Return the skeleton, if it has at most half the joints and the same freedom."""
-        framework, pose, groups = whole.framework, whole.parts.pose, whole.parts.groups
+        framework, pose, groups = whole.framework, whole.links.pose, whole.links.groups
         if framework.lattice is not None or framework.constraints:
             return None
         memberships = np.zeros(len(pose), dtype=int)
@@ -73,7 +73,7 @@ class Skeleton:
         return None
 
     def _fleshed(self, bones: Floats, mirrored: bool) -> Floats | None:
-        pose, groups = self.whole.parts.pose, self.whole.parts.groups
+        pose, groups = self.whole.links.pose, self.whole.links.groups
         points = np.zeros_like(pose)
         points[self._kept] = bones
         for group, corners in zip(groups, self._corners, strict=True):
