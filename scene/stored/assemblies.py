@@ -61,7 +61,7 @@ def _least_distances(joints: Floats) -> Floats:
 
 def _unfolded(problem: "Problem", joints: Floats) -> Mask:
     model = problem.model
-    handedness = problem.parts.handedness((joints - model.origin) / model.scale)
+    handedness = problem.links.handedness((joints - model.origin) / model.scale)
     mirror_counts = model.supported or not can_turn(problem.framework)
     return (handedness != 0) & ~((handedness < 0) & mirror_counts)
 
