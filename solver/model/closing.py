@@ -2,16 +2,13 @@
 
 import numpy as np
 
-from ..arrays import Floats, norms, unit
+from ..arrays import Floats, unit
 from ..constraints.table import mention_of
 from ..errors import InputError
-from ..linalg.solve import damped_solve
+from ..linalg.least_squares import find_root
 from ..wording import listing
 from .equations import Equations
 from .model import Model
-
-# Closing gives up when steps fail even with this much damping, or keep this share of the misfit.
-_MOST_CAUTION, _STALLED = 1e4, 0.9999
 
 
 def rounding_floor(x: Floats) -> float:
@@ -26,25 +23,10 @@ def nudge(size: int) -> Floats:
 
 def close(equations: Equations, x: Floats, steps: int = 60, least_damping: float = 0.0) -> Floats:
     """Move `x` towards a nearby solution by Levenberg-Marquardt. The caller judges the misfit."""
-    floor, caution = 4 * rounding_floor(x), 0.3
-    values = equations.values(x)
-    for _ in range(steps):
-        worst = float(np.abs(values).max(initial=0.0))
-        if worst <= floor or caution > _MOST_CAUTION:
-            break
-        damping = max(caution * worst, least_damping)
-        trial = x - damped_solve(equations.jacobian(x), values, damping)
-        trial_values = equations.values(trial)
-        gain = norms(trial_values) / norms(values)
-        if gain < 1:
-            x, values, caution = trial, trial_values, max(caution / 3, 1e-3)
-            if gain > _STALLED:
-                break
-        elif worst < 100 * floor:
-            break
-        else:
-            caution *= 8
-    return x
+    floor = 4 * rounding_floor(x)
+    return find_root(
+        equations.values, equations.jacobian, x, steps, floor, least_damping=least_damping
+    )
 
 
 def closed_drawing(model: Model, equations: Equations) -> Floats:

@@ -11,6 +11,7 @@ import numpy as np
 
 from ..arrays import Floats, Mask, norms, unit
 from ..continuation.motion import End, Piece, PiecewiseCurve
+from ..linalg.least_squares import find_root
 from ..linalg.matrices import Matrix, assemble
 from ..linalg.solve import damped_solve
 from ..rigidity.neighbourhood import Neighbourhood
@@ -156,17 +157,16 @@ class FoldFlow:
     def _closed(self, x: Floats, steady: int) -> Floats:
         """Return the nearest true pose. One unknown is held, or a rounded sheet would unfold."""
         hold = assemble((1, len(x)), np.array([0]), np.array([steady]), np.ones(1), sparse=True)
-        values = self._values(x)
-        for _ in range(12):
-            if (worst := np.abs(values).max()) < _CONVERGED:
-                break
-            trial = x - damped_solve(self._jacobian(x, hold), np.append(values, 0.0), worst)
-            trial_values = self._values(trial)
-            if (kept := norms(trial_values) / norms(values)) < 1:
-                x, values = trial, trial_values
-            if kept > 0.9:
-                break
-        return x
+        return find_root(
+            lambda x: np.append(self._values(x), 0.0),
+            lambda x: self._jacobian(x, hold),
+            x,
+            12,
+            _CONVERGED,
+            factor=1.0,
+            schedule=lambda factor, accepted: factor if accepted else np.inf,
+            stalled=0.9,
+        )
 
     def _heading(self, x: Floats, angles: Floats, before: Floats) -> Floats:
         """Return the unit flex that follows the rule best, or in coasting is most like `before`."""

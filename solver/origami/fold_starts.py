@@ -6,10 +6,12 @@ Both scale with the flex, so "in the right sense" can be asked as "at a rate of 
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from itertools import islice
 
 import numpy as np
 
-from ..arrays import NEGLIGIBLE, TINY, Floats, Mask, norms, row_space
+from ..arrays import NEGLIGIBLE, Floats, Mask, norms, row_space
+from ..linalg.least_squares import Iterate, levenberg_marquardt
 from ..linalg.solve import damped_solve_tall
 from ..model.closing import nudge
 
@@ -30,7 +32,7 @@ _UNMARKED_WEIGHT = 0.1  # an unmarked crease should rather stay flat, but gives 
 # Giving up on one mark often frees the others. After this many, all that fail are given up at once.
 _SINGLE_SACRIFICES = 4
 _MOST_ITERATIONS = 80
-_LEAST_CAUTION = 1e-3  # the damping at first, and at least after a step that failed
+_FIRST_DAMPING = 1e-3  # the damping at first, and at least after a step that failed
 _STALLED = 0.999  # an iteration that keeps this share of the residual is the last
 
 
@@ -127,23 +129,27 @@ class FoldStarts:
     ) -> Floats:
         """Minimize the forms, the marked rates' lack of 1, and the rates' distance from `aims`."""
 
-        def residuals(flex: Floats) -> tuple[Floats, Floats]:
+        def evaluate(flex: Floats) -> tuple[Floats, tuple[Floats, Floats]]:
             slopes, rates = strictness * (self._forms @ flex), self._rates @ flex
             lacking = signs * (signs * rates < 1)
-            values = [slopes @ flex, lacking * (rates - signs), weights * (rates - aims)]
+            parts = [slopes @ flex, lacking * (rates - signs), weights * (rates - aims)]
             rows = [2 * slopes, lacking[:, None] * self._rates, weights[:, None] * self._rates]
-            return np.concatenate(values), np.concatenate(rows)
+            values = np.concatenate(parts)
+            return norms(values), (np.concatenate(rows), values)
 
-        (values, rows), damping = residuals(flex), _LEAST_CAUTION
-        for _ in range(_MOST_ITERATIONS):
-            trial = flex - damped_solve_tall(rows, values, damping)
-            trial_values, trial_rows = residuals(trial)
-            if norms(trial - flex) < NEGLIGIBLE * norms(flex):
-                break
-            if (kept := norms(trial_values) / (norms(values) + TINY)) >= 1:
-                damping = max(8 * damping, _LEAST_CAUTION)
-                continue
-            flex, values, rows, damping = trial, trial_values, trial_rows, damping / 3
-            if kept > _STALLED and damping < 1:
-                break
+        states = levenberg_marquardt(evaluate, _next_trial, flex, _FIRST_DAMPING, _next_damping)
+        for state in islice(states, _MOST_ITERATIONS + 1):
+            flex = state.x
         return flex
+
+
+def _next_trial(state: Iterate) -> Floats | None:
+    if state.accepted and state.cost > _STALLED * state.previous_cost and state.damping < 1:
+        return None
+    rows, values = state.model
+    step = damped_solve_tall(rows, values, state.damping)
+    return None if norms(step) < NEGLIGIBLE * norms(state.x) else state.x - step
+
+
+def _next_damping(damping: float, accepted: bool) -> float:
+    return damping / 3 if accepted else max(8 * damping, _FIRST_DAMPING)

@@ -6,7 +6,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..arrays import Floats, transposed
+from ..arrays import Floats, Mask, transposed
+from ..linalg.least_squares import Iterate, levenberg_marquardt
 from .matching import ROUGH_SAMPLES, Goal, along, misses_in_step, nearest_misses
 from .schemes import Scheme
 from .soundness import Bounds, excesses
@@ -113,21 +114,25 @@ class Judge:
 
     def refine(self, brood: Brood, grain: Grain) -> Iterator[Brood]:
         """Yield the brood as it is, and then after each step, for ever."""
-        costs, slopes, curvatures = self._modelled(brood, grain)
-        numbers, damping = brood.numbers, np.full(len(brood), _FIRST_DAMPING)
-        identity, tuned = np.eye(numbers.shape[1]), self._tuned(brood)
-        while True:
-            yield (brood := replace(brood, numbers=numbers, costs=costs))
-            system = curvatures * np.outer(tuned, tuned) + damping[:, None, None] * identity
+        identity, tuned = np.eye(brood.numbers.shape[1]), self._tuned(brood)
+
+        def evaluate(numbers: Floats) -> tuple[Floats, tuple[Floats, Floats]]:
+            costs, slopes, curvatures = self._modelled(replace(brood, numbers=numbers), grain)
+            return costs, (slopes, curvatures)
+
+        def propose(state: Iterate) -> Floats:
+            slopes, curvatures = state.model
+            system = curvatures * np.outer(tuned, tuned) + state.damping[:, None, None] * identity
             step = np.linalg.solve(system, (slopes * tuned)[..., None])[..., 0]
             step /= np.maximum(np.abs(step).max(axis=1, keepdims=True) / _LONGEST_STEP, 1)
-            trial = self._bounded(brood.scheme, numbers - step)
-            new = self._modelled(replace(brood, numbers=trial), grain)
-            better = new[0] < costs
-            numbers = np.where(better[:, None], trial, numbers)
-            costs = np.where(better, new[0], costs)
-            slopes[better], curvatures[better] = new[1][better], new[2][better]
-            damping = np.maximum(damping * np.where(better, _EASING, _STIFFENING), _LEAST_DAMPING)
+            return self._bounded(brood.scheme, state.x - step)
+
+        def schedule(damping: Floats, accepted: Mask) -> Floats:
+            return np.maximum(damping * np.where(accepted, _EASING, _STIFFENING), _LEAST_DAMPING)
+
+        damping = np.full(len(brood), _FIRST_DAMPING)
+        for state in levenberg_marquardt(evaluate, propose, brood.numbers, damping, schedule):
+            yield replace(brood, numbers=state.x, costs=state.cost)
 
     def _tuned(self, brood: Brood) -> Floats:
         """Return 1 for each number that may change, and 0 for the others."""
