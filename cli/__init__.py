@@ -1,1 +1,1 @@
-"""The `saddleflex` command has a module for each subcommand, whose docstring is its help."""
+"""The `saddleflex` command: a module for each subcommand, whose docstring is its help."""

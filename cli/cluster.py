@@ -4,7 +4,7 @@ import logging
 import sys
 from collections.abc import Generator, Iterator, Sequence
 from concurrent.futures import CancelledError
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
 from itertools import islice
 from typing import Any
 
@@ -26,11 +26,11 @@ def connect(address: str) -> Iterator[Any]:
             "--scheduler needs Dask, which is not installed.",
             "Install saddleflex with its `dask` extra, or run `pip install distributed`.",
         ) from None
-    # It logs tracebacks for what is reported here in one line.
-    logger = logging.getLogger("distributed.client")
-    level = logger.level
-    logger.setLevel(logging.CRITICAL)
-    try:
+    with ExitStack() as cleanup:
+        # It logs tracebacks for what is reported here in one line.
+        logger = logging.getLogger("distributed.client")
+        cleanup.callback(logger.setLevel, logger.level)
+        logger.setLevel(logging.CRITICAL)
         try:
             client = Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
         except (OSError, ValueError):
@@ -38,12 +38,8 @@ def connect(address: str) -> Iterator[Any]:
                 f"No Dask scheduler answers at {address!r}.",
                 "Start one with `dask scheduler`, and give its address as tcp://HOST:PORT.",
             ) from None
-        try:
-            yield client
-        finally:
-            client.close()
-    finally:
-        logger.setLevel(level)
+        cleanup.callback(client.close)
+        yield client
 
 
 def run_on_cluster(

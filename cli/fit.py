@@ -33,19 +33,10 @@ def add_arguments(parser: ArgumentParser) -> None:
     )
     parser.add_argument("--leg", action="store_true", help="keep the linkage above the paths")
     ends = parser.add_mutually_exclusive_group()
-    ends.add_argument(
-        "--closed",
-        action="store_true",
-        default=None,
-        help="the paths are loops (default: if their ends are near each other)",
-    )
-    ends.add_argument(
-        "--open",
-        action="store_false",
-        default=None,
-        dest="closed",
-        help="each path is only a stretch of a loop",
-    )
+    loops = "the paths are loops (default: if their ends are near each other)"
+    ends.add_argument("--closed", action="store_true", default=None, help=loops)
+    arcs = "each path is only a stretch of a loop"
+    ends.add_argument("--open", action="store_false", default=None, dest="closed", help=arcs)
     add_budget(parser)
     own = parser.add_argument_group("your own linkage")
     own.add_argument("--start", type=Path, metavar="FILE", help="change only its dimensions")

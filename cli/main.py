@@ -6,45 +6,19 @@ import sys
 import warnings
 from argparse import ArgumentParser
 from collections.abc import Sequence
+from importlib import import_module
 from typing import Any, NoReturn
 
 from .. import __version__
 from ..formats.files import PassedOver
 from ..formats.markup import printable
 from ..solver.errors import InputError
-from . import (
-    analyze,
-    convert,
-    curve,
-    fit,
-    loads,
-    map,
-    parts,
-    plot,
-    render,
-    search,
-    snap,
-    survey,
-    tolerance,
-    trace,
-)
 from .reading_flags import add_reading
+from .render import exit_blender
 
 _COMMANDS = (
-    analyze,
-    search,
-    survey,
-    snap,
-    curve,
-    fit,
-    trace,
-    map,
-    tolerance,
-    loads,
-    plot,
-    render,
-    parts,
-    convert,
+    *("analyze", "search", "survey", "snap", "curve", "fit", "trace", "map", "tolerance", "loads"),
+    *("plot", "render", "parts", "convert"),
 )
 
 
@@ -61,8 +35,8 @@ def build_parser() -> ArgumentParser:
     parser = _Parser(prog="saddleflex", description="Design linkages that branch.")
     parser.add_argument("--version", action="version", version=f"saddleflex {__version__}")
     commands = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
-    for module in _COMMANDS:
-        name = module.__name__.rpartition(".")[2]
+    for name in _COMMANDS:
+        module = import_module(f".{name}", __package__)
         # Abbreviated flags would break whenever a later release added a similar one.
         command = commands.add_parser(
             name, help=module.__doc__, description=module.__doc__, allow_abbrev=False
@@ -81,7 +55,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
     """
     status = _run(arguments)
     if arguments is None and sys.modules.get("bpy"):
-        render.exit_blender(status)
+        exit_blender(status)
     return status
 
 

@@ -1,4 +1,4 @@
-"""The commands print their answers on standard output, and their progress on standard error."""
+"""Print a command's answer on standard output, and its progress on standard error."""
 
 import errno
 import json
@@ -21,7 +21,7 @@ _BAR, _COLUMNS = 20, 80
 
 @dataclass(frozen=True)
 class Answer:
-    """A command answers in two forms: `fields` for `--json`, and `lines` for a person."""
+    """A command's output in two forms: `fields` for `--json`, and `lines` for a person."""
 
     fields: dict[str, Any]
     lines: list[str]

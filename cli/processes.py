@@ -68,7 +68,7 @@ def _worker() -> Iterator[Any]:
     context = multiprocessing.get_context("spawn")
     ours, theirs = context.Pipe()
     process = context.Process(target=_serve, args=(theirs,), daemon=True)
-    with theirs, _inheritance():
+    with theirs, _worker_environment():
         process.start()
     with ours:
         try:
@@ -79,7 +79,7 @@ def _worker() -> Iterator[Any]:
 
 
 @contextmanager
-def _inheritance() -> Iterator[None]:
+def _worker_environment() -> Iterator[None]:
     """Make a process that starts in this block use one thread and ignore Ctrl-C.
 
     The worker must inherit both, because it imports numpy before any code of ours runs.

@@ -1,4 +1,4 @@
-"""Every command shares these flags, which say how to read a drawing."""
+"""The flags that say how to read a drawing, which every command has."""
 
 from argparse import ArgumentParser, Namespace
 from pathlib import Path

@@ -2,7 +2,6 @@
 
 from argparse import ArgumentParser, Namespace
 from pathlib import Path
-from typing import Any
 
 from ..formats.results import result_fields, save_results
 from ..solver.search.results import Search, Stopped
@@ -35,9 +34,7 @@ def run(options: Namespace) -> Answer:
         for entry, path in zip(results, paths, strict=True):
             entry["file"] = str(path)
         lines.append(f"Saved {len(results)} in {options.save}.")
-    summary: dict[str, Any] = {
-        n: getattr(found, n) for n in ("stopped", "starts", "missing", "note")
-    }
+    summary = {name: getattr(found, name) for name in ("stopped", "starts", "missing", "note")}
     return Answer(summary | {"results": results}, lines)
 
 

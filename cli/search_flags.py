@@ -1,7 +1,7 @@
-"""Several commands share these flags, which set up a search."""
+"""The flags that set up a search, which several commands share."""
 
 from argparse import ArgumentParser, Namespace
-from dataclasses import fields as dataclass_fields
+from dataclasses import fields
 
 from ..solver.errors import InputError
 from ..solver.framework.framework import Framework
@@ -56,12 +56,5 @@ def searched(framework: Framework, options: Namespace) -> Search:
     """Run the search that the flags ask for. The caller applies `--free` first, with `freed`."""
     if not framework.free.any():
         raise InputError("No bar is free.", 'Give --free and its two joints, or mark it "free".')
-    names = [
-        "first",
-        "distinct",
-        "method",
-        "seed",
-        "seconds",
-        *(f.name for f in dataclass_fields(Filter)),
-    ]
+    names = ["first", "distinct", "method", "seed", "seconds", *(f.name for f in fields(Filter))]
     return with_progress(search_steps(framework, **{n: getattr(options, n) for n in names}))

@@ -1,7 +1,7 @@
 """Try every bar of each framework as the free one, and rank the bars."""
 
 from argparse import ArgumentParser, Namespace
-from collections.abc import Generator
+from collections.abc import Iterable
 from contextlib import ExitStack, closing
 from dataclasses import asdict
 from functools import partial
@@ -18,7 +18,7 @@ from ..solver.steps import Progress, Steps
 from .output import Answer, table, with_progress
 from .reading_flags import loaded
 from .search_flags import add_budget
-from .survey_tasks import Outcome, Subject, Task, read_subjects
+from .survey_tasks import Outcome, SurveyFile, Task, read_files
 
 
 def add_arguments(parser: ArgumentParser) -> None:
@@ -41,105 +41,92 @@ def run(options: Namespace) -> Answer:
     from .cluster import connect, run_on_cluster
     from .processes import run_on_processes
 
-    subjects = _checked_subjects(options)
+    files = _checked_files(options)
     with ExitStack() as stack:
         on_cluster = options.scheduler is not None
         client = stack.enter_context(connect(options.scheduler)) if on_cluster else None
         log = stack.enter_context(open_log(options.out)) if options.out else None
-        resumed = _resume(subjects, log) if log else 0
-        tasks = [
-            t for subject in subjects for t in subject.tasks if t.bar not in subject.candidates
-        ]
+        resumed = _resume(files, log) if log else 0
+        tasks = [task for file in files for task in file.tasks if task.bar not in file.candidates]
         outcomes = (
             run_on_cluster(client, tasks, options.jobs)
             if on_cluster
             else run_on_processes(tasks, options.jobs)
         )
         with closing(outcomes):
-            with_progress(_collect(outcomes, subjects, log, resumed))
-    if not any(subject.candidates for subject in subjects):
-        failure = next(text for subject in subjects for text in subject.failures.values())
+            with_progress(_collect(outcomes, files, log, resumed))
+    if not any(file.candidates for file in files):
+        failure = next(text for file in files for text in file.failures.values())
         raise InputError(
             f"Every task failed: {failure.rstrip('.')}.",
             "Check that the workers, and a cluster's scheduler, can run this saddleflex.",
         )
-    lines = [line for subject in subjects for line in _lines(subject, distinct=options.distinct)]
+    lines = [line for file in files for line in _lines(file, distinct=options.distinct)]
     if options.out:
         lines.append(f"The results are in {options.out}; {resumed} were there already.")
-    return Answer({"files": [_fields(subject) for subject in subjects], "resumed": resumed}, lines)
+    return Answer({"files": [_fields(file) for file in files], "resumed": resumed}, lines)
 
 
-def _checked_subjects(options: Namespace) -> list[Subject]:
+def _checked_files(options: Namespace) -> list[SurveyFile]:
     check_budget(options.seed, options.seconds)
     precision_from(options.precision)  # a fault here would be blamed on every file
     if options.jobs is not None and options.jobs < 1:
         raise InputError(f"--jobs is {options.jobs}.", "Give 1 or more.")
     if options.scheduler is not None and not options.scheduler.strip():
         raise InputError("--scheduler is empty.", "Give its address as tcp://HOST:PORT.")
-    subjects = read_subjects(
-        options.files,
-        options.out,
-        options.seed,
-        options.seconds,
-        partial(loaded, options),
-        distinct=options.distinct,
-    )
-    if all(subject.error for subject in subjects):
-        raise InputError("There is no framework to survey.", str(subjects[0].error))
-    return subjects
+    read, budget = partial(loaded, options), (options.seed, options.seconds)
+    files = read_files(options.files, options.out, *budget, read, distinct=options.distinct)
+    if all(file.error for file in files):
+        raise InputError("There is no framework to survey.", str(files[0].error))
+    return files
 
 
-def _resume(subjects: list[Subject], log: SurveyLog) -> int:
+def _resume(files: list[SurveyFile], log: SurveyLog) -> int:
     """Take over the results that the log already holds, and return how many there are.
 
     Unreadable files that the log does not mention yet are added to it.
     """
-    for subject in subjects:
-        if subject.error and (subject.key, None) not in log.earlier:
-            log.append(
-                {"file": subject.file, "key": subject.key, "bar": None, "error": subject.error}
-            )
-        for task in subject.tasks:
+    for file in files:
+        if file.error and (file.key, None) not in log.earlier:
+            log.append({"file": file.name, "key": file.key, "bar": None, "error": file.error})
+        for task in file.tasks:
             if candidate := log.earlier.get((task.key, task.bar)):
-                subject.candidates[task.bar] = candidate
-    return sum(len(subject.candidates) for subject in subjects)
+                file.candidates[task.bar] = candidate
+    return sum(len(file.candidates) for file in files)
 
 
 def _collect(
-    outcomes: Generator[Outcome, None, None],
-    subjects: list[Subject],
-    log: SurveyLog | None,
-    resumed: int,
+    outcomes: Iterable[Outcome], files: list[SurveyFile], log: SurveyLog | None, resumed: int
 ) -> Steps[None]:
-    by_key = {subject.key: subject for subject in subjects}
-    total = sum(len(subject.tasks) for subject in subjects)
+    by_key = {file.key: file for file in files}
+    total = sum(len(file.tasks) for file in files)
     for done, (task, outcome) in enumerate(outcomes, start=resumed + 1):
-        subject = by_key[task.key]
+        file = by_key[task.key]
         if isinstance(outcome, str):
-            subject.failures[task.bar] = outcome  # not logged, so that the next run tries again
+            file.failures[task.bar] = outcome  # not logged, so that the next run tries again
         else:
-            subject.candidates[task.bar] = outcome
+            file.candidates[task.bar] = outcome
             if log:
-                log.append(_record(subject, task, outcome))
+                log.append(_record(file, task, outcome))
         yield Progress(done / total, f"{done} of {total} bars tried")
 
 
-def _record(subject: Subject, task: Task, candidate: Candidate) -> dict[str, Any]:
+def _record(file: SurveyFile, task: Task, candidate: Candidate) -> dict[str, Any]:
     budget = {"seed": task.seed, "seconds": task.seconds if isfinite(task.seconds) else None}
-    return {"file": subject.file, "key": task.key} | budget | asdict(candidate)
+    return {"file": file.name, "key": task.key} | budget | asdict(candidate)
 
 
-def _fields(subject: Subject) -> dict[str, Any]:
+def _fields(file: SurveyFile) -> dict[str, Any]:
     return {
-        "file": subject.file,
-        "error": subject.error,
-        "bars": [asdict(candidate) for candidate in ranked(subject.candidates.values())],
-        "failed": [{"bar": bar, "error": text} for bar, text in sorted(subject.failures.items())],
+        "file": file.name,
+        "error": file.error,
+        "bars": [asdict(candidate) for candidate in ranked(file.candidates.values())],
+        "failed": [{"bar": bar, "error": text} for bar, text in sorted(file.failures.items())],
     }
 
 
-def _lines(subject: Subject, *, distinct: bool) -> list[str]:
-    candidates = ranked(subject.candidates.values())
+def _lines(file: SurveyFile, *, distinct: bool) -> list[str]:
+    candidates = ranked(file.candidates.values())
     count = "designs" if distinct else "saddles"
     rows = [
         [
@@ -156,8 +143,8 @@ def _lines(subject: Subject, *, distinct: bool) -> list[str]:
     ]
     header = ["bar", count, "length", "free length", "change", "from drawing", "certified"]
     lines = [
-        *([subject.error] if subject.error else table(header, rows)),
+        *([file.error] if file.error else table(header, rows)),
         *(f"{c.label}: {c.reason}" for c in candidates if c.reason),
-        *(f"Bar number {bar} failed: {text}" for bar, text in sorted(subject.failures.items())),
+        *(f"Bar number {bar} failed: {text}" for bar, text in sorted(file.failures.items())),
     ]
-    return [subject.file, *(f"  {line}" for line in lines)]
+    return [file.name, *(f"  {line}" for line in lines)]

@@ -19,7 +19,7 @@ from ..solver.steps import finish
 
 @dataclass(frozen=True)
 class Task:
-    """A task searches one framework with one of its bars free.
+    """A search of one framework with one of its bars free. `key` is that of its `SurveyFile`.
 
     It carries the framework as text, because a worker on another machine may not see the file.
     """
@@ -44,13 +44,15 @@ Outcome = tuple[Task, Candidate | str]
 
 
 @dataclass(frozen=True)
-class Subject:
-    """A subject is one file of the survey, with the results that have come in for it so far.
+class SurveyFile:
+    """One file of a survey.
 
-    `key` is a digest of everything that the results depend on, so old results are never reused.
+    key: a digest of everything that the results depend on, so that stale ones are never reused.
+    error: why the file could not be read, in which case it has no tasks.
+    candidates, failures: the outcomes so far, by bar.
     """
 
-    file: str
+    name: str
     key: str
     tasks: list[Task]
     error: str | None
@@ -58,7 +60,7 @@ class Subject:
     failures: dict[int, str] = field(default_factory=dict)
 
 
-def read_subjects(
+def read_files(
     paths: Sequence[Path],
     out: Path | None,
     seed: int,
@@ -66,13 +68,26 @@ def read_subjects(
     read: Callable[[Path], Framework] = load,
     *,
     distinct: bool = False,
-) -> list[Subject]:
+) -> list[SurveyFile]:
     """Read the files and folders. A file that is named twice, in any way, counts once."""
     files: dict[str, Path] = {}
     for path in paths:
         for file in _files_in(path, out):
-            files.setdefault(_place(file, out), file)
-    return [_subject(file, place, seed, seconds, distinct, read) for place, file in files.items()]
+            files.setdefault(_relative_name(file, out), file)
+    surveyed = []
+    for place, file in files.items():
+        try:
+            framework = read(file)
+        except InputError as error:
+            key = _digest(place, str(error).replace(str(file), file.name))
+            surveyed.append(SurveyFile(str(file), key, [], str(error)))
+            continue
+        text, bars = render(framework), range(len(framework.bars))
+        # The flag counts only if it is set, so that logs from before it existed still resume.
+        key = _digest(place, text, seed, seconds, __version__, *["distinct"] * distinct)
+        tasks = [Task(key, text, bar, seed, seconds, __version__, distinct) for bar in bars]
+        surveyed.append(SurveyFile(str(file), key, tasks, None))
+    return surveyed
 
 
 def failure_text(error: BaseException) -> str:
@@ -97,36 +112,13 @@ def _files_in(path: Path, out: Path | None) -> Iterator[Path]:
     yield from files
 
 
-def _place(file: Path, out: Path | None) -> str:
+def _relative_name(file: Path, out: Path | None) -> str:
     """Return the file's path relative to the results file, so that the two can move together."""
     real = os.path.realpath(file)
     try:
         return os.path.relpath(real, Path(os.path.realpath(out)).parent) if out else real
     except ValueError:  # they are on different drives
         return real
-
-
-def _subject(
-    file: Path,
-    place: str,
-    seed: int,
-    seconds: float,
-    distinct: bool,
-    read: Callable[[Path], Framework],
-) -> Subject:
-    try:
-        framework = read(file)
-    except InputError as error:
-        key = _digest(place, str(error).replace(str(file), file.name))
-        return Subject(str(file), key, [], str(error))
-    text = render(framework)
-    # The flag counts only if it is set, so that logs from before it existed still resume.
-    key = _digest(place, text, seed, seconds, __version__, *["distinct"] * distinct)
-    tasks = [
-        Task(key, text, bar, seed, seconds, __version__, distinct)
-        for bar in range(len(framework.bars))
-    ]
-    return Subject(str(file), key, tasks, None)
 
 
 def _digest(*parts: object) -> str:

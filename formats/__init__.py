@@ -1,1 +1,1 @@
-"""This layer reads frameworks from files, and writes frameworks, motions and figures to them."""
+"""Readers of frameworks and paths, and writers of frameworks, motions and figures."""

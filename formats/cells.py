@@ -13,7 +13,7 @@ from ..solver.framework.arguments import LARGEST
 
 _SEPARATORS = ("\t", ";", ",", "|", " ")
 _TRIAL_LINES = 200  # enough to outvote any title
-_PLAIN = str.maketrans(
+_TO_ASCII = str.maketrans(
     dict.fromkeys("−–‐‑－", "-")
     | dict.fromkeys("\xa0\u2009\u202f\u3000", " ")
     | dict.fromkeys("\ufeff\u200b\u200e\u200f", "")
@@ -34,7 +34,7 @@ _MAYBE_THOUSANDS = re.compile(r"[-+]?[1-9]\d{0,2}[.,]\d{3}")
 
 
 class TableRow(NamedTuple):
-    """A row has no empty cells at its end. A comment's cells are kept, as it may be the header."""
+    """A line's number, and its cells up to the last filled one. A `comment` may be the header."""
 
     line: int
     cells: list[str]
@@ -53,7 +53,7 @@ def is_number(cell: str) -> bool:
 
 def rows_of(text: str) -> tuple[list[TableRow], str]:
     """Return the rows that are not empty, and the separator between their cells."""
-    text = text.translate(_PLAIN)
+    text = text.translate(_TO_ASCII)
     lines = []
     if stated := _STATED_SEPARATOR.match(text):
         text = "\n" * stated[0].count("\n") + text[stated.end() :]
@@ -64,12 +64,14 @@ def rows_of(text: str) -> tuple[list[TableRow], str]:
         elif remark:
             lines.append((number, remark[0], True))
     trial = [line for _, line, comment in lines if not comment][-_TRIAL_LINES:]
-    separator = stated[1] if stated else max(_SEPARATORS, key=lambda each: _merit(trial, each))
+    separator = (
+        stated[1] if stated else max(_SEPARATORS, key=lambda each: _separator_score(trial, each))
+    )
     rows = [TableRow(number, _split(line, separator), comment) for number, line, comment in lines]
     return [row for row in rows if row.cells], separator
 
 
-def _merit(lines: list[str], separator: str) -> float:
+def _separator_score(lines: list[str], separator: str) -> float:
     """Return how well a separator splits these lines into numbers."""
     rows = ([is_number(cell) for cell in _split(line, separator) if cell] for line in lines)
     return sum(sum(row) / len(row) for row in rows if sum(row) > 1)
@@ -77,7 +79,7 @@ def _merit(lines: list[str], separator: str) -> float:
 
 def _split(line: str, separator: str) -> list[str]:
     if separator == " ":
-        return [quoted or bare for quoted, bare in _WORDS.findall(line)]
+        return [in_quotes or bare for in_quotes, bare in _WORDS.findall(line)]
     try:
         cells = next(csv.reader([line], delimiter=separator, skipinitialspace=True))
     except (csv.Error, ValueError):
@@ -88,7 +90,8 @@ def _split(line: str, separator: str) -> list[str]:
     return cells
 
 
-def shown(cell: str) -> str:
+def quoted(cell: str) -> str:
+    """Return text in quotes, cut short enough for a message."""
     return repr(cell if len(cell) <= 40 else cell[:40] + "…")
 
 
@@ -98,7 +101,7 @@ def numbers_in(cells: Sequence[tuple[int, str]], separator: str, name: str) -> F
         if not is_number(cell):
             raise InputError(
                 f"{name}, line {line}: "
-                + (f"{shown(cell)} is not a number." if cell else "a coordinate is missing."),
+                + (f"{quoted(cell)} is not a number." if cell else "a coordinate is missing."),
                 "Mend it, or start the line with # if it is no point.",
             )
     mark = _decimal_mark(cells, separator, name)
@@ -106,7 +109,7 @@ def numbers_in(cells: Sequence[tuple[int, str]], separator: str, name: str) -> F
     values = np.array([float(cell.translate(plain)) for _, cell in cells])
     if len(huge := np.flatnonzero(np.abs(values) >= LARGEST)):
         line, cell = cells[huge[0]]
-        raise InputError(f"{name}, line {line}: {shown(cell)} is too large.", "Mend or remove it.")
+        raise InputError(f"{name}, line {line}: {quoted(cell)} is too large.", "Mend or remove it.")
     return values
 
 
@@ -129,14 +132,14 @@ def _decimal_mark(cells: Sequence[tuple[int, str]], separator: str, name: str) -
     if uses[other]:
         line, cell = min(uses[other])
         raise InputError(
-            f"{name}, line {line}: {shown(cell)} has {other!r} where other numbers have {mark!r}.",
+            f"{name}, line {line}: {quoted(cell)} has {other!r} where other numbers have {mark!r}.",
             "Use one decimal mark throughout, and no separators of thousands.",
         )
     # 998 beside 1,002 suggests thousands, unless that mark is the usual one with this separator.
     if whole and unsure[mark] and not sure[mark] and (mark == ",") != (separator == ";"):
         line, cell = unsure[mark][0]
         raise InputError(
-            f"{name}, line {line}: the {mark!r} in {shown(cell)} may mark decimals or thousands.",
+            f"{name}, line {line}: the {mark!r} in {quoted(cell)} may mark decimals or thousands.",
             "Remove separators of thousands, or give one number a fourth decimal.",
         )
     return mark

@@ -25,7 +25,7 @@ LARGEST_COORDINATE = 1e100
 
 
 class Reading(NamedTuple):
-    """A reader returns the framework, with notes on what it skipped or what looks like a slip."""
+    """A framework as read from a file, with notes on what was skipped or looks like a mistake."""
 
     framework: Framework
     notes: list[str]
@@ -48,8 +48,7 @@ def drawn_framework(
     """
     ends = np.reshape(lines, (-1, 2))
     bars, notes = ends[ends[:, 0] != ends[:, 1]], []
-    if not len(bars):
-        raise InputError(f"{name} has no lines.", "Draw each bar as a straight line.")
+    check_has_lines(len(bars), name)
     if len(bars) < len(ends):
         notes.append(f"{name}: passed over {counted(len(ends) - len(bars), 'line')} of no length.")
     bars = bars[np.sort(np.unique(np.sort(bars, axis=1), axis=0, return_index=True)[1])]
@@ -61,7 +60,12 @@ def drawn_framework(
         framework = with_precision(framework, rounding)
     except InputError as error:
         raise within(name, error) from None
-    return Reading(framework, notes + [f"{name}: {doubt}" for doubt in _doubts(framework)])
+    return Reading(framework, notes + [f"{name}: {text}" for text in _gap_warnings(framework)])
+
+
+def check_has_lines(count: int, name: str) -> None:
+    if not count:
+        raise InputError(f"{name} has no lines.", "Draw each bar as a straight line.")
 
 
 def flattened(points: Floats, bars: Ints, rounding: float) -> tuple[Floats, float]:
@@ -79,7 +83,7 @@ def usual_bar(points: Floats, bars: Ints) -> float:
     return usual_length(points[bars[:, 0]] - points[bars[:, 1]])
 
 
-def _doubts(framework: Framework) -> Iterator[str]:
+def _gap_warnings(framework: Framework) -> Iterator[str]:
     """Yield warnings about lines that may look joined in the drawing but are not."""
     joints, bars = framework.joints, framework.bars
     loose = np.flatnonzero(np.bincount(bars.ravel()) == 1)[:_MOST_ENDS_CHECKED]
@@ -88,9 +92,8 @@ def _doubts(framework: Framework) -> Iterator[str]:
         others = np.flatnonzero((bars != end).all(axis=1))
         gaps = closest_approach(joints[[[end, end]]], joints[bars[others]])[0]
         if gaps.min(initial=np.inf) < reach:
-            touches.append(
-                f"{framework.names[end]} on {framework.bar_label(others[gaps.argmin()])}"
-            )
+            nearest = framework.bar_label(others[gaps.argmin()])
+            touches.append(f"{framework.names[end]} on {nearest}")
     if touches:
         yield (
             f"the loose end {listing(touches, 3)} is not joined to it. Split that line there, or "
@@ -103,8 +106,7 @@ def _doubts(framework: Framework) -> Iterator[str]:
 def merged(points: Floats, tolerance: float | None = None, rounding: float = 0.0) -> Ints:
     """Group the points that nearly coincide, and return for each the first point of its group.
 
-    Two points are in one group if a chain of steps, each within `tolerance`, leads from one to the
-    other. By default that allows for `rounding` in their coordinates.
+    This is single-linkage clustering within `tolerance`, which by default allows for `rounding`.
     """
     from scipy.spatial import KDTree
 
@@ -114,6 +116,6 @@ def merged(points: Floats, tolerance: float | None = None, rounding: float = 0.0
     # A few neighbours each join a cluster just as well, and a crowd then costs no more.
     neighbours = KDTree(distinct).query(distinct, k=9, distance_upper_bound=tolerance)[1]
     rows, columns = np.nonzero(neighbours < len(distinct))
-    links = np.column_stack([rows, neighbours[rows, columns]])
-    clusters = components(len(distinct), links)[which.ravel()]
+    pairs = np.column_stack([rows, neighbours[rows, columns]])
+    clusters = components(len(distinct), pairs)[which.ravel()]
     return np.unique(clusters, return_index=True)[1][clusters]

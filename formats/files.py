@@ -20,7 +20,7 @@ WRITABLE = tuple(_RENDERERS)
 
 
 class PassedOver(UserWarning):
-    """This warning says that something in a file or a folder was not used."""
+    """Something in a file or a folder was not used, or could not be written."""
 
 
 def load(

@@ -1,4 +1,4 @@
-"""Make a sheet of a FOLD crease pattern: find its faces, open its cuts, and join its panels."""
+"""Prepare a FOLD crease pattern for folding: find its faces, open its cuts, join its panels."""
 
 from dataclasses import dataclass, replace
 
@@ -9,8 +9,8 @@ from ..solver.origami.sheet import faces_beside, regions, sides_of
 
 
 @dataclass(frozen=True)
-class Pattern:
-    """A pattern holds FOLD's arrays. `marks` and `lengths` have one entry for each edge."""
+class CreasePattern:
+    """FOLD's arrays. For each edge, `marks` has its assignment and `lengths` its given length."""
 
     points: Floats
     edges: list[list[int]]
@@ -23,7 +23,7 @@ class Pattern:
         return {frozenset(edge) for edge, own in pairs if own == mark}
 
 
-def enclosed_faces(pattern: Pattern, rounding: float) -> list[list[int]]:
+def enclosed_faces(pattern: CreasePattern, rounding: float) -> list[list[int]]:
     """Return the faces that the edges enclose, if any. One with only borders round it is a hole."""
     found = regions(pattern.points, np.array(pattern.edges), rounding) or []
     borders = pattern.marked("B")
@@ -31,7 +31,7 @@ def enclosed_faces(pattern: Pattern, rounding: float) -> list[list[int]]:
     return paper or found
 
 
-def with_all_sides(pattern: Pattern) -> Pattern:
+def with_all_sides(pattern: CreasePattern) -> CreasePattern:
     """Return the pattern with an edge for each side of a face that the file does not list."""
     listed = set(map(frozenset, pattern.edges))
     more = [sorted(side) for side in faces_beside(pattern.faces) if side not in listed]
@@ -44,7 +44,7 @@ def with_all_sides(pattern: Pattern) -> Pattern:
     )
 
 
-def cut_open(pattern: Pattern) -> Pattern:
+def cut_open(pattern: CreasePattern) -> CreasePattern:
     """Give each lip of a cut ("C") its own edge and vertices. The copies come after the rest."""
     cuts, beside = pattern.marked("C"), faces_beside(pattern.faces)
     if not cuts:
@@ -52,14 +52,14 @@ def cut_open(pattern: Pattern) -> Pattern:
     on_cut = frozenset[int]().union(*cuts)
     corners = [(n, vertex) for n, face in enumerate(pattern.faces) for vertex in face]
     numbers = {corner: number for number, corner in enumerate(corners)}
-    links = [
+    adjacent = [
         (numbers[faces[0], vertex], numbers[other, vertex])
         for side, faces in beside.items()
         if side not in cuts
         for other in faces[1:]
         for vertex in side
     ]
-    fans = components(len(corners), np.array(links, dtype=int).reshape(-1, 2)).tolist()
+    fans = components(len(corners), np.array(adjacent, dtype=int).reshape(-1, 2)).tolist()
     sources, copies = list(range(len(pattern.points))), dict[int, dict[int, int]]()
     vertex_at = {}
     for (face, vertex), fan in zip(corners, fans, strict=True):
@@ -75,7 +75,7 @@ def cut_open(pattern: Pattern) -> Pattern:
         first, *others = [[vertex_at[face, end] for end in edge] for face in faces] or [edge]
         edges.append(first)
         lips += [(row, other) for other in others if other != first]
-    return Pattern(
+    return CreasePattern(
         pattern.points[sources],
         edges + [lip for _, lip in lips],
         pattern.marks + [pattern.marks[row] for row, _ in lips],
@@ -84,7 +84,7 @@ def cut_open(pattern: Pattern) -> Pattern:
     )
 
 
-def panels_of(pattern: Pattern) -> list[list[int]]:
+def panels_of(pattern: CreasePattern) -> list[list[int]]:
     """Return the vertices of each panel. Faces that meet at a join edge ("J") form one panel.
 
     A triangle needs none, because its bars make it rigid.
@@ -92,8 +92,8 @@ def panels_of(pattern: Pattern) -> list[list[int]]:
     panels = pattern.faces
     if seams := pattern.marked("J"):
         beside = faces_beside(panels)
-        links = [(beside[seam][0], face) for seam in seams for face in beside.get(seam, ())]
-        pieces = components(len(panels), np.array(links, dtype=int).reshape(-1, 2))
+        adjacent = [(beside[seam][0], face) for seam in seams for face in beside.get(seam, ())]
+        pieces = components(len(panels), np.array(adjacent, dtype=int).reshape(-1, 2))
         joined: dict[int, dict[int, None]] = {}
         for piece, face in zip(pieces.tolist(), panels, strict=True):
             joined.setdefault(piece, {}).update(dict.fromkeys(face))

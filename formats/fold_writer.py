@@ -13,7 +13,7 @@ from ..solver.origami.sheet import FOLD_SIGNS, Hinges, faces_beside, hinges_of, 
 from . import framework_writer
 
 # FOLD lets a program add fields of its own. This one holds the whole framework file.
-OURS = "saddleflex:framework"
+OUR_KEY = "saddleflex:framework"
 # Beyond this many degrees the faces lie on each other, and only the mark tells the angle's sign.
 _SHUT = 179.99
 _FLAT = 1e-3  # in degrees; a crease that is held flat stays within this
@@ -96,7 +96,7 @@ def render(framework: Framework, branches: Sequence[Floats] = ()) -> str:
         "file_creator": "saddleflex",
         **_kind_fields(framework),
         **geometry_fields(framework),
-        OURS: json.loads(framework_writer.render(framework)),
+        OUR_KEY: json.loads(framework_writer.render(framework)),
     }
     if branches:
         frames = list(_motion_frames(framework, branches))

@@ -36,9 +36,8 @@ def render(framework: Framework) -> str:
     if framework.free_lattice:
         fields.append('"free_lattice": true')
     if framework.constraints:
-        fields.append(
-            _block("constraints", "[]", [_json(entry_of(c, names)) for c in framework.constraints])
-        )
+        entries = [_json(entry_of(constraint, names)) for constraint in framework.constraints]
+        fields.append(_block("constraints", "[]", entries))
     if framework.faces:
         faces = [_json([names[joint] for joint in face]) for face in framework.faces]
         fields.append(_block("faces", "[]", faces))

@@ -7,35 +7,33 @@ from difflib import get_close_matches
 from typing import Any
 
 from ..solver.errors import InputError
+from ..solver.units import METRES_PER_UNIT
 from ..solver.wording import listing
-from .json_syntax import Place, Repeats, bare, line_of, parsed
+from .json_syntax import DuplicateKeys, Place, line_of, normalized, parse_json
 
 _LARGEST_NUMBER = 1e300  # JSON's integers have no bound, but they must fit a float
 _NUMBER = re.compile(r"\s*[+-]?(?:\d+\.?\d*|\.\d+)(?:[eE][+-]?\d+)?\s*", re.ASCII)
 _FLAGS = {"true": True, "yes": True, "1": True, "false": False, "no": False, "0": False}
-_UNITS = {
-    "mm": "millimetre millimeter",
-    "cm": "centimetre centimeter",
-    "m": "metre meter",
-    "in": "inch inches",
-    "ft": "foot feet",
-}
+_UNIT_NAMES = {
+    "millimetre": "mm", "millimeter": "mm", "centimetre": "cm", "centimeter": "cm", "metre": "m",
+    "meter": "m", "inch": "in", "inches": "in", "foot": "ft", "feet": "ft",
+}  # fmt: skip
 
 
 class Document:
-    """A document is a parsed JSON file, with methods that check the type of a value in it.
+    """A parsed JSON file, with methods that check the type of a value in it.
 
     Each method takes the value, its `place` (the keys and list positions that lead to it from the
     root) and `what` a message should call it.
     """
 
     def __init__(self, text: str, name: str) -> None:
-        self.root, self._text = parsed(text, name)
-        self._name = name
+        self.root, self._text = parse_json(text, name)
+        self.name = name
 
     def error(self, place: Place, cause: str, remedy: str, **culprits: Any) -> InputError:
         line = line_of(self._text, place)
-        return InputError(f"{self._name}, line {line}: {cause}", remedy, **culprits)
+        return InputError(f"{self.name}, line {line}: {cause}", remedy, **culprits)
 
     def table(
         self, value: Any, place: Place, what: str, keys: Collection[str] | None = None
@@ -43,7 +41,7 @@ class Document:
         """Check that the value is an object with no repeated key, and none outside `keys`."""
         if not isinstance(value, dict):
             raise self.error(place, f"{what} is not an object.", 'Write it as {"name": value}.')
-        if isinstance(value, Repeats):
+        if isinstance(value, DuplicateKeys):
             key = value.repeated
             raise self.error((*place, key), f'"{key}" stands twice.', "Rename or remove one.")
         if keys is None or all(key in keys for key in value):
@@ -66,6 +64,11 @@ class Document:
         if not isinstance(value, list):
             raise self.error(place, f"{what} is not a list.", "Write it in square brackets.")
         return value
+
+    def entries(self, table: dict[str, Any], key: str, at: Place = ()) -> list[tuple[Any, Place]]:
+        """Return the items of an optional list in a table, each with its place."""
+        items = self.items(table.get(key, []), (*at, key), f'"{key}"')
+        return [(item, (*at, key, row)) for row, item in enumerate(items)]
 
     def number(self, value: Any, place: Place, what: str) -> float:
         number = value if type(value) is float else unquoted(value)
@@ -96,18 +99,14 @@ def keyword(value: Any, known: Collection[str]) -> Any:
     """Return the known word that differs only in case or separators, or else the value."""
     if not isinstance(value, str) or value in known:
         return value
-    return next((word for word in known if bare(word) == bare(value)), value)
+    return next((word for word in known if normalized(word) == normalized(value)), value)
 
 
 def unit_meant(value: Any) -> Any:
     """Return the symbol of a unit that is spelt in some usual way, or else the value."""
     word = str(value).strip(" .").lower()
-    meant = (u for u, names in _UNITS.items() if word == u or word in _spellings(names))
-    return next(meant, value)
-
-
-def _spellings(names: str) -> list[str]:
-    return [name + ending for name in names.split() for ending in ("", "s")]
+    symbol = _UNIT_NAMES.get(word) or _UNIT_NAMES.get(word.removesuffix("s"), word)
+    return symbol if symbol in METRES_PER_UNIT else value
 
 
 def shown(value: Any) -> str:

@@ -11,47 +11,47 @@ from ..solver.errors import InputError
 from .reading import MOST_NESTING
 
 Place = tuple[str | int, ...]
-_NOT_MARKS = bytes(byte for byte in range(256) if byte not in b'[]{}"')
+_NOT_DELIMITERS = bytes(byte for byte in range(256) if byte not in b'[]{}"')
 _STRING = r""""(?:[^"\\]|\\.)*+"?|'(?:[^'\\]|\\.)*+'?"""
 _COMMENT = r"//.*|/\*(?s:.*?)(?:\*/|\Z)"
 _TOKEN = re.compile(rf"""{_COMMENT}|({_STRING}|[{{}}\[\],:]|[^\s{{}}\[\],:"'/]+)""")
 # What JSON5 lacks: a word processor's quotes and minus, Python's comments and constants, and the
 # fence round code that was pasted from a page.
-_FOREIGN = re.compile(
+_NOT_JSON5 = re.compile(
     rf"{_STRING}|{_COMMENT}|(?P<comment>#.*|```.*)|[“”„](?P<curly>[^“”„\"\n]*+)[“”]"
     r"|(?P<word>(?i:\b(?:true|false|null|none)\b)|−)"
 )
 
 
-class Repeats(dict[str, Any]):
-    """This marks a JSON object in which the key `repeated` stood twice."""
+class DuplicateKeys(dict[str, Any]):
+    """A JSON object in which the key `repeated` stood twice."""
 
     repeated: str
 
 
-def bare(word: str) -> str:
+def normalized(word: str) -> str:
     """Return a key or a keyword without its letter case and its separators."""
     return re.sub(r"[\s_-]", "", word).casefold()
 
 
-def parsed(text: str, name: str) -> tuple[Any, str]:
+def parse_json(text: str, name: str) -> tuple[Any, str]:
     """Return the file's value, and the text in which `line_of` can find its parts."""
     _check_nesting(text, name)
     try:
         return json.loads(text, object_pairs_hook=_object), text
     except json.JSONDecodeError:
-        text = _FOREIGN.sub(_respelt, text)
+        text = _NOT_JSON5.sub(_as_json5, text)
     except ValueError:
         cause = f"{name} has a number too long to read."
         raise InputError(cause, "Check that it is a framework file.") from None
-    return _lenient(text, name), text
+    return _parse_json5(text, name), text
 
 
 def _object(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
     plain = dict(pairs)
     if len(plain) == len(pairs):
         return plain
-    marked, seen = Repeats(plain), set()
+    marked, seen = DuplicateKeys(plain), set()
     for key, _ in pairs:
         if key in seen:
             marked.repeated = key
@@ -59,7 +59,7 @@ def _object(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
     return marked
 
 
-def _respelt(match: re.Match[str]) -> str:
+def _as_json5(match: re.Match[str]) -> str:
     if match.lastgroup == "comment":
         return ""
     if match.lastgroup == "curly":
@@ -69,7 +69,7 @@ def _respelt(match: re.Match[str]) -> str:
     return match[0]
 
 
-def _lenient(text: str, name: str) -> Any:
+def _parse_json5(text: str, name: str) -> Any:
     import pyjson5  # which a strict file need not wait for
 
     if not text.strip():
@@ -109,9 +109,9 @@ def _syntax_error(text: str, name: str, message: str) -> InputError:
 
 def _check_nesting(text: str, name: str) -> None:
     plain = text.replace("\\\\", "").replace('\\"', "").encode("ascii", "ignore")
-    marks = np.frombuffer(plain.translate(None, _NOT_MARKS), dtype=np.uint8)
+    delimiters = np.frombuffer(plain.translate(None, _NOT_DELIMITERS), dtype=np.uint8)
     depth, quoted = 0, 0
-    for chunk in np.array_split(marks, 1 + len(marks) // 10**6):
+    for chunk in np.array_split(delimiters, 1 + len(delimiters) // 10**6):
         quotes = quoted + np.cumsum(chunk == ord('"'))
         steps = np.isin(chunk, list(b"[{")).astype(int) - np.isin(chunk, list(b"]}"))
         depths = depth + np.cumsum(steps * (quotes % 2 == 0))
@@ -130,17 +130,17 @@ def line_of(text: str, place: Place) -> int:
 
     The text is scanned again here, so that a file without errors pays nothing for line numbers.
     """
-    exact, similar, wanted = None, 0, _bare_place(place)
+    exact, similar, wanted = None, 0, _normalized_place(place)
     for here, offset in _values(text):
         if here == place:
             exact = offset
-        elif len(here) == len(place) and _bare_place(here) == wanted:
+        elif len(here) == len(place) and _normalized_place(here) == wanted:
             similar = offset
     return _line_at(text, similar if exact is None else exact)
 
 
-def _bare_place(place: Place) -> Place:
-    return tuple(bare(step) if isinstance(step, str) else step for step in place)
+def _normalized_place(place: Place) -> Place:
+    return tuple(normalized(step) if isinstance(step, str) else step for step in place)
 
 
 def _line_at(text: str, offset: int) -> int:

@@ -16,26 +16,19 @@ def add(parent: Element, tag: str, text: str | None = None, /, **attributes: obj
 
     An underscore in an attribute's name becomes a hyphen, and floats are written to ten digits.
     """
-    values = {
-        name.replace("_", "-"): f"{value:.10g}"
-        if isinstance(value, float)
-        else printable(str(value))
-        for name, value in attributes.items()
-    }
-    element = SubElement(parent, tag, values)
+    element = SubElement(parent, tag)
+    for name, value in attributes.items():
+        written = f"{value:.10g}" if isinstance(value, float) else printable(str(value))
+        element.set(name.replace("_", "-"), written)
     element.text = text and printable(text)
     return element
 
 
 def svg_page(width: float, height: float) -> Element:
     """Return an empty SVG page on which one unit is a millimetre."""
-    return Element(
-        "svg",
-        xmlns="http://www.w3.org/2000/svg",
-        width=f"{width:.10g}mm",
-        height=f"{height:.10g}mm",
-        viewBox=f"0 0 {width:.10g} {height:.10g}",
-    )
+    x, y = f"{width:.10g}", f"{height:.10g}"
+    size = {"width": f"{x}mm", "height": f"{y}mm", "viewBox": f"0 0 {x} {y}"}
+    return Element("svg", {"xmlns": "http://www.w3.org/2000/svg", **size})
 
 
 def xml_text(root: Element) -> str:

@@ -3,7 +3,6 @@
 import re
 from collections.abc import Iterator
 from itertools import pairwise
-from math import isfinite
 
 import numpy as np
 
@@ -14,13 +13,20 @@ from ..solver.framework.framework import Framework
 from ..solver.limits import MOST_BARS, MOST_JOINTS, check_count
 from ..solver.structure.precision import FLOAT32_ROUNDING, digit_precision
 from ..solver.wording import counted, listing
-from .drawings import LARGEST_COORDINATE, Reading, drawn_framework, merged, usual_bar
+from .drawings import (
+    LARGEST_COORDINATE,
+    Reading,
+    check_has_lines,
+    drawn_framework,
+    merged,
+    usual_bar,
+)
 from .precision import precision_to_write, written_precision
 
 _HEADING = "# saddleflex: the joints and bars of a framework"
 _PRECISION = "# saddleflex precision:"
 # These say how a mesh looks or is grouped, which a framework does not need.
-_HARMLESS = {"vt", "vn", "vp", "o", "g", "s", "usemtl", "mtllib", "mg", "p"}
+_IGNORED = {"vt", "vn", "vp", "o", "g", "s", "usemtl", "mtllib", "mg", "p"}
 # A drawing lies level if it is less high than this, so that one stray vertex does not tip it up.
 _LEVEL = 1e-2  # of a usual bar
 
@@ -34,14 +40,12 @@ def parse(text: str, name: str, merge: float | None, precision: float | None) ->
         try:
             if word == "v":
                 points.append(_point(values))
-                decimals.update(
-                    len(value.partition(".")[2]) for value in values[:3] if "." in value
-                )
+                decimals.update(len(x.partition(".")[2]) for x in values[:3] if "." in x)
             elif word in ("l", "f", "fo"):
                 corners = _corners(values, len(points), least=2 if word == "l" else 3)
                 lines += pairwise(corners if word == "l" else [*corners, corners[0]])
                 furthest = max(furthest, (max(corners), number))
-            elif word not in _HARMLESS:
+            elif word not in _IGNORED:
                 unknown[word[:20]] = None
             check_count(len(points), MOST_JOINTS, "vertices")
             check_count(len(lines), 2 * MOST_BARS, "lines")
@@ -52,28 +56,25 @@ def parse(text: str, name: str, merge: float | None, precision: float | None) ->
             f"{name}, line {furthest[1]}: there is no vertex {furthest[0] + 1}.",
             f"The file has {len(points)}; check that it is whole.",
         )
-    vertices, ends = np.reshape(points, (-1, 3)), np.array(lines, dtype=int).reshape(-1, 2)
-    passed, used = list(unknown), np.unique(ends)
-    if unused := len(vertices) - len(used):
-        passed.append(counted(unused, "unused vertex", "unused vertices"))
-    ours = text.startswith(_HEADING)  # its vertices are joints, just as they were
     if precision is None:
         precision = _commented_precision(text, name)
-    joined, bar = ends, usual_bar(vertices, ends) if lines else 0.0
-    fixed = _fixed_precision(vertices[used], decimals, bar) if lines and not ours else 0.0
-    digits = max(written_precision(vertices[used], bar), fixed) if lines else 0.0
-    if lines and (merge or not ours):
-        joined = _joined(vertices, ends, used, merge, digits)
-    if lines and not ours:
-        vertices = _from_above(vertices, ends)
-    rounding, stated = (
-        digits if precision is None else precision,
-        precision is not None or fixed > 0,
-    )
+    check_has_lines(len(lines), name)
+    vertices, ends = np.array(points), np.array(lines, dtype=int)
+    skipped, used = list(unknown), np.unique(ends)
+    if unused := len(vertices) - len(used):
+        skipped.append(counted(unused, "unused vertex", "unused vertices"))
+    ours = text.startswith(_HEADING)  # its vertices are joints, just as they were
+    bar = usual_bar(vertices, ends)
+    fixed = 0.0 if ours else _fixed_precision(vertices[used], decimals, bar)
+    digits = max(written_precision(vertices[used], bar), fixed)
+    joined = _joined(vertices, ends, used, merge, digits) if merge or not ours else ends
+    vertices = vertices if ours else _from_above(vertices, ends)
+    rounding = digits if precision is None else precision
+    stated = precision is not None or fixed > 0
     framework, notes = drawn_framework(vertices, joined, name, rounding, stated=stated)
     if doubled := len(used) - len(framework.joints):
         notes.append(f"{name}: joined {counted(doubled, 'doubled vertex', 'doubled vertices')}.")
-    return Reading(framework, notes + [f"{name}: passed over {listing(passed)}."] * bool(passed))
+    return Reading(framework, notes + [f"{name}: passed over {listing(skipped)}."] * bool(skipped))
 
 
 def _commented_precision(text: str, name: str) -> float | None:
@@ -143,14 +144,11 @@ def _point(values: list[str]) -> list[float]:
         point = [float(value) for value in values[:3]]
     except ValueError:
         point = []
-    if len(point) < 3 or not all(
-        isfinite(value) and abs(value) < LARGEST_COORDINATE for value in point
-    ):
+    if len(point) < 3 or not all(abs(value) < LARGEST_COORDINATE for value in point):
         text = " ".join(values)
         commas = ", with decimal points and no commas" * ("," in text)  # 1,500 has two readings
-        raise InputError(
-            f"The vertex is at {text[:60]!r}.", f"Give it three finite numbers{commas}."
-        )
+        remedy = f"Give it three finite numbers{commas}."
+        raise InputError(f"The vertex is at {text[:60]!r}.", remedy)
     return point
 
 

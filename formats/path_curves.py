@@ -1,4 +1,4 @@
-"""Join the pieces of a drawing into whole curves. Every reader of paths returns these."""
+"""The polylines that every reader of paths returns, and the joining of a drawing's pieces."""
 
 from collections import Counter
 from typing import NamedTuple
@@ -22,13 +22,15 @@ _SIDES_IN_A_TURN, _FEWEST_IN_AN_ARC = 512, 64  # these keep an arc within SAGITT
 
 
 class PathCurve(NamedTuple):
-    """A polyline has one row for each point. `closed` says whether the file marks it so."""
+    """A polyline, with a row for each point. `closed` says whether the file marks it so."""
 
     points: Floats
     closed: bool = False
 
 
 class PathReading(NamedTuple):
+    """A file's curves, any units that it states, and notes on what was skipped or guessed."""
+
     curves: list[PathCurve]
     units: str | None
     notes: list[str]
@@ -71,7 +73,7 @@ def join_pieces(
         )
     if not all((np.abs(piece.points) < LARGEST).all() for piece in pieces):
         raise InputError(f"{name}: a coordinate is not a finite number.", "Mend or remove it.")
-    drawn = [_ended(piece) for piece in pieces if size_of(piece.points) > 0]
+    drawn = [_with_closing_side(piece) for piece in pieces if size_of(piece.points) > 0]
     if not drawn:
         raise InputError(f"{name} has no size: it holds only points.", "Draw the path as a curve.")
     # The length bounds the size, which a far speck would otherwise blow up.
@@ -93,14 +95,9 @@ def join_pieces(
     return PathReading(flat, units, notes)
 
 
-def _ended(piece: PathCurve) -> PathCurve:
-    """Return the piece with its closing side, if it is closed."""
+def _with_closing_side(piece: PathCurve) -> PathCurve:
     points, closed = piece
     return PathCurve(np.vstack([points, points[:1]]), closed) if closed else piece
-
-
-def _at(points: Floats, arcs: Floats, places: Floats) -> Floats:
-    return np.column_stack([np.interp(places, arcs, column) for column in points.T])
 
 
 def _distinct(pieces: list[PathCurve], grid: float) -> list[PathCurve]:
@@ -108,8 +105,11 @@ def _distinct(pieces: list[PathCurve], grid: float) -> list[PathCurve]:
     found: dict[tuple[float, ...], PathCurve] = {}
     for piece in pieces:
         arcs = arc_lengths(piece.points)
-        marks = np.round(_at(piece.points, arcs, np.linspace(0, arcs[-1], 8)) / grid)
-        found.setdefault(min(tuple(marks.ravel()), tuple(marks[::-1].ravel())), piece)
+        places = np.linspace(0, arcs[-1], 8)
+        samples = np.round(
+            np.transpose([np.interp(places, arcs, x) for x in piece.points.T]) / grid
+        )
+        found.setdefault(min(tuple(samples.ravel()), tuple(samples[::-1].ravel())), piece)
     return list(found.values())
 
 
@@ -136,6 +136,7 @@ def _chained(pieces: list[PathCurve], gap: float) -> list[PathCurve]:
 
 
 def _partners(pieces: list[PathCurve], gap: float) -> dict[int, int]:
+    """Pair the ends that are within `gap` of each other and of no third end."""
     from scipy.spatial import KDTree
 
     ends = np.concatenate([piece.points[[0, -1]] for piece in pieces])

@@ -11,11 +11,12 @@ from fontTools.misc.transform import Identity, Transform
 
 from ..solver.errors import InputError, within
 from ..solver.limits import check_count
-from .cells import shown
+from .cells import quoted
 from .path_curves import PathCurve, PathReading, check_points, join_pieces
 from .svg_shapes import PIXELS, SHAPES, length, numbers, outlines, transform_from
 
 _GROUPS = ("svg", "g", "a", "switch", "symbol")
+_DRAWN = (*SHAPES, *_GROUPS, "use")
 _NOT_CURVES = ("text", "image", "foreignObject", "flowRoot")
 _REAL_UNITS = ("mm", "cm", "in")
 _STYLES = ("display", "visibility", "opacity", "fill", "stroke")
@@ -24,11 +25,13 @@ _MOST_DEPTH = 200  # far above real drawings, and within Python's limit on recur
 _MOST_ELEMENTS = 500_000  # counting each copy that `use` makes
 _MOST_ENTITY = 200  # characters; Illustrator names its namespaces and styles with entities
 _PAGE_MARGIN = 0.01  # a background may fall this share short of the page's edges
-_SIMPLE_SELECTOR = re.compile(r"(\*|[\w-]*)((?:[.#][\w-]+)*)")
+_COMPOUND_SELECTOR = re.compile(r"(\*|[\w-]*)((?:[.#][\w-]+)*)")
+# A CSS rule: its simple selectors (tag, .class, #id), its specificity and order, its declarations.
+_Rule = tuple[set[str], tuple[int, ...], dict[str, str]]
 
 
 class _Context(NamedTuple):
-    """An element takes these from its ancestors. `page` is what percentages are of."""
+    """What an element inherits. `page` is the size of the viewport, which percentages are of."""
 
     matrix: Transform
     page: tuple[float, float]
@@ -41,7 +44,7 @@ def parse(text: str, name: str) -> PathReading:
     if root.tag != "svg":
         raise InputError(f"{name} is not SVG: it starts with <{root.tag}>.", "Export it as SVG.")
     with np.errstate(all="ignore"):  # what is not finite is refused afterwards
-        walk = _Walk(root)
+        walk = _ElementWalk(root)
         try:
             units = walk.run()
         except InputError as error:
@@ -61,7 +64,7 @@ def _tree(text: str, name: str) -> tuple[Element, dict[Element, int]]:
     def declare(entity: str, _: bool, value: str | None, *__: str | None) -> None:
         if value is None or "&" in value or len(value) > _MOST_ENTITY:
             raise InputError(
-                f"{name} defines the entity {shown(entity)}, which is external, nested or long.",
+                f"{name} defines the entity {quoted(entity)}, which is external, nested or long.",
                 "Save it as plain SVG.",
             )
 
@@ -84,20 +87,17 @@ def _declarations(text: str) -> dict[str, str]:
     return {key.strip().lower(): value.strip() for key, _, value in pairs if value}
 
 
-def _rules(root: Element) -> dict[str, list[tuple[set[str], tuple[int, ...], dict[str, str]]]]:
-    """Return the style sheets' simple rules, each under one of the marks that it asks for.
-
-    A rule is all its marks (a tag, .class or #id), its priority and its declarations.
-    """
+def _rules(root: Element) -> dict[str, list[_Rule]]:
+    """Return the style sheets' rules that have no combinator, each under its last selector."""
     sheet = re.sub(r"(?s)/\*.*?\*/", "", "".join(each.text or "" for each in root.iter("style")))
-    rules: dict[str, list[tuple[set[str], tuple[int, ...], dict[str, str]]]] = {}
+    rules: dict[str, list[_Rule]] = {}
     for order, block in enumerate(sheet.split("}")):
         selectors, _, body = block.partition("{")
         for selector in filter(None, map(str.strip, selectors.split(","))):
-            if found := _SIMPLE_SELECTOR.fullmatch(selector):
-                marks = [found[1] or "*", *re.findall(r"[.#][\w-]+", found[2])]
-                priority = selector.count("#"), selector.count("."), marks[0] != "*", order
-                rules.setdefault(marks[-1], []).append((set(marks), priority, _declarations(body)))
+            if found := _COMPOUND_SELECTOR.fullmatch(selector):
+                keys = [found[1] or "*", *re.findall(r"[.#][\w-]+", found[2])]
+                priority = selector.count("#"), selector.count("."), keys[0] != "*", order
+                rules.setdefault(keys[-1], []).append((set(keys), priority, _declarations(body)))
     return rules
 
 
@@ -106,12 +106,12 @@ def _view_box(element: Element) -> list[float] | None:
         return None
     if len(box) != 4 or min(box[2:]) <= 0:
         raise InputError(
-            f"the viewBox {shown(element.get('viewBox', ''))} has no area.", "Mend it."
+            f"the viewBox {quoted(element.attrib['viewBox'])} has no area.", "Mend it."
         )
     return box
 
 
-def _fitted(element: Element, box: list[float], width: float, height: float) -> Transform:
+def _view_transform(element: Element, box: list[float], width: float, height: float) -> Transform:
     """Return the transform that shows a viewBox in a viewport of this size."""
     aspect = element.get("preserveAspectRatio", "")
     across, down = width / box[2], height / box[3]
@@ -122,8 +122,8 @@ def _fitted(element: Element, box: list[float], width: float, height: float) -> 
     return Identity.translate(*spare).scale(across, down).translate(-box[0], -box[1])
 
 
-class _Walk:
-    """This walks the elements that show, and flattens each shape into pieces."""
+class _ElementWalk:
+    """A walk over the visible elements, which flattens each shape into `pieces`."""
 
     def __init__(self, root: Element) -> None:
         self.pieces: list[PathCurve] = []
@@ -147,7 +147,7 @@ class _Walk:
         across = down = 1 / PIXELS[units or ""]
         if box and (width or height):
             width, height = width or height * box[2] / box[3], height or width * box[3] / box[2]
-            fit = _fitted(root, box, width, height)
+            fit = _view_transform(root, box, width, height)
             across, down = (across * fit.xx, down * fit.yy) if units else (1, fit.yy / fit.xx)
         x, y, width, height = box or (0, 0, width, height)
         matrix = Identity.scale(across, -down)
@@ -161,8 +161,8 @@ class _Walk:
 
     def _style(self, element: Element, inherited: dict[str, str]) -> dict[str, str]:
         classes = (f".{name}" for name in element.get("class", "").split())
-        marks = {"*", element.tag, f"#{element.get('id', '')}", *classes}
-        rules = [rule for mark in marks for rule in self._rules.get(mark, ()) if rule[0] <= marks]
+        keys = {"*", element.tag, f"#{element.get('id', '')}", *classes}
+        rules = [rule for key in keys for rule in self._rules.get(key, ()) if rule[0] <= keys]
         own = {key: element.attrib[key] for key in (*_STYLES, "transform") if key in element.attrib}
         for _, _, declarations in sorted(rules, key=lambda rule: rule[1]):
             own |= declarations
@@ -174,13 +174,12 @@ class _Walk:
         tag = element.tag
         if tag in _NOT_CURVES:
             self.skipped[tag] += 1
-        if tag not in (*SHAPES, *_GROUPS, "use") or (tag == "symbol" and use is None):
+        if tag not in _DRAWN or (tag == "symbol" and use is None):
             return
         self.current, self._elements = element, self._elements + 1
         check_count(self._elements, _MOST_ELEMENTS, "elements", "Keep only the path in the file.")
-        check_count(
-            outer.depth, _MOST_DEPTH, "levels of groups", "Ungroup them, or end their loop."
-        )
+        remedy = "Ungroup them, or end their loop."
+        check_count(outer.depth, _MOST_DEPTH, "levels of groups", remedy)
         style = self._style(element, outer.style)
         if _is_hidden(style, shape=tag in SHAPES):
             self.skipped[f"hidden {'group' if tag in _GROUPS else tag}"] += 1
@@ -197,7 +196,7 @@ class _Walk:
             children = list(element)
             if tag == "switch":  # it shows its first child that needs no extension
                 children = [each for each in children if "requiredExtensions" not in each.attrib]
-                children = [each for each in children if each.tag in (*SHAPES, *_GROUPS, "use")][:1]
+                children = [each for each in children if each.tag in _DRAWN][:1]
             for child in children:
                 self._visit(child, context)
 
@@ -206,7 +205,7 @@ class _Walk:
         if not link.startswith("#"):
             self.skipped["external reference"] += 1
         elif link[1:] not in self._ids:
-            raise InputError(f"{shown(link)} is used but missing.", "Unlink its copies.")
+            raise InputError(f"{quoted(link)} is used but missing.", "Unlink its copies.")
         else:
             self._visit(self._ids[link[1:]], _shifted(use, context), use)
 
@@ -220,9 +219,8 @@ class _Walk:
         """Return whether a piece is an upright rectangle at least as large as the page."""
         low, high = piece.points.min(axis=0), piece.points.max(axis=0)
         margin = _PAGE_MARGIN * np.ptp(self._page, axis=0)
-        if not (
-            margin.all() and (np.maximum(low - self._page[0], self._page[1] - high) < margin).all()
-        ):
+        shortfall = np.maximum(low - self._page[0], self._page[1] - high)
+        if not (margin.all() and (shortfall < margin).all()):
             return False
         x, y = (piece.points - low).T
         area = abs(x @ np.roll(y, 1) - y @ np.roll(x, 1)) / 2
@@ -253,5 +251,5 @@ def _viewport(element: Element, context: _Context, use: Element | None) -> _Cont
     context = _shifted(element, context)
     if not (box := _view_box(element)):
         return context._replace(page=(width, height))
-    fit = _fitted(element, box, width or box[2], height or box[3])
+    fit = _view_transform(element, box, width or box[2], height or box[3])
     return context._replace(matrix=context.matrix.transform(fit), page=(box[2], box[3]))

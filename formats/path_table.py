@@ -11,21 +11,22 @@ from ..solver.errors import InputError
 from ..solver.synthesis.wanted import FEWEST_POINTS
 from ..solver.units import METRES_PER_UNIT
 from ..solver.wording import counted, listing
-from .cells import TableRow, is_number, numbers_in, rows_of, shown
+from .cells import TableRow, is_number, numbers_in, quoted, rows_of
 from .path_curves import PathCurve, PathReading, check_points, in_plan
 
-_UNITS = {unit: unit for unit in METRES_PER_UNIT} | {
-    spelling: unit
+_UNITS = {unit: unit for unit in METRES_PER_UNIT} | {"inch": "in", "inches": "in", "feet": "ft"}
+_UNITS |= {
+    prefix + word: unit
     for prefix, unit in (("milli", "mm"), ("centi", "cm"), ("", "m"))
-    for spelling in (prefix + word for word in ("metre", "metres", "meter", "meters"))
-} | {"inch": "in", "inches": "in", "feet": "ft"}  # fmt: skip
+    for word in ("metre", "metres", "meter", "meters")
+}
 _COUNTERS = {"t", "time", "i", "n", "no", "nr", "id", "index", "frame", "step"}
 _GROUPS = {"path", "curve", "branch", "joint"}  # rows that differ here are on different curves
 _NO_VALUE = re.compile(r"[-+]?(nan|inf(inity)?)|n/?a|null|none|#\S+|[-?.]", re.I)
 _SUMMARY = re.compile(r"(grand |sub)?total|(sum|summe|mean|average|avg|min|max)\b", re.I)
 _EVEN = 0.1  # the steps of a time differ by less than this share, even when it is rounded
 _JUMP = 5.0  # a step this many times any other, across an empty row, may start another curve
-_NAME_THEM = "Put a header above the points that names one column x and one y."
+_ADD_HEADER = "Put a header above the points that names one column x and one y."
 
 
 class _Table(NamedTuple):
@@ -42,7 +43,7 @@ class _Table(NamedTuple):
         return self.header[column] if column < len(self.header) else ""
 
     def label(self, column: int) -> str:
-        return shown(self.heading(column)) if self.heading(column) else str(column + 1)
+        return quoted(self.heading(column)) if self.heading(column) else str(column + 1)
 
 
 def parse(text: str, name: str) -> PathReading:
@@ -51,12 +52,14 @@ def parse(text: str, name: str) -> PathReading:
     check_points(len(rows))
     numeric = [row for row in rows if row.count_numbers() > 1]
     if not numeric:
-        found = f": line {rows[-1].line} is {shown(separator.join(rows[-1].cells))}" if rows else ""
+        found = (
+            f": line {rows[-1].line} is {quoted(separator.join(rows[-1].cells))}" if rows else ""
+        )
         raise InputError(
             f"{name} has no points{found}.", "Give an x and a y on each line, such as 12.5, 40."
         )
-    if _lies_across(rows, numeric):
-        return _read_across(rows[-2:], separator, name)
+    if _is_transposed(rows, numeric):
+        return _read_transposed(rows[-2:], separator, name)
     table, titles = _table(everything, numeric, separator, name)
     notes = []
     while table.rows[1:] and any(map(_SUMMARY.match, table.rows[-1].cells)):
@@ -68,7 +71,7 @@ def parse(text: str, name: str) -> PathReading:
     for columns in choices:
         for group in _groups(table, columns, shared=len(choices) > 1):
             curves.append(PathCurve(in_plan(table.numbers(columns, group), name)))
-            notes += _jumps(curves[-1].points, group, name)
+            notes += _jump_notes(curves[-1].points, group, name)
     if not named and (table.header or len(table.rows[0].cells) > 2):
         notes.append(f"{name}: took columns {listing(map(table.label, choices[0]))} as x and y.")
     if titles:
@@ -172,7 +175,7 @@ def _check_widths(table: _Table) -> None:
         expected = f"other rows have {usual}"
     if row := next(odd, None):
         raise InputError(
-            f"{table.name}, line {row.line}: {shown(table.separator.join(row.cells))} has "
+            f"{table.name}, line {row.line}: {quoted(table.separator.join(row.cells))} has "
             f"{counted(len(row.cells), 'value')}, but {expected}.",
             "Give each row the same columns. With decimal commas, separate them by semicolons.",
         )
@@ -193,8 +196,8 @@ def _guessed_axes(table: _Table) -> list[int]:
     if len(columns) < 2:
         raise InputError(
             f"{table.name} has no columns for both x and y, "
-            f"only {listing(map(shown, table.header))}.",
-            _NAME_THEM,
+            f"only {listing(map(quoted, table.header))}.",
+            _ADD_HEADER,
         )
     if len(columns) == 2:
         return columns
@@ -210,8 +213,8 @@ def _guessed_axes(table: _Table) -> list[int]:
         return [n for n in varying if n not in counters]
     raise InputError(
         f"{table.name}, line {rows[0].line}: it is not clear which of "
-        f"{shown(table.separator.join(rows[0].cells))} are x and y.",
-        _NAME_THEM
+        f"{quoted(table.separator.join(rows[0].cells))} are x and y.",
+        _ADD_HEADER
         + " With decimal commas, separate them by semicolons." * (table.separator == ","),
     )
 
@@ -228,7 +231,7 @@ def _groups(table: _Table, columns: list[int], *, shared: bool) -> list[list[Tab
     return [rows] if len(groups) == len(rows) else list(groups.values())
 
 
-def _jumps(points: Floats, rows: list[TableRow], name: str) -> list[str]:
+def _jump_notes(points: Floats, rows: list[TableRow], name: str) -> list[str]:
     steps = np.linalg.norm(np.diff(points, axis=0), axis=1)
     if len(steps) < 2 * FEWEST_POINTS - 1:
         return []
@@ -236,12 +239,11 @@ def _jumps(points: Floats, rows: list[TableRow], name: str) -> list[str]:
     line = rows[longest + 1].line
     if steps[longest] <= _JUMP * steps[second] or line == rows[longest].line + 1:
         return []
-    return [
-        f"{name}: the path jumps at line {line}. If another starts there, give it its own file."
-    ]
+    remedy = "If another starts there, give it its own file."
+    return [f"{name}: the path jumps at line {line}. {remedy}"]
 
 
-def _lies_across(rows: list[TableRow], numeric: list[TableRow]) -> bool:
+def _is_transposed(rows: list[TableRow], numeric: list[TableRow]) -> bool:
     return (
         numeric == rows[-2:]
         and len(numeric) == 2
@@ -251,7 +253,7 @@ def _lies_across(rows: list[TableRow], numeric: list[TableRow]) -> bool:
     )
 
 
-def _read_across(rows: list[TableRow], separator: str, name: str) -> PathReading:
+def _read_transposed(rows: list[TableRow], separator: str, name: str) -> PathReading:
     """Read x from one row and y from the other. Each may start with its heading."""
     headings = [row.cells[0] for row in rows]
     named = _named_axes(headings)

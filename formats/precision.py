@@ -1,4 +1,4 @@
-"""Carry a drawing's rounding through reading and writing, which may hide or fake its digits."""
+"""Keep a drawing's precision through reading and writing, which may change its digits."""
 
 from math import isclose
 

@@ -1,4 +1,4 @@
-"""A survey logs one line of JSON for each finished task, so that a later run can resume."""
+"""A survey's log: one line of JSON for each finished task, so that a later run can resume."""
 
 import json
 import os
@@ -14,9 +14,9 @@ from ..solver.errors import InputError
 from ..solver.search.survey import Candidate
 from .writing import unwritable
 
-_STAMP = {"format": "saddleflex-survey", "version": 1}
+_HEADER = {"format": "saddleflex-survey", "version": 1}
 # Every line starts so, which tells a line that was cut short from somebody else's text.
-_START = json.dumps(_STAMP).encode()[:-1] + b","
+_START = json.dumps(_HEADER).encode()[:-1] + b","
 _CANDIDATE_FIELDS = [field.name for field in fields(Candidate)]
 _ABSENT_IN_OLD_LOGS = {"designs": None}
 # Windows keeps readers out of a locked range, so the lock lies past the end of the file.
@@ -25,7 +25,7 @@ _LOCKED_BYTE = 2**31 - 2
 
 @dataclass(frozen=True)
 class SurveyLog:
-    """A survey appends its results to this open, locked file.
+    """An open, locked file to which a survey appends its results.
 
     `earlier` holds what earlier runs wrote, by key and bar. For an input that could not be read,
     both the bar and the candidate are None.
@@ -36,7 +36,7 @@ class SurveyLog:
     _file: FileIO
 
     def append(self, record: dict[str, Any]) -> None:
-        line = json.dumps(_STAMP | record).encode() + b"\n"
+        line = json.dumps(_HEADER | record).encode() + b"\n"
         try:
             while line:
                 line = line[self._file.write(line) :]

@@ -1,4 +1,7 @@
-"""Read the geometry in SVG's attributes: lengths, transforms and outlines. Points are complex."""
+"""Read SVG's lengths, transforms and shapes, and flatten the shapes into polylines.
+
+svgelements 1.9.6 cannot do this job: it misplaces skewed and shallow arcs, and skips bad data.
+"""
 
 import re
 from collections.abc import Mapping
@@ -10,19 +13,11 @@ from fontTools.svgLib.path.parser import parse_path
 
 from ..solver.arrays import Floats
 from ..solver.errors import InputError
-from .cells import shown
+from .cells import quoted
 from .path_curves import SAGITTA, PathCurve, arc_angles, check_points
 
 SHAPES = ("path", "polyline", "polygon", "line", "rect", "circle", "ellipse")
-PIXELS = {
-    "": 1.0,
-    "px": 1.0,
-    "in": 96.0,
-    "cm": 96 / 2.54,
-    "mm": 96 / 25.4,
-    "pt": 96 / 72,
-    "pc": 16.0,
-}
+PIXELS = {"": 1, "px": 1, "in": 96, "cm": 96 / 2.54, "mm": 96 / 25.4, "pt": 96 / 72, "pc": 16}
 _NUMBER = r"[-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?"
 _LENGTH = re.compile(rf"\s*({_NUMBER})\s*(px|in|cm|mm|pt|pc|%|)\s*", re.I)
 _GAP = r"[\s,]*"
@@ -32,7 +27,7 @@ _Point = tuple[float, float]
 
 
 def _unreadable(text: str) -> InputError:
-    return InputError(f"{shown(text.strip())} cannot be read.", "Mend it, or export it again.")
+    return InputError(f"{quoted(text.strip())} cannot be read.", "Mend it, or export it again.")
 
 
 def numbers(text: str) -> list[float]:
@@ -81,17 +76,18 @@ def outlines(
     tag: str, attributes: Mapping[str, str], matrix: Transform, page: tuple[float, float]
 ) -> list[PathCurve]:
     """Return a shape's subpaths, transformed and flattened. Percentages are of the page."""
-    pen = _Pen(matrix)
-    parse_path(_tidied(_path_data(tag, attributes, page)), pen)
+    pen = _FlatteningPen(matrix)
+    parse_path(_normalized(_path_data(tag, attributes, page)), pen)
     return pen.pieces
 
 
 def _path_data(tag: str, attributes: Mapping[str, str], page: tuple[float, float]) -> str:
+    """Return the path data that draws a shape."""
+
     def get(key: str) -> float:
         whole = page[0] if "x" in key or key == "width" else page[1]
-        return length(
-            attributes.get(key) or "0", np.hypot(*page) / sqrt(2) if key == "r" else whole
-        )
+        diagonal = np.hypot(*page) / sqrt(2)
+        return length(attributes.get(key) or "0", diagonal if key == "r" else whole)
 
     if tag == "path":
         return attributes.get("d", "")
@@ -117,7 +113,7 @@ def _path_data(tag: str, attributes: Mapping[str, str], page: tuple[float, float
     )
 
 
-def _tidied(data: str) -> str:
+def _normalized(data: str) -> str:
     """Check path data, and spell it plainly. fontTools skips junk, and splits 007 and 6.e-5."""
     before, *rest = re.split("([MmZzLlHhVvCcSsQqTtAa])", data)
     if before.strip() or rest[:1] not in ([], ["M"], ["m"]):
@@ -134,8 +130,8 @@ def _tidied(data: str) -> str:
     return " ".join(words)
 
 
-class _Pen:
-    """fontTools draws a path with this pen, which keeps each subpath as a polyline."""
+class _FlatteningPen:
+    """A fontTools pen that turns each subpath into a polyline. It works on complex points."""
 
     def __init__(self, matrix: Transform) -> None:
         self.pieces: list[PathCurve] = []
@@ -174,9 +170,8 @@ class _Pen:
         angle = 2 * np.arcsin(min(abs(squashed) / 2, 1))
         angles = arc_angles(0, (2 * np.pi - angle if large else angle) * (1 if sweep else -1))
         arc = squashed * np.expm1(1j * angles[:-1]) / np.expm1(1j * angles[-1])
-        self._add(
-            np.append(self._here + turn * (rx * arc.real + 1j * ry * arc.imag), complex(*end))
-        )
+        points = self._here + turn * (rx * arc.real + 1j * ry * arc.imag)
+        self._add(np.append(points, complex(*end)))
 
     def closePath(self) -> None:
         self._finish(closed=True)

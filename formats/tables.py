@@ -11,7 +11,7 @@ from .files import READABLE
 from .writing import write_text
 
 # Text that a spreadsheet would run as a formula, or turn into a number, a date or a truth value.
-_NOT_LEFT_ALONE = re.compile(r"\s*([=+\-@\t\r]|[\d.,]|(true|false)\s*$)", re.IGNORECASE)
+_NEEDS_ESCAPE = re.compile(r"\s*([=+\-@\t\r]|[\d.,]|(true|false)\s*$)", re.IGNORECASE)
 
 
 def csv_text(header: Sequence[str], rows: Iterable[Sequence[object]]) -> str:
@@ -28,7 +28,7 @@ def csv_text(header: Sequence[str], rows: Iterable[Sequence[object]]) -> str:
 
 
 def _cell(value: object) -> object:
-    return f"'{value}" if isinstance(value, str) and _NOT_LEFT_ALONE.match(value) else value
+    return f"'{value}" if isinstance(value, str) and _NEEDS_ESCAPE.match(value) else value
 
 
 def save_csv(path: Path, header: Sequence[str], rows: Iterable[Sequence[object]]) -> None:

@@ -11,7 +11,7 @@ from matplotlib.tri import CubicTriInterpolator, Triangulation
 import saddleflex
 from saddleflex.formats.figures.layout import bar_lines
 from saddleflex.formats.figures.page import BRANCH_COLOURS, INK, add_panel, page
-from saddleflex.formats.figures.symbols import STAND
+from saddleflex.formats.figures.symbols import PIN_MARKER
 from saddleflex.solver.arrays import Floats
 from saddleflex.solver.framework.framework import Framework
 from saddleflex.solver.landscape.terrain import Terrain, terrain_steps
@@ -111,7 +111,9 @@ def draw_linkage(
     for line, free in zip(bar_lines(joints, framework.bars), framework.free, strict=True):
         axes.plot(*line.T, color=colour, lw=1.8, alpha=alpha, ls=(0, (2, 1.2)) if free else "-")
     axes.plot(*joints.T, "o", mfc="white", mec=INK, mew=0.8, ms=4.5, alpha=alpha, zorder=4)
-    axes.plot(*joints[framework.pins.any(axis=1)].T, ls="", marker=STAND, ms=15, color="#777777")
+    axes.plot(
+        *joints[framework.pins.any(axis=1)].T, ls="", marker=PIN_MARKER, ms=15, color="#777777"
+    )
     middle, half = (joints[:, 1].min() + joints[:, 1].max()) / 2, axes.bbox.height / axes.bbox.width
     axes.set(xlim=(-0.3, 3.3), ylim=(middle - 1.8 * half - 0.08, middle + 1.8 * half - 0.08))
     axes.set_axis_off()

@@ -1,1 +1,1 @@
-"""These modules draw figures for papers. They need matplotlib, which is optional."""
+"""Figures for papers. They need matplotlib, which is optional."""

@@ -1,6 +1,5 @@
 """What lies behind a configuration: its neighbouring cells, guides, angles and panels."""
 
-from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -13,25 +12,18 @@ from ...solver.constraints.table import kind_of
 from ...solver.framework.framework import Framework
 from ...solver.framework.periodic import images_reached, tiled
 
-_LOOKS: dict[str, dict[str, Any]] = {
+_STYLES: dict[str, dict[str, Any]] = {
     "neighbouring cells": {"color": "#dddddd", "lw": 1.0},
     "guide": {"color": "#777777", "lw": 0.7, "ls": "-."},
     "fixed angle": {"color": "#222222", "lw": 0.8},
 }
 
 
-@dataclass(frozen=True, eq=False)
-class Unrolled:
-    """A framework with no lattice: each bar into another cell ends at a copy of its joint."""
-
-    framework: Framework
-    originals: Ints
-
-
-def unrolled(framework: Framework) -> Unrolled:
+def without_lattice(framework: Framework) -> tuple[Framework, Ints]:
+    """End each bar into another cell at a copy of its joint. Also return each joint's original."""
     count, names = len(framework.joints), list(framework.names)
     if framework.lattice is None:
-        return Unrolled(framework, np.arange(count))
+        return framework, np.arange(count)
     copies, cells, bars = images_reached(framework)
     for joint in copies:
         primed = (f"{names[joint]}{'′' * primes}" for primes in range(1, len(copies) + count + 1))
@@ -45,12 +37,12 @@ def unrolled(framework: Framework) -> Unrolled:
         cells=None,
         free_lattice=False,
     )
-    return Unrolled(plain, np.append(np.arange(count), copies))
+    return plain, np.append(np.arange(count), copies)
 
 
 def draw_backdrop(axes: Axes, framework: Framework, flat: Floats, origin: Floats) -> list[Line2D]:
-    """Draw the backdrop and return its key. `flat` and `origin` take points to the page."""
-    lines: dict[str, list[Floats]] = {label: [] for label in _LOOKS}
+    """Draw the backdrop and return its legend. `flat` and `origin` take points to the page."""
+    lines: dict[str, list[Floats]] = {label: [] for label in _STYLES}
     panels = []
     if framework.lattice is not None and framework.dimension == 2:
         joints, bars = tiled(framework, 7)
@@ -62,13 +54,12 @@ def draw_backdrop(axes: Axes, framework: Framework, flat: Floats, origin: Floats
             panels.append(points @ flat - origin)
         else:
             lines.setdefault(kind.legend, []).extend(kind.figure_lines(points, reach))
-    looks = {label: _LOOKS.get(label, _LOOKS["fixed angle"]) for label in lines}
+    styles = {label: _STYLES.get(label, _STYLES["fixed angle"]) for label in lines}
     axes.add_collection(PolyCollection(panels, facecolors="#56b4e9", alpha=0.2, zorder=0))
     for label, some in lines.items():
-        axes.add_collection(
-            LineCollection([line @ flat - origin for line in some], zorder=0.5, **looks[label])
-        )
-    entries = [Line2D([], [], label=label, **looks[label]) for label in lines if lines[label]]
-    return entries + [Line2D([], [], color="#56b4e9", alpha=0.3, lw=6, label="panel")] * bool(
-        panels
-    )
+        on_page = [line @ flat - origin for line in some]
+        axes.add_collection(LineCollection(on_page, zorder=0.5, **styles[label]))
+    entries = [Line2D([], [], label=label, **styles[label]) for label in lines if lines[label]]
+    if panels:
+        entries.append(Line2D([], [], color="#56b4e9", alpha=0.3, lw=6, label="panel"))
+    return entries

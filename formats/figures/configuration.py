@@ -14,10 +14,10 @@ from matplotlib.patheffects import withStroke
 
 from ...solver.arrays import Floats, norms
 from ...solver.framework.framework import Framework
-from .backdrop import draw_backdrop, unrolled
+from .backdrop import draw_backdrop, without_lattice
 from .layout import MOST_NAMED_JOINTS, bar_lines, best_view
-from .page import BRANCH_COLOURS, INK, STRESS, add_key, add_panel
-from .symbols import STAND, draw_flex, draw_names, draw_pins, draw_triad
+from .page import BRANCH_COLOURS, INK, STRESS, add_legend, add_panel
+from .symbols import PIN_MARKER, draw_flex, draw_names, draw_pins, draw_triad
 
 _SIDE = 4.0  # inches
 _DASHES = (0, (2.6, 1.5))
@@ -25,11 +25,12 @@ _DASHES = (0, (2.6, 1.5))
 
 @dataclass(frozen=True, eq=False)
 class Diagram:
-    """A diagram holds everything to draw for one configuration.
+    """Everything to draw for one configuration.
 
-    framework: the bars and joints to draw. If periodic, it includes copies of joints in other
-        cells.
+    framework: the bars and joints to draw, with copies of any joints in other cells.
+    joints: its joints' positions.
     source: the original framework, with its lattice if it has one.
+    stress: the stress that colours the bars.
     flexes: the arrows to draw, coloured in their order.
     paths: for each branch, the positions of some joints, in the shape (frames, joints, dimension).
     """
@@ -53,12 +54,10 @@ def diagram_of(
     A joint's copy in another cell gets the joint's own arrow. If the lattice is free, a copy moves
     differently from its joint, so it gets no arrow.
     """
-    plain = unrolled(framework)
-    moving = (np.arange(len(plain.originals)) < len(framework.joints)) | (
-        not framework.free_lattice
-    )
-    arrows = [flex[plain.originals] * moving[:, None] for flex in flexes if flex.any()]
-    return Diagram(plain.framework, plain.framework.joints, framework, stress, arrows, paths)
+    plain, originals = without_lattice(framework)
+    moving = (np.arange(len(originals)) < len(framework.joints)) | (not framework.free_lattice)
+    arrows = [flex[originals] * moving[:, None] for flex in flexes if flex.any()]
+    return Diagram(plain, plain.joints, framework, stress, arrows, paths)
 
 
 def configuration_figure(figure: Figure, diagram: Diagram, title: str) -> None:
@@ -78,13 +77,13 @@ def configuration_figure(figure: Figure, diagram: Diagram, title: str) -> None:
     entries = draw_configuration(axes, diagram, view, (low + high) / 2, inch, names=True)
     if len(view) == 3:
         draw_triad(add_panel(figure, -0.5, 0, 0.6, 0.6), view)
-    add_key(figure, entries, diagram.stress is not None)
+    add_legend(figure, entries, diagram.stress is not None)
 
 
 def draw_configuration(
     axes: Axes, diagram: Diagram, view: Floats, centre: Floats, inch: float, *, names: bool
 ) -> list[Line2D]:
-    """Draw the diagram around `centre`, and return the entries for the figure's key.
+    """Draw the diagram around `centre`, and return the entries for the figure's legend.
 
     `inch` sets the scale: it is the length, in the framework's units, of one inch on the page.
     """
@@ -109,14 +108,14 @@ def draw_configuration(
         lines = [*lines, *shafts]
     for number, tracks in enumerate(diagram.paths):
         colour = BRANCH_COLOURS[number % len(BRANCH_COLOURS)]
-        look: dict[str, Any] = {"color": colour, "lw": 0.7, "alpha": 0.7}
+        style: dict[str, Any] = {"color": colour, "lw": 0.7, "alpha": 0.7}
         curves = (tracks.swapaxes(0, 1) @ flat - centre) / inch
         axes.add_collection(
-            LineCollection(list(curves), zorder=1, gid=f"paths-{number + 1}", **look)
+            LineCollection(list(curves), zorder=1, gid=f"paths-{number + 1}", **style)
         )
-        entries.append(Line2D([], [], label=f"path on branch {number + 1}", **look))
+        entries.append(Line2D([], [], label=f"path on branch {number + 1}", **style))
     if names and len(points) <= MOST_NAMED_JOINTS:
-        feet = [point + 0.06 * weight * STAND for point in points[framework.pins.any(axis=1)]]
+        feet = [point + 0.06 * weight * PIN_MARKER for point in points[framework.pins.any(axis=1)]]
         draw_names(axes, framework.names, points, [*lines, *feet], weight)
     return entries
 
@@ -156,6 +155,5 @@ def _draw_bars(
         axes.add_collection(
             LineCollection(marks, color="#f0e442", lw=9, capstyle="round", zorder=1)
         )
-    return [Line2D([], [], color="#555555", lw=1.6, ls=_DASHES, label="free bar")] * bool(
-        free.any()
-    )
+    entry = Line2D([], [], color="#555555", lw=1.6, ls=_DASHES, label="free bar")
+    return [entry] if free.any() else []

@@ -10,7 +10,7 @@ from ...solver.framework.framework import Framework
 from ...solver.search.results import Kind, SingularConfiguration
 from .configuration import diagram_of, draw_configuration
 from .layout import best_view
-from .page import add_key, add_panel
+from .page import add_legend, add_panel
 
 _MOST_NAMED_JOINTS = 12
 _CAPTION = 0.3  # inches
@@ -49,4 +49,4 @@ def list_figure(
         entries = draw_configuration(axes, diagram, views[number], centre, inch, names=names)
         text = caption(number, result, "\n")
         axes.text(0.5, 0, text, transform=axes.transAxes, ha="center", va="top", size=7)
-    add_key(figure, entries, stress=True)
+    add_legend(figure, entries, stress=True)

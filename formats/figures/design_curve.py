@@ -7,7 +7,7 @@ from ...solver.designs.design_curve import DesignCurve
 from ...solver.framework.framework import Framework
 from ...solver.rigidity.analysis import Verdict
 from ..markup import printable
-from .page import BRANCH_COLOURS, INK, add_key, add_panel
+from .page import BRANCH_COLOURS, INK, add_legend, add_panel
 
 
 def curve_figure(figure: Figure, framework: Framework, curve: DesignCurve) -> None:
@@ -31,4 +31,4 @@ def curve_figure(figure: Figure, framework: Framework, curve: DesignCurve) -> No
     units = f" ({framework.units})" if framework.units else ""
     first, second = (printable(framework.bar_label(bar)) for bar in np.flatnonzero(framework.free))
     axes.set(xlabel=f"length of {first}{units}", ylabel=f"length of {second}{units}")
-    add_key(figure, entries, stress=False, top=-0.4)
+    add_legend(figure, entries, stress=False, top=-0.4)

@@ -19,7 +19,7 @@ from ...solver.landscape.terrain import Sheet, Terrain
 from ...solver.search.results import Kind, SingularConfiguration
 from ..markup import printable
 from .layout import clear_directions
-from .page import INK, add_key, add_panel
+from .page import INK, add_legend, add_panel
 
 _MARKERS = {Kind.SADDLE: "D", Kind.MINIMUM: "v", Kind.MAXIMUM: "^", Kind.DEGENERATE: "o"}
 _POINT: dict[str, Any] = {"ls": "", "mfc": "white", "mec": INK, "mew": 0.7, "ms": 5}
@@ -65,7 +65,7 @@ def landscape_figure(
     )
     if any(sheet.level_set for sheet in terrain.sheets):
         entries.append(Line2D([], [], label=f"level set through {centre + 1}", **_LEVEL))
-    add_key(figure, entries, stress=False, top=-0.42)
+    add_legend(figure, entries, stress=False, top=-0.42)
 
 
 def _draw_sheet(axes: Axes, sheet: Sheet, levels: Floats) -> Any:
@@ -103,8 +103,8 @@ def _draw_points(
     entries = []
     for (number, place), way in zip(points, clear_directions(places, lines, reach), strict=True):
         kind = results[number].kind
-        look = {"marker": _MARKERS[kind], "label": kind.value, **_POINT}
-        entries += axes.plot(*place, clip_on=False, zorder=4, **look)
+        style = {"marker": _MARKERS[kind], "label": kind.value, **_POINT}
+        entries += axes.plot(*place, clip_on=False, zorder=4, **style)
         x, y = place + reach * way
         axes.text(x, y, str(number + 1), ha="center", va="center", size=7, bbox=box, zorder=5)
     return entries

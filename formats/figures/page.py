@@ -1,4 +1,4 @@
-"""All figures share these colours, the key, and the way that the file is written."""
+"""What all figures share: the colours, the legend, and the writing of the file."""
 
 import warnings
 from collections.abc import Iterator, Sequence
@@ -65,10 +65,10 @@ def add_panel(figure: Figure, left: float, bottom: float, width: float, height: 
     return figure.add_axes((left / across, bottom / up, width / across, height / up))
 
 
-def add_key(figure: Figure, entries: Sequence[Any], stress: bool, top: float = 0.0) -> None:
-    """Add the key: the colour scale of stress if asked for, and then the labelled entries.
+def add_legend(figure: Figure, entries: Sequence[Any], stress: bool, top: float = 0.0) -> None:
+    """Add the legend: the colour scale of stress if asked for, and then the labelled entries.
 
-    The key is centred, and hangs down from the height `top`, in inches.
+    The legend is centred, and hangs down from the height `top`, in inches.
     """
     width, height = figure.get_size_inches()
     if stress:

@@ -13,7 +13,7 @@ from ..markup import printable
 from .layout import clear_directions
 from .page import BRANCH_COLOURS, INK
 
-STAND = np.array([(0, 0), (-0.6, -1), (0.6, -1), (0, 0)])
+PIN_MARKER = np.array([(0, 0), (-0.6, -1), (0.6, -1), (0, 0)])
 
 
 def draw_pins(axes: Axes, framework: Framework, points: Floats, weight: float) -> list[Line2D]:
@@ -21,11 +21,11 @@ def draw_pins(axes: Axes, framework: Framework, points: Floats, weight: float) -
     for held in np.unique(framework.pins[framework.pins.any(axis=1)], axis=0):
         letters = ", ".join(axis for axis, on in zip(AXES, held, strict=False) if on)
         face = INK if held.all() else next(faces)
-        look: dict[str, Any] = {"ls": "", "mfc": face, "mec": INK, "mew": 0.7}
+        style: dict[str, Any] = {"ls": "", "mfc": face, "mec": INK, "mew": 0.7}
         at = points[(framework.pins == held).all(axis=1)]
-        axes.plot(*at.T, marker=STAND, ms=8.5 * weight, zorder=3, clip_on=False, **look)
+        axes.plot(*at.T, marker=PIN_MARKER, ms=8.5 * weight, zorder=3, clip_on=False, **style)
         label = "pinned" if held.all() else f"pinned in {letters}"
-        entries.append(Line2D([], [], marker="^", ms=6, label=label, **look))
+        entries.append(Line2D([], [], marker="^", ms=6, label=label, **style))
     return entries
 
 
@@ -57,16 +57,8 @@ def draw_names(
         text = ", ".join(printable(names[j]) for j in np.flatnonzero(leaders == joint))
         across, up = np.digitize(way, [-0.3, 0.3])
         x, y = points[joint] + way * (0.02 + 0.022 * weight)
-        axes.text(
-            x,
-            y,
-            text,
-            ha=("right", "center", "left")[across],
-            va=("top", "center", "bottom")[up],
-            size=size,
-            color=INK,
-            zorder=6,
-        )
+        ha, va = ("right", "center", "left")[across], ("top", "center", "bottom")[up]
+        axes.text(x, y, text, ha=ha, va=va, size=size, color=INK, zorder=6)
 
 
 def draw_triad(axes: Axes, view: Floats) -> None:

@@ -18,7 +18,7 @@ import saddleflex
 from frameworks import case, path_of
 from saddleflex.cli.cluster import run_on_cluster
 from saddleflex.cli.processes import run_on_processes
-from saddleflex.cli.survey_tasks import Task, read_subjects
+from saddleflex.cli.survey_tasks import Task, read_files
 
 NAMES = ("four-bar", "heptagon-1", "heptagon-2")
 
@@ -101,7 +101,7 @@ def assert_each_result_once(run, folder, expected):
 
 
 def four_bar_tasks():
-    return read_subjects([path_of("four-bar")], None, 0, 20.0)[0].tasks
+    return read_files([path_of("four-bar")], None, 0, 20.0)[0].tasks
 
 
 @pytest.mark.slow
