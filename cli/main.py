@@ -10,7 +10,7 @@ from importlib import import_module
 from typing import Any, NoReturn
 
 from .. import __version__
-from ..formats.files import PassedOver
+from ..formats.files import FileWarning
 from ..formats.markup import printable
 from ..solver.errors import InputError
 from .reading_flags import add_reading
@@ -66,7 +66,7 @@ def _run(arguments: Sequence[str] | None) -> int:
         options = build_parser().parse_args(arguments)
         # Held back until there is an answer, so that bad input still gives one message.
         with warnings.catch_warnings(record=True) as caught:
-            warnings.simplefilter("always", PassedOver)
+            warnings.simplefilter("always", FileWarning)
             answer = options.run(options)
         for note in dict.fromkeys(str(warning.message) for warning in caught):
             print(f"saddleflex: note: {note}", file=sys.stderr)

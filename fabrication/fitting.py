@@ -7,7 +7,7 @@ from warnings import warn
 
 from numpy.typing import ArrayLike
 
-from ..formats.files import PassedOver
+from ..formats.files import FileWarning
 from ..formats.paths import read_paths
 from ..formats.reading import path_from
 from ..solver.errors import InputError
@@ -74,7 +74,7 @@ def wanted_paths(given: Sequence[GivenPath], closed: bool | None) -> list[Wanted
             curves, notes = read_paths(path_from(each), closed)
             paths += curves
             for note in notes:
-                warn(note, PassedOver, stacklevel=3)
+                warn(note, FileWarning, stacklevel=3)
         else:
             paths.append(Wanted(each, closed, name))
     return paths

@@ -103,7 +103,7 @@ def _gap_warnings(framework: Framework) -> Iterator[str]:
         yield f"the lines form {pieces} separate pieces. Remove any border or construction lines."
 
 
-def merged(points: Floats, tolerance: float | None = None, rounding: float = 0.0) -> Ints:
+def merge_points(points: Floats, tolerance: float | None = None, rounding: float = 0.0) -> Ints:
     """Group the points that nearly coincide, and return for each the first point of its group.
 
     This is single-linkage clustering within `tolerance`, which by default allows for `rounding`.

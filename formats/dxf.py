@@ -9,7 +9,7 @@ from ..solver.errors import InputError
 from ..solver.geometry import usual_length
 from ..solver.limits import MOST_BARS, check_count
 from ..solver.wording import tally
-from .drawings import Reading, drawn_framework, merged
+from .drawings import Reading, drawn_framework, merge_points
 from .dxf_entities import LEAST_BULGE, EntityWalk, placements, point_array, sides_of
 from .dxf_file import read_entities
 from .precision import written_precision
@@ -33,7 +33,7 @@ def parse(data: bytes, name: str, merge: float | None, precision: float | None) 
     digits = gain * max(written_precision(np.array(points), bar) for points in groups)
     rounding, stated = factor * (digits if precision is None else precision), precision is not None
     framework, notes = drawn_framework(
-        ends * factor, merged(ends, merge, digits), name, rounding, stated=stated, units=units
+        ends * factor, merge_points(ends, merge, digits), name, rounding, stated=stated, units=units
     )
     return Reading(framework, notes + [f"{name}: passed over {others}."] * bool(others))
 

@@ -19,7 +19,7 @@ _RENDERERS = {".json": framework_writer.render, ".obj": obj.render, ".fold": fol
 WRITABLE = tuple(_RENDERERS)
 
 
-class PassedOver(UserWarning):
+class FileWarning(UserWarning):
     """Something in a file or a folder was not used, or could not be written."""
 
 
@@ -55,7 +55,7 @@ def load(
     """
     framework, notes = read(path_from(path), merge, precision)
     for note in notes:
-        warnings.warn(note, PassedOver, stacklevel=2)
+        warnings.warn(note, FileWarning, stacklevel=2)
     return framework if supports is None else framework.replace(supports=supports)
 
 
@@ -107,9 +107,9 @@ def save(framework: Framework, path: str | PathLike[str]) -> None:
     render = _renderer(file)
     write_text(file, render(framework))
     if render is obj.render and framework.constraints:
-        warnings.warn(f"OBJ cannot hold {beyond_bars(framework)}.", PassedOver, stacklevel=2)
+        warnings.warn(f"OBJ cannot hold {beyond_bars(framework)}.", FileWarning, stacklevel=2)
     if render is obj.render and framework.supports:
-        warnings.warn("OBJ cannot hold the pins, or that they are supports.", PassedOver, 2)
+        warnings.warn("OBJ cannot hold the pins, or that they are supports.", FileWarning, 2)
 
 
 def check_savable(path: Path) -> None:

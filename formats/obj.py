@@ -18,7 +18,7 @@ from .drawings import (
     Reading,
     check_has_lines,
     drawn_framework,
-    merged,
+    merge_points,
     usual_bar,
 )
 from .precision import precision_to_write, written_precision
@@ -115,7 +115,7 @@ def _joined(vertices: Floats, ends: Ints, used: Ints, merge: float | None, round
     if merge is None and np.ptp(components(len(vertices), ends)[used]) == 0:
         return ends
     firsts = np.arange(len(vertices))
-    firsts[used] = used[merged(vertices[used], merge, rounding)]
+    firsts[used] = used[merge_points(vertices[used], merge, rounding)]
     return firsts[ends]
 
 

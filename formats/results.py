@@ -9,10 +9,10 @@ from typing import Any
 from ..solver.framework.framework import Framework
 from ..solver.search.results import Kind, SingularConfiguration
 from ..solver.wording import listing
-from .files import PassedOver
+from .files import FileWarning
 from .framework_writer import render
 from .precision import keeping_precision
-from .writing import filling
+from .writing import staged_folder
 
 
 def result_fields(result: SingularConfiguration) -> dict[str, Any]:
@@ -32,12 +32,12 @@ def save_results(
     """Write a framework file for each result, named so that they sort in the list's order."""
     digits = max(2, len(str(len(results))))
     names = [f"{n + 1:0{digits}}-{result.kind}.json" for n, result in enumerate(results)]
-    with filling(folder) as scratch:
+    with staged_folder(folder) as scratch:
         for name, result in zip(names, results, strict=True):
             text = render(keeping_precision(result.framework, drawing))
             (scratch / name).write_text(text, encoding="utf-8", newline="\n")
     pattern = re.compile(rf"\d+-({'|'.join(Kind)})\.json")
     others = (path.name for path in sorted(folder.iterdir()) if path.name not in names)
     if earlier := listing(filter(pattern.fullmatch, others), 3):
-        warnings.warn(f"{folder} also holds {earlier}, from an earlier search.", PassedOver, 2)
+        warnings.warn(f"{folder} also holds {earlier}, from an earlier search.", FileWarning, 2)
     return [folder / name for name in names]

@@ -1,6 +1,7 @@
 """Read SVG's lengths, transforms and shapes, and flatten the shapes into polylines.
 
-svgelements 1.9.6 cannot do this job: it misplaces skewed and shallow arcs, and skips bad data.
+svgelements 1.9.6 is not used: it skips bad data, misreads an S after a Q, and takes quadratic time
+on a path with many Zs.
 """
 
 import re

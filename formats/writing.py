@@ -14,7 +14,7 @@ from .reading import reason
 
 
 @contextmanager
-def replacing(path: Path) -> Iterator[Path]:
+def staged_file(path: Path) -> Iterator[Path]:
     """Yield a scratch file to write, which replaces `path` if the block ends without an error."""
     try:
         target = _target(path)
@@ -29,7 +29,7 @@ def replacing(path: Path) -> Iterator[Path]:
 
 
 @contextmanager
-def filling(folder: Path) -> Iterator[Path]:
+def staged_folder(folder: Path) -> Iterator[Path]:
     """Yield a scratch folder, whose files move into `folder` if the block ends without an error."""
     try:
         existing = next(place for place in (folder, *folder.absolute().parents) if place.exists())
@@ -102,12 +102,12 @@ def _move(source: Path, target: Path) -> None:
     except OSError as error:
         if error.errno != errno.EXDEV:
             raise
-        with replacing(target) as nearby:  # a link has led to another disk
+        with staged_file(target) as nearby:  # a link has led to another disk
             shutil.copyfile(source, nearby)
 
 
 def write_text(path: Path, text: str) -> None:
-    with replacing(path) as scratch:
+    with staged_file(path) as scratch:
         scratch.write_text(text, encoding="utf-8", newline="\n")
 
 

@@ -4,7 +4,7 @@ import re
 from contextlib import suppress
 from pathlib import Path
 
-from ...formats.writing import filling
+from ...formats.writing import staged_folder
 
 LIST = "kit-files.txt"
 _HEADING = "These files are the kit. The next kit that is written here replaces them."
@@ -19,7 +19,7 @@ _FIRST_HEADER = "item,name,quantity,layer,length_mm,diameter_mm,grip_mm,file\n"
 def replace_kit(folder: Path, files: dict[str, bytes | str]) -> tuple[tuple[str, ...], list[str]]:
     """Write all the files or none. Return their names, and any old ones that had to stay."""
     earlier, names = _earlier_files(folder), tuple(sorted([*files, LIST]))
-    with filling(folder) as scratch:
+    with staged_folder(folder) as scratch:
         for name, content in (files | {LIST: "\n".join([_HEADING, *names, ""])}).items():
             (scratch / name).write_bytes(content.encode() if isinstance(content, str) else content)
     stuck = []

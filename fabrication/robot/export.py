@@ -6,7 +6,7 @@ from math import degrees
 from os import PathLike
 from pathlib import Path
 
-from ...formats.writing import filling, unwritable
+from ...formats.writing import staged_folder, unwritable
 from ...solver.errors import InputError
 from ...solver.framework.framework import Framework, check_framework
 from ...solver.motion.motors import Drives, Slides, Turns
@@ -132,7 +132,7 @@ def robot_steps(
     else:
         texts = {path.name: urdf_text(tree, path.stem)}
         texts[f"{path.stem}.closures.json"] = closures_text(tree)
-    with filling(path.parent) as scratch:
+    with staged_folder(path.parent) as scratch:
         for name, text in texts.items():
             (scratch / name).write_text(text, encoding="utf-8", newline="\n")
         for name, content in solids.items():

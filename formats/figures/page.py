@@ -12,7 +12,7 @@ from matplotlib.cm import ScalarMappable
 from matplotlib.colors import LinearSegmentedColormap, Normalize
 from matplotlib.figure import Figure
 
-from ..writing import replacing
+from ..writing import staged_file
 
 INK = "#222222"
 # Blue and vermilion differ for every kind of colour blindness; the grey keeps idle bars visible.
@@ -48,7 +48,7 @@ def page(path: Path, notes: list[str]) -> Iterator[Figure]:
         warnings.filterwarnings("always", "Glyph")
         figure = Figure()
         yield figure
-        with replacing(path) as scratch:
+        with staged_file(path) as scratch:
             figure.savefig(
                 scratch, format=kind, dpi=300, bbox_inches="tight", metadata=_METADATA.get(kind)
             )

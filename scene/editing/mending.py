@@ -10,7 +10,7 @@ import numpy as np
 from bpy.types import Context, Curve, Object
 from mathutils import Matrix
 
-from ...formats.drawings import merged
+from ...formats.drawings import merge_points
 from ...solver.errors import InputError
 from ...solver.wording import listing
 from ..animation.keys import own_keys
@@ -41,7 +41,7 @@ def _convert_curve(context: Context, obj: Object) -> None:
         points += controls
     if not lines or not np.ptp(points, axis=0).any():
         raise InputError(f"{obj.name} has no segments.", "Draw each bar as one.")
-    kept, joint_of = np.unique(merged(np.array(points)), return_inverse=True)
+    kept, joint_of = np.unique(merge_points(np.array(points)), return_inverse=True)
     edges = np.unique(np.sort(joint_of[np.array(lines)]), axis=0)
     mesh = bpy.data.meshes.new(obj.name)
     mesh.from_pydata([points[n] for n in kept], edges[edges[:, 0] != edges[:, 1]].tolist(), [])

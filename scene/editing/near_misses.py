@@ -8,7 +8,7 @@ from contextlib import suppress
 
 import numpy as np
 
-from ...formats.drawings import merged
+from ...formats.drawings import merge_points
 from ...solver.arrays import Floats, Ints, Mask, components, norms
 from ...solver.errors import InputError
 from ...solver.geometry import heights_off_plane, usual_length
@@ -38,7 +38,7 @@ def doubled_joints(snapshot: Snapshot) -> list[list[int]]:
     joints = np.setdiff1d(np.arange(len(matched.vertices)), guides)
     mean_bar = norms(drawn[matched.ends[:, 0]] - drawn[matched.ends[:, 1]]).mean()
     reach = _SAME_PLACE * mean_bar + DISTANCE_ROUNDING * np.abs(drawn).max()
-    firsts = joints[merged(drawn[matched.vertices[joints]], reach)]
+    firsts = joints[merge_points(drawn[matched.vertices[joints]], reach)]
     groups: dict[int, list[int]] = {}
     for first, joint in zip(firsts[firsts != joints], joints[firsts != joints], strict=True):
         groups.setdefault(int(first), [int(first)]).append(int(joint))

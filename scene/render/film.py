@@ -12,7 +12,7 @@ import bpy
 import numpy as np
 from bpy.types import Object, Scene
 
-from ...formats.writing import replacing
+from ...formats.writing import staged_file
 from ...solver.animation.plan import Choreography
 from ...solver.errors import InputError
 from ...solver.framework.framework import Framework
@@ -66,7 +66,7 @@ def write_film(
     for paths in attached(obj, PATHS) if shot.paths is not None and not shot.paths else ():
         discard(paths)
     scene.cycles.samples = shot.samples
-    with replacing(path) as scratch:
+    with staged_file(path) as scratch:
         if suffix == ".blend":
             save_blend(scratch)
         elif suffix == ".mp4":

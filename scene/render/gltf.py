@@ -14,7 +14,7 @@ import numpy as np
 from bpy.types import Context, Mesh, Object, Scene
 from mathutils import Matrix
 
-from ...formats.writing import replacing
+from ...formats.writing import staged_file
 from ...solver.animation.keyframes import Keyframes
 from ...solver.arrays import Floats, transformed
 from ...solver.steps import Progress, Steps
@@ -34,7 +34,7 @@ def gltf_steps(obj: Object, drawing: Drawing, path: Path) -> Steps[None]:
     context = bpy.context
     scene = context.scene
     metres = unit_scale(scene) or 1.0
-    with replacing(path) as scratch, ExitStack() as undo:
+    with staged_file(path) as scratch, ExitStack() as undo:
         scratch.touch()  # fails here, with a reason, if the folder cannot be written
         undo.callback(scene.frame_set, scene.frame_current, subframe=scene.frame_subframe)
         matrix = metres * np.array(obj.matrix_world)
