@@ -9,6 +9,7 @@ from pathlib import Path
 
 import pytest
 
+import saddleflex
 from saddleflex import Kind, Verdict
 
 ROOT = Path(__file__).parents[1]
@@ -97,3 +98,14 @@ def test_the_glossarys_picture_can_be_drawn_again(tmp_path):
     script, picture = ROOT / "tools" / "glossary_picture.py", tmp_path / "saddle.png"
     subprocess.run([sys.executable, script, picture], check=True, timeout=300)
     assert picture.read_bytes().startswith(b"\x89PNG")
+
+
+def test_the_manual_names_everything_public():
+    surface = (ROOT / "tests" / "public_surface.txt").read_text("utf-8")
+    names = set(re.findall(r"--[a-z-]+|[A-Za-z_][\w-]*", re.sub(r"\(.*?\)", "", surface)))
+    # The classes of some results are not exported, and are listed only for their fields.
+    names -= {"has", *re.findall(r"^(\w+) has ", surface, re.M)} - set(saddleflex.__all__)
+    text = "\n".join(page.read_text("utf-8") for page in PAGES)
+    code = " ".join(re.findall(r"```.*?```|`[^`]+`", text, re.S))
+    assert len(names) > 200
+    assert names - set(re.findall(r"--[a-z-]+|\w[\w-]*", code)) == set()
