@@ -55,25 +55,25 @@ def run(options: Namespace) -> Answer:
     with temporary_profile(), silenced(), ExitStack() as cleanup:
         _require_blender()
         from .. import register, unregister
-        from ..scene.render.film import Shot, empty_blender, write_film
-        from ..solver.animation.legs import Timing
-        from ..solver.animation.plan import choreography_steps
+        from ..scene.render.film import RenderOptions, empty_blender, write_film
+        from ..solver.animation.plan import animation_steps
+        from ..solver.animation.segments import Timing
 
         if (result := options.result) is not None or framework.free.any():
             result, chosen = with_progress(chosen_result_steps(framework, result))
             framework = chosen.framework
         choice["direction"] = choice["direction"] or 0
-        planned = with_progress(choreography_steps(framework, Timing(frames), **choice))
-        frames = round(planned.motion.frames[-1]) + 1
+        animation = with_progress(animation_steps(framework, Timing(frames), **choice))
+        frames = round(animation.keyframes.frames[-1]) + 1
         empty_blender()
         register()
         cleanup.callback(unregister)
         cleanup.callback(empty_blender)
         name = Path(options.file).stem
-        shot = Shot(options.look, options.paths, pixels, samples)
+        rendering = RenderOptions(options.look, options.paths, pixels, samples)
         with progress_bar() as report:
-            write_film(framework, planned, name, out, shot, report)
-    note = sentences(*planned.notes, planned.reading)
+            write_film(framework, animation, name, out, rendering, report)
+    note = sentences(*animation.notes, animation.reading)
     subject = "the drawing" if result is None else f"result {result}"
     return Answer(
         {"file": str(out), "result": result, "frames": frames, "note": note},

@@ -19,7 +19,7 @@ from ..scene.schema.saved import saved
 from ..scene.stored.fingerprint import matches
 from ..scene.stored.motion import is_driven, motors_of, starting_point, ticked_points, timing_of
 from ..scene.stored.results import result_number
-from ..solver.animation.plan import Choreography, choreography_steps
+from ..solver.animation.plan import Animation, animation_steps
 from ..solver.framework.framework import Framework
 from ..solver.motion.crank import crank_named
 from ..solver.motion.route import in_order_met
@@ -30,9 +30,11 @@ from .job import JobOperator
 
 
 @dataclass(frozen=True)
-class _Traced:
+class _Bake:
+    """The number of the result (or -1), its animation, and what to call that in the report."""
+
     result: int
-    planned: Choreography
+    animation: Animation
     summary: str
 
 
@@ -49,7 +51,7 @@ class SADDLEFLEX_OT_bake(JobOperator):
         options={"HIDDEN", "SKIP_SAVE"},
     )
 
-    def work(self, context: Context, obj: Object, drawing: Drawing) -> Steps[_Traced]:
+    def work(self, context: Context, obj: Object, drawing: Drawing) -> Steps[_Bake]:
         check_keys(obj)
         settings = saved(obj).motion
         driven = bool(self.drive) or is_driven(obj)
@@ -58,35 +60,33 @@ class SADDLEFLEX_OT_bake(JobOperator):
         yield Progress(0.0, "Tracing")
         with drawing.blaming_mesh():
             choice = yield from _choice_steps(obj, drawing, framework, self.drive)
-            planned = yield from choreography_steps(
-                framework, timing_of(obj), drawn=drawn, **choice
-            )
-            summary = counted(planned.paths, "branch", "branches")
+            animation = yield from animation_steps(framework, timing_of(obj), drawn=drawn, **choice)
+            summary = counted(animation.motion_count, "branch", "branches")
             if "switch" in choice:
-                summary = f"a route of {counted(planned.paths, 'leg')}"
+                summary = f"a route of {counted(animation.motion_count, 'segment')}"
             elif not driven:
                 if ticked_points(obj):
-                    planned.notes.append("The ticked points are of another motion. Map it again.")
+                    animation.notes.append("The ticked points are of another motion. Map it again.")
                 summary += _direction_text(framework, settings.direction)
-        return _Traced(number, planned, summary)
+        return _Bake(number, animation, summary)
 
-    def commit(self, context: Context, obj: Object, drawing: Drawing, outcome: _Traced) -> None:
-        motion, settings = outcome.planned.motion, saved(obj).motion
-        placing = {"first_frame": settings.start, "loop": settings.loop}
-        course = outcome.planned.course
-        write_bake(obj, context.scene, drawing, motion, course, outcome.result, **placing)
-        if outcome.planned.reading:
-            self.report({"INFO"}, outcome.planned.reading)
-        if outcome.planned.paths:
-            frames = round(motion.frames[-1]) + 1
+    def commit(self, context: Context, obj: Object, drawing: Drawing, outcome: _Bake) -> None:
+        keyframes, settings = outcome.animation.keyframes, saved(obj).motion
+        timing = {"first_frame": settings.start, "loop": settings.loop}
+        curves = outcome.animation.curves
+        write_bake(obj, context.scene, drawing, keyframes, curves, outcome.result, **timing)
+        if outcome.animation.reading:
+            self.report({"INFO"}, outcome.animation.reading)
+        if outcome.animation.motion_count:
+            frames = round(keyframes.frames[-1]) + 1
             self.report({"INFO"}, f"Baked {outcome.summary} in {frames} frames.")
         if strain := saved(obj).strain_note:
             self.report({"INFO"}, strain)
-        self.warn(outcome.planned.notes)
+        self.warn(outcome.animation.notes)
         if kit_note := saved(obj).kit.bake_note:
             self.report({"WARNING"}, kit_note)
         self.warn(rig_notes(obj))
-        retimed = (rig := followed_rig(obj)) and (course.opens or not plays_bake(rig))
+        retimed = (rig := followed_rig(obj)) and (curves.from_drawing or not plays_bake(rig))
         self.warn(interference(obj, context.scene, drawing, retimed=bool(retimed)))
 
 

@@ -23,7 +23,7 @@ from ..scene.stored.designs import (
     write_singular,
 )
 from ..scene.stored.results import result_number
-from ..scene.stored.showing import singular_framework
+from ..scene.stored.shown import singular_framework
 from ..solver.framework.framework import Framework
 from ..solver.steps import Progress, Steps
 from ..solver.wording import counted
@@ -79,7 +79,7 @@ class SADDLEFLEX_OT_trace_designs(JobOperator):
         with drawing.blaming_mesh():
             curve = yield from design_curve_steps(start, DESIGNS)
             for fraction in np.linspace(0, 1, DESIGNS).tolist():
-                yield Progress(fraction, "Placing the designs")
+                yield Progress(fraction, "AttachmentTransform the designs")
                 designs.append(curve.at(fraction))
         return _Traced(curve, designs)
 

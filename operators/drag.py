@@ -9,7 +9,7 @@ from bpy.types import Context, Event, Object
 
 from ..scene.editing.dragging import JointDrag
 from ..scene.mesh.reading import read_drawing
-from ..scene.stored.showing import WorldMap, shown_joints
+from ..scene.stored.shown import WorldMap, shown_joints
 from ..solver.arrays import norms
 from ..solver.errors import InputError
 from .base import MeshOperator, Status

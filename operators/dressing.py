@@ -3,9 +3,9 @@
 from bpy.props import EnumProperty
 from bpy.types import Context, Object
 
-from ..scene.costume.looks import LOOK_ITEMS
-from ..scene.costume.paths import path_joints
-from ..scene.costume.wearing import is_dressed
+from ..scene.display_geometry.dressing_objects import is_dressed
+from ..scene.display_geometry.looks import LOOK_ITEMS
+from ..scene.display_geometry.paths import path_joints
 from ..scene.mesh.elements import object_mode
 from ..scene.mesh.reading import read_drawing
 from ..scene.render.dressing import dress, undress

@@ -7,7 +7,7 @@ from bpy.types import Context, Scene
 
 from ..scene.editing.fits import add_fitted, wanted_paths
 from ..scene.editing.flaws import check_flaws, misreadings
-from ..scene.editing.laying_out import FlatPaths, lay_out
+from ..scene.editing.sketch_plane import FlatPaths, flatten_sketches
 from ..scene.mesh.reading import read_drawing
 from ..scene.objects.sketches import read_lines, selected_sketches
 from ..scene.schema.fit_settings import fit_settings
@@ -57,7 +57,7 @@ class SADDLEFLEX_OT_fit(Job):
     def steps(self, context: Context) -> Steps[tuple[FlatPaths, "Fit"]]:
         settings, sketches = fit_settings(context.scene), selected_sketches(context)
         lines = read_lines(context, sketches)
-        flat = lay_out(sketches, lines, context.scene, _CLOSED[settings.ends])
+        flat = flatten_sketches(sketches, lines, context.scene, _CLOSED[settings.ends])
         choices = {name: getattr(settings, name) for name in ("leg", "seconds", "seed")}
         choices |= _start_of(context.scene) if settings.start else {"joints": settings.joints}
         yield Progress(0.0, "Trying linkages")

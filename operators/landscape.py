@@ -10,7 +10,7 @@ from ..scene.mesh.drawing import Drawing
 from ..scene.objects.landscape import add_landscape
 from ..scene.schema.saved import saved
 from ..scene.stored.results import result_joints, result_number
-from ..scene.stored.showing import WorldMap, shown_joints
+from ..scene.stored.shown import WorldMap, shown_joints
 from ..solver.errors import InputError
 from ..solver.steps import Progress, Steps
 from .base import result_property

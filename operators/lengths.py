@@ -6,7 +6,7 @@ from bpy.types import Context, Event, Object
 
 from ..scene.mesh.drawing import Drawing
 from ..scene.mesh.reading import read_drawing
-from ..scene.mesh.redrawing import Mover, write_drawing
+from ..scene.mesh.redrawing import VertexMover, write_drawing
 from ..scene.mesh.selection import selected_edges
 from ..scene.mesh.units import as_typed
 from ..solver.errors import InputError
@@ -38,7 +38,7 @@ class SADDLEFLEX_OT_set_length(MarkOperator):
     def run(self, context: Context, obj: Object) -> None:
         from ..solver.editing.reshape import resized
 
-        drawing, mover = read_drawing(obj, context.scene), Mover(obj)
+        drawing, mover = read_drawing(obj, context.scene), VertexMover(obj)
         bars = _selected_bars(obj, drawing)
         with drawing.blaming_mesh():
             closed = resized(drawing.framework, bars, as_typed(self.length) / drawing.unit_size)
@@ -55,7 +55,7 @@ class SADDLEFLEX_OT_release_length(MarkOperator):
         drawing = read_drawing(obj, context.scene)
         lengths = drawing.framework.given_lengths.copy()
         lengths[_selected_bars(obj, drawing)] = np.nan
-        write_drawing(obj, drawing, drawing.framework.replace(lengths=lengths), Mover(obj))
+        write_drawing(obj, drawing, drawing.framework.replace(lengths=lengths), VertexMover(obj))
 
 
 class SADDLEFLEX_OT_set_weight(MarkOperator):
@@ -76,7 +76,7 @@ class SADDLEFLEX_OT_set_weight(MarkOperator):
         weights[_selected_bars(obj, drawing)] = as_typed(self.weight)
         with drawing.blaming_mesh():
             weighted = drawing.framework.replace(weights=weights)
-        write_drawing(obj, drawing, weighted, Mover(obj))
+        write_drawing(obj, drawing, weighted, VertexMover(obj))
 
 
 def _selected_bars(obj: Object, drawing: Drawing) -> list[int]:

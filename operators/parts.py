@@ -6,8 +6,8 @@ from typing import TYPE_CHECKING
 from bpy.types import Context, Object
 
 from ..scene.animation.keys import BAKE, check_keys, keys_named
-from ..scene.costume.wearing import refit
 from ..scene.display.bake import write_bake
+from ..scene.display_geometry.dressing_objects import update_dressing
 from ..scene.mesh.drawing import Drawing
 from ..scene.mesh.elements import object_mode
 from ..scene.objects.kit_motion import baked_poses, fitting, follow_bake, kit_objects
@@ -15,9 +15,9 @@ from ..scene.objects.kit_objects import remove_kit, write_kit_objects
 from ..scene.schema.saved import saved, writable
 from ..scene.stored.kit import extras_of, to_build
 from ..scene.stored.results import is_baked
-from ..solver.animation.course import Course, course_steps
+from ..solver.animation.branch_curves import BranchCurves, branch_curve_steps
 from ..solver.animation.keyframes import Keyframes, keyframe_steps
-from ..solver.animation.legs import Timing, timed
+from ..solver.animation.segments import Timing, timed
 from ..solver.arrays import Floats
 from ..solver.errors import InputError
 from ..solver.framework.framework import Framework
@@ -32,14 +32,14 @@ if TYPE_CHECKING:
 
 
 @dataclass(frozen=True)
-class _Designed:
-    """This is a designed kit. Its `motion` is what to bake, or None to keep the present bake."""
+class _DesignedKit:
+    """A kit for the framework `source`, and what to bake, or None to keep the present bake."""
 
     result: int
     source: Framework
     kit: "Kit"
     pieces: list["KitPiece"]
-    motion: tuple[Keyframes, Course] | None
+    bake: tuple[Keyframes, BranchCurves] | None
 
 
 class SADDLEFLEX_OT_make_parts(JobOperator):
@@ -48,7 +48,7 @@ class SADDLEFLEX_OT_make_parts(JobOperator):
     bl_idname = "saddleflex.make_parts"
     bl_label = "Make Parts"
 
-    def work(self, context: Context, obj: Object, drawing: Drawing) -> Steps[_Designed]:
+    def work(self, context: Context, obj: Object, drawing: Drawing) -> Steps[_DesignedKit]:
         # These load scipy and manifold3d, which Blender's start-up need not wait for.
         from ..fabrication.kit.design import kit_steps
         from ..fabrication.kit.pieces import pieces_of
@@ -65,22 +65,24 @@ class SADDLEFLEX_OT_make_parts(JobOperator):
         for piece in pieces_of(kit):
             yield Progress(1.0, f"Shaping {piece.name}")
             pieces.append(piece)
-        motion = None
+        bake = None
         if not _has_users_bake(obj, drawing, number, kit):
-            motion = yield from _clear_motion_steps(kit)
-        return _Designed(number, framework, kit, pieces, motion)
+            bake = yield from _clear_motion_steps(kit)
+        return _DesignedKit(number, framework, kit, pieces, bake)
 
-    def commit(self, context: Context, obj: Object, drawing: Drawing, outcome: _Designed) -> None:
+    def commit(
+        self, context: Context, obj: Object, drawing: Drawing, outcome: _DesignedKit
+    ) -> None:
         settings = saved(obj).motion
         write_kit_objects(obj, drawing, outcome.source, outcome.kit, outcome.pieces)
-        if outcome.motion is None:
+        if outcome.bake is None:
             follow_bake(obj, drawing)
-            refit(obj, context.scene, drawing)
+            update_dressing(obj, context.scene, drawing)
         else:
-            placing = {"first_frame": settings.start, "loop": settings.loop}
-            write_bake(obj, context.scene, drawing, *outcome.motion, outcome.result, **placing)
+            timing = {"first_frame": settings.start, "loop": settings.loop}
+            write_bake(obj, context.scene, drawing, *outcome.bake, outcome.result, **timing)
         made = writable(obj).kit
-        made.own_bake = outcome.motion is not None
+        made.own_bake = outcome.bake is not None
         parts = counted(outcome.kit.part_count, "part")
         stack = f" in {counted(made.layers, 'layer')}" if made.layers else ""
         self.report({"INFO"}, f"Made {parts}{stack}. {made.summary}")
@@ -98,17 +100,17 @@ def _has_users_bake(obj: Object, drawing: Drawing, result: int, kit: "Kit") -> b
     return bool(fitting(rest, groups, baked_poses(obj, drawing)).any())
 
 
-def _clear_motion_steps(kit: "Kit") -> Steps[tuple[Keyframes, Course]]:
+def _clear_motion_steps(kit: "Kit") -> Steps[tuple[Keyframes, BranchCurves]]:
     """Return the motion in which the kit's parts do not collide, in the drawing's units."""
     built = kit.mechanism.framework
-    course, legs = yield from course_steps(built, [[path] for path in kit.paths])
-    played = timed(legs, Timing())
-    motion = yield from keyframe_steps(built, played)
+    curves, segments = yield from branch_curve_steps(built, [[motion] for motion in kit.paths])
+    played = timed(segments, Timing())
+    keyframes = yield from keyframe_steps(built, played)
 
     def as_drawn(poses: Floats) -> Floats:
         return poses / kit.mechanism.scale
 
-    return motion.mapped(as_drawn), course.played_as(played).mapped(as_drawn)
+    return keyframes.mapped(as_drawn), curves.played_as(played).mapped(as_drawn)
 
 
 class SADDLEFLEX_OT_remove_parts(KeyOperator):
@@ -124,4 +126,4 @@ class SADDLEFLEX_OT_remove_parts(KeyOperator):
     def run(self, context: Context, obj: Object) -> None:
         with object_mode(obj):
             remove_kit(obj)
-            refit(obj, context.scene)
+            update_dressing(obj, context.scene)

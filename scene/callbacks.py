@@ -8,10 +8,10 @@ from bpy.types import Context, Object
 
 from ..fabrication.options import PRESETS
 from ..solver.errors import InputError
-from .costume.looks import LOOK_ITEMS
-from .costume.wearing import worn_look
 from .display.bake import update_followers
 from .display.preview import show_design, show_selected
+from .display_geometry.dressing_objects import current_look
+from .display_geometry.looks import LOOK_ITEMS
 from .editing.fits import show_picked
 from .mesh.reading import read_drawing
 from .objects.attachments import ROLE
@@ -58,7 +58,7 @@ def _on_follow(data: SavedData, context: Context) -> None:
 
 
 def _on_look(data: SavedData, context: Context) -> None:
-    if (obj := owner(data, context)) and worn_look(obj) not in (None, data.look):
+    if (obj := owner(data, context)) and current_look(obj) not in (None, data.look):
         with suppress(InputError):  # a setting cannot report; Dress shows the same error
             dress(obj, context.scene, read_drawing(obj, context.scene), data.look)
 

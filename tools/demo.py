@@ -13,7 +13,7 @@ from demo_scenes import EXAMPLE, add_baked, ops, stage_branches
 from saddleflex.cli.output import progress_bar
 from saddleflex.cli.render import silenced
 from saddleflex.scene.render.film import empty_blender, render_picture, save_blend
-from saddleflex.scene.stored.course import stored_course
+from saddleflex.scene.stored.branch_curves import stored_curves
 
 
 def main() -> None:
@@ -61,7 +61,7 @@ def _summary(baked: Any) -> str:
     lengths = framework.measure(np.array(frames))
     return (
         f"{EXAMPLE} is singular when its free bar is {lengths[-1, framework.free][0]:.6f} long.\n"
-        f"Baked {len(stored_course(baked).branches)} branches in {len(frames)} frames; "
+        f"Baked {len(stored_curves(baked).branches)} branches in {len(frames)} frames; "
         f"every bar holds to {np.abs(lengths / lengths[-1] - 1).max():.0e}."
     )
 

@@ -10,11 +10,11 @@ from PIL import Image
 
 import demo_gaits
 from demo_scenes import EXAMPLE, add_baked, branches_by_length, frame_points, ops, shown_points
-from saddleflex.scene.costume.looks import LOOKS
+from saddleflex.scene.display_geometry.looks import LOOKS
 from saddleflex.scene.objects.kit_motion import kit_objects
 from saddleflex.scene.render.film import Report, empty_blender, render_picture
 from saddleflex.scene.render.studio import KIT_LEAN
-from saddleflex.scene.stored.course import stored_course
+from saddleflex.scene.stored.branch_curves import stored_curves
 from saddleflex.solver.steps import Progress
 
 # The animation plays the short branch, and the adjoining end of the one that is four times as long.
@@ -76,7 +76,7 @@ def _write_animation(path: Path, report: Report) -> None:
     ops.bake()
     obj.data.saddleflex.overlay.paths = "E"
     ops.dress()
-    pauses = 0, round(stored_course(obj).durations[0]), _FRAMES - 1
+    pauses = 0, round(stored_curves(obj).durations[0]), _FRAMES - 1
     _save_gif(scene, [_PAUSE if n in pauses else _STEP for n in range(_FRAMES)], path, report)
 
 

@@ -6,13 +6,13 @@ from typing import Any
 import bpy
 import numpy as np
 
-from saddleflex.scene.costume.following import SHADE
-from saddleflex.scene.costume.looks import LOOKS
-from saddleflex.scene.costume.wearing import PATHS
+from saddleflex.scene.display_geometry.dressing_objects import PATHS
+from saddleflex.scene.display_geometry.looks import LOOKS
+from saddleflex.scene.display_geometry.node_trees import SHADE
 from saddleflex.scene.objects.attachments import attached, discard
 from saddleflex.scene.objects.materials import Colour, material
 from saddleflex.scene.render.studio import LEAN, fit_picture, set_up_studio, view_axes
-from saddleflex.scene.stored.course import stored_course
+from saddleflex.scene.stored.branch_curves import stored_curves
 
 EXAMPLE = "heptagon-1"
 ops: Any = getattr(bpy.ops, "saddleflex")  # noqa: B009 (the stubs know no add-on)
@@ -43,7 +43,7 @@ def branches_by_length(obj: Any) -> list[int]:
 
     The solver's own order follows the signs of eigenvectors, which differ between computers.
     """
-    return np.argsort(stored_course(obj).durations).tolist()
+    return np.argsort(stored_curves(obj).durations).tolist()
 
 
 def stage_branches() -> Any:
@@ -115,7 +115,7 @@ def frame_points(scene: Any, points: np.ndarray, lean: float, pixels: int) -> No
 
 def _play_only(obj: Any, branch: int, begun: float, posed: float) -> None:
     """Bake one branch from the progress `begun`, so that the still shows it at `posed`."""
-    durations, motion = stored_course(obj).durations, obj.data.saddleflex.motion
+    durations, motion = stored_curves(obj).durations, obj.data.saddleflex.motion
     ends = np.cumsum([0, *durations]) / sum(durations)
     motion.range_start, motion.range_end = np.interp([begun, 1], [0, 1], ends[branch:][:2])
     motion.frames, motion.start = 201, _FRAME - round(200 * (posed - begun) / (1 - begun))

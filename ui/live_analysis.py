@@ -1,4 +1,4 @@
-"""This module analyses the configuration on show while the user works."""
+"""Analyse the configuration on show while the user works."""
 
 # If evaluated, `Deferred[...]` stays in typing's cache, holding bpy, and Blender 4 crashes at exit.
 from __future__ import annotations
@@ -19,12 +19,12 @@ if TYPE_CHECKING:
     from ..solver.rigidity.analysis import Analysis
     from ..solver.statics.tolerance import Tolerance
 
-_MOST_JOINTS_JUDGED = 20_000
+_MOST_JOINTS = 20_000
 # Above this an analysis would make an edit stutter, so it waits for a pause.
 _MOST_JOINTS_AT_ONCE = 150
 _MOST_JOINTS_FITTED_AT_ONCE = 5
 # The cost grows with the flexes, and an ordinary mesh has thousands.
-_MOST_FLEXES_JUDGED = 300
+_MOST_FLEXES = 300
 # Their bases are dense.
 _MOST_FLEXES_DRAWN = _MOST_STRESSES_DRAWN = 24
 _PATH_POINTS = 360
@@ -32,18 +32,19 @@ _EXACT = 1e-12  # of a mean bar; a smaller rounding is that of float64
 
 
 class LiveAnalysis:
-    """This holds what the solver says of one configuration. Each part is worked out only once."""
+    """The analysis, branches and tolerance of one configuration, each worked out at most once.
+
+    too_large: whether the framework is beyond what is analysed without being asked.
+    """
 
     def __init__(self, framework: Framework) -> None:
         self.framework = framework
         joints, least_flexes = len(framework.joints), framework.joints.size - len(framework.bars)
         at_once = joints <= _MOST_JOINTS_AT_ONCE
-        self.too_large = not at_once and (
-            joints > _MOST_JOINTS_JUDGED or least_flexes > _MOST_FLEXES_JUDGED
-        )
+        self.too_large = not at_once and (joints > _MOST_JOINTS or least_flexes > _MOST_FLEXES)
         self._analysing = None if self.too_large else Deferred(_analysis_steps(framework))
         self._tracing: Deferred[list[Floats]] | None = None
-        self._judging: Deferred[Tolerance] | None = None
+        self._tolerancing: Deferred[Tolerance] | None = None
         if joints <= _MOST_JOINTS_FITTED_AT_ONCE or (at_once and not _may_need_fitting(framework)):
             self._analysing.finish()
 
@@ -77,8 +78,8 @@ class LiveAnalysis:
 
     def tolerance(self) -> Deferred[Tolerance]:
         """Return the work that judges errors at this branch point. The first call starts it."""
-        self._judging = self._judging or Deferred(_tolerance_steps(self.framework))
-        return self._judging
+        self._tolerancing = self._tolerancing or Deferred(_tolerance_steps(self.framework))
+        return self._tolerancing
 
     def branches(self) -> list[Floats]:
         """Return the traced branches, in the order of the flexes that start them."""
@@ -110,7 +111,7 @@ class LiveAnalysis:
         )
 
     def abandon(self) -> None:
-        for work in (self._analysing, self._tracing, self._judging):
+        for work in (self._analysing, self._tracing, self._tolerancing):
             if work:
                 work.abandon()
 
@@ -148,5 +149,5 @@ def _tolerance_steps(framework: Framework) -> Steps[Tolerance]:
 def _branch_steps(framework: Framework) -> Steps[list[Floats]]:
     from ..solver.motion.trace import path_steps
 
-    paths = yield from path_steps(framework, direction=0)
-    return [path.frames(_PATH_POINTS) for path in paths]
+    motions = yield from path_steps(framework, direction=0)
+    return [motion.frames(_PATH_POINTS) for motion in motions]

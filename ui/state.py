@@ -15,7 +15,7 @@ from ..scene.mesh.reading import take_snapshot
 from ..scene.schema.saved import mesh_of, saved
 from ..scene.stored.designs import shown_design
 from ..scene.stored.results import are_current
-from ..scene.stored.showing import shown_result, singular_framework
+from ..scene.stored.shown import shown_result, singular_framework
 from ..scene.stored.survey import survey_is_current
 from ..solver.constraints.kind import Constraint
 from ..solver.errors import InputError

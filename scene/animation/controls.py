@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from bpy.types import Object
 
-from ...solver.animation.course import Course
+from ...solver.animation.branch_curves import BranchCurves
 from .actions import curves_of, own_curves, remove_paths
 from .curves import fill_curve
 from .drivers import BRANCH, PROGRESS
@@ -51,9 +51,9 @@ def plays_bake(rig: Object) -> bool:
     return rig.data.get(_AS_WRITTEN) == _digest(rig)
 
 
-def key_controls(rig: Any, course: Course, first_frame: float, *, loop: bool) -> None:
+def key_controls(rig: Any, curves: BranchCurves, first_frame: float, *, loop: bool) -> None:
     remove_paths(rig, PATHS)
-    if len(keys := course.keys()):
+    if len(keys := curves.keys()):
         frames, branches, progress, arriving, leaving, jumps = keys.T
         frames = frames + first_frame
         curve = own_curves(rig).new(PATHS[0])

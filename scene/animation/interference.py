@@ -13,7 +13,7 @@ from ..mesh.drawing import Drawing
 from ..mesh.elements import coordinates
 from ..mesh.placement import DISTANCE_ROUNDING
 from .keys import own_keys
-from .playback import baked_motion
+from .playback import baked_keyframes
 
 _PROBES = 7
 # A smaller error than this share of the shortest bar cannot be seen, and earns no warning.
@@ -25,21 +25,21 @@ def interference(obj: Object, scene: Scene, drawing: Drawing, *, retimed: bool) 
 
     If a rig has `retimed` the bake, its frames say nothing of where the joints should be.
     """
-    motion, now = baked_motion(obj, np.eye(3)), scene.frame_current
-    whole = np.flatnonzero(motion.frames % 1 == 0)
+    keyframes, now = baked_keyframes(obj, np.eye(3)), scene.frame_current
+    whole = np.flatnonzero(keyframes.frames % 1 == 0)
     probes = np.unique(whole[np.linspace(0, len(whole) - 1, _PROBES).astype(int)])
     bar = norms(np.subtract(*drawing.positions[drawing.ends.T])).min()
     stretched_time = scene.render.frame_map_old != scene.render.frame_map_new
     plays_as_keyed = obj.visible_get() and not stretched_time and not retimed
     keys, shapes, moved = set(), [], False
     for probe in probes:
-        scene.frame_set(int(motion.frames[probe]) if len(whole) > 1 else now)
+        scene.frame_set(int(keyframes.frames[probe]) if len(whole) > 1 else now)
         keys |= {key.name for key in own_keys(obj) if key.value and not key.mute}
         shown: Any = obj.evaluated_get(bpy.context.evaluated_depsgraph_get())
         shapes.append(_shape_of(np.array(shown.matrix_world)[:3, :3], drawing))
         # A modifier that gives the bars a body has other vertices, and cannot be judged.
         if plays_as_keyed and len(shown.data.vertices) == len(drawing.positions):
-            misses = coordinates(shown.data.vertices) - motion.joints[probe]
+            misses = coordinates(shown.data.vertices) - keyframes.joints[probe]
             moved |= norms(misses[drawing.vertices]).max() > _NOTICEABLE * bar
     scene.frame_set(now)
     warnings = []
@@ -57,7 +57,7 @@ def interference(obj: Object, scene: Scene, drawing: Drawing, *, retimed: bool) 
     if np.ptp(shapes, axis=0).max() > _NOTICEABLE:
         warnings.append("An uneven scale is animated, and stretches the bars. Keep it even.")
     if (
-        DISTANCE_ROUNDING * np.abs(motion.joints[:, drawing.vertices]).max()
+        DISTANCE_ROUNDING * np.abs(keyframes.joints[:, drawing.vertices]).max()
         > PROMISED_STRETCH * bar
     ):
         warnings.append(

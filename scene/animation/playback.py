@@ -10,7 +10,7 @@ from .curves import curve_of, read_curve
 from .keys import BAKE, keys_named, offsets
 
 
-def baked_motion(obj: Object, matrix: Floats) -> Keyframes:
+def baked_keyframes(obj: Object, matrix: Floats) -> Keyframes:
     """Return the baked motion of the vertices, transformed by a 3 by 3 or 4 by 4 matrix.
 
     If nothing is baked, the motion is a single frame of the drawing.

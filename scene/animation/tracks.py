@@ -40,35 +40,35 @@ def plane_normal(drawing: Drawing, matrix: Floats) -> Floats | None:
     return unit(np.cross(*(drawing.to_mesh @ matrix.T))) if len(drawing.to_mesh) == 2 else None
 
 
-def joint_tracks(drawing: Drawing, motion: Keyframes) -> Iterator[ObjectTrack]:
+def joint_tracks(drawing: Drawing, keyframes: Keyframes) -> Iterator[ObjectTrack]:
     """Yield a track that follows each joint, given the motion of the mesh's vertices."""
     for vertex in drawing.vertices:
-        yield ObjectTrack(motion.frames, {"location": _channel(motion, vertex)})
+        yield ObjectTrack(keyframes.frames, {"location": _channel(keyframes, vertex)})
 
 
 def bar_tracks(
-    drawing: Drawing, motion: Keyframes, normal: Floats | None, *, stretched: bool = False
+    drawing: Drawing, keyframes: Keyframes, normal: Floats | None, *, stretched: bool = False
 ) -> Iterator[ObjectTrack]:
     """Yield a track that follows the middle of each bar, with X along the bar.
 
     If `stretched` is set, the track also scales X by the bar's length.
     """
     for tail, head in drawing.ends:
-        tails, heads = np.array(_channel(motion, tail)), np.array(_channel(motion, head))
+        tails, heads = np.array(_channel(keyframes, tail)), np.array(_channel(keyframes, head))
         spans, *rates = heads - tails
         channels = {
             "location": tuple((heads + tails) / 2),
-            "rotation_quaternion": _turning(motion.frames, spans, rates, normal),
+            "rotation_quaternion": _turning(keyframes.frames, spans, rates, normal),
         }
         if stretched:
             along = np.array([1.0, 0, 0])
             slopes = (np.outer((rate * unit(spans)).sum(axis=1), along) for rate in rates)
             channels["scale"] = (np.outer(norms(spans), along) + (1 - along), *slopes)
-        yield ObjectTrack(motion.frames, channels)
+        yield ObjectTrack(keyframes.frames, channels)
 
 
-def _channel(motion: Keyframes, vertex: int) -> Channel:
-    return motion.joints[:, vertex], motion.arriving[:, vertex], motion.leaving[:, vertex]
+def _channel(keyframes: Keyframes, vertex: int) -> Channel:
+    return keyframes.joints[:, vertex], keyframes.arriving[:, vertex], keyframes.leaving[:, vertex]
 
 
 def _turning(frames: Floats, spans: Floats, rates: list[Floats], normal: Floats | None) -> Channel:

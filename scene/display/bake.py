@@ -8,7 +8,7 @@ from contextlib import suppress
 import numpy as np
 from bpy.types import Object, Scene
 
-from ...solver.animation.course import Course
+from ...solver.animation.branch_curves import BranchCurves
 from ...solver.animation.keyframes import Keyframes, modes_of
 from ...solver.animation.poses import split_pose, strain_note
 from ...solver.errors import InputError
@@ -16,16 +16,23 @@ from ..animation.actions import remove_paths
 from ..animation.controls import PATHS, is_animated, plays_bake
 from ..animation.curves import add_curve, hold_still
 from ..animation.keys import BAKE, MODE, PREVIEW, add_key, check_keys, keys_named, remove_keys
-from ..costume.wearing import refit
+from ..display_geometry.dressing_objects import update_dressing
 from ..mesh.drawing import Drawing
 from ..mesh.reading import read_drawing
 from ..objects.attachments import ROLE, discard, rigs_of
 from ..objects.empties import empties_of, write_empties
 from ..objects.kit_motion import follow_bake, kit_objects
-from ..objects.rig import add_rig, check_riggable, drive_modes, followed_rig, put_back, write_rig
+from ..objects.rig import (
+    add_rig,
+    check_riggable,
+    drive_modes,
+    followed_rig,
+    parent_to_framework,
+    write_rig,
+)
 from ..objects.tiling import show_tiles
 from ..schema.saved import saved, writable
-from ..stored.course import store_course, stored_course
+from ..stored.branch_curves import store_curves, stored_curves
 
 # What the modes that are left out may add up to, relative to the shortest bar.
 _MODE_TOLERANCE = 2e-7
@@ -35,8 +42,8 @@ def write_bake(
     obj: Object,
     scene: Scene,
     drawing: Drawing,
-    motion: Keyframes,
-    course: Course,
+    keyframes: Keyframes,
+    curves: BranchCurves,
     result: int,
     *,
     first_frame: int = -1,
@@ -44,31 +51,31 @@ def write_bake(
 ) -> None:
     """Replace any earlier bake with this motion. A `first_frame` of -1 means the scene's first."""
     check_keys(obj)
-    start = motion.joints[0]
+    start = keyframes.joints[0]
     shortest = drawing.framework.measure(*split_pose(drawing.framework, start)).min()
     # A rig reaches all of each branch, of which the bake may play only a part.
-    reached = np.concatenate([each.control_points() for each in (motion, *course.branches)])
+    reached = np.concatenate([each.control_points() for each in (keyframes, *curves.branches)])
     modes = modes_of(reached - start, _MODE_TOLERANCE * shortest)
     first_frame = scene.frame_start if first_frame < 0 else first_frame
-    frames = first_frame + motion.frames
+    frames = first_frame + keyframes.frames
 
     _remove_bake(obj)
     pose = add_key(obj, f"{BAKE} Pose", drawing.posed(start), value=1.0)
     add_curve(pose, frames[:1], np.ones(1), np.zeros(1), np.zeros(1))
-    curves = map(modes.weights, (motion.joints - start, motion.arriving, motion.leaving))
-    for number, (shape, *curve) in enumerate(zip(modes.shapes, *curves, strict=True), start=1):
+    columns = map(modes.weights, (keyframes.joints - start, keyframes.arriving, keyframes.leaving))
+    for number, (shape, *curve) in enumerate(zip(modes.shapes, *columns, strict=True), start=1):
         key = add_key(obj, f"{MODE} {number}", drawing.displaced(shape))
         key.slider_min = -1.0
         add_curve(key, frames, *curve, loop=loop)
 
-    weights = course.mapped(lambda poses: poses, -start).mapped(
+    weights = curves.mapped(lambda poses: poses, -start).mapped(
         lambda moves: modes.weights(moves).T
     )
-    store_course(obj, weights)
+    store_curves(obj, weights)
     data = writable(obj)
     data.baked_assembly = data.results[result].assembly if result >= 0 else 0
     data.baked = data.selected = result
-    data.strain_note = strain_note(drawing.framework, motion.joints)
+    data.strain_note = strain_note(drawing.framework, keyframes.joints)
     obj.show_only_shape_key = False
     show_tiles(obj, drawing)
     for rig in rigs_of(obj):
@@ -94,7 +101,7 @@ def rig_bake(obj: Object, scene: Scene, drawing: Drawing) -> Object:
     new = not rigs_of(obj)
     rig = add_rig(obj) if new else rigs_of(obj)[0]
     write_rig(obj, rig, drawing, rekey=not is_animated(rig))
-    if new and saved(obj).follow_rig and stored_course(obj).opens:
+    if new and saved(obj).follow_rig and stored_curves(obj).from_drawing:
         writable(obj).follow_rig = False  # or the framework would lose its opening
     _move_followers(obj, drawing)
     scene.frame_set(scene.frame_current, subframe=scene.frame_subframe)
@@ -103,7 +110,7 @@ def rig_bake(obj: Object, scene: Scene, drawing: Drawing) -> Object:
 
 def rig_notes(obj: Object) -> list[str]:
     """Return warnings about where the rig does not play the bake."""
-    if any(map(plays_bake, rigs_of(obj))) and stored_course(obj).opens:
+    if any(map(plays_bake, rigs_of(obj))) and stored_curves(obj).from_drawing:
         return [
             "A bone cannot change its length, so the rig waits while the bake opens from the "
             "drawing." + (" Untick Follow Rig to see that." if followed_rig(obj) else "")
@@ -116,7 +123,7 @@ def remove_rig(obj: Object, scene: Scene) -> None:
     for rig in rigs_of(obj):
         for child in rig.children:
             if child.get(ROLE):
-                put_back(obj, child)
+                parent_to_framework(obj, child)
         remove_paths(rig, PATHS)
         discard(rig)
     update_followers(obj, scene)
@@ -139,7 +146,7 @@ def _move_followers(obj: Object, drawing: Drawing | None) -> None:
     elif empties_of(obj):
         write_empties(obj, drawing)
     follow_bake(obj, drawing)
-    refit(obj, obj.users_scene[0], drawing)
+    update_dressing(obj, obj.users_scene[0], drawing)
 
 
 def _remove_bake(obj: Object) -> None:

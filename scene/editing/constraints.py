@@ -9,7 +9,7 @@ from ...solver.constraints.table import kind_of
 from ...solver.errors import InputError
 from ..mesh.marks import read_tags, tag_new_vertices
 from ..mesh.reading import try_record
-from ..mesh.redrawing import Mover, write_drawing
+from ..mesh.redrawing import VertexMover, write_drawing
 from ..mesh.revisions import record_or_blank, write_record
 
 
@@ -26,7 +26,7 @@ def add_constraints(obj: Object, scene: Scene, added: Sequence[Constraint]) -> N
     """
     from ...solver.editing.reshape import obeying
 
-    mover, replaced = Mover(obj), set(map(_subject, added))
+    mover, replaced = VertexMover(obj), set(map(_subject, added))
     kept = [each for each in _listed_constraints(obj, scene) if _subject(each) not in replaced]
     record = record_or_blank(obj, scene).with_constraints([*kept, *added], tag_new_vertices(obj))
     drawing = try_record(obj, scene, record)

@@ -16,8 +16,8 @@ from ..animation.keys import BAKE, PREVIEW, check_keys, keys_named
 from ..display.preview import show_pose
 from ..mesh.drawing import Drawing
 from ..mesh.elements import coordinates
-from ..mesh.redrawing import Mover, write_drawing
-from ..stored.showing import (
+from ..mesh.redrawing import VertexMover, write_drawing
+from ..stored.shown import (
     WorldMap,
     same_pose,
     shown_joints,
@@ -42,7 +42,7 @@ class JointDrag:
         result = shown_result(obj, drawing)
         if result is None:
             _refuse_hidden_drawing(obj)
-        self._mover = Mover(obj) if result is None else None
+        self._mover = VertexMover(obj) if result is None else None
         start = drawing.framework if result is None else _shown_pose(obj, drawing, result)
         previews = keys_named(obj, PREVIEW)
         self._preview = coordinates(previews[0].data) if previews and not self._mover else None

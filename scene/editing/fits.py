@@ -18,7 +18,7 @@ from ..mesh.reading import read_drawing
 from ..schema.fit_settings import SavedFit
 from ..schema.saved import mesh_of, pack, saved, unpack, writable
 from ..stored.fingerprint import fingerprint, matches
-from .laying_out import FlatPaths
+from .sketch_plane import FlatPaths
 
 if TYPE_CHECKING:
     from ...solver.synthesis.verifying import Fit

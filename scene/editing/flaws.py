@@ -15,7 +15,7 @@ from ..mesh.correspondence import correspondence_of
 from ..mesh.reading import take_snapshot
 from ..mesh.snapshot import Snapshot
 from ..schema.saved import mesh_of, saved
-from .aftermath import joined_mesh, turned_pins
+from .apply_and_join import joined_mesh, turned_pins
 from .near_misses import doubled_joints, loose_bars, slight_heights
 
 # Each kind of flaw, and the label of the button that mends it.
@@ -38,7 +38,7 @@ DOUBTS = ("modifiers", "doubles", "islands", "uneven", "faces", "shared", "turne
 _HARMLESS = ("faces", "shared", "turned", "joined")
 
 # These give the bars a body, and any later modifier works on that.
-_CLOTHING = {"SKIN", "WIREFRAME", "SOLIDIFY", "BEVEL", "REMESH", "NODES"}
+_THICKENING = {"SKIN", "WIREFRAME", "SOLIDIFY", "BEVEL", "REMESH", "NODES"}
 _SHAPE_KEEPING = ("UV_", "VERTEX_WEIGHT_", "NORMAL_", "WEIGHTED_", "DATA_", "PARTICLE_SYSTEM")
 
 
@@ -98,7 +98,7 @@ def unusable(obj: Object) -> Flaw | None:
 def reshaping_modifiers(obj: Object) -> list[Modifier]:
     """Return the modifiers that show other joints or bars than the mesh has."""
     shown = (modifier for modifier in obj.modifiers if modifier.show_viewport)
-    bare = takewhile(lambda modifier: modifier.type not in _CLOTHING, shown)
+    bare = takewhile(lambda modifier: modifier.type not in _THICKENING, shown)
     return [modifier for modifier in bare if not modifier.type.startswith(_SHAPE_KEEPING)]
 
 
@@ -111,7 +111,7 @@ def _doubts(obj: Object, scene: Scene, snapshot: Snapshot | None) -> Iterator[Fl
         correspondence_of(snapshot)
     except InputError:
         return  # reading the drawing says why
-    yield from _aftermath(snapshot)
+    yield from _apply_and_join_doubts(snapshot)
     yield from _drawing_doubts(snapshot)
     mesh = mesh_of(obj)
     if mesh.users - mesh.use_fake_user > 1:
@@ -120,7 +120,7 @@ def _doubts(obj: Object, scene: Scene, snapshot: Snapshot | None) -> Iterator[Fl
         yield _flaw("shared", cause, "to give it its own")
 
 
-def _aftermath(snapshot: Snapshot) -> Iterator[Flaw]:
+def _apply_and_join_doubts(snapshot: Snapshot) -> Iterator[Flaw]:
     if joined := joined_mesh(snapshot):
         cause = f"Join left behind the names, given lengths and constraints of {joined.name}."
         yield _flaw("joined", cause, "before you close this file, or they are lost")

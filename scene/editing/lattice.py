@@ -10,7 +10,7 @@ from ...solver.errors import InputError
 from ..mesh.elements import positions
 from ..mesh.marks import read_pins, tag_new_vertices
 from ..mesh.reading import try_record
-from ..mesh.redrawing import Mover, write_drawing
+from ..mesh.redrawing import VertexMover, write_drawing
 from ..mesh.revisions import record_or_blank, write_record
 from ..mesh.selection import picked_vertices
 from ..objects.tiling import show_tiles
@@ -42,7 +42,7 @@ def set_lattice(obj: Object, scene: Scene, vectors: Floats | None, *, keep_image
     vectors: the vectors in the mesh's coordinates, or None to keep the recorded ones.
     keep_images: whether known images move to their new places, or are forgotten.
     """
-    record, mover = record_or_blank(obj, scene), Mover(obj)
+    record, mover = record_or_blank(obj, scene), VertexMover(obj)
     lattice = np.array(record.lattice or []) if vectors is None else vectors / record.unit_size
     if len(lattice) < 2 or np.linalg.matrix_rank(lattice, _DEPENDENT * abs(lattice).max()) < len(
         lattice

@@ -20,12 +20,12 @@ from ..mesh.correspondence import correspondence_of
 from ..mesh.elements import edge_ends
 from ..mesh.marks import read_tags, tag_new_vertices, write_free, write_pins
 from ..mesh.reading import take_snapshot
-from ..mesh.redrawing import Mover
+from ..mesh.redrawing import VertexMover
 from ..mesh.revisions import write_record
 from ..mesh.selection import select_only
 from ..mesh.vertex_ids import pinned_axes
 from ..schema.saved import mesh_of, writable
-from .aftermath import joined_mesh, turned_pins, with_joined
+from .apply_and_join import joined_mesh, turned_pins, with_joined
 from .flaws import reshaping_modifiers
 from .near_misses import doubled_joints, loose_bars, slight_heights
 
@@ -134,7 +134,7 @@ def _flatten(context: Context, obj: Object) -> None:
     vertices = snapshot.positions.copy()
     vertices[correspondence_of(snapshot).vertices] -= slight_heights(snapshot)
     clear_bake(obj)
-    Mover(obj).move(vertices)
+    VertexMover(obj).move(vertices)
 
 
 def _make_faces_panels(context: Context, obj: Object) -> None:

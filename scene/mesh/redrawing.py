@@ -20,7 +20,7 @@ from .revisions import write_record
 _UNSCALED = 1e-12
 
 
-class Mover:
+class VertexMover:
     """A mover moves vertices as an edit does, so shape keys keep their offsets from the basis."""
 
     def __init__(self, obj: Object) -> None:
@@ -51,7 +51,7 @@ class Mover:
         mesh.update()
 
 
-def write_drawing(obj: Object, drawing: Drawing, changed: Framework, mover: Mover) -> None:
+def write_drawing(obj: Object, drawing: Drawing, changed: Framework, mover: VertexMover) -> None:
     """Make the mesh draw `changed`, which is its framework with other joints, lengths or lattice.
 
     The record takes the exact coordinates, or float32 would change the bars a little each time.

@@ -80,7 +80,7 @@ def write_bones(
     return list(bones.values())
 
 
-def hang_on(rig: Any, child: Object, name: str) -> None:
+def parent_to_bone(rig: Any, child: Object, name: str) -> None:
     """Parent an object, which is placed as at progress 0, to the bone of this name."""
     bone, child.parent = rig.data.bones[name], rig
     child.parent_type, child.parent_bone = "BONE", bone.name

@@ -10,7 +10,7 @@ from mathutils import Matrix
 from ...solver.arrays import Floats, Mask, unit
 from ..mesh.drawing import Drawing
 from ..mesh.units import length_text
-from ..stored.showing import WorldMap
+from ..stored.shown import WorldMap
 from .attachments import ROLE, attach, attached, discard
 from .materials import material
 from .tubes import add_line, new_curve

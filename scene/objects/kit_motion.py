@@ -13,13 +13,13 @@ from ...solver.isometry import best_fit
 from ...solver.wording import listing
 from ..animation.curves import hold_still
 from ..animation.keys import BAKE, keys_named
-from ..animation.playback import baked_motion, loops
+from ..animation.playback import baked_keyframes, loops
 from ..animation.tracks import bar_tracks, joint_tracks, plane_normal
 from ..mesh.drawing import Drawing
 from ..mesh.reading import object_stretch
 from ..schema.saved import saved, unpack, writable
 from .attachments import attached
-from .rig import carry, followers_motion, put_back
+from .rig import follower_keyframes, parent_to_bones, parent_to_framework
 
 JOINTS = "saddleflex_joints"
 # How far a hole may be from its joint, relative to the kit's size.
@@ -39,15 +39,15 @@ def follow_bake(obj: Object, drawing: Drawing | None) -> None:
     if not (pieces := kit_objects(obj)):
         return
     if drawing is not None and len(clear := _clear_poses(obj, drawing)):
-        motion = baked_motion(obj, object_stretch(obj))
+        keyframes = baked_keyframes(obj, object_stretch(obj))
         poses = baked_poses(obj, drawing)
         fits = fitting(clear[0], [list(piece[JOINTS]) for piece in pieces], poses)
         if fits.any():
-            _key(obj, drawing, followers_motion(obj))
-            kit.bake_note = _remarks(motion.frames, ~fits, fits & _beyond(clear, poses))
+            _key(obj, drawing, follower_keyframes(obj))
+            kit.bake_note = _remarks(keyframes.frames, ~fits, fits & _beyond(clear, poses))
             return
     for piece in pieces:
-        put_back(obj, piece)
+        parent_to_framework(obj, piece)
         hold_still(piece)
     if keys_named(obj, BAKE):
         kit.bake_note = "The parts do not fit this bake, and stand still. Press Make Parts again."
@@ -55,7 +55,7 @@ def follow_bake(obj: Object, drawing: Drawing | None) -> None:
 
 def baked_poses(obj: Object, drawing: Drawing) -> Floats:
     """Return the joints at each keyframe, along the framework's axes and in Blender units."""
-    vertices = baked_motion(obj, np.eye(3)).joints[:, drawing.vertices]
+    vertices = baked_keyframes(obj, np.eye(3)).joints[:, drawing.vertices]
     return vertices @ np.linalg.pinv(drawing.to_mesh) * drawing.unit_size
 
 
@@ -79,14 +79,14 @@ def _clear_poses(obj: Object, drawing: Drawing) -> Floats:
     return unpack(kit.poses if same else "").reshape(-1, *shape)
 
 
-def _key(obj: Object, drawing: Drawing, motion: Keyframes) -> None:
+def _key(obj: Object, drawing: Drawing, keyframes: Keyframes) -> None:
     pieces, loop = kit_objects(obj), loops(obj)
-    at_joints = list(joint_tracks(drawing, motion))
+    at_joints = list(joint_tracks(drawing, keyframes))
     # A part is carried like a bar between its first two joints.
     spans = [list(piece[JOINTS])[:2] for piece in pieces]
     pairs = np.array([span for span in spans if len(span) == 2], dtype=int).reshape(-1, 2)
     normal = plane_normal(drawing, object_stretch(obj))
-    along = bar_tracks(replace(drawing, ends=drawing.vertices[pairs]), motion, normal)
+    along = bar_tracks(replace(drawing, ends=drawing.vertices[pairs]), keyframes, normal)
     for piece, span in zip(pieces, spans, strict=True):
         piece.rotation_mode = "QUATERNION"
         if len(span) < 2:  # only a planar kit has these
@@ -95,7 +95,9 @@ def _key(obj: Object, drawing: Drawing, motion: Keyframes) -> None:
         if span:
             (next(along) if len(span) == 2 else at_joints[span[0]]).apply(piece, loop=loop)
     moving = (piece for piece, span in zip(pieces, spans, strict=True) if span)
-    carry(obj, drawing, [(piece, drawing.vertices[list(piece[JOINTS])]) for piece in moving])
+    parent_to_bones(
+        obj, drawing, [(piece, drawing.vertices[list(piece[JOINTS])]) for piece in moving]
+    )
 
 
 def _beyond(clear: Floats, poses: Floats) -> Mask:

@@ -7,7 +7,7 @@ import bpy
 from bpy.types import Object
 
 
-class Graph:
+class NodeBuilder:
     """A graph is a new node tree. Each input of a node is given as a value or another's socket."""
 
     def __init__(self, name: str) -> None:

@@ -1,4 +1,4 @@
-"""This module makes the armature that `progress` and `branch` pose, and lets a bake follow it."""
+"""The armature that `progress` and `branch` pose through drivers, and that a bake can follow."""
 
 from collections.abc import Sequence
 from hashlib import sha256
@@ -9,9 +9,9 @@ import numpy as np
 from bpy.types import Object
 from mathutils import Matrix
 
-from ...solver.animation.course import Course
+from ...solver.animation.branch_curves import BranchCurves
 from ...solver.animation.keyframes import Keyframes
-from ...solver.animation.turning import turned_along
+from ...solver.animation.rotations import link_rotations
 from ...solver.arrays import Floats, Ints, norms
 from ...solver.errors import InputError
 from ...solver.structure.graph import links_through
@@ -19,15 +19,15 @@ from ...solver.structure.structure import Structure
 from ..animation.controls import add_controls, key_controls, plays_bake
 from ..animation.drivers import add_driver, place_expression, remove_drivers, side_by_side
 from ..animation.keys import BAKE, keys_named, mode_keys
-from ..animation.playback import baked_motion, loops
+from ..animation.playback import baked_keyframes, loops
 from ..animation.tracks import plane_normal
 from ..mesh.drawing import Drawing
 from ..mesh.placement import EDIT_ROUNDING
 from ..mesh.reading import object_stretch
 from ..schema.saved import mesh_of, saved
-from ..stored.course import first_frame, stored_course, vertex_course
+from ..stored.branch_curves import first_frame, stored_curves, vertex_curves
 from .attachments import RIG, attach, cancel_scale, rigs_of
-from .bones import Bone, hang_on, own_bones, stop_editing, write_bones
+from .bones import Bone, own_bones, parent_to_bone, stop_editing, write_bones
 
 # A bake whose bars change by more than this share is no longer the one that was traced.
 _BROKEN = 1e-3
@@ -43,8 +43,8 @@ _DRAWN = "saddleflex_drawn"
 
 def check_riggable(obj: Object, drawing: Drawing) -> None:
     """Raise an `InputError` unless the bars keep their lengths along the bake's branches."""
-    course = vertex_course(obj, stored_course(obj), object_stretch(obj))
-    poses = np.concatenate([branch.joints for branch in course.branches])
+    curves = vertex_curves(obj, object_stretch(obj))
+    poses = np.concatenate([branch.joints for branch in curves.branches])
     lengths = norms(poses[:, drawing.ends[:, 0]] - poses[:, drawing.ends[:, 1]])
     if len(loose := np.flatnonzero(np.ptp(lengths, axis=0) > _BROKEN * lengths[0])):
         raise InputError(
@@ -67,13 +67,13 @@ def add_rig(obj: Object) -> Object:
 def write_rig(obj: Object, rig: Any, drawing: Drawing, *, rekey: bool = False) -> None:
     """Make the rig move as the bake does. Keys that the user has changed stay, unless `rekey`."""
     stretch = object_stretch(obj)
-    course = vertex_course(obj, stored_course(obj), stretch)
-    rest = course.branches[0].joints[0]
-    noise = EDIT_ROUNDING * max(np.abs(branch.joints).max() for branch in course.branches)
-    links, names = _links(drawing, course, noise), vertex_names(drawing)
+    curves = vertex_curves(obj, stretch)
+    rest = curves.branches[0].joints[0]
+    noise = EDIT_ROUNDING * max(np.abs(branch.joints).max() for branch in curves.branches)
+    links, names = _links(drawing, curves, noise), vertex_names(drawing)
     turned = [
-        turned_along(branch, links, noise, closed=closed)
-        for branch, closed in zip(course.branches, course.closed, strict=True)
+        link_rotations(branch, links, noise, closed=closed)
+        for branch, closed in zip(curves.branches, curves.closed, strict=True)
     ]
     places, turns = map(side_by_side, zip(*turned, strict=True))
 
@@ -83,13 +83,13 @@ def write_rig(obj: Object, rig: Any, drawing: Drawing, *, rekey: bool = False) -
         name = "Ground" if still[link].all() else _link_name(drawing, names, link)
         wanted.append(Bone(name, link, number))
     stop_editing(rig)
-    _lay_over(rig, drawing)
+    _align(rig, drawing)
     _release(rig)
     bones = write_bones(rig, wanted, names, rest, plane_normal(drawing, stretch))
-    add_controls(rig, len(course.branches))
-    _drive(rig, bones, place_expression(course.closed), places, turns)
+    add_controls(rig, len(curves.branches))
+    _drive(rig, bones, place_expression(curves.closed), places, turns)
     if rekey or plays_bake(rig):
-        key_controls(rig, course, first_frame(obj), loop=loops(obj))
+        key_controls(rig, curves, first_frame(obj), loop=loops(obj))
     rig.update_tag()
 
 
@@ -107,36 +107,37 @@ def drive_modes(obj: Object) -> None:
     paths = [key.path_from_id("value") for key in keys]
     remove_drivers(owner, paths)
     if rig := followed_rig(obj):
-        course = stored_course(obj)
-        weights, expression = side_by_side(course.branches), place_expression(course.closed)
-        curves = zip(weights.joints.T, weights.arriving.T, weights.leaving.T, strict=True)
-        for path, curve in zip(paths, curves, strict=True):
+        curves = stored_curves(obj)
+        weights, expression = side_by_side(curves.branches), place_expression(curves.closed)
+        columns = zip(weights.joints.T, weights.arriving.T, weights.leaving.T, strict=True)
+        for path, curve in zip(paths, columns, strict=True):
             add_driver(owner, path, 0, rig, expression, weights.frames, *curve)
     owner.update_tag()
 
 
-def followers_motion(obj: Object) -> Keyframes:
-    """Return the motion to key a part or an empty to. One that a bone carries needs one pose."""
+def follower_keyframes(obj: Object) -> Keyframes:
+    """Return the keyframes for a part or an empty. One that a bone carries needs one pose."""
     stretch = object_stretch(obj)
     if not followed_rig(obj):
-        return baked_motion(obj, stretch)
-    rest = vertex_course(obj, stored_course(obj), stretch).branches[0].joints[:1]
-    return Keyframes(np.zeros(1), rest, 0 * rest, 0 * rest, 0.0)
+        return baked_keyframes(obj, stretch)
+    return Keyframes.still(vertex_curves(obj, stretch).branches[0].joints[0])
 
 
-def carry(obj: Object, drawing: Drawing, followers: Sequence[tuple[Object, Ints]]) -> None:
+def parent_to_bones(
+    obj: Object, drawing: Drawing, followers: Sequence[tuple[Object, Ints]]
+) -> None:
     """Parent each follower to the bone that holds its vertices, or else to the framework."""
     rig, names = followed_rig(obj), vertex_names(drawing)
     bones = own_bones(rig) if rig else {}
     for follower, vertices in followers:
         joints = {names[vertex] for vertex in vertices}
         if rig and (holders := [each for each in bones if joints.issubset(each)]):
-            hang_on(rig, follower, bones[min(holders, key=len)])
+            parent_to_bone(rig, follower, bones[min(holders, key=len)])
         else:
-            put_back(obj, follower)
+            parent_to_framework(obj, follower)
 
 
-def put_back(obj: Object, follower: Object) -> None:
+def parent_to_framework(obj: Object, follower: Object) -> None:
     """Make the follower a plain child of the framework."""
     follower.parent, follower.parent_type = obj, "OBJECT"
     cancel_scale(follower)
@@ -151,11 +152,11 @@ def vertex_names(drawing: Drawing) -> list[str]:
     return [names.get(vertex, "") for vertex in range(len(drawing.positions))]
 
 
-def _links(drawing: Drawing, course: Course, noise: float) -> list[Ints]:
+def _links(drawing: Drawing, curves: BranchCurves, noise: float) -> list[Ints]:
     """Return the vertices of each link, with two that lie apart first."""
     probes = [
         branch.joints[np.linspace(0, len(branch.frames) - 1, _PROBES).astype(int)]
-        for branch in course.branches
+        for branch in curves.branches
     ]
     used = np.concatenate([drawing.vertices, np.setdiff1d(drawing.ends, drawing.vertices)])
     numbers, poses = np.zeros(len(drawing.positions), int), np.concatenate(probes)[:, used]
@@ -180,7 +181,7 @@ def _link_name(drawing: Drawing, names: Sequence[str], link: Ints) -> str:
     return "-".join(names[vertex] for vertex in link[:_MOST_NAMED])
 
 
-def _lay_over(rig: Any, drawing: Drawing) -> None:
+def _align(rig: Any, drawing: Drawing) -> None:
     """Give the rig the framework's axes and the world's lengths, and move nothing that it holds."""
     before = rig.matrix_parent_inverse @ rig.matrix_basis
     cancel_scale(rig)
@@ -230,5 +231,7 @@ def _drive(
                 add_driver(rig, path, index, rig, expression, places.frames, *curve)
 
 
-def _channel(motion: Keyframes, column: int) -> Floats:
-    return np.array([rows[:, column] for rows in (motion.joints, motion.arriving, motion.leaving)])
+def _channel(keyframes: Keyframes, column: int) -> Floats:
+    return np.array(
+        [rows[:, column] for rows in (keyframes.joints, keyframes.arriving, keyframes.leaving)]
+    )

@@ -16,7 +16,7 @@ from ..mesh.drawing import Drawing
 from ..mesh.reading import object_stretch, read_drawing
 from ..schema.saved import saved
 from .attachments import attach, attached, cancel_scale, discard
-from .nodes import Graph
+from .nodes import NodeBuilder
 from .tubes import TUBES, follow_tiles
 
 TILES = "Tiles"
@@ -75,7 +75,7 @@ def _fill(tiles: Any, source: Object, drawing: Drawing, lattice: Floats, side: i
 
     A vertex's coordinates say how many of each lattice step lead to its cell.
     """
-    graph, images = Graph(f"{source.name} {TILES}"), drawing.images
+    graph, images = NodeBuilder(f"{source.name} {TILES}"), drawing.images
     cell = graph.mesh_of(source)
     position = graph.output("GeometryNodeInputPosition", {})
 

@@ -16,7 +16,7 @@ TILES_NODE = "Tiles"
 FREE_BAR, JOINT, PIN = 1.25, 2.3, 2.7
 
 
-class Style(NamedTuple):
+class TubeStyle(NamedTuple):
     bar: Colour = "#39424e"
     free_bar: Colour = "#e8590c"
     joint: Colour = "#aab2bc"

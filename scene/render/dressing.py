@@ -10,10 +10,16 @@ from bpy.types import Object, Scene
 
 from ...solver.arrays import Floats, transformed
 from ...solver.errors import InputError
-from ..costume import planar, spatial
-from ..costume.anatomy import Anatomy
-from ..costume.looks import LOOKS
-from ..costume.wearing import Placing, anatomy_of, facing_normal, put_on, take_off
+from ..display_geometry import planar, spatial
+from ..display_geometry.drawn_mechanism import DrawnMechanism
+from ..display_geometry.dressing_objects import (
+    AttachmentTransform,
+    add_dressing,
+    drawn_mechanism_of,
+    facing_normal,
+    remove_dressing,
+)
+from ..display_geometry.looks import LOOKS
 from ..mesh.drawing import Drawing
 from ..mesh.elements import coordinates
 from ..mesh.reading import read_drawing
@@ -41,26 +47,26 @@ def dress(
     that as its longer side.
     """
     check_engine()
-    anatomies = {obj: anatomy_of(obj, drawing)}
+    mechanisms = {obj: drawn_mechanism_of(obj, drawing)}
     for other in (each for each in _dressed_in(scene) if each != obj):
         with suppress(InputError):  # one that cannot be read keeps what it wears
-            anatomies[other] = anatomy_of(other, read_drawing(other, scene))
-    for each, anatomy in anatomies.items():
-        show_tiles(each, anatomy.drawing)
+            mechanisms[other] = drawn_mechanism_of(other, read_drawing(other, scene))
+    for each, drawn in mechanisms.items():
+        show_tiles(each, drawn.drawing)
     normal = facing_normal(obj, drawing)
     up = _UP if normal is None else normal
-    reached = {each: _reached(each, anatomy) for each, anatomy in anatomies.items()}
+    reached = {each: _reached(each, drawn) for each, drawn in mechanisms.items()}
     lowest = {each: (points @ up).min() for each, points in reached.items()}
-    floor = min(lowest[each] - _clearance(each, anatomies[each]) for each in anatomies)
-    for each, anatomy in anatomies.items():
-        put_on(each, anatomy, look, floor if normal is None else reached[each][:, 2].min())
-    for each in anatomies:  # only now, when the setting's callback finds nothing left to do
+    floor = min(lowest[each] - _clearance(each, mechanisms[each]) for each in mechanisms)
+    for each, drawn in mechanisms.items():
+        add_dressing(each, drawn, look, floor if normal is None else reached[each][:, 2].min())
+    for each in mechanisms:  # only now, when the setting's callback finds nothing left to do
         writable(each).look = look
 
-    shapes = [_shown(worn) for each in anatomies for worn in attached(each, TUBES)]
+    shapes = [_shown(child) for each in mechanisms for child in attached(each, TUBES)]
     # Brackets and posts are sunk a little into the ground, which must not give way to them.
     shapes = [shape + np.outer(np.maximum(floor - shape @ up, 0), up) for shape in shapes]
-    shapes += [_shown(piece) for each in anatomies for piece in kit_objects(each)]
+    shapes += [_shown(piece) for each in mechanisms for piece in kit_objects(each)]
     if normal is not None:  # each joint may carry a stack as high as the highest
         top = max((shape @ up).max(initial=floor) for shape in shapes)
         shapes += [points + np.outer(top - points @ up, up) for points in reached.values()]
@@ -68,7 +74,7 @@ def dress(
     lean = KIT_LEAN if kit_objects(obj) else 0.0 if LOOKS[look].ink else LEAN
     axes = view_axes(np.concatenate(list(reached.values())), normal, lean)
     extent = np.ptp(points @ axes[:2].T, axis=0)
-    margin = _OVERHANG * anatomies[obj].radius + _MARGIN * extent.max()
+    margin = _OVERHANG * mechanisms[obj].radius + _MARGIN * extent.max()
     if pixels:
         fit_picture(scene, extent + 2 * margin, pixels)
     middle = reached[obj].mean(axis=0)
@@ -77,7 +83,7 @@ def dress(
 
 
 def undress(obj: Object, scene: Scene) -> None:
-    take_off(obj)
+    remove_dressing(obj)
     if not _dressed_in(scene):
         remove_studio(scene)
 
@@ -86,11 +92,11 @@ def _dressed_in(scene: Scene) -> list[Object]:
     return [obj.parent for obj in scene.objects if obj.get(ROLE) == TUBES and obj.parent]
 
 
-def _clearance(obj: Object, anatomy: Anatomy) -> float:
+def _clearance(obj: Object, drawn: DrawnMechanism) -> float:
     """Return how far below the lowest joint the ground must be."""
-    if anatomy.drawing.framework.dimension == 3:
-        return spatial.CLEARANCE * anatomy.radius
-    return 0.0 if kit_objects(obj) else planar.CLEARANCE * anatomy.radius
+    if drawn.drawing.framework.dimension == 3:
+        return spatial.CLEARANCE * drawn.radius
+    return 0.0 if kit_objects(obj) else planar.CLEARANCE * drawn.radius
 
 
 def _landscape_corners(scene: Scene) -> Iterator[Floats]:
@@ -99,10 +105,10 @@ def _landscape_corners(scene: Scene) -> Iterator[Floats]:
             yield transformed(np.array(obj.bound_box), obj.matrix_world)
 
 
-def _reached(obj: Object, anatomy: Anatomy) -> Floats:
+def _reached(obj: Object, drawn: DrawnMechanism) -> Floats:
     """Return every world position that the joints reach, in every tile."""
-    poses = Placing.of(obj).to_world(anatomy.poses)
-    return (poses[:, None, anatomy.vertices] + tile_shifts(obj, poses)[:, :, None]).reshape(-1, 3)
+    poses = AttachmentTransform.of(obj).to_world(drawn.poses)
+    return (poses[:, None, drawn.vertices] + tile_shifts(obj, poses)[:, :, None]).reshape(-1, 3)
 
 
 def _shown(obj: Object) -> Floats:

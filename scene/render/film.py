@@ -13,13 +13,13 @@ import numpy as np
 from bpy.types import Object, Scene
 
 from ...formats.writing import staged_file
-from ...solver.animation.plan import Choreography
+from ...solver.animation.plan import Animation
 from ...solver.errors import InputError
 from ...solver.framework.framework import Framework
 from ...solver.steps import Progress, finish
-from ..animation.playback import baked_motion
-from ..costume.wearing import PATHS, draw_whole_paths
+from ..animation.playback import baked_keyframes
 from ..display.bake import write_bake
+from ..display_geometry.dressing_objects import PATHS, draw_whole_paths
 from ..mesh.building import add_framework
 from ..mesh.reading import read_drawing
 from ..objects.attachments import attached, discard
@@ -33,8 +33,8 @@ _TILE = 256
 
 
 @dataclass(frozen=True)
-class Shot:
-    """A shot says how to render. `paths` are names of joints, or None to let Dress choose."""
+class RenderOptions:
+    """A options says how to render. `paths` are names of joints, or None to let Dress choose."""
 
     look: str
     paths: Sequence[str] | None
@@ -49,7 +49,12 @@ def empty_blender() -> None:
 
 
 def write_film(
-    framework: Framework, planned: Choreography, name: str, path: Path, shot: Shot, report: Report
+    framework: Framework,
+    animation: Animation,
+    name: str,
+    path: Path,
+    options: RenderOptions,
+    report: Report,
 ) -> None:
     """Bake and dress the framework in the current scene, and write it by the path's extension."""
     context, suffix = bpy.context, path.suffix.lower()
@@ -57,15 +62,15 @@ def write_film(
     obj = add_framework(context, framework, name)
     drawing = read_drawing(obj, scene)
     scene.frame_end = scene.frame_start  # a still leaves the end alone
-    write_bake(obj, scene, drawing, planned.motion, planned.course, -1)
+    write_bake(obj, scene, drawing, animation.keyframes, animation.curves, -1)
     if suffix == ".glb":
         finish(gltf_steps(obj, drawing, path), report)
         return
-    writable(obj).overlay.paths = ", ".join(shot.paths or ())
-    dress(obj, scene, drawing, shot.look, shot.pixels)
-    for paths in attached(obj, PATHS) if shot.paths is not None and not shot.paths else ():
+    writable(obj).overlay.paths = ", ".join(options.paths or ())
+    dress(obj, scene, drawing, options.look, options.pixels)
+    for paths in attached(obj, PATHS) if options.paths is not None and not options.paths else ():
         discard(paths)
-    scene.cycles.samples = shot.samples
+    scene.cycles.samples = options.samples
     with staged_file(path) as scratch:
         if suffix == ".blend":
             save_blend(scratch)
@@ -80,11 +85,11 @@ def write_film(
 
 def _half_folded(obj: Object) -> int:
     """Return the frame on which a sheet is first half as far from flat as it gets, or further."""
-    motion = baked_motion(obj, np.eye(3))
-    centred = motion.joints - motion.joints.mean(axis=1, keepdims=True)
+    keyframes = baked_keyframes(obj, np.eye(3))
+    centred = keyframes.joints - keyframes.joints.mean(axis=1, keepdims=True)
     spreads = np.linalg.svd(centred, compute_uv=False)
     depths = spreads[:, 2] / spreads[:, 0]
-    return round(motion.frames[np.argmax(depths >= depths.max() / 2)])
+    return round(keyframes.frames[np.argmax(depths >= depths.max() / 2)])
 
 
 def save_blend(path: Path) -> None:

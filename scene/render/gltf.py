@@ -18,15 +18,15 @@ from ...formats.writing import staged_file
 from ...solver.animation.keyframes import Keyframes
 from ...solver.arrays import Floats, transformed
 from ...solver.steps import Progress, Steps
-from ..animation.playback import baked_motion
+from ..animation.playback import baked_keyframes
 from ..animation.tracks import ObjectTrack, bar_tracks, joint_tracks, plane_normal
 from ..mesh.drawing import Drawing
 from ..mesh.units import unit_scale
 from ..objects.attachments import ROLE, discard, rigs_of
 from ..objects.materials import Colour, material
 from ..objects.rig import followed_rig
-from ..objects.tubes import FREE_BAR, JOINT, PIN, Style, radius_for
-from ..stored.showing import shown_vertices
+from ..objects.tubes import FREE_BAR, JOINT, PIN, TubeStyle, radius_for
+from ..stored.shown import shown_vertices
 
 
 def gltf_steps(obj: Object, drawing: Drawing, path: Path) -> Steps[None]:
@@ -39,11 +39,11 @@ def gltf_steps(obj: Object, drawing: Drawing, path: Path) -> Steps[None]:
         undo.callback(scene.frame_set, scene.frame_current, subframe=scene.frame_subframe)
         matrix = metres * np.array(obj.matrix_world)
         if followed_rig(obj):
-            motion = yield from _played(obj, scene, metres)
+            keyframes = yield from _played(obj, scene, metres)
         else:
-            motion = baked_motion(obj, matrix)
+            keyframes = baked_keyframes(obj, matrix)
         pieces, count = [], len(drawing.framework.names) + len(drawing.framework.bars)
-        for name, mesh, track in _pieces(drawing, motion, matrix, metres * radius_for(drawing)):
+        for name, mesh, track in _pieces(drawing, keyframes, matrix, metres * radius_for(drawing)):
             pieces.append(piece := bpy.data.objects.new(name, mesh))
             undo.callback(discard, piece)
             track.apply(piece)
@@ -112,9 +112,9 @@ def _include(rig: Any, context: Context, metres: float, undo: ExitStack) -> None
 
 
 def _pieces(
-    drawing: Drawing, motion: Keyframes, matrix: Floats, radius: float
+    drawing: Drawing, keyframes: Keyframes, matrix: Floats, radius: float
 ) -> Iterator[tuple[str, Mesh, ObjectTrack]]:
-    framework, style = drawing.framework, Style()
+    framework, style = drawing.framework, TubeStyle()
     meshes: dict[Colour, Mesh] = {}
 
     def shared(size: float, colour: Colour, *, ball: bool) -> Mesh:
@@ -122,11 +122,11 @@ def _pieces(
             meshes[colour] = _solid(size * radius, colour, ball=ball)
         return meshes[colour]
 
-    for joint, track in enumerate(joint_tracks(drawing, motion)):
+    for joint, track in enumerate(joint_tracks(drawing, keyframes)):
         look = (PIN, style.pin) if framework.pins[joint].any() else (JOINT, style.joint)
         yield f"Joint {framework.names[joint]}", shared(*look, ball=True), track
     normal = plane_normal(drawing, matrix[:3, :3])
-    for bar, track in enumerate(bar_tracks(drawing, motion, normal, stretched=True)):
+    for bar, track in enumerate(bar_tracks(drawing, keyframes, normal, stretched=True)):
         look = (FREE_BAR, style.free_bar) if framework.free[bar] else (1.0, style.bar)
         yield f"Bar {framework.bar_label(bar)}", shared(*look, ball=False), track
 

@@ -10,8 +10,8 @@ from bpy.types import Object, Scene
 from mathutils import Matrix
 
 from ...solver.arrays import Floats, unit
-from ..costume.looks import Look
-from ..costume.wearing import square_axes
+from ..display_geometry.dressing_objects import square_axes
+from ..display_geometry.looks import Look
 from ..objects.attachments import ROLE, discard
 from ..objects.materials import ground_material, is_sky, remove_unused_materials, sky
 from .settings import apply_settings, restore_settings

@@ -13,7 +13,7 @@ from ...solver.isometry import rms
 from ..animation.keys import BAKE, PREVIEW, keys_named
 from ..mesh.drawing import Drawing
 from ..mesh.reading import read_drawing
-from ..mesh.redrawing import Mover, write_drawing
+from ..mesh.redrawing import VertexMover, write_drawing
 from ..schema.saved import pack, saved, unpack, writable
 from .fingerprint import fingerprint, matches
 
@@ -93,7 +93,7 @@ def write_singular(obj: Object, scene: Scene, drawing: Drawing, singular: Framew
     first.
     """
     drawn, size = drawing.framework, drawing.unit_size
-    write_drawing(obj, drawing, singular, Mover(obj))
+    write_drawing(obj, drawing, singular, VertexMover(obj))
     data = writable(obj).designs
     data.changes.clear()
     changes = singular.lengths - drawn.lengths

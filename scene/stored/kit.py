@@ -1,4 +1,4 @@
-"""This module tells which kit the saved settings ask for, and whether it has been made."""
+"""Which kit the saved settings ask for, and whether it has been made."""
 
 from dataclasses import replace
 

@@ -1,11 +1,11 @@
-"""This module tells where a bake starts, and what the saved settings ask it to play."""
+"""Where a bake starts, and what the saved settings ask it to play."""
 
 from math import degrees
 from typing import TYPE_CHECKING, Any
 
 from bpy.types import Object
 
-from ...solver.animation.legs import Timing
+from ...solver.animation.segments import Timing
 from ...solver.framework.framework import Framework
 from ...solver.motion.crank import crank_named
 from ...solver.wording import listing
@@ -14,7 +14,7 @@ from ..schema.saved import saved, writable
 from .designs import is_snapped, shown_design
 from .fingerprint import fingerprint
 from .results import are_current, result_number
-from .showing import singular_framework
+from .shown import singular_framework
 
 if TYPE_CHECKING:
     from ...solver.motion.motion_map import MotionMap

@@ -116,7 +116,7 @@ def greatest_change(data: SavedData, result: SavedResult) -> float | None:
     return float(max(unpack(result.free_lengths) / unpack(data.drawn_lengths) - 1, key=abs))
 
 
-class _Judged:
+class _Filterable:
     """This presents a saved result in the form that a `Filter` reads."""
 
     def __init__(self, result: SavedResult) -> None:
@@ -173,7 +173,7 @@ def step_assembly(data: SavedData, result: SavedResult, step: int) -> None:
 
 
 def _passing(wanted: Filter, result: SavedResult) -> Iterator[bool]:
-    judged = _Judged(result)
+    judged = _Filterable(result)
     yield wanted.accepts(judged)
     for traits in unpack(result.traits).reshape(-1, TRAITS).tolist():
         judged.unfolded, judged.least_distance, judged.crossings = traits

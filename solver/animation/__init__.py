@@ -1,1 +1,1 @@
-"""This package turns traced paths into keyframes, and into a few shapes whose weights play them."""
+"""Turn traced motions into keyframes, and into a few shapes whose weights play them."""

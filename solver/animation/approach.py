@@ -1,4 +1,8 @@
-"""Find a way from the drawing to another configuration along which only the free bars change."""
+"""Plan a motion from the drawing to another configuration, in which only the free bars change.
+
+The method is a bidirectional rapidly-exploring random tree (RRT-Connect), with each step projected
+back onto the constraints.
+"""
 
 import numpy as np
 
@@ -19,7 +23,7 @@ _STEP = 0.15  # radians
 _FLEX_RANK = 1e-8
 # If the bars allow less than this share of a wanted direction, a step would only go sideways.
 _LEAST_FLEX_SHARE = 0.05
-# A waypoint may have this misfit, which rounded lengths can force. The path is closed again later.
+# A waypoint may have this misfit, which rounded lengths can force. It is closed again later.
 _LANDED = 1e-6
 # A step that closing moves by more than this share of its length may have changed branch.
 _MOST_DRIFT = 0.15
@@ -34,10 +38,7 @@ _LEAST_ARC = 1e-12
 def approach_steps(
     framework: Framework, joints: Floats, lattice: Floats | None = None
 ) -> Steps[Motion | None]:
-    """Return a smooth path to `joints`, or None if none is found, as when a part must fold.
-
-    Two trees of short steps grow from the two ends and reach for each other.
-    """
+    """Return a smooth motion to `joints`, or None if none is found, as when a part must fold."""
     reached = framework.pins & np.isclose(
         joints, framework.joints, 0, TYPED_PRECISION * framework.lengths.mean()
     )
@@ -67,11 +68,11 @@ class _Tree:
     def __init__(self, equations: Equations, root: Floats) -> None:
         self._equations, self.points, self._parents, self._last = equations, [root], [-1], 0
 
-    def _step(self, parent: int, wish: Floats, longest: float = np.inf) -> bool:
+    def _step(self, parent: int, toward: Floats, longest: float = np.inf) -> bool:
         equations, x = self._equations, self.points[parent]
         null = spectrum(equations.jacobian(x), _FLEX_RANK).null
-        flex = (null @ wish) @ null
-        if norms(flex) < _LEAST_FLEX_SHARE * norms(wish):
+        flex = (null @ toward) @ null
+        if norms(flex) < _LEAST_FLEX_SHARE * norms(toward):
             return False
         length = min(_STEP * equations.stride(unit(flex)), longest)
         for size in (length, length / 3, length / 9):
@@ -88,22 +89,22 @@ class _Tree:
         """Take a few steps onward from an outlying point."""
         aim = self.points[0] + 3 * random.standard_normal(len(self.points[0]))
         parent = int(np.argmin(norms(np.array(self.points) - aim)))
-        wish: Floats = aim - self.points[parent]
+        toward: Floats = aim - self.points[parent]
         for _ in range(6):
-            if not self._step(parent, wish):
+            if not self._step(parent, toward):
                 break
-            parent, wish = self._last, self.points[self._last] - self.points[parent]
+            parent, toward = self._last, self.points[self._last] - self.points[parent]
         self._last = len(self.points) - 1
 
     def reach(self, target: Floats) -> bool:
         self._last = int(np.argmin(norms(np.array(self.points) - target)))
         for _ in range(200):
-            wish = target - self.points[self._last]
-            if norms(wish) < _MET:
+            toward = target - self.points[self._last]
+            if norms(toward) < _MET:
                 return True
-            if not self._step(self._last, wish, float(norms(wish))):
+            if not self._step(self._last, toward, float(norms(toward))):
                 return False
-            if norms(target - self.points[self._last]) > _STALLED * norms(wish):
+            if norms(target - self.points[self._last]) > _STALLED * norms(toward):
                 return False
         return False
 

@@ -1,4 +1,4 @@
-"""Keyframe the legs of a motion, closely enough that bars hold between them too."""
+"""Keyframe segments adaptively, until bars hold between the keys too, and find their modes."""
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
@@ -8,17 +8,17 @@ import numpy as np
 from ..arrays import Floats, Mask, norms
 from ..framework.framework import Framework
 from ..steps import Progress, Steps
-from .legs import Leg
 from .poses import own_pose, split_pose
+from .segments import Segment
 
 # Between frames a bar stretches by at most this share, which is too little to see.
 PROMISED_STRETCH = 1e-4
 # An interval is halved at a tenth of that, since only a few places in it are probed.
 _STRETCH_TOLERANCE = 1e-5
 # A rig's links are fitted to its joints, and a long link magnifies the error of its bars.
-_TIMELESS_STRETCH = 2e-6
+_RIG_STRETCH = 2e-6
 # How far a rig's joint may be behind or ahead on its path, in mean bars: a tenth of the promise.
-_TIMELESS_LAG = 1e-5
+_RIG_LAG = 1e-5
 # Blender merges keyframes that are within 0.01 frames, which limits the halvings.
 _MOST_HALVINGS = 6
 _PROBES = np.array([0.2, 0.5, 0.8])
@@ -27,7 +27,7 @@ _DIFFERENCE_FRAMES = 4e-3
 
 @dataclass(frozen=True, eq=False)
 class Keyframes:
-    """Keyframes are configurations in time, which Hermite cubics join.
+    """Poses in time, joined by cubic Hermite interpolation.
 
     frames: every whole frame from 0, with fractions where the motion bends.
     joints: the poses, which end with the vectors of a free lattice.
@@ -41,12 +41,18 @@ class Keyframes:
     leaving: Floats
     stretch: float
 
+    @classmethod
+    def still(cls, pose: Floats, count: int = 1) -> "Keyframes":
+        """Return `count` keyframes, a frame apart, that hold this pose."""
+        poses = np.array([pose] * count)
+        return cls(np.arange(float(count)), poses, np.zeros_like(poses), np.zeros_like(poses), 0.0)
+
     def control_points(self) -> Floats:
         """Return the keyframes and their Bézier handles, whose convex hull holds the motion."""
         handles = _handles(self.frames, self.joints, self.arriving, self.leaving)
         return np.concatenate([self.joints, *handles])
 
-    def finely(self, parts: int) -> Floats:
+    def sampled(self, parts: int) -> Floats:
         """Return the joints at the keyframes and between them, with each interval in `parts`."""
         curves = self.frames, self.joints, self.arriving, self.leaving
         within = np.stack([_between(*curves, part / parts) for part in range(parts)], axis=1)
@@ -91,36 +97,37 @@ class Keyframes:
 
 
 def keyframe_steps(
-    framework: Framework, legs: Sequence[Leg], *, timeless: bool = False
+    framework: Framework, segments: Sequence[Segment], *, keep_pace: bool = False
 ) -> Steps[Keyframes]:
-    """Keyframe the legs, which must last whole numbers of frames. No legs give a still.
+    """Keyframe the segments, which must last whole numbers of frames. None give a still.
 
-    A `timeless` motion is shown at any time alike, so it must also keep pace between keyframes.
+    A rig may stop anywhere, so with `keep_pace` the joints are also on time between keyframes.
     """
-    still = own_pose(framework)[None]
-    motion = Keyframes(np.zeros(1), still, np.zeros_like(still), np.zeros_like(still), 0.0)
-    for number, leg in enumerate(legs):
-        yield Progress(number / len(legs), f"Keyframing leg {number + 1} of {len(legs)}")
-        motion = motion.then(_along(framework, leg, timeless))
-    return motion
+    keyframes = Keyframes.still(own_pose(framework))
+    for number, segment in enumerate(segments):
+        yield Progress(
+            number / len(segments), f"Keyframing segment {number + 1} of {len(segments)}"
+        )
+        keyframes = keyframes.then(_along(framework, segment, keep_pace))
+    return keyframes
 
 
-def _along(framework: Framework, leg: Leg, timeless: bool) -> Keyframes:
-    locked = ~(framework.free & leg.free_bars_change)
-    frames: Floats = np.arange(leg.duration + 1.0)
-    joints, velocities = _sample(leg, frames)
+def _along(framework: Framework, segment: Segment, keep_pace: bool) -> Keyframes:
+    locked = ~(framework.free & segment.free_bars_change)
+    frames: Floats = np.arange(segment.duration + 1.0)
+    joints, velocities = _sample(segment, frames)
     stretch = _stretch_between(framework, locked, frames, joints, velocities)
     for _ in range(_MOST_HALVINGS):
-        too_loose = stretch > (_TIMELESS_STRETCH if timeless else _STRETCH_TOLERANCE)
-        if timeless:
-            halfway = leg.sample((frames[:-1] + frames[1:]) / 2 / leg.duration)
+        too_loose = stretch > (_RIG_STRETCH if keep_pace else _STRETCH_TOLERANCE)
+        if keep_pace:
+            halfway = segment.sample((frames[:-1] + frames[1:]) / 2 / segment.duration)
             lag = norms(halfway - _between(frames, joints, velocities, velocities, 0.5)).max(axis=1)
-            too_loose |= lag > _TIMELESS_LAG * framework.lengths.mean()
+            too_loose |= lag > _RIG_LAG * framework.lengths.mean()
         loose = np.flatnonzero(too_loose)
         if not len(loose):
             break
         middles = (frames[loose] + frames[loose + 1]) / 2
-        new_joints, new_velocities = _sample(leg, middles)
+        new_joints, new_velocities = _sample(segment, middles)
         frames = np.insert(frames, loose + 1, middles)
         joints = np.insert(joints, loose + 1, new_joints, axis=0)
         velocities = np.insert(velocities, loose + 1, new_velocities, axis=0)
@@ -128,11 +135,13 @@ def _along(framework: Framework, leg: Leg, timeless: bool) -> Keyframes:
     return Keyframes(frames, joints, velocities, velocities, float(stretch.max()))
 
 
-def _sample(leg: Leg, frames: Floats) -> tuple[Floats, Floats]:
-    """Return joints and velocities. The differences look inwards, since a leg stops at its ends."""
-    step = _DIFFERENCE_FRAMES * min(leg.duration / 48, 1)
-    steps = np.where(frames < leg.duration / 2, step, -step)
-    here, near, far = (leg.sample((frames + count * steps) / leg.duration) for count in range(3))
+def _sample(segment: Segment, frames: Floats) -> tuple[Floats, Floats]:
+    """Return joints and velocities, by one-sided differences that stay inside the segment."""
+    step = _DIFFERENCE_FRAMES * min(segment.duration / 48, 1)
+    steps = np.where(frames < segment.duration / 2, step, -step)
+    here, near, far = (
+        segment.sample((frames + count * steps) / segment.duration) for count in range(3)
+    )
     return here, (4 * near - 3 * here - far) / (2 * steps[:, None, None])
 
 
@@ -164,7 +173,7 @@ def _stretch_between(
 
 @dataclass(frozen=True, eq=False)
 class Modes:
-    """Modes hold orthogonal displacements of the joints, sized so that weights lie in -1..1."""
+    """Orthogonal displacements of the joints (principal components), for weights in -1..1."""
 
     shapes: Floats
 

@@ -1,4 +1,4 @@
-"""Work out the keyframes of a chosen motion. Nothing here touches the scene."""
+"""Trace a chosen motion and keyframe it, without touching a scene."""
 
 from dataclasses import dataclass
 from typing import Any
@@ -6,56 +6,67 @@ from typing import Any
 from ..errors import InputError
 from ..framework.framework import Framework
 from ..steps import Steps
-from .course import Course, course_steps
+from .branch_curves import BranchCurves, branch_curve_steps
 from .keyframes import PROMISED_STRETCH, Keyframes, keyframe_steps
-from .legs import Timing, leg_along, timed
+from .segments import Timing, segment_along, timed
 
 
 @dataclass(frozen=True)
-class Choreography:
-    """A choreography holds the keyframes, their course, the number of paths, and warnings."""
+class Animation:
+    """All that a bake writes.
 
-    motion: Keyframes
-    course: Course
-    paths: int
+    keyframes: the poses, frame by frame.
+    curves: each branch as a function of progress, for a rig to play.
+    motion_count: how many branches, or segments of a route, were traced. A still has none.
+    notes: warnings for the user.
+    reading: what was assumed in reading the drawing.
+    """
+
+    keyframes: Keyframes
+    curves: BranchCurves
+    motion_count: int
     notes: list[str]
-    reading: str = ""  # what was assumed in reading the drawing
+    reading: str = ""
 
 
-def choreography_steps(
+def animation_steps(
     framework: Framework, timing: Timing, *, drawn: Framework | None = None, **choice: Any
-) -> Steps[Choreography]:
+) -> Steps[Animation]:
     """Keyframe the motion that `path_steps` gives for `choice`, after the way from `drawn`."""
     from ..continuation.motion import End
     from ..motion.trace import REASONS, path_steps, warnings_of, why_it_ends
     from .approach import approach_steps
 
-    paths = yield from path_steps(framework, **choice)
-    if paths:  # the bars to keep are those of the drawing with its rounding undone
-        framework = paths[0].model.framework
-    trips = [paths] if choice.get("switch") else [[path] for path in paths]
-    course, legs = yield from course_steps(framework, trips)
-    if len(paths) == 1 and paths[0].end is End.TURNED:  # the user has said where it ends
-        legs = legs[:1]
+    motions = yield from path_steps(framework, **choice)
+    if motions:  # the bars to keep are those of the drawing with its rounding undone
+        framework = motions[0].model.framework
+    trips = [motions] if choice.get("switch") else [[motion] for motion in motions]
+    curves, segments = yield from branch_curve_steps(framework, trips)
+    if len(motions) == 1 and motions[0].end is End.TURNED:  # the user has said where it ends
+        segments = segments[:1]
     # The trace's own words speak of its last frame, which is not a bake's.
     reasons = {**REASONS, End.DEAD_POINT: "The crank stops at a dead point, and turns back there."}
-    notes = list(dict.fromkeys(why_it_ends(path, reasons) for path in paths if path.end in reasons))
-    notes += warnings_of(framework, paths)
+    notes = list(
+        dict.fromkeys(why_it_ends(each, reasons) for each in motions if each.end in reasons)
+    )
+    notes += warnings_of(framework, motions)
     if drawn is not None:
-        if (way := (yield from approach_steps(drawn, framework.joints, framework.lattice))) is None:
+        way = yield from approach_steps(drawn, framework.joints, framework.lattice)
+        if way is None:
             notes.append("No way from the drawing was found that keeps the locked bars' lengths.")
         else:
-            opening = leg_along(way, free_bars_change=True)
-            legs = [opening, *legs, *([opening.part(1, 0)] if timing.loop else [])]
-    if not legs:
+            opening = segment_along(way, free_bars_change=True)
+            segments = [opening, *segments, *([opening.part(1, 0)] if timing.loop else [])]
+    if not segments:
         notes.append("This configuration does not move, so it is baked as a still.")
 
-    played = timed(legs, timing)
-    motion = yield from keyframe_steps(framework, played)
-    if motion.stretch > PROMISED_STRETCH:
-        stretch = f"Bars stretch by up to {motion.stretch:.2%} between frames."
-        if 0 < timing.frames < sum(leg.duration for leg in legs):
+    played = timed(segments, timing)
+    keyframes = yield from keyframe_steps(framework, played)
+    if keyframes.stretch > PROMISED_STRETCH:
+        stretch = f"Bars stretch by up to {keyframes.stretch:.2%} between frames."
+        if 0 < timing.frames < sum(segment.duration for segment in segments):
             raise InputError(stretch, f"Give this motion more than {timing.frames} frames.")
         notes.append(stretch)
-    course = course.played_as(played, timing.easing)
-    return Choreography(motion, course, len(paths), notes, paths[0].model.note if paths else "")
+    curves = curves.played_as(played, timing.easing)
+    reading = motions[0].model.note if motions else ""
+    return Animation(keyframes, curves, len(motions), notes, reading)

@@ -7,7 +7,7 @@ import pytest
 import saddleflex
 from saddleflex.solver.constraints.kind import Constraint, ConstraintKind, Exactly, OneJoint
 from saddleflex.solver.constraints.table import KINDS
-from saddleflex.ui.overlay.strokes import Sketch
+from saddleflex.ui.overlay.strokes import Overlay
 from saddleflex.ui.panel.structure import constraint_text
 from saddleflex.ui.state import state_of
 
@@ -78,7 +78,7 @@ def test_it_is_outlined_listed_and_plotted(path, command):
     bpy.ops.saddleflex.import_framework(filepath=str(path))
     obj = bpy.context.object
     state = state_of(obj, bpy.context.scene)
-    strokes = Sketch(obj, state, lambda points: points[..., :2]).strokes
+    strokes = Overlay(obj, state, lambda points: points[..., :2]).strokes
     assert np.allclose(strokes["midway"].segments, [[(4, 1), (6, -1)], [(6, -1), (4, -3)]])
     assert constraint_text(state.constraints[0], dict(enumerate("OASPQ"))) == "Midway S-P-Q"
     command("plot", path, "--out", path.with_suffix(".svg"))

@@ -15,7 +15,7 @@ from scipy.spatial.distance import cdist
 
 import saddleflex
 from saddleflex.cli.render import _LOOKS
-from saddleflex.scene.costume.looks import LOOKS
+from saddleflex.scene.display_geometry.looks import LOOKS
 from saddleflex.scene.objects.attachments import attached
 from studio import CASES, edge_lengths, played, worn
 

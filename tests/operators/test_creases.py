@@ -10,7 +10,7 @@ from frameworks import CASES, real
 from patterns import disobedient, miura
 from saddleflex import load
 from saddleflex.scene.mesh.marks import read_creases
-from saddleflex.ui.overlay.strokes import Sketch
+from saddleflex.ui.overlay.strokes import Overlay
 from saddleflex.ui.state import state_of
 from studio import draw, draw_heptagon, edge_lengths, ops, played, select, snapshot
 
@@ -106,7 +106,7 @@ def test_bake_names_the_crease_that_disagrees(capfd):
 
 def test_the_overlay_colours_mountains_and_valleys():
     obj = imported("waterbomb")
-    sketch = Sketch(obj, state_of(obj, bpy.context.scene), lambda points: 100 * points[..., :2])
+    sketch = Overlay(obj, state_of(obj, bpy.context.scene), lambda points: 100 * points[..., :2])
     mountains, valleys = sketch.strokes["mountain"], sketch.strokes["valley"]
     assert np.allclose(np.abs(mountains.segments), [[25, 25], [75, 75]])
     assert len(mountains.segments) == len(valleys.segments) == 4

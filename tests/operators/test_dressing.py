@@ -10,7 +10,7 @@ import pytest
 from bpy_extras.object_utils import world_to_camera_view
 from mathutils import Vector
 
-from saddleflex.scene.costume.looks import LOOKS
+from saddleflex.scene.display_geometry.looks import LOOKS
 from saddleflex.scene.objects.kit_motion import kit_objects
 from saddleflex.scene.render.film import render_picture
 from slow_cases import slow

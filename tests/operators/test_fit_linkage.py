@@ -13,7 +13,7 @@ from saddleflex.scene.mesh.reading import read_drawing
 from saddleflex.scene.objects.attachments import rigs_of
 from saddleflex.scene.schema.saved import unpack
 from saddleflex.solver.synthesis import run, schemes
-from saddleflex.ui.overlay.strokes import Sketch
+from saddleflex.ui.overlay.strokes import Overlay
 from saddleflex.ui.panel.fitting import figures
 from saddleflex.ui.panel.next_step import Step, next_step
 from saddleflex.ui.state import state_of
@@ -287,7 +287,7 @@ def test_the_overlay_gives_a_path_and_the_branch_that_draws_it_one_colour(order)
         state = state_of(obj, bpy.context.scene)
         state.shown.tracing().finish()
         state.shown._analysing.finish()
-        return Sketch(obj, state, lambda points: 100 * points[..., :2])
+        return Overlay(obj, state, lambda points: 100 * points[..., :2])
 
     def shown(kind, colour):
         (strokes,) = (

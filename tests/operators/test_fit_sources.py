@@ -6,7 +6,7 @@ import pytest
 from mathutils import Euler, Matrix
 
 from saddleflex.formats.paths import read_paths
-from saddleflex.scene.editing.laying_out import lay_out
+from saddleflex.scene.editing.sketch_plane import flatten_sketches
 from saddleflex.scene.objects.sketches import read_lines, selected_sketches
 from studio import (
     CASES,
@@ -28,7 +28,7 @@ new_pencil = pytest.mark.skipif(bpy.app.version < (4, 3), reason="needs the new 
 
 def laid_out(closed=None):
     sketches = selected_sketches(bpy.context)
-    return lay_out(sketches, read_lines(bpy.context, sketches), bpy.context.scene, closed)
+    return flatten_sketches(sketches, read_lines(bpy.context, sketches), bpy.context.scene, closed)
 
 
 def paths(closed=None):

@@ -24,8 +24,8 @@ from rigs import (
     walking_leg,
 )
 from saddleflex.scene.objects.kit_motion import JOINTS, kit_objects
-from saddleflex.solver.animation.course import Course
-from saddleflex.solver.animation.legs import Cue
+from saddleflex.solver.animation.branch_curves import BranchCurves
+from saddleflex.solver.animation.segments import ProgressRange
 from slow_cases import slow
 from studio import (
     CASES,
@@ -237,8 +237,13 @@ def test_a_closed_branch_wraps_beside_an_open_one_that_does_not(side, tmp_path):
 
 
 def test_progress_jumps_back_for_an_open_branch_after_a_closed_one():
-    course = Course([], [True, False], [Cue(0, 0, 1), Cue(1, 0, 1), Cue(1, 1, 0)], [50, 10, 10])
-    frames, branches, progress, _, _, stays = course.keys().T
+    curves = BranchCurves(
+        [],
+        [True, False],
+        [ProgressRange(0, 0, 1), ProgressRange(1, 0, 1), ProgressRange(1, 1, 0)],
+        [50, 10, 10],
+    )
+    frames, branches, progress, _, _, stays = curves.keys().T
     assert frames == pytest.approx([0, 49.98, 50, 60, 70])
     assert progress == pytest.approx([0, 49.98 / 50, 0, 1, 0])
     assert (branches.tolist(), stays.tolist()) == ([0, 0, 1, 1, 1], [0, 1, 0, 0, 0])

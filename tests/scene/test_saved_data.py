@@ -146,7 +146,7 @@ def test_a_kit_without_hardware_is_out_of_date_but_its_objects_follow_a_new_bake
     assert [point.switch for point in data.motion.points] == [False, True]
     assert not kit_is_current(obj, read_drawing(obj, bpy.context.scene))
     ops.bake()
-    assert "Baked a route of 2 legs" in capfd.readouterr().out
+    assert "Baked a route of 2 segments" in capfd.readouterr().out
     joint = seen(obj, 40)[2]
     for role in ("Pin C", "Joint C"):
         (follower,) = attached(obj, role)

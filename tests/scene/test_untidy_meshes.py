@@ -6,7 +6,7 @@ import pytest
 
 import saddleflex
 from frameworks import case
-from saddleflex.scene.objects.nodes import Graph
+from saddleflex.scene.objects.nodes import NodeBuilder
 from studio import (
     FOUR_BAR,
     SKETCH,
@@ -220,7 +220,7 @@ def add_own_key(obj):
 
 
 def add_stretching_nodes(obj):
-    graph = Graph("Stretch")
+    graph = NodeBuilder("Stretch")
     inputs = {0: graph.output("NodeGroupInput", {}), "Scale": (2, 1, 1)}
     graph.node("NodeGroupOutput", {0: graph.output("GeometryNodeTransform", inputs)})
     obj.modifiers.new("Stretch", "NODES").node_group = graph.tree

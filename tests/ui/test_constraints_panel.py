@@ -6,7 +6,7 @@ import bpy
 import numpy as np
 import pytest
 
-from saddleflex.ui.overlay.strokes import Sketch
+from saddleflex.ui.overlay.strokes import Overlay
 from saddleflex.ui.panel.structure import constraint_text
 from saddleflex.ui.state import state_of
 from studio import (
@@ -171,7 +171,7 @@ def test_a_weight_is_exported_and_outdates_the_results(tmp_path):
 )
 def test_the_overlay_shows_constraints(name, kind, segments):
     obj = add_example(name)
-    sketch = Sketch(obj, state_of(obj, bpy.context.scene), lambda points: 100 * points[..., :2])
+    sketch = Overlay(obj, state_of(obj, bpy.context.scene), lambda points: 100 * points[..., :2])
     assert len(sketch.strokes[kind].segments) == segments
 
 

@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 
 from saddleflex.scene.schema.saved import unpack
-from saddleflex.ui.overlay.strokes import Sketch
+from saddleflex.ui.overlay.strokes import Overlay
 from saddleflex.ui.state import state_of
 from studio import add_example, draw_four_bar, import_case, move, ops, seen, snapshot
 
@@ -13,7 +13,7 @@ PIXELS = 100
 
 
 def sketch(obj):
-    return Sketch(obj, state_of(obj, bpy.context.scene), lambda points: PIXELS * points[..., :2])
+    return Overlay(obj, state_of(obj, bpy.context.scene), lambda points: PIXELS * points[..., :2])
 
 
 def caption(obj):

@@ -9,9 +9,9 @@ from scipy.spatial.distance import cdist
 
 import saddleflex
 from saddleflex.formats.examples import example_names, load_example
-from saddleflex.scene.costume.looks import LOOKS
+from saddleflex.scene.display_geometry.looks import LOOKS
 from saddleflex.scene.mesh.reading import read_drawing
-from saddleflex.ui.overlay.strokes import Sketch
+from saddleflex.ui.overlay.strokes import Overlay
 from saddleflex.ui.state import state_of
 from studio import (
     EXPECTED,
@@ -215,7 +215,7 @@ def test_dragging_and_typing_take_the_images_and_the_lattice_along():
 
 def test_the_overlay_draws_bars_to_images():
     obj = add_example("periodic-4")
-    sketch = Sketch(obj, state_of(obj, bpy.context.scene), lambda points: points[..., :2])
+    sketch = Overlay(obj, state_of(obj, bpy.context.scene), lambda points: points[..., :2])
     drawn = np.linalg.norm(np.diff(sketch.strokes["bars"].segments, axis=1), axis=2).ravel()
     assert drawn == pytest.approx(framework(obj).lengths[1:], rel=1e-6)
     assert len(sketch.strokes["cell"].segments) == 4

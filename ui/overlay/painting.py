@@ -15,7 +15,7 @@ from ...scene.mesh.elements import has_faces
 from ...scene.schema.saved import saved
 from ...solver.arrays import in_space
 from ..state import is_watched, state_of
-from .strokes import WHITE, Colour, Sketch, Strokes
+from .strokes import WHITE, Colour, Overlay, Strokes
 
 _FONT = 0
 _TEXT_PIXELS, _LINE_PIXELS, _MARGIN_PIXELS = 13, 19, 16
@@ -39,7 +39,7 @@ def _draw() -> None:
     if obj is None or not _is_wanted(context, obj):
         return
     pixel = context.preferences.system.ui_scale
-    sketch = Sketch(obj, state_of(obj, context.scene), projection(context), pixel)
+    sketch = Overlay(obj, state_of(obj, context.scene), projection(context), pixel)
     gpu.state.blend_set("ALPHA")
     for strokes in sketch.strokes.values():
         _draw_strokes(strokes, context.region)

@@ -7,12 +7,12 @@ from typing import Any
 import numpy as np
 from bpy.types import Object
 
-from ...scene.costume.paths import path_joints
+from ...scene.display_geometry.paths import path_joints
 from ...scene.editing.fits import drawn_loops, wanted_paths
 from ...scene.mesh.drawing import Drawing
 from ...scene.schema.saved import saved, unpack
 from ...scene.stored.results import result_label
-from ...scene.stored.showing import WorldMap, same_pose, shown_joints, shown_lattice, shown_vertices
+from ...scene.stored.shown import WorldMap, same_pose, shown_joints, shown_lattice, shown_vertices
 from ...solver.arrays import Floats, norms, transformed
 from ...solver.constraints.table import kind_of
 from ..state import State
@@ -52,7 +52,7 @@ class Strokes:
     width: float
 
 
-class Sketch:
+class Overlay:
     """A sketch is all that the overlay shows in one redraw.
 
     strokes: the lines, keyed by what they show, from back to front.

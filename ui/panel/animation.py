@@ -4,8 +4,8 @@ from bpy.types import Context, Object, UILayout
 
 from ...scene.animation.controls import PATHS
 from ...scene.animation.keys import BAKE, PREVIEW, keys_named
-from ...scene.costume.paths import path_joints
-from ...scene.costume.wearing import is_dressed
+from ...scene.display_geometry.dressing_objects import is_dressed
+from ...scene.display_geometry.paths import path_joints
 from ...scene.objects.attachments import rigs_of
 from ...scene.schema.saved import saved
 from ...scene.stored.motion import is_driven

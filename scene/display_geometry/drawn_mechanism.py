@@ -1,4 +1,4 @@
-"""This module says what there is to draw of a framework: its links, pivots and sliders.
+"""What there is to draw of a framework: its links, pivots and sliders.
 
 Joints are given by their vertices, and lengths are those in the world.
 """
@@ -16,7 +16,7 @@ from ...solver.constraints.table import kind_of
 from ...solver.framework.framework import triangles
 from ...solver.structure.structure import Structure
 from ..mesh.drawing import Drawing
-from .skin import NOWHERE, direction
+from .bound_mesh import NOWHERE, direction
 
 # A link of more joints is a truss, whose hull would hide its shape.
 _MOST_IN_A_PLATE = 8
@@ -25,7 +25,7 @@ _STILL = 1e-2
 
 
 class DrawnLink(NamedTuple):
-    """A link fills the convex hull of its vertices, or for a truss, each of its `webs`."""
+    """A link's vertices and bars. It fills their convex hull, or for a truss each of its `webs`."""
 
     vertices: Ints
     bars: Ints
@@ -33,7 +33,7 @@ class DrawnLink(NamedTuple):
 
 
 class Rail(NamedTuple):
-    """A slider runs between `ends`, as they lie at rest. `guide` is the vertices that carry it."""
+    """The track of the vertex `slider`: its `ends` at rest, and the two vertices that carry it."""
 
     slider: int
     ends: Floats
@@ -41,9 +41,10 @@ class Rail(NamedTuple):
 
 
 @dataclass(frozen=True, eq=False)
-class Anatomy:
-    """An anatomy is a drawing with the vertices' `poses`, of which the first is the one at rest.
+class DrawnMechanism:
+    """A drawing in motion, sorted into the things that get a shape.
 
+    poses: the positions that its vertices reach, of which the first is the rest pose.
     axes: the framework's axes, as rows of length 1.
     radius: that of a tube, in which all other sizes are measured.
     """

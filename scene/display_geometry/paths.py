@@ -5,10 +5,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...solver.animation.course import Course
+from ...solver.animation.branch_curves import BranchCurves
 from ...solver.arrays import Floats, Ints, arc_lengths, norms
 from ...solver.framework.framework import Framework
-from .anatomy import Anatomy
+from .drawn_mechanism import DrawnMechanism
 
 # A path has about this many points to a tube's radius, between these limits.
 _DENSITY, _FEWEST, _MOST = 1.5, 2, 2000
@@ -32,18 +32,18 @@ def path_joints(text: str, framework: Framework) -> tuple[list[int], list[str]]:
     return known, [word for word in words if word not in framework.names]
 
 
-def telling_vertices(anatomy: Anatomy) -> Ints:
+def default_path_vertices(drawn: DrawnMechanism) -> Ints:
     """Return the vertex whose path says most: the farthest-moving of those farthest from a pivot.
 
     A sheet or a lattice has none, since its shape is what matters.
     """
-    drawing = anatomy.drawing
-    if anatomy.panels or drawing.lattice is not None:
+    drawing = drawn.drawing
+    if drawn.panels or drawing.lattice is not None:
         return drawing.vertices[:0]
-    travel = norms(np.ptp(anatomy.poses, axis=0))
+    travel = norms(np.ptp(drawn.poses, axis=0))
     waiting = np.zeros(len(travel), bool)
-    waiting[drawing.vertices] = travel[drawing.vertices] > anatomy.radius
-    waiting[[rail.slider for rail in anatomy.rails]] = False  # whose rail shows its path
+    waiting[drawing.vertices] = travel[drawing.vertices] > drawn.radius
+    waiting[[rail.slider for rail in drawn.rails]] = False  # whose rail shows its path
     while waiting.any():
         bordering = drawing.ends[waiting[drawing.ends].sum(axis=1) == 1]
         if not len(bordering) or np.isin(np.flatnonzero(waiting), bordering).all():
@@ -52,10 +52,10 @@ def telling_vertices(anatomy: Anatomy) -> Ints:
     return drawing.vertices[:0]
 
 
-def paths_of(course: Course, vertices: Ints, radius: float) -> Iterator[JointPath]:
+def paths_of(curves: BranchCurves, vertices: Ints, radius: float) -> Iterator[JointPath]:
     """Yield the path on each branch of each of these vertices, unless it stands still there."""
-    for number, branch in enumerate(course.branches):
-        poses = branch.mapped(lambda rows: rows[:, vertices]).finely(4)
+    for number, branch in enumerate(curves.branches):
+        poses = branch.mapped(lambda rows: rows[:, vertices]).sampled(4)
         progress = np.interp(
             np.arange(len(poses)) / 4, np.arange(len(branch.frames)), branch.frames
         )
@@ -68,17 +68,17 @@ def paths_of(course: Course, vertices: Ints, radius: float) -> Iterator[JointPat
                 yield JointPath(number, vertex, np.column_stack(axes), reached)
 
 
-def frames_reached(course: Course, path: JointPath) -> Floats:
+def frames_reached(curves: BranchCurves, path: JointPath) -> Floats:
     """Return how many frames into the bake each point is first passed, or infinity for never."""
     first, start = np.full(len(path.progress), np.inf), 0.0
     times = np.linspace(0, 1, 33)
-    shares = times + course.easing * (3 * times**2 - 2 * times**3 - times)
-    for cue, duration in zip(course.cues, course.durations, strict=True):
-        if cue.branch == path.branch and cue.start != cue.end:
-            ahead = (path.progress - cue.start) * np.sign(cue.end - cue.start)
-            if course.closed[cue.branch]:
+    shares = times + curves.easing * (3 * times**2 - 2 * times**3 - times)
+    for played, duration in zip(curves.ranges, curves.durations, strict=True):
+        if played.branch == path.branch and played.start != played.end:
+            ahead = (path.progress - played.start) * np.sign(played.end - played.start)
+            if curves.closed[played.branch]:
                 ahead = np.where((ahead < 0) | (ahead > 1), ahead % 1, ahead)
-            share = ahead / abs(cue.end - cue.start)
+            share = ahead / abs(played.end - played.start)
             frames = start + duration * np.interp(share, shares, times, np.inf, np.inf)
             first = np.minimum(first, frames)
         start += duration

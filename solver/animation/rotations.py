@@ -1,4 +1,7 @@
-"""Work out how each link turns along a branch, as quaternions that Hermite cubics join."""
+"""The rotation of each link along a branch, as keyframed quaternions.
+
+A solid link is fitted to its joints (Kabsch). A straight one is parallel-transported.
+"""
 
 from collections.abc import Sequence
 
@@ -14,7 +17,7 @@ _MISS = 1e-5
 _MOST_HALVINGS = 3
 
 
-def turned_along(
+def link_rotations(
     branch: Keyframes, links: Sequence[Ints], noise: float, *, closed: bool
 ) -> tuple[Keyframes, Keyframes]:
     """Return the branch with as many keys as its links need, and the links' turns since its start.
@@ -28,9 +31,10 @@ def turned_along(
     arms = rest[members] - rest[heads]
     turns = _turns(branch, links, noise, closed)
     for _ in range(_MOST_HALVINGS):
-        joints, halfway = branch.finely(2)[1::2], unit(turns.finely(2)[1::2])
+        joints, halfway = branch.sampled(2)[1::2], unit(turns.sampled(2)[1::2])
         misses = norms(rotated(halfway[:, owners], arms) - joints[:, members] + joints[:, heads])
-        if not (loose := (misses > _MISS * norms(arms) + noise).any(axis=1)).any():
+        loose = (misses > _MISS * norms(arms) + noise).any(axis=1)
+        if not loose.any():
             break
         branch = branch.halved(loose)
         turns = _turns(branch, links, noise, closed)

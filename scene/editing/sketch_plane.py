@@ -12,7 +12,7 @@ from ...solver.errors import InputError
 from ...solver.synthesis.wanted import MOST_PATHS, Wanted, subdivided
 from ...solver.units import METRES_PER_UNIT
 from ...solver.wording import listing
-from ..costume.wearing import facing, square_axes
+from ..display_geometry.dressing_objects import facing, square_axes
 from ..mesh.record import Record, unit_size
 from ..mesh.units import length_text, unit_scale
 from ..objects.sketches import SketchedLine
@@ -43,7 +43,7 @@ class FlatPaths:
         return transformed(self.unit_size * points, self.matrix)
 
 
-def lay_out(
+def flatten_sketches(
     sketches: Sequence[Object], lines: Sequence[SketchedLine], scene: Scene, closed: bool | None
 ) -> FlatPaths:
     """Return the objects' lines as paths, or raise an `InputError` if they cannot be fitted."""

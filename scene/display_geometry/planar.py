@@ -8,9 +8,9 @@ from mathutils.geometry import convex_hull_2d
 
 from ...solver.arrays import Floats, Ints
 from ..objects.materials import Colour
-from .anatomy import Anatomy, DrawnLink, Rail
+from .bound_mesh import NOWHERE, BoundMesh, bar_frames, direction
+from .drawn_mechanism import DrawnLink, DrawnMechanism, Rail
 from .looks import Look
-from .skin import NOWHERE, Skin, bar_frames, direction
 
 # Sizes are in radii of a tube. The ground lies `CLEARANCE` behind the drawing.
 CLEARANCE = 1.6
@@ -24,14 +24,16 @@ _FIXED = np.full((1, 3), NOWHERE)
 
 
 class PlanarShapes:
-    """This adds the shapes to a skin. `axes` are right, up and towards the viewer, as rows.
+    """This adds the shapes to a geometry. `axes` are right, up and towards the viewer, as rows.
 
-    top: the height over the drawing at which the longest pin ends, and those of `pens` too.
+    top: the height over the drawing at which the longest pin ends, and those of `tracers` too.
     """
 
-    def __init__(self, skin: Skin, anatomy: Anatomy, look: Look, axes: Floats, pens: Ints) -> None:
-        self._skin, self._anatomy, self._look, self._axes = skin, anatomy, look, axes
-        self._radius, self._rest = anatomy.radius, anatomy.rest
+    def __init__(
+        self, geometry: BoundMesh, drawn: DrawnMechanism, look: Look, axes: Floats, tracers: Ints
+    ) -> None:
+        self._geometry, self._drawn, self._look, self._axes = geometry, drawn, look, axes
+        self._radius, self._rest = drawn.radius, drawn.rest
         self._rim = _OUTLINE if look.ink else _RIM
         self._lowest, self._highest = np.full((2, len(self._rest)), [[np.inf], [0.0]])
         self._add_moving_parts()
@@ -39,24 +41,24 @@ class PlanarShapes:
         # An image at which no body ends gets no pin, and the others match their joints'.
         vertices, sources = (
             np.flatnonzero(np.isfinite(self._lowest)),
-            anatomy.drawing.images.sources,
+            drawn.drawing.images.sources,
         )
         np.minimum.at(self._lowest, sources, self._lowest)
         np.maximum.at(self._highest, sources, self._highest)
-        self._highest[pens] = self._highest.max()
+        self._highest[tracers] = self._highest.max()
         self._add_pins(vertices, self._lowest[sources], self._highest[sources])
         self.top = self._radius * (self._highest.max() + _HEAD_HEIGHT)
 
     def _add_moving_parts(self) -> None:
-        anatomy, look = self._anatomy, self._look
-        ends, free = anatomy.drawing.ends, anatomy.drawing.framework.free
-        links, across = anatomy.links, list(anatomy.triangles_across_cells())
-        loose = ~anatomy.grounded
+        drawn, look = self._drawn, self._look
+        ends, free = drawn.drawing.ends, drawn.drawing.framework.free
+        links, across = drawn.links, list(drawn.triangles_across_cells())
+        loose = ~drawn.grounded
         for link in (*links, *(link for link, _ in across)):
             loose[link.bars] = False
         bars = np.concatenate([np.flatnonzero(loose & ~free), np.flatnonzero(free)])
-        fixed = {NOWHERE, *anatomy.fixed.tolist()}
-        riding = [rail for rail in anatomy.rails if not fixed.issuperset(rail.guide)]
+        fixed = {NOWHERE, *drawn.fixed.tolist()}
+        riding = [rail for rail in drawn.rails if not fixed.issuperset(rail.guide)]
         groups = [
             [link.vertices for link in links],
             [link.vertices for link, _ in across],
@@ -65,7 +67,7 @@ class PlanarShapes:
         ]
         bodies = [body for group in groups for body in group]
         layers = 1 + self._layers(bodies)
-        heights = _PITCH * layers + 0.1 * self._skin.uneven(len(bodies))
+        heights = _PITCH * layers + 0.1 * self._geometry.uneven(len(bodies))
         for body, height in zip(bodies, heights, strict=True):
             self._occupy(body, height)
         of_links, of_across, of_rails, of_bars = np.split(
@@ -79,23 +81,23 @@ class PlanarShapes:
             self._plates(corners[None, order], anchors[None], frame, height, self._shade(height))
         self._bars(ends[bars[~free[bars]]], of_bars[~free[bars]], look.bar)
         self._bars(ends[free], of_bars[free[bars]], look.free_bar)
-        base = ends[anatomy.grounded]
-        self._bars(base, 0.1 * self._skin.uneven(len(base)), look.fixed)
+        base = ends[drawn.grounded]
+        self._bars(base, 0.1 * self._geometry.uneven(len(base)), look.fixed)
         self._occupy(base.ravel(), 0.0)
         on_links = iter(of_rails)
-        for rail in anatomy.rails:
+        for rail in drawn.rails:
             self._add_rail(rail, None if fixed.issuperset(rail.guide) else next(on_links))
 
     def _layers(self, bodies: Sequence[Ints]) -> Ints:
         """Put each body in the lowest layer that none of those it may touch has taken."""
-        sources = self._anatomy.drawing.images.sources
+        sources = self._drawn.drawing.images.sources
         at: dict[int, set[int]] = defaultdict(set)
         layers, meet = np.zeros(len(bodies), int), np.zeros((len(bodies), 0), bool)
-        periodic = self._anatomy.drawing.lattice is not None
+        periodic = self._drawn.drawing.lattice is not None
         if 0 < len(bodies) <= _MOST_COMPARED and not periodic:
             # Along four directions, so that the boxes round slanting bars are not too loose.
             turns = np.radians([0, 45, 90, 135])
-            seen = self._anatomy.poses @ self._axes[:2].T @ [np.cos(turns), np.sin(turns)]
+            seen = self._drawn.poses @ self._axes[:2].T @ [np.cos(turns), np.sin(turns)]
             seen = seen[:: 1 + len(seen) // 60]
             low = np.array([seen[:, body].min(axis=1) for body in bodies])
             high = np.array([seen[:, body].max(axis=1) for body in bodies])
@@ -125,14 +127,16 @@ class PlanarShapes:
                 corners = link.vertices[self._outline(self._rest[link.vertices])]
                 alike[len(corners), self._shade(height)].append((corners, height))
                 continue
-            bars, colour = self._anatomy.drawing.ends[link.bars], self._shade(height)
-            self._bars(bars, height + 0.1 * self._skin.uneven(len(bars)), colour, half_width=1.4)
+            bars, colour = self._drawn.drawing.ends[link.bars], self._shade(height)
+            self._bars(
+                bars, height + 0.1 * self._geometry.uneven(len(bars)), colour, half_width=1.4
+            )
             levels = (
-                height + 0.3 * self._skin.uneven(len(link.webs))[:, None] + np.array([0.2, 0.5])
+                height + 0.3 * self._geometry.uneven(len(link.webs))[:, None] + np.array([0.2, 0.5])
             )
             lifts = self._radius * levels[..., None, None] * self._axes[2]
             rings, frames = self._rest[link.webs][:, None] + lifts, _FIXED
-            self._skin.loft(rings, link.webs[:, None], frames, [colour] * 3)
+            self._geometry.loft(rings, link.webs[:, None], frames, [colour] * 3)
         for (count, colour), plates in alike.items():
             corners, levels = map(np.array, zip(*plates, strict=True))
             frames = corners[:, :3] if count > 2 else bar_frames(corners)
@@ -173,7 +177,7 @@ class PlanarShapes:
         leaving = np.arctan2(sides @ up, sides @ right) - np.pi / 2
         arriving = np.roll(leaving, 1, axis=1)
         turns = (leaving - arriving + 1) % (2 * np.pi) - 1  # rounding may make no turn negative
-        steps = self._skin.sides // 2 + 1
+        steps = self._geometry.sides // 2 + 1
         angles = arriving[..., None] + turns[..., None] * np.linspace(0, 1, steps)
         outward = np.cos(angles)[..., None] * right + np.sin(angles)[..., None] * up
         outward = outward.reshape(len(corners), 1, -1, 3)
@@ -184,7 +188,7 @@ class PlanarShapes:
         rings = corners.repeat(steps, axis=1)[:, None] + self._radius * offsets
         edge = self._look.edge(colour)
         anchors = anchors.repeat(steps, axis=1)[:, None]
-        self._skin.loft(rings, anchors, frames, [colour, edge, edge, colour])
+        self._geometry.loft(rings, anchors, frames, [colour, edge, edge, colour])
 
     def _add_rail(self, rail: Rail, height: float | None) -> None:
         """Add a rod, and a block that rides on it. Without a `height`, it lies on the ground."""
@@ -206,15 +210,15 @@ class PlanarShapes:
             self._on_ground(stops, np.full((2, 4), NOWHERE), 0.6, 1.2)
 
     def _on_ground(self, corners: Floats, anchors: Ints, half_width: float, top: float) -> None:
-        heights = 0.05 * self._skin.uneven(len(corners)) - CLEARANCE - 0.05
+        heights = 0.05 * self._geometry.uneven(len(corners)) - CLEARANCE - 0.05
         sizes = {"half_width": half_width, "thickness": CLEARANCE + top}
         self._plates(corners, anchors, _FIXED, heights, self._look.fixed, **sizes)
 
     def _add_brackets(self) -> None:
         """Stand each fixed pivot on a triangle and a hatched foot, as engineers draw it."""
-        pivots, (right, up, _) = self._anatomy.fixed, self._axes
+        pivots, (right, up, _) = self._drawn.fixed, self._axes
         # A pivot hangs from above if all that moves stays below it.
-        heights = self._anatomy.poses[:, self._anatomy.vertices] @ up
+        heights = self._drawn.poses[:, self._drawn.vertices] @ up
         hangs = self._rest[pivots] @ up > heights.max() - self._radius
         flips = np.where(hangs & (np.ptp(heights) > 2 * self._radius), -1, 1)[:, None, None]
 
@@ -232,14 +236,14 @@ class PlanarShapes:
     def _add_pins(self, vertices: Ints, lowest: Floats, highest: Floats) -> None:
         look = self._look
         # An image's pin lies inside that of the next tile's joint.
-        sizes = np.where(self._anatomy.drawing.images.cells[vertices].any(axis=1), 0.95, 1.0)
-        sizes = (sizes - 0.03 * self._skin.uneven(len(vertices)))[:, None]
+        sizes = np.where(self._drawn.drawing.images.cells[vertices].any(axis=1), 0.95, 1.0)
+        sizes = (sizes - 0.03 * self._geometry.uneven(len(vertices)))[:, None]
         head = np.array([0, 0, _HEAD_HEIGHT - _RIM, _HEAD_HEIGHT])
         levels = np.column_stack([lowest[vertices] + 0.1, highest[vertices, None] + sizes * head])
         radii = sizes * [_PIN, _PIN, _HEAD, _HEAD, _HEAD - self._rim]
         centres = self._rest[vertices, None] + self._radius * levels[..., None] * self._axes[2]
         colours = [*[look.edge(look.joint)] * 5, look.joint]
-        self._skin.lathe(centres, self._radius * radii, vertices[:, None], colours)
+        self._geometry.lathe(centres, self._radius * radii, vertices[:, None], colours)
 
 
 def _spreading(bodies: Sequence[Sequence[int]]) -> list[int]:

@@ -1,4 +1,4 @@
-"""This module gives a framework its skin and its paths as objects, and keeps them up to date."""
+"""Write a dressed framework's display geometry and paths as objects, and keep them up to date."""
 
 from collections.abc import Sequence
 from contextlib import suppress
@@ -9,11 +9,11 @@ import bpy
 import numpy as np
 from bpy.types import Object, Scene
 
-from ...solver.animation.course import Course
+from ...solver.animation.branch_curves import BranchCurves
 from ...solver.arrays import Floats, Ints, unit
 from ...solver.errors import InputError
 from ..animation.drivers import add_driver, place_expression, place_of
-from ..animation.playback import baked_motion
+from ..animation.playback import baked_keyframes
 from ..animation.tracks import plane_normal
 from ..mesh.drawing import Drawing
 from ..mesh.elements import coordinates
@@ -25,18 +25,18 @@ from ..objects.rig import followed_rig
 from ..objects.tiling import show_tiles
 from ..objects.tubes import TUBES, radius_for
 from ..schema.saved import saved
-from ..stored.course import first_frame, stored_course, vertex_course
-from ..stored.showing import shown_vertices
-from . import following
-from .anatomy import Anatomy
+from ..stored.branch_curves import first_frame, vertex_curves
+from ..stored.shown import shown_vertices
+from . import node_trees
+from .bound_mesh import BoundMesh
+from .drawn_mechanism import DrawnMechanism
 from .looks import LOOKS, Look
-from .paths import frames_reached, path_joints, paths_of, telling_vertices
+from .paths import default_path_vertices, frames_reached, path_joints, paths_of
 from .planar import PlanarShapes
-from .skin import Skin
 from .spatial import SpatialShapes
 
 PATHS = "Paths"
-# On the skin: the name of its look, the height of the ground, and whether it hid the framework.
+# On the geometry: the name of its look, the height of the ground, and whether it hid the framework.
 _LOOK, _FLOOR, _HID_FACES = "saddleflex_look", "saddleflex_floor", "saddleflex_hid_faces"
 # A circle has fewer sides in a framework with more bars, each of which is smaller in the picture.
 _BARS, _SIDES = (100, 1000, 5000), (24, 12, 6, 4)
@@ -46,14 +46,14 @@ _PATH, _DOT_EVERY = 0.37, 3
 _SLENDEREST, _STOUTEST = 1 / 200, 1.8
 
 
-class Placing(NamedTuple):
+class AttachmentTransform(NamedTuple):
     """This takes the coordinates of a framework's attachments to the world's, without stretch."""
 
     turn: Floats
     shift: Floats
 
     @classmethod
-    def of(cls, obj: Object) -> "Placing":
+    def of(cls, obj: Object) -> "AttachmentTransform":
         matrix = np.array(obj.matrix_world, float)
         return cls(matrix[:3, :3] @ np.linalg.inv(object_stretch(obj)), matrix[:3, 3])
 
@@ -65,21 +65,21 @@ def is_dressed(obj: Object) -> bool:
     return bool(attached(obj, TUBES))
 
 
-def worn_look(obj: Object) -> str | None:
+def current_look(obj: Object) -> str | None:
     """Return the name of the look, or None if undressed. The first release's look has no name."""
     return next((tubes.get(_LOOK, "") for tubes in attached(obj, TUBES)), None)
 
 
-def anatomy_of(obj: Object, drawing: Drawing) -> Anatomy:
-    """Return the anatomy, with the pose on show and every pose that the bake or its rig reaches."""
+def drawn_mechanism_of(obj: Object, drawing: Drawing) -> DrawnMechanism:
+    """Return the drawn, with the pose on show and every pose that the bake or its rig reaches."""
     stretch = object_stretch(obj)
-    poses = [shown_vertices(obj)[None] @ stretch.T, baked_motion(obj, stretch).joints]
+    poses = [shown_vertices(obj)[None] @ stretch.T, baked_keyframes(obj, stretch).joints]
     if followed_rig(obj):
-        poses += [branch.joints for branch in _course(obj).branches]
+        poses += [branch.joints for branch in _vertex_curves(obj).branches]
     radius, tiles = radius_for(drawing), 1 if drawing.lattice is None else saved(obj).tiles
     across = tiles * np.ptp(poses[0][0, drawing.ends.ravel()], axis=0).max()
     radius = float(np.clip(_SLENDEREST * across, radius, _STOUTEST * radius))
-    return Anatomy(drawing, np.concatenate(poses), unit(drawing.to_mesh @ stretch.T), radius)
+    return DrawnMechanism(drawing, np.concatenate(poses), unit(drawing.to_mesh @ stretch.T), radius)
 
 
 def facing_normal(obj: Object, drawing: Drawing) -> Floats | None:
@@ -99,68 +99,68 @@ def square_axes(back: Floats) -> Floats:
     return np.array([right, np.cross(back, right), back])
 
 
-def put_on(obj: Object, anatomy: Anatomy, look: str, floor: float) -> None:
+def add_dressing(obj: Object, drawn: DrawnMechanism, look: str, floor: float) -> None:
     """Dress the framework anew. In space its posts reach down to the world's height `floor`."""
-    take_off(obj)
+    remove_dressing(obj)
     for role in (TUBES, PATHS):
-        worn = attach(obj, role, bpy.data.meshes.new(f"{obj.name} {role}"))
-        worn.hide_select = True  # a click should reach the framework inside
+        child = attach(obj, role, bpy.data.meshes.new(f"{obj.name} {role}"))
+        child.hide_select = True  # a click should reach the framework inside
     tubes: Any = attached(obj, TUBES)[0]
     tubes[_LOOK], tubes[_FLOOR] = look, floor
     mesh: Any = obj.data
     if mesh.polygons and not (obj.hide_render or mesh.materials or obj.modifiers):
         obj.hide_render = tubes[_HID_FACES] = True  # or its bare faces would show in the picture
-    _fit(obj, anatomy, tubes)
+    _rebuild(obj, drawn, tubes)
 
 
-def refit(obj: Object, scene: Scene, drawing: Drawing | None = None) -> None:
+def update_dressing(obj: Object, scene: Scene, drawing: Drawing | None = None) -> None:
     """Bring what a dressed framework wears into line with its drawing, bake, rig and kit."""
     # What the first release made has no look, and follows the mesh by itself.
     for tubes in (each for each in attached(obj, TUBES) if each.get(_LOOK) in LOOKS):
         with suppress(InputError):  # the panel shows what is wrong with the drawing
-            _fit(obj, anatomy_of(obj, drawing or read_drawing(obj, scene)), tubes)
+            _rebuild(obj, drawn_mechanism_of(obj, drawing or read_drawing(obj, scene)), tubes)
 
 
-def take_off(obj: Object) -> None:
-    for worn in attached(obj, (TUBES, PATHS)):
-        if worn.get(_HID_FACES):
+def remove_dressing(obj: Object) -> None:
+    for child in attached(obj, (TUBES, PATHS)):
+        if child.get(_HID_FACES):
             obj.hide_render = False
-        discard(worn)
+        discard(child)
     remove_unused_materials()
 
 
 def draw_whole_paths(obj: Object) -> None:
     """Show all of each path as a line on every frame, as suits a still."""
-    for worn in attached(obj, PATHS):
-        mesh: Any = worn.data
-        _store(mesh, following.DUE, np.full(len(mesh.vertices), -np.inf))
+    for child in attached(obj, PATHS):
+        mesh: Any = child.data
+        _store(mesh, node_trees.DUE, np.full(len(mesh.vertices), -np.inf))
 
 
-def _course(obj: Object) -> Course:
-    return vertex_course(obj, stored_course(obj), object_stretch(obj))
+def _vertex_curves(obj: Object) -> BranchCurves:
+    return vertex_curves(obj, object_stretch(obj))
 
 
-def _fit(obj: Object, anatomy: Anatomy, tubes: Any) -> None:
-    look, drawing, placing = LOOKS[tubes[_LOOK]], anatomy.drawing, Placing.of(obj)
+def _rebuild(obj: Object, drawn: DrawnMechanism, tubes: Any) -> None:
+    look, drawing, transform = LOOKS[tubes[_LOOK]], drawn.drawing, AttachmentTransform.of(obj)
     facing = facing_normal(obj, drawing)
-    normal = None if facing is None else facing @ placing.turn
-    skin = Skin(anatomy.rest, normal, _SIDES[np.searchsorted(_BARS, len(drawing.ends))])
+    normal = None if facing is None else facing @ transform.turn
+    geometry = BoundMesh(drawn.rest, normal, _SIDES[np.searchsorted(_BARS, len(drawing.ends))])
     joints = path_joints(saved(obj).overlay.paths, drawing.framework)[0]
-    pens = np.unique(drawing.vertices[joints]) if joints else telling_vertices(anatomy)
-    lifts = np.zeros_like(anatomy.rest)
-    if kit_objects(obj):  # which is drawn in place of the skin
+    tracers = np.unique(drawing.vertices[joints]) if joints else default_path_vertices(drawn)
+    lifts = np.zeros_like(drawn.rest)
+    if kit_objects(obj):  # which is drawn in place of the geometry
         lifts += _kit_tops(obj, drawing)
     elif facing is None:
-        SpatialShapes(skin, anatomy, look, placing.turn[2], tubes[_FLOOR] - placing.shift[2])
+        SpatialShapes(geometry, drawn, look, transform.turn[2], tubes[_FLOOR] - transform.shift[2])
     else:
-        top = PlanarShapes(skin, anatomy, look, square_axes(facing) @ placing.turn, pens).top
-        lifts += (top + _PATH * anatomy.radius) * normal
-    _write_skin(tubes, skin, look)
+        top = PlanarShapes(geometry, drawn, look, square_axes(facing) @ transform.turn, tracers).top
+        lifts += (top + _PATH * drawn.radius) * normal
+    _write_geometry(tubes, geometry, look)
     paint = material(look.edge(look.bar), flat=bool(look.ink))
-    _set_tree(tubes, following.skin_tree(tubes.name, obj, anatomy, skin.upright, paint))
+    _set_tree(tubes, node_trees.deform_tree(tubes.name, obj, drawn, geometry.upright, paint))
     show_tiles(obj, drawing)
-    for worn in attached(obj, PATHS):
-        _write_paths(worn, obj, anatomy.radius, look, pens, lifts)
+    for child in attached(obj, PATHS):
+        _write_paths(child, obj, drawn.radius, look, tracers, lifts)
     remove_unused_materials()
 
 
@@ -174,66 +174,66 @@ def _kit_tops(obj: Object, drawing: Drawing) -> Floats:
     return np.outer(tops, np.zeros(3) if normal is None else normal)
 
 
-def _write_skin(tubes: Any, skin: Skin, look: Look) -> None:
-    mesh = _cleared(tubes, skin.points)
-    if not skin.faces:
+def _write_geometry(tubes: Any, geometry: BoundMesh, look: Look) -> None:
+    mesh = _cleared(tubes, geometry.points)
+    if not geometry.faces:
         return
-    colours = list(dict.fromkeys(faces.colour for faces in skin.faces))
+    colours = list(dict.fromkeys(faces.colour for faces in geometry.faces))
     for colour in colours:
         mesh.materials.append(material(colour, flat=bool(look.ink)))
-    counts = [len(faces.corners) for faces in skin.faces]
-    sizes = np.repeat([faces.corners.shape[1] for faces in skin.faces], counts)
-    corners = np.concatenate([faces.corners.ravel() for faces in skin.faces])
+    counts = [len(faces.corners) for faces in geometry.faces]
+    sizes = np.repeat([faces.corners.shape[1] for faces in geometry.faces], counts)
+    corners = np.concatenate([faces.corners.ravel() for faces in geometry.faces])
     mesh.loops.add(len(corners))
     mesh.loops.foreach_set("vertex_index", corners.astype(np.int32))
     mesh.polygons.add(len(sizes))
     mesh.polygons.foreach_set("loop_start", (np.cumsum(sizes) - sizes).astype(np.int32))
-    slots = np.repeat([colours.index(faces.colour) for faces in skin.faces], counts)
+    slots = np.repeat([colours.index(faces.colour) for faces in geometry.faces], counts)
     _store(mesh, "material_index", slots, "FACE")
     mesh.update(calc_edges=True)
     mesh.set_sharp_from_angle(angle=radians(35))
-    anchors, frames, local, lift = skin.bound()
-    names = following.ANCHOR, *following.FRAME, following.LOCAL, following.LIFT
+    anchors, frames, local, lift = geometry.binding()
+    names = node_trees.ANCHOR, *node_trees.FRAME, node_trees.LOCAL, node_trees.LIFT
     for name, values in zip(names, (anchors, *frames.T, local, lift), strict=True):
         _store(mesh, name, values)
 
 
 def _write_paths(
-    worn: Any, obj: Object, radius: float, look: Look, pens: Ints, lifts: Floats
+    child: Any, obj: Object, radius: float, look: Look, tracers: Ints, lifts: Floats
 ) -> None:
-    course, rig = _course(obj), followed_rig(obj)
+    curves, rig = _vertex_curves(obj), followed_rig(obj)
     rows: list[Sequence[Any]] = [(np.zeros((0, 3)), np.zeros(0), *np.zeros((2, 0), int))]
-    for path in paths_of(course, pens, radius):
-        due = first_frame(obj) + frames_reached(course, path)
+    for path in paths_of(curves, tracers, radius):
+        due = first_frame(obj) + frames_reached(curves, path)
         if rig:
             due = place_of(path.branch, path.progress)
         kept = np.flatnonzero(np.isfinite(due))
         shades = np.full(len(kept), path.branch % len(look.branches))
         rows.append((path.points[kept] + lifts[path.vertex], due[kept], shades, kept))
     points, due, shades, numbers = map(np.concatenate, zip(*rows, strict=True))
-    mesh, tails = _cleared(worn, points), np.flatnonzero(np.diff(numbers) == 1)
+    mesh, tails = _cleared(child, points), np.flatnonzero(np.diff(numbers) == 1)
     mesh.edges.add(len(tails))
     mesh.edges.foreach_set("vertices", np.column_stack([tails, tails + 1]).astype(np.int32).ravel())
-    _store(mesh, following.DUE, due)
-    _store(mesh, following.SHADE, shades)
-    _store(mesh, following.DOT, (numbers % _DOT_EVERY == 0).astype(int))
-    paints = [material(colour, flat=True) for colour in look.branches[: len(course.branches)]]
-    tree = following.path_tree(worn.name, _PATH * radius, paints, driven=bool(rig))
-    _set_tree(worn, tree)
-    worn.visible_shadow = False
+    _store(mesh, node_trees.DUE, due)
+    _store(mesh, node_trees.SHADE, shades)
+    _store(mesh, node_trees.DOT, (numbers % _DOT_EVERY == 0).astype(int))
+    paints = [material(colour, flat=True) for colour in look.branches[: len(curves.branches)]]
+    tree = node_trees.path_tree(child.name, _PATH * radius, paints, driven=bool(rig))
+    _set_tree(child, tree)
+    child.visible_shadow = False
     if rig:
-        ends = np.array([0.0, place_of(len(course.branches), 0.0)])
-        value = tree.nodes[following.NOW_NODE].outputs[0].path_from_id("default_value")
+        ends = np.array([0.0, place_of(len(curves.branches), 0.0)])
+        value = tree.nodes[node_trees.NOW_NODE].outputs[0].path_from_id("default_value")
         add_driver(
-            tree, value, 0, rig, place_expression(course.closed), ends, ends, *np.ones((2, 2))
+            tree, value, 0, rig, place_expression(curves.closed), ends, ends, *np.ones((2, 2))
         )
 
 
-def _cleared(worn: Any, points: Floats) -> Any:
+def _cleared(child: Any, points: Floats) -> Any:
     """Return the object's mesh, with nothing in it but these vertices."""
-    cancel_scale(worn)
-    worn.matrix_basis.identity()  # Object > Apply on the framework moves its transform here
-    mesh = worn.data
+    cancel_scale(child)
+    child.matrix_basis.identity()  # Object > Apply on the framework moves its transform here
+    mesh = child.data
     mesh.clear_geometry()
     mesh.materials.clear()
     mesh.vertices.add(len(points))
@@ -250,8 +250,8 @@ def _store(mesh: Any, name: str, values: Floats | Ints, domain: str = "POINT") -
     mesh.update_tag()
 
 
-def _set_tree(worn: Any, tree: Any) -> None:
-    modifier = worn.modifiers.get(TUBES) or worn.modifiers.new(TUBES, "NODES")
+def _set_tree(child: Any, tree: Any) -> None:
+    modifier = child.modifiers.get(TUBES) or child.modifiers.new(TUBES, "NODES")
     old, modifier.node_group = modifier.node_group, tree
     if old and not old.users:
         bpy.data.node_groups.remove(old)

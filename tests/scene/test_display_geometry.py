@@ -8,7 +8,7 @@ from scipy.spatial.distance import cdist, pdist
 
 import saddleflex
 from rigs import add_rig, delete_keys, pose
-from saddleflex.scene.costume.looks import LOOKS
+from saddleflex.scene.display_geometry.looks import LOOKS
 from saddleflex.scene.objects.attachments import attached
 from studio import CASES, add_example, draw, import_case, ops, played, seen, select, worn
 

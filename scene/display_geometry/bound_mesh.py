@@ -1,7 +1,7 @@
-"""A skin is one mesh of many rigid shapes, each bound to the vertices of a framework.
+"""A geometry is one mesh of many rigid shapes, each bound to the vertices of a framework.
 
 Every shape is a stack of rings. Arrays have a row for each shape, so that thousands are made at
-once. This module does not need `bpy`; `following` moves the mesh as `Skin.bound` describes.
+once. This module does not need `bpy`; `node_trees` moves the mesh as `BoundMesh.bound` describes.
 """
 
 from collections.abc import Sequence
@@ -23,7 +23,7 @@ class Binding(NamedTuple):
     """A point lies at its anchor, plus `local` along its frame's axes, plus `lift`.
 
     frames: three vertices. X runs from the first to the second, and Y points towards the third,
-        or lies across the skin's `upright` if there is no third.
+        or lies across the geometry's `upright` if there is no third.
     """
 
     anchors: Ints
@@ -37,7 +37,7 @@ class Faces(NamedTuple):
     colour: Colour
 
 
-class Skin:
+class BoundMesh:
     """The shapes are given as they lie when the framework's vertices are at `rest`.
 
     normal: that of a planar framework, or None in space.
@@ -99,7 +99,7 @@ class Skin:
         frames = np.full((len(centres), 3), NOWHERE) if frames is None else frames
         self.loft(rings, anchors[..., None], frames, colours)
 
-    def bound(self) -> Binding:
+    def binding(self) -> Binding:
         held = np.concatenate(self._held)
         anchors, frames = held[:, 0], held[:, 1:]
         tails, heads, thirds = self.rest[frames.T]

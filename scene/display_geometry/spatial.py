@@ -8,9 +8,9 @@ import numpy as np
 
 from ...solver.arrays import Floats, Ints, norms
 from ..objects.materials import Colour
-from .anatomy import Anatomy, DrawnLink, Rail
+from .bound_mesh import NOWHERE, BoundMesh, bar_frames, direction
+from .drawn_mechanism import DrawnLink, DrawnMechanism, Rail
 from .looks import Look
-from .skin import NOWHERE, Skin, bar_frames, direction
 
 # Sizes are in radii of a tube. The ground lies `CLEARANCE` below the lowest joint.
 CLEARANCE = 7.0
@@ -20,26 +20,28 @@ _THIN = 1e-3
 
 
 class SpatialShapes:
-    """This adds the shapes to a skin. The ground is at the height `floor` along `up`."""
+    """This adds the shapes to a geometry. The ground is at the height `floor` along `up`."""
 
-    def __init__(self, skin: Skin, anatomy: Anatomy, look: Look, up: Floats, floor: float) -> None:
-        self._skin, self._anatomy, self._look = skin, anatomy, look
-        self._radius, self._rest, self._up, self._floor = anatomy.radius, anatomy.rest, up, floor
+    def __init__(
+        self, geometry: BoundMesh, drawn: DrawnMechanism, look: Look, up: Floats, floor: float
+    ) -> None:
+        self._geometry, self._drawn, self._look = geometry, drawn, look
+        self._radius, self._rest, self._up, self._floor = drawn.radius, drawn.rest, up, floor
         self._add_bars(self._add_links())
-        self._add_posts(self._rest[anatomy.fixed], anatomy.fixed)
-        for rail in anatomy.rails:
+        self._add_posts(self._rest[drawn.fixed], drawn.fixed)
+        for rail in drawn.rails:
             self._add_rail(rail)
-        planes = [guide[1:] for guide in anatomy.guides if len(guide) == 4]
+        planes = [guide[1:] for guide in drawn.guides if len(guide) == 4]
         self._sheets(planes, look.fixed)
-        for corners in anatomy.tables():
+        for corners in drawn.tables():
             self._add_table(corners)
 
     def _add_links(self) -> set[tuple[int, ...]]:
         """Add the faces of sheets and links, and return the pairs of vertices along their sides."""
-        anatomy, shades = self._anatomy, self._look.plates
-        bodies = [[panel] for panel in anatomy.panels]
+        drawn, shades = self._drawn, self._look.plates
+        bodies = [[panel] for panel in drawn.panels]
         if not bodies:
-            bodies = [list(self._faces(link)) for link in anatomy.links]
+            bodies = [list(self._faces(link)) for link in drawn.links]
         sides: dict[tuple[int, ...], int] = {}
         shaded: dict[Colour, list[Ints]] = defaultdict(list)
         for number, faces in enumerate(bodies):
@@ -47,7 +49,7 @@ class SpatialShapes:
             own = [tuple(sorted(pair)) for rim in rims for pair in rim]
             # Neighbours differ, which makes a chequerboard of a sheet.
             shade = next((1 - sides[side] for side in own if side in sides), 0)
-            shade = shade if anatomy.panels else number % len(shades)
+            shade = shade if drawn.panels else number % len(shades)
             sides.update(dict.fromkeys(own, shade))
             shaded[shades[shade]] += faces
         for colour, faces in shaded.items():
@@ -74,61 +76,63 @@ class SpatialShapes:
             areas = np.cross(*(np.roll(points, step, axis=1) - points for step in (-1, 1)))
             rows, widest = np.arange(len(corners)), norms(areas).argmax(axis=1)
             frames = corners[rows[:, None], (widest[:, None] + [0, 1, -1]) % count]
-            half = self._radius * _HALF_SHEET * (1 - 0.5 * self._skin.uneven(len(corners)))
+            half = self._radius * _HALF_SHEET * (1 - 0.5 * self._geometry.uneven(len(corners)))
             lifts = (half[:, None] * direction(areas[rows, widest]))[:, None]
             rings = np.stack([points - lifts, points + lifts], axis=1)
-            self._skin.loft(rings, corners[:, None], frames, [colour] * 3)
+            self._geometry.loft(rings, corners[:, None], frames, [colour] * 3)
 
     def _add_bars(self, sides: set[tuple[int, ...]]) -> None:
-        anatomy, look = self._anatomy, self._look
-        ends, free = anatomy.drawing.ends, anatomy.drawing.framework.free
+        drawn, look = self._drawn, self._look
+        ends, free = drawn.drawing.ends, drawn.drawing.framework.free
         pairs = list(map(tuple, np.sort(ends, axis=1).tolist()))
         covered = np.array([pair in sides for pair in pairs])
-        for link in anatomy.links:  # a plate hides its braces
+        for link in drawn.links:  # a plate hides its braces
             covered[link.bars] |= link.webs is None and covered[link.bars].any()
         plain = ~covered & ~free
         edges = np.array(sorted(sides), int).reshape(-1, 2)
         self._tubes(edges, _EDGE, look.edge(look.bar))
-        self._tubes(ends[plain & ~anatomy.grounded], 0.7 if look.ink else 1.0, look.edge(look.bar))
-        self._tubes(ends[plain & anatomy.grounded], 1.0, look.edge(look.fixed))
+        self._tubes(ends[plain & ~drawn.grounded], 0.7 if look.ink else 1.0, look.edge(look.bar))
+        self._tubes(ends[plain & drawn.grounded], 1.0, look.edge(look.fixed))
         self._tubes(ends[free], _FREE_BAR, look.free_bar)
-        sizes = np.full(len(self._rest), _EDGE if anatomy.panels else _CORNER)
-        sizes[ends[plain | free]] = sizes[anatomy.fixed] = _BALL
-        sizes[anatomy.drawing.images.vertices] *= 0.95  # inside the next tile's joint
-        self._balls(anatomy.vertices, sizes[anatomy.vertices], look.edge(look.joint))
+        sizes = np.full(len(self._rest), _EDGE if drawn.panels else _CORNER)
+        sizes[ends[plain | free]] = sizes[drawn.fixed] = _BALL
+        sizes[drawn.drawing.images.vertices] *= 0.95  # inside the next tile's joint
+        self._balls(drawn.vertices, sizes[drawn.vertices], look.edge(look.joint))
 
     def _tubes(self, ends: Ints, size: float, colour: Colour) -> None:
-        radii = self._radius * size * (1 - 0.08 * self._skin.uneven(len(ends)))
-        self._skin.lathe(self._rest[ends], radii[:, None], ends, [colour] * 3, bar_frames(ends))
+        radii = self._radius * size * (1 - 0.08 * self._geometry.uneven(len(ends)))
+        self._geometry.lathe(self._rest[ends], radii[:, None], ends, [colour] * 3, bar_frames(ends))
 
     def _balls(self, vertices: Ints, sizes: Floats, colour: Colour) -> None:
-        angles = np.linspace(0.1, np.pi - 0.1, self._skin.sides // 2 + 1)
-        radii = (self._radius * sizes * (1 - 0.04 * self._skin.uneven(len(vertices))))[:, None]
+        angles = np.linspace(0.1, np.pi - 0.1, self._geometry.sides // 2 + 1)
+        radii = (self._radius * sizes * (1 - 0.04 * self._geometry.uneven(len(vertices))))[:, None]
         centres = self._rest[vertices, None] - (radii * np.cos(angles))[..., None] * self._up
         colours = [colour] * (len(angles) + 1)
-        self._skin.lathe(centres, radii * np.sin(angles), vertices[:, None], colours)
+        self._geometry.lathe(centres, radii * np.sin(angles), vertices[:, None], colours)
 
     def _add_posts(self, points: Floats, anchors: Ints) -> None:
         """Stand each point on a post with a round foot."""
         feet = points - np.outer(points @ self._up - self._floor, self._up)
         levels = self._radius * np.array([0, 0.7, 1.0, 1.0, 3.0])[:, None] * self._up
         centres = np.concatenate([feet[:, None] + levels, points[:, None]], axis=1)
-        centres -= 0.1 * self._radius * self._skin.uneven(len(points))[:, None, None] * self._up
+        centres -= 0.1 * self._radius * self._geometry.uneven(len(points))[:, None, None] * self._up
         radii = self._radius * np.array([5.0, 5.0, 4.6, 2.2, 1.3, 1.0])
         fill, edge = self._look.fixed, self._look.edge(self._look.fixed)
         post = self._look.grid or fill
-        self._skin.lathe(centres, radii, anchors[:, None], [fill, edge, edge, fill, *[post] * 3])
+        self._geometry.lathe(
+            centres, radii, anchors[:, None], [fill, edge, edge, fill, *[post] * 3]
+        )
 
     def _add_rail(self, rail: Rail) -> None:
         """Add a rod, and a sleeve that rides on it."""
         look, frame = self._look, bar_frames(np.array([rail.guide]))
         rod, radii = [look.edge(look.joint)] * 3, np.array([0.75 * self._radius])
-        self._skin.lathe(rail.ends[None], radii, np.array([[rail.guide[0]]]), rod, frame)
+        self._geometry.lathe(rail.ends[None], radii, np.array([[rail.guide[0]]]), rod, frame)
         along = self._radius * direction(rail.ends[1] - rail.ends[0])
         centres = self._rest[rail.slider] + np.outer([-4.4, -4, 4, 4.4], along)
         radii, fill = self._radius * np.array([1.9, 2.3, 2.3, 1.9]), look.plates[0]
         colours = [fill, look.edge(fill), fill, look.edge(fill), fill]
-        self._skin.lathe(centres[None], radii, np.array([[rail.slider]]), colours, frame)
+        self._geometry.lathe(centres[None], radii, np.array([[rail.slider]]), colours, frame)
         if rail.guide[0] == NOWHERE:
             self._add_posts(rail.ends, np.full(2, NOWHERE))
 
@@ -138,7 +142,7 @@ class SpatialShapes:
         behind = -self._radius * np.copysign(1, normal @ self._up) * normal
         rings, nowhere = np.array([[corners + _BALL * behind, corners + 3 * behind]]), [NOWHERE] * 3
         fill = self._look.fixed
-        self._skin.loft(
+        self._geometry.loft(
             rings, np.array(NOWHERE), np.array(nowhere), [fill, self._look.edge(fill), fill]
         )
         self._add_posts(rings[:, 1].mean(axis=1), np.array([NOWHERE]))

@@ -1,4 +1,4 @@
-"""These node trees move a skin with its framework and draw its paths, without the add-on."""
+"""These node trees move a geometry with its framework and draw its paths, without the add-on."""
 
 from collections.abc import Sequence
 from typing import Any
@@ -6,9 +6,9 @@ from typing import Any
 from bpy.types import Object
 
 from ...solver.arrays import Floats
-from ..objects.nodes import Graph
+from ..objects.nodes import NodeBuilder
 from ..objects.tubes import TILES_NODE
-from .anatomy import Anatomy
+from .drawn_mechanism import DrawnMechanism
 
 # The attributes that the trees read from their own meshes.
 ANCHOR, FRAME, LOCAL, LIFT = "anchor", ("tail", "head", "third"), "local", "lift"
@@ -18,13 +18,15 @@ NOW_NODE = "Now"
 _VECTOR = "FLOAT_VECTOR"
 
 
-def skin_tree(name: str, source: Object, anatomy: Anatomy, upright: Floats, paint: Any) -> Any:
-    """Return a tree that places each point as `skin.Binding` says, in every tile.
+def deform_tree(
+    name: str, source: Object, drawn: DrawnMechanism, upright: Floats, paint: Any
+) -> Any:
+    """Return a tree that places each point as `geometry.Binding` says, in every tile.
 
-    Once the source has gained or lost a vertex or an edge, the skin no longer fits it. The tree
+    Once the source has gained or lost a vertex or an edge, the geometry no longer fits it. The tree
     then shows its edges as plain tubes.
     """
-    graph = Graph(name)
+    graph = NodeBuilder(name)
     mesh, position = graph.mesh_of(source), graph.output("GeometryNodeInputPosition", {})
 
     def place(index: Any) -> Any:
@@ -46,18 +48,18 @@ def skin_tree(name: str, source: Object, anatomy: Anatomy, upright: Floats, pain
     for axis, distance in zip(axes, local, strict=True):
         moved = graph.vectors("MULTIPLY_ADD", axis, distance, moved)
     own = graph.output("NodeGroupInput", {})
-    skin = graph.output("GeometryNodeSetPosition", {0: own, "Position": moved})
+    geometry = graph.output("GeometryNodeSetPosition", {0: own, "Position": moved})
 
     sizes = graph.node("GeometryNodeAttributeDomainSize", {0: mesh}).outputs
-    drawn = anatomy.drawing.snapshot
+    snapshot = drawn.drawing.snapshot
     fits = graph.math(
         "MULTIPLY",
-        graph.math("COMPARE", sizes["Point Count"], len(drawn.positions), 0.5),
-        graph.math("COMPARE", sizes["Edge Count"], len(drawn.edges), 0.5),
+        graph.math("COMPARE", sizes["Point Count"], len(snapshot.positions), 0.5),
+        graph.math("COMPARE", sizes["Edge Count"], len(snapshot.edges), 0.5),
     )
     edges = graph.output("GeometryNodeSplitEdges", {0: mesh})
     shown = graph.switch(
-        "GEOMETRY", fits, skin, _painted(graph, _tubes(graph, edges, anatomy.radius), paint)
+        "GEOMETRY", fits, geometry, _painted(graph, _tubes(graph, edges, drawn.radius), paint)
     )
 
     # The tiles are whole copies of the source, so the first vertex of each tells its shift.
@@ -76,7 +78,7 @@ def path_tree(name: str, radius: float, paints: Sequence[Any], *, driven: bool) 
 
     What is due is compared with the frame, or if `driven`, with the value of `NOW_NODE`.
     """
-    graph = Graph(name)
+    graph = NodeBuilder(name)
     if driven:
         now = graph.output("ShaderNodeValue", {}, name=NOW_NODE)
     else:
@@ -97,11 +99,11 @@ def path_tree(name: str, radius: float, paints: Sequence[Any], *, driven: bool) 
     return graph.tree
 
 
-def _tubes(graph: Graph, mesh: Any, radius: float) -> Any:
+def _tubes(graph: NodeBuilder, mesh: Any, radius: float) -> Any:
     circle = graph.output("GeometryNodeCurvePrimitiveCircle", {"Resolution": 8, "Radius": radius})
     lines = graph.output("GeometryNodeMeshToCurve", {0: mesh})
     return graph.output("GeometryNodeCurveToMesh", {0: lines, "Profile Curve": circle})
 
 
-def _painted(graph: Graph, geometry: Any, paint: Any) -> Any:
+def _painted(graph: NodeBuilder, geometry: Any, paint: Any) -> Any:
     return graph.output("GeometryNodeSetMaterial", {0: geometry, "Material": paint})
