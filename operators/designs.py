@@ -79,7 +79,7 @@ class SADDLEFLEX_OT_trace_designs(JobOperator):
         with drawing.blaming_mesh():
             curve = yield from design_curve_steps(start, DESIGNS)
             for fraction in np.linspace(0, 1, DESIGNS).tolist():
-                yield Progress(fraction, "AttachmentTransform the designs")
+                yield Progress(fraction, "Placing the designs")
                 designs.append(curve.at(fraction))
         return _Traced(curve, designs)
 
