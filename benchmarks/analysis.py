@@ -8,6 +8,8 @@ import saddleflex
 from frameworks import net
 from timing import Row, seconds, speed_up
 
+REPEATS = 3
+
 
 def in_pyrigi(framework: saddleflex.Framework) -> pyrigi.Framework:
     pyrigi.Framework.silence_numerical_coord_warns = True
@@ -18,10 +20,12 @@ def in_pyrigi(framework: saddleflex.Framework) -> pyrigi.Framework:
 def rows() -> Iterator[Row]:
     framework = net(16)
     peer, counts = in_pyrigi(framework), set()
+    # Nothing that was worked out for a framework may serve the next run.
+    fresh = [framework.replace() for _ in range(REPEATS + 1)]
     ours, theirs = seconds(
-        lambda: counts.add(len(saddleflex.analyze(framework).flex_basis)),
+        lambda: counts.add(len(saddleflex.analyze(fresh.pop()).flex_basis)),
         lambda: counts.add(len(peer.inf_flexes(numerical=True))),
-        repeats=3,
+        repeats=REPEATS,
     )
     if len(counts) > 1:
         raise RuntimeError(f"The counts of flexes disagree: {counts}.")

@@ -13,7 +13,7 @@ from frameworks import EXPECTED, case
 from saddleflex import Framework
 from timing import Row, seconds, speed_up
 
-POSES = 8
+POSES, REPEATS = 8, 3
 
 
 class SquaredLength(Calculator):
@@ -53,12 +53,14 @@ def time_from(framework: Framework, name: str, seed: int) -> list[float]:
     whole = saddleflex.search(framework, seed=seed).results
     if sum(result.certified for result in whole) != len(expected):
         raise RuntimeError(f"The list of {name} is not whole, so its time would mean nothing.")
+    # Nothing that was worked out for a framework may serve the next run.
+    fresh = [framework.replace() for _ in range(3 * (REPEATS + 1))]
     times = seconds(
         lambda: sella_length(framework),
-        lambda: saddleflex.search(framework, seed=seed, first=True),
-        lambda: saddleflex.search(framework, seed=seed),
-        lambda: saddleflex.search(framework, seed=seed, method="paper"),
-        repeats=3,
+        lambda: saddleflex.search(fresh.pop(), seed=seed, first=True),
+        lambda: saddleflex.search(fresh.pop(), seed=seed),
+        lambda: saddleflex.search(fresh.pop(), seed=seed, method="paper"),
+        repeats=REPEATS,
     )
     saddles = [entry["free_lengths"] for entry in expected if entry["kind"] == "saddle"]
     if np.abs(np.subtract(saddles, sella_length(framework))).min() > 1e-4:
@@ -74,6 +76,6 @@ def rows() -> Iterator[Row]:
         # Sella is charged only for its runs that succeed.
         sella, first, whole, paper = np.nanmean(table, axis=0)
         peer = f"Sella ({np.isfinite(table)[:, 0].sum()} of {POSES} reach a saddle)"
-        yield speed_up(f"first verified saddle, {name}", first, peer, sella, 20)
+        yield speed_up(f"first verified saddle, {name}", first, peer, sella, 25)
         yield speed_up(f"whole certified list, {name}", whole, "Sella, one saddle", sella, 1)
         yield speed_up(f"first verified saddle, {name}", first, "Algorithm 1", paper)

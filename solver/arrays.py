@@ -59,6 +59,11 @@ def complement(rows: Floats, tolerance: float = NEGLIGIBLE) -> Floats:
     return directions[np.count_nonzero(strengths > tolerance) :]
 
 
+def deflated(basis: Floats, part: Floats) -> Floats:
+    """Return an orthonormal basis of a space without a part of it. Both have orthonormal rows."""
+    return row_space(basis - basis @ part.T @ part, 0.5) if len(part) else basis
+
+
 def pivot_rows(rows: Floats, count: int) -> Mask:
     """Choose `count` rows, each as independent as possible of those chosen before it."""
     kept = np.zeros(len(rows), dtype=bool)

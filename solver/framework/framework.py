@@ -339,11 +339,13 @@ def triangles(framework: Framework, among: Mask) -> Iterator[tuple[int, int, int
     """Yield each triangle of the chosen bars once, as its three bars."""
     later: dict[int, dict[int, int]] = {}
     among = among & ~framework.cells.any(axis=1)
-    ends = np.sort(framework.bars[among], axis=1).tolist()
-    for bar, (low, high) in zip(np.flatnonzero(among).tolist(), ends, strict=True):
+    ends = framework.bars[among].T
+    lows, highs = np.minimum(*ends).tolist(), np.maximum(*ends).tolist()
+    for bar, low, high in zip(np.flatnonzero(among).tolist(), lows, highs, strict=True):
         later.setdefault(low, {})[high] = bar
     for neighbours in later.values():
+        ends_here = neighbours.keys()
         for second, bar in neighbours.items():
-            onward = later.get(second, {})
-            for third in neighbours.keys() & onward.keys():
-                yield bar, neighbours[third], onward[third]
+            if second in later and not ends_here.isdisjoint(later[second]):
+                for third in ends_here & later[second].keys():
+                    yield bar, neighbours[third], later[second][third]

@@ -1,12 +1,15 @@
 """Levenberg-Marquardt iteration for nonlinear least squares, on one problem or on a batch."""
 
+from __future__ import annotations  # or each call would build those of its inner functions
+
 from collections.abc import Callable, Iterator
 from itertools import islice
+from math import sqrt
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..arrays import Floats, norms
+from ..arrays import Floats
 from .matrices import Matrix
 from .solve import damped_solve
 
@@ -85,7 +88,7 @@ def find_root(
 
     def evaluate(x: Floats) -> tuple[Any, tuple[Floats, float]]:
         values = residuals(x)
-        return norms(values), (values, float(np.abs(values).max(initial=0.0)))
+        return sqrt(values.dot(values)), (values, float(np.abs(values).max(initial=0.0)))
 
     def propose(state: Iterate) -> Floats | None:
         values, worst = state.model

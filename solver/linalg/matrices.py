@@ -7,6 +7,7 @@ import numpy as np
 from ..arrays import Floats, Ints
 
 Matrix = Any  # a numpy array, or a scipy sparse array where the framework is large
+Entries = tuple[Ints, Ints, Ints, Floats]
 MOST_DENSE_UNKNOWNS = 120
 
 
@@ -26,48 +27,80 @@ def _slots(shape: tuple[int, int], rows: Ints, columns: Ints) -> Ints:
     return np.asarray(rows, np.int64) * shape[1] + columns
 
 
-class AffineMatrix:
-    """An affine matrix has sums of `factor * z[variable]` as entries; `z` ends in an extra 1."""
+def affine_map(
+    shape: tuple[int, int], rows: Ints, columns: Ints, values: Floats, sparse: bool
+) -> tuple[Matrix, Floats]:
+    """Build A and b of the map `x @ A + b`. Entries in the row after A's last go into b."""
+    if not sparse:
+        table = assemble((shape[0] + 1, shape[1]), rows, columns, values, False)
+        return table[:-1], table[-1]
+    linear = rows < shape[0]
+    matrix = assemble(shape, rows[linear], columns[linear], values[linear], True)
+    return matrix, np.bincount(columns[~linear], values[~linear], shape[1])
 
-    def __init__(
-        self,
-        shape: tuple[int, int],
-        entries: tuple[Ints, Ints, Ints, Floats],
-        variable_count: int,
-        sparse: bool,
-    ) -> None:
+
+class AffineMatrix:
+    """A dense matrix that is an affine function of `count` variables z, which may be stacked.
+
+    `entries` are rows, columns, variables and factors: each adds `factor * (z, 1)[variable]`.
+    """
+
+    def __init__(self, shape: tuple[int, int], entries: Entries, count: int) -> None:
         rows, columns, variables, factors = entries
-        self._shape, self._sparse = shape, sparse
+        self._shape = shape
         self._places: Ints | None = None
         slots, width = _slots(shape, rows, columns), shape[0] * shape[1]
         # For a tiny matrix one full product beats scattering the entries that are not zero.
-        if sparse or width * variable_count > 20_000:
+        if width * count > 20_000:
             self._places, slots = np.unique(slots, return_inverse=True)
             width = len(self._places)
-        self._slopes, self._constants = split_table(
-            assemble((variable_count + 1, width), variables, slots, factors, sparse)
-        )
+        self._slopes, self._constants = affine_map((count, width), variables, slots, factors, False)
 
-    def at(self, z: Floats) -> Matrix:
+    def at(self, z: Floats) -> Floats:
         values = z @ self._slopes
         values += self._constants
         return self._filled(values)
 
-    def change(self, step: Floats) -> Matrix:
+    def change(self, step: Floats) -> Floats:
         return self._filled(step @ self._slopes)
 
-    def _filled(self, values: Floats) -> Matrix:
-        stack, (height, width) = values.shape[:-1], self._shape
-        if self._places is None:
-            return values.reshape(*stack, height, width)
-        if self._sparse:
-            rows, columns = np.divmod(self._places, width)
-            return assemble(self._shape, rows, columns, values, True)
-        flat = np.zeros((*stack, height * width))
-        flat[..., self._places] = values
-        return flat.reshape(*stack, height, width)
+    def _filled(self, values: Floats) -> Floats:
+        stack = values.shape[:-1]
+        if self._places is not None:
+            values, nonzero = np.zeros((*stack, self._shape[0] * self._shape[1])), values
+            values[..., self._places] = nonzero
+        return values.reshape(stack + self._shape)
 
 
-def split_table(table: Matrix) -> tuple[Matrix, Floats]:
-    """Return the rows that multiply the variables, and the last row, of constants."""
-    return table[:-1], table[-1] if isinstance(table, np.ndarray) else table[-1:].toarray()[0]
+class SparseAffineMatrix:
+    """An `AffineMatrix` for one z at a time, whose compressed columns are laid out only once."""
+
+    def __init__(self, shape: tuple[int, int], entries: Entries, count: int) -> None:
+        rows, columns, variables, factors = entries
+        keys = _slots(shape[::-1], columns, rows) * (count + 1) + variables
+        order = keys.argsort(kind="stable")
+        keys, terms = _runs(keys[order])
+        slots = keys // (count + 1)
+        self._factors, self._variables = (
+            np.bincount(terms, factors[order]),
+            keys - slots * (count + 1),
+        )
+        slots, self._places = _runs(slots)
+        starts = slots.searchsorted(shape[0] * np.arange(shape[1] + 1, dtype=np.int64))
+        self._shape, self._layout = (
+            shape,
+            ((slots % shape[0]).astype(np.intc), starts.astype(np.intc)),
+        )
+
+    def at(self, z: Floats) -> Matrix:
+        from scipy.sparse import csc_array
+
+        values = np.bincount(self._places, self._factors * np.append(z, 1.0)[self._variables])
+        return csc_array((values, *self._layout), shape=self._shape, copy=True)
+
+
+def _runs(ascending: Ints) -> tuple[Ints, Ints]:
+    """Return the distinct values, and which of them each value is."""
+    first = np.ones(len(ascending), dtype=bool)
+    first[1:] = ascending[1:] != ascending[:-1]
+    return ascending[first], first.cumsum() - 1

@@ -30,9 +30,11 @@ class Augmented:
         count, self._split = jacobian.shape
         size, entries = count + self._split, jacobian.tocoo()
         diagonal, below = np.arange(size), entries.row + self._split
-        rows, columns = np.r_[diagonal, below, entries.col], np.r_[diagonal, entries.col, below]
-        values = np.r_[np.where(diagonal < self._split, damping, -damping), entries.data]
-        matrix = assemble((size, size), rows, columns, np.r_[values, entries.data], True)
+        rows = np.concatenate([diagonal, below, entries.col])
+        columns = np.concatenate([diagonal, entries.col, below])
+        shifts = np.where(diagonal < self._split, damping, -damping)
+        values = np.concatenate([shifts, entries.data, entries.data])
+        matrix = assemble((size, size), rows, columns, values, True)
         self._lu = splu(matrix, relax=1, panel_size=4)
         self.sides = (slice(0, self._split), slice(self._split, size))
 
@@ -48,7 +50,7 @@ class Augmented:
             block = np.linalg.qr(self.apply(block, side, side).T)[0].T
         image = self.jacobian.T @ block.T if side else self.jacobian @ block.T
         _, values, mix = np.linalg.svd(np.linalg.qr(image, mode="r"))
-        return np.pad(values, (0, len(block) - len(values)))[::-1], (mix @ block)[::-1]
+        return np.append(values, np.zeros(len(block) - len(values)))[::-1], (mix @ block)[::-1]
 
 
 class _SparseInverse(Inverse):

@@ -11,7 +11,15 @@ from functools import cached_property
 import numpy as np
 
 from ..arrays import Floats, Ints, Mask
-from ..linalg.matrices import MOST_DENSE_UNKNOWNS, AffineMatrix, Matrix, assemble, split_table
+from ..linalg.matrices import (
+    MOST_DENSE_UNKNOWNS,
+    AffineMatrix,
+    Entries,
+    Matrix,
+    SparseAffineMatrix,
+    affine_map,
+    assemble,
+)
 
 ONE = -1  # the slot that holds the number 1, after all coordinates
 
@@ -87,8 +95,8 @@ class Equations:
     def _form_table(self, factors: Floats) -> tuple[Matrix, Floats]:
         count = 2 * self._term_count
         forms = np.arange(count).repeat(factors.shape[2])
-        shape, columns = (self.unknowns + 1, count), self._columns.ravel()
-        return split_table(assemble(shape, columns, forms, factors.ravel(), self.sparse))
+        shape, columns = (self.unknowns, count), self._columns.ravel()
+        return affine_map(shape, columns, forms, factors.ravel(), self.sparse)
 
     def _sum_table(self, scales: Floats) -> Matrix:
         shape = (self._term_count, self.count)
@@ -161,18 +169,21 @@ class Equations:
         return 1 / max(np.sqrt(turning), 1e-3 * float(np.abs(velocity).max()))
 
     @cached_property
-    def derivatives(self) -> tuple[Ints, Ints, Ints, Floats]:
+    def derivatives(self) -> Entries:
         """Entries (r, i, j, f): equation r's derivative by x[i] is the sum of f * (x, 1)[j]."""
+        # Each entry of a form meets each entry of its term's other form.
+        width = self._factors.shape[2]
         own = self._factors * (self._columns < self.unknowns) * self.terms.scales[:, None]
-        factors = own[..., None] * self._factors[::-1, :, None]
-        live = side, term, by, times = factors.nonzero()
-        columns = self._columns[side, term, by], self._columns[1 - side, term, times]
-        return self.terms.rows[term], *columns, factors[live]
+        factors = own.repeat(width) * self._factors[::-1].repeat(width, axis=1).ravel()
+        live = (factors != 0).nonzero()[0]
+        rows = np.concatenate([self.terms.rows] * 2).repeat(width**2)
+        by, times = self._columns.repeat(width), self._columns[::-1].repeat(width, axis=1).ravel()
+        return rows[live], by[live], times[live], factors[live]
 
     @cached_property
-    def _jacobian(self) -> AffineMatrix:
-        shape = (self.count, self.unknowns)
-        return AffineMatrix(shape, self.derivatives, self.unknowns, self.sparse)
+    def _jacobian(self) -> AffineMatrix | SparseAffineMatrix:
+        kind = SparseAffineMatrix if self.sparse else AffineMatrix
+        return kind((self.count, self.unknowns), self.derivatives, self.unknowns)
 
     def jacobian(self, x: Floats) -> Matrix:
         return self._jacobian.at(x)
@@ -188,4 +199,4 @@ class Equations:
         """Bound how far each entry of the Jacobian moves within `radii` and by rounding."""
         rows, by, times, factors = self.derivatives
         entries = (rows, by, times, np.abs(factors) * np.where(times < self.unknowns, 1, rounding))
-        return AffineMatrix((self.count, self.unknowns), entries, self.unknowns, False).at(radii)
+        return AffineMatrix((self.count, self.unknowns), entries, self.unknowns).at(radii)

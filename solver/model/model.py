@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from ..arrays import Floats, Mask, row_space
+from ..arrays import Floats, Mask, deflated, row_space
 from ..framework.framework import Framework, can_turn
 from ..isometry import SPINS, axes_along, rigid_velocities
 from ..structure.ground import has_supports, normalized, remaining_motions
@@ -235,10 +235,12 @@ class Model:
 
     def without_trivial(self, flexes: Floats, x: Floats) -> Floats:
         """Return an orthonormal basis of `flexes` that is at right angles to the rigid motions."""
-        trivial = self.trivial_flexes(x)
-        if not len(trivial):
-            return flexes
-        return row_space(flexes - (flexes @ trivial.T) @ trivial, 0.5)
+        return deflated(flexes, self.trivial_flexes(x))
+
+    @property
+    def angular_precision(self) -> float:
+        """How far rounding may have turned a bar, in radians."""
+        return max(TYPED_PRECISION, 4 * self.precision / self.lengths.min())
 
     @cached_property
     def tolerance(self) -> float:
@@ -247,5 +249,4 @@ class Model:
         It falls with size, since both the soft bending of long trusses and the effect of
         rounding on it do.
         """
-        rounding = max(TYPED_PRECISION, 4 * self.precision / self.lengths.min())
-        return min(rounding, _LOOSEST_RANK) * min(1.0, 100 / len(self.drawing))
+        return min(self.angular_precision, _LOOSEST_RANK) * min(1.0, 100 / len(self.drawing))

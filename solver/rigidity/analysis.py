@@ -26,6 +26,7 @@ _CLEAR_RANK_GAP = 30
 # A singular value within this factor of the tolerance earns a warning: the drawing may have been
 # meant to be singular.
 _NEARLY_SINGULAR = 100
+_FAR_FROM_SINGULAR = 3000  # leaves room for thin links, whose equations may be worse conditioned
 # A rigid motion that moves the pins this little, relative to the others, is not held by them.
 # Fitting it would only magnify rounding.
 _UNSEEN_BY_PINS = 1e-6
@@ -73,12 +74,12 @@ class Analysis:
     joints: Floats = field(repr=False)
     lattice: Floats | None = field(repr=False)
     _local: Neighbourhood = field(repr=False)
-    _machine: Neighbourhood = field(repr=False)  # the same, with each thin link stiff
+    _stiff: Neighbourhood | None = field(repr=False)  # the same with thin links stiff, if judged
     _swing: int = field(repr=False)  # how many rigid motions the pins leave
 
     @cached_property
     def freedom(self) -> int | None:
-        machine = self._machine
+        machine = self._stiff or self._local
         if self.verdict is Verdict.UNDECIDED:
             return None
         if self.verdict is Verdict.BRANCH_POINT:
@@ -93,7 +94,9 @@ class Analysis:
     @cached_property
     def realizable_flexes(self) -> Floats:
         """These flexes start a motion. There is one for each branch, or a sample of a cone."""
-        return _on_pins(self._machine, self._machine.directions @ self._machine.flexes)
+        local = self._local
+        machine = self._stiff or _with_stiff_links(local, Structure(local.model.framework))
+        return _on_pins(machine, machine.directions @ machine.flexes)
 
     @cached_property
     def stress_basis(self) -> Floats:
@@ -146,9 +149,10 @@ def analyze(framework: Framework, tolerance: float | None = None) -> Analysis:
         )
     rounded = exact(framework) if tolerance is None else Exact(framework)
     framework, structure = rounded.framework, Structure(rounded.framework)
-    local = machine = _neighbourhood(Model(framework), tolerance)
-    if structure.thin_links:
-        machine = _neighbourhood(Model(framework, links=structure.thin_links), tolerance)
+    local = _neighbourhood(Model(framework), tolerance)
+    # Finding the thin links takes long, and they matter only near a singularity.
+    regular = _is_far_from_singular(local)
+    machine = local if regular else _with_stiff_links(local, structure)
     if rounded.moved and (len(machine.forms) == 1 or machine.prestress_stable):
         # The drawing is now exactly singular, but its stress form is only as good as its digits.
         machine = Neighbourhood(machine.model, machine.equations, machine.x, machine.tolerance)
@@ -182,7 +186,7 @@ def analyze(framework: Framework, tolerance: float | None = None) -> Analysis:
         joints=framework.joints if x is model.start else model.in_units(model.points(x)),
         lattice=model.lattice_in_units(model.shape(x)),
         _local=local,
-        _machine=machine,
+        _stiff=None if regular else machine,
         _swing=ground.swing,
     )
 
@@ -190,6 +194,17 @@ def analyze(framework: Framework, tolerance: float | None = None) -> Analysis:
 def _neighbourhood(model: Model, tolerance: float | None) -> Neighbourhood:
     x = closed_drawing(model, model.equations)
     return Neighbourhood(model, model.equations, x, tolerance or model.tolerance)
+
+
+def _is_far_from_singular(local: Neighbourhood) -> bool:
+    least = _FAR_FROM_SINGULAR * max(local.tolerance, local.model.angular_precision)
+    return not local.stress_count and local.inverse.smallest_kept > least
+
+
+def _with_stiff_links(local: Neighbourhood, structure: Structure) -> Neighbourhood:
+    if not structure.thin_links:
+        return local
+    return _neighbourhood(Model(structure.framework, links=structure.thin_links), local.tolerance)
 
 
 def _on_pins(local: Neighbourhood, flexes: Floats) -> Floats:

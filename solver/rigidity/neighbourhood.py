@@ -5,7 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
-from ..arrays import TINY, Floats, norms, row_space, unit
+from ..arrays import TINY, Floats, deflated, norms, row_space, unit
 from ..limits import check_flexes
 from ..linalg.solve import spectrum
 from ..model.closing import close, nudge, rounding_floor
@@ -39,8 +39,8 @@ class Neighbourhood:
         self._jacobian = equations.jacobian(x)
         self.inverse = spectrum(self._jacobian, tolerance)
         self.stress_count = equations.count - self.inverse.rank
-        self._trivial_count = len(model.trivial_flexes(x)) if equations is model.equations else 0
-        self.flex_count = max(equations.unknowns - self.inverse.rank - self._trivial_count, 0)
+        self._trivial = model.trivial_flexes(x) if equations is model.equations else x[:0]
+        self.flex_count = max(equations.unknowns - self.inverse.rank - len(self._trivial), 0)
         # Where rounding has left a singular value s, a zero eigenvalue can show as √s.
         self.noise = max(_LEAST_NOISE, 3 * np.sqrt(self.inverse.largest_dropped))
         self._tried: dict[int, Floats | None] = {}
@@ -48,8 +48,7 @@ class Neighbourhood:
     @cached_property
     def flexes(self) -> Floats:
         check_flexes(self.flex_count)
-        null = self.inverse.null
-        return self.model.without_trivial(null, self.x) if self._trivial_count else null
+        return deflated(self.inverse.null, self._trivial)
 
     @cached_property
     def acting(self) -> Floats:

@@ -119,7 +119,7 @@ def _stated_lengths(structure: Structure) -> Mask | None:
     if not given.any():
         return given
     lengths, precision = framework.lengths[given], framework.precision
-    rounding = digit_precision(lengths, float(np.median(lengths)))
+    rounding = digit_precision(lengths, lengths)
     if (
         np.abs(framework.measure(framework.joints)[given] - lengths).max()
         > 4 * precision + rounding

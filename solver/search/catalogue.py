@@ -48,11 +48,17 @@ class Catalogue:
     def _fingerprint(self, x: Floats) -> Floats:
         return self.fingerprints_of(self.problem.model.shape(x))
 
+    def _known_fingerprints(self) -> Floats:
+        """Return a row for each point. They are made late, since one result is often enough."""
+        if fresh := [point.x for point in self.points[len(self._fingerprints) :]]:
+            self._fingerprints = np.vstack([self._fingerprints, self._fingerprint(np.array(fresh))])
+        return self._fingerprints
+
     def lookup(self, x: Floats, tolerance: float = _SAME_RESULT) -> Ints:
         """Return the number of each x in the catalogue, or -1 if it is not there."""
         numbers = np.full(len(x), -1)
         if self.points and len(x):
-            prints, known = self._fingerprint(x), self._fingerprints
+            prints, known = self._fingerprint(x), self._known_fingerprints()
             rows, entries = np.nonzero(np.abs(prints[:, :1] - known[:, 0]) < tolerance)
             same = np.abs(prints[rows] - known[entries]).max(axis=1) < tolerance
             numbers[rows[same]] = entries[same]
@@ -86,17 +92,15 @@ class Catalogue:
 
     def add(self, x: Floats) -> Ints:
         """Enter those of these critical points that are new. Returns the number of each."""
-        numbers, prints, new = self.lookup(x), self._fingerprint(x), []
+        numbers = self.lookup(x)
+        prints = self._fingerprint(x) if len(x) > 1 else np.zeros((1, 1))
         while (waiting := np.flatnonzero(numbers < 0)).size:
             row, number = int(waiting[0]), len(self.points)
             point = inspect(self.problem, x[row])
             self.points.append(point)
-            new.append(row)
-            numbers[waiting[np.abs(prints[waiting] - prints[row]).max(axis=1) < _SAME_RESULT]] = (
-                number
-            )
+            same = np.abs(prints[waiting] - prints[row]).max(axis=1) < _SAME_RESULT
+            numbers[waiting[same]] = number
             if point.core is not None:
                 self._families.append((number, self.problem.free_lengths(point.x)))
                 self._lookup_families(x, numbers, self._families[-1:])
-        self._fingerprints = np.concatenate([self._fingerprints, prints[new]])
         return numbers

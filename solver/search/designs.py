@@ -49,8 +49,8 @@ def numbered(
     framework: Framework, results: Sequence[SingularConfiguration], *, distinct: bool
 ) -> list[SingularConfiguration]:
     """Give each result its `design`. With `distinct`, keep only the first result of each."""
-    if not results:
-        return []
+    if len(results) < (1 if distinct else 2):
+        return list(results)
     kinds = [(result.kind, result.index) for result in results]
     lengths = np.array([result.free_lengths for result in results])
     forces = np.array([result.stress for result in results]) * framework.lengths

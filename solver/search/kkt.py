@@ -35,7 +35,7 @@ class Kkt:
             np.concatenate([multiplier[second], variable, variable]),
             np.concatenate([weighted[second], factors[border], factors[border]]),
         )
-        self._matrix = AffineMatrix((size, size), self._entries, size, sparse=False)
+        self._matrix = AffineMatrix((size, size), self._entries, size)
         self._anchor_entries = (multiplier[~second], by[~second], weighted[~second])
         self._anchor_pull = assemble((size + 1, n), *self._anchor_entries, sparse=False)
         # Loose parts make the Jacobian singular; a tiny shift lets Newton's method land on them.
@@ -67,7 +67,7 @@ class Kkt:
         entries = (rows, columns, variables, np.abs(factors))
         pulled_by, pulled, pulls = self._anchor_entries
         return (
-            AffineMatrix((self.size, self.size), entries, self.size, sparse=False),
+            AffineMatrix((self.size, self.size), entries, self.size),
             assemble(self._anchor_pull.shape, pulled_by, pulled, np.abs(pulls), sparse=False),
         )
 

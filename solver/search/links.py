@@ -40,8 +40,8 @@ def links_from_flexes(
         # Many seeds at once are quick in a small framework, and wasted in a large one.
         batch = np.flatnonzero(waiting)[: max(1, 2000 // count)]
         members = _moving_with(seeds[batch], pose, velocities, tolerance)
-        waiting[batch] = members.sum(axis=1) > 2
-        for seed, inside in zip(batch, members, strict=True):
+        large = waiting[batch] = members.sum(axis=1) > 2
+        for seed, inside in zip(batch[large], members[large], strict=True):
             if waiting[seed]:
                 links.append(np.flatnonzero(inside))
                 waiting &= ~inside[seeds].all(axis=1)
@@ -58,7 +58,8 @@ def _moving_with(seeds: Ints, pose: Floats, velocities: Floats, tolerance: float
     rows = spins[own].reshape(count, dimension**2, -1)
     gram = transposed(rows) @ rows
     gram += (1e-15 * np.abs(gram).max(axis=(1, 2), keepdims=True) + 1e-300) * np.eye(len(gram[0]))
-    rates = np.linalg.solve(gram, transposed(rows) @ relative[own].reshape(count, dimension**2, -1))
+    moments = transposed(rows) @ relative[own].reshape(count, dimension**2, -1)
+    rates = moments / gram if dimension == 2 else np.linalg.solve(gram, moments)
     errors = spins.reshape(count, pose.size, -1) @ rates - relative.reshape(count, pose.size, -1)
     inside = norms(errors.reshape(count, len(pose), -1)) <= tolerance
     inside[own] = True

@@ -99,8 +99,8 @@ def has_supports(framework: Framework) -> bool:
         return count > 0
     if not can_turn(framework):
         return bool(pins.sum(axis=0).max() > 1)
-    if count <= 2:
-        return False
+    if count <= 2 or framework.dimension == 2:  # three stop a planar body, unless all are parallel
+        return count > 3 or (count == 3 and not pins.any(axis=0).all())
     stopped = _stopped_motions(normalized(framework)[2], pins, 0)
     return len(row_space(stopped, _INDEPENDENT)) < count
 
@@ -114,6 +114,8 @@ def normalized(framework: Framework) -> tuple[float, Floats, Floats]:
 
 def remaining_motions(joints: Floats, held: Mask) -> Floats:
     """Return the mixtures of `rigid_velocities` that the held coordinates allow in every pose."""
+    if not held.any():
+        return np.eye(3 * joints.shape[1] - 3)
     stopped = np.concatenate([_stopped_motions(joints, held, attempt) for attempt in (0, 1)])
     return complement(stopped, _INDEPENDENT)
 

@@ -8,6 +8,7 @@ from ..framework.framework import Framework
 FLOAT32_ROUNDING = 2.0**-24
 # One or two decimals are usually a choice. More than nine lose nothing that the solver would see.
 _FEWEST_DECIMALS, _MOST_DECIMALS = 3, 9
+_POWERS = 10.0 ** np.arange(_MOST_DECIMALS + 1)[:, None]
 # Digits this coarse beside a usual bar are a choice too, such as whole millimetres given in metres.
 _COARSEST = 5e-3
 # Programs that write a number of significant digits write at least this many.
@@ -24,29 +25,29 @@ def precision_of(framework: Framework) -> float:
 def default_precision(framework: Framework) -> float:
     """Return the precision that a reader would assume from the coordinates alone."""
     stored = framework._rounding
-    return stored + digit_precision(framework.joints, float(np.median(framework.lengths)))
+    return stored + digit_precision(framework.joints, framework.lengths)
 
 
-def digit_precision(numbers: Floats, usual_length: float) -> float:
+def digit_precision(numbers: Floats, lengths: Floats | float) -> float:
     """Return half the last digit if the numbers look rounded to it, and 0 if they look exact.
 
-    They may have been through float32 since they were written in decimals.
+    They may have been through float32 since they were written in decimals. `lengths` are those of
+    the bars, or a usual one.
     """
-    sizes = np.unique(np.abs(numbers))
+    sizes = np.abs(numbers).ravel()
     single = not (np.frexp(sizes)[0] / FLOAT32_ROUNDING % 1).any()
     slop = sizes * (FLOAT32_ROUNDING if single else 2.0**-50)
-    powers = 10.0 ** np.arange(_MOST_DECIMALS + 1)[:, None]
     # Any number fits digits that are hardly coarser than its own spacing.
-    fits = (np.abs(np.rint(sizes * powers) / powers - sizes) <= slop) | (sizes < 1e-12)
+    fits = (np.abs(np.rint(sizes * _POWERS) / _POWERS - sizes) <= slop) | (sizes < 1e-12)
     if not fits.any(axis=0).all():
         return 0.0
     decimals = fits.argmax(axis=0)
     long = decimals >= _FEWEST_DECIMALS
-    if np.count_nonzero(long) < 2:  # one odd number among round ones was typed on purpose
+    if len(np.unique(sizes[long])) < 2:  # one odd number among round ones was typed on purpose
         return 0.0
     last = int(decimals.max())
     significant = decimals[long] + np.floor(np.log10(sizes[long])) + 1
     if not single and significant.max() >= _FEWEST_SIGNIFICANT:
         last = int(decimals[long][significant == significant.max()].min())
     half = 0.5 * 10.0**-last
-    return half if slop.max() < half <= _COARSEST * usual_length else 0.0
+    return half if slop.max() < half <= _COARSEST * np.median(lengths) else 0.0

@@ -6,11 +6,12 @@ link is placed on the line or the plane of others. That allows the very same con
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
+from functools import partial
 from itertools import combinations
 
 import numpy as np
 
-from ..arrays import Floats, norms, unit
+from ..arrays import TINY, Floats, norms, unit
 from ..framework.framework import Framework, triangles
 from ..wording import listing
 from .graph import ConstraintGraph
@@ -164,24 +165,28 @@ def _straight_through(graph: ConstraintGraph) -> list[tuple[int, int, int]]:
     if len(graph.framework.bars) > _MOST_BARS_GROWN:
         return []
     bars = graph.framework.bars[graph.among]
-    ends = np.concatenate([bars, bars[:, ::-1]])
-    spans = graph.framework.joints[ends[:, 1]] - graph.framework.joints[ends[:, 0]]
-    directions = spans / np.maximum(norms(spans), np.finfo(float).tiny)[:, None]
+    near, far = bars.T.ravel(), bars.T[::-1].ravel()
+    spans = graph.framework.joints.take(far, 0) - graph.framework.joints.take(near, 0)
+    directions = spans / np.maximum(norms(spans), TINY)[:, None]
     # Pair each end of a bar with every end at the same joint.
-    order, degrees = ends[:, 0].argsort(kind="stable"), np.bincount(ends[:, 0])
-    counts = degrees[ends[:, 0]]
-    one = np.arange(len(ends)).repeat(counts)
-    other = order[np.arange(len(one)) + (degrees.cumsum()[ends[:, 0]] - counts.cumsum())[one]]
-    in_line = np.abs((directions[one] * directions[other]).sum(axis=1)) > 1 - 2 * THIN**2
-    in_line &= ends[one, 1] < ends[other, 1]
-    found = zip(ends[one[in_line]].tolist(), ends[other[in_line], 1].tolist(), strict=True)
-    return [(joint, first, second) for (joint, first), second in found]
+    order, degrees = near.argsort(kind="stable"), np.bincount(near)
+    counts = degrees[near]
+    one = np.arange(len(near)).repeat(counts)
+    other = order[np.arange(len(one)) + (degrees.cumsum()[near] - counts.cumsum())[one]]
+    once = far[one] < far[other]
+    one, other = one[once], other[once]
+    cosines = sum(axis[one] * axis[other] for axis in directions.T)
+    in_line = np.abs(cosines) > 1 - 2 * THIN**2
+    one, other = one[in_line], other[in_line]
+    return list(zip(near[one].tolist(), far[one].tolist(), far[other].tolist(), strict=True))
 
 
 def _taut_chains(
     graph: ConstraintGraph, shapes: _Shapes, straight: list[tuple[int, int, int]]
 ) -> Iterator[list[int]]:
     """Yield each row of three bars or more that one further bar spans, and so holds straight."""
+    if len(straight) < 2:
+        return
     onward: dict[tuple[int, int], list[int]] = {}
     points = graph.framework.joints[np.array(straight, dtype=int).reshape(-1, 3)]
     opposed = ((points[:, 1] - points[:, 0]) * (points[:, 2] - points[:, 0])).sum(axis=1) < 0
@@ -194,8 +199,10 @@ def _taut_chains(
         while ahead := [
             joint for joint in onward.get((chain[-2], chain[-1]), ()) if joint not in chain
         ]:
-            chain.append(min(ahead, key=lambda joint: shapes.distance(chain[-1], joint)))
-            if len(chain) > 3 and frozenset((chain[0], chain[-1])) in graph.bars:
+            if len(ahead) > 1:
+                ahead.sort(key=partial(shapes.distance, chain[-1]))
+            chain.append(ahead[0])
+            if len(chain) > 3 and chain[-1] in graph.neighbours[chain[0]]:
                 steps = list(map(shapes.distance, chain, chain[1:]))
                 slack = sum(steps) - shapes.distance(chain[0], chain[-1])
                 rounding = 8 * len(steps) * shapes.precision**2 / min(steps)

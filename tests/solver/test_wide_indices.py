@@ -3,13 +3,13 @@
 import numpy as np
 
 from saddleflex import Framework, analyze
-from saddleflex.solver.linalg.matrices import AffineMatrix
+from saddleflex.solver.linalg.matrices import SparseAffineMatrix
 
 
 def test_an_entry_far_down_a_large_matrix_keeps_its_place():
     places = np.array([5, 599_999], np.int32)
     entries = places, places[::-1], np.zeros(2, np.int32), np.array([2.0, 3.0])
-    matrix = AffineMatrix((600_000, 600_000), entries, 1, sparse=True).at(np.ones(1))
+    matrix = SparseAffineMatrix((600_000, 600_000), entries, 1).at(np.ones(1))
     assert (matrix[5, 599_999], matrix[599_999, 5], matrix.nnz) == (2, 3, 2)
 
 
