@@ -1,4 +1,4 @@
-"""These base classes are shared by the operators that act on the active mesh."""
+"""Base classes for the operators that act on the active mesh."""
 
 from collections.abc import Iterable
 from typing import Any
@@ -33,13 +33,14 @@ def leave_edit_mode(context: Context) -> None:
 
 
 class MeshOperator(Operator):
-    """Subclasses define `run`, and add to `obstacle` what else disables their button."""
+    """An operator on the active mesh. Subclasses define `run`, and may add to `obstacle`."""
 
     bl_options = {"REGISTER", "UNDO"}
     needs_results = False
 
     @classmethod
     def obstacle(cls, obj: Object) -> str | None:
+        """Return why the button is disabled, or None."""
         if flaw := unusable(obj):
             return str(flaw.error).removesuffix(".")
         if mesh_of(obj).is_editmode and obj.mode != "EDIT":
@@ -81,7 +82,7 @@ class MeshOperator(Operator):
 
 
 class ExportOperator(MeshOperator):
-    """An export only reads the mesh, so it works on library data and has nothing to undo."""
+    """An operator that only reads the mesh, so it works on library data and has nothing to undo."""
 
     bl_options = set()
 
@@ -91,7 +92,7 @@ class ExportOperator(MeshOperator):
 
 
 class KeyOperator(MeshOperator):
-    """This kind changes shape keys at once. A click leaves Edit Mode; a script keeps its mode."""
+    """An operator that changes shape keys. A click leaves Edit Mode; a script keeps its mode."""
 
     def invoke(self, context: Context, event: Event) -> Status:
         leave_edit_mode(context)

@@ -1,6 +1,5 @@
 """Snap the drawing to a branch point, trace a curve of singular designs, and adopt one."""
 
-from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -34,10 +33,8 @@ if TYPE_CHECKING:
     from ..solver.designs.design_curve import DesignCurve
 
 
-@dataclass(frozen=True)
-class _Traced:
-    curve: "DesignCurve"
-    designs: list[Framework]
+# A curve of designs, and the design at each position of the slider.
+_Sampled = tuple["DesignCurve", list[Framework]]
 
 
 class SADDLEFLEX_OT_snap(JobOperator):
@@ -69,7 +66,7 @@ class SADDLEFLEX_OT_trace_designs(JobOperator):
 
     result: result_property()
 
-    def work(self, context: Context, obj: Object, drawing: Drawing) -> Steps[_Traced]:
+    def work(self, context: Context, obj: Object, drawing: Drawing) -> Steps[_Sampled]:
         from ..solver.designs.design_curve import design_curve_steps
 
         check_keys(obj)
@@ -81,11 +78,11 @@ class SADDLEFLEX_OT_trace_designs(JobOperator):
             for fraction in np.linspace(0, 1, DESIGNS).tolist():
                 yield Progress(fraction, "Placing the designs")
                 designs.append(curve.at(fraction))
-        return _Traced(curve, designs)
+        return curve, designs
 
-    def commit(self, context: Context, obj: Object, drawing: Drawing, outcome: _Traced) -> None:
-        transitions = outcome.curve.transitions
-        store_curve(obj, drawing, outcome.curve, outcome.designs)
+    def commit(self, context: Context, obj: Object, drawing: Drawing, outcome: _Sampled) -> None:
+        transitions = outcome[0].transitions
+        store_curve(obj, drawing, *outcome)
         turns = np.reshape([turn.free_lengths for turn in transitions], (-1, 2))
         write_plot(obj, context.scene, drawing, *curve_points(obj), turns * drawing.unit_size)
         writable(obj).designs.position = 0.0

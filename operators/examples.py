@@ -28,7 +28,10 @@ _PATH_FOLDER, _PATH_UNITS = Path(__file__).parents[1] / "examples", "mm"
 
 @dataclass(frozen=True)
 class Example:
-    """cranks: Bars with their turns in degrees. slides: Joints with their distances."""
+    """How an example is set up: its `title`, the joints whose `paths` show, and its motors.
+
+    cranks, slides: bars with their turns in degrees, and joints with their distances.
+    """
 
     title: str
     paths: str = ""

@@ -1,7 +1,4 @@
-"""This module shows what an operator has added, in the viewport that was clicked.
-
-A script has no viewport, and then nothing is done.
-"""
+"""Frame what an operator has added, in the viewport that was clicked. A script has none."""
 
 from math import radians
 from typing import Any
@@ -30,7 +27,8 @@ def look_at(context: Context, points: Floats, *, planar: bool) -> None:
 
 def keep_in_view(context: Context, points: Floats) -> None:
     """Pan and zoom out, if a point is off the viewport or under its toolbar or sidebar."""
-    if (view := _view_of(context)) is None or view.view_perspective == "CAMERA":
+    view = _view_of(context)
+    if view is None or view.view_perspective == "CAMERA":
         return
     widths = {str(region.type): region.width for region in context.area.regions}
     overlap = context.preferences.system.use_region_overlap / widths["WINDOW"]

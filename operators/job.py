@@ -1,4 +1,4 @@
-"""A job is long work. A script runs it to the end, and a click runs it from a timer until Esc."""
+"""Modal operators for long work: a script runs it to the end, a click from a timer until Esc."""
 
 from contextlib import nullcontext
 from time import perf_counter
@@ -14,7 +14,7 @@ from ..scene.mesh.elements import object_mode
 from ..scene.mesh.reading import read_drawing, reusing
 from ..solver.errors import InputError
 from ..solver.steps import Progress, Steps, finish
-from .base import MeshOperator, Status, leave_edit_mode
+from .base import ExportOperator, MeshOperator, Status, leave_edit_mode
 
 _TICK_SECONDS = 0.01
 _WORK_SECONDS = 0.05
@@ -24,7 +24,7 @@ _VIEW_EVENTS = ("MIDDLEMOUSE", "WHEEL", "TRACKPAD", "MOUSEMOVE", "MOUSEROTATE", 
 
 
 class Job(Operator):
-    """A click runs a job's `steps`, which only read the scene. `conclude` writes their outcome."""
+    """A modal operator that runs `steps`, which only read the scene, and then `conclude`."""
 
     # The job now running from a timer and how far it is, for the panel to show.
     running: ClassVar[str] = ""
@@ -96,7 +96,7 @@ class Job(Operator):
 
 
 class JobOperator(Job, MeshOperator):
-    """This job reads the drawing once, and hands it to the two methods that a subclass defines.
+    """A job that reads the drawing once, and hands it to the two methods that a subclass defines.
 
     `work` only reads the scene, and returns an outcome. `commit` writes that outcome to the scene.
     """
@@ -139,14 +139,8 @@ class JobOperator(Job, MeshOperator):
             self.commit(context, obj, drawing, outcome)
 
 
-class ExportJob(JobOperator):
-    """After the file browser, an export goes on as a job. It only reads the mesh."""
-
-    bl_options = set()
-
-    @classmethod
-    def obstacle(cls, obj: Object) -> str | None:
-        return None
+class ExportJob(JobOperator, ExportOperator):
+    """An export that goes on as a job after the file browser."""
 
     def execute(self, context: Context) -> Status:
         clicked = self.options.is_invoke and not bpy.app.background

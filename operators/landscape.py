@@ -1,6 +1,5 @@
 """Add the energy landscape round a result."""
 
-from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -20,10 +19,8 @@ if TYPE_CHECKING:
     from ..solver.landscape.terrain import Sheet
 
 
-@dataclass(frozen=True)
-class _Surveyed:
-    bars: tuple[int, int]
-    sheet: "Sheet"
+# The two bars whose angles are the coordinates, and the sheet that holds the result.
+_Found = tuple[tuple[int, int], "Sheet"]
 
 
 class SADDLEFLEX_OT_add_landscape(JobOperator):
@@ -35,7 +32,7 @@ class SADDLEFLEX_OT_add_landscape(JobOperator):
 
     result: result_property()
 
-    def work(self, context: Context, obj: Object, drawing: Drawing) -> Steps[_Surveyed]:
+    def work(self, context: Context, obj: Object, drawing: Drawing) -> Steps[_Found]:
         from ..solver.landscape.terrain import terrain_steps
 
         centre, results = result_number(obj, self.result), saved(obj).results
@@ -46,18 +43,18 @@ class SADDLEFLEX_OT_add_landscape(JobOperator):
             terrain = yield from terrain_steps(drawing.framework, joints, centre)
         for sheet in terrain.sheets:
             if centre in dict(sheet.points):
-                return _Surveyed(terrain.bars, sheet)
+                return terrain.bars, sheet
         raise InputError(
             f"No two angles serve as coordinates round {name}.", "Pick another result."
         )
 
-    def commit(self, context: Context, obj: Object, drawing: Drawing, outcome: _Surveyed) -> None:
-        sheet = outcome.sheet
+    def commit(self, context: Context, obj: Object, drawing: Drawing, outcome: _Found) -> None:
+        bars, sheet = outcome
         kinds = [result.kind for result in saved(obj).results]
         joints = np.concatenate([drawing.framework.joints, shown_joints(obj, drawing)])
         beside = WorldMap(obj, drawing).to_world(joints)
         add_landscape(context.collection, f"{obj.name} Landscape", sheet, kinds, beside)
-        first, second = map(drawing.framework.bar_label, outcome.bars)
+        first, second = map(drawing.framework.bar_label, bars)
         self.report(
             {"INFO"},
             f"X is the angle of {first} and Y that of {second}. "

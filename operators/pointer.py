@@ -1,4 +1,4 @@
-"""This module converts between points in the world and a viewport's pixels."""
+"""Convert between points in the world and a viewport's pixels."""
 
 from collections.abc import Callable
 
@@ -24,7 +24,7 @@ def projection(context: Context) -> Callable[[Floats], Floats]:
 
 
 class Pointer:
-    """A pointer finds the point that the mouse asks for, once it holds a joint at `start`.
+    """Turns the mouse's pixel into a point in the world, while it drags a joint from `start`.
 
     That point lies in the plane of a planar framework, and otherwise in the plane of the screen.
     """

@@ -1,1 +1,1 @@
-"""This layer holds the only code that reads and writes Blender's data."""
+"""The only layer that reads and writes Blender's data."""

@@ -283,8 +283,8 @@ def looped(line):
     return np.vstack([line, line[:1]])
 
 
-def worn(obj, role="Tubes"):
-    """The world points of all that a dressed framework's skin or paths show, by their colours."""
+def dressing_points(obj, role="Tubes"):
+    """The world points of all that a dressed framework's tubes or paths show, by their colours."""
     (child,), points = attached(obj, role), {}
     for each in bpy.context.evaluated_depsgraph_get().object_instances:
         if (each.parent or each.object).original == child and each.object.type == "MESH":

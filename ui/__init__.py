@@ -1,1 +1,1 @@
-"""This layer draws the sidebar panel, the menus and the overlay, and registers the add-on."""
+"""The sidebar panel, the menus and the overlay, and the add-on's registration."""

@@ -1,4 +1,4 @@
-"""Work that is too slow for a redraw runs from a timer, and then redraws the viewport."""
+"""Run work that is too slow for a redraw from a timer, and then redraw the viewport."""
 
 from math import inf
 from time import perf_counter
@@ -17,7 +17,7 @@ _WORK_SECONDS = 0.02
 
 
 class Deferred(Generic[T]):
-    """This runs steps from a timer. When they end it sets `value`, or `problem` if they refuse."""
+    """Runs steps from a timer. When they end it sets `value`, or `problem` if they refuse."""
 
     def __init__(self, steps: Steps[T]) -> None:
         self.value: T | None = None

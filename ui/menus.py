@@ -1,7 +1,7 @@
-"""These menu entries are also how F3 finds the operators."""
+"""Entries in Blender's menus, which are also how F3 finds the operators."""
 
 import bpy
-from bpy.types import Context, Menu
+from bpy.types import Context, Menu, UILayout
 
 from ..operators.examples import EXAMPLES
 from .tool import tool_button
@@ -25,54 +25,30 @@ class SADDLEFLEX_MT_framework(Menu):
         layout = self.layout
         layout.operator_context = "INVOKE_DEFAULT"
         if context.mode == "EDIT_MESH":
-            for name in (
-                "set_free_bar",
-                "lock_bar",
-                "pin",
-                "unpin",
-                "set_length",
-                "release_length",
-                "set_weight",
-                "add_slider",
-                "fix_angle",
-                "make_panels",
-                "lattice_from_selection",
-                "set_lattice",
-                "remove_lattice",
-            ):
-                layout.operator(f"saddleflex.{name}")
+            _buttons(layout, "set_free_bar lock_bar pin unpin set_length release_length set_weight")
+            _buttons(layout, "add_slider fix_angle make_panels")
+            _buttons(layout, "lattice_from_selection set_lattice remove_lattice")
             layout.operator_menu_enum("saddleflex.set_crease", "kind")
             layout.separator()
-        layout.operator("saddleflex.fit")
-        layout.operator("saddleflex.use_mesh")
-        layout.operator("saddleflex.mend")
+        _buttons(layout, "fit use_mesh mend")
         for name in ("survey", "search"):
             layout.operator(f"saddleflex.{name}").distinct = True
-        for name in ("step_assembly", "bake", "keep", "clear"):
-            layout.operator(f"saddleflex.{name}")
-        layout.separator()
-        for name in ("snap", "trace_designs", "adopt_design"):
-            layout.operator(f"saddleflex.{name}")
-        layout.separator()
-        for name in (
-            "set_crank",
-            "add_motor",
-            "set_paths",
-            "map_motion",
-            "add_empties",
-            "dress",
-            "undress",
+        _buttons(layout, "step_assembly bake keep clear")
+        for group in (
+            "snap trace_designs adopt_design",
+            "set_crank add_motor set_paths map_motion add_empties dress undress",
+            "add_rig remove_rig",
+            "make_parts remove_parts",
+            "add_landscape",
         ):
-            layout.operator(f"saddleflex.{name}")
-        layout.separator()
-        for name in ("add_rig", "remove_rig"):
-            layout.operator(f"saddleflex.{name}")
-        layout.separator()
-        for name in ("make_parts", "remove_parts"):
-            layout.operator(f"saddleflex.{name}")
-        layout.separator()
-        layout.operator("saddleflex.add_landscape")
+            layout.separator()
+            _buttons(layout, group)
         tool_button(layout, context)
+
+
+def _buttons(layout: UILayout, names: str) -> None:
+    for name in names.split():
+        layout.operator(f"saddleflex.{name}")
 
 
 def _add_entry(menu: Menu, context: Context) -> None:

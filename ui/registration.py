@@ -1,31 +1,12 @@
-"""This module switches the add-on on and off."""
+"""Switch the add-on on and off."""
 
 import atexit
+from importlib import import_module
+from pkgutil import iter_modules
 
 import bpy
 
-from ..operators import (
-    animation,
-    bake,
-    constraints,
-    designs,
-    drag,
-    dressing,
-    examples,
-    fabrication,
-    files,
-    fit,
-    gltf,
-    landscape,
-    lattice,
-    lengths,
-    marks,
-    mend,
-    parts,
-    rig,
-    search,
-    survey,
-)
+from .. import operators
 from ..scene import callbacks
 from ..scene.schema import (
     design_settings,
@@ -37,15 +18,13 @@ from ..scene.schema import (
 )
 from . import menus, state, tool
 from .overlay.painting import add_overlay, remove_overlay
-from .panel import fitting, results, sidebar
-from .panel import survey as ranking
+from .panel import fitting, results, sidebar, survey
 
 # A property group must come before those that hold it.
 _MODULES = (
     *(search_settings, motion_settings, kit_settings, design_settings, fit_settings, properties),
-    *(marks, lengths, constraints, lattice, mend, drag, survey, search, landscape, designs),
-    *(bake, animation, rig, dressing, gltf, parts, fabrication, files, examples, fit),
-    *(menus, ranking, results, fitting, sidebar),
+    *(import_module(f".{m.name}", operators.__name__) for m in iter_modules(operators.__path__)),
+    *(menus, survey, results, fitting, sidebar),
 )
 _CLASSES = [
     thing

@@ -1,4 +1,4 @@
-"""This module works out what the panel and the overlay say about a mesh, once for each change."""
+"""What the panel and the overlay say about a mesh, worked out once for each change."""
 
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any
@@ -31,12 +31,14 @@ _MOST_VERTICES_UNASKED = 300  # reading these takes less time than Blender takes
 
 @dataclass(frozen=True)
 class State:
-    """A state holds what is known of the active mesh. Where a part is None, `problem` may say why.
+    """What is known of the active mesh. Where a part is None, `problem` may say why.
 
     drawn: the analysis of the drawing.
     shown: the analysis of what the viewport shows, which is a result, a design or the drawing.
     result: the number of the result on show.
+    refusal: why the drawing could not be read.
     stale, survey_stale: whether the drawing has changed since the search, or since the survey.
+    constraints, periodic: by vertex numbers, and whether it has a lattice, even if it is refused.
     """
 
     drawing: Drawing | None = None
@@ -61,7 +63,7 @@ class State:
 
 _current: dict[int, State] = {}
 # They outlive a change, which is often only a selection or a move.
-_findings: list[LiveAnalysis] = []
+_analyses: list[LiveAnalysis] = []
 
 
 def is_watched(obj: Object) -> bool:
@@ -78,25 +80,21 @@ def state_of(obj: Object, scene: Scene) -> State:
     if key not in _current:
         _current.clear()
         state = _current[key] = _read_state(obj, scene)
-        _keep_findings(state.drawn, state.shown)
+        _keep_analyses(state.drawn, state.shown)
     return _current[key]
 
 
 def watch() -> None:
-    for change, handler in _handlers():
+    for change, handler in _HANDLERS.items():
         getattr(bpy.app.handlers, change).append(handler)
 
 
 def unwatch() -> None:
-    for change, handler in _handlers():
+    for change, handler in _HANDLERS.items():
         handlers = getattr(bpy.app.handlers, change)
         if handler in handlers:  # loading factory settings empties the lists
             handlers.remove(handler)
     _forget_all()
-
-
-def _handlers() -> list[tuple[str, Any]]:
-    return [*((change, _forget) for change in _CHANGES), ("load_post", _forget_all)]
 
 
 @persistent
@@ -109,46 +107,41 @@ def _forget(*_: Any) -> None:
 def _forget_all(*_: Any) -> None:
     """Forget the analyses too, since opening a file stops the timers that they wait on."""
     _current.clear()
-    _keep_findings()
+    _keep_analyses()
+
+
+_HANDLERS = {**dict.fromkeys(_CHANGES, _forget), "load_post": _forget_all}
 
 
 def _read_state(obj: Object, scene: Scene) -> State:
-    drawing, drawn, shown, result, refusal = None, None, None, None, None
-    snapshot = None
+    snapshot = drawing = drawn = shown = result = refusal = None
     try:
         snapshot = take_snapshot(obj, scene)
         drawing = drawing_of(snapshot)
-        drawn = shown = _findings_of(drawing.framework)
+        drawn = shown = _analysis_of(drawing.framework)
         if (result := shown_result(obj, drawing)) is not None:
-            shown = _findings_of(singular_framework(obj, drawing, result))
-        elif obj.mode != "EDIT" and (design := shown_design(obj, drawing)):
-            shown = _findings_of(design)
+            shown = _analysis_of(singular_framework(obj, drawing, result))
+        elif obj.mode != "EDIT":
+            design = shown_design(obj, drawing)
+            shown = _analysis_of(design) if design else drawn
     except InputError as error:
         refusal = error
     stale = bool(saved(obj).results) and not (drawing and are_current(obj, drawing))
     survey_stale = bool(saved(obj).candidates) and not (drawing and survey_is_current(obj, drawing))
+    constraints = snapshot.constraints if snapshot else []
+    periodic, flaws = bool(snapshot and snapshot.record.lattice), flaws_of(obj, scene, snapshot)
     return State(
-        drawing,
-        drawn,
-        shown,
-        result,
-        refusal,
-        stale,
-        survey_stale,
-        constraints=snapshot.constraints if snapshot else [],
-        periodic=bool(snapshot and snapshot.record.lattice),
-        flaws=flaws_of(obj, scene, snapshot),
+        drawing, drawn, shown, result, refusal, stale, survey_stale, constraints, periodic, flaws
     )
 
 
-def _findings_of(framework: Framework) -> LiveAnalysis:
-    return next((known for known in _findings if known.describes(framework)), None) or LiveAnalysis(
-        framework
-    )
+def _analysis_of(framework: Framework) -> LiveAnalysis:
+    known = (analysis for analysis in _analyses if analysis.describes(framework))
+    return next(known, None) or LiveAnalysis(framework)
 
 
-def _keep_findings(*wanted: LiveAnalysis | None) -> None:
-    for known in _findings:
+def _keep_analyses(*wanted: LiveAnalysis | None) -> None:
+    for known in _analyses:
         if known not in wanted:
             known.abandon()
-    _findings[:] = filter(None, wanted)
+    _analyses[:] = filter(None, wanted)

@@ -1,4 +1,4 @@
-"""This module holds the panel's wording, and draws paragraphs that fit the panel's width."""
+"""The panel's wording, and paragraphs that fit the panel's width."""
 
 from textwrap import wrap
 from typing import TYPE_CHECKING, Any
@@ -51,7 +51,7 @@ def counts(analysis: "Analysis") -> str:
     return f"{flexes}, {counted(analysis.stresses, 'stress', 'stresses')}"
 
 
-def judgement(analysis: "Analysis") -> str:
+def verdict_text(analysis: "Analysis") -> str:
     return f"{VERDICTS.get(analysis.verdict, analysis.verdict)} ({counts(analysis)})"
 
 

@@ -1,4 +1,4 @@
-"""This module puts the Drag Joint tool in the toolbar."""
+"""The Drag Joint tool in the toolbar."""
 
 import bpy
 from bpy.types import Context, UILayout, WorkSpaceTool

@@ -1,1 +1,1 @@
-"""These modules write and read Blender's animation data: shape keys, F-curves and actions."""
+"""Write and read Blender's animation data: shape keys, F-curves, actions and drivers."""

@@ -1,4 +1,4 @@
-"""This module finds F-curves, in Blender 4.2's plain actions or in the later layered ones."""
+"""Find F-curves, in Blender 4.2's plain actions or in the later layered ones."""
 
 from collections.abc import Sequence
 from typing import Any

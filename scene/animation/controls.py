@@ -1,4 +1,4 @@
-"""This module keys a rig's two properties to play the bake, until the user changes those keys."""
+"""Key a rig's two properties to play the bake, until the user changes those keys."""
 
 from hashlib import sha256
 from typing import Any

@@ -1,10 +1,10 @@
-"""This module writes and reads the F-curves of shape keys and objects as Hermite cubics."""
+"""Write and read F-curves as cubic Hermite splines."""
 
 from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
-from bpy.types import FCurve, Key, Keyframe, Object, ShapeKey
+from bpy.types import FCurve, Keyframe, Object, ShapeKey
 
 from ...solver.arrays import Floats
 from .actions import curves_of, own_curves, remove_paths
@@ -17,22 +17,13 @@ def add_curve(key: ShapeKey, frames: Floats, *curve: Floats, loop: bool = False)
     fill_curve(own_curves(key.id_data).new(key.path_from_id("value")), frames, curve, loop=loop)
 
 
-def add_object_curve(
-    obj: Object, path: str, index: int, frames: Floats, *curve: Floats, loop: bool
-) -> None:
-    fill_curve(own_curves(obj).new(path, index=index), frames, curve, loop=loop)
-
-
 def curve_of(key: ShapeKey) -> FCurve | None:
     curves = curves_of(key.id_data)
     return curves.find(key.path_from_id("value")) if curves else None
 
 
 def read_curve(curve: FCurve, frames: Floats | None) -> tuple[Floats, Floats]:
-    """Return frames, and a row each of the curve's values, slopes before and slopes after there.
-
-    If `frames` is None, those of the curve's own keyframes are used.
-    """
+    """Return `frames`, or else the curve's own, and rows of values and slopes before and after."""
     points = np.empty((3, 2 * len(curve.keyframe_points)), np.float32)
     for field, row in zip(("co", "handle_left", "handle_right"), points, strict=True):
         curve.keyframe_points.foreach_get(field, row)
@@ -68,16 +59,6 @@ def fill_curve(fcurve: Any, frames: Floats, curve: Sequence[Floats], *, loop: bo
     }.items():
         points.foreach_set(field, np.column_stack(pairs).astype(np.float32).ravel())
     fcurve.id_data.update_tag()
-
-
-def remove_curves(owner: Key, keys: Sequence[ShapeKey]) -> None:
-    remove_paths(owner, [key.path_from_id("value") for key in keys])
-
-
-def clear_object_curves(
-    obj: Object, paths: Sequence[str] = ("location", "rotation_quaternion", "scale")
-) -> None:
-    remove_paths(obj, paths)
 
 
 def hold_still(obj: Object) -> None:

@@ -1,4 +1,4 @@
-"""This module makes properties follow a rig's `progress` and `branch`, with no Python.
+"""Drivers that make properties follow a rig's `progress` and `branch`, with no Python.
 
 Each driver turns the two into a place on its own curve, along which the branches lie side by side.
 Action constraints would do as well, but exporters make a clip of every action in the file.

@@ -1,4 +1,4 @@
-"""This module finds what else in the file would make a bake's bars look stretched."""
+"""Find what else in the file would make a bake's bars look stretched."""
 
 from typing import Any
 
@@ -56,10 +56,8 @@ def interference(obj: Object, scene: Scene, drawing: Drawing, *, retimed: bool) 
         )
     if np.ptp(shapes, axis=0).max() > _NOTICEABLE:
         warnings.append("An uneven scale is animated, and stretches the bars. Keep it even.")
-    if (
-        DISTANCE_ROUNDING * np.abs(keyframes.joints[:, drawing.vertices]).max()
-        > PROMISED_STRETCH * bar
-    ):
+    farthest = np.abs(keyframes.joints[:, drawing.vertices]).max()
+    if DISTANCE_ROUNDING * farthest > PROMISED_STRETCH * bar:
         warnings.append(
             "The mesh lies so far from its origin that rounding stretches the bars. "
             "Use Object > Set Origin > Origin to Geometry, and search again."

@@ -1,4 +1,4 @@
-"""This module adds and removes relative shape keys, and leaves the user's own as they are."""
+"""Add and remove relative shape keys, and leave the user's own as they are."""
 
 from collections.abc import Sequence
 
@@ -8,7 +8,7 @@ from ...solver.arrays import Floats
 from ...solver.errors import InputError
 from ..mesh.elements import coordinates, positions, set_coordinates
 from ..schema.saved import mesh_of, saved, writable
-from .curves import remove_curves
+from .actions import remove_paths
 from .drivers import remove_drivers
 
 # Keys whose names start with these are the add-on's to replace.
@@ -26,7 +26,7 @@ def check_keys(obj: Object) -> None:
         )
 
 
-def keys_named(obj: Object, prefix: str) -> list[ShapeKey]:
+def keys_named(obj: Object, prefix: str | tuple[str, ...]) -> list[ShapeKey]:
     return [key for key in _keys_after_basis(obj) if key.name.startswith(prefix)]
 
 
@@ -66,8 +66,9 @@ def remove_keys(obj: Object, keys: Sequence[ShapeKey]) -> None:
         return
     # Edit Mode edits the active key, so that must not slip to another one.
     active = obj.active_shape_key.name if obj.active_shape_key else ""
-    remove_drivers(mesh.shape_keys, [key.path_from_id("value") for key in keys])
-    remove_curves(mesh.shape_keys, keys)
+    paths = [key.path_from_id("value") for key in keys]
+    remove_drivers(mesh.shape_keys, paths)
+    remove_paths(mesh.shape_keys, paths)
     for key in keys:
         obj.shape_key_remove(key)
     obj.active_shape_key_index = max(mesh.shape_keys.key_blocks.find(active), 0)

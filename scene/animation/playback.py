@@ -1,4 +1,4 @@
-"""This module reads a bake back from its shape keys, for the objects that follow it."""
+"""Read a bake back from its shape keys, for the objects that follow it."""
 
 import numpy as np
 from bpy.types import Object
@@ -11,10 +11,7 @@ from .keys import BAKE, keys_named, offsets
 
 
 def baked_keyframes(obj: Object, matrix: Floats) -> Keyframes:
-    """Return the baked motion of the vertices, transformed by a 3 by 3 or 4 by 4 matrix.
-
-    If nothing is baked, the motion is a single frame of the drawing.
-    """
+    """Return the baked vertices, or the drawing as a still, after a 3 by 3 or 4 by 4 matrix."""
     frames, motion = np.zeros(1), np.zeros((3, 1, *positions(obj).shape))
     for key in keys_named(obj, BAKE):
         shape, curve = offsets(key), curve_of(key)

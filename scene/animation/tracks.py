@@ -1,4 +1,4 @@
-"""This module works out the keyframes that make an object follow a joint or a bar."""
+"""The keyframes that make an object follow a joint or a bar."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -10,7 +10,8 @@ from mathutils import Matrix, Quaternion, Vector
 from ...solver.animation.keyframes import Keyframes
 from ...solver.arrays import Floats, norms, unit
 from ..mesh.drawing import Drawing
-from .curves import add_object_curve, clear_object_curves
+from .actions import own_curves, remove_paths
+from .curves import fill_curve
 
 # Values, and their slopes before and after each keyframe.
 Channel = tuple[Floats, Floats, Floats]
@@ -20,19 +21,19 @@ _SAME_DIRECTION = 1e-3
 
 @dataclass(frozen=True)
 class ObjectTrack:
-    """A track holds the keyframes of one object's properties, by their data paths."""
+    """The keyframes of one object: the `frames`, and a channel for each data path."""
 
     frames: Floats
     channels: dict[str, Channel]
 
     def apply(self, obj: Object, *, loop: bool = False) -> None:
-        clear_object_curves(obj, tuple(self.channels))
+        remove_paths(obj, tuple(self.channels))
         obj.rotation_mode = "QUATERNION"
         for path, channel in self.channels.items():
             setattr(obj, path, channel[0][0].tolist())
             for index in range(channel[0].shape[1] if len(self.frames) > 1 else 0):
-                curve = (array[:, index] for array in channel)
-                add_object_curve(obj, path, index, self.frames, *curve, loop=loop)
+                fcurve = own_curves(obj).new(path, index=index)
+                fill_curve(fcurve, self.frames, [array[:, index] for array in channel], loop=loop)
 
 
 def plane_normal(drawing: Drawing, matrix: Floats) -> Floats | None:
@@ -49,16 +50,13 @@ def joint_tracks(drawing: Drawing, keyframes: Keyframes) -> Iterator[ObjectTrack
 def bar_tracks(
     drawing: Drawing, keyframes: Keyframes, normal: Floats | None, *, stretched: bool = False
 ) -> Iterator[ObjectTrack]:
-    """Yield a track that follows the middle of each bar, with X along the bar.
-
-    If `stretched` is set, the track also scales X by the bar's length.
-    """
+    """Yield a track for the middle of each bar. X runs along it, to its length if `stretched`."""
     for tail, head in drawing.ends:
         tails, heads = np.array(_channel(keyframes, tail)), np.array(_channel(keyframes, head))
         spans, *rates = heads - tails
         channels = {
             "location": tuple((heads + tails) / 2),
-            "rotation_quaternion": _turning(keyframes.frames, spans, rates, normal),
+            "rotation_quaternion": _bar_rotations(keyframes.frames, spans, rates, normal),
         }
         if stretched:
             along = np.array([1.0, 0, 0])
@@ -71,7 +69,9 @@ def _channel(keyframes: Keyframes, vertex: int) -> Channel:
     return keyframes.joints[:, vertex], keyframes.arriving[:, vertex], keyframes.leaving[:, vertex]
 
 
-def _turning(frames: Floats, spans: Floats, rates: list[Floats], normal: Floats | None) -> Channel:
+def _bar_rotations(
+    frames: Floats, spans: Floats, rates: list[Floats], normal: Floats | None
+) -> Channel:
     """Return quaternions that keep X along the bar without rolling, so that they never flip."""
     directions = unit(spans)
     if normal is None:

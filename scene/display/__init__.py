@@ -1,1 +1,1 @@
-"""These modules show a result, a design or a motion in place of the drawing."""
+"""Show a result, a design or a motion in place of the drawing."""

@@ -1,9 +1,7 @@
-"""This module writes a motion as keyframed shape keys, which play without the add-on.
+"""Write a motion as keyframed shape keys, which play without the add-on.
 
 One key holds the first frame, and a few more hold the modes that the motion is a sum of.
 """
-
-from contextlib import suppress
 
 import numpy as np
 from bpy.types import Object, Scene
@@ -11,14 +9,13 @@ from bpy.types import Object, Scene
 from ...solver.animation.branch_curves import BranchCurves
 from ...solver.animation.keyframes import Keyframes, modes_of
 from ...solver.animation.poses import split_pose, strain_note
-from ...solver.errors import InputError
 from ..animation.actions import remove_paths
 from ..animation.controls import PATHS, is_animated, plays_bake
 from ..animation.curves import add_curve, hold_still
 from ..animation.keys import BAKE, MODE, PREVIEW, add_key, check_keys, keys_named, remove_keys
 from ..display_geometry.dressing_objects import update_dressing
 from ..mesh.drawing import Drawing
-from ..mesh.reading import read_drawing
+from ..mesh.reading import drawing_or_none
 from ..objects.attachments import ROLE, discard, rigs_of
 from ..objects.empties import empties_of, write_empties
 from ..objects.kit_motion import follow_bake, kit_objects
@@ -68,10 +65,8 @@ def write_bake(
         key.slider_min = -1.0
         add_curve(key, frames, *curve, loop=loop)
 
-    weights = curves.mapped(lambda poses: poses, -start).mapped(
-        lambda moves: modes.weights(moves).T
-    )
-    store_curves(obj, weights)
+    displacements = curves.mapped(lambda poses: poses, -start)
+    store_curves(obj, displacements.mapped(lambda moves: modes.weights(moves).T))
     data = writable(obj)
     data.baked_assembly = data.results[result].assembly if result >= 0 else 0
     data.baked = data.selected = result
@@ -131,11 +126,9 @@ def remove_rig(obj: Object, scene: Scene) -> None:
 
 def update_followers(obj: Object, scene: Scene) -> None:
     """Make the framework, its empties and its parts follow the rig, the bake or the drawing."""
-    drawing = None
-    if empties_of(obj) or kit_objects(obj):
-        with suppress(InputError):  # Clear must work on a broken drawing too
-            drawing = read_drawing(obj, scene)
-    _move_followers(obj, drawing)
+    needs_drawing = empties_of(obj) or kit_objects(obj)
+    # Clear must work on a broken drawing too.
+    _move_followers(obj, drawing_or_none(obj, scene) if needs_drawing else None)
 
 
 def _move_followers(obj: Object, drawing: Drawing | None) -> None:
@@ -151,7 +144,7 @@ def _move_followers(obj: Object, drawing: Drawing | None) -> None:
 
 def _remove_bake(obj: Object) -> None:
     data = writable(obj)
-    remove_keys(obj, keys_named(obj, BAKE) + keys_named(obj, PREVIEW))
+    remove_keys(obj, keys_named(obj, (BAKE, PREVIEW)))
     data.baked_assembly, data.kit.own_bake = 0, False
     data.baked = data.selected = -1
     data.strain_note = data.course = ""

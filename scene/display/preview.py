@@ -1,4 +1,4 @@
-"""This module shows one result or design as a shape key, without touching the drawing."""
+"""Show one result or design as a shape key, without touching the drawing."""
 
 from bpy.types import Context, Object, Scene
 
@@ -19,10 +19,17 @@ from ..stored.results import is_baked, result_label, result_pose
 def show_selected(obj: Object, scene: Scene) -> None:
     """Show the selected result: by its bake if it has one, and otherwise as a still."""
     data = saved(obj)
-    remove_keys(obj, keys_named(obj, PREVIEW))
-    previewing = not is_baked(data, data.selected) and _preview(obj, scene, data.selected)
-    for key in keys_named(obj, BAKE):
-        key.mute = previewing
+    show_pose(obj, None)
+    if is_baked(data, data.selected) or not 0 <= data.selected < len(data.results):
+        return
+    try:
+        check_keys(obj)
+        drawing = read_drawing(obj, scene)
+        pose = result_pose(obj, drawing, data.selected)
+    except InputError:
+        return  # picking a row cannot report; the panel shows the same error
+    show_pose(obj, drawing.posed(pose))
+    show_tiles(obj, drawing)
 
 
 def show_pose(obj: Object, vertices: Floats | None) -> None:
@@ -46,20 +53,6 @@ def keep_result(obj: Object, drawing: Drawing, number: int, name: str) -> str:
         raise InputError(f"The name {name!r} is reserved for the add-on.", "Choose another.")
     vertices = drawing.posed(result_pose(obj, drawing, number))
     return add_key(obj, name or result_label(saved(obj).results[number]), vertices).name
-
-
-def _preview(obj: Object, scene: Scene, number: int) -> bool:
-    if not 0 <= number < len(saved(obj).results):
-        return False
-    try:
-        check_keys(obj)
-        drawing = read_drawing(obj, scene)
-        pose = result_pose(obj, drawing, number)
-    except InputError:
-        return False  # picking a row cannot report; the panel shows the same error
-    add_key(obj, PREVIEW, drawing.posed(pose), value=1.0)
-    show_tiles(obj, drawing)
-    return True
 
 
 def show_design(obj: Object, scene: Scene) -> None:

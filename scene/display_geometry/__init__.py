@@ -1,1 +1,1 @@
-"""These modules make the solid shapes and the paths that a dressed framework wears."""
+"""The solid shapes and the paths that Dress adds to a framework for rendering."""

@@ -1,7 +1,7 @@
-"""A geometry is one mesh of many rigid shapes, each bound to the vertices of a framework.
+"""One mesh of many rigid shapes, each bound to vertices of a framework. This needs no `bpy`.
 
 Every shape is a stack of rings. Arrays have a row for each shape, so that thousands are made at
-once. This module does not need `bpy`; `node_trees` moves the mesh as `BoundMesh.bound` describes.
+once. `node_trees.deform_tree` moves the mesh as its `Binding` says.
 """
 
 from collections.abc import Sequence
@@ -20,10 +20,10 @@ _GOLDEN = (5**0.5 - 1) / 2
 
 
 class Binding(NamedTuple):
-    """A point lies at its anchor, plus `local` along its frame's axes, plus `lift`.
+    """How each point follows the framework: at its anchor vertex, plus `local`, plus `lift`.
 
-    frames: three vertices. X runs from the first to the second, and Y points towards the third,
-        or lies across the geometry's `upright` if there is no third.
+    frames: three vertices that give the axes of `local`. X runs from the first to the second, and
+        Y points towards the third, or lies across the mesh's `upright` if there is no third.
     """
 
     anchors: Ints
@@ -33,12 +33,14 @@ class Binding(NamedTuple):
 
 
 class Faces(NamedTuple):
+    """Faces of one colour, with a row of point numbers for each."""
+
     corners: Ints
     colour: Colour
 
 
 class BoundMesh:
-    """The shapes are given as they lie when the framework's vertices are at `rest`.
+    """Collects shapes, given as they lie when the framework's vertices are at `rest`.
 
     normal: that of a planar framework, or None in space.
     sides: how many sides a circle has. It is even.
@@ -48,20 +50,20 @@ class BoundMesh:
         self.rest, self.sides = np.concatenate([rest, np.zeros((1, 3))]), sides
         self.planar, self.upright = normal is not None, _ASKEW if normal is None else normal
         self.faces: list[Faces] = []
-        self._drawn = 0
+        self._jittered = 0
         self._points, self._held = [np.zeros((0, 3))], [np.zeros((0, 4), int)]
 
     @property
     def points(self) -> Floats:
         return np.concatenate(self._points)
 
-    def uneven(self, count: int) -> Floats:
-        """Return numbers from 0 to 1, unlike each other and those that came before.
+    def jitter(self, count: int) -> Floats:
+        """Return the next numbers of the golden-ratio sequence in 0..1, which all differ.
 
         Faces that coincide, as they do in a singular configuration, would shade each other black.
         """
-        self._drawn += count
-        return np.arange(self._drawn - count, self._drawn) * _GOLDEN % 1
+        self._jittered += count
+        return np.arange(self._jittered - count, self._jittered) * _GOLDEN % 1
 
     def loft(self, rings: Floats, anchors: Ints, frames: Ints, colours: Sequence[Colour]) -> None:
         """Add closed shapes, from points by shape, ring and place in the ring.

@@ -9,7 +9,6 @@ import bpy
 import numpy as np
 from bpy.types import Object, Scene
 
-from ...solver.animation.branch_curves import BranchCurves
 from ...solver.arrays import Floats, Ints, unit
 from ...solver.errors import InputError
 from ..animation.drivers import add_driver, place_expression, place_of
@@ -21,6 +20,7 @@ from ..mesh.reading import object_stretch, read_drawing
 from ..objects.attachments import attach, attached, cancel_scale, discard
 from ..objects.kit_motion import JOINTS, kit_objects
 from ..objects.materials import material, remove_unused_materials
+from ..objects.nodes import set_tree
 from ..objects.rig import followed_rig
 from ..objects.tiling import show_tiles
 from ..objects.tubes import TUBES, radius_for
@@ -36,7 +36,7 @@ from .planar import PlanarShapes
 from .spatial import SpatialShapes
 
 PATHS = "Paths"
-# On the geometry: the name of its look, the height of the ground, and whether it hid the framework.
+# On the Tubes object: its look, the height of the ground, and whether it hid the framework.
 _LOOK, _FLOOR, _HID_FACES = "saddleflex_look", "saddleflex_floor", "saddleflex_hid_faces"
 # A circle has fewer sides in a framework with more bars, each of which is smaller in the picture.
 _BARS, _SIDES = (100, 1000, 5000), (24, 12, 6, 4)
@@ -47,7 +47,7 @@ _SLENDEREST, _STOUTEST = 1 / 200, 1.8
 
 
 class AttachmentTransform(NamedTuple):
-    """This takes the coordinates of a framework's attachments to the world's, without stretch."""
+    """The rotation `turn` and the `shift` that take an attachment's coordinates to the world."""
 
     turn: Floats
     shift: Floats
@@ -71,11 +71,11 @@ def current_look(obj: Object) -> str | None:
 
 
 def drawn_mechanism_of(obj: Object, drawing: Drawing) -> DrawnMechanism:
-    """Return the drawn, with the pose on show and every pose that the bake or its rig reaches."""
+    """Return what to draw, in the pose on show and every pose that the bake or its rig reaches."""
     stretch = object_stretch(obj)
     poses = [shown_vertices(obj)[None] @ stretch.T, baked_keyframes(obj, stretch).joints]
     if followed_rig(obj):
-        poses += [branch.joints for branch in _vertex_curves(obj).branches]
+        poses += [branch.joints for branch in vertex_curves(obj, stretch).branches]
     radius, tiles = radius_for(drawing), 1 if drawing.lattice is None else saved(obj).tiles
     across = tiles * np.ptp(poses[0][0, drawing.ends.ravel()], axis=0).max()
     radius = float(np.clip(_SLENDEREST * across, radius, _STOUTEST * radius))
@@ -114,7 +114,7 @@ def add_dressing(obj: Object, drawn: DrawnMechanism, look: str, floor: float) ->
 
 
 def update_dressing(obj: Object, scene: Scene, drawing: Drawing | None = None) -> None:
-    """Bring what a dressed framework wears into line with its drawing, bake, rig and kit."""
+    """Rebuild the display geometry and the paths to suit the drawing, bake, rig and kit."""
     # What the first release made has no look, and follows the mesh by itself.
     for tubes in (each for each in attached(obj, TUBES) if each.get(_LOOK) in LOOKS):
         with suppress(InputError):  # the panel shows what is wrong with the drawing
@@ -136,10 +136,6 @@ def draw_whole_paths(obj: Object) -> None:
         _store(mesh, node_trees.DUE, np.full(len(mesh.vertices), -np.inf))
 
 
-def _vertex_curves(obj: Object) -> BranchCurves:
-    return vertex_curves(obj, object_stretch(obj))
-
-
 def _rebuild(obj: Object, drawn: DrawnMechanism, tubes: Any) -> None:
     look, drawing, transform = LOOKS[tubes[_LOOK]], drawn.drawing, AttachmentTransform.of(obj)
     facing = facing_normal(obj, drawing)
@@ -148,7 +144,7 @@ def _rebuild(obj: Object, drawn: DrawnMechanism, tubes: Any) -> None:
     joints = path_joints(saved(obj).overlay.paths, drawing.framework)[0]
     tracers = np.unique(drawing.vertices[joints]) if joints else default_path_vertices(drawn)
     lifts = np.zeros_like(drawn.rest)
-    if kit_objects(obj):  # which is drawn in place of the geometry
+    if kit_objects(obj):  # whose parts are shown instead
         lifts += _kit_tops(obj, drawing)
     elif facing is None:
         SpatialShapes(geometry, drawn, look, transform.turn[2], tubes[_FLOOR] - transform.shift[2])
@@ -157,7 +153,7 @@ def _rebuild(obj: Object, drawn: DrawnMechanism, tubes: Any) -> None:
         lifts += (top + _PATH * drawn.radius) * normal
     _write_geometry(tubes, geometry, look)
     paint = material(look.edge(look.bar), flat=bool(look.ink))
-    _set_tree(tubes, node_trees.deform_tree(tubes.name, obj, drawn, geometry.upright, paint))
+    set_tree(tubes, TUBES, node_trees.deform_tree(tubes.name, obj, drawn, geometry.upright, paint))
     show_tiles(obj, drawing)
     for child in attached(obj, PATHS):
         _write_paths(child, obj, drawn.radius, look, tracers, lifts)
@@ -201,7 +197,7 @@ def _write_geometry(tubes: Any, geometry: BoundMesh, look: Look) -> None:
 def _write_paths(
     child: Any, obj: Object, radius: float, look: Look, tracers: Ints, lifts: Floats
 ) -> None:
-    curves, rig = _vertex_curves(obj), followed_rig(obj)
+    curves, rig = vertex_curves(obj, object_stretch(obj)), followed_rig(obj)
     rows: list[Sequence[Any]] = [(np.zeros((0, 3)), np.zeros(0), *np.zeros((2, 0), int))]
     for path in paths_of(curves, tracers, radius):
         due = first_frame(obj) + frames_reached(curves, path)
@@ -219,7 +215,7 @@ def _write_paths(
     _store(mesh, node_trees.DOT, (numbers % _DOT_EVERY == 0).astype(int))
     paints = [material(colour, flat=True) for colour in look.branches[: len(curves.branches)]]
     tree = node_trees.path_tree(child.name, _PATH * radius, paints, driven=bool(rig))
-    _set_tree(child, tree)
+    set_tree(child, TUBES, tree)
     child.visible_shadow = False
     if rig:
         ends = np.array([0.0, place_of(len(curves.branches), 0.0)])
@@ -248,10 +244,3 @@ def _store(mesh: Any, name: str, values: Floats | Ints, domain: str = "POINT") -
     values = values.astype(np.int32 if whole else np.float32).ravel()
     stored.data.foreach_set("vector" if vector else "value", values)
     mesh.update_tag()
-
-
-def _set_tree(child: Any, tree: Any) -> None:
-    modifier = child.modifiers.get(TUBES) or child.modifiers.new(TUBES, "NODES")
-    old, modifier.node_group = modifier.node_group, tree
-    if old and not old.users:
-        bpy.data.node_groups.remove(old)

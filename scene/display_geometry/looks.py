@@ -1,4 +1,4 @@
-"""A look is the colours, the light and the view of a dressed scene."""
+"""The colour schemes of a dressed scene, each with its kind of light and view."""
 
 from dataclasses import dataclass
 
@@ -7,13 +7,14 @@ from ..objects.materials import Colour
 
 @dataclass(frozen=True)
 class Look:
-    """A look with `ink` is a drawing: flat colours in outlines, and a plane seen squarely.
+    """The colours of a dressed scene, with the `title` and `purpose` that the menu shows.
 
     plates: the colours of links of three or more joints, which take turns. In a plane or
         a sheet, only the first two do.
     fixed: that of brackets, rails and whatever else is part of the ground.
     branches: those of the paths. They differ in lightness too, for colour-blind eyes.
     shadow: the share of its colour that the ground loses in the dark.
+    ink: that of outlines. With it, all colours are flat and a plane is seen squarely.
     grid: the colour of the lines on the ground, if it has any.
     """
 

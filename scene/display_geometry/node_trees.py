@@ -1,6 +1,7 @@
-"""These node trees move a geometry with its framework and draw its paths, without the add-on."""
+"""Geometry Nodes that move the display geometry and draw the paths, without the add-on."""
 
 from collections.abc import Sequence
+from functools import partial
 from typing import Any
 
 from bpy.types import Object
@@ -21,18 +22,14 @@ _VECTOR = "FLOAT_VECTOR"
 def deform_tree(
     name: str, source: Object, drawn: DrawnMechanism, upright: Floats, paint: Any
 ) -> Any:
-    """Return a tree that places each point as `geometry.Binding` says, in every tile.
+    """Return a tree that places each point as its `Binding` says, in every tile.
 
-    Once the source has gained or lost a vertex or an edge, the geometry no longer fits it. The tree
+    Once the source has gained or lost a vertex or an edge, the binding no longer fits it. The tree
     then shows its edges as plain tubes.
     """
     graph = NodeBuilder(name)
     mesh, position = graph.mesh_of(source), graph.output("GeometryNodeInputPosition", {})
-
-    def place(index: Any) -> Any:
-        inputs = {0: mesh, "Value": position, "Index": index}
-        return graph.output("GeometryNodeSampleIndex", inputs, data_type=_VECTOR)
-
+    place = partial(graph.sample, mesh, position)
     anchor, tail, head, third = (place(graph.attribute(each, "INT")) for each in (ANCHOR, *FRAME))
     along = graph.vectors("NORMALIZE", graph.vectors("SUBTRACT", head, tail))
     side = graph.switch(

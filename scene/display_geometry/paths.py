@@ -1,4 +1,4 @@
-"""This module works out the paths of chosen joints, and when the motion comes to each point."""
+"""The paths of chosen joints, and when the motion comes to each point of them."""
 
 from collections.abc import Iterator
 from typing import NamedTuple
@@ -15,7 +15,7 @@ _DENSITY, _FEWEST, _MOST = 1.5, 2, 2000
 
 
 class JointPath(NamedTuple):
-    """A path is evenly spaced points, with the branch's `progress` at each."""
+    """The path of a vertex on one branch: evenly spaced `points`, and the `progress` at each."""
 
     branch: int
     vertex: int
@@ -33,7 +33,7 @@ def path_joints(text: str, framework: Framework) -> tuple[list[int], list[str]]:
 
 
 def default_path_vertices(drawn: DrawnMechanism) -> Ints:
-    """Return the vertex whose path says most: the farthest-moving of those farthest from a pivot.
+    """Return the vertex that moves most, of those that are the most bars away from a pivot.
 
     A sheet or a lattice has none, since its shape is what matters.
     """

@@ -1,4 +1,4 @@
-"""This module shapes a planar framework as flat links in layers, on pins, over the ground."""
+"""Shape a planar framework as flat links in layers, on pins, over the ground."""
 
 from collections import defaultdict
 from collections.abc import Sequence
@@ -24,25 +24,23 @@ _FIXED = np.full((1, 3), NOWHERE)
 
 
 class PlanarShapes:
-    """This adds the shapes to a geometry. `axes` are right, up and towards the viewer, as rows.
+    """Adds a planar framework's shapes to `mesh`. `axes` are right, up and out of the plane.
 
-    top: the height over the drawing at which the longest pin ends, and those of `tracers` too.
+    top: the height over the drawing at which the longest pin ends, as do those of the vertices
+        `tracers`, which draw paths.
     """
 
     def __init__(
-        self, geometry: BoundMesh, drawn: DrawnMechanism, look: Look, axes: Floats, tracers: Ints
+        self, mesh: BoundMesh, drawn: DrawnMechanism, look: Look, axes: Floats, tracers: Ints
     ) -> None:
-        self._geometry, self._drawn, self._look, self._axes = geometry, drawn, look, axes
+        self._mesh, self._drawn, self._look, self._axes = mesh, drawn, look, axes
         self._radius, self._rest = drawn.radius, drawn.rest
         self._rim = _OUTLINE if look.ink else _RIM
         self._lowest, self._highest = np.full((2, len(self._rest)), [[np.inf], [0.0]])
         self._add_moving_parts()
         self._add_brackets()
         # An image at which no body ends gets no pin, and the others match their joints'.
-        vertices, sources = (
-            np.flatnonzero(np.isfinite(self._lowest)),
-            drawn.drawing.images.sources,
-        )
+        vertices, sources = np.flatnonzero(np.isfinite(self._lowest)), drawn.drawing.images.sources
         np.minimum.at(self._lowest, sources, self._lowest)
         np.maximum.at(self._highest, sources, self._highest)
         self._highest[tracers] = self._highest.max()
@@ -67,7 +65,7 @@ class PlanarShapes:
         ]
         bodies = [body for group in groups for body in group]
         layers = 1 + self._layers(bodies)
-        heights = _PITCH * layers + 0.1 * self._geometry.uneven(len(bodies))
+        heights = _PITCH * layers + 0.1 * self._mesh.jitter(len(bodies))
         for body, height in zip(bodies, heights, strict=True):
             self._occupy(body, height)
         of_links, of_across, of_rails, of_bars = np.split(
@@ -82,14 +80,14 @@ class PlanarShapes:
         self._bars(ends[bars[~free[bars]]], of_bars[~free[bars]], look.bar)
         self._bars(ends[free], of_bars[free[bars]], look.free_bar)
         base = ends[drawn.grounded]
-        self._bars(base, 0.1 * self._geometry.uneven(len(base)), look.fixed)
+        self._bars(base, 0.1 * self._mesh.jitter(len(base)), look.fixed)
         self._occupy(base.ravel(), 0.0)
         on_links = iter(of_rails)
         for rail in drawn.rails:
             self._add_rail(rail, None if fixed.issuperset(rail.guide) else next(on_links))
 
     def _layers(self, bodies: Sequence[Ints]) -> Ints:
-        """Put each body in the lowest layer that none of those it may touch has taken."""
+        """Colour greedily: give each body the lowest layer that none it may touch has taken."""
         sources = self._drawn.drawing.images.sources
         at: dict[int, set[int]] = defaultdict(set)
         layers, meet = np.zeros(len(bodies), int), np.zeros((len(bodies), 0), bool)
@@ -104,7 +102,7 @@ class PlanarShapes:
             reaches = low[:, None] < high + 2 * _HALF_WIDTH * self._radius
             meet = (reaches & reaches.swapaxes(0, 1)).all(axis=3).any(axis=2)
         held = [sources[body].tolist() for body in bodies]
-        for number in _spreading(held) if periodic else range(len(bodies)):
+        for number in _breadth_first(held) if periodic else range(len(bodies)):
             joints, near = held[number], layers[np.flatnonzero(meet[number, :number])].tolist()
             taken = set(near).union(*(at[joint] for joint in joints))
             layers[number] = layer = min(set(range(len(taken) + 1)) - taken)
@@ -128,15 +126,13 @@ class PlanarShapes:
                 alike[len(corners), self._shade(height)].append((corners, height))
                 continue
             bars, colour = self._drawn.drawing.ends[link.bars], self._shade(height)
-            self._bars(
-                bars, height + 0.1 * self._geometry.uneven(len(bars)), colour, half_width=1.4
-            )
+            self._bars(bars, height + 0.1 * self._mesh.jitter(len(bars)), colour, half_width=1.4)
             levels = (
-                height + 0.3 * self._geometry.uneven(len(link.webs))[:, None] + np.array([0.2, 0.5])
+                height + 0.3 * self._mesh.jitter(len(link.webs))[:, None] + np.array([0.2, 0.5])
             )
             lifts = self._radius * levels[..., None, None] * self._axes[2]
             rings, frames = self._rest[link.webs][:, None] + lifts, _FIXED
-            self._geometry.loft(rings, link.webs[:, None], frames, [colour] * 3)
+            self._mesh.loft(rings, link.webs[:, None], frames, [colour] * 3)
         for (count, colour), plates in alike.items():
             corners, levels = map(np.array, zip(*plates, strict=True))
             frames = corners[:, :3] if count > 2 else bar_frames(corners)
@@ -177,7 +173,7 @@ class PlanarShapes:
         leaving = np.arctan2(sides @ up, sides @ right) - np.pi / 2
         arriving = np.roll(leaving, 1, axis=1)
         turns = (leaving - arriving + 1) % (2 * np.pi) - 1  # rounding may make no turn negative
-        steps = self._geometry.sides // 2 + 1
+        steps = self._mesh.sides // 2 + 1
         angles = arriving[..., None] + turns[..., None] * np.linspace(0, 1, steps)
         outward = np.cos(angles)[..., None] * right + np.sin(angles)[..., None] * up
         outward = outward.reshape(len(corners), 1, -1, 3)
@@ -188,7 +184,7 @@ class PlanarShapes:
         rings = corners.repeat(steps, axis=1)[:, None] + self._radius * offsets
         edge = self._look.edge(colour)
         anchors = anchors.repeat(steps, axis=1)[:, None]
-        self._geometry.loft(rings, anchors, frames, [colour, edge, edge, colour])
+        self._mesh.loft(rings, anchors, frames, [colour, edge, edge, colour])
 
     def _add_rail(self, rail: Rail, height: float | None) -> None:
         """Add a rod, and a block that rides on it. Without a `height`, it lies on the ground."""
@@ -210,7 +206,7 @@ class PlanarShapes:
             self._on_ground(stops, np.full((2, 4), NOWHERE), 0.6, 1.2)
 
     def _on_ground(self, corners: Floats, anchors: Ints, half_width: float, top: float) -> None:
-        heights = 0.05 * self._geometry.uneven(len(corners)) - CLEARANCE - 0.05
+        heights = 0.05 * self._mesh.jitter(len(corners)) - CLEARANCE - 0.05
         sizes = {"half_width": half_width, "thickness": CLEARANCE + top}
         self._plates(corners, anchors, _FIXED, heights, self._look.fixed, **sizes)
 
@@ -237,16 +233,16 @@ class PlanarShapes:
         look = self._look
         # An image's pin lies inside that of the next tile's joint.
         sizes = np.where(self._drawn.drawing.images.cells[vertices].any(axis=1), 0.95, 1.0)
-        sizes = (sizes - 0.03 * self._geometry.uneven(len(vertices)))[:, None]
+        sizes = (sizes - 0.03 * self._mesh.jitter(len(vertices)))[:, None]
         head = np.array([0, 0, _HEAD_HEIGHT - _RIM, _HEAD_HEIGHT])
         levels = np.column_stack([lowest[vertices] + 0.1, highest[vertices, None] + sizes * head])
         radii = sizes * [_PIN, _PIN, _HEAD, _HEAD, _HEAD - self._rim]
         centres = self._rest[vertices, None] + self._radius * levels[..., None] * self._axes[2]
         colours = [*[look.edge(look.joint)] * 5, look.joint]
-        self._geometry.lathe(centres, self._radius * radii, vertices[:, None], colours)
+        self._mesh.lathe(centres, self._radius * radii, vertices[:, None], colours)
 
 
-def _spreading(bodies: Sequence[Sequence[int]]) -> list[int]:
+def _breadth_first(bodies: Sequence[Sequence[int]]) -> list[int]:
     """Order bodies outwards from the first, so that a regular lattice gets regular layers."""
     at, order, seen = defaultdict(list), [], set()
     for number, joints in enumerate(bodies):

@@ -1,4 +1,4 @@
-"""This module shapes a framework in space as tubes, balls, sheets and solids, on posts."""
+"""Shape a framework in space as tubes, balls, sheets and solids, on posts."""
 
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
@@ -20,12 +20,12 @@ _THIN = 1e-3
 
 
 class SpatialShapes:
-    """This adds the shapes to a geometry. The ground is at the height `floor` along `up`."""
+    """Adds a spatial framework's shapes to `mesh`, over a ground at height `floor` along `up`."""
 
     def __init__(
-        self, geometry: BoundMesh, drawn: DrawnMechanism, look: Look, up: Floats, floor: float
+        self, mesh: BoundMesh, drawn: DrawnMechanism, look: Look, up: Floats, floor: float
     ) -> None:
-        self._geometry, self._drawn, self._look = geometry, drawn, look
+        self._mesh, self._drawn, self._look = mesh, drawn, look
         self._radius, self._rest, self._up, self._floor = drawn.radius, drawn.rest, up, floor
         self._add_bars(self._add_links())
         self._add_posts(self._rest[drawn.fixed], drawn.fixed)
@@ -76,10 +76,10 @@ class SpatialShapes:
             areas = np.cross(*(np.roll(points, step, axis=1) - points for step in (-1, 1)))
             rows, widest = np.arange(len(corners)), norms(areas).argmax(axis=1)
             frames = corners[rows[:, None], (widest[:, None] + [0, 1, -1]) % count]
-            half = self._radius * _HALF_SHEET * (1 - 0.5 * self._geometry.uneven(len(corners)))
+            half = self._radius * _HALF_SHEET * (1 - 0.5 * self._mesh.jitter(len(corners)))
             lifts = (half[:, None] * direction(areas[rows, widest]))[:, None]
             rings = np.stack([points - lifts, points + lifts], axis=1)
-            self._geometry.loft(rings, corners[:, None], frames, [colour] * 3)
+            self._mesh.loft(rings, corners[:, None], frames, [colour] * 3)
 
     def _add_bars(self, sides: set[tuple[int, ...]]) -> None:
         drawn, look = self._drawn, self._look
@@ -100,39 +100,37 @@ class SpatialShapes:
         self._balls(drawn.vertices, sizes[drawn.vertices], look.edge(look.joint))
 
     def _tubes(self, ends: Ints, size: float, colour: Colour) -> None:
-        radii = self._radius * size * (1 - 0.08 * self._geometry.uneven(len(ends)))
-        self._geometry.lathe(self._rest[ends], radii[:, None], ends, [colour] * 3, bar_frames(ends))
+        radii = self._radius * size * (1 - 0.08 * self._mesh.jitter(len(ends)))
+        self._mesh.lathe(self._rest[ends], radii[:, None], ends, [colour] * 3, bar_frames(ends))
 
     def _balls(self, vertices: Ints, sizes: Floats, colour: Colour) -> None:
-        angles = np.linspace(0.1, np.pi - 0.1, self._geometry.sides // 2 + 1)
-        radii = (self._radius * sizes * (1 - 0.04 * self._geometry.uneven(len(vertices))))[:, None]
+        angles = np.linspace(0.1, np.pi - 0.1, self._mesh.sides // 2 + 1)
+        radii = (self._radius * sizes * (1 - 0.04 * self._mesh.jitter(len(vertices))))[:, None]
         centres = self._rest[vertices, None] - (radii * np.cos(angles))[..., None] * self._up
         colours = [colour] * (len(angles) + 1)
-        self._geometry.lathe(centres, radii * np.sin(angles), vertices[:, None], colours)
+        self._mesh.lathe(centres, radii * np.sin(angles), vertices[:, None], colours)
 
     def _add_posts(self, points: Floats, anchors: Ints) -> None:
         """Stand each point on a post with a round foot."""
         feet = points - np.outer(points @ self._up - self._floor, self._up)
         levels = self._radius * np.array([0, 0.7, 1.0, 1.0, 3.0])[:, None] * self._up
         centres = np.concatenate([feet[:, None] + levels, points[:, None]], axis=1)
-        centres -= 0.1 * self._radius * self._geometry.uneven(len(points))[:, None, None] * self._up
+        centres -= 0.1 * self._radius * self._mesh.jitter(len(points))[:, None, None] * self._up
         radii = self._radius * np.array([5.0, 5.0, 4.6, 2.2, 1.3, 1.0])
         fill, edge = self._look.fixed, self._look.edge(self._look.fixed)
         post = self._look.grid or fill
-        self._geometry.lathe(
-            centres, radii, anchors[:, None], [fill, edge, edge, fill, *[post] * 3]
-        )
+        self._mesh.lathe(centres, radii, anchors[:, None], [fill, edge, edge, fill, *[post] * 3])
 
     def _add_rail(self, rail: Rail) -> None:
         """Add a rod, and a sleeve that rides on it."""
         look, frame = self._look, bar_frames(np.array([rail.guide]))
         rod, radii = [look.edge(look.joint)] * 3, np.array([0.75 * self._radius])
-        self._geometry.lathe(rail.ends[None], radii, np.array([[rail.guide[0]]]), rod, frame)
+        self._mesh.lathe(rail.ends[None], radii, np.array([[rail.guide[0]]]), rod, frame)
         along = self._radius * direction(rail.ends[1] - rail.ends[0])
         centres = self._rest[rail.slider] + np.outer([-4.4, -4, 4, 4.4], along)
         radii, fill = self._radius * np.array([1.9, 2.3, 2.3, 1.9]), look.plates[0]
         colours = [fill, look.edge(fill), fill, look.edge(fill), fill]
-        self._geometry.lathe(centres[None], radii, np.array([[rail.slider]]), colours, frame)
+        self._mesh.lathe(centres[None], radii, np.array([[rail.slider]]), colours, frame)
         if rail.guide[0] == NOWHERE:
             self._add_posts(rail.ends, np.full(2, NOWHERE))
 
@@ -142,7 +140,7 @@ class SpatialShapes:
         behind = -self._radius * np.copysign(1, normal @ self._up) * normal
         rings, nowhere = np.array([[corners + _BALL * behind, corners + 3 * behind]]), [NOWHERE] * 3
         fill = self._look.fixed
-        self._geometry.loft(
+        self._mesh.loft(
             rings, np.array(NOWHERE), np.array(nowhere), [fill, self._look.edge(fill), fill]
         )
         self._add_posts(rings[:, 1].mean(axis=1), np.array([NOWHERE]))

@@ -1,1 +1,1 @@
-"""These modules find what is untidy in a drawing, and change the drawing when the user asks."""
+"""Find what is untidy in a drawing, and change the drawing when the user asks."""

@@ -23,7 +23,7 @@ _SAME = 1e-3  # of a length or a direction; far above float32 rounding, and belo
 
 @dataclass(frozen=True, eq=False)
 class TurnedPins:
-    """These vertices slide another way, since the mesh's rows were multiplied by `turn`."""
+    """The `vertices` that slide another way since the mesh's rows were multiplied by `turn`."""
 
     vertices: Ints
     turn: Floats
@@ -70,7 +70,10 @@ def _common_turn(then: Floats, now: Floats) -> Floats | None:
 
 @dataclass(frozen=True, eq=False)
 class Joined:
-    """A mesh was joined to this one without its record. `vertices` has -1 for a deleted joint."""
+    """Another mesh that Join has merged into this one, with the `record` that it left behind.
+
+    vertices: the vertex here of each joint of that record, or -1 if it has been deleted.
+    """
 
     name: str
     record: Record
@@ -81,9 +84,10 @@ def joined_mesh(snapshot: Snapshot) -> Joined | None:
     """Find a mesh that Join has left unused, and whose tags this one has but does not describe."""
     for mesh in bpy.data.meshes:
         stored = None if mesh.users else mesh.attributes.get(TAGS.name)
-        if stored is None or not (text := getattr(mesh, PROPERTY).record):
+        if stored is None or not getattr(mesh, PROPERTY).record:
             continue
-        record, tags = Record.from_text(text, None), np.zeros(len(stored.data), np.int32)
+        record = Record.from_text(getattr(mesh, PROPERTY).record, None)
+        tags = np.zeros(len(stored.data), np.int32)
         stored.data.foreach_get("value", tags)
         # A duplicate has the same tags as its original, so look for vertices that are left over.
         described = np.isin(snapshot.tags, snapshot.record.tags)
@@ -102,34 +106,32 @@ def with_joined(own: Record, joined: Joined, tags: Ints, positions: Floats) -> R
     ends = np.array(other.bars, int).reshape(-1, 2).T
     # Join bakes in the other object's scale, which counts for its given lengths.
     with np.errstate(divide="ignore", invalid="ignore"):
-        scales = norms(np.subtract(*points[ends])) / norms(
-            np.subtract(*np.array(other.joints)[ends])
-        )
+        recorded = np.array(other.joints)
+        scales = norms(np.subtract(*points[ends])) / norms(np.subtract(*recorded[ends]))
     whole = present[ends].all(axis=0) & np.isfinite(scales)
     scale = float(np.median(scales[whole])) if whole.any() else 1.0
     new_tags = np.where(present, tags[joined.vertices], -1).tolist()
     tag_for = dict(zip(other.tags, new_tags, strict=True))
+    constraints = [
+        (kind, [tag_for.get(t, -1) for t in held], size) for kind, held, size in other.constraints
+    ]
     cells = [[0] * len(own.lattice or ())] * len(other.bars)
     return replace(
         own,
         tags=own.tags + new_tags,
-        names=own.names + _unlike(other.names, own.names),
+        names=own.names + _made_unique(other.names, own.names),
         joints=own.joints + points.tolist(),
         bars=own.bars + (ends.T + rows).tolist(),
         lengths=own.lengths + [length and length * scale for length in other.lengths],
         weights=own.weights + other.weights,
-        bar_names=own.bar_names + _unlike(other.bar_names, own.bar_names),
+        bar_names=own.bar_names + _made_unique(other.bar_names, own.bar_names),
         cells=own.cells and own.cells + cells,
         precision=max(own.precision or 0.0, (other.precision or 0.0) * scale) or None,
-        constraints=own.constraints
-        + [
-            (kind, [tag_for.get(t, -1) for t in held], size)
-            for kind, held, size in other.constraints
-        ],
+        constraints=own.constraints + constraints,
     )
 
 
-def _unlike(names: list[Any], taken: list[Any]) -> list[Any]:
+def _made_unique(names: list[Any], taken: list[Any]) -> list[Any]:
     """Give each name that is taken the first number that makes it new."""
     clashing, used, renamed = set(taken), {*taken, *names}, []
     for name in names:

@@ -1,4 +1,4 @@
-"""This module adds and removes constraints. The record holds them by their vertices' tags."""
+"""Add and remove constraints. The mesh's record holds them by their vertices' tags."""
 
 from collections.abc import Sequence
 
@@ -15,15 +15,11 @@ from ..mesh.revisions import record_or_blank, write_record
 
 def _listed_constraints(obj: Object, scene: Scene) -> list[Constraint]:
     """Return the recorded constraints by vertex numbers, even if the drawing is refused."""
-    record = record_or_blank(obj, scene)
-    return record.constraints_on(read_tags(obj)) if record.constraints else []
+    return record_or_blank(obj, scene).constraints_on(read_tags(obj))
 
 
 def add_constraints(obj: Object, scene: Scene, added: Sequence[Constraint]) -> None:
-    """Add constraints, given by vertex numbers, and move the drawing to satisfy them.
-
-    A new constraint replaces an old one that holds the same thing.
-    """
+    """Add constraints by vertex numbers, in place of any on the same thing, and satisfy them."""
     from ...solver.editing.reshape import obeying
 
     mover, replaced = VertexMover(obj), set(map(_subject, added))

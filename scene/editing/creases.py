@@ -1,4 +1,4 @@
-"""This module marks edges as the creases of a sheet, in Edit Mode."""
+"""Mark edges as the creases of a sheet, in Edit Mode."""
 
 import bmesh
 import numpy as np

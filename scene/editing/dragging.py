@@ -1,7 +1,4 @@
-"""This module drags a joint of the drawing, or of the result on show.
-
-Dragging a result leaves the drawing as it is.
-"""
+"""Drag a joint of the drawing, or of the result on show, which leaves the drawing as it is."""
 
 from typing import ClassVar
 
@@ -28,7 +25,7 @@ from ..stored.shown import (
 
 
 class JointDrag:
-    """This is one drag. It writes nothing until `toward`, and ends with `confirm` or `restore`."""
+    """One drag of a joint. It writes nothing until `toward`, and ends in `confirm` or `restore`."""
 
     # Whether the mouse holds a joint now, so that the panel does not analyse every pose.
     held: ClassVar[bool] = False
@@ -61,9 +58,8 @@ class JointDrag:
         with self._drawing.blaming_mesh():
             self._joints = self._drag.toward(self.world.from_world(target), most_steps)
         self._lattice = self._drag.lattice
-        vertices = self._drawing.posed(
-            pose_of(self._drawing.framework, self._joints, self._lattice)
-        )
+        pose = pose_of(self._drawing.framework, self._joints, self._lattice)
+        vertices = self._drawing.posed(pose)
         if self._mover:
             self._mover.move(vertices)
         else:
@@ -82,7 +78,7 @@ class JointDrag:
 
 
 def _refuse_hidden_drawing(obj: Object) -> None:
-    if obj.mode != "EDIT" and (keys_named(obj, BAKE) or keys_named(obj, PREVIEW)):
+    if obj.mode != "EDIT" and keys_named(obj, (BAKE, PREVIEW)):
         raise InputError(
             f"{obj.name} shows a bake or an outdated result, which hides its drawing.",
             "Press Clear, or drag in Edit Mode.",

@@ -1,4 +1,4 @@
-"""This module saves the candidates of a fit on a new framework, and shows the picked one."""
+"""Save the candidates of a fit on a new framework, and show the picked one."""
 
 from typing import TYPE_CHECKING
 
@@ -9,13 +9,11 @@ from mathutils import Matrix
 from ...formats.framework_file import parse
 from ...formats.framework_writer import render
 from ...solver.arrays import Floats, transformed
-from ...solver.errors import InputError
 from ...solver.framework.framework import Framework
 from ...solver.synthesis.wanted import evenly
 from ..mesh.building import add_framework, write_framework
 from ..mesh.drawing import Drawing
-from ..mesh.reading import read_drawing
-from ..schema.fit_settings import SavedFit
+from ..mesh.reading import drawing_or_none, read_drawing
 from ..schema.saved import mesh_of, pack, saved, unpack, writable
 from ..stored.fingerprint import fingerprint, matches
 from .sketch_plane import FlatPaths
@@ -48,7 +46,7 @@ def add_fitted(context: Context, flat: FlatPaths, best: "Fit") -> Object:
             setattr(stored, length, size * getattr(fit, length))
         stored.transmission_angle, stored.note = fit.transmission_angle, fit.note
         stored.clear = -1 if fit.clear is None else int(fit.clear)
-    _hold(obj, context.scene, 0)
+    _note_written(obj, context.scene, 0)
     return obj
 
 
@@ -61,16 +59,12 @@ def show_picked(context: Context, obj: Object) -> None:
     fits.picked = fits.held
     if row >= len(fits.candidates) or mesh_of(obj).is_editmode:
         return
-    framework, size = _framework_of(fits.candidates[row]), float(unpack(fits.unit_size)[0])
-    try:
-        drawing = read_drawing(obj, context.scene)
-    except InputError:
-        drawing = None
-    if is_worked_on(obj, drawing):
+    framework, size = parse(fits.candidates[row].framework, _NAME), float(unpack(fits.unit_size)[0])
+    if is_worked_on(obj, drawing_or_none(obj, context.scene)):
         obj = _add_beside(context, obj, framework, size)
     else:
         write_framework(obj, framework, size)
-    _hold(obj, context.scene, row)
+    _note_written(obj, context.scene, row)
 
 
 def is_worked_on(obj: Object, drawing: Drawing | None) -> bool:
@@ -118,11 +112,7 @@ def _in_world(obj: Object, packed: str) -> Floats:
     return transformed(unpack(packed).reshape(-1, 2), obj.matrix_world)
 
 
-def _framework_of(candidate: SavedFit) -> Framework:
-    return parse(candidate.framework, _NAME)
-
-
-def _hold(obj: Object, scene: Scene, row: int) -> None:
+def _note_written(obj: Object, scene: Scene, row: int) -> None:
     """Note that the mesh now draws this candidate, and give it that one's motor and path."""
     data = writable(obj)
     candidate = data.fits.candidates[row]

@@ -1,4 +1,4 @@
-"""This module finds flaws: things about an object where only the user knows what was meant."""
+"""Find flaws: things about an object where only the user knows what was meant."""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
@@ -44,7 +44,7 @@ _SHAPE_KEEPING = ("UV_", "VERTEX_WEIGHT_", "NORMAL_", "WEIGHTED_", "DATA_", "PAR
 
 @dataclass(frozen=True)
 class Flaw:
-    """A flaw has a kind, which is a key of `FIXES`, and an error that names vertices and edges."""
+    """A `kind`, which is a key of `FIXES`, and an `error` that names the vertices and edges."""
 
     kind: str
     error: InputError

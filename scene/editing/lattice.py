@@ -1,4 +1,4 @@
-"""This module gives a mesh a lattice, and takes it away."""
+"""Give a mesh a lattice, and take it away."""
 
 from dataclasses import replace
 
@@ -44,9 +44,8 @@ def set_lattice(obj: Object, scene: Scene, vectors: Floats | None, *, keep_image
     """
     record, mover = record_or_blank(obj, scene), VertexMover(obj)
     lattice = np.array(record.lattice or []) if vectors is None else vectors / record.unit_size
-    if len(lattice) < 2 or np.linalg.matrix_rank(lattice, _DEPENDENT * abs(lattice).max()) < len(
-        lattice
-    ):
+    count = len(lattice)
+    if count < 2 or np.linalg.matrix_rank(lattice, _DEPENDENT * abs(lattice).max()) < count:
         raise InputError(
             "The lattice's vectors do not span a cell.",
             "Give two that are not in line, or three that are not in one plane.",

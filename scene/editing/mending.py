@@ -1,4 +1,4 @@
-"""This module has the fix for each kind of flaw. Each needs the active object in Object Mode."""
+"""The fix for each kind of flaw. Each needs the active object in Object Mode."""
 
 from collections.abc import Callable
 from itertools import pairwise
@@ -62,8 +62,9 @@ def _make_local(context: Context, obj: Object) -> None:
         local = obj.make_local(clear_liboverride=True)
     local.data = mesh_of(local).make_local(clear_liboverride=True)
     keys = mesh_of(local).shape_keys
-    if keys and keys.animation_data and (action := keys.animation_data.action):
-        keys.animation_data.action = action.make_local()  # Bake rewrites it
+    animation = keys.animation_data if keys else None
+    if animation and animation.action:
+        animation.action = animation.action.make_local()  # Bake rewrites it
 
 
 def _make_keys_relative(context: Context, obj: Object) -> None:
@@ -78,8 +79,7 @@ def _apply_modifiers(context: Context, obj: Object) -> None:
             f"Blender cannot apply a modifier under the shape key {listing(k.name for k in keys)}.",
             "Remove the key, or turn the modifier off in the viewport.",
         )
-    if mesh_of(obj).users > 1:
-        _make_single_user(context, obj)
+    _make_single_user(context, obj)
     clear_bake(obj)
     obj.shape_key_clear()
     for name in [modifier.name for modifier in reshaping_modifiers(obj)]:
@@ -142,15 +142,15 @@ def _make_faces_panels(context: Context, obj: Object) -> None:
 
 
 def _make_single_user(context: Context, obj: Object) -> None:
-    obj.data = mesh_of(obj).copy()
+    if mesh_of(obj).users > 1:
+        obj.data = mesh_of(obj).copy()
 
 
 def _restore_rotation(context: Context, obj: Object) -> None:
     """Move the rotation from the mesh back to the object, so that nothing moves in the world."""
     turned = turned_pins(take_snapshot(obj, context.scene))
     turn = Matrix(turned.turn.T.tolist()).to_4x4()
-    if mesh_of(obj).users > 1:
-        _make_single_user(context, obj)
+    _make_single_user(context, obj)
     clear_bake(obj)
     mesh_of(obj).transform(turn.inverted(), shape_keys=True)
     obj.matrix_basis = obj.matrix_basis @ turn

@@ -1,8 +1,4 @@
-"""This module finds where a drawing is not what it looks like.
-
-It does not need `bpy`. The near misses are doubled joints, islands, and joints that lie just off a
-plane.
-"""
+"""Find doubled joints, islands, and joints that lie just off a plane. This needs no `bpy`."""
 
 from contextlib import suppress
 
@@ -97,5 +93,5 @@ def _pieces(matched: Correspondence) -> Ints:
 
     pinned = np.flatnonzero(matched.pins.any(axis=1)).tolist()
     held = [pinned, *(list(each.joints) for each in matched.constraints)]
-    ties = np.array([(group[0], joint) for group in held for joint in group], int).reshape(-1, 2)
-    return components(len(matched.vertices), np.concatenate([matched.bars, ties]))
+    pairs = np.array([(group[0], joint) for group in held for joint in group], int).reshape(-1, 2)
+    return components(len(matched.vertices), np.concatenate([matched.bars, pairs]))

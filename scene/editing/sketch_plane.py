@@ -1,4 +1,4 @@
-"""This module finds the plane of the sketched lines, and gives them as paths for a fit."""
+"""Find the plane of sketched lines, and project them into it as the target paths of a fit."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -27,7 +27,7 @@ _USUAL_REACH = 2.5  # a linkage is about this many times as wide as its paths
 
 @dataclass(frozen=True, eq=False)
 class FlatPaths:
-    """These are the wanted paths, in a plane of their own.
+    """The target paths of a fit, in a plane of their own, and warnings about how they were read.
 
     matrix: takes that plane to the world.
     units, unit_size: those of a framework in this scene, and the Blender units in one of them.

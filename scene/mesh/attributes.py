@@ -1,7 +1,7 @@
-"""This module reads and writes a mesh's attributes as arrays, in Object or Edit Mode."""
+"""Read and write a mesh's attributes as arrays, in Object or Edit Mode."""
 
 from dataclasses import dataclass
-from typing import Any, Literal
+from typing import Any
 
 import bmesh
 import numpy as np
@@ -14,7 +14,7 @@ from .elements import Domain, elements_of, flattened
 
 @dataclass(frozen=True)
 class Attribute:
-    """An attribute holds an integer or a vector for each vertex or edge.
+    """A mesh attribute by its `name`: an integer, or a `vector`, for each element of `domain`.
 
     There are no booleans, because Blender 4.2 cannot reach them in Edit Mode.
     """
@@ -47,14 +47,11 @@ class Attribute:
             bmesh.update_edit_mesh(mesh, loop_triangles=False, destructive=False)
         else:
             if self._stored(obj) is None:
-                mesh.attributes.new(self.name, self._type, self.domain)
+                kind: Any = "FLOAT_VECTOR" if self.vector else "INT"
+                mesh.attributes.new(self.name, kind, self.domain)
             dtype = np.float32 if self.vector else np.int32
             self._stored(obj).data.foreach_set(self._field, values.astype(dtype).ravel())
             mesh.update()
-
-    @property
-    def _type(self) -> Literal["FLOAT_VECTOR", "INT"]:
-        return "FLOAT_VECTOR" if self.vector else "INT"
 
     @property
     def _field(self) -> str:

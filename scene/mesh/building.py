@@ -1,5 +1,6 @@
-"""This module makes a mesh object from a framework."""
+"""Make a mesh object from a framework."""
 
+from collections import defaultdict
 from dataclasses import replace
 
 import bmesh
@@ -65,10 +66,9 @@ def write_framework(obj: Object, framework: Framework, size: float) -> None:
     stated = framework._given_precision
     precision = default_precision(framework) if stated else precision_of(framework)
     write_record(obj, replace(record.with_images(images, tags), precision=precision))
-    writable(obj).precision = (stated or 0.0) * size
-    writable(obj).supports = framework.supports
-    writable(obj).free_lattice = framework.free_lattice
-    writable(obj).spatial = framework.dimension == 3
+    data = writable(obj)
+    data.precision, data.supports = (stated or 0.0) * size, framework.supports
+    data.free_lattice, data.spatial = framework.free_lattice, framework.dimension == 3
 
 
 def link_as_active(context: Context, obj: Object) -> None:
@@ -86,10 +86,7 @@ def make_only_active(context: Context, obj: Object) -> None:
 
 
 def _with_images(framework: Framework) -> tuple[Images, Ints]:
-    """Return the mesh's vertices and edges.
-
-    A bar into another cell ends at an image of its joint.
-    """
+    """Return the mesh's vertices and edges. A bar into another cell ends at an image."""
     joints, cells, edges = images_reached(framework)
     own = Images.none(*framework.joints.shape)
     return Images(np.concatenate([own.sources, joints]), np.concatenate([own.cells, cells])), edges
@@ -121,13 +118,11 @@ def _add_faces(mesh: Mesh, framework: Framework) -> None:
 
 
 def _refuse_doubled_bars(framework: Framework) -> None:
-    firsts: dict[tuple[int, ...], int] = {}
-    keys = map(bar_key, *framework.bars.T.tolist(), framework.cells.tolist())
-    doubled = {
-        first for bar, key in enumerate(keys) if (first := firsts.setdefault(key, bar)) < bar
-    }
-    if doubled:
-        labels = listing(map(framework.bar_label, sorted(doubled)))
+    bars_at = defaultdict(list)
+    for bar, key in enumerate(map(bar_key, *framework.bars.T.tolist(), framework.cells.tolist())):
+        bars_at[key].append(bar)
+    if doubled := [bars[0] for bars in bars_at.values() if len(bars) > 1]:
+        labels = listing(map(framework.bar_label, doubled))
         raise InputError(
             f"Bar {labels} is listed twice, and a mesh has only one edge between two vertices.",
             "Remove the repeat from the file.",

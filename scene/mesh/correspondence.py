@@ -1,4 +1,4 @@
-"""This module decides which vertices, edges and faces stand for joints, bars and constraints."""
+"""Decide which vertices, edges and faces stand for joints, bars and constraints."""
 
 from dataclasses import dataclass
 from functools import lru_cache
@@ -15,13 +15,14 @@ from .snapshot import Snapshot
 
 @dataclass(frozen=True, eq=False)
 class Correspondence:
-    """A correspondence matches the elements of a mesh to the joints and bars of its framework.
+    """Which elements of a mesh are the joints and bars of its framework.
 
     Joints and bars from a file come first, in the file's order. New ones follow in the mesh's.
 
     vertices, edges: the vertex of each joint, and the edge of each bar.
     rows, bar_rows: the number of each joint and bar in the record, or -1 if it is new.
     ends: the two vertices of each bar, either of which may be an image.
+    bars, cells, free, pins: as in a `Framework`, but with pins along the object's three axes.
     lattice: the lattice vectors along the mesh's axes, in the record's units.
     spatial: whether the framework is to move in 3D even if it is drawn flat.
     faces: the joints round each face of a sheet.
@@ -55,7 +56,7 @@ def correspondence_of(snapshot: Snapshot) -> Correspondence:
     held = [vertex for constraint in constraints for vertex in constraint.joints]
     marked = pins.any(axis=1)
     marked[held] = used[held] = True
-    images, lattice = _periods(snapshot, new=rows < 0, marked=marked)
+    images, lattice = _images_and_lattice(snapshot, new=rows < 0, marked=marked)
 
     used[images.sources[ends]] = True
     used[images.vertices] = False
@@ -103,7 +104,9 @@ def _constraints(snapshot: Snapshot) -> list[Constraint]:
     return constraints
 
 
-def _periods(snapshot: Snapshot, *, new: Mask, marked: Mask) -> tuple[Images, Floats | None]:
+def _images_and_lattice(
+    snapshot: Snapshot, *, new: Mask, marked: Mask
+) -> tuple[Images, Floats | None]:
     """Return the images and the lattice as drawn. The lattice is None if there is none."""
     record = snapshot.record
     images = record.images_on(snapshot.tags)
@@ -122,10 +125,7 @@ def _periods(snapshot: Snapshot, *, new: Mask, marked: Mask) -> tuple[Images, Fl
 
 
 def _once_each(bars: Ints, cells: Ints, free: Mask) -> Ints:
-    """Return one edge for each bar, since a bar may be drawn on both sides of the cell.
-
-    If one of a bar's edges is free, that one is chosen.
-    """
+    """Return one edge for each bar, which may be drawn on both sides of a cell. Free ones win."""
     edge_of: dict[tuple[int, ...], int] = {}
     for edge in np.argsort(~free, kind="stable").tolist():
         edge_of.setdefault(bar_key(bars[edge, 0], bars[edge, 1], cells[edge].tolist()), edge)

@@ -1,4 +1,4 @@
-"""This module turns a snapshot into the framework that it draws. It does not need `bpy`."""
+"""Turn a snapshot of a mesh into the framework that it draws. This needs no `bpy`."""
 
 from collections.abc import Iterator
 from contextlib import AbstractContextManager, contextmanager
@@ -15,7 +15,7 @@ from ...solver.geometry import usual_length
 from ...solver.structure.precision import FLOAT32_ROUNDING
 from .correspondence import Correspondence, correspondence_of
 from .images import Images
-from .placement import EDIT_ROUNDING, carried, is_uniform, space_of, stretching
+from .placement import EDIT_ROUNDING, is_uniform, length_factors, space_of, stretching
 from .record import Record, unit_size
 from .rounding import own_rounding, stated_rounding
 from .snapshot import Snapshot
@@ -23,7 +23,7 @@ from .snapshot import Snapshot
 
 @dataclass(frozen=True, eq=False)
 class Drawing:
-    """A drawing is a framework together with the way back from it to its mesh.
+    """A framework as read from a mesh, with the map back to that mesh.
 
     vertices, edges: the vertex of each joint, and the edge of each bar.
     to_mesh: the matrix that takes a joint's displacement, as a row, to that of its vertex.
@@ -31,6 +31,7 @@ class Drawing:
     exact, exact_lattice: the joints and lattice along the mesh's axes, in the record's units.
     rounding: how far `exact` may be off, in the same units, whatever the Precision setting says.
     ends: the two vertices of each bar, either of which may be an image.
+    images, snapshot: the vertices that are periodic images, and the mesh as it was read.
     """
 
     framework: Framework
@@ -94,10 +95,8 @@ def drawing_of(snapshot: Snapshot) -> Drawing:
     size = unit_size(record.units, snapshot.unit_scale)
     stretch = snapshot.stretch * (record.unit_size / size)
     reached = points if lattice is None else np.concatenate([points, points[0] + lattice])
-    spans, recorded_spans = (
-        _spans(matched, points, lattice),
-        _spans(matched, imported, record.lattice),
-    )
+    spans = _spans(matched, points, lattice)
+    recorded_spans = _spans(matched, imported, record.lattice)
     as_recorded = record.precision is not None and unmoved.all() and is_uniform(stretch)
     stored = 0.0 if as_recorded else float(FLOAT32_ROUNDING * np.abs(reached).max())
     rounding = own_rounding(points, spans, recorded_spans, record.precision, stored)
@@ -116,7 +115,7 @@ def drawing_of(snapshot: Snapshot) -> Drawing:
     lengths = record.given_lengths(bar_rows)
     if not np.isnan(lengths).all():
         noise = EDIT_ROUNDING * np.abs(reached).max()
-        lengths = lengths * carried(spans, recorded_spans, noise)
+        lengths = lengths * length_factors(spans, recorded_spans, noise)
     with _blaming(vertices, matched.edges):
         framework = Framework(
             points @ (space.axes @ stretch).T,

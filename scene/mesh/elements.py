@@ -1,4 +1,4 @@
-"""This module reads a mesh's vertices, edges and faces as arrays, in Object or Edit Mode."""
+"""Read a mesh's vertices, edges and faces as arrays, in Object or Edit Mode."""
 
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager

@@ -1,4 +1,4 @@
-"""An image is a vertex that copies a joint into another cell of a periodic framework.
+"""Periodic images: vertices that copy a joint into another cell of a lattice.
 
 A bar that leaves the cell is drawn as an edge to an image.
 """
@@ -17,7 +17,7 @@ _MISPLACEMENT = 1e-4
 
 @dataclass(frozen=True, eq=False)
 class Images:
-    """This says which vertices are images, and of what.
+    """Which vertices are images, and of what.
 
     sources: for each vertex, the vertex of the joint that it copies. A joint is its own source.
     cells: for each vertex, the cell that it lies in. A joint lies in cell 0.

@@ -1,4 +1,4 @@
-"""Free bars, creases, pins and tags are mesh attributes, so that edits and undo carry them."""
+"""Free bars, creases, pins and tags, as mesh attributes so that edits and undo carry them."""
 
 from collections.abc import Sequence
 

@@ -1,4 +1,4 @@
-"""This module relates a mesh's coordinates and lengths to those of its framework.
+"""Relate a mesh's coordinates and lengths to those of its framework.
 
 A framework has the object's origin and axes, but the lengths that are seen in the world. Moving
 or turning the object therefore changes nothing.
@@ -51,9 +51,10 @@ def stretch_of(name: str, matrix: Floats, bar_ends: Callable[[], Floats]) -> Flo
 def _unflattened(matrix: Floats, bar_ends: Callable[[], Floats]) -> Floats:
     """Undo a scale of zero across a flat drawing, since it changes nothing that is seen."""
     images, scales, axes = np.linalg.svd(matrix)
-    if scales[2] > _MATRIX_ROUNDING * scales[0] or not len(points := bar_ends()):
+    if scales[2] > _MATRIX_ROUNDING * scales[0]:
         return matrix
-    flat = np.ptp(points @ axes[2]) <= EDIT_ROUNDING * np.abs(points).max()
+    points = bar_ends()
+    flat = len(points) > 0 and np.ptp(points @ axes[2]) <= EDIT_ROUNDING * np.abs(points).max()
     return matrix + flat * scales[1] * np.outer(images[:, 2], axes[2])
 
 
@@ -63,7 +64,7 @@ def is_uniform(stretch: Floats) -> bool:
 
 @dataclass(frozen=True, eq=False)
 class Space:
-    """A space is the plane, or the whole of 3D space, that a framework moves in.
+    """The plane, or the whole of 3D space, that a framework moves in.
 
     axes: its orthonormal axes, as rows.
     normal: the object's axis that is nearest to the plane's normal, or None in 3D.
@@ -91,7 +92,7 @@ def space_of(points: Floats, bar: float, precision: float, *, spatial: bool) -> 
     return Space(np.eye(3)) if plane is None else Space(*plane)
 
 
-def carried(spans: Floats, recorded: Floats, noise: float) -> Floats:
+def length_factors(spans: Floats, recorded: Floats, noise: float) -> Floats:
     """Return the factor by which edits have changed each bar's given length.
 
     It is NaN for an edge that the user has stretched, which then has the length that is seen.

@@ -1,4 +1,4 @@
-"""This is where a drawing is read from Blender: take one snapshot, and work from that."""
+"""Read a drawing from Blender: take one snapshot of the mesh, and work from that."""
 
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -8,6 +8,7 @@ import numpy as np
 from bpy.types import Object, Scene
 
 from ...solver.arrays import Floats
+from ...solver.errors import InputError
 from ..schema.saved import check_version, saved
 from .drawing import Drawing, drawing_of
 from .elements import edge_ends, face_corners, has_polygons, positions
@@ -52,6 +53,14 @@ def take_snapshot(obj: Object, scene: Scene) -> Snapshot:
 def read_drawing(obj: Object, scene: Scene) -> Drawing:
     """Return the object's drawing, or raise an `InputError` that names vertices and edges."""
     return _reused.get(obj.session_uid) or drawing_of(take_snapshot(obj, scene))
+
+
+def drawing_or_none(obj: Object, scene: Scene) -> Drawing | None:
+    """Return the drawing if it can be read, for callers that cannot report. The panel says why."""
+    try:
+        return read_drawing(obj, scene)
+    except InputError:
+        return None
 
 
 def try_record(obj: Object, scene: Scene, record: Record) -> Drawing:

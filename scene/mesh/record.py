@@ -1,4 +1,4 @@
-"""A record keeps the parts of a framework that a mesh cannot hold, so export loses nothing."""
+"""The parts of a framework that a mesh cannot hold, kept as JSON so that export loses nothing."""
 
 import json
 from collections.abc import Sequence
@@ -17,7 +17,7 @@ from .images import Images
 
 @dataclass(frozen=True)
 class Record:
-    """A record is the framework as it was imported or last written, in the file's order and units.
+    """The framework as it was imported or last written, in the file's order and units.
 
     tags: the tag of each joint's vertex.
     unit_size: the Blender units in one unit of the file, at the time of the import.
@@ -112,12 +112,8 @@ class Record:
         """Return the number in this record of each edge's bar, and whether the edge is reversed."""
         if not self.bars:
             return np.full(len(cells), -1), np.zeros(len(cells), bool)
-        row_of = {
-            (*ends, *_trimmed(cell)): row
-            for row, (ends, cell) in enumerate(
-                zip(self.bars, self.cells or [[]] * len(self.bars), strict=True)
-            )
-        }
+        recorded = zip(self.bars, self.cells or [[]] * len(self.bars), strict=True)
+        row_of = {(*ends, *_trimmed(cell)): row for row, (ends, cell) in enumerate(recorded)}
 
         def rows(ends: Ints, cells: Ints) -> Ints:
             edges = zip(ends.tolist(), cells.tolist(), strict=True)

@@ -1,4 +1,4 @@
-"""This module changes a drawing: it moves the vertices, and records their exact positions."""
+"""Change a drawing: move its vertices, and record their exact positions."""
 
 from dataclasses import replace
 
@@ -21,7 +21,7 @@ _UNSCALED = 1e-12
 
 
 class VertexMover:
-    """A mover moves vertices as an edit does, so shape keys keep their offsets from the basis."""
+    """Moves vertices as an edit does, so that shape keys keep their offsets from the basis."""
 
     def __init__(self, obj: Object) -> None:
         mesh = self._mesh = mesh_of(obj)
@@ -45,9 +45,8 @@ class VertexMover:
             return
         set_coordinates(mesh.vertices, vertices)
         for name, points in self._keys.items():
-            set_coordinates(
-                mesh.shape_keys.key_blocks[name].data, vertices + (points - self._start)
-            )
+            key = mesh.shape_keys.key_blocks[name]
+            set_coordinates(key.data, vertices + (points - self._start))
         mesh.update()
 
 

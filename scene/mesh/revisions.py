@@ -1,4 +1,4 @@
-"""This module saves a mesh's record, and keeps the earlier ones that undo may go back to."""
+"""Save a mesh's record, and keep the earlier ones that undo may go back to."""
 
 import numpy as np
 from bpy.types import Object, Scene

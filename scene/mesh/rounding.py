@@ -1,6 +1,6 @@
-"""This module tells how far rounding may have moved a mesh's coordinates.
+"""How far rounding may have moved a mesh's coordinates.
 
-It works along the mesh's axes and in the record's units, since scaling and turning hide digits.
+This is judged along the mesh's axes and in the record's units: scaling and turning hide digits.
 """
 
 import numpy as np
@@ -26,7 +26,8 @@ def own_rounding(
     halved = not (points % _FINEST_HALVING).any()
     digits = 0.0 if halved else digit_precision(points, usual_length(spans))
     then = norms(recorded_spans)
-    if not recorded or not (known := then > 0).any():
+    known = then > 0
+    if not recorded or not known.any():
         return digits + stored
     # Scaling the vertices, as Apply Scale does, scales their rounding too.
     growth = float(np.median(norms(spans)[known] / then[known]))

@@ -1,4 +1,4 @@
-"""This module reads and sets which vertices and edges are selected, in Object or Edit Mode."""
+"""Read and set which vertices and edges are selected, in Object or Edit Mode."""
 
 from collections.abc import Sequence
 

@@ -1,7 +1,4 @@
-"""A snapshot holds all that Blender knows about a drawing, as plain arrays and settings.
-
-`reading.take_snapshot` makes one. Everything that follows from it is worked out without `bpy`.
-"""
+"""A drawing's mesh and settings as plain values, from which all else follows without `bpy`."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -16,7 +13,7 @@ from .vertex_ids import pinned_axes, unique_tags
 
 @dataclass(frozen=True, eq=False)
 class Snapshot:
-    """A snapshot is a copy of a mesh object at one moment. Later edits do not change it.
+    """A copy of a mesh object at one moment. Later edits do not change it.
 
     name: the object's name, for messages.
     matrix: the object's 4 by 4 world matrix.

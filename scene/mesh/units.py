@@ -1,4 +1,4 @@
-"""This module reads the scene's units, and writes lengths in them."""
+"""Read the scene's units, and write lengths in them."""
 
 from decimal import ROUND_CEILING, Context
 
@@ -24,9 +24,8 @@ def length_text(length: float, scene: Scene, digits: int = 5) -> str:
 
 def bound_text(length: float, scene: Scene) -> str:
     """Return a tiny upper bound, given in Blender units, as text rounded up to one digit."""
-    amount = Context(prec=1, rounding=ROUND_CEILING).create_decimal(
-        length * (unit_scale(scene) or 1.0)
-    )
+    metres = length * (unit_scale(scene) or 1.0)
+    amount = Context(prec=1, rounding=ROUND_CEILING).create_decimal(metres)
     return f"{amount:e}" if scene.unit_settings.system == "NONE" else f"{amount:e} m"
 
 

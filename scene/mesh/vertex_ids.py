@@ -1,4 +1,4 @@
-"""Each vertex has an id, its tag, which keeps its name and its pin with it through edits.
+"""Tags: vertex ids that keep a joint's name and its pin with it through edits.
 
 Blender gives a new vertex a blend of its neighbours' attributes (Subdivide) or a copy of one
 vertex's (Extrude, Duplicate). A blend fails the tag's check digits. A copy is told from the
@@ -28,7 +28,7 @@ def unique_tags(stored: Ints, geometry: Callable[[], tuple[Floats, Ints, Floats]
     It is called only if some tag has been copied.
     """
     stored = stored.astype(np.int64)
-    tags = np.where(stored == _sealed(stored >> _CHECK_BITS), stored, UNTAGGED)
+    tags = np.where(stored == _with_check_digits(stored >> _CHECK_BITS), stored, UNTAGGED)
     if len(np.unique(tags[tags != UNTAGGED])) == np.count_nonzero(tags != UNTAGGED):
         return tags
     claims = _likeliest_originals_first(tags, *geometry())
@@ -43,8 +43,8 @@ def with_new_tags(tags: Ints) -> Ints:
     tags, new = tags.copy(), tags == UNTAGGED
     # They are random, so that the tags of two meshes stay apart when the meshes are joined.
     serials = _SERIALS + np.random.default_rng().choice(_SERIALS, len(tags), replace=False)
-    unused = _sealed(serials)[~np.isin(_sealed(serials), tags)]
-    tags[new] = unused[: np.count_nonzero(new)]
+    candidates = _with_check_digits(serials)
+    tags[new] = candidates[~np.isin(candidates, tags)][: np.count_nonzero(new)]
     return tags
 
 
@@ -63,6 +63,6 @@ def _likeliest_originals_first(tags: Ints, points: Floats, ends: Ints, tagged_at
     return np.lexsort((~attached, moved))
 
 
-def _sealed(serials: Ints) -> Ints:
+def _with_check_digits(serials: Ints) -> Ints:
     """Append check digits. The result is odd, which a float32 blend of such numbers never is."""
     return (serials << _CHECK_BITS) + 2 * (serials * serials % 509) + 1

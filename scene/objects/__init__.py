@@ -1,1 +1,1 @@
-"""These modules make the objects that the add-on puts beside a framework."""
+"""The objects that the add-on puts beside a framework."""

@@ -1,7 +1,4 @@
-"""An attachment is an object that the add-on parents to a framework.
-
-It is known by its role, a custom property, so the user is free to rename it.
-"""
+"""Objects parented to a framework, known by a custom property so that users may rename them."""
 
 from typing import Any
 
@@ -10,7 +7,7 @@ import numpy as np
 from bpy.types import Object
 from mathutils import Matrix
 
-from ..animation.curves import clear_object_curves
+from ..animation.actions import remove_paths
 from ..mesh.reading import object_stretch
 
 ROLE = "saddleflex_role"
@@ -40,9 +37,8 @@ def attach(obj: Object, role: str, data: Any = None) -> Object:
 
 def cancel_scale(child: Object) -> None:
     """Give the child the world's lengths, so that an uneven scale does not shear it."""
-    child.matrix_parent_inverse = Matrix(
-        np.linalg.inv(object_stretch(child.parent)).tolist()
-    ).to_4x4()
+    inverse = np.linalg.inv(object_stretch(child.parent))
+    child.matrix_parent_inverse = Matrix(inverse.tolist()).to_4x4()
 
 
 def discard(obj: Object) -> None:
@@ -51,7 +47,7 @@ def discard(obj: Object) -> None:
         place = child.matrix_world.copy()
         child.parent, child.parent_type = obj.parent, "OBJECT"
         child.matrix_world = place
-    clear_object_curves(obj)
+    remove_paths(obj, ("location", "rotation_quaternion", "scale"))
     used = [obj.data, *(getattr(modifier, "node_group", None) for modifier in obj.modifiers)]
     bpy.data.objects.remove(obj)
     bpy.data.batch_remove([data for data in used if data is not None and not data.users])

@@ -1,4 +1,4 @@
-"""This module gives an armature a bone for each joint and link, and keeps the user's own bones.
+"""Give an armature a bone for each joint and link, and keep the user's own bones.
 
 A bone is known by the joints that it stands for, so the user is free to rename it.
 """
@@ -27,8 +27,9 @@ _OFF_LINE = 1e-3
 
 @dataclass(frozen=True, eq=False)
 class Bone:
-    """A bone stands for one joint, or for the joints of a link from its head onwards.
+    """A bone to make, for one joint or for a link.
 
+    joints: their vertices, from the bone's head onwards.
     link: the number of the link that turns it, or None if it keeps its attitude.
     """
 
@@ -57,8 +58,10 @@ def write_bones(
     used |= {group.name for child in rig.children for group in child.vertex_groups}
     used |= {bone.parent.name for bone in rig.data.bones if bone.parent}
     for joints, name in existing.items():
-        if name in used and joints not in bones and (heir := _heir(joints, names, wanted)):
-            bones[joints] = heir
+        is_left_over = name in used and joints not in bones
+        kept = _on_new_link(joints, names, wanted) if is_left_over else None
+        if kept:
+            bones[joints] = kept
     spans = [norms(np.subtract(*rest[bone.joints[:2]])) for bone in wanted if len(bone.joints) > 1]
     size = _JOINT_SIZE * float(np.median(spans))
     with _editing(rig.data) as edited:
@@ -97,7 +100,9 @@ def stop_editing(rig: Object) -> None:
         objects.active = active
 
 
-def _heir(joints: Sequence[str], names: Sequence[str], wanted: Sequence[Bone]) -> Bone | None:
+def _on_new_link(
+    joints: Sequence[str], names: Sequence[str], wanted: Sequence[Bone]
+) -> Bone | None:
     """Return a former link's bone as part of the link that now holds the most of it."""
     kept = [names.index(name) for name in joints if name in names]
     if [names[joint] for joint in kept[:2]] != list(joints[:2]):

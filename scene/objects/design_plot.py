@@ -1,4 +1,4 @@
-"""This module plots the curve of designs beside the framework, with a free length on each axis."""
+"""Plot the curve of designs beside the framework, with a free length on each axis."""
 
 from typing import Any
 
@@ -68,10 +68,7 @@ def _fitted(points: Floats, lengths: Floats) -> Floats:
 
 
 def _beside(obj: Object, drawing: Drawing) -> Matrix:
-    """Return the plot's matrix: in the framework's plane, as large as it, and to its left.
-
-    The right side is kept for a landscape.
-    """
+    """Return a matrix that lays the plot left of the framework. A landscape goes to the right."""
     world, joints = WorldMap(obj, drawing), drawing.framework.joints
     size, corner = np.ptp(joints, axis=0).max(), joints.min(axis=0)
     corner[0] -= 1.6 * size

@@ -1,4 +1,4 @@
-"""This module adds an animated empty for each joint and bar, to parent artwork to."""
+"""An animated empty for each joint and bar, to parent artwork to."""
 
 from collections import defaultdict
 

@@ -1,4 +1,4 @@
-"""This module keys a kit's objects to the bake, and finds where the bake does not suit them."""
+"""Key a kit's objects to the bake, and find where the bake does not suit them."""
 
 from dataclasses import replace
 from itertools import groupby
@@ -38,7 +38,8 @@ def follow_bake(obj: Object, drawing: Drawing | None) -> None:
     kit.bake_note = ""
     if not (pieces := kit_objects(obj)):
         return
-    if drawing is not None and len(clear := _clear_poses(obj, drawing)):
+    clear = np.zeros(0) if drawing is None else _clear_poses(obj, drawing)
+    if len(clear):
         keyframes = baked_keyframes(obj, object_stretch(obj))
         poses = baked_poses(obj, drawing)
         fits = fitting(clear[0], [list(piece[JOINTS]) for piece in pieces], poses)
@@ -70,12 +71,9 @@ def fitting(rest: Floats, groups: list[list[int]], poses: Floats) -> Mask:
 
 
 def _clear_poses(obj: Object, drawing: Drawing) -> Floats:
-    """Return the poses in which the kit's parts do not collide.
-
-    There are none if the drawing has since gained or lost a joint or a dimension.
-    """
+    """Return the kit's poses without collision, or none if the joints have changed in number."""
     kit, shape = saved(obj).kit, drawing.framework.joints.shape
-    same = (kit.joint_count, 2 if kit.layers else 3) == shape
+    same = (kit.joint_count, 2 if kit.layers else 3) == shape  # only a planar kit has layers
     return unpack(kit.poses if same else "").reshape(-1, *shape)
 
 
@@ -94,10 +92,8 @@ def _key(obj: Object, drawing: Drawing, keyframes: Keyframes) -> None:
             piece.rotation_quaternion = Matrix(np.transpose(axes).tolist()).to_quaternion()
         if span:
             (next(along) if len(span) == 2 else at_joints[span[0]]).apply(piece, loop=loop)
-    moving = (piece for piece, span in zip(pieces, spans, strict=True) if span)
-    parent_to_bones(
-        obj, drawing, [(piece, drawing.vertices[list(piece[JOINTS])]) for piece in moving]
-    )
+    held = [(piece, drawing.vertices[list(piece[JOINTS])]) for piece in pieces]
+    parent_to_bones(obj, drawing, [(piece, vertices) for piece, vertices in held if len(vertices)])
 
 
 def _beyond(clear: Floats, poses: Floats) -> Mask:

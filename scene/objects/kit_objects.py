@@ -1,4 +1,4 @@
-"""This module lays a kit's parts, spacers and pins over their framework, in a collection."""
+"""Lay a kit's parts, spacers and pins over their framework, in a collection."""
 
 from collections.abc import Sequence
 from math import radians

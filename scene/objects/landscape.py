@@ -1,4 +1,4 @@
-"""This module builds a mesh of the energy landscape, with its critical points and level set."""
+"""A mesh of the energy landscape, with its critical points and level set."""
 
 from collections.abc import Callable, Sequence
 from typing import TYPE_CHECKING, Any
@@ -42,7 +42,7 @@ def add_landscape(
 
     `kinds` gives the kind of every result of the search.
     """
-    scaled = _fitting(sheet.vertices[sheet.faces])
+    scaled = _to_mesh(sheet.vertices[sheet.faces])
     slots = {mark: _BANDS + number for number, mark in enumerate(_MARKS)}
     built = bmesh.new()
     _add_faces(built, scaled(sheet.vertices), sheet.faces.tolist(), 0)
@@ -71,7 +71,7 @@ def add_landscape(
     return obj
 
 
-def _fitting(corners: Floats) -> Callable[[Floats], Floats]:
+def _to_mesh(corners: Floats) -> Callable[[Floats], Floats]:
     """Return a function that takes a sheet's points to the mesh's coordinates.
 
     Angles wrap round, so a sheet that leaves part of a turn empty is cut there, to be in one piece.

@@ -1,4 +1,4 @@
-"""This module makes plain materials and a plain sky from sRGB colours."""
+"""Plain materials and a plain sky, from sRGB colours."""
 
 from typing import Any
 

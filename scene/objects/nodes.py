@@ -1,4 +1,4 @@
-"""This module helps to build a Geometry Nodes tree in code."""
+"""Build a Geometry Nodes tree in code."""
 
 from collections.abc import Iterable
 from typing import Any
@@ -8,7 +8,7 @@ from bpy.types import Object
 
 
 class NodeBuilder:
-    """A graph is a new node tree. Each input of a node is given as a value or another's socket."""
+    """Adds nodes to a new `tree`. Each input is given as a value or as another node's socket."""
 
     def __init__(self, name: str) -> None:
         self.tree: Any = bpy.data.node_groups.new(name, "GeometryNodeTree")
@@ -41,6 +41,10 @@ class NodeBuilder:
     def attribute(self, name: str, kind: str) -> Any:
         return self.output("GeometryNodeInputNamedAttribute", {"Name": name}, data_type=kind)
 
+    def sample(self, geometry: Any, vectors: Any, index: Any) -> Any:
+        inputs = {0: geometry, "Value": vectors, "Index": index}
+        return self.output("GeometryNodeSampleIndex", inputs, data_type="FLOAT_VECTOR")
+
     def switch(self, kind: str, condition: Any, then: Any, otherwise: Any) -> Any:
         inputs = {"Switch": condition, "True": then, "False": otherwise}
         return self.output("GeometryNodeSwitch", inputs, input_type=kind)
@@ -57,3 +61,11 @@ class NodeBuilder:
         inputs = {"Object": source}
         info = self.node("GeometryNodeObjectInfo", inputs, transform_space="RELATIVE", **settings)
         return info.outputs["Geometry"]
+
+
+def set_tree(obj: Any, modifier_name: str, tree: Any) -> None:
+    """Put the tree in the object's modifier of this name, and remove the one that it replaces."""
+    modifier = obj.modifiers.get(modifier_name) or obj.modifiers.new(modifier_name, "NODES")
+    old, modifier.node_group = modifier.node_group, tree
+    if old and not old.users:
+        bpy.data.node_groups.remove(old)

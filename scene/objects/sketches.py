@@ -1,4 +1,4 @@
-"""This module reads the lines of curves and Grease Pencil objects, and adds a path as a curve."""
+"""Read the lines of curves and Grease Pencil objects, and add a path as a curve."""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
@@ -9,10 +9,11 @@ import bpy
 import numpy as np
 from bpy.types import Context, Object
 
-from ...solver.arrays import Floats, in_space, norms, transformed
+from ...solver.arrays import Floats, norms, transformed
 from ...solver.errors import InputError
 from ..mesh.building import link_as_active
 from ..mesh.elements import coordinates, edge_ends_of, flattened
+from .tubes import add_polyline
 
 # Blender 4.2 has the first kind of Grease Pencil, and later versions have the second.
 _PENCILS = ("GPENCIL", "GREASEPENCIL")
@@ -23,7 +24,7 @@ _DOT = 0.01  # of the largest line's size; a smaller line is a stray click
 
 @dataclass(frozen=True, eq=False)
 class SketchedLine:
-    """This is a spline or a stroke as points in the world. A cyclic one ends where it begins."""
+    """A spline or a stroke, as points in the world. A cyclic one ends where it begins."""
 
     name: str
     points: Floats
@@ -68,11 +69,7 @@ def add_curve_object(context: Context, points: Floats, name: str, *, cyclic: boo
     """Add a polyline at the 3D cursor, as the active and only selected object."""
     curve = bpy.data.curves.new(name, "CURVE")
     curve.dimensions = "3D"  # or else a loop would be filled
-    spline = curve.splines.new("POLY")
-    spline.points.add(len(points) - 1)
-    weighted = np.column_stack([in_space(points), np.ones(len(points))])
-    spline.points.foreach_set("co", weighted.astype(np.float32).ravel())
-    spline.use_cyclic_u = cyclic
+    add_polyline(curve, points).use_cyclic_u = cyclic
     obj = bpy.data.objects.new(name, curve)
     obj.location = context.scene.cursor.location
     link_as_active(context, obj)
@@ -92,14 +89,11 @@ def _splines(shown: Any) -> Iterator[tuple[Floats, bool]]:
             spline.resolution_u = _STEPS
         if (mesh := holder.to_mesh()) is None:
             return
-        points, edges = (
-            transformed(coordinates(mesh.vertices), shown.matrix_world),
-            edge_ends_of(mesh),
-        )
+        points = transformed(coordinates(mesh.vertices), shown.matrix_world)
+        first, second = edge_ends_of(mesh).T
     finally:
         bpy.data.batch_remove([holder, bare])
     # A spline's vertices are in order, and only the edge that closes it leads backwards.
-    first, second = edges.T
     starts = np.setdiff1d(np.arange(1, len(points)), second[second > first])
     for run in np.split(np.arange(len(points)), starts):
         yield points[run], bool(np.isin(run, first[second < first]).any())

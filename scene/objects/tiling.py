@@ -1,4 +1,4 @@
-"""This module shows copies of a periodic cell around it.
+"""Show copies of a periodic cell around it.
 
 They are made by Geometry Nodes, so they play without the add-on. The nodes read the lattice off
 the mesh as it is shown: each step runs from a joint to its image.
@@ -11,23 +11,18 @@ import numpy as np
 from bpy.types import Object, Scene
 
 from ...solver.arrays import Floats, Ints, in_space
-from ...solver.errors import InputError
 from ..mesh.drawing import Drawing
-from ..mesh.reading import object_stretch, read_drawing
+from ..mesh.reading import drawing_or_none, object_stretch
 from ..schema.saved import saved
 from .attachments import attach, attached, cancel_scale, discard
-from .nodes import NodeBuilder
+from .nodes import NodeBuilder, set_tree
 from .tubes import TUBES, follow_tiles
 
 TILES = "Tiles"
 
 
 def update_tiles(obj: Object, scene: Scene) -> None:
-    try:
-        drawing = read_drawing(obj, scene)
-    except InputError:
-        drawing = None  # a setting cannot report; the panel shows the same error
-    show_tiles(obj, drawing)
+    show_tiles(obj, drawing_or_none(obj, scene))
 
 
 def show_tiles(obj: Object, drawing: Drawing | None) -> None:
@@ -45,15 +40,9 @@ def show_tiles(obj: Object, drawing: Drawing | None) -> None:
 
 def tile_shifts(obj: Object, poses: Floats) -> Floats:
     """Return the offsets to the corner tiles, for each pose of the mesh's vertices in the world."""
-    shifts = np.zeros((len(poses), 1, 3))
-    if not attached(obj, TILES):
-        return shifts
-    try:
-        drawing = read_drawing(obj, obj.users_scene[0])
-    except InputError:
-        return shifts
-    if drawing.lattice is None or poses.shape[1] != len(drawing.positions):
-        return shifts
+    drawing = drawing_or_none(obj, obj.users_scene[0]) if attached(obj, TILES) else None
+    if drawing is None or drawing.lattice is None or poses.shape[1] != len(drawing.positions):
+        return np.zeros((len(poses), 1, 3))
     lattice, side = drawing.lattice @ np.array(obj.matrix_world)[:3, :3].T, saved(obj).tiles
     corners = _block(2, len(lattice)) * (side - 1) - (side - 1) // 2
     return np.array([corners @ drawing.images.fitted(pose, lattice) for pose in poses])
@@ -65,7 +54,6 @@ def _block(side: int, dimension: int) -> Ints:
 
 def _add_tiles(obj: Object) -> Object:
     tiles = attach(obj, TILES, bpy.data.meshes.new(f"{obj.name} {TILES}"))
-    tiles.modifiers.new(TILES, "NODES")
     tiles.hide_select = True
     return tiles
 
@@ -78,17 +66,13 @@ def _fill(tiles: Any, source: Object, drawing: Drawing, lattice: Floats, side: i
     graph, images = NodeBuilder(f"{source.name} {TILES}"), drawing.images
     cell = graph.mesh_of(source)
     position = graph.output("GeometryNodeInputPosition", {})
-
-    def place(vertex: int) -> Any:
-        inputs = {0: cell, "Value": position, "Index": int(vertex)}
-        return graph.output("GeometryNodeSampleIndex", inputs, data_type="FLOAT_VECTOR")
-
     cells: list[Any] = []
     steps: list[Any] = []
-    for image in images.vertices:
+    for image in images.vertices.tolist():
         if np.linalg.matrix_rank([*cells, images.cells[image]]) > len(cells):
             cells.append(images.cells[image])
-            steps.append(graph.vectors("SUBTRACT", place(image), place(images.sources[image])))
+            ends = (graph.sample(cell, position, n) for n in (image, int(images.sources[image])))
+            steps.append(graph.vectors("SUBTRACT", *ends))
     # No bar reaches along these, so nothing deforms them.
     for axis, vector in zip(np.eye(len(lattice)), lattice @ object_stretch(source).T, strict=True):
         if np.linalg.matrix_rank([*cells, axis]) > len(cells):
@@ -108,8 +92,5 @@ def _fill(tiles: Any, source: Object, drawing: Drawing, lattice: Floats, side: i
     others = block[block.any(axis=1)] @ np.linalg.inv(cells)
     tiles.data.clear_geometry()
     tiles.data.from_pydata(in_space(others).tolist(), [], [])
-    modifier = tiles.modifiers.get(TILES) or tiles.modifiers.new(TILES, "NODES")
-    old, modifier.node_group = modifier.node_group, graph.tree
-    if old and not old.users:
-        bpy.data.node_groups.remove(old)
+    set_tree(tiles, TILES, graph.tree)
     cancel_scale(tiles)

@@ -1,6 +1,6 @@
-"""Bare edges do not render, so this module makes tubes, balls and lines that have a thickness."""
+"""Tubes and lines that have a thickness, since bare edges do not render."""
 
-from typing import Any, NamedTuple
+from typing import Any
 
 import bpy
 import numpy as np
@@ -12,15 +12,6 @@ from .materials import Colour, material
 
 TUBES = "Tubes"
 TILES_NODE = "Tiles"
-# Radii, in those of a locked bar.
-FREE_BAR, JOINT, PIN = 1.25, 2.3, 2.7
-
-
-class TubeStyle(NamedTuple):
-    bar: Colour = "#39424e"
-    free_bar: Colour = "#e8590c"
-    joint: Colour = "#aab2bc"
-    pin: Colour = "#22272e"
 
 
 def radius_for(drawing: Drawing) -> float:
@@ -34,8 +25,8 @@ def follow_tiles(tubes: Any, tiles: Object | None) -> None:
     """Give tubes to these copies of a periodic cell as well."""
     for modifier in tubes.modifiers:
         tree = getattr(modifier, "node_group", None)
-        if tree and (node := tree.nodes.get(TILES_NODE)):
-            node.inputs["Object"].default_value = tiles
+        if tree and TILES_NODE in tree.nodes:
+            tree.nodes[TILES_NODE].inputs["Object"].default_value = tiles
 
 
 def new_curve(name: str) -> Any:
@@ -44,13 +35,19 @@ def new_curve(name: str) -> Any:
     return curve
 
 
+def add_polyline(curve: Any, points: Floats) -> Any:
+    """Add a straight-edged spline through these points to a curve, and return it."""
+    line = curve.splines.new("POLY")
+    line.points.add(len(points) - 1)
+    line.points.foreach_set("co", np.column_stack([in_space(points), np.ones(len(points))]).ravel())
+    return line
+
+
 def add_line(curve: Any, points: Floats, colour: Colour, radius: float) -> None:
     """Add a line through these points to a curve from `new_curve`."""
     paint = material(colour, flat=True)
     if paint.name not in curve.materials:
         curve.materials.append(paint)
-    line = curve.splines.new("POLY")
+    line = add_polyline(curve, points)
     line.material_index = curve.materials.find(paint.name)
-    line.points.add(len(points) - 1)
-    line.points.foreach_set("co", np.column_stack([in_space(points), np.ones(len(points))]).ravel())
     line.points.foreach_set("radius", [radius] * len(points))

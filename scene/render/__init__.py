@@ -1,1 +1,1 @@
-"""These modules turn a bake into a picture, a video or a glTF file."""
+"""Turn a bake into a picture, a video or a glTF file."""

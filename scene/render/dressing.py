@@ -1,4 +1,4 @@
-"""This module makes a framework ready to render, and undoes that."""
+"""Dress and Undress: make a framework ready to render, and undo that."""
 
 from collections.abc import Iterator
 from contextlib import suppress
@@ -49,7 +49,7 @@ def dress(
     check_engine()
     mechanisms = {obj: drawn_mechanism_of(obj, drawing)}
     for other in (each for each in _dressed_in(scene) if each != obj):
-        with suppress(InputError):  # one that cannot be read keeps what it wears
+        with suppress(InputError):  # one that cannot be read keeps its dressing
             mechanisms[other] = drawn_mechanism_of(other, read_drawing(other, scene))
     for each, drawn in mechanisms.items():
         show_tiles(each, drawn.drawing)

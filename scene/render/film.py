@@ -1,4 +1,4 @@
-"""This module writes a framework as a video, picture, .blend or .glb, with no window open."""
+"""Write a framework as a video, picture, .blend or .glb, with no window open."""
 
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
@@ -34,7 +34,12 @@ _TILE = 256
 
 @dataclass(frozen=True)
 class RenderOptions:
-    """A options says how to render. `paths` are names of joints, or None to let Dress choose."""
+    """How to render.
+
+    look: a key of `LOOKS`.
+    paths: the names of the joints whose paths to draw, or None to let Dress choose.
+    pixels, samples: the picture's longer side, and Cycles' samples for each pixel.
+    """
 
     look: str
     paths: Sequence[str] | None
@@ -104,7 +109,8 @@ def save_blend(path: Path) -> None:
 
 def render_picture(scene: Any, path: Path, report: Report | None = None) -> None:
     def count_tiles(text: str, *_: Any) -> None:
-        if report and (counts := search(r"(\d+)/(\d+) Tiles", text)):
+        counts = search(r"(\d+)/(\d+) Tiles", text)
+        if report and counts:
             share = int(counts[1]) / int(counts[2])
             report(Progress(share, f"Rendering, {share:.0%} done"))
 
@@ -120,9 +126,8 @@ def render_picture(scene: Any, path: Path, report: Report | None = None) -> None
 
 def _render_video(scene: Any, path: Path, report: Report) -> None:
     def count_frames(*_: Any) -> None:
-        done, frames = (
-            end - scene.frame_start for end in (scene.frame_current, scene.frame_end + 1)
-        )
+        done = scene.frame_current - scene.frame_start
+        frames = scene.frame_end + 1 - scene.frame_start
         report(Progress(done / frames, f"Rendering frame {done + 1} of {frames}"))
 
     _prepare(scene)

@@ -1,10 +1,11 @@
-"""This module exports a bake, or what its rig plays, as one glTF clip in metres.
+"""Export a bake, or what its rig plays, as one glTF clip in metres.
 
 That format cannot play Geometry Nodes, so each tube and ball becomes a rigid object.
 """
 
 from collections.abc import Iterator
 from contextlib import ExitStack
+from functools import cache, partial
 from pathlib import Path
 from typing import Any
 
@@ -25,8 +26,12 @@ from ..mesh.units import unit_scale
 from ..objects.attachments import ROLE, discard, rigs_of
 from ..objects.materials import Colour, material
 from ..objects.rig import followed_rig
-from ..objects.tubes import FREE_BAR, JOINT, PIN, TubeStyle, radius_for
+from ..objects.tubes import radius_for
 from ..stored.shown import shown_vertices
+
+# A radius, in those of a locked bar, and a colour.
+_BAR, _FREE_BAR = (1.0, "#39424e"), (1.25, "#e8590c")
+_JOINT, _PIN = (2.3, "#aab2bc"), (2.7, "#22272e")
 
 
 def gltf_steps(obj: Object, drawing: Drawing, path: Path) -> Steps[None]:
@@ -114,25 +119,20 @@ def _include(rig: Any, context: Context, metres: float, undo: ExitStack) -> None
 def _pieces(
     drawing: Drawing, keyframes: Keyframes, matrix: Floats, radius: float
 ) -> Iterator[tuple[str, Mesh, ObjectTrack]]:
-    framework, style = drawing.framework, TubeStyle()
-    meshes: dict[Colour, Mesh] = {}
-
-    def shared(size: float, colour: Colour, *, ball: bool) -> Mesh:
-        if colour not in meshes:
-            meshes[colour] = _solid(size * radius, colour, ball=ball)
-        return meshes[colour]
+    framework, shared = drawing.framework, cache(partial(_solid, radius))
 
     for joint, track in enumerate(joint_tracks(drawing, keyframes)):
-        look = (PIN, style.pin) if framework.pins[joint].any() else (JOINT, style.joint)
+        look = _PIN if framework.pins[joint].any() else _JOINT
         yield f"Joint {framework.names[joint]}", shared(*look, ball=True), track
     normal = plane_normal(drawing, matrix[:3, :3])
     for bar, track in enumerate(bar_tracks(drawing, keyframes, normal, stretched=True)):
-        look = (FREE_BAR, style.free_bar) if framework.free[bar] else (1.0, style.bar)
+        look = _FREE_BAR if framework.free[bar] else _BAR
         yield f"Bar {framework.bar_label(bar)}", shared(*look, ball=False), track
 
 
-def _solid(radius: float, colour: Colour, *, ball: bool) -> Mesh:
+def _solid(bar_radius: float, size: float, colour: Colour, *, ball: bool) -> Mesh:
     """Return the mesh of a ball, or of a tube of length 1 along X."""
+    radius = size * bar_radius
     shape, mesh = bmesh.new(), bpy.data.meshes.new("Ball" if ball else "Tube")
     if ball:
         bmesh.ops.create_uvsphere(shape, u_segments=24, v_segments=12, radius=radius)

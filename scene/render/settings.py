@@ -1,4 +1,4 @@
-"""This module chooses a dressed scene's render settings, and gives the user's own back."""
+"""Choose a dressed scene's render settings, and give the user's own back."""
 
 from contextlib import suppress
 from functools import reduce

@@ -1,4 +1,4 @@
-"""This module sets up a ground, a light and a camera, and takes them away again."""
+"""Set up a ground, a light and a camera, and take them away again."""
 
 from itertools import product
 from math import radians
@@ -59,14 +59,14 @@ def set_up_studio(
 
     The user's cameras and lights stay.
     """
-    camera = _fixture(scene, _CAMERA) or _add(scene, _CAMERA, bpy.data.cameras.new(_CAMERA))
+    camera = _with_role(scene, _CAMERA) or _add(scene, _CAMERA, bpy.data.cameras.new(_CAMERA))
     place = _frame(scene, camera.data, points @ axes.T, margin, flat=bool(look.ink)) @ axes
     camera.matrix_world = _matrix(axes, place)
     apply_settings(scene, camera, sky(_SKY), denoise=not look.ink)  # it would smudge a drawing
 
     level = np.array([axes[0], np.cross(up, axes[0]), up])
     size = float(np.ptp(points, axis=0).max())
-    sun: Any = _fixture(scene, _SUN) or _add(scene, _SUN, bpy.data.lights.new(_SUN, "SUN"))
+    sun: Any = _with_role(scene, _SUN) or _add(scene, _SUN, bpy.data.lights.new(_SUN, "SUN"))
     sun.data.energy, sun.data.angle = np.pi * _SUNLIGHT / _TO_SUN[2], radians(22)
     sun.data.shadow_maximum_resolution = size / 2000  # EEVEE's is a millimetre, whatever the size
     if hasattr(sun.data, "cycles"):
@@ -80,9 +80,9 @@ def set_up_studio(
 
 
 def remove_studio(scene: Scene) -> None:
-    restore_settings(scene, _fixture(scene, _CAMERA), world=is_sky(scene.world))
+    restore_settings(scene, _with_role(scene, _CAMERA), world=is_sky(scene.world))
     for role in (_CAMERA, _SUN, _GROUND):
-        if fixture := _fixture(scene, role):
+        if fixture := _with_role(scene, role):
             discard(fixture)
     remove_unused_materials()
 
@@ -133,7 +133,7 @@ def _lay_ground(scene: Scene, camera: Any, points: Floats, level: Floats, look: 
     for colour in filter(None, (look.ground, look.grid)):
         mesh.materials.append(ground_material(colour, look.shadow))
     mesh.polygons.foreach_set("material_index", [0] + [1] * (len(faces) - 1))
-    if old := _fixture(scene, _GROUND):
+    if old := _with_role(scene, _GROUND):
         discard(old)
     ground = _add(scene, _GROUND, mesh)
     ground.matrix_world = _matrix(level, centre @ level)
@@ -144,7 +144,7 @@ def _matrix(axes: Floats, place: Floats) -> Matrix:
     return Matrix([*np.column_stack([axes.T, place]).tolist(), [0, 0, 0, 1]])
 
 
-def _fixture(scene: Scene, role: str) -> Object | None:
+def _with_role(scene: Scene, role: str) -> Object | None:
     return next((obj for obj in scene.objects if obj.get(ROLE) == role), None)
 
 

@@ -1,1 +1,1 @@
-"""These modules declare what is saved on a mesh, as `mesh.saddleflex`. They have no behaviour."""
+"""The property groups that are saved on a mesh, as `mesh.saddleflex`. They have no behaviour."""

@@ -5,17 +5,14 @@ from bpy.types import PropertyGroup
 
 
 class SavedChange(PropertyGroup):
-    """This is one bar that a snap changed.
-
-    It has the bar's `name`, and lengths in Blender units.
-    """
+    """One bar that a snap changed, by its `name`. Lengths are in Blender units."""
 
     before: FloatProperty()
     change: FloatProperty()
 
 
 class SavedTransition(PropertyGroup):
-    """At a transition, the curve's designs turn from branch points into rigid ones, or back."""
+    """A place on the curve where its designs turn from branch points into rigid ones, or back."""
 
     position: FloatProperty()
     free_lengths: StringProperty(description="Packed, in Blender units")

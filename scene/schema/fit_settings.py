@@ -1,78 +1,67 @@
 """`scene.saddleflex_fit` holds the settings of a fit, and `mesh.saddleflex.fits` what it found."""
 
-from bpy.props import (
-    BoolProperty,
-    CollectionProperty,
-    EnumProperty,
-    FloatProperty,
-    IntProperty,
-    StringProperty,
-)
+from bpy.props import CollectionProperty, EnumProperty, FloatProperty, IntProperty, StringProperty
 from bpy.types import Object, PropertyGroup, Scene
 
 from ...solver.synthesis.schemes import DEFAULT_JOINTS, FOUR_BAR_JOINTS, MOST_JOINTS
-from .search_settings import time_limit
+from .fields import setting, time_limit, toggle
 
 FIT_SETTINGS = "saddleflex_fit"
 
 
 class SavedFitSettings(PropertyGroup):
-    """These are kept on the scene, because there is no mesh before the fit."""
+    """The settings of a fit. They are kept on the scene, because there is no mesh before it."""
 
-    joints: IntProperty(
-        name="Most Joints",
-        description="The most joints that the linkage may have, fixed pivots included. "
+    joints: setting(
+        IntProperty,
+        "Most Joints",
+        "The most joints that the linkage may have, fixed pivots included. "
         "5 is a four-bar with a coupler point",
         default=DEFAULT_JOINTS,
         min=FOUR_BAR_JOINTS,
         soft_max=12,
         max=MOST_JOINTS,
-        options=set(),
     )
-    leg: BoolProperty(
-        name="Leg",
-        description="Make it stand on the paths, with all its other joints above them. For paths "
+    leg: toggle(
+        "Leg",
+        "Make it stand on the paths, with all its other joints above them. For paths "
         "that lie flat, up is along Y",
-        options=set(),
     )
     seconds: time_limit("Stop after this long with the best linkages so far")
-    seed: IntProperty(
-        name="Seed",
-        description="Another seed tries other linkages. The same one repeats the fit, unless the "
-        "time runs out",
+    seed: setting(
+        IntProperty,
+        "Seed",
+        "Another seed tries other linkages. The same one repeats the fit, unless the time runs out",
         min=0,
-        options=set(),
     )
-    ends: EnumProperty(
-        name="Ends",
-        description="Whether the paths are loops",
+    ends: setting(
+        EnumProperty,
+        "Ends",
+        "Whether the paths are loops",
         items=[
             ("auto", "Automatic", "A path is a loop if it is cyclic, or if its ends nearly meet"),
             ("closed", "Closed", "Join each path's ends, and fit the whole loop"),
             ("open", "Open", "Fit each path as a stretch of the loop that the linkage draws"),
         ],
-        options=set(),
     )
     start: Object | None  # declared in `callbacks.py`
-    joint: StringProperty(
-        name="Joint", description="The name of the start's joint that is to draw", options=set()
-    )
-    drive: StringProperty(
-        name="Crank",
-        description="The start's bar to turn, as A-B with the pivot first. Empty tries every bar "
+    joint: setting(StringProperty, "Joint", "The name of the start's joint that is to draw")
+    drive: setting(
+        StringProperty,
+        "Crank",
+        "The start's bar to turn, as A-B with the pivot first. Empty tries every bar "
         "that can be a crank",
-        options=set(),
     )
 
 
 class SavedPath(PropertyGroup):
-    """This is a path that was wanted. It has the `name` of its curve or stroke."""
+    """A target path, with the `name` of its curve or stroke."""
 
     points: StringProperty(description="Packed: x and y in the mesh's coordinates")
 
 
 class SavedFit(PropertyGroup):
-    """A fit is one candidate linkage. It has lengths in Blender units."""
+    """One candidate linkage. Lengths are in Blender units."""
 
     framework: StringProperty(description="The text of its file")
     joints: IntProperty()

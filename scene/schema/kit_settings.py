@@ -7,20 +7,21 @@ from bpy.types import PropertyGroup
 
 from ...fabrication.motor_models import MOTORS
 from ...fabrication.options import Sizes
+from .fields import setting, toggle
 
 PRESET_SIZES = ("width", "thickness", "pin_diameter", "clearance", "kerf", "gap", "bed")
 
 
 def _millimetres(name: str, description: str, default: float) -> Any:
     # Plain numbers: a kit's sizes are those of the workshop, whatever the scene's units.
-    return FloatProperty(
-        name=name,
-        description=f"{description}, in millimetres",
+    return setting(
+        FloatProperty,
+        name,
+        f"{description}, in millimetres",
         default=default,
         min=0.0,
         max=1e5,
         step=10,
-        options=set(),
     )
 
 
@@ -35,24 +36,19 @@ class SavedKit(PropertyGroup):
     gap: _millimetres("Gap", "The least room between layers", Sizes.gap)
     bed: _millimetres("Bed", "The side of the printer's bed or of the sheet", Sizes.bed)
     error: _millimetres("Error", "How far each length may be off as built", 0.1)
-    keep_gap: BoolProperty(
-        name="Keep Gap",
-        description="Give all layers this gap, even if screw heads and nuts need more",
-        options=set(),
-    )
-    motor: EnumProperty(
-        name="Turned By",
-        description="What turns each crank of a planar kit",
+    keep_gap: toggle("Keep Gap", "Give all layers this gap, even if screw heads and nuts need more")
+    motor: setting(
+        EnumProperty,
+        "Turned By",
+        "What turns each crank of a planar kit",
         items=[
             ("hand", "Hand", "A handle, or else a knob"),
             *((name, model.title, "A mount and a hub for it") for name, model in MOTORS.items()),
         ],
-        options=set(),
     )
-    adjustable: BoolProperty(
-        name="Adjustable Bar",
-        description="At a branch point, make one bar in two pieces that clamp at the exact length",
-        options=set(),
+    adjustable: toggle(
+        "Adjustable Bar",
+        "At a branch point, make one bar in two pieces that clamp at the exact length",
     )
 
     scale: FloatProperty(description="Millimetres of the kit to one unit of the framework")

@@ -1,7 +1,5 @@
 """`mesh.saddleflex` holds all that is saved on a mesh, apart from attributes and shape keys."""
 
-from typing import Any
-
 from bpy.props import (
     BoolProperty,
     CollectionProperty,
@@ -13,14 +11,11 @@ from bpy.props import (
 from bpy.types import Context, PropertyGroup
 
 from .design_settings import SavedDesigns
+from .fields import setting, time_limit, toggle
 from .fit_settings import SavedFits
 from .kit_settings import SavedKit
 from .motion_settings import SavedMotion
-from .search_settings import SavedCandidate, SavedFilter, SavedResult, time_limit
-
-
-def _shown(name: str, description: str) -> Any:
-    return BoolProperty(name=name, description=description, default=True, options=set())
+from .search_settings import SavedCandidate, SavedFilter, SavedResult
 
 
 def _changed(data: PropertyGroup, context: Context) -> None:
@@ -29,19 +24,19 @@ def _changed(data: PropertyGroup, context: Context) -> None:
 
 
 class SavedOverlay(PropertyGroup):
-    """These settings choose what the viewport draws over the framework."""
+    """What the viewport draws over the framework."""
 
-    show: _shown("Overlay", "Draw the framework's marks and verdict over the viewport")
-    names: _shown("Names", "Name the joints")
-    stress: _shown("Stress", "Colour the bars by their self-stress")
-    flexes: _shown("Flexes", "Draw arrows for the flexes that start a motion")
-    paths: StringProperty(
-        name="Paths", description="The names of the joints whose paths to draw", options=set()
+    show: toggle(
+        "Overlay", "Draw the framework's marks and verdict over the viewport", default=True
     )
+    names: toggle("Names", "Name the joints", default=True)
+    stress: toggle("Stress", "Colour the bars by their self-stress", default=True)
+    flexes: toggle("Flexes", "Draw arrows for the flexes that start a motion", default=True)
+    paths: setting(StringProperty, "Paths", "The names of the joints whose paths to draw")
 
 
 class SavedRevision(PropertyGroup):
-    """A revision is an earlier record, which undo in Edit Mode may go back to."""
+    """An earlier record, which undo in Edit Mode may go back to."""
 
     record: StringProperty()
 
@@ -52,21 +47,18 @@ class SavedData(PropertyGroup):
     revisions: CollectionProperty(type=SavedRevision)
     overlay: PointerProperty(type=SavedOverlay)
 
-    spatial: BoolProperty(
-        name="Move in 3D",
-        description="Let the joints of a flat drawing leave its plane",
-        options=set(),
-    )
-    supports: BoolProperty(
-        name="Pins Are Supports",
-        description="Let every pin carry load, so that a pin on one axis is a slider. Otherwise "
+    spatial: toggle("Move in 3D", "Let the joints of a flat drawing leave its plane")
+    supports: setting(
+        BoolProperty,
+        "Pins Are Supports",
+        "Let every pin carry load, so that a pin on one axis is a slider. Otherwise "
         "pins that only just hold the framework still are taken to place it",
         update=_changed,
-        options=set(),
     )
-    precision: FloatProperty(
-        name="Precision",
-        description="How far rounding may have moved a coordinate of the mesh. "
+    precision: setting(
+        FloatProperty,
+        "Precision",
+        "How far rounding may have moved a coordinate of the mesh. "
         "At 0 the coordinates' digits decide",
         min=0.0,
         soft_max=0.01,
@@ -74,28 +66,20 @@ class SavedData(PropertyGroup):
         precision=6,
         unit="LENGTH",
         update=_changed,
-        options=set(),
     )
-    as_drawn: BoolProperty(
-        name="Take as Drawn",
-        description="Read the mesh as it is, with no questions about doubles, islands or modifiers",
-        options=set(),
+    as_drawn: toggle(
+        "Take as Drawn",
+        "Read the mesh as it is, with no questions about doubles, islands or modifiers",
     )
-    all_panels: BoolProperty(
-        name="All Faces Are Panels",
-        description="Make every face rigid, as in origami, whether it is marked or not",
-        options=set(),
+    all_panels: toggle(
+        "All Faces Are Panels", "Make every face rigid, as in origami, whether it is marked or not"
     )
-    free_lattice: BoolProperty(
-        name="Free Lattice",
-        description="Let the cell of a periodic framework change its size and shape",
-        options=set(),
+    free_lattice: toggle(
+        "Free Lattice", "Let the cell of a periodic framework change its size and shape"
     )
     tiles: int  # declared in `callbacks.py`
-    first: BoolProperty(
-        name="First Saddle Only",
-        description="Stop at the first saddle, which is much faster on a large framework",
-        options=set(),
+    first: toggle(
+        "First Saddle Only", "Stop at the first saddle, which is much faster on a large framework"
     )
     seconds: time_limit(
         "Stop a search, or each bar of a survey, after this long with what is found"

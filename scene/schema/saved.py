@@ -1,4 +1,4 @@
-"""These helpers reach what the add-on saves on a mesh, and pack arrays for saving."""
+"""Reach what the add-on saves on a mesh, and pack arrays for saving."""
 
 from base64 import b64decode, b64encode
 from typing import TYPE_CHECKING, cast

@@ -1,46 +1,22 @@
-"""These groups hold the results of a search and of a survey, and the filters on the results."""
+"""The saved results of a search and of a survey, and the filters on the results."""
 
 from typing import Any
 
-from bpy.props import (
-    BoolProperty,
-    EnumProperty,
-    FloatProperty,
-    IntProperty,
-    StringProperty,
-)
+from bpy.props import BoolProperty, EnumProperty, FloatProperty, IntProperty, StringProperty
 from bpy.types import PropertyGroup
 
 from ...solver.search.results import Kind
+from .fields import setting, toggle
 
 ANY_KIND = "any"
 
 
-def time_limit(description: str) -> Any:
-    return FloatProperty(
-        name="Time Limit",
-        description=description,
-        default=20.0,
-        min=0.1,
-        soft_max=600.0,
-        step=100,
-        unit="TIME_ABSOLUTE",
-        options=set(),
-    )
-
-
 def _limit(name: str, description: str) -> Any:
-    return FloatProperty(
-        name=name,
-        description=f"{description}; 0 sets no limit",
-        min=0.0,
-        unit="LENGTH",
-        options=set(),
-    )
+    return setting(FloatProperty, name, f"{description}; 0 sets no limit", min=0.0, unit="LENGTH")
 
 
 class SavedResult(PropertyGroup):
-    """A result is one singular configuration. Its `name` is what the list shows."""
+    """One singular configuration. Its `name` is what the list shows."""
 
     kind: StringProperty()
     index: IntProperty()
@@ -61,7 +37,7 @@ class SavedResult(PropertyGroup):
 
 
 class SavedCandidate(PropertyGroup):
-    """A candidate is one bar of a survey. It has the bar's `name`, and lengths in Blender units."""
+    """One bar of a survey, by its `name`. Lengths are in Blender units."""
 
     bar: IntProperty()
     saddles: IntProperty()
@@ -75,31 +51,23 @@ class SavedCandidate(PropertyGroup):
 
 
 class SavedFilter(PropertyGroup):
-    """These settings choose which results the list shows."""
+    """Which results the list shows."""
 
-    kind: EnumProperty(
-        name="Kind",
-        description="Show only results of this kind",
+    kind: setting(
+        EnumProperty,
+        "Kind",
+        "Show only results of this kind",
         items=[(str(kind), kind.capitalize(), "") for kind in (ANY_KIND, *Kind)],
-        options=set(),
     )
-    index: IntProperty(
-        name="Index",
-        description="Show only results of this index; -1 shows all",
-        default=-1,
-        min=-1,
-        options=set(),
+    index: setting(
+        IntProperty, "Index", "Show only results of this index; -1 shows all", default=-1, min=-1
     )
     min_length: _limit("Min Length", "Hide results with a shorter free bar")
     max_length: _limit("Max Length", "Hide results with a longer free bar")
     min_distance: _limit("Joint Gap", "Hide results with two joints nearer than this")
-    no_crossings: BoolProperty(
-        name="No Crossing Bars",
-        description="Hide results in which two bars pass through each other",
-        options=set(),
+    no_crossings: toggle(
+        "No Crossing Bars", "Hide results in which two bars pass through each other"
     )
-    unfolded: BoolProperty(
-        name="Rigid Parts as Drawn",
-        description="Hide results in which a rigid part is folded or mirrored",
-        options=set(),
+    unfolded: toggle(
+        "Rigid Parts as Drawn", "Hide results in which a rigid part is folded or mirrored"
     )

@@ -1,1 +1,1 @@
-"""These modules store what the solver found on a mesh, and tell whether it still holds."""
+"""Store what the solver found on a mesh, and tell whether it still holds."""

@@ -1,4 +1,4 @@
-"""This module measures what the filters ask about each assembly, a short step at a time."""
+"""Measure what the filters ask about each assembly, a short step at a time."""
 
 from typing import TYPE_CHECKING
 
@@ -47,10 +47,8 @@ def trait_steps(search: Search, drawing: Framework) -> Steps[list[Floats]]:
             joints, bars = others[row], drawing.bars
             if drawing.lattice is not None:
                 joints, bars = tiled(result.framework.replace(joints=joints), 3)
-            gaps[row], crossed[row] = (
-                least_joint_distance(joints),
-                count_crossings(joints, bars) > 0,
-            )
+            gaps[row] = least_joint_distance(joints)
+            crossed[row] = count_crossings(joints, bars) > 0
     return traits
 
 

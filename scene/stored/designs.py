@@ -1,4 +1,4 @@
-"""This module saves singular designs: the curve that the slider picks from, and a snap."""
+"""Save singular designs: the curve that the slider picks from, and a snap."""
 
 from collections.abc import Sequence
 from typing import TYPE_CHECKING
@@ -72,8 +72,7 @@ def picked_design(obj: Object, drawing: Drawing) -> Framework:
 
 def shown_design(obj: Object, drawing: Drawing) -> Framework | None:
     """Return the slider's design if Object Mode shows it, still or baked, and otherwise None."""
-    data = saved(obj)
-    keyed = keys_named(obj, PREVIEW) or keys_named(obj, BAKE)
+    data, keyed = saved(obj), keys_named(obj, (BAKE, PREVIEW))
     if data.designs.sliding and data.selected < 0 and keyed and curve_is_current(obj, drawing):
         # Its own lengths: the drawing's jitter with the object's float32 matrix.
         return picked_design(obj, drawing).replace(lengths=None)
@@ -87,10 +86,9 @@ def _shape(framework: Framework) -> Floats:
 
 
 def write_singular(obj: Object, scene: Scene, drawing: Drawing, singular: Framework) -> Drawing:
-    """Make the mesh draw the singular design, and return the new drawing.
+    """Make the mesh draw the singular design, in Object Mode, and return the new drawing.
 
-    This needs Object Mode. The bars that changed are saved as a list, with the greatest change
-    first.
+    The bars that changed are saved as a list, with the greatest change first.
     """
     drawn, size = drawing.framework, drawing.unit_size
     write_drawing(obj, drawing, singular, VertexMover(obj))

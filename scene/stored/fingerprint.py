@@ -1,4 +1,4 @@
-"""A fingerprint of a framework tells whether what was worked out from it still holds."""
+"""Fingerprint a framework, to tell later whether what was worked out from it still holds."""
 
 import json
 from hashlib import sha256

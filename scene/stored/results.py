@@ -1,4 +1,4 @@
-"""This module saves a search's results beside the mesh, reads them back and filters them."""
+"""Save a search's results on the mesh, read them back and filter them."""
 
 from collections.abc import Iterator, Sequence
 
@@ -117,7 +117,7 @@ def greatest_change(data: SavedData, result: SavedResult) -> float | None:
 
 
 class _Filterable:
-    """This presents a saved result in the form that a `Filter` reads."""
+    """A saved result, in the form that a `Filter` reads."""
 
     def __init__(self, result: SavedResult) -> None:
         self.kind, self.index, self.unfolded = result.kind, result.index, result.unfolded
@@ -140,10 +140,7 @@ def _read_filter(data: SavedData) -> Filter:
 
 
 def shown_results(data: SavedData) -> list[bool]:
-    """Return whether each result passes the filter in some assembly.
-
-    An empty range of lengths is refused.
-    """
+    """Return whether each result passes in some assembly. An empty range of lengths is refused."""
     wanted = _read_filter(data)
     if wanted == Filter():
         return [True] * len(data.results)
@@ -173,8 +170,8 @@ def step_assembly(data: SavedData, result: SavedResult, step: int) -> None:
 
 
 def _passing(wanted: Filter, result: SavedResult) -> Iterator[bool]:
-    judged = _Filterable(result)
-    yield wanted.accepts(judged)
+    candidate = _Filterable(result)
+    yield wanted.accepts(candidate)
     for traits in unpack(result.traits).reshape(-1, TRAITS).tolist():
-        judged.unfolded, judged.least_distance, judged.crossings = traits
-        yield wanted.accepts(judged)
+        candidate.unfolded, candidate.least_distance, candidate.crossings = traits
+        yield wanted.accepts(candidate)

@@ -1,4 +1,4 @@
-"""This module tells what the viewport shows of a framework now, and where that is in the world."""
+"""What the viewport shows of a framework now, and where that is in the world."""
 
 import numpy as np
 from bpy.types import Object
@@ -21,7 +21,7 @@ def shown_result(obj: Object, drawing: Drawing) -> int | None:
     """Return the number of the result on show, still or baked, or None if there is none."""
     data = saved(obj)
     showing = obj.mode != "EDIT" and 0 <= data.selected < len(data.results)
-    keyed = keys_named(obj, PREVIEW) or keys_named(obj, BAKE)
+    keyed = keys_named(obj, (BAKE, PREVIEW))
     return data.selected if showing and keyed and are_current(obj, drawing) else None
 
 
@@ -39,8 +39,7 @@ def shown_vertices(obj: Object) -> Floats:
     """
     vertices = positions(obj)
     if not mesh_of(obj).is_editmode:
-        keys = keys_named(obj, PREVIEW) + keys_named(obj, BAKE)
-        for key in keys:
+        for key in keys_named(obj, (BAKE, PREVIEW)):
             if key.value and not key.mute:
                 vertices += key.value * offsets(key)
     return vertices
@@ -49,9 +48,8 @@ def shown_vertices(obj: Object) -> Floats:
 def shown_lattice(obj: Object, drawing: Drawing) -> Floats | None:
     if drawing.lattice is None or not drawing.framework.free_lattice:
         return drawing.framework.lattice
-    return drawing.images.fitted(shown_vertices(obj), drawing.lattice) @ np.linalg.pinv(
-        drawing.to_mesh
-    )
+    lattice = drawing.images.fitted(shown_vertices(obj), drawing.lattice)
+    return lattice @ np.linalg.pinv(drawing.to_mesh)
 
 
 def shown_joints(obj: Object, drawing: Drawing) -> Floats:
@@ -67,7 +65,7 @@ def same_pose(first: Floats, second: Floats) -> bool:
 
 
 class WorldMap:
-    """A world map converts between a framework's coordinates and the world's.
+    """Converts between a framework's coordinates and the world's.
 
     axes: the framework's axes in the world, as rows. They are orthogonal and equally long.
     """

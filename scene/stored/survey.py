@@ -1,4 +1,4 @@
-"""This module saves a survey's ranking beside the mesh. Freeing a bar does not outdate it."""
+"""Save a survey's ranking on the mesh. Freeing a bar does not outdate it."""
 
 from contextlib import suppress
 from typing import TYPE_CHECKING

@@ -1,6 +1,6 @@
-"""A pose is the joints, followed by the lattice's vectors if those can change.
+"""Poses: the joints, followed by the lattice's vectors if those can change.
 
-Vertices depend linearly on it, so a deforming cell is keyframed like any other motion.
+Vertices depend linearly on a pose, so a deforming cell is keyframed like any other motion.
 """
 
 import numpy as np

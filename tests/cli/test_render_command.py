@@ -17,7 +17,7 @@ import saddleflex
 from saddleflex.cli.render import _LOOKS
 from saddleflex.scene.display_geometry.looks import LOOKS
 from saddleflex.scene.objects.attachments import attached
-from studio import CASES, edge_lengths, played, worn
+from studio import CASES, dressing_points, edge_lengths, played
 
 pytestmark = pytest.mark.usefixtures("add_on")
 
@@ -86,10 +86,10 @@ def test_a_look_and_paths_are_chosen(joints, tmp_path):
     answer = render(ROCKER, tmp_path / "a.blend", "--look", "paper", "--paths", *joints)
     bpy.ops.wm.open_mainfile(filepath=answer["file"])
     obj = bpy.context.object
-    assert LOOKS["paper"].ink in worn(obj)
+    assert LOOKS["paper"].ink in dressing_points(obj)
     assert bool(attached(obj, "Paths")) == bool(joints)
     if joints:
-        (dots,) = worn(obj, "Paths").values()
+        (dots,) = dressing_points(obj, "Paths").values()
         moving = played(obj)[:, 1:3, :2].reshape(-1, 2)
         assert cdist(moving, dots[:, :2]).min(axis=1).max() < 0.1
 

@@ -20,12 +20,12 @@ from studio import (
     add_example,
     assert_bars_hold,
     draw_four_bar,
+    dressing_points,
     edge_lengths,
     import_case,
     ops,
     played,
     seen,
-    worn,
 )
 
 
@@ -72,7 +72,7 @@ def test_a_dressed_mesh_is_searched_baked_and_framed(kind, tmp_path):
 
     view, lens = in_view(played(obj).reshape(-1, 3)), bpy.context.scene.camera.data
     assert np.abs(view[:, :2] - 0.5).max() < 0.49
-    standing = np.concatenate([view, *map(in_view, worn(obj).values())])[:, :2]
+    standing = np.concatenate([view, *map(in_view, dressing_points(obj).values())])[:, :2]
     assert np.abs(standing - 0.5).max() < 0.5
     assert np.ptp(standing, axis=0).max() > 0.75
     assert lens.clip_start < view[:, 2].min() <= view[:, 2].max() < lens.clip_end
@@ -92,7 +92,7 @@ def test_a_look_has_its_ground_a_shadow_and_the_free_bar(name, tmp_path):
     assert name != "paper" or (picture == 1).all(axis=2).mean() > 0.7
     darker = picture / rgb(look.ground)
     assert ((darker.max(axis=2) < 0.96) & (np.ptp(darker, axis=2) < 0.1)).mean() > 0.005
-    free_bar = worn(bpy.context.object)[look.free_bar]
+    free_bar = dressing_points(bpy.context.object)[look.free_bar]
     top = free_bar[free_bar[:, 2] > free_bar[:, 2].max() - 1e-3].mean(axis=0)
     assert colours_at([top], picture)[0] == pytest.approx(rgb(look.free_bar), abs=0.15)
 
@@ -101,14 +101,14 @@ def test_the_look_is_remembered_and_changes_all_that_is_dressed():
     first = add_example("four-bar")
     ops.dress(look="paper")
     ops.dress()
-    assert LOOKS["paper"].ink in worn(first)
+    assert LOOKS["paper"].ink in dressing_points(first)
     second = add_example("jansen")
     second.data.saddleflex.look = "blueprint"
     assert not second.children
     ops.dress()
     assert first.data.saddleflex.look == "blueprint"
     second.data.saddleflex.look = "studio"
-    assert all(LOOKS["studio"].bar in worn(obj) for obj in (first, second))
+    assert all(LOOKS["studio"].bar in dressing_points(obj) for obj in (first, second))
 
 
 @pytest.mark.parametrize("look", ["studio", "paper"])
@@ -117,7 +117,7 @@ def test_a_kit_is_framed_above_the_ground_in_place_of_the_links(look):
     ops.bake()
     ops.dress()
     ops.make_parts()
-    assert not worn(obj)
+    assert not dressing_points(obj)
     ops.dress(look=look)
     for frame in (1, 13, 25, 37):
         points = np.concatenate([seen(piece, frame) for piece in kit_objects(obj)])
@@ -125,7 +125,7 @@ def test_a_kit_is_framed_above_the_ground_in_place_of_the_links(look):
     ground = bpy.data.objects["Saddleflex Ground"].location.z
     assert points[:, 2].min() == pytest.approx(ground, abs=1e-6)
     ops.remove_parts()
-    assert worn(obj)
+    assert dressing_points(obj)
 
 
 def test_a_landscape_is_in_the_picture(tmp_path):

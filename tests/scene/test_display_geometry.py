@@ -1,4 +1,4 @@
-"""What a dressed framework wears has the shape of the machine, and moves with its joints."""
+"""A dressed framework has the shape of the machine, and moves with its joints."""
 
 import bpy
 import numpy as np
@@ -10,7 +10,7 @@ import saddleflex
 from rigs import add_rig, delete_keys, pose
 from saddleflex.scene.display_geometry.looks import LOOKS
 from saddleflex.scene.objects.attachments import attached
-from studio import CASES, add_example, draw, import_case, ops, played, seen, select, worn
+from studio import CASES, add_example, draw, dressing_points, import_case, ops, played, seen, select
 
 STUDIO = LOOKS["studio"]
 
@@ -31,11 +31,11 @@ def joints(obj, *names):
 
 
 def colour_over(obj, point, way=(0, 0, -1)):
-    """The colour of the skin that a ray meets, on its way through this point."""
-    skin = attached(obj, "Tubes")[0].evaluated_get(bpy.context.evaluated_depsgraph_get())
-    start = skin.matrix_world.inverted() @ Vector(point - np.ptp(seen(obj)) * np.array(way))
-    hit, _, _, face = skin.ray_cast(start, way)
-    return skin.data.materials[skin.data.polygons[face].material_index].name[-7:] if hit else None
+    """The colour of the tubes that a ray meets, on its way through this point."""
+    tubes = attached(obj, "Tubes")[0].evaluated_get(bpy.context.evaluated_depsgraph_get())
+    start = tubes.matrix_world.inverted() @ Vector(point - np.ptp(seen(obj)) * np.array(way))
+    hit, _, _, face = tubes.ray_cast(start, way)
+    return tubes.data.materials[tubes.data.polygons[face].material_index].name[-7:] if hit else None
 
 
 def test_a_link_of_three_joints_is_a_plate_and_a_loop_is_open():
@@ -55,9 +55,9 @@ def test_a_link_of_three_joints_is_a_plate_and_a_loop_is_open():
 @pytest.mark.parametrize("name", ["jansen", "scissor-lift", "miura", "spatial-8"])
 def test_every_face_keeps_its_shape(name):
     obj = dressed(name, search=name == "spatial-8")
-    (skin,) = attached(obj, "Tubes")
-    ends = np.array([edge.vertices for edge in skin.data.edges]).T
-    first, later = seen(skin, 1), seen(skin, 0.2 * bpy.context.scene.frame_end)
+    (tubes,) = attached(obj, "Tubes")
+    ends = np.array([edge.vertices for edge in tubes.data.edges]).T
+    first, later = seen(tubes, 1), seen(tubes, 0.2 * bpy.context.scene.frame_end)
     size = np.ptp(first, axis=0).max()
     before, after = (np.linalg.norm(np.subtract(*each[ends]), axis=1) for each in (first, later))
     assert np.abs(later - first).max() > 0.05 * size
@@ -90,7 +90,10 @@ def test_in_space_a_fixed_pivot_stands_on_the_ground():
     obj = import_case("spatial-8")
     obj.location, obj.rotation_euler = (3, 1, 2), (0.4, 0.2, 1)
     ops.dress()
-    posts, ground = worn(obj)[STUDIO.fixed], bpy.data.objects["Saddleflex Ground"].location.z
+    posts, ground = (
+        dressing_points(obj)[STUDIO.fixed],
+        bpy.data.objects["Saddleflex Ground"].location.z,
+    )
     feet = posts[posts[:, 2] < ground + 1e-4]
     assert ground - 0.02 < feet[:, 2].min()
     assert ground < seen(obj)[:, 2].min()
@@ -130,7 +133,7 @@ def test_each_branch_draws_its_path_as_the_joint_gets_there():
         assert max(apart.min(axis=0).max(), apart.min(axis=1).max()) < 0.08
         assert cdist(line[:, :2], [tip]).min() < 0.08
         assert dots
-    assert set(worn(obj, "Paths")) == set(STUDIO.branches[:2])
+    assert set(dressing_points(obj, "Paths")) == set(STUDIO.branches[:2])
 
 
 def test_the_foot_is_chosen_if_no_joint_is_and_a_wrong_name_is_reported(capfd):
@@ -152,10 +155,10 @@ def test_the_rig_poses_it_without_the_add_on(tmp_path):
     try:
         bpy.ops.wm.open_mainfile(filepath=str(tmp_path / "a.blend"), use_scripts=False)
         obj = bpy.data.objects["Jansen"]
-        skin, line = seen(attached(obj, "Tubes")[0]), drawn_and_dotted(obj)[0]
+        tubes, line = seen(attached(obj, "Tubes")[0]), drawn_and_dotted(obj)[0]
     finally:
         saddleflex.register()
-    assert skin[:, :2] == pytest.approx(expected[0][:, :2], abs=1e-5)
+    assert tubes[:, :2] == pytest.approx(expected[0][:, :2], abs=1e-5)
     assert line[:, :2] == pytest.approx(expected[1][:, :2], abs=1e-5)
 
 
@@ -165,7 +168,7 @@ def test_after_an_edit_it_shows_tubes_until_the_next_bake():
     select(7)
     bpy.ops.mesh.delete(type="VERT")
     bpy.ops.object.mode_set(mode="OBJECT")
-    (tubes,) = worn(obj).values()
+    (tubes,) = dressing_points(obj).values()
     assert cdist(tubes, seen(obj)).min(axis=1).max() < 0.1 * pdist(seen(obj)).min()
     obj.data.saddleflex.motion.drive = "O-K"
     ops.bake()

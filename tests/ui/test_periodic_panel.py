@@ -18,6 +18,7 @@ from studio import (
     add_example,
     assert_bars_hold,
     draw,
+    dressing_points,
     edge_lengths,
     exported,
     free_lengths,
@@ -28,7 +29,6 @@ from studio import (
     played,
     seen,
     select,
-    worn,
 )
 
 SQUARE = [(0, 0, 0), (2, 0, 0), (2, 1, 0), (0, 1, 0)], [(0, 1), (1, 2), (2, 3), (3, 0)]
@@ -169,7 +169,7 @@ def test_the_kagomes_twist_plays_tiled_and_dressed_without_the_add_on():
     assert "principal strains" in obj.data.saddleflex.strain_note
     end = bpy.context.scene.frame_end
     assert_tiles_join(obj, end, 3, 2)
-    pins = worn(obj)[LOOKS["studio"].joint]
+    pins = dressing_points(obj)[LOOKS["studio"].joint]
     joints = np.concatenate(
         [seen(obj)[:12], seen(child(obj, "Tiles")).reshape(8, -1, 3)[:, :12].reshape(-1, 3)]
     )

@@ -1,1 +1,1 @@
-"""The overlay draws the framework's marks, stress and flexes over the 3D viewport."""
+"""Draw the framework's marks, stress and flexes over the 3D viewport."""

@@ -1,4 +1,4 @@
-"""This module hands the active framework's strokes and words to the GPU."""
+"""Hand the overlay's strokes and words to the GPU."""
 
 from typing import Any
 
@@ -39,9 +39,9 @@ def _draw() -> None:
     if obj is None or not _is_wanted(context, obj):
         return
     pixel = context.preferences.system.ui_scale
-    sketch = Overlay(obj, state_of(obj, context.scene), projection(context), pixel)
+    overlay = Overlay(obj, state_of(obj, context.scene), projection(context), pixel)
     gpu.state.blend_set("ALPHA")
-    for strokes in sketch.strokes.values():
+    for strokes in overlay.strokes.values():
         _draw_strokes(strokes, context.region)
     gpu.state.blend_set("NONE")
 
@@ -49,22 +49,18 @@ def _draw() -> None:
     blf.enable(_FONT, blf.SHADOW)
     blf.shadow(_FONT, 6, 0.0, 0.0, 0.0, 0.9)  # an outline
     blf.shadow_offset(_FONT, 0, 0)
-    for name, centre in sketch.names:
+    for name, centre in overlay.names:
         x, y = centre - np.array(blf.dimensions(_FONT, name)) / 2
         _write(name, x, y, WHITE)
     toolbar = sum(region.width for region in context.area.regions if region.type == "TOOLS")
     left = _MARGIN_PIXELS * pixel + toolbar * context.preferences.system.use_region_overlap
-    for row, (line, colour) in enumerate(reversed(sketch.caption)):
+    for row, (line, colour) in enumerate(reversed(overlay.caption)):
         _write(line, left, (_MARGIN_PIXELS + row * _LINE_PIXELS) * pixel, colour)
     blf.disable(_FONT, blf.SHADOW)
 
 
 def _is_wanted(context: Context, obj: Object) -> bool:
-    """Return whether to draw the overlay on this mesh.
-
-    A mesh that the add-on has never written to gets none, unless it has only edges and the add-on's
-    tab is open.
-    """
+    """Return whether to draw. An unmarked mesh must have only edges, and the add-on's tab open."""
     space: Any = context.space_data
     if not (space.overlay.show_overlays and saved(obj).overlay.show):
         return False

@@ -1,7 +1,4 @@
-"""These functions return the overlay's shapes as line segments in pixels.
-
-Each array of segments has the shape (segments, 2 ends, 2 coordinates).
-"""
+"""The overlay's shapes in pixels, each an array of segments by 2 ends by 2 coordinates."""
 
 import numpy as np
 
@@ -12,7 +9,8 @@ _MOST_DASHES = 200
 
 def polyline(points: Floats) -> Floats:
     """Return the segments between successive points, which run along the last axis but one."""
-    return np.stack([points[..., :-1, :], points[..., 1:, :]], axis=-2).reshape(-1, 2, 2)
+    pairs = np.stack([points[..., :-1, :], points[..., 1:, :]], axis=-2)
+    return pairs.reshape(-1, *pairs.shape[-2:])
 
 
 def dashes(segment: Floats, period: float) -> Floats:

@@ -1,4 +1,4 @@
-"""This module lays out the overlay as strokes and words in pixels, for `painting` to draw."""
+"""Lay out the overlay as strokes and words in pixels, for `painting` to draw."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -16,7 +16,7 @@ from ...scene.stored.shown import WorldMap, same_pose, shown_joints, shown_latti
 from ...solver.arrays import Floats, norms, transformed
 from ...solver.constraints.table import kind_of
 from ..state import State
-from ..text import judgement
+from ..text import verdict_text
 from . import shapes
 from .symbols import cell_outline, constraint_symbols
 
@@ -45,7 +45,7 @@ _ARROW_BARS = 0.45
 
 @dataclass(frozen=True, eq=False)
 class Strokes:
-    """Strokes are line segments of one width. They have one colour, or one for each segment."""
+    """Line segments in pixels, with an RGBA colour for each and one width for all."""
 
     segments: Floats
     colours: Any
@@ -53,7 +53,7 @@ class Strokes:
 
 
 class Overlay:
-    """A sketch is all that the overlay shows in one redraw.
+    """All that the overlay shows in one redraw.
 
     strokes: the lines, keyed by what they show, from back to front.
     names: the name of each joint, with the centre of its label.
@@ -89,7 +89,7 @@ class Overlay:
             unlisted = "As drawn" if state.shown.describes(state.drawn.framework) else "Design"
             subject = result_label(result) if result else unlisted
             moved = "" if at_rest else ". Now moved away"
-            self.caption.insert(0, (f"{subject}: {judgement(analysis)}{moved}", WHITE))
+            self.caption.insert(0, (f"{subject}: {verdict_text(analysis)}{moved}", WHITE))
 
         settings, stress = data.overlay, None
         if settings.stress and at_rest:
@@ -97,7 +97,8 @@ class Overlay:
         self._colours = BRANCHES
         if chosen := path_joints(settings.paths, self._framework)[0]:
             self._add_wanted(wanted_paths(obj), world)
-            if (fitted := drawn_loops(obj, state.drawing)) and fitted[0] in chosen:
+            fitted = drawn_loops(obj, state.drawing)
+            if fitted and fitted[0] in chosen:
                 self._add_loops(fitted[0], world.from_world(fitted[1]), state.shown.flexes)
                 chosen.remove(fitted[0])
         if chosen:
@@ -110,8 +111,8 @@ class Overlay:
         if (lattice := shown_lattice(obj, state.drawing)) is not None:
             self._add("cell", self._project(cell_outline(self._joints, lattice)), _FAINT, 1.0)
             self._add_images(state.drawing, vertices, named=settings.names)
-        if settings.flexes and at_rest and (flexes := state.shown.flexes) is not None:
-            self._add_flexes(flexes)
+        if settings.flexes and at_rest and state.shown.flexes is not None:
+            self._add_flexes(state.shown.flexes)
 
     def _add(self, what: str, segments: Floats, colours: Any, width: float) -> None:
         seen = np.isfinite(segments).all(axis=(1, 2))
@@ -152,23 +153,16 @@ class Overlay:
     def _add_joints(self, *, named: bool, editing: bool) -> None:
         framework, at, pixel = self._framework, self._at, self._pixel
         held, fixed = framework.pins.any(axis=1), framework.pins.all(axis=1)
-        self._add("pins", shapes.supports(at[fixed], 18 * pixel, rolling=False), WHITE, 1.5)
-        self._add(
-            "rollers", shapes.supports(at[held & ~fixed], 18 * pixel, rolling=True), WHITE, 1.5
-        )
+        for what, chosen, rolling in (("pins", fixed, False), ("rollers", held & ~fixed, True)):
+            self._add(what, shapes.supports(at[chosen], 18 * pixel, rolling=rolling), WHITE, 1.5)
         if len(at) > _MOST_NAMES:
             return
         if not editing:
             self._add("joints", shapes.rings(at, 5 * pixel), WHITE, 1.5)
         if named:
-            places = at + 19 * pixel * shapes.clear_sides(
-                at, framework.bars, np.outer(held, [0, -2])
-            )
-            self.names = [
-                (name, place)
-                for name, place in zip(framework.names, places, strict=True)
-                if np.isfinite(place).all()
-            ]
+            sides = shapes.clear_sides(at, framework.bars, np.outer(held, [0, -2]))
+            labels = zip(framework.names, at + 19 * pixel * sides, strict=True)
+            self.names = [(name, place) for name, place in labels if np.isfinite(place).all()]
 
     def _add_constraints(self) -> None:
         constraints = self._framework.constraints
@@ -186,7 +180,8 @@ class Overlay:
         self._add("images", shapes.rings(vertices[images.vertices], 5 * self._pixel), _FAINT, 1.5)
         names = dict(zip(drawing.vertices, self._framework.names, strict=True)) if named else {}
         for image in images.vertices:
-            if (name := names.get(images.sources[image])) and np.isfinite(vertices[image]).all():
+            name = names.get(images.sources[image])
+            if name and np.isfinite(vertices[image]).all():
                 self.names.append((f"{name}'", vertices[image] + 13 * self._pixel))
 
     def _add_flexes(self, flexes: Floats) -> None:

@@ -1,4 +1,4 @@
-"""These functions outline constraints and cells, as segments in the framework's coordinates."""
+"""Outlines of constraints and cells, as segments in the framework's coordinates."""
 
 from collections.abc import Sequence
 
@@ -7,6 +7,7 @@ import numpy as np
 from ...solver.arrays import Floats
 from ...solver.constraints.kind import Constraint
 from ...solver.constraints.table import kind_of
+from .shapes import polyline
 
 
 def constraint_symbols(constraints: Sequence[Constraint], joints: Floats) -> dict[str, Floats]:
@@ -14,7 +15,7 @@ def constraint_symbols(constraints: Sequence[Constraint], joints: Floats) -> dic
     symbols: dict[str, list[Floats]] = {}
     for constraint in constraints:
         lines = kind_of(constraint).outline(joints[list(constraint.joints)])
-        symbols.setdefault(constraint.type, []).extend(map(_segments, lines))
+        symbols.setdefault(constraint.type, []).extend(map(polyline, lines))
     return {kind: np.concatenate(segments) for kind, segments in symbols.items()}
 
 
@@ -23,7 +24,3 @@ def cell_outline(joints: Floats, lattice: Floats) -> Floats:
     corners = np.indices((2,) * len(lattice)).reshape(len(lattice), -1).T
     pairs = np.argwhere(np.triu(np.abs(corners[:, None] - corners).sum(axis=2) == 1))
     return (joints.mean(axis=0) + (corners - 0.5) @ lattice)[pairs]
-
-
-def _segments(points: Floats) -> Floats:
-    return np.stack([points[:-1], points[1:]], axis=1)

@@ -1,1 +1,1 @@
-"""The panel is the add-on's tab in the sidebar. Each module draws one or two of its sections."""
+"""The add-on's tab in the sidebar, with a module for one or two of its sections."""

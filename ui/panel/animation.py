@@ -1,4 +1,4 @@
-"""These sections of the panel set up a bake and render it."""
+"""The panel's sections that set up a bake and render it."""
 
 from bpy.types import Context, Object, UILayout
 
@@ -76,8 +76,8 @@ def _draw_paths(layout: UILayout, context: Context, obj: Object, state: State) -
     chosen, unknown = path_joints(settings.paths, state.drawing.framework)
     if unknown:
         paragraph(layout, context, f"There is no joint {listing(unknown)}.", "ERROR", alert=True)
-    if chosen and (problem := state.shown.tracing().problem):
-        paragraph(layout, context, str(problem), "ERROR", alert=True)
+    if chosen and state.shown.tracing().problem:
+        paragraph(layout, context, str(state.shown.tracing().problem), "ERROR", alert=True)
 
 
 def _draw_route(layout: UILayout, context: Context, obj: Object) -> None:

@@ -1,4 +1,4 @@
-"""This section of the panel snaps to a branch point, and slides along a curve of designs."""
+"""The panel's section that snaps to a branch point, and slides along a curve of designs."""
 
 import numpy as np
 from bpy.types import Context, Object, Scene, UILayout
@@ -10,7 +10,7 @@ from ...scene.stored.designs import curve_is_current, curve_points, is_snapped, 
 from ...solver.wording import counted
 from ..state import State
 from ..text import VERDICTS, paragraph
-from .widgets import job_button, two_columns
+from .widgets import job_button, section, two_columns
 
 _FIRST_CHANGES = 5
 
@@ -72,8 +72,7 @@ def _draw_changes(layout: UILayout, context: Context, obj: Object) -> None:
     paragraph(layout, context, f"{summary} Joints moved {length_text(moved, context.scene)} (RMS).")
     _draw_rows(layout, rows[:_FIRST_CHANGES])
     if rest := rows[_FIRST_CHANGES:]:
-        header, body = layout.panel("saddleflex_changes", default_closed=True)
-        header.label(text=f"{len(rest)} More")
+        body = section(layout, f"{len(rest)} More", key="changes")
         if body:
             _draw_rows(body, rest)
 
@@ -89,9 +88,7 @@ def _draw_curve(layout: UILayout, context: Context, obj: Object, drawing: Drawin
     _draw_rows(layout, design_rows(obj, context.scene, drawing))
     paragraph(layout, context, f"This design is {design_verdict(obj)}.")
     layout.operator("saddleflex.adopt_design", icon="CHECKMARK")
-    header, body = layout.panel("saddleflex_transitions", default_closed=True)
-    header.label(text=counted(len(data.transitions), "Transition"))
-    if body:
+    if body := section(layout, counted(len(data.transitions), "Transition"), key="transitions"):
         for line in transition_lines(obj, context.scene):
             paragraph(body, context, line)
     if not data.closed:

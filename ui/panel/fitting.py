@@ -1,4 +1,4 @@
-"""These sections of the panel set up a fit, and list the linkages that it found."""
+"""The panel's sections that set up a fit, and list the linkages that it found."""
 
 from typing import Any
 
@@ -62,7 +62,8 @@ def draw_fit(layout: UILayout, context: Context) -> None:
     if settings.start:
         column.prop(settings, "joint")
         column.prop(settings, "drive", placeholder="Any")
-    if (active := context.view_layer.objects.active) and active.type == "CURVE":
+    active = context.view_layer.objects.active
+    if active and active.type == "CURVE":
         layout.separator(type="LINE")
         paragraph(layout, context, f"Or is {active.name} a linkage, with a joint at each point?")
         layout.operator("saddleflex.mend", text=FIXES["curve"]).flaw = "curve"

@@ -1,4 +1,4 @@
-"""This section of the panel frees bars, pins joints, and sets creases and lengths."""
+"""The panel's section that frees bars, pins joints, and sets creases and lengths."""
 
 from itertools import compress
 
@@ -58,9 +58,7 @@ def draw_lengths(layout: UILayout) -> None:
 def _marks_text(framework: Framework) -> list[str]:
     free = listing(
         framework.bar_label(bar) + (f" (weight {weight:g})" if weight != 1 else "")
-        for bar, weight in zip(
-            np.flatnonzero(framework.free), framework.weights[framework.free], strict=True
-        )
+        for bar, weight in compress(enumerate(framework.weights), framework.free)
     )
     pinned = listing(
         name if held.all() else f"{name} ({''.join(compress(AXES, held))})"

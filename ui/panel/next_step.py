@@ -1,4 +1,4 @@
-"""This module tells which step of the main job comes next, so that its button can stand out."""
+"""Which step of the main job comes next, so that its button can stand out."""
 
 from enum import Enum, auto
 
@@ -11,6 +11,8 @@ from ..state import State
 
 
 class Step(Enum):
+    """The steps of the main job, in their order."""
+
     MEND = auto()
     FREE = auto()
     SEARCH = auto()

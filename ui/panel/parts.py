@@ -1,4 +1,4 @@
-"""This section of the panel makes a kit, and says whether it will still branch."""
+"""The panel's section that makes a kit, and says whether it will still branch."""
 
 from typing import TYPE_CHECKING
 
@@ -11,7 +11,7 @@ from ...scene.stored.kit import kit_is_current
 from ...solver.wording import counted
 from ..state import State
 from ..text import paragraph
-from .widgets import checkbox, job_button
+from .widgets import checkbox, job_button, section
 
 if TYPE_CHECKING:
     from ...solver.statics.tolerance import Tolerance
@@ -26,9 +26,7 @@ def draw_parts(layout: UILayout, context: Context, obj: Object, state: State) ->
         analysis = state.shown.analysis if state.shown else None
         if kit.adjustable or (analysis and analysis.verdict == "branch-point"):
             checkbox(layout, kit, "adjustable")
-    header, body = layout.panel("saddleflex_sizes", default_closed=True)
-    header.label(text="Sizes (mm)")
-    if body:
+    if body := section(layout, "Sizes (mm)", key="sizes"):
         column = body.column(align=True)
         for name in PRESET_SIZES:
             if (name, kit.preset) != ("gap", "sheet"):
@@ -40,9 +38,7 @@ def draw_parts(layout: UILayout, context: Context, obj: Object, state: State) ->
     exports = layout.column(align=True)
     job_button(exports, context, "saddleflex.export_kit", "NONE")
     job_button(exports, context, "saddleflex.export_robot", "NONE")
-    header, body = layout.panel("saddleflex_tolerance", default_closed=True)
-    header.label(text="Will It Still Branch?")
-    if body:
+    if body := section(layout, "Will It Still Branch?", key="tolerance"):
         _draw_tolerance(body, context, obj, state)
 
 
@@ -66,20 +62,17 @@ def _draw_tolerance(layout: UILayout, context: Context, obj: Object, state: Stat
     if analysis is None or analysis.verdict != "branch-point":
         paragraph(layout, context, "Pick a saddle: this is not a branch point.")
         return
-    kit, judging = saved(obj).kit, state.shown.tolerance()
+    kit, work = saved(obj).kit, state.shown.tolerance()
     layout.prop(kit, "error", text="Error (mm)")
-    if judging.problem:
-        paragraph(layout, context, str(judging.problem), "ERROR")
+    if work.problem:
+        paragraph(layout, context, str(work.problem), "ERROR")
     else:
-        for line in tolerance_lines(judging.value, kit.error) if judging.value else ["Judging…"]:
+        for line in tolerance_lines(work.value, kit.error) if work.value else ["Judging…"]:
             paragraph(layout, context, line)
 
 
 def tolerance_lines(found: "Tolerance", error: float) -> list[str]:
-    """Return advice for errors of this many millimetres.
-
-    The remedies are proportional to the error, whatever the kit's scale.
-    """
+    """Return advice for errors of this many millimetres. It is linear in them, at any scale."""
     framework, factor = found.framework, error / found.error
     worst, usual = factor * found.play.worst, factor * found.play.statistical
     bar, adjustment = framework.bar_label(found.adjustable), factor * found.adjustment.worst

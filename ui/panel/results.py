@@ -1,4 +1,4 @@
-"""This section of the panel searches, and then lists, filters and describes the results."""
+"""The panel's section that searches, and then lists, filters and describes the results."""
 
 from typing import Any
 
@@ -13,7 +13,7 @@ from ...scene.stored.results import assembly_count, greatest_change, shown_assem
 from ...solver.errors import InputError
 from ...solver.search.designs import MOST_ASSEMBLIES
 from ...solver.search.results import Kind, Stopped
-from ...solver.wording import listing
+from ...solver.wording import listing, sentences
 from ..state import State
 from ..text import KINDS, ROWS, STOPS, paragraph
 from .next_step import Step
@@ -34,10 +34,8 @@ class SADDLEFLEX_UL_results(UIList):
     ) -> None:
         icon = "KEYFRAME_HLT" if item.kind == Kind.SADDLE else "LOCKED"
         lengths = [length_text(length, context.scene, 4) for length in unpack(item.free_lengths)]
-        change, words = (
-            greatest_change(data, item),
-            f"{index + 1}. {ROWS.get(item.kind, item.kind)}",
-        )
+        change = greatest_change(data, item)
+        words = f"{index + 1}. {ROWS.get(item.kind, item.kind)}"
         row = layout.row(align=True)
         row.label(text=words, icon="PLAY" if index == data.baked else icon, translate=False)
         right = row.row(align=True)
@@ -75,21 +73,10 @@ def _draw_results(layout: UILayout, context: Context, obj: Object) -> None:
     shown, problem = _shown(data)
     paragraph(layout, context, problem, "ERROR", alert=True)
     saddles = sum(result.kind == Kind.SADDLE for result in data.results)
-    count = (
-        f"{saddles} of {len(shown)} branch" if all(shown) else f"{sum(shown)} of {len(shown)} shown"
-    )
-    two_columns(layout, count, "Free length")
-    layout.template_list(
-        "SADDLEFLEX_UL_results",
-        "",
-        data,
-        "results",
-        data,
-        "selected",
-        item_dyntip_propname="name",
-        rows=5,
-        maxrows=5,
-    )
+    count, which = (saddles, "branch") if all(shown) else (sum(shown), "shown")
+    two_columns(layout, f"{count} of {len(shown)} {which}", "Free length")
+    rows: dict[str, Any] = {"item_dyntip_propname": "name", "rows": 5, "maxrows": 5}
+    layout.template_list("SADDLEFLEX_UL_results", "", data, "results", data, "selected", **rows)
     if data.stopped == Stopped.TIME:
         paragraph(layout, context, "Time ran out, so there may be more.", "INFO")
     result = data.results[data.selected] if 0 <= data.selected < len(data.results) else None
@@ -138,13 +125,11 @@ def _shown(data: SavedData) -> tuple[list[bool], str]:
 
 def _ending(data: SavedData) -> str:
     # The search's note explains a lack of time itself.
-    sentences = [] if data.stopped == Stopped.TIME and data.note else [STOPS.get(data.stopped, "")]
-    sentences.append(data.note)
+    why = "" if data.stopped == Stopped.TIME and data.note else STOPS.get(data.stopped, "")
+    missing = "Probably none is missing." if data.missing >= 0 else ""
     if data.missing >= 0.5:
-        sentences.append(f"About {data.missing:.0f} may be missing.")
-    elif data.missing >= 0:
-        sentences.append("Probably none is missing.")
-    return " ".join(filter(None, sentences))
+        missing = f"About {data.missing:.0f} may be missing."
+    return sentences(why, data.note, missing)
 
 
 def _description(result: SavedResult, scene: Scene) -> str:
@@ -154,10 +139,10 @@ def _description(result: SavedResult, scene: Scene) -> str:
     elif result.assembly:
         proof = "certified only in assembly 1"
     lengths = listing(length_text(length, scene) for length in unpack(result.free_lengths))
-    sentences = [f"{result.name}, at {lengths}. Index {result.index}, {proof}.", result.note]
-    if result.loose_joints and result.loose_joints not in result.note:
-        sentences.append(f"Loose joints: {result.loose_joints}.")
-    return " ".join(filter(None, sentences))
+    unsaid = result.loose_joints not in result.note
+    loose = f"Loose joints: {result.loose_joints}." if unsaid else ""
+    summary = f"{result.name}, at {lengths}. Index {result.index}, {proof}."
+    return sentences(summary, result.note, loose)
 
 
 def draw_search(layout: UILayout, context: Context, obj: Object, state: State, step: Step) -> None:

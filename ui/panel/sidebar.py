@@ -1,4 +1,4 @@
-"""This module draws the panel: the main job from top to bottom, and all else in closed sections."""
+"""The panel itself: the main job from top to bottom, and all else in closed sections."""
 
 from bpy.types import Context, Object, Panel, UILayout
 
@@ -34,7 +34,8 @@ class SADDLEFLEX_PT_main(Panel):
         layout = self.layout
         layout.use_property_split = True
         layout.use_property_decorate = False
-        if (active := context.view_layer.objects.active) and active.get(ROLE) == RIG:
+        active = context.view_layer.objects.active
+        if active and active.get(ROLE) == RIG:
             draw_controls(layout, active)
             return
         obj = active_mesh(context)
@@ -101,8 +102,7 @@ def _draw_what_it_is(layout: UILayout, context: Context, state: State) -> None:
     where = "in the plane" if framework.dimension == 2 else "in space"
     paragraph(layout, context, f"{size} {where}. {verdict}")
     if state.analysis and state.analysis.note:
-        header, body = layout.panel("saddleflex_note", default_closed=True)
-        header.label(text=headline(state.analysis.note), icon="INFO")
+        body = section(layout, headline(state.analysis.note), "INFO", key="note")
         if body:
             paragraph(body, context, state.analysis.note)
 

@@ -1,4 +1,4 @@
-"""These sections of the panel edit the constraints and the periodic cell."""
+"""The panel's sections that edit the constraints and the periodic cell."""
 
 from bpy.types import Context, Object, UILayout
 
@@ -45,9 +45,8 @@ def constraint_text(constraint: Constraint, names: dict[int, str]) -> str:
 def draw_cell(layout: UILayout, context: Context, obj: Object, state: State) -> None:
     drawing = state.drawing
     if drawing and drawing.framework.lattice is not None:
-        sides = " by ".join(
-            f"{n:.4g}" for n in norms(drawing.framework.lattice) * drawing.unit_size
-        )
+        lengths = norms(drawing.framework.lattice) * drawing.unit_size
+        sides = " by ".join(f"{length:.4g}" for length in lengths)
         paragraph(layout, context, f"{sides}, {counted(len(drawing.images.vertices), 'image')}")
     column = layout.column(align=True)
     column.operator("saddleflex.lattice_from_selection", icon="MESH_GRID")

@@ -1,4 +1,4 @@
-"""This section of the panel ranks the bars."""
+"""The panel's section that ranks the bars."""
 
 from typing import Any
 

@@ -1,4 +1,4 @@
-"""Several sections of the panel share these controls."""
+"""Controls that several sections of the panel share."""
 
 from typing import Any
 
@@ -14,11 +14,10 @@ def checkbox(layout: UILayout, data: Any, setting: str) -> None:
     row.prop(data, setting)
 
 
-def section(layout: UILayout, title: str, icon: Any = "NONE") -> UILayout | None:
-    """Draw a section that is closed at first. Return its body if the user has opened it."""
-    header, body = layout.panel(
-        f"saddleflex_{title.lower().replace(' ', '_')}", default_closed=True
-    )
+def section(layout: UILayout, title: str, icon: Any = "NONE", key: str = "") -> UILayout | None:
+    """Draw a section, closed at first, and return its body if open. Blender knows it by `key`."""
+    key = key or title.lower().replace(" ", "_")
+    header, body = layout.panel(f"saddleflex_{key}", default_closed=True)
     header.label(text=title, icon=icon)
     return body
 
@@ -40,9 +39,9 @@ def job_button(
 ) -> None:
     """Draw a button, which turns into a progress bar while its job runs."""
     row = step_row(layout, is_next)
-    if (progress := Job.progress) and Job.running == operator:
-        row.progress(factor=progress.fraction, text="Esc to stop")
-        paragraph(layout, context, progress.message)
+    if Job.progress and Job.running == operator:
+        row.progress(factor=Job.progress.fraction, text="Esc to stop")
+        paragraph(layout, context, Job.progress.message)
     else:
         button = row.operator(operator, icon=icon, depress=is_next)
         for name, value in arguments.items():
