@@ -9,6 +9,7 @@ SPINS = {
     2: np.array([[[0.0, 1.0], [-1.0, 0.0]]]),
     3: np.array([np.cross(axis, np.eye(3)) for axis in np.eye(3)]),
 }
+_AXES = {2: np.eye(2), 3: np.eye(3)}
 _FEWEST_IN_CLOSED_FORM = 12  # planar fits; LAPACK is quicker for fewer
 
 
@@ -18,10 +19,9 @@ def rigid_velocities(joints: Floats) -> Floats:
     The result has the shape (..., motions, n, d).
     """
     dimension = joints.shape[-1]
-    spins = SPINS[dimension]
-    velocities = np.empty((*joints.shape[:-2], dimension + len(spins), *joints.shape[-2:]))
-    velocities[..., :dimension, :, :] = np.eye(dimension)[:, None, :]
-    velocities[..., dimension:, :, :] = joints[..., None, :, :] @ spins
+    velocities = np.empty((*joints.shape[:-2], 3 * dimension - 3, *joints.shape[-2:]))
+    velocities[..., :dimension, :, :] = _AXES[dimension][:, None, :]
+    velocities[..., dimension:, :, :] = joints[..., None, :, :] @ SPINS[dimension]
     return velocities
 
 
@@ -30,7 +30,7 @@ def rotation(angles: Floats, dimension: int) -> Floats:
     if dimension == 2:
         return _turn(angles[..., 0])
     half = np.einsum("...k,kij->...ij", angles / 2, SPINS[dimension])
-    return np.linalg.solve(np.eye(dimension) - half, np.eye(dimension) + half)
+    return np.linalg.solve(_AXES[dimension] - half, _AXES[dimension] + half)
 
 
 def axes_along(directions: Floats) -> Floats:
@@ -44,7 +44,7 @@ def axes_along(directions: Floats) -> Floats:
 
 def _turn(angles: Floats) -> Floats:
     angles = angles[..., None, None]
-    return np.cos(angles) * np.eye(2) + np.sin(angles) * SPINS[2][0]
+    return np.cos(angles) * _AXES[2] + np.sin(angles) * SPINS[2][0]
 
 
 def best_fit(

@@ -246,12 +246,18 @@ def can_turn(framework: Framework) -> bool:
     return framework.lattice is None or framework.free_lattice
 
 
-def spans_of(framework: Framework, joints: Floats, lattice: Floats | None = None) -> Floats:
+def spans_of(
+    framework: Framework,
+    joints: Floats,
+    lattice: Floats | None = None,
+    bars: Ints | slice = slice(None),
+) -> Floats:
     """Return each bar as the vector to its second joint, in one configuration or in a stack."""
-    spans = joints[..., framework.bars[:, 1], :] - joints[..., framework.bars[:, 0], :]
+    ends = framework.bars[bars]
+    spans = joints.take(ends[:, 1], -2) - joints.take(ends[:, 0], -2)
     if framework.lattice is None:
         return spans
-    return spans + framework.cells @ (framework.lattice if lattice is None else lattice)
+    return spans + framework.cells[bars] @ (framework.lattice if lattice is None else lattice)
 
 
 def beyond_bars(framework: Framework) -> str:

@@ -33,8 +33,8 @@ class _DenseSpectrum(_DenseInverse, Spectrum):
         rank = self.rank = int(np.count_nonzero(values > tolerance))
         super().__init__((left[:, :rank] / values[:rank]) @ right[:rank], right[rank:])
         self._left_null = left[:, rank:].T
-        self.largest_dropped = float(values[rank:].max(initial=0.0))
-        self.smallest_kept = float(values[:rank].min(initial=1.0))
+        descending = [1.0, *values.tolist(), 0.0]
+        self.largest_dropped, self.smallest_kept = descending[rank + 1], min(descending[rank], 1.0)
 
     def left_null(self) -> Floats:
         return self._left_null

@@ -39,7 +39,7 @@ class Terms:
     targets: Floats
 
     def subset(self, keep: Mask) -> "Terms":
-        chosen, renumbered = keep[self.rows], np.cumsum(keep) - 1
+        chosen, renumbered = keep[self.rows], keep.cumsum() - 1
         return Terms(
             renumbered[self.rows[chosen]],
             self.scales[chosen],

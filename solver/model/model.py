@@ -6,8 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from ..arrays import Floats, Mask, deflated, row_space
-from ..framework.framework import Framework, can_turn
+from ..arrays import Floats, Ints, Mask, deflated, norms, row_space
+from ..framework.framework import Framework, can_turn, spans_of
 from ..isometry import SPINS, axes_along, rigid_velocities
 from ..structure.ground import has_supports, normalized, remaining_motions
 from ..structure.thin_links import ThinLink
@@ -132,10 +132,10 @@ class Model:
         return rows
 
     def _table(self, x: Floats, rest: Floats | float) -> Floats:
-        coordinates = np.empty((*x.shape[:-1], len(self._coordinates)))
+        coordinates = np.empty(x.shape[:-1] + self._movable.shape)
         coordinates[...] = rest
-        coordinates[..., self._movable] = x
-        return coordinates[..., : self._table_size].reshape(*x.shape[:-1], *self._table_shape)
+        coordinates.T[self._movable] = x.T
+        return coordinates[..., : self._table_size].reshape(x.shape[:-1] + self._table_shape)
 
     def points(self, x: Floats) -> Floats:
         """Return the normalized joints at the unknowns `x`."""
@@ -143,13 +143,14 @@ class Model:
 
     def shape(self, x: Floats) -> Floats:
         table = self._table(x, self._coordinates)
-        table[..., self._count :, :] += table[..., :1, :]
+        if self.framework.lattice is not None:
+            table[..., self._count :, :] += table[..., :1, :]
         return table
 
-    def measure(self, x: Floats) -> Floats:
-        """Return the normalized length of each bar."""
+    def measure(self, x: Floats, bars: Ints | slice = slice(None)) -> Floats:
+        """Return the normalized length of each bar, or of those given."""
         table = self._table(x, self._coordinates)
-        return self.framework.measure(table, table[..., self._count :, :])
+        return norms(spans_of(self.framework, table, table[..., self._count :, :], bars))
 
     def velocities(self, flexes: Floats, with_lattice: bool = False) -> Floats:
         """Turn changes of the unknowns into one vector for each joint."""

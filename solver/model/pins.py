@@ -17,7 +17,7 @@ def anchor_joints(framework: Framework, among: Mask, prefer: Mask | None = None)
     """
     bars, lengths = framework.bars, framework.lengths
     bonus = np.zeros(len(bars)) if prefer is None else prefer[bars].sum(axis=1) * lengths.max()
-    chosen = [int(np.argmax(np.where(among, lengths + bonus, -1)))]
+    chosen = [int(np.where(among, lengths + bonus, -1).argmax())]
     if framework.dimension == 3 and (found := list(triangles(framework, among))):
         sides = lengths[np.array(found)]
         half = sides.sum(axis=1, keepdims=True) / 2
@@ -37,24 +37,22 @@ def place(
     `handedness` is -1 for those to be mirrored and 1 for the others. Takes normalized joints.
     """
     pinned, dimension = pins.any(axis=1), drawing.shape[1]
-    if (
-        dimension == 2
-        and pins[pinned].all()
-        and pinned.any()
-        and np.ptp(drawing[pinned], axis=0).max() > _APART
-    ):
+    held = pins[pinned]
+    only_pivots = dimension == 2 and 0 < np.count_nonzero(held) == held.size
+    if only_pivots and np.ptp(drawing[pinned], axis=0).max() > _APART:
         matrix, shift = best_fit(configurations, drawing, pinned * 1.0, handedness)
         return configurations @ matrix + shift
     matrix, shift = best_fit(configurations, drawing, np.where(pinned, 1e4, 1.0), handedness)
     placed = configurations @ matrix + shift
-    centre = drawing[np.argmax(pins.sum(axis=1))]
-    for _ in range(30):
+    centre, floor = drawing[pins.sum(axis=1).argmax()], 4e-16 * np.abs(drawing).max()
+    for _ in range(30):  # damped Gauss-Newton
         error: Floats = (drawing - placed)[:, pins]
         size = np.abs(error).max(axis=1, initial=0.0)
-        if size.max(initial=0.0) <= 4e-16 * np.abs(drawing).max():
+        if not np.count_nonzero(size > floor):
             break
-        slopes = rigid_velocities(placed[:, pinned] - centre)[:, :, pins[pinned]]
-        step = damped_solve(transposed(slopes), error, size)
-        turned = (placed - centre) @ rotation(step[:, dimension:], dimension)
-        placed = turned + centre + step[:, None, :dimension]
+        arms = placed - centre
+        step = damped_solve(transposed(rigid_velocities(arms[:, pinned])[:, :, held]), error, size)
+        placed = (
+            arms @ rotation(step[:, dimension:], dimension) + centre + step[:, None, :dimension]
+        )
     return placed

@@ -93,13 +93,16 @@ class Catalogue:
     def add(self, x: Floats) -> Ints:
         """Enter those of these critical points that are new. Returns the number of each."""
         numbers = self.lookup(x)
-        prints = self._fingerprint(x) if len(x) > 1 else np.zeros((1, 1))
-        while (waiting := np.flatnonzero(numbers < 0)).size:
-            row, number = int(waiting[0]), len(self.points)
+        prints = self._fingerprint(x) if len(x) > 1 else None
+        for row in range(len(x)):
+            if numbers[row] >= 0:
+                continue
+            numbers[row] = number = len(self.points)
             point = inspect(self.problem, x[row])
             self.points.append(point)
-            same = np.abs(prints[waiting] - prints[row]).max(axis=1) < _SAME_RESULT
-            numbers[waiting[same]] = number
+            if prints is not None:
+                same = np.abs(prints - prints[row]).max(axis=1) < _SAME_RESULT
+                numbers[same & (numbers < 0)] = number
             if point.core is not None:
                 self._families.append((number, self.problem.free_lengths(point.x)))
                 self._lookup_families(x, numbers, self._families[-1:])

@@ -5,7 +5,7 @@ from functools import cached_property
 import numpy as np
 
 from ..arrays import TINY, Floats, Ints, Mask, norms, transposed
-from ..linalg.matrices import AffineMatrix, assemble
+from ..linalg.matrices import AffineMatrix, affine_map
 from .problem import Problem
 
 # Rigid motions give eigenvalues that are zero only as nearly as an unpolished point is critical. An
@@ -25,9 +25,9 @@ class Kkt:
 
         rows, by, times, factors = everything.derivatives
         # A free row's multiplier is a constant, so it stands in the last slot, which holds 1.
-        multiplier = np.where(self.rows, n + np.cumsum(self.rows) - 1, size)[rows]
-        weighted = np.where(self.rows[rows], factors, factors * problem.loads[rows])
+        multiplier = np.where(self.rows, n + self.rows.cumsum() - 1, size)[rows]
         second, border = times < n, self.rows[rows]
+        weighted = np.where(border, factors, factors * problem.loads[rows])
         variable = np.where(second, times, size)[border]
         self._entries = (
             np.concatenate([by[second], by[border], multiplier[border]]),
@@ -36,8 +36,9 @@ class Kkt:
             np.concatenate([weighted[second], factors[border], factors[border]]),
         )
         self._matrix = AffineMatrix((size, size), self._entries, size)
+        # Coordinates that are held away from 0 add forces that do not grow with x.
         self._anchor_entries = (multiplier[~second], by[~second], weighted[~second])
-        self._anchor_pull = assemble((size + 1, n), *self._anchor_entries, sparse=False)
+        self._anchor_pull = self._pull_from(*self._anchor_entries)
         # Loose parts make the Jacobian singular; a tiny shift lets Newton's method land on them.
         self._shift = np.where(np.arange(size) < n, 1e-11, -1e-11)
 
@@ -47,9 +48,19 @@ class Kkt:
         forces = self._forces(z, matrix, self._anchor_pull)
         return np.concatenate([forces, self.constraints.values(z[:, : self.split])], 1), matrix
 
-    def _forces(self, z: Floats, matrix: Floats, pull: Floats) -> Floats:
+    def _pull_from(
+        self, rows: Ints, columns: Ints, factors: Floats
+    ) -> tuple[Floats, Floats] | None:
+        return (
+            affine_map((self.size, self.split), rows, columns, factors, False)
+            if len(rows)
+            else None
+        )
+
+    def _forces(self, z: Floats, matrix: Floats, pull: tuple[Floats, Floats] | None) -> Floats:
         n = self.split
-        return (matrix[:, :n, :n] @ z[:, :n, None])[..., 0] + z @ pull[:-1] + pull[-1]
+        forces = (matrix[:, :n, :n] @ z[:, :n, None])[..., 0]
+        return forces if pull is None else forces + z @ pull[0] + pull[1]
 
     def magnitudes(self, z: Floats) -> tuple[Floats, Floats]:
         """Repeat `linearize` with every number made positive, which bounds its rounding."""
@@ -62,13 +73,13 @@ class Kkt:
         return self._positive[0].change(radii)
 
     @cached_property
-    def _positive(self) -> tuple[AffineMatrix, Floats]:
+    def _positive(self) -> tuple[AffineMatrix, tuple[Floats, Floats] | None]:
         rows, columns, variables, factors = self._entries
         entries = (rows, columns, variables, np.abs(factors))
         pulled_by, pulled, pulls = self._anchor_entries
         return (
             AffineMatrix((self.size, self.size), entries, self.size),
-            assemble(self._anchor_pull.shape, pulled_by, pulled, np.abs(pulls), sparse=False),
+            self._pull_from(pulled_by, pulled, np.abs(pulls)),
         )
 
     def with_multipliers(
@@ -105,7 +116,7 @@ class Kkt:
         n, (residual, matrix) = self.split, self.linearize(z)
         if self.problem.model.can_move_rigidly:
             matrix[:, :n, :n] += self.gauge(z[:, :n])
-        np.einsum("bii->bi", matrix)[...] += self._shift
+        matrix.reshape(-1, self.size**2)[:, :: self.size + 1] += self._shift
         try:
             step = np.linalg.solve(matrix, -residual[..., None])[..., 0]
         except np.linalg.LinAlgError:
@@ -114,8 +125,7 @@ class Kkt:
 
     def likely_indices(self, z: Floats) -> Ints:
         """Return the index that the Jacobian's inertia suggests, if there is one free bar."""
-        negatives = (
-            np.linalg.eigvalsh(self._matrix.at(z))
-            < -_CLEARLY_NEGATIVE * self.problem.model.can_move_rigidly
-        )
-        return negatives.sum(axis=1) - self.constraints.count
+        least = _CLEARLY_NEGATIVE * self.problem.model.can_move_rigidly
+        return (np.linalg.eigvalsh(self._matrix.at(z)) < -least).sum(
+            axis=1
+        ) - self.constraints.count

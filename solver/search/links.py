@@ -5,7 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
-from ..arrays import Floats, Ints, Mask, norms, transposed
+from ..arrays import TINY, Floats, Ints, Mask, norms, transposed
 from ..constraints.table import kind_of
 from ..framework.framework import Framework, triangles
 from ..isometry import SPINS, shape_distance
@@ -17,17 +17,17 @@ _STRAIGHT = 1e-6  # of a link's size; a link this near to its mirror image has n
 
 
 def links_from_flexes(
-    flexes: Floats, framework: Framework, among: Mask, pose: Floats
+    flexes: Floats, framework: Framework, among: Mask, pose: Floats, precision: float
 ) -> list[Ints]:
     """Return the largest groups of three joints or more that no flex deforms.
 
     Each grows from a bar, or in space from a triangle. `pose` must be a regular configuration, and
-    `flexes` its flexes as velocities of the joints.
+    `flexes` its flexes as velocities of the joints. `precision` is in mean bars.
     """
     bars, (count, dimension) = framework.bars, pose.shape
-    mixture = np.cos(np.outer(np.arange(1, len(flexes) + 1), [1.7, 2.9]))
+    mixture = np.cos(np.arange(1.0, len(flexes) + 1)[:, None] * [1.7, 2.9])
     velocities = flexes.transpose(1, 2, 0) @ mixture
-    tolerance = max(_SAME_VELOCITY, 30 * framework.precision / framework.lengths.mean())
+    tolerance = max(_SAME_VELOCITY, 30 * precision)
     tolerance *= np.abs(velocities).max(initial=0.0)
     if dimension == 2:
         seeds = bars[among & ~framework.cells.any(axis=1)]
@@ -36,15 +36,15 @@ def links_from_flexes(
         corners += [np.array(c.joints[:3]) for c in framework.constraints if kind_of(c).rigid]
         seeds = np.array(corners, dtype=int).reshape(-1, 3)
     links, waiting = [], np.ones(len(seeds), dtype=bool)
-    while waiting.any():
+    while (left := waiting.nonzero()[0]).size:
         # Many seeds at once are quick in a small framework, and wasted in a large one.
-        batch = np.flatnonzero(waiting)[: max(1, 2000 // count)]
+        batch = left[: max(1, 2000 // count)]
         members = _moving_with(seeds[batch], pose, velocities, tolerance)
-        large = waiting[batch] = members.sum(axis=1) > 2
-        for seed, inside in zip(batch[large], members[large], strict=True):
-            if waiting[seed]:
-                links.append(np.flatnonzero(inside))
-                waiting &= ~inside[seeds].all(axis=1)
+        waiting[batch] = members.sum(axis=1) > 2
+        for row in waiting[batch].nonzero()[0]:
+            if waiting[batch[row]]:
+                links.append(np.flatnonzero(members[row]))
+                waiting &= ~members[row][seeds].all(axis=1)
     return links
 
 
@@ -53,13 +53,16 @@ def _moving_with(seeds: Ints, pose: Floats, velocities: Floats, tolerance: float
     count, dimension = len(seeds), pose.shape[1]
     offsets = pose - pose[seeds[:, :1]]
     relative = velocities - velocities[seeds[:, :1]]
-    spins = np.einsum("snd,kde->snek", offsets, SPINS[dimension])
+    spins = offsets @ SPINS[dimension].transpose(1, 2, 0).reshape(dimension, -1)
     own = np.arange(count)[:, None], seeds
     rows = spins[own].reshape(count, dimension**2, -1)
     gram = transposed(rows) @ rows
-    gram += (1e-15 * np.abs(gram).max(axis=(1, 2), keepdims=True) + 1e-300) * np.eye(len(gram[0]))
     moments = transposed(rows) @ relative[own].reshape(count, dimension**2, -1)
-    rates = moments / gram if dimension == 2 else np.linalg.solve(gram, moments)
+    if dimension == 2:
+        rates = moments / (gram + TINY)
+    else:
+        ridge = 1e-15 * np.abs(gram).max(axis=(1, 2), keepdims=True) + TINY
+        rates = np.linalg.solve(gram + ridge * np.eye(3), moments)
     errors = spins.reshape(count, pose.size, -1) @ rates - relative.reshape(count, pose.size, -1)
     inside = norms(errors.reshape(count, len(pose), -1)) <= tolerance
     inside[own] = True
@@ -83,6 +86,8 @@ class DrawnLinks:
 
         It is NaN where both hold, as when there are no links or all of them are straight.
         """
+        if not self.groups:
+            return np.full(len(configurations), np.nan)
         kept = np.ones((2, len(configurations)), dtype=bool)
         for groups in self._by_size:
             drawn = self.pose[groups]

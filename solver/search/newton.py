@@ -36,8 +36,10 @@ def converge(
         z += step * (_LONGEST_STEP / np.maximum(size, _LONGEST_STEP))[:, None]
         # A family of solutions leaves the step's size to chance, so the residual counts too.
         there = (size < _CLOSE_STEP) | (norms(residual) < _CLOSE_RESIDUAL)
-        if there.any():
+        if np.count_nonzero(there):
             yield z[there], running[there]
+        elif np.vdot(z, z) < _GREATEST_STRESS**2:
+            continue  # all go on, which this one product shows soonest
         going = ~there & (norms(z) < _GREATEST_STRESS)
         z, running = z[going], running[going]
         if not len(z):
@@ -46,18 +48,21 @@ def converge(
 
 def polish(kkt: Kkt, z: Floats) -> tuple[Floats, Mask]:
     """Carry on to rounding, and say which got there. Degenerate points do too, but slowly."""
-    z, running, arrived = z.copy(), np.arange(len(z)), np.zeros(len(z), dtype=bool)
+    polished, running, arrived = z.copy(), np.arange(len(z)), np.zeros(len(z), dtype=bool)
+    scale = 1 + norms(z)
     for _ in range(40):
-        step, residual = kkt.newton_step(z[running])
-        size, error = norms(step[:, : kkt.split]), norms(residual) / (1 + norms(z[running]))
+        step, residual = kkt.newton_step(z)
+        size, error = norms(step[:, : kkt.split]), norms(residual) / scale
         exact = (error < _EXACT_RESIDUAL) & (norms(residual[:, kkt.split :]) < _EXACT_CONSTRAINTS)
         # Along a family of solutions the step is all rounding, so a large last one is not taken.
-        z[running] += (
-            step * np.where(exact, size < _LAST_STEP, 0.05 / np.maximum(size, 0.05))[:, None]
+        short = size < _LAST_STEP
+        z = polished[running] = (
+            z + step * np.where(exact, short, 0.05 / np.maximum(size, 0.05))[:, None]
         )
-        there = exact | (norms(step) < _LAST_STEP * (1 + norms(z[running]))) & (size < _LAST_STEP)
-        arrived[running[there]] = True
-        running = running[~there & (norms(z[running]) < _GREATEST_STRESS)]
-        if not len(running):
+        scale = 1 + norms(z)
+        there = arrived[running] = exact | short & (norms(step) < _LAST_STEP * scale)
+        going = ~there & (scale < _GREATEST_STRESS)
+        if not np.count_nonzero(going):
             break
-    return z, arrived
+        z, scale, running = z[going], scale[going], running[going]
+    return polished, arrived

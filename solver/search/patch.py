@@ -1,5 +1,7 @@
 """The energy to second order on the configurations near one, for frameworks of any size."""
 
+from functools import cached_property
+
 import numpy as np
 
 from ..arrays import Floats, norms
@@ -43,7 +45,11 @@ class Patch:
         self.multipliers[~problem.free_rows] = -self.inverse.solve_transposed(pull)
         self.gradient = self.flexes @ pull
         self.hessian = model.equations.hessian_between(self.multipliers, self.flexes)
-        self.imbalance = float(norms(self.gradient) / norms(problem.loads))
+
+    @cached_property
+    def imbalance(self) -> float:
+        """The length of the gradient, relative to the free bars' forces."""
+        return float(norms(self.gradient) / norms(self.problem.loads))
 
     def moved(self, step: Floats) -> "Patch | None":
         """Return the patch a step away in the tangent basis, or None if the bars do not close."""

@@ -49,6 +49,7 @@ class Problem:
         locked, links = self.structure.locked, self.structure.thin_links
         small = framework.joints.size <= MOST_DENSE_UNKNOWNS and locked.any()
         model = self.model = Model(framework, links=links, anchor=locked if small else None)
+        self._free_bars = framework.free.nonzero()[0]
         self.free_rows = model.rows_of(framework.free)
         self.constraints = model.equations.subset(~self.free_rows)
         self.start = closed_drawing(model, self.constraints)
@@ -75,8 +76,9 @@ class Problem:
         self.freedom = len(self.flexes)
         self._free_rates = (jacobian @ self.flexes.T)[self.free_rows]
         locked, velocities = ~self.framework.free, model.velocities(self.flexes)
-        groups = links_from_flexes(velocities, self.framework, locked, model.points(x))
-        self.links = DrawnLinks(groups, model.points(self.start))
+        pose = model.points(x)
+        groups = links_from_flexes(velocities, self.framework, locked, pose, model.precision)
+        self.links = DrawnLinks(groups, pose if x is self.start else self.links.pose)
 
     def _is_plainly_regular(self) -> bool:
         """Return whether the bars are independent, one free bar varies, and each part is braced."""
@@ -131,7 +133,7 @@ class Problem:
         return chosen
 
     def free_lengths(self, x: Floats) -> Floats:
-        return self.model.measure(x)[..., self.framework.free]
+        return self.model.measure(x, self._free_bars)
 
     def is_framework(self, x: Floats) -> Mask:
         """Return whether all bars hold, redundant ones too, and every free bar has a length."""

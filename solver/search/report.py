@@ -1,6 +1,7 @@
 """From critical points to results: proved if possible, placed on the pins, in the user's units."""
 
 from dataclasses import replace
+from itertools import compress
 
 import numpy as np
 
@@ -53,13 +54,12 @@ def describe(
     stresses = bar_stress(model, multipliers, x) * problem.stress_unit
     stresses[:, framework.free] = framework.weights[framework.free]
     distances = shape_distance(poses[:, :count], model.drawing) * model.scale
-    rounding = _PLACING_ROUNDINGS * UNIT_ROUNDING * np.sqrt(poses[0].size)
+    rounding = _PLACING_ROUNDINGS * UNIT_ROUNDING * poses[0].size ** 0.5
     rounding *= np.abs(joints).max(axis=(1, 2)) + model.scale * np.abs(poses).max(axis=(1, 2))
-    results, pivots = [], framework.pins.all(axis=1) & model.supported
+    results = []
     for row, point in enumerate(points):
         certified = bool(np.isfinite(point.radius))
-        loose = [] if point.riding is None else np.flatnonzero(point.riding & ~pivots).tolist()
-        loose_names = tuple(framework.names[joint] for joint in loose)
+        loose_names = _loose_joints(model, point)
         result = SingularConfiguration(
             kind=point.kind,
             index=point.index,
@@ -84,6 +84,13 @@ def joints_of(problem: Problem, poses: Floats) -> tuple[Floats, ...]:
     if not len(poses):
         return ()
     return tuple(problem.model.in_units(_placed(problem, poses, problem.links.handedness(poses))))
+
+
+def _loose_joints(model: Model, point: CriticalPoint) -> tuple[str, ...]:
+    if point.riding is None:
+        return ()
+    pivots = model.framework.pins.all(axis=1) & model.supported
+    return tuple(compress(model.framework.names, point.riding & ~pivots))
 
 
 def _proved(kkt: Kkt, points: list[CriticalPoint]) -> list[CriticalPoint]:
@@ -116,12 +123,14 @@ def _placed(problem: Problem, poses: Floats, handedness: Floats) -> Floats:
         stalled = np.tile(_pins_at_dead_point(model, poses), 2)
         both[stalled] = np.concatenate([poses, _mirrored_in_an_axis(model, poses)])[stalled]
     off_pins = np.abs(both - model.drawn_shape)[:, pins].max(axis=1, initial=0.0) > _ON_PINS
-    mirrored_parts = np.tile(handedness, 2) == -signs
     distance = rms(both - model.drawn_shape)
-    cost = (4 * off_pins + 2 * mirrored_parts + distance / (1 + distance)).reshape(2, count)
+    mirrored_links = (handedness == -signs.reshape(2, count)).ravel()
+    cost = (4 * off_pins + 2 * mirrored_links + distance / (1 + distance)).reshape(2, count)
     choice = np.arange(count) + count * (cost[1] < cost[0] - NEGLIGIBLE)
     # Supports are met as computed, even where the fit above has not found its way back to them.
-    return np.where((off_pins[choice] & model.supported)[:, None, None], poses, both[choice])
+    if model.supported:
+        return np.where(off_pins[choice, None, None], poses, both[choice])
+    return both[choice]
 
 
 def _pins_at_dead_point(model: Model, poses: Floats) -> Mask:

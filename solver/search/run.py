@@ -188,16 +188,16 @@ def _wanted(problem: Problem, wanted: Filter, first: bool, method: str) -> Filte
             f"No result of this framework can have index {wanted.index}.",
             f"Ask for an index from 0 (a minimum) to {top} (a maximum).",
         )
-    if (first or method == "paper") and wanted.kind is None and wanted.index not in (0, top):
+    kind, paper = wanted.kind, method == "paper"
+    if (first or paper) and kind is None and wanted.index not in (0, top):
         if top < 2:
             raise InputError(
                 "With all its bars locked the framework is rigid, so it has no saddle.",
                 "Remove a bar or a pin, or search for its minima and maxima.",
             )
-        wanted = replace(wanted, kind=Kind.SADDLE)
-    if method == "paper" and wanted.index is None:
-        wanted = replace(wanted, index=wanted.indices(top)[0])
-    return replace(wanted, unfolded=True) if first else wanted
+        kind = Kind.SADDLE
+    wanted = replace(wanted, kind=kind, unfolded=wanted.unfolded or first)
+    return replace(wanted, index=wanted.indices(top)[0]) if paper else wanted
 
 
 def _note(explorer: Explorer, stopped: Stopped, any_found: bool) -> str:

@@ -40,31 +40,32 @@ class Starts:
         count = len(framework.joints)
         placed = framework.pins.all(axis=1) & model.supported
         paths, lengths, roots = np.eye(count), np.zeros(count), model.drawing * placed[:, None]
-        order = np.argsort(self._random.random(len(framework.bars)) + framework.free)
-        bars = list(zip(order.tolist(), framework.bars[order].tolist(), strict=True))
-        reached = set(np.flatnonzero(placed).tolist())
-        while len(reached) < count:
-            onward = (item for item in bars if (item[1][0] in reached) != (item[1][1] in reached))
-            if (found := next(onward, None)) is None:
-                root = min(set(range(count)) - reached)
-                reached.add(root)
-                roots[root] = model.drawing[root]
+        order = (self._random.random(len(framework.bars)) + framework.free).argsort().tolist()
+        ends, reached = framework.bars.tolist(), placed.tolist()
+        while not all(reached):  # Prim's algorithm
+            for bar in order:
+                first, second = ends[bar]
+                if reached[first] != reached[second]:
+                    break
+            else:
+                root = reached.index(False)
+                reached[root], roots[root] = True, model.drawing[root]
                 continue
-            bar, ends = found
-            parent, child = ends if ends[0] in reached else ends[::-1]
+            parent, child = (first, second) if reached[first] else (second, first)
             paths[child] += paths[parent]
             lengths[child] = model.lengths[bar]
             if framework.lattice is not None:
                 shift = framework.cells[bar] @ framework.lattice / model.scale
-                roots[child] = shift if child == ends[0] else -shift
-            reached.add(child)
+                roots[child] = shift if child == first else -shift
+            reached[child] = True
         return paths, lengths, roots
 
     def near_drawing(self, count: int, reach: float) -> Floats:
         """Return the drawing, and steps away from it along its flexes."""
         problem = self._problem
         moves = self._random.standard_normal((count, problem.freedom)) @ problem.flexes
-        moves *= np.linspace(0, reach, count)[:, None] / np.abs(moves).max(axis=1, keepdims=True)
+        sizes = np.arange(count)[:, None] * (reach / (count - 1))
+        moves *= sizes / np.abs(moves).max(axis=1, keepdims=True)
         return problem.start + moves
 
     def along_axes(self, points: list[CriticalPoint]) -> Floats:

@@ -27,6 +27,8 @@ class Tally:
     def record(self, starts: int, found: Ints, parents: Ints | None = None) -> None:
         """Count the results `found`. A start that fell back into its parent's group is no hit."""
         self.starts += starts
+        if not self.catalogue.points:
+            return
         if fresh := self.catalogue.points[len(self._groups) :]:
             lengths = self.catalogue.problem.free_lengths(np.array([point.x for point in fresh]))
             table = self._group_of_lengths

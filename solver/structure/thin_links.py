@@ -8,6 +8,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from functools import partial
 from itertools import combinations
+from math import dist
 
 import numpy as np
 
@@ -127,7 +128,8 @@ def _candidates(
             yield tuple(set(framework.bars[list(triangle)].ravel().tolist()))
     if framework.dimension == 3 and found:
         yield from _flat_tetrahedra(graph, found)
-    if _may_hold_weakly(graph, straight) and shapes.drawing_is_true() and graph.clusters:
+    grows = bool(found or graph.bodies)  # a link grows only from a triangle or a body
+    if grows and _may_hold_weakly(graph, straight) and shapes.drawing_is_true() and graph.clusters:
         yield from graph.weak_holds
         if framework.dimension == 3:  # a joint on an edge of a link needs only two bars
             yield from (each for each in straight if graph.in_one_cluster(each[1:]))
@@ -165,20 +167,20 @@ def _straight_through(graph: ConstraintGraph) -> list[tuple[int, int, int]]:
     if len(graph.framework.bars) > _MOST_BARS_GROWN:
         return []
     bars = graph.framework.bars[graph.among]
-    near, far = bars.T.ravel(), bars.T[::-1].ravel()
-    spans = graph.framework.joints.take(far, 0) - graph.framework.joints.take(near, 0)
-    directions = spans / np.maximum(norms(spans), TINY)[:, None]
-    # Pair each end of a bar with every end at the same joint.
-    order, degrees = near.argsort(kind="stable"), np.bincount(near)
-    counts = degrees[near]
-    one = np.arange(len(near)).repeat(counts)
-    other = order[np.arange(len(one)) + (degrees.cumsum()[near] - counts.cumsum())[one]]
-    once = far[one] < far[other]
-    one, other = one[once], other[once]
-    cosines = sum(axis[one] * axis[other] for axis in directions.T)
-    in_line = np.abs(cosines) > 1 - 2 * THIN**2
-    one, other = one[in_line], other[in_line]
-    return list(zip(near[one].tolist(), far[one].tolist(), far[other].tolist(), strict=True))
+    ends, points = np.concatenate([bars, bars[:, ::-1]]), graph.framework.joints
+    spans = points[ends[:, 1]] - points[ends[:, 0]]
+    directions = (spans / np.maximum(norms(spans), TINY)[:, None]).tolist()
+    arms = list(zip(*ends.T.tolist(), directions, strict=True))
+    at: dict[int, list[tuple[int, list[float]]]] = {}
+    for joint, end, direction in arms:
+        at.setdefault(joint, []).append((end, direction))
+    acute, obtuse = 2 * THIN, 2 * (1 - THIN**2) ** 0.5  # as distances between unit vectors
+    return [
+        (joint, first, second)
+        for joint, first, one in arms
+        for second, other in at[joint]
+        if first < second and not acute <= dist(one, other) <= obtuse
+    ]
 
 
 def _taut_chains(
