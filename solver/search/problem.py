@@ -78,7 +78,7 @@ class Problem:
         locked, velocities = ~self.framework.free, model.velocities(self.flexes)
         pose = model.points(x)
         groups = links_from_flexes(velocities, self.framework, locked, pose, model.precision)
-        self.links = DrawnLinks(groups, pose if x is self.start else self.links.pose)
+        self.links = DrawnLinks(groups, pose if x is self.start else model.points(self.start))
 
     def _is_plainly_regular(self) -> bool:
         """Return whether the bars are independent, one free bar varies, and each part is braced."""
