@@ -6,9 +6,9 @@ from typing import Any
 
 from ..solver.errors import InputError
 from ..solver.framework.framework import Framework
-from ..solver.landscape.terrain import check_landscape, terrain_steps
+from ..solver.landscape.landscape import check_landscape, landscape_steps
 from ..solver.motion.trace import trace_steps
-from ..solver.rigidity.analysis import analyze, telling_stress
+from ..solver.rigidity.analysis import analyze, representative_stress
 from ..solver.search.choice import place_of
 from ..solver.search.results import Kind, Search
 from .curve import curve_through
@@ -47,7 +47,7 @@ def _configuration(
     analysis = analyze(framework)
     notes.append(analysis.note)
     if stress is None and len(analysis.stress_basis):
-        stress = telling_stress(analysis, framework.free)
+        stress = representative_stress(analysis, framework.free)
         if analysis.stresses > 1:
             notes.append(f"The colours show one of {analysis.stresses} independent stresses.")
     flexes = list(analysis.realizable_flexes)
@@ -92,7 +92,7 @@ def _landscape(
     saddles = (n + 1 for n, result in enumerate(found.results) if result.kind is Kind.SADDLE)
     centre = _chosen(found, options.result or next(saddles, 1))
     joints = [result.joints for result in found.results]
-    terrain = with_progress(terrain_steps(framework, joints, centre, _LANDSCAPE_CELLS))
+    terrain = with_progress(landscape_steps(framework, joints, centre, _LANDSCAPE_CELLS))
     if not terrain.sheets:
         raise InputError("No two bars' angles chart this framework.", "Try another --result.")
     terrain = replace(terrain, sheets=terrain.sheets[:_MOST_SHEETS])

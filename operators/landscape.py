@@ -16,7 +16,7 @@ from .base import result_property
 from .job import JobOperator
 
 if TYPE_CHECKING:
-    from ..solver.landscape.terrain import Sheet
+    from ..solver.landscape.landscape import Sheet
 
 
 # The two bars whose angles are the coordinates, and the sheet that holds the result.
@@ -33,14 +33,14 @@ class SADDLEFLEX_OT_add_landscape(JobOperator):
     result: result_property()
 
     def work(self, context: Context, obj: Object, drawing: Drawing) -> Steps[_Found]:
-        from ..solver.landscape.terrain import terrain_steps
+        from ..solver.landscape.landscape import landscape_steps
 
         centre, results = result_number(obj, self.result), saved(obj).results
         joints = [result_joints(obj, drawing, number) for number in range(len(results))]
         name = results[centre].name
         yield Progress(0.0, "Surveying the landscape")
         with drawing.blaming_mesh():
-            terrain = yield from terrain_steps(drawing.framework, joints, centre)
+            terrain = yield from landscape_steps(drawing.framework, joints, centre)
         for sheet in terrain.sheets:
             if centre in dict(sheet.points):
                 return terrain.bars, sheet

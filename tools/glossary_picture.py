@@ -14,7 +14,7 @@ from saddleflex.formats.figures.page import BRANCH_COLOURS, INK, add_panel, page
 from saddleflex.formats.figures.symbols import PIN_MARKER
 from saddleflex.solver.arrays import Floats
 from saddleflex.solver.framework.framework import Framework
-from saddleflex.solver.landscape.terrain import Terrain, terrain_steps
+from saddleflex.solver.landscape.landscape import Landscape, landscape_steps
 from saddleflex.solver.steps import finish
 
 FOUR_BAR = Framework(
@@ -35,7 +35,7 @@ def main() -> None:
     picture = parser.parse_args().picture
     results = saddleflex.search(FOUR_BAR, kind="saddle").results
     saddle = results[0].framework
-    terrain = finish(terrain_steps(FOUR_BAR, [result.joints for result in results], 0))
+    terrain = finish(landscape_steps(FOUR_BAR, [result.joints for result in results], 0))
     branches = [
         near_saddle(branch.frames, saddle, terrain)
         for branch in saddleflex.trace(saddle, frames=2000).branches
@@ -59,7 +59,7 @@ def name(axes: Any, text: str, colour: str) -> None:
     axes.set_title(text, loc="left", color=colour, weight="bold", size=9, pad=2)
 
 
-def near_saddle(frames: Floats, saddle: Framework, terrain: Terrain) -> tuple[Floats, Floats]:
+def near_saddle(frames: Floats, saddle: Framework, terrain: Landscape) -> tuple[Floats, Floats]:
     """Return a closed branch's frames near the saddle, and the two bars' turns in each."""
     first, second = saddle.bars[list(terrain.bars)].T
     arms = (frames[:, second] - frames[:, first]) @ [1, 1j]
@@ -76,7 +76,9 @@ def pose_at(turns: Floats, part: float) -> int:
     return round((len(turns) - 1) * (1 + part) / 2)
 
 
-def draw_landscape(axes: Any, saddle: Framework, terrain: Terrain, branches: list[Floats]) -> None:
+def draw_landscape(
+    axes: Any, saddle: Framework, terrain: Landscape, branches: list[Floats]
+) -> None:
     sheet = terrain.sheets[0]
     triangles = np.concatenate([sheet.faces[:, :3], sheet.faces[:, [0, 2, 3]]])
     mesh = Triangulation(sheet.vertices[:, 0], sheet.vertices[:, 1], triangles)

@@ -117,9 +117,9 @@ class LiveAnalysis:
 
     @cached_property
     def _signed_stress(self) -> Floats:
-        from ..solver.rigidity.analysis import telling_stress
+        from ..solver.rigidity.analysis import representative_stress
 
-        return telling_stress(self.analysis, self.framework.free)
+        return representative_stress(self.analysis, self.framework.free)
 
 
 def _may_need_fitting(framework: Framework) -> bool:

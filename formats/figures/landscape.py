@@ -15,7 +15,7 @@ from matplotlib.tri import Triangulation
 
 from ...solver.arrays import Floats
 from ...solver.framework.framework import Framework
-from ...solver.landscape.terrain import Sheet, Terrain
+from ...solver.landscape.landscape import Landscape, Sheet
 from ...solver.search.results import Kind, SingularConfiguration
 from ..markup import printable
 from .layout import clear_directions
@@ -32,7 +32,7 @@ _ON_EDGE = 1e-4  # radians: far less than a pixel, and far more than a result's 
 def landscape_figure(
     figure: Figure,
     framework: Framework,
-    terrain: Terrain,
+    terrain: Landscape,
     results: Sequence[SingularConfiguration],
     centre: int,
 ) -> None:

@@ -15,7 +15,7 @@ from .attachments import ROLE
 from .materials import material
 
 if TYPE_CHECKING:
-    from ...solver.landscape.terrain import Sheet
+    from ...solver.landscape.landscape import Sheet
 
 LANDSCAPE = "Landscape"
 # The mesh spans -1 to 1 in each angle, and this much in energy.

@@ -113,8 +113,8 @@ class Curve:
         if local.forms.shape != (1, 2, 2):
             return softest < self.gap ** (2 / 3)
         values, axes = np.linalg.eigh(local.forms[0])
-        slopes = axes.T @ (local.flexes @ (local.acting[0] @ jacobian))
-        error = abs(slopes @ (slopes / values)) / (2 * norms(local.acting[0]))
+        slopes = axes.T @ (local.flexes @ (local.active_stresses[0] @ jacobian))
+        error = abs(slopes @ (slopes / values)) / (2 * norms(local.active_stresses[0]))
         return bool(
             error < self.gap and np.abs(values).min() < _CUSP_FLATNESS * np.abs(values).max()
         )

@@ -44,7 +44,7 @@ def has_choice(local: Neighbourhood) -> bool:
     """Return whether there is more than one degree of freedom, so that the user must choose."""
     if len(local.forms) and not local.branches:
         return len(local.directions) > 1  # tangent branches or a cusp: just try the direction
-    return local.widest > 1
+    return local.greatest_freedom > 1
 
 
 def choices(local: Neighbourhood) -> list[Floats]:
@@ -74,7 +74,7 @@ def departure(local: Neighbourhood, mixture: Floats) -> Departure:
     """Return the curve along a direction. Freedom that it does not need is held still."""
     equations, flexes = local.equations, local.flexes
     if local.flex_count > 1 and has_choice(local):
-        needed = np.concatenate([mixture[None], local.turning(mixture)])
+        needed = np.concatenate([mixture[None], local.form_gradients(mixture)])
         if len(local.forms) and not local.branches:
             needed = np.concatenate([needed, row_space(np.concatenate(local.forms), local.noise)])
         equations = equations.holding(complement(needed, _SPARE) @ flexes, local.x)

@@ -124,7 +124,7 @@ def _sampled(
         return problem.free_lengths(chain.at(arcs)[:, : designs.split]) * problem.model.scale
 
     def branches(arcs: Floats) -> list[bool]:
-        return [designs.openness(z) > 0 for z in chain.at(arcs)]
+        return [designs.indefiniteness(z) > 0 for z in chain.at(arcs)]
 
     # Changes are sought on the curve's own steps, so that few points do not hide any.
     probes = np.interp(

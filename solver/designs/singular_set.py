@@ -37,7 +37,7 @@ class SingularSet:
         left = np.linalg.svd(self.model.equations.jacobian(x)[self._stressed])[0]
         return np.array([np.append(x, self._size * stress) for stress in left.T[::-1][:count]])
 
-    def openness(self, z: Floats) -> float:
+    def indefiniteness(self, z: Floats) -> float:
         """Return how evenly the stress form's extreme eigenvalues lie on the two sides of zero.
 
         The result is positive at a branch point, and negative at a rigid design.

@@ -20,7 +20,7 @@ from ..steps import Progress, Steps, finish
 from .singular_set import SingularSet
 
 # Nearer to the rigid designs than this, the two branches are too alike to be worth building.
-_LEAST_OPENNESS = 1e-3
+_LEAST_INDEFINITENESS = 1e-3
 _SHAKES, _MOST_FREED = 12, 12
 # Closing reaches rounding on the singular set, so a larger misfit means that it failed.
 _ON_SINGULAR_SET = 1e-12
@@ -81,7 +81,7 @@ def snap_steps(framework: Framework) -> Steps[Snap]:
         return _answer(model, drawn)
     designs, found = _singular_set(model, drawn, locked), []
     for number, start in enumerate(_starts(model, designs, drawn)):
-        if (z := _slide_home(designs, start)) is not None:
+        if (z := _nearest_on_set(designs, start)) is not None:
             found.append(z[: designs.split])
         yield Progress(min(number / (4 + _SHAKES + _MOST_FREED), 1), f"{len(found)} candidates")
     for x in sorted(found, key=lambda x: float(rms(model.points(x) - model.drawing))):
@@ -122,7 +122,7 @@ def _starts(model: Model, designs: SingularSet, drawn: Floats) -> Iterator[Float
                 yield from designs.starts(model.configuration(shape), 1)
 
 
-def _slide_home(designs: SingularSet, start: Floats) -> Floats | None:
+def _nearest_on_set(designs: SingularSet, start: Floats) -> Floats | None:
     """Move onto the singular set, then along its branch points towards the drawing."""
     equations, model = designs.equations, designs.model
 
@@ -132,9 +132,9 @@ def _slide_home(designs: SingularSet, start: Floats) -> Floats | None:
             equations.misfit(z) < _ON_SINGULAR_SET
             and model.measure(z[: designs.split]).min() > _SHORTEST_BAR
         )
-        return z if on_set and designs.openness(z) > _LEAST_OPENNESS else None
+        return z if on_set and designs.indefiniteness(z) > _LEAST_INDEFINITENESS else None
 
-    def way_home(z: Floats) -> Floats:
+    def to_drawing(z: Floats) -> Floats:
         offsets = model.unknowns(model.drawing - model.points(z[: designs.split]))
         return np.pad(offsets, (0, len(z) - len(offsets)))
 
@@ -142,12 +142,12 @@ def _slide_home(designs: SingularSet, start: Floats) -> Floats | None:
     for _ in range(60):
         if z is None or share < _LEAST_SHARE:
             break
-        jacobian, home = equations.jacobian(z), way_home(z)
+        jacobian, home = equations.jacobian(z), to_drawing(z)
         step = home - damped_solve(jacobian, jacobian @ home, _TANGENT_DAMPING)
         if norms(step) < _NEAREST * norms(home):
             break
         trial = branch_point_near(z + share * step)
-        if trial is not None and norms(way_home(trial)) < norms(home):
+        if trial is not None and norms(to_drawing(trial)) < norms(home):
             z, share = trial, min(1.0, 2 * share)
         else:
             share /= 3

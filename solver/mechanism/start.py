@@ -10,8 +10,8 @@ from ..model.closing import closed_drawing
 from ..model.model import TYPED_PRECISION, Model
 from ..model.pins import anchor_joints
 from ..rigidity.neighbourhood import Neighbourhood
-from ..rounding.exact import Exact, exact, rescued
-from ..rounding.family import EXACT
+from ..rounding.exact import ExactFramework, exact, exact_if_overconstrained
+from ..rounding.parametric import EXACT
 from ..structure.precision import precision_of
 from ..structure.structure import Structure
 from ..wording import listing, sentences
@@ -35,7 +35,7 @@ def steady_neighbourhood(
     hidden = TYPED_PRECISION / 2 * local.model.scale
     inexact = local.stress_count and local.inverse.largest_dropped > EXACT
     if inexact and not rounded.moved and rounded.framework.precision < hidden:
-        rounded = rescued(framework, hidden)
+        rounded = exact_if_overconstrained(framework, hidden)
         local = _standing(rounded, ground, swinging) if rounded.moved else local
     return local
 
@@ -55,15 +55,15 @@ def standings_apart_from(framework: Framework, joint: int) -> Iterator[Neighbour
 
 def neighbourhood_as_drawn(framework: Framework) -> Neighbourhood:
     """Do as `steady_neighbourhood` does, but leave the rounding and any shaky part as they are."""
-    rounded = Exact(framework.replace(precision=precision_of(framework)))
+    rounded = ExactFramework(framework.replace(precision=precision_of(framework)))
     return _grounded(rounded, None, swinging=False)
 
 
-def _standing(rounded: Exact, bars: Mask | None, swinging: bool) -> Neighbourhood:
+def _standing(rounded: ExactFramework, bars: Mask | None, swinging: bool) -> Neighbourhood:
     return _grounded(rounded, bars, swinging).stiffened()
 
 
-def _grounded(rounded: Exact, bars: Mask | None, swinging: bool) -> Neighbourhood:
+def _grounded(rounded: ExactFramework, bars: Mask | None, swinging: bool) -> Neighbourhood:
     framework, structure = rounded.framework, Structure(rounded.framework)
     ground = structure.ground
     swinging = swinging and ground.swing > 0

@@ -21,7 +21,7 @@ _SAME_JOINT = 1e-9  # in mean bars
 _AS_DRAWN = 1e-6  # the relative error up to which a bar in a panel has the length that is drawn
 
 
-class WrittenPanel(NamedTuple):
+class PanelRows(NamedTuple):
     """A panel's joints, those that form its braced base, and the equations that place the rest."""
 
     joints: set[int]
@@ -52,7 +52,7 @@ class ConstraintTerms:
         self._equations: list[tuple[list[Product], float]] = []
         self.auxiliaries: list[Callable[[Floats], Floats]] = []
         self.normals: list[list[int]] = []
-        self.panels: list[WrittenPanel] = []
+        self.panels: list[PanelRows] = []
         self.brace_rows: dict[frozenset[int], int] = {}
         self.placed: list[tuple[Placement, int, float]] = []
         in_cell = np.flatnonzero(~framework.cells.any(axis=1)).tolist()
@@ -139,7 +139,7 @@ class ConstraintTerms:
         first = len(self._equations)
         if others := [joint for joint in joints if joint not in base]:
             self._place(placements_on(self.points, base, others, raised=thin), 1.0)
-        self.panels.append(WrittenPanel(set(joints), base, range(first, len(self._equations))))
+        self.panels.append(PanelRows(set(joints), base, range(first, len(self._equations))))
 
     def _place(self, placements: list[Placement], unit: float) -> tuple[int, float]:
         """Place joints on one base. Return the last joint's first equation, and its scale.

@@ -8,7 +8,7 @@ import numpy as np
 from ..arrays import Floats, Ints, complement
 from ..linalg.matrices import Matrix, assemble
 from ..structure.thin_links import Placement
-from .constraint_terms import WrittenPanel
+from .constraint_terms import PanelRows
 from .model import Model
 
 # A panel's own equations are well conditioned, so any singular value below this is a repeat.
@@ -24,8 +24,8 @@ def bar_stress(model: Model, multipliers: Floats, x: Floats | None = None) -> Fl
     bars = model.bar_of_row
     stress = np.zeros((*multipliers.shape[:-1], len(model.lengths)))
     stress[..., bars] = multipliers[..., : len(bars)] / model.lengths[bars]
-    if x is not None and model.others:
-        points, between = model.points(x), model.others.bar_between
+    if x is not None and model.extra_terms:
+        points, between = model.points(x), model.extra_terms.bar_between
         for placement, force in placing_forces(model, multipliers):
             if placement.height:
                 for pair, share in _carried_by_bars(placement, points, force):
@@ -36,7 +36,7 @@ def bar_stress(model: Model, multipliers: Floats, x: Floats | None = None) -> Fl
 
 def placing_forces(model: Model, multipliers: Floats) -> Iterator[tuple[Placement, Floats]]:
     """Yield each thin link's placements, with the outside force that the joint passes on."""
-    for placement, row, scale in model.others.placed if model.others else ():
+    for placement, row, scale in model.extra_terms.placed if model.extra_terms else ():
         first = len(model.bar_of_row) + row
         yield placement, scale * multipliers[..., first : first + model.framework.dimension]
 
@@ -46,16 +46,16 @@ def repeated_stresses(model: Model, x: Floats) -> list[tuple[Ints, Floats]]:
 
     Each comes as the rows that it loads, and its multipliers on them.
     """
-    if not model.others or len(model.others.panels) < 2:
+    if not model.extra_terms or len(model.extra_terms.panels) < 2:
         return []
     unheld, coordinates = model.equations.released(x)
     jacobian, first = unheld.jacobian(coordinates), len(model.bar_of_row)
     jacobian = jacobian if isinstance(jacobian, np.ndarray) else jacobian.tocsr()
     ends = map(frozenset, model.framework.bars[model.bar_of_row].tolist())
     braces = {pair: row for row, pair in enumerate(ends)}
-    braces |= {pair: first + row for pair, row in model.others.brace_rows.items()}
+    braces |= {pair: first + row for pair, row in model.extra_terms.brace_rows.items()}
     repeated = []
-    for panels in _hinged(model.others.panels):
+    for panels in _hinged(model.extra_terms.panels):
         pairs = {frozenset(p) for panel in panels for p in combinations(panel.base, 2)}
         rows = [braces[pair] for pair in pairs]
         rows += [first + row for panel in panels for row in panel.rows]
@@ -96,7 +96,7 @@ def _carried_by_bars(
         yield frozenset((joints[first], joints[second])), stress[..., row]
 
 
-def _hinged(panels: list[WrittenPanel]) -> Iterator[list[WrittenPanel]]:
+def _hinged(panels: list[PanelRows]) -> Iterator[list[PanelRows]]:
     """Pair each panel with one earlier panel for each set of joints that it shares with those."""
     at: dict[int, list[int]] = {}
     for number, panel in enumerate(panels):

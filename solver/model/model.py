@@ -71,13 +71,13 @@ class Model:
         self._table_size = self._table_shape[0] * dimension
         self.drawn_shape = np.concatenate([self.drawing, self.drawing[0] + lattice])
         self.pins = np.concatenate([framework.pins, np.zeros(lattice.shape, dtype=bool)])
-        self.others: ConstraintTerms | None = None
-        others = None
+        self.extra_terms: ConstraintTerms | None = None
+        extra = None
         if framework.constraints or links:
-            others = self.others = ConstraintTerms(
+            extra = self.extra_terms = ConstraintTerms(
                 framework, links, self.drawing, self.scale, self._table_size
             )
-        self._auxiliaries = others.auxiliaries if others else []
+        self._auxiliaries = extra.auxiliaries if extra else []
         self._coordinates = self._coordinates_of(self._anchored(self.drawing), lattice)
         self._movable = np.ones(len(self._coordinates), dtype=bool)
         self._movable[: self.held.size] = ~self.held.ravel()
@@ -86,11 +86,11 @@ class Model:
         self.joints_only = not (self._auxiliaries or framework.free_lattice)
 
         kept = np.ones(len(self.lengths), dtype=bool)
-        kept[others.implied_bars if others else []] = False
+        kept[extra.implied_bars if extra else []] = False
         self.bar_of_row = np.flatnonzero(kept)
         parts = [
             bar_terms(framework, self.lengths, kept),
-            *(others.terms() if others else []),
+            *(extra.terms() if extra else []),
         ]
         self.equations = Equations(join(parts), self._coordinates, self._movable)
 
@@ -217,10 +217,10 @@ class Model:
         velocities = rigid_velocities(self.shape(x))
         velocities[..., self._count :, :] -= velocities[..., :1, :]
         rates = self.unknowns(velocities)
-        if self.others and self.others.normals:
+        if self.extra_terms and self.extra_terms.normals:
             # Auxiliary unknowns come last, so counting from the end finds them in `x`.
             slots, spins = (
-                np.array(self.others.normals) - len(self._movable),
+                np.array(self.extra_terms.normals) - len(self._movable),
                 SPINS[len(self.origin)],
             )
             rates[..., -len(spins) :, slots] = x[..., None, slots] @ spins

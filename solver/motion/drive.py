@@ -93,7 +93,7 @@ def freedom_of(local: Neighbourhood) -> int:
     """Return the degrees of freedom of the widest motion that leaves here."""
     if not has_choice(local):
         return min(len(local.directions), 1)
-    return max(2, *(local.flex_count - len(local.turning(way)) for way in local.directions))
+    return max(2, *(local.flex_count - len(local.form_gradients(way)) for way in local.directions))
 
 
 def wrong_count(motors: Sequence[Motor], freedom: int) -> InputError:

@@ -218,7 +218,7 @@ def _crease_pattern_steps(framework: Framework, direction: int | None) -> Steps[
     if not direction and (folding := (yield from folding_steps(framework, local))):
         alone = direction == 0 or rough or has_choice(local)
         others = [] if alone else (yield from _round_trips(local, folding.others(local.directions)))
-        return [folding.path, *others]
+        return [folding.motion, *others]
     return (yield from _round_trips(local, _chosen(local, direction, first=int(bool(direction)))))
 
 

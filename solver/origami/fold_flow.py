@@ -29,7 +29,7 @@ _SHUT = 2e-3
 _REOPENED = 0.02
 _APPROACH = 0.7  # a step goes at most this share of the way to a shut or a flat crease
 _BETWEEN_KNOTS = 1e-6  # the misfit of a piece's middle, in mean bars; frames are closed afterwards
-TRUE_KNOT = 1e-10  # the misfit at a piece's end, where the drawing is exact
+KNOT_MISFIT = 1e-10  # the misfit at a piece's end, where the drawing is exact
 _ROUNDINGS_ALLOWED = 8  # a rounded drawing's error adds up over several faces
 _CONVERGED = 1e-13
 # The rule weighs this little beside the bars, so it only chooses among the motions that they allow.
@@ -71,7 +71,7 @@ class Creases:
         return assemble(shape, rows, self._columns[moves], gradients[moves], sparse=True).tocsr()
 
 
-class FoldFlow:
+class FoldTracer:
     """One attempt to fold: `senses` are kept where they are not 0, and `held` hinges stay flat.
 
     rounding: How far the drawing's coordinates may be off, in mean bars.
@@ -82,7 +82,7 @@ class FoldFlow:
         self._local, self._marked = creases.local, senses != 0
         self._equations = self._local.equations
         self._coasting = False
-        self._allowed = TRUE_KNOT + _ROUNDINGS_ALLOWED * (rounding + self._misfit(self._local.x))
+        self._allowed = KNOT_MISFIT + _ROUNDINGS_ALLOWED * (rounding + self._misfit(self._local.x))
 
     def steps(self, flex: Floats) -> Steps[Fold | None]:
         """Fold from the start along this flex. Return None if no motion leaves that way."""

@@ -10,11 +10,11 @@ from ..continuation.motion import End, Motion
 from ..framework.framework import Framework
 from ..model.model import TYPED_PRECISION
 from ..rigidity.neighbourhood import Neighbourhood
-from ..rounding.family import EXACT
+from ..rounding.parametric import EXACT
 from ..steps import Progress, Steps
 from ..structure.precision import precision_of
 from ..wording import listing, sentences
-from .fold_flow import TRUE_KNOT, Creases, Fold, FoldFlow
+from .fold_flow import KNOT_MISFIT, Creases, Fold, FoldTracer
 from .fold_starts import FoldStart, FoldStarts
 from .sheet import FOLD_SIGNS, hinges_of, is_unfolded
 
@@ -34,7 +34,7 @@ _SAME_BRANCH = 1e-4  # 1 less the cosine between two directions, which is within
 class Folding:
     """A folding is the marked motion, with the mixture of the flexes that starts it."""
 
-    path: Motion
+    motion: Motion
     mixture: Floats
 
     def others(self, mixtures: Floats) -> Floats:
@@ -123,14 +123,14 @@ class _Pattern:
 
     def folding(self, start: FoldStart) -> Steps[Folding | None]:
         local, kept = self._local, self._signs * (start.senses == self._signs)
-        flow = FoldFlow(self._creases, kept, self._flat & start.holds_flat, self._rounding)
+        flow = FoldTracer(self._creases, kept, self._flat & start.holds_flat, self._rounding)
         fold = yield from flow.steps(start.mixture @ local.flexes)
         if fold is None or (fold.end is not End.FOLDED and np.abs(fold.peaks).max() < _REAL_FOLD):
             return None
         # Closing the frames of a sheet that folds only to within its rounding would unfold them.
-        closed = np.full(local.equations.count, fold.misfit <= TRUE_KNOT)
-        path = Motion.along(local.model, local.equations.subset(closed), fold.chain, fold.end)
-        return Folding(replace(path, warning=self._warning(start, fold)), start.mixture)
+        closed = np.full(local.equations.count, fold.misfit <= KNOT_MISFIT)
+        motion = Motion.along(local.model, local.equations.subset(closed), fold.chain, fold.end)
+        return Folding(replace(motion, warning=self._warning(start, fold)), start.mixture)
 
     def _warning(self, start: FoldStart, fold: Fold) -> str:
         bent = np.abs(fold.peaks) > _FLAT + _TILT_PER_ROUNDING * self._rounding

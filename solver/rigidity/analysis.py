@@ -14,7 +14,7 @@ from ..linalg.matrices import Matrix, assemble
 from ..model.closing import closed_drawing
 from ..model.forces import bar_stress, repeated_stresses
 from ..model.model import Model
-from ..rounding.exact import Exact, exact
+from ..rounding.exact import ExactFramework, exact
 from ..structure.structure import Structure
 from ..structure.thin_links import links_in_words
 from ..wording import sentences
@@ -83,7 +83,7 @@ class Analysis:
         if self.verdict is Verdict.UNDECIDED:
             return None
         if self.verdict is Verdict.BRANCH_POINT:
-            return self._swing + machine.widest
+            return self._swing + machine.greatest_freedom
         return self._swing + machine.flex_count * (self.verdict is Verdict.MECHANISM)
 
     @cached_property
@@ -147,7 +147,7 @@ def analyze(framework: Framework, tolerance: float | None = None) -> Analysis:
         raise InputError(
             f"The tolerance is {tolerance}.", "Give a small positive number, such as 1e-6."
         )
-    rounded = exact(framework) if tolerance is None else Exact(framework)
+    rounded = exact(framework) if tolerance is None else ExactFramework(framework)
     framework, structure = rounded.framework, Structure(rounded.framework)
     local = _neighbourhood(Model(framework), tolerance)
     # Finding the thin links takes long, and they matter only near a singularity.
@@ -219,7 +219,7 @@ def _on_pins(local: Neighbourhood, flexes: Floats) -> Floats:
     return model.velocities(flexes)
 
 
-def telling_stress(analysis: Analysis, free: Mask) -> Floats:
+def representative_stress(analysis: Analysis, free: Mask) -> Floats:
     """Return the stress nearest to tension in a free bar, or else in the most loaded bar."""
     basis = analysis.stress_basis
     shares = (basis**2).sum(axis=0).round(TIE_DECIMALS)

@@ -51,7 +51,7 @@ class Neighbourhood:
         return deflated(self.inverse.null, self._trivial)
 
     @cached_property
-    def acting(self) -> Floats:
+    def active_stresses(self) -> Floats:
         """Return the stresses whose forms do not vanish, scaled so that the forms are about 1.
 
         Redundant bars can make thousands of stresses, but only a few act on the flexes. They are
@@ -69,7 +69,9 @@ class Neighbourhood:
 
     @cached_property
     def forms(self) -> Floats:
-        forms = [self.equations.hessian_between(stress, self.flexes) for stress in self.acting]
+        forms = [
+            self.equations.hessian_between(stress, self.flexes) for stress in self.active_stresses
+        ]
         return np.reshape(forms, (len(forms), self.flex_count, self.flex_count))
 
     @property
@@ -77,7 +79,7 @@ class Neighbourhood:
         """Return the distance to the exact singular point, if rounding has left `x` beside it."""
         if not len(self.forms):
             return 0.0
-        slopes = self.acting @ self._jacobian @ self.flexes.T
+        slopes = self.active_stresses @ self._jacobian @ self.flexes.T
         forms = np.concatenate(self.forms)
         return float(norms(np.linalg.lstsq(forms, slopes.ravel(), rcond=self.noise)[0]))
 
@@ -90,7 +92,7 @@ class Neighbourhood:
             return self
         resisted = row_space(np.concatenate(self.forms), self.noise) @ self.flexes
         bends = (self.equations.jacobian(self.x + flex) - self._jacobian for flex in resisted)
-        forces = np.concatenate([self.acting @ bend for bend in bends])
+        forces = np.concatenate([self.active_stresses @ bend for bend in bends])
         holds = row_space(forces, self.noise * np.abs(forces).max())
         rest = Neighbourhood(
             self.model, self.equations.holding(holds, self.x), self.x, self.tolerance
@@ -128,20 +130,22 @@ class Neighbourhood:
         return np.reshape(found, (len(found), self.flex_count))
 
     @cached_property
-    def widest(self) -> int:
+    def greatest_freedom(self) -> int:
         """Return the most degrees of freedom that a motion along one of `directions` has."""
-        widths = [self.flex_count - len(self.turning(mixture)) for mixture in self._candidates]
+        widths = [
+            self.flex_count - len(self.form_gradients(mixture)) for mixture in self._candidates
+        ]
         order = sorted(range(len(widths)), key=lambda number: -widths[number])
         mixture = next(self._verified(order), None)
-        return 0 if mixture is None else self.flex_count - len(self.turning(mixture))
+        return 0 if mixture is None else self.flex_count - len(self.form_gradients(mixture))
 
-    def turning(self, mixture: Floats) -> Floats:
+    def form_gradients(self, mixture: Floats) -> Floats:
         """Return an orthonormal basis of the gradients of the forms at one of their zeros."""
         return row_space(self.forms @ mixture, np.sqrt(self.noise) / 10)
 
     def starts_motion(self, mixture: Floats) -> bool:
         """Return whether a motion leaves along this zero of the forms."""
-        if len(self.turning(mixture)) == self.stress_count:
+        if len(self.form_gradients(mixture)) == self.stress_count:
             return True  # by the implicit function theorem
         return any(self._step(mixture, size) is not None for size in (0.1, 0.03, 0.01))
 

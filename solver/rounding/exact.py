@@ -18,18 +18,18 @@ from ..framework.framework import Framework
 from ..linalg.solve import spectrum
 from ..structure.precision import FLOAT32_ROUNDING, digit_precision, precision_of
 from ..structure.structure import Structure
-from .family import EXACT, Family, gap_in
 from .fit import fitted, located
-from .walk import Station, crossings_among, departures, stations_among, walk
+from .parametric import EXACT, ParametricSystem, gap_in
+from .poses import TargetPose, crossings_among, departures, targets_among, walk
 
 MOST_COORDINATES = 900  # fitting is dense in them
 # A condition of second order is met only to the root of the fit's error, in mean bars.
 _LEFT_OVER = 3e-8
-_MOST_STATIONS, _MOST_RANKS, _SHORT_WALK = 48, 6, 14
+_MOST_TARGETS, _MOST_RANKS, _SHORT_WALK = 48, 6, 14
 
 
 @dataclass(frozen=True, eq=False)
-class Exact:
+class ExactFramework:
     """A framework to work on, and what was done to the drawing to get it.
 
     precision: The rounding that was allowed for.
@@ -53,10 +53,14 @@ class Exact:
         )
 
 
-_known: WeakKeyDictionary[Framework, dict[tuple[bool, bool], Exact | None]] = WeakKeyDictionary()
+_known: WeakKeyDictionary[Framework, dict[tuple[bool, bool], ExactFramework | None]] = (
+    WeakKeyDictionary()
+)
 
 
-def exact(framework: Framework, *, free_bars_out: bool = False, motion: bool = False) -> Exact:
+def exact(
+    framework: Framework, *, free_bars_out: bool = False, motion: bool = False
+) -> ExactFramework:
     """Return the most special framework within the drawing's precision, or else the drawing.
 
     For a `motion`, every pin counts as a support, and branches that almost cross somewhere on the
@@ -65,18 +69,18 @@ def exact(framework: Framework, *, free_bars_out: bool = False, motion: bool = F
     known, purpose = _known.setdefault(framework, {}), (free_bars_out, motion)
     if purpose not in known:
         known[purpose] = _exact(framework, free_bars_out, motion)
-    return known[purpose] or Exact(framework)
+    return known[purpose] or ExactFramework(framework)
 
 
-def rescued(framework: Framework, suspected: float) -> Exact:
+def exact_if_overconstrained(framework: Framework, suspected: float) -> ExactFramework:
     """Return the overconstrained mechanism within a precision that is only suspected, if any."""
-    found = _exact(framework.replace(precision=suspected), False, True, rescue_only=True)
-    return found if found and found.moved else Exact(framework)
+    found = _exact(framework.replace(precision=suspected), False, True, only_overconstrained=True)
+    return found if found and found.moved else ExactFramework(framework)
 
 
 def _exact(
-    framework: Framework, free_bars_out: bool, motion: bool, *, rescue_only: bool = False
-) -> Exact | None:
+    framework: Framework, free_bars_out: bool, motion: bool, *, only_overconstrained: bool = False
+) -> ExactFramework | None:
     """Return None for the framework as it is, since the cache must not keep its own key alive."""
     precision, size = precision_of(framework), float(np.abs(framework.joints).max())
     too_large = framework.joints.size > MOST_COORDINATES
@@ -84,32 +88,36 @@ def _exact(
         return None
     if too_large or framework.lattice is not None:
         coarse = precision > 4 * FLOAT32_ROUNDING * size or precision > framework.precision
-        return Exact(framework.replace(), precision, untried=True) if coarse else None
+        return ExactFramework(framework.replace(), precision, untried=True) if coarse else None
     structure = Structure(framework.replace(precision=precision), free_bars_out=free_bars_out)
     stated, ground = _stated_lengths(structure), structure.ground
     if stated is None:
         return None
     # Tracing bridges the gaps that float32 leaves at a crossing, at far less cost than a fit.
     stored = 4 * FLOAT32_ROUNDING * size
-    coarse = precision > min(stored, framework.precision) and not rescue_only
+    coarse = precision > min(stored, framework.precision) and not only_overconstrained
     with suppress(InputError):  # the command that asked will refuse it in its own words
         supported = ground.supported or (motion and ground.ambiguous)
-        family = Family(structure, stated, supported)
-        p = _special(family, motion, coarse)
-        if p is not None and supported and structure.thin_links and family.moves_pins(p):
+        system = ParametricSystem(structure, stated, supported)
+        p = _special(system, motion, coarse)
+        if p is not None and supported and structure.thin_links and system.moves_pins(p):
             # A rod over pivots that rounding has put out of line has to be as bent as they are.
-            bent = Family(structure, stated, supported, may_bend=True)
+            bent = ParametricSystem(structure, stated, supported, may_bend=True)
             if (other := _special(bent, motion, coarse)) is not None and not bent.moves_pins(other):
-                family, p = bent, other
-        if p is not None and np.abs(p - family.drawing)[: family.size].max() > EXACT:
-            moves = (p - family.drawing)[: family.size] * family.model.scale
+                system, p = bent, other
+        if p is not None and np.abs(p - system.drawing)[: system.size].max() > EXACT:
+            moves = (p - system.drawing)[: system.size] * system.model.scale
             joints = framework.joints + moves.reshape(framework.joints.shape)
             lengths = np.where(stated | ~structure.locked, framework.given_lengths, np.nan)
-            left = min(precision / 10, _LEFT_OVER * family.model.scale)
+            left = min(precision / 10, _LEFT_OVER * system.model.scale)
             moved = framework.replace(joints=joints, lengths=lengths, precision=left)
-            return Exact(moved, precision, float(np.abs(moves).max()))
+            return ExactFramework(moved, precision, float(np.abs(moves).max()))
     # Nothing special lies within the rounding, so the digits must not blur any later decision.
-    return Exact(framework.replace(precision=stored)) if framework.precision > stored else None
+    return (
+        ExactFramework(framework.replace(precision=stored))
+        if framework.precision > stored
+        else None
+    )
 
 
 def _stated_lengths(structure: Structure) -> Mask | None:
@@ -128,33 +136,33 @@ def _stated_lengths(structure: Structure) -> Mask | None:
     return given & (rounding < precision / 3)
 
 
-def _special(family: Family, motion: bool, coarse: bool) -> Floats | None:
+def _special(system: ParametricSystem, motion: bool, coarse: bool) -> Floats | None:
     """Return the drawing with as much made exact as its rounding explains.
 
     Its pins stay exactly where they were drawn, if that is possible too.
     """
-    for tolerance in _rank_gaps(family):
-        if (p := fitted(family, tolerance, [])) is not None:
-            chosen: list[Station] = []
-            for stations in _demands(family, p, tolerance, motion, coarse):
-                if (moved := fitted(family, tolerance, stations)) is not None:
-                    p, chosen = moved, stations
+    for tolerance in _rank_gaps(system):
+        if (p := fitted(system, tolerance, [])) is not None:
+            chosen: list[TargetPose] = []
+            for targets in _target_sets(system, p, tolerance, motion, coarse):
+                if (moved := fitted(system, tolerance, targets)) is not None:
+                    p, chosen = moved, targets
                     break
             # Tolerances deal with a single pose at float32's rounding, and keep the bars' lengths.
-            if not chosen and not (coarse and family.is_special(p, tolerance)):
+            if not chosen and not (coarse and system.is_special(p, tolerance)):
                 return None
-            if family.moves_pins(p):
-                kept = fitted(family, tolerance, chosen, keep_pins=True)
+            if system.moves_pins(p):
+                kept = fitted(system, tolerance, chosen, keep_pins=True)
                 return p if kept is None else kept
             return p
     return None
 
 
-def _rank_gaps(family: Family) -> Iterator[float]:
+def _rank_gaps(system: ParametricSystem) -> Iterator[float]:
     """Yield tolerances that lie in a clear gap of the singular values, the loosest first."""
-    tolerance = family.tolerance
+    tolerance = system.tolerance
     for _ in range(_MOST_RANKS):
-        inverse = spectrum(family.equations.jacobian(family.drawing), tolerance)
+        inverse = spectrum(system.equations.jacobian(system.drawing), tolerance)
         if (between := gap_in(inverse)) is not None:
             yield between
         if inverse.largest_dropped < EXACT:
@@ -162,33 +170,33 @@ def _rank_gaps(family: Family) -> Iterator[float]:
         tolerance = inverse.largest_dropped / 2
 
 
-def _demands(
-    family: Family, p: Floats, tolerance: float, motion: bool, coarse: bool
-) -> Iterator[list[Station]]:
+def _target_sets(
+    system: ParametricSystem, p: Floats, tolerance: float, motion: bool, coarse: bool
+) -> Iterator[list[TargetPose]]:
     """Yield sets of poses that the exact framework might reach, the most demanding first."""
-    inverse = spectrum(family.equations.jacobian(p), tolerance)
-    flexes, stresses = family.flexes(p, inverse), family.equations.count - inverse.rank
-    branches: list[list[Station]] = []
-    crossed: list[Station] = []
-    wanted = motion and coarse and not family.equations.sparse
-    for flex in departures(family, p, flexes) if len(flexes) and (stresses or wanted) else ():
-        steps = walk(family, p, flex)
+    inverse = spectrum(system.equations.jacobian(p), tolerance)
+    flexes, stresses = system.flexes(p, inverse), system.equations.count - inverse.rank
+    branches: list[list[TargetPose]] = []
+    crossed: list[TargetPose] = []
+    wanted = motion and coarse and not system.equations.sparse
+    for flex in departures(system, p, flexes) if len(flexes) and (stresses or wanted) else ():
+        steps = walk(system, p, flex)
         poses = list(islice(steps, 3))
-        there = spectrum(family.equations.jacobian(poses[-1] if poses else p), family.tolerance)
-        overconstrained = family.depends_on_lengths(there, p)
+        there = spectrum(system.equations.jacobian(poses[-1] if poses else p), system.tolerance)
+        overconstrained = system.depends_on_lengths(there, p)
         if not (overconstrained or wanted):
             if stresses == 1:  # it is an ordinary branch point, or has a bar to spare
                 return
             continue
         # Crossings also settle conditions that the motion itself only shows to second order.
         # Only a curve can be walked all the way round to find them.
-        round_trip = len(family.flexes(poses[-1], there)) <= 1 if poses else False
-        round_trip &= motion or not family.equations.sparse
+        round_trip = len(system.flexes(poses[-1], there)) <= 1 if poses else False
+        round_trip &= motion or not system.equations.sparse
         poses += islice(steps, None if round_trip else _SHORT_WALK)
-        if overconstrained and (stations := stations_among(family, poses)):
-            branches.append(stations)
+        if overconstrained and (targets := targets_among(system, poses)):
+            branches.append(targets)
         if round_trip:
-            crossed += located(family, p, crossings_among(family, p, poses))
+            crossed += located(system, p, crossings_among(system, p, poses))
     every = _spread(branches)
     if crossed:
         yield every + crossed
@@ -198,9 +206,9 @@ def _demands(
         yield from (_spread([branch]) for branch in branches[:3])
 
 
-def _spread(branches: list[list[Station]]) -> list[Station]:
+def _spread(branches: list[list[TargetPose]]) -> list[TargetPose]:
     return [
-        station
+        target
         for branch in branches
-        for station in branch[:: 1 + len(branch) * len(branches) // _MOST_STATIONS]
+        for target in branch[:: 1 + len(branch) * len(branches) // _MOST_TARGETS]
     ]

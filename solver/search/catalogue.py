@@ -84,7 +84,7 @@ class Catalogue:
     def _apart(self, x: Floats, point: CriticalPoint) -> Floats:
         """Return how far each x is from the point, measured at the joints that identify it."""
         model = self.problem.model
-        if point.core is None or (point.flaw and model.framework.free_lattice):
+        if point.core is None or (point.degeneracy and model.framework.free_lattice):
             return np.zeros(len(x))  # the whole cell may ride along, so the lengths must decide
         core = np.full(len(model.drawn_shape), point.core[0])
         core[: len(point.core)] = point.core

@@ -8,8 +8,8 @@ from ..arrays import Floats, Mask, complement, norms
 from ..isometry import rigid_velocities
 from ..linalg.solve import spectrum
 from ..model.forces import bar_stress
-from .patch import Patch
 from .problem import Problem
+from .reduced_energy import ReducedEnergy
 from .results import Kind
 
 # An eigenvalue of the stress form is zero if it is this small beside the terms that it sums. A
@@ -36,10 +36,10 @@ _RESTING = 1e-4
 
 @dataclass(frozen=True, eq=False)
 class CriticalPoint:
-    """A critical point has a `flaw` if it may be degenerate, and a finite `radius` once proved.
+    """A critical point, with a `degeneracy` if it may have one, and a `radius` once proved.
 
     `axes` are the eigenvectors of the projected Hessian. `core` marks the joints by which to
-    recognise a point that is not sharply placed, and `riding` those that move along its family.
+    recognise a point that is not sharply placed, and `loose` those that move along its family.
     """
 
     x: Floats
@@ -47,15 +47,15 @@ class CriticalPoint:
     axes: Floats
     index: int
     flex_count: int
-    flaw: str = ""
+    degeneracy: str = ""
     provable: bool = True
     core: Mask | None = None
-    riding: Mask | None = None
+    loose: Mask | None = None
     radius: float = np.inf
 
     @property
     def kind(self) -> Kind:
-        if self.flaw:
+        if self.degeneracy:
             return Kind.DEGENERATE
         if self.index in (0, self.flex_count):
             return Kind.MAXIMUM if self.index else Kind.MINIMUM
@@ -65,46 +65,46 @@ class CriticalPoint:
         """Return the point with the proof's findings, which outrank those of floating point."""
         if not np.isfinite(radius):
             return self
-        return replace(self, radius=radius, index=index, flaw="", riding=None)
+        return replace(self, radius=radius, index=index, degeneracy="", loose=None)
 
 
 def inspect(problem: Problem, x: Floats) -> CriticalPoint:
     model = problem.model
     found = spectrum(problem.constraints.jacobian(x), model.tolerance)
-    patch = Patch(problem, x, found)
-    values, axes, weakness = _eigen(patch, patch.flexes)
+    energy = ReducedEnergy(problem, x, found)
+    values, axes, weakness = _eigen(energy, energy.flexes)
     still = axes[weakness < _ZERO_EIGENVALUE]
     least = weakness.min(initial=1.0)
-    if len(patch.free_rates) > 1:
-        relocked = complement(patch.free_rates[1:], model.tolerance) @ patch.flexes
-        values, _, weakness = _eigen(patch, relocked)
+    if len(energy.free_rates) > 1:
+        relocked = complement(energy.free_rates[1:], model.tolerance) @ energy.flexes
+        values, _, weakness = _eigen(energy, relocked)
         least = min(least, weakness.min(initial=1.0))
     index = int(np.count_nonzero((values < 0) & (weakness >= _ZERO_EIGENVALUE)))
-    point = CriticalPoint(x, patch.multipliers, axes, index, len(values))
+    point = CriticalPoint(x, energy.multipliers, axes, index, len(values))
     if found.rank < problem.rank:
-        flaw = "The locked bars are singular by themselves here, so LICQ fails."
-        return replace(point, flaw=flaw, provable=False, core=_core(patch, axes)[0])
+        degeneracy = "The locked bars are singular by themselves here, so LICQ fails."
+        return replace(point, degeneracy=degeneracy, provable=False, core=_core(energy, axes)[0])
     # A proof would hold for the lengths as rounded, and say nothing of those that were meant.
     rounded = _PRECISION_MARGIN * model.precision
     if least < max(_ZERO_EIGENVALUE, rounded):
-        flaw = "The stress form is singular, so second order does not tell what moves."
+        degeneracy = "The stress form is singular, so second order does not tell what moves."
         provable = least > max(_LEAST_PROVABLE, rounded)
-        core, riding = _core(patch, still)
-        return replace(point, flaw=flaw, provable=provable, core=core, riding=riding)
+        core, loose = _core(energy, still)
+        return replace(point, degeneracy=degeneracy, provable=provable, core=core, loose=loose)
     if problem.rank < problem.constraints.count:
         # The independent subset may be singular here, and then Newton's method lands only nearby.
         return replace(point, core=np.ones(len(problem.framework.joints), dtype=bool))
     return point
 
 
-def _eigen(patch: Patch, flexes: Floats) -> tuple[Floats, Floats, Floats]:
+def _eigen(energy: ReducedEnergy, flexes: Floats) -> tuple[Floats, Floats, Floats]:
     """Return the stress form's eigenvalues, its eigenvectors, and the size of each eigenvalue
     relative to the terms that it sums.
     """
-    equations, stress = patch.problem.model.equations, patch.multipliers
-    own = flexes is patch.flexes
+    equations, stress = energy.problem.model.equations, energy.multipliers
+    own = flexes is energy.flexes
     values, mixtures = np.linalg.eigh(
-        patch.hessian if own else equations.hessian_between(stress, flexes)
+        energy.hessian if own else equations.hessian_between(stress, flexes)
     )
     axes = mixtures.T @ flexes
     sizes = equations.hessian_sizes(
@@ -113,13 +113,13 @@ def _eigen(patch: Patch, flexes: Floats) -> tuple[Floats, Floats, Floats]:
     return values, axes, np.abs(values) / (sizes + _LEAST_TERM * np.abs(stress).max() / len(axes.T))
 
 
-def _core(patch: Patch, still: Floats) -> tuple[Mask, Mask | None]:
+def _core(energy: ReducedEnergy, still: Floats) -> tuple[Mask, Mask | None]:
     """Return the joints that the flexes `still` leave at rest relative to the stressed bars, and
     those that they move. If stressed bars move too, return the free bars' joints and None.
     """
-    model, framework = patch.problem.model, patch.problem.framework
-    points, velocities = model.points(patch.x), model.velocities(still)
-    forces = np.abs(bar_stress(model, patch.multipliers, patch.x)) * model.lengths
+    model, framework = energy.problem.model, energy.problem.framework
+    points, velocities = model.points(energy.x), model.velocities(still)
+    forces = np.abs(bar_stress(model, energy.multipliers, energy.x)) * model.lengths
     core = np.zeros(len(points), dtype=bool)
     core[framework.bars[forces > _UNSTRESSED * forces.max()]] = True
     fields = rigid_velocities(points - points[core].mean(axis=0))

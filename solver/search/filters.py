@@ -11,7 +11,7 @@ from ..wording import listing
 from .results import Kind
 
 
-class Judged(Protocol):
+class Filterable(Protocol):
     """A filter looks at these properties of a result."""
 
     @property
@@ -60,7 +60,7 @@ class Filter:
         by_kind = {"saddle": saddles or [1], "minimum": [0], "maximum": [greatest]}
         return by_kind.get(self.kind or "", [*saddles, 0, greatest])
 
-    def accepts(self, result: Judged) -> bool:
+    def accepts(self, result: Filterable) -> bool:
         return bool(
             self.allows(result.kind, result.index)
             and (result.unfolded or not self.unfolded)

@@ -13,7 +13,7 @@ from .problem import Problem
 _CLEARLY_NEGATIVE = 1e-3
 
 
-class Kkt:
+class KktSystem:
     """The KKT equations state equilibrium at every unknown, then the independent constraints."""
 
     def __init__(self, problem: Problem, rows: Mask | None = None) -> None:

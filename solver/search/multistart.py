@@ -6,66 +6,68 @@ import numpy as np
 
 from ..arrays import Floats, Ints
 from .catalogue import SAME_ROUGH_RESULT, Catalogue
-from .kkt import Kkt
+from .hit_counts import HitCounts
+from .kkt import KktSystem
 from .newton import converge, polish
 from .starts import Starts
-from .tally import Tally
 
 _PRESTRESS = 100.0  # times the free bar's
 
 
-def quick_look(
-    kkt: Kkt, tally: Tally, indices: Container[int], random: np.random.Generator
+def small_batches(
+    kkt: KktSystem, hit_counts: HitCounts, indices: Container[int], random: np.random.Generator
 ) -> Iterator[None]:
     """Run small rounds when one result is enough, and enter each likely point as it arrives."""
     problem, starts = kkt.problem, Starts(kkt.problem, random)
     several_free = problem.greatest_index < problem.freedom
     for count in (3, 6, 12):
         x = np.concatenate([starts.near_drawing(count, 1.0), starts.anywhere(3 * count)])
-        tally.record(len(x), np.zeros(0, dtype=int))
+        hit_counts.record(len(x), np.zeros(0, dtype=int))
         for z, _ in converge(kkt, x, closing_steps=2, steps=10):
             for row, index in enumerate(kkt.likely_indices(z)):
                 if several_free or index in indices:
-                    _enter(kkt, tally.catalogue, z[row : row + 1])
+                    _enter(kkt, hit_counts.catalogue, z[row : row + 1])
                     yield
 
 
-def multistart(kkt: Kkt, tally: Tally, random: np.random.Generator) -> Iterator[None]:
+def multistart(
+    kkt: KktSystem, hit_counts: HitCounts, random: np.random.Generator
+) -> Iterator[None]:
     """Run rounds of fresh starts and of changed results, until they find nothing new."""
-    problem, points = kkt.problem, tally.catalogue.points
+    problem, points = kkt.problem, hit_counts.catalogue.points
     starts = Starts(problem, random)
     size = int(np.clip(200_000 // kkt.size**2, 16, 256))  # keeps a round short enough for Esc
     # The ways to assemble a framework about double with each joint.
     least_starts = min(96 * 2 ** max(len(problem.framework.joints) - 4, 1), 20_000)
     folded, waiting = 0, np.zeros((0, kkt.split))
-    while len(waiting) or folded < len(points) or not tally.saturated(least_starts):
+    while len(waiting) or folded < len(points) or not hit_counts.saturated(least_starts):
         if folded < len(points) and len(waiting) < size:
             chosen = points[folded : folded + size // 4]
             folds = starts.folded(np.array([point.x for point in chosen]))
             folded, waiting = folded + len(chosen), np.concatenate([waiting, folds])
-            waiting = waiting[tally.catalogue.lookup(waiting, SAME_ROUGH_RESULT) < 0]
-        x, parents = _mixture(starts, tally, size, random)
+            waiting = waiting[hit_counts.catalogue.lookup(waiting, SAME_ROUGH_RESULT) < 0]
+        x, parents = _mixture(starts, hit_counts, size, random)
         x, waiting = np.concatenate([x, waiting[:size]]), waiting[size:]
         # Results with a large stress have small basins; a prestressed start hits them more often.
         row = np.arange(len(x))
         prestress = _PRESTRESS * (row % 2) * (row < len(parents))
-        found = _solve(kkt, tally.catalogue, x, prestress)[
+        found = _solve(kkt, hit_counts.catalogue, x, prestress)[
             : len(parents)
         ]  # folds are no test of rarity
-        tally.record(len(x), found[found >= 0], parents[found >= 0])
+        hit_counts.record(len(x), found[found >= 0], parents[found >= 0])
         yield
 
 
 def _mixture(
-    starts: Starts, tally: Tally, size: int, random: np.random.Generator
+    starts: Starts, hit_counts: HitCounts, size: int, random: np.random.Generator
 ) -> tuple[Floats, Ints]:
     """Return starts, and the number of the result that each was made from, or -1."""
-    points = tally.catalogue.points
+    points = hit_counts.catalogue.points
     if not points:
         fresh = [starts.anywhere(size // 4) for _ in range(3)] + [starts.near_drawing(size // 4, 2)]
         return np.concatenate(fresh), np.full(size // 4 * 4, -1)
     share = size // 8
-    parents = tally.rare_results(4 * share, random)
+    parents = hit_counts.rare_results(4 * share, random)
     known = np.array([points[parent].x for parent in parents])
     x = [
         starts.along_axes([points[parent] for parent in parents[:share]]),
@@ -77,7 +79,7 @@ def _mixture(
     return np.concatenate(x), np.concatenate([parents, np.full(4 * share, -1)])
 
 
-def _solve(kkt: Kkt, catalogue: Catalogue, x: Floats, prestress: Floats) -> Ints:
+def _solve(kkt: KktSystem, catalogue: Catalogue, x: Floats, prestress: Floats) -> Ints:
     """Enter what the starts converge to. Returns the result that each hit, or -1."""
     numbers = np.full(len(x), -1)
     if arrivals := list(
@@ -88,7 +90,7 @@ def _solve(kkt: Kkt, catalogue: Catalogue, x: Floats, prestress: Floats) -> Ints
     return numbers
 
 
-def _enter(kkt: Kkt, catalogue: Catalogue, z: Floats) -> Ints:
+def _enter(kkt: KktSystem, catalogue: Catalogue, z: Floats) -> Ints:
     """Return the number of the result near each z, or -1. New results are polished and entered."""
     n, problem = kkt.split, catalogue.problem
     numbers = catalogue.lookup(z[:, :n], SAME_ROUGH_RESULT)

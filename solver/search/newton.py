@@ -6,7 +6,7 @@ import numpy as np
 
 from ..arrays import Floats, Ints, Mask, norms
 from ..linalg.solve import damped_solve
-from .kkt import Kkt
+from .kkt import KktSystem
 
 _LONGEST_STEP = 1.0  # in mean bar lengths
 _GREATEST_STRESS = 1e7  # beyond it a start is running into a point where LICQ fails
@@ -23,7 +23,7 @@ _LAST_STEP = 1e-9
 
 
 def converge(
-    kkt: Kkt, x: Floats, closing_steps: int, steps: int, prestress: Floats | None = None
+    kkt: KktSystem, x: Floats, closing_steps: int, steps: int, prestress: Floats | None = None
 ) -> Iterator[tuple[Floats, Ints]]:
     """After each step, yield the z that have nearly converged, and which starts they came from."""
     for _ in range(closing_steps):
@@ -46,7 +46,7 @@ def converge(
             return
 
 
-def polish(kkt: Kkt, z: Floats) -> tuple[Floats, Mask]:
+def polish(kkt: KktSystem, z: Floats) -> tuple[Floats, Mask]:
     """Carry on to rounding, and say which got there. Degenerate points do too, but slowly."""
     polished, running, arrived = z.copy(), np.arange(len(z)), np.zeros(len(z), dtype=bool)
     scale = 1 + norms(z)

@@ -9,8 +9,8 @@ from collections.abc import Generator, Iterator
 import numpy as np
 
 from ..arrays import Floats, norms, unit
-from .patch import Patch, settle
-from .tally import Tally
+from .hit_counts import HitCounts
+from .reduced_energy import ReducedEnergy, newton_finish
 
 _MOST_ITERATIONS = 4000
 _MOST_RUNS = 200
@@ -18,10 +18,10 @@ _MOST_RUNS = 200
 _TOLERANCE = 1e-6
 
 
-def algorithm_1(tally: Tally, index: int, random: np.random.Generator) -> Iterator[None]:
+def algorithm_1(hit_counts: HitCounts, index: int, random: np.random.Generator) -> Iterator[None]:
     """Run the algorithm repeatedly: first from the drawing, then from random moves away."""
-    problem = tally.catalogue.problem
-    start = Patch(problem, problem.regular, problem.null)
+    problem = hit_counts.catalogue.problem
+    start = ReducedEnergy(problem, problem.regular, problem.null)
     for run in range(_MOST_RUNS):
         heading = unit(random.standard_normal(len(start.flexes))) @ start.flexes
         for _ in range(min(4 * run, 12)):
@@ -30,29 +30,31 @@ def algorithm_1(tally: Tally, index: int, random: np.random.Generator) -> Iterat
             start = start.moved(0.25 * problem.constraints.stride(heading) * step) or start
         directions = np.linalg.qr(random.standard_normal((len(start.flexes), index)))[0].T
         # Newton's method only adds the last digits, which the proof needs.
-        end = settle((yield from _iterate(start, directions @ start.flexes)))
+        end = newton_finish((yield from _iterate(start, directions @ start.flexes)))
         reached = end is not None and problem.is_framework(end.x)
         x = end.x[None] if end is not None and reached else np.zeros((0, len(start.x)))
-        tally.record(1, tally.catalogue.add(x))
+        hit_counts.record(1, hit_counts.catalogue.add(x))
         yield
 
 
-def _iterate(patch: Patch, directions: Floats) -> Generator[None, None, Patch | None]:
+def _iterate(
+    energy: ReducedEnergy, directions: Floats
+) -> Generator[None, None, ReducedEnergy | None]:
     """Vectors are taken in the tangent basis, where the projector P is `flexes.T @ flexes`."""
-    unstable = directions @ patch.flexes.T
+    unstable = directions @ energy.flexes.T
     for iteration in range(_MOST_ITERATIONS):
-        if patch.imbalance < _TOLERANCE:
-            return patch
-        if not patch.problem.has_free_lengths(patch.x):
+        if energy.relative_gradient < _TOLERANCE:
+            return energy
+        if not energy.problem.has_free_lengths(energy.x):
             break
         # (I - 2 Σ v vᵀ) P ∇E, with a step size that the stiffest direction can bear.
-        reflected = patch.gradient - 2 * (unstable @ patch.gradient) @ unstable
-        rate = 0.5 / (np.linalg.norm(patch.hessian) + 2 * norms(patch.gradient))
-        moved = patch.moved(-rate * reflected) or patch.moved(-rate / 8 * reflected)
+        reflected = energy.gradient - 2 * (unstable @ energy.gradient) @ unstable
+        rate = 0.5 / (np.linalg.norm(energy.hessian) + 2 * norms(energy.gradient))
+        moved = energy.moved(-rate * reflected) or energy.moved(-rate / 8 * reflected)
         if moved is None:
             break
-        unstable = _turned(unstable @ patch.flexes @ moved.flexes.T, moved.hessian)
-        patch = moved
+        unstable = _turned(unstable @ energy.flexes @ moved.flexes.T, moved.hessian)
+        energy = moved
         if iteration % 16 == 0:
             yield
     return None

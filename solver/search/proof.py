@@ -9,7 +9,7 @@ of K(z), which gives the index. docs/mathematics.md has the argument in full.
 import numpy as np
 
 from ..arrays import TINY, UNIT_ROUNDING, Floats, Ints, norms, transposed
-from .kkt import Kkt
+from .kkt import KktSystem
 
 # The rigid motions change across the box by about its radius. If they are this many times longer,
 # none can turn to a right angle with the gauge.
@@ -22,7 +22,7 @@ _REAL_MOTION_MARGIN = 100
 _CERTAIN_INERTIA = 0.9
 
 
-def prove(kkt: Kkt, z: Floats) -> tuple[Floats, Ints]:
+def prove(kkt: KktSystem, z: Floats) -> tuple[Floats, Ints]:
     """Return for each z a bound on its distance from an exact critical point, and the index.
 
     Where there is no proof, the bound is infinite.
@@ -62,7 +62,7 @@ def _times(matrices: Floats, vectors: Floats) -> Floats:
     return (matrices @ vectors[..., None])[..., 0]
 
 
-def _gauge_motions(kkt: Kkt, x: Floats) -> tuple[Floats, Floats]:
+def _gauge_motions(kkt: KktSystem, x: Floats) -> tuple[Floats, Floats]:
     """Return the rigid motions that the anchors leave, and their singular values.
 
     The spin of a straight framework about itself is no motion: it gets no stiffness, and the
@@ -96,7 +96,7 @@ def _inertia(matrix: Floats, error: Floats, rounding: float) -> tuple[Ints, Floa
 
 
 def _locked_index(
-    kkt: Kkt, z: Floats, matrix: Floats, error: Floats, radii: Floats, rounding: float
+    kkt: KktSystem, z: Floats, matrix: Floats, error: Floats, radii: Floats, rounding: float
 ) -> Ints:
     """Return the index with the free bars locked again, by bordering K with all but one."""
     n, equations = kkt.split, kkt.problem.model.equations

@@ -14,7 +14,7 @@ from ..model.model import Model
 from ..structure.thin_links import links_in_words
 from ..wording import listing, sentences
 from .critical_point import CriticalPoint
-from .kkt import Kkt
+from .kkt import KktSystem
 from .problem import Problem
 from .proof import prove
 from .results import SingularConfiguration
@@ -28,7 +28,7 @@ _DEAD_PINS = 1e-3
 
 
 def describe(
-    problem: Problem, kkt: Kkt | None, points: list[CriticalPoint]
+    problem: Problem, kkt: KktSystem | None, points: list[CriticalPoint]
 ) -> list[SingularConfiguration]:
     """Turn critical points into results. `kkt` is None if the framework is too large to prove."""
     proofs = [kkt] * len(points)
@@ -37,7 +37,7 @@ def describe(
         for row, point in enumerate(points if problem.rank < problem.constraints.count else ()):
             # The bars that were independent in the drawing may not be so here.
             if point.provable and not np.isfinite(point.radius):
-                proofs[row] = own = Kkt(problem, problem.rows_independent_at(point.x))
+                proofs[row] = own = KktSystem(problem, problem.rows_independent_at(point.x))
                 points[row : row + 1] = _proved(own, [point])
     model, framework = problem.model, problem.framework
     x = np.array([point.x for point in points])
@@ -87,13 +87,13 @@ def joints_of(problem: Problem, poses: Floats) -> tuple[Floats, ...]:
 
 
 def _loose_joints(model: Model, point: CriticalPoint) -> tuple[str, ...]:
-    if point.riding is None:
+    if point.loose is None:
         return ()
     pivots = model.framework.pins.all(axis=1) & model.supported
-    return tuple(compress(model.framework.names, point.riding & ~pivots))
+    return tuple(compress(model.framework.names, point.loose & ~pivots))
 
 
-def _proved(kkt: Kkt, points: list[CriticalPoint]) -> list[CriticalPoint]:
+def _proved(kkt: KktSystem, points: list[CriticalPoint]) -> list[CriticalPoint]:
     rows = [row for row, point in enumerate(points) if point.provable]
     if not rows:
         return list(points)
@@ -107,8 +107,10 @@ def _proved(kkt: Kkt, points: list[CriticalPoint]) -> list[CriticalPoint]:
     proved = list(points)
     for row, radius, index in zip(rows, *prove(kkt, z), strict=True):
         proved[row] = points[row].proved(float(radius), int(index))
-        if not (np.isfinite(radius) or redundant or points[row].flaw):
-            proved[row] = replace(points[row], flaw="It is too near a singularity to be verified.")
+        if not (np.isfinite(radius) or redundant or points[row].degeneracy):
+            proved[row] = replace(
+                points[row], degeneracy="It is too near a singularity to be verified."
+            )
     return proved
 
 
@@ -151,11 +153,13 @@ def _mirrored_in_an_axis(model: Model, poses: Floats) -> Floats:
     return mirrored
 
 
-def _note(problem: Problem, kkt: Kkt | None, point: CriticalPoint, loose: tuple[str, ...]) -> str:
+def _note(
+    problem: Problem, kkt: KktSystem | None, point: CriticalPoint, loose: tuple[str, ...]
+) -> str:
     framework = problem.framework
-    if point.flaw:
+    if point.degeneracy:
         if not loose:
-            return point.flaw
+            return point.degeneracy
         return f"One of a family in which {listing(loose)} can move without changing the free bar."
     if kkt is None:
         most = MOST_DENSE_UNKNOWNS // framework.dimension
@@ -170,7 +174,7 @@ def _note(problem: Problem, kkt: Kkt | None, point: CriticalPoint, loose: tuple[
     return sentences(stiff, moved, _left_out(problem, kkt))
 
 
-def _left_out(problem: Problem, kkt: Kkt) -> str:
+def _left_out(problem: Problem, kkt: KktSystem) -> str:
     framework = problem.framework
     redundant, bars = ~(kkt.rows | problem.free_rows), problem.model.bar_of_row
     left_out = bars[redundant[: len(bars)]]

@@ -13,12 +13,12 @@ from ..framework.framework import Framework, bar_keys, check_framework
 from ..steps import Progress, Steps, finish
 from ..wording import listing, sentences
 from .designs import numbered
-from .explore import Explorer
 from .filters import Filter
 from .paper import algorithm_1
 from .problem import Problem
 from .report import describe, joints_of
 from .results import Kind, Search, SingularConfiguration, Stopped
+from .strategy import SearchStrategy
 
 METHODS = ("newton", "paper")
 DEFAULT_SECONDS = 20.0
@@ -115,25 +115,25 @@ def search_steps(
     problem = Problem(framework)
     wanted = _wanted(problem, Filter(**filters), first, method)
     newton = method == "newton"
-    explorer = Explorer(problem, wanted, first and newton, seed, distinct and newton)
-    points, single = explorer.catalogue.points, first or not newton
+    strategy = SearchStrategy(problem, wanted, first and newton, seed, distinct and newton)
+    points, single = strategy.catalogue.points, first or not newton
     work = (
-        explorer.run()
+        strategy.run()
         if newton
-        else algorithm_1(explorer.tally, wanted.index or 0, explorer.random)
+        else algorithm_1(strategy.hit_counts, wanted.index or 0, strategy.random)
     )
     found: dict[int, SingularConfiguration] = {}
     stopped, seen, spent = Stopped.SATURATED, 0, 0.0
     for _ in work:
-        found |= _described(explorer, range(seen, len(points)), wanted)
+        found |= _described(strategy, range(seen, len(points)), wanted)
         seen, spent = len(points), (perf_counter() - began) / seconds
-        if (single and found and not explorer.counting) or spent >= 1:
+        if (single and found and not strategy.counting) or spent >= 1:
             stopped = Stopped.FIRST if single and found else Stopped.TIME
             break
-        yield Progress(spent, f"{len(found)} found in {explorer.starts} starts")
-    if explorer.census and assemblies:
+        yield Progress(spent, f"{len(found)} found in {strategy.starts} starts")
+    if strategy.census and assemblies:
         for entry, result in found.items():
-            others = joints_of(problem, explorer.census.other_assemblies(entry))
+            others = joints_of(problem, strategy.census.other_assemblies(entry))
             found[entry] = replace(result, _assemblies=others)
             yield Progress(min(spent, 1.0), "Placing the assemblies")
     results = list(found.values())
@@ -142,33 +142,33 @@ def search_steps(
         key=lambda result: (round(result.distance / size, TIE_DECIMALS), *result.free_lengths)
     )
     results = numbered(problem.framework, results[:1] if single else results, distinct=distinct)
-    missing = None if single else _missing(explorer, stopped, distinct)
-    note = _note(explorer, stopped, bool(results))
-    return Search(tuple(results), stopped, explorer.starts, missing, note)
+    missing = None if single else _missing(strategy, stopped, distinct)
+    note = _note(strategy, stopped, bool(results))
+    return Search(tuple(results), stopped, strategy.starts, missing, note)
 
 
 def _described(
-    explorer: Explorer, entries: range, wanted: Filter
+    strategy: SearchStrategy, entries: range, wanted: Filter
 ) -> dict[int, SingularConfiguration]:
     """Return those of these entries of the catalogue that are wanted, as results."""
-    problem, points = explorer.problem, explorer.catalogue.points
+    problem, points = strategy.problem, strategy.catalogue.points
     # A proof can still overturn a doubt about degeneracy, so those are not filtered yet.
     fresh = {
         entry: point
         for entry in entries
-        if ((point := points[entry]).flaw and point.provable)
+        if ((point := points[entry]).degeneracy and point.provable)
         or wanted.allows(point.kind, point.index)
     }
-    results = describe(problem, explorer.kkt, list(fresh.values())) if fresh else []
+    results = describe(problem, strategy.kkt, list(fresh.values())) if fresh else []
     pairs = zip(fresh, results, strict=True)
     return {entry: result for entry, result in pairs if wanted.accepts(result)}
 
 
-def _missing(explorer: Explorer, stopped: Stopped, distinct: bool) -> float | None:
-    if explorer.census:
-        return explorer.census.missing_designs()
-    tally = explorer.tally
-    return tally.missing_designs() if distinct else tally.missing(stopped is Stopped.TIME)
+def _missing(strategy: SearchStrategy, stopped: Stopped, distinct: bool) -> float | None:
+    if strategy.census:
+        return strategy.census.missing_designs()
+    hit_counts = strategy.hit_counts
+    return hit_counts.missing_designs() if distinct else hit_counts.missing(stopped is Stopped.TIME)
 
 
 def check_options(method: str, seed: int, seconds: float) -> None:
@@ -200,21 +200,21 @@ def _wanted(problem: Problem, wanted: Filter, first: bool, method: str) -> Filte
     return replace(wanted, index=wanted.indices(top)[0]) if paper else wanted
 
 
-def _note(explorer: Explorer, stopped: Stopped, any_found: bool) -> str:
-    notes, points = [], explorer.catalogue.points
+def _note(strategy: SearchStrategy, stopped: Stopped, any_found: bool) -> str:
+    notes, points = [], strategy.catalogue.points
     if stopped is Stopped.TIME:
         notes.append("The time ran out; allow more seconds for a fuller list.")
-    if explorer.problem.greatest_index < 2:
+    if strategy.problem.greatest_index < 2:
         notes.append("The framework is rigid, so no result can move; remove a bar to get saddles.")
-    if stopped is not Stopped.FIRST and explorer.keeps_parts_unfolded:
+    if stopped is not Stopped.FIRST and strategy.keeps_parts_unfolded:
         notes.append("At this size only results with rigid parts as drawn are sought.")
     if not points:
-        notes.append(_why_none(explorer.problem, stopped))
+        notes.append(_why_none(strategy.problem, stopped))
     elif not any_found:
         notes.append(f"None of the {len(points)} critical points found is of the sort asked for.")
-        if all(point.flaw for point in points):
+        if all(point.degeneracy for point in points):
             notes.append("All are degenerate: list them to see why.")
-    return sentences(*notes, explorer.problem.structure.ground.note, explorer.problem.rounded.note)
+    return sentences(*notes, strategy.problem.structure.ground.note, strategy.problem.rounded.note)
 
 
 def _why_none(problem: Problem, stopped: Stopped) -> str:

@@ -6,8 +6,8 @@ import numpy as np
 
 from ..arrays import TINY, Floats, Ints, Mask, norms, unit
 from .critical_point import CriticalPoint
-from .hinges import find_hinges
 from .problem import Problem
+from .separators import find_separators
 
 
 class Starts:
@@ -122,4 +122,4 @@ class Starts:
 
     @cached_property
     def _hinges(self) -> tuple[Ints, Mask]:
-        return find_hinges(self._problem.framework, self._model.supported)
+        return find_separators(self._problem.framework, self._model.supported)

@@ -20,19 +20,22 @@ def length_relation(local: Neighbourhood) -> tuple[Floats, Floats, str]:
     """
     model, framework = local.model, local.model.framework
     noise = max(_LEAST_FORCE, 100 * local.inverse.largest_dropped / local.inverse.smallest_kept)
-    if len(local.acting) > 1:
-        bars = stressed_bars(model, unit(local.acting), local.x, noise)
+    if len(local.active_stresses) > 1:
+        bars = stressed_bars(model, unit(local.active_stresses), local.x, noise)
         raise InputError(
-            f"{len(local.acting)} stresses act here, in bars {bar_listing(framework, bars)}, so "
+            f"{len(local.active_stresses)} stresses act here, in bars "
+            f"{bar_listing(framework, bars)}, so "
             "the lengths must meet several relations and no single adjustment keeps them all.",
             "Give each singular loop a file of its own, or change a length to leave only one.",
             bars=bars,
         )
-    stress = unit(local.acting[0])
+    stress = unit(local.active_stresses[0])
     loaded = stressed_bars(model, stress[None], local.x, noise)
     _refuse_bent_links(local, stress, noise)
     notes = [_spare_note(local, stress, loaded, noise)]
-    others = stress[len(model.bar_of_row) :][: model.others.constraint_count if model.others else 0]
+    others = stress[len(model.bar_of_row) :][
+        : model.extra_terms.constraint_count if model.extra_terms else 0
+    ]
     if np.abs(others).max(initial=0.0) > noise:
         notes.append("Constraints other than bars and pins are taken as exact.")
     forces, reactions = (

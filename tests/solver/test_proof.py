@@ -6,7 +6,7 @@ import pytest
 
 from frameworks import case, results_of
 from saddleflex import Framework, search
-from saddleflex.solver.search.kkt import Kkt
+from saddleflex.solver.search.kkt import KktSystem
 from saddleflex.solver.search.newton import polish
 from saddleflex.solver.search.problem import Problem
 from saddleflex.solver.search.proof import prove
@@ -46,7 +46,7 @@ def test_an_exact_critical_point_lies_within_the_radius(name):
 
 
 def at(framework, joints):
-    kkt = Kkt(Problem(framework))
+    kkt = KktSystem(Problem(framework))
     model = kkt.problem.model
     x = model.configuration(model.shape_of(np.array(joints, float)))
     return kkt, kkt.with_multipliers(x[None], 1e-15)

@@ -12,9 +12,9 @@ from ...linalg.solve import spectrum
 from ..catalogue import Catalogue
 from ..designs import MOST_ASSEMBLIES, design_numbers, same_design
 from ..filters import Filter
-from ..patch import Patch, settle
+from ..hit_counts import chao
 from ..problem import SHORTEST_FREE_BAR
-from ..tally import chao
+from ..reduced_energy import ReducedEnergy, newton_finish
 from .assembling import assemblies
 from .carrier import Carrier, carriers
 from .linkage import DyadLinkage
@@ -161,7 +161,7 @@ class Census:
         problem = self._catalogue.problem
         x = problem.model.configuration(pose)
         inverse = spectrum(problem.constraints.jacobian(x), problem.model.tolerance)
-        end = settle(Patch(problem, x, inverse))
+        end = newton_finish(ReducedEnergy(problem, x, inverse))
         if end is None or not problem.is_framework(end.x):
             return None
         return int(self._catalogue.add(end.x[None])[0])

@@ -28,11 +28,11 @@ _NEARLY_BALANCED = 1e-9
 _LAST_STEP = 1e-10
 
 
-class Patch:
-    """A patch holds the gradient and the Lagrangian's Hessian in the tangent basis `flexes`."""
+class ReducedEnergy:
+    """A energy holds the gradient and the Lagrangian's Hessian in the tangent basis `flexes`."""
 
     def __init__(self, problem: Problem, x: Floats, guess: Floats | Inverse) -> None:
-        """`guess` is the null space of a nearby patch, or else the inverse to use."""
+        """`guess` is the null space of a nearby energy, or else the inverse to use."""
         self.problem, self.x, model = problem, x, problem.model
         jacobian = model.equations.jacobian(x)
         if not isinstance(guess, Inverse):
@@ -47,16 +47,16 @@ class Patch:
         self.hessian = model.equations.hessian_between(self.multipliers, self.flexes)
 
     @cached_property
-    def imbalance(self) -> float:
+    def relative_gradient(self) -> float:
         """The length of the gradient, relative to the free bars' forces."""
         return float(norms(self.gradient) / norms(self.problem.loads))
 
-    def moved(self, step: Floats) -> "Patch | None":
-        """Return the patch a step away in the tangent basis, or None if the bars do not close."""
+    def moved(self, step: Floats) -> "ReducedEnergy | None":
+        """Return the energy a step away in the tangent basis, or None if the bars do not close."""
         constraints, move = self.problem.constraints, step @ self.flexes
         aim = self.x + move - self.inverse.solve(constraints.curvature(move)) / 2
         goal = _GOAL_IN_ROUNDINGS * rounding_floor(aim)
-        # Corrections along this patch's normals need no new factorization, while they converge.
+        # Corrections along this energy's normals need no new factorization, while they converge.
         x, misfit = aim, np.inf
         for _ in range(12):
             values = constraints.values(x)
@@ -69,20 +69,23 @@ class Patch:
         closed = constraints.misfit(x) <= max(_CLOSED_IN_GOALS * goal, self.problem.least_misfit)
         if not closed or norms(x - aim) > _FURTHEST_LANDING * norms(move) + _LANDING_SLACK:
             return None
-        return Patch(self.problem, x, self.inverse.null)
+        return ReducedEnergy(self.problem, x, self.inverse.null)
 
 
-def settle(patch: Patch | None, steps: int = 12) -> Patch | None:
-    """Converge by Newton's method to the critical point that the patch is already close to."""
+def newton_finish(energy: ReducedEnergy | None, steps: int = 12) -> ReducedEnergy | None:
+    """Converge by Newton's method to the critical point that the energy is already close to."""
     for _ in range(steps):
-        if patch is None:
+        if energy is None:
             break
-        step = -np.linalg.lstsq(patch.hessian, patch.gradient, rcond=_FLAT_DIRECTION)[0]
-        if patch.imbalance < _BALANCED or (
-            patch.imbalance < _NEARLY_BALANCED and norms(step) < _LAST_STEP
+        step = -np.linalg.lstsq(energy.hessian, energy.gradient, rcond=_FLAT_DIRECTION)[0]
+        if energy.relative_gradient < _BALANCED or (
+            energy.relative_gradient < _NEARLY_BALANCED and norms(step) < _LAST_STEP
         ):
-            return patch
-        previous, patch = patch, patch.moved(step)
-        if patch is not None and previous.imbalance / 2 < patch.imbalance < _NEARLY_BALANCED:
-            return patch  # rounding has the last word
+            return energy
+        previous, energy = energy, energy.moved(step)
+        if (
+            energy is not None
+            and previous.relative_gradient / 2 < energy.relative_gradient < _NEARLY_BALANCED
+        ):
+            return energy  # rounding has the last word
     return None

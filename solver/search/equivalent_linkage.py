@@ -7,23 +7,23 @@ from ..errors import InputError
 from ..framework.framework import Framework
 from ..isometry import best_fit
 from ..linalg.solve import spectrum
-from .patch import Patch, settle
 from .problem import Problem
+from .reduced_energy import ReducedEnergy, newton_finish
 
 # A part fits back on if its corners agree to this many mean bars. That allows for the error of the
-# skeleton's result, while a folded part misses by about its own size.
+# linkage's result, while a folded part misses by about its own size.
 _SAME_SHAPE = 1e-6
 
 
-class Skeleton:
-    """A skeleton keeps only the joints at which parts meet, are pinned or carry other bars."""
+class EquivalentLinkage:
+    """A linkage keeps only the joints at which parts meet, are pinned or carry other bars."""
 
     def __init__(self, whole: Problem, kept: Ints, problem: Problem, corners: list[Ints]) -> None:
         self.whole, self.problem, self._kept, self._corners = whole, problem, kept, corners
 
     @classmethod
-    def of(cls, whole: Problem) -> "Skeleton | None":
-        """Return the skeleton, if it has at most half the joints and the same freedom."""
+    def of(cls, whole: Problem) -> "EquivalentLinkage | None":
+        """Return the linkage, if it has at most half the joints and the same freedom."""
         framework, pose, groups = whole.framework, whole.links.pose, whole.links.groups
         if framework.lattice is not None or framework.constraints:
             return None
@@ -67,8 +67,8 @@ class Skeleton:
             if points is not None:
                 lifted = whole.model.configuration(points)
                 inverse = spectrum(whole.constraints.jacobian(lifted), whole.model.tolerance)
-                patch = Patch(whole, lifted, inverse)
-                end = settle(patch.moved(np.zeros(len(patch.flexes))))
+                energy = ReducedEnergy(whole, lifted, inverse)
+                end = newton_finish(energy.moved(np.zeros(len(energy.flexes))))
                 return end.x if end is not None and whole.is_framework(end.x) else None
         return None
 

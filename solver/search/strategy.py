@@ -9,13 +9,13 @@ from ..isometry import shape_distance
 from .catalogue import Catalogue
 from .dyads.census import Census
 from .dyads.linkage import DyadLinkage
+from .eigenvector_following import eigenvector_following
+from .equivalent_linkage import EquivalentLinkage
 from .filters import Filter
-from .kkt import Kkt
-from .multistart import multistart, quick_look
+from .hit_counts import HitCounts
+from .kkt import KktSystem
+from .multistart import multistart, small_batches
 from .problem import Problem
-from .skeleton import Skeleton
-from .tally import Tally
-from .walk import walks
 
 # Above this many unknowns, few Newton starts converge with every rigid part unfolded.
 _MOST_FOR_NEWTON_ALONE = 36
@@ -24,8 +24,8 @@ _MOST_FOR_NEWTON_ALONE = 36
 _FEWEST_FOR_DYADS, _MOST_FOR_FIRST_DYADS = 8, 60
 
 
-class Explorer:
-    """An explorer adds to `catalogue` at each step of `run`, until new starts find nothing new.
+class SearchStrategy:
+    """An strategy adds to `catalogue` at each step of `run`, until new starts find nothing new.
 
     With `first`, one result that passes `wanted` is enough, and nearby ones are tried first.
     With `distinct`, one assembly of each design is enough.
@@ -35,8 +35,8 @@ class Explorer:
         self, problem: Problem, wanted: Filter, first: bool, seed: int, distinct: bool = False
     ) -> None:
         self.problem, self.catalogue = problem, Catalogue(problem)
-        self.tally = Tally(self.catalogue)
-        self.kkt = None if problem.model.equations.sparse else Kkt(problem)
+        self.hit_counts = HitCounts(self.catalogue)
+        self.kkt = None if problem.model.equations.sparse else KktSystem(problem)
         self.random = np.random.default_rng(seed)
         self.keeps_parts_unfolded = self.kkt is None
         self._wanted, self._first, self._seed = wanted, first, seed
@@ -51,7 +51,7 @@ class Explorer:
 
     @property
     def starts(self) -> int:
-        return self.tally.starts + (self.census.starts if self.census else 0)
+        return self.hit_counts.starts + (self.census.starts if self.census else 0)
 
     @property
     def counting(self) -> bool:
@@ -64,47 +64,51 @@ class Explorer:
             yield
             if not self.census.gave_up:
                 return
-            self.tally.record(self.census.starts, np.zeros(0, dtype=int))
+            self.hit_counts.record(self.census.starts, np.zeros(0, dtype=int))
             self.census, self.keeps_parts_unfolded = None, self.kkt is None
         yield from self._generally()
 
     def _generally(self) -> Iterator[None]:
         large = len(self.problem.start) > _MOST_FOR_NEWTON_ALONE
         shortcut = large and (self.kkt is None or self._wanted.unfolded)
-        skeleton = Skeleton.of(self.problem) if shortcut else None
-        return self._directly() if skeleton is None else self._through(skeleton)
+        linkage = EquivalentLinkage.of(self.problem) if shortcut else None
+        return self._directly() if linkage is None else self._through(linkage)
 
     def _directly(self) -> Iterator[None]:
-        kkt, tally, random = self.kkt, self.tally, self.random
+        kkt, hit_counts, random = self.kkt, self.hit_counts, self.random
         indices = self._wanted.indices(self.problem.freedom)
         if kkt is None:
-            yield from walks(tally, indices, random)
+            yield from eigenvector_following(hit_counts, indices, random)
             return
         if self._first:
-            yield from quick_look(kkt, tally, indices, random)
-            tally.record(0, np.zeros(0, dtype=int))
+            yield from small_batches(kkt, hit_counts, indices, random)
+            hit_counts.record(0, np.zeros(0, dtype=int))
         if kkt.split <= _MOST_FOR_NEWTON_ALONE:
-            yield from multistart(kkt, tally, random)
+            yield from multistart(kkt, hit_counts, random)
         else:
-            for _ in zip_longest(multistart(kkt, tally, random), _batched(tally, indices, random)):
+            for _ in zip_longest(
+                multistart(kkt, hit_counts, random), _batched(hit_counts, indices, random)
+            ):
                 yield
 
-    def _through(self, skeleton: Skeleton) -> Iterator[None]:
-        inner = Explorer(skeleton.problem, self._wanted, self._first, self._seed)
-        self.tally, model, seen = inner.tally, skeleton.problem.model, 0
+    def _through(self, linkage: EquivalentLinkage) -> Iterator[None]:
+        inner = SearchStrategy(linkage.problem, self._wanted, self._first, self._seed)
+        self.hit_counts, model, seen = inner.hit_counts, linkage.problem.model, 0
         for _ in inner._directly():
             fresh, seen = inner.catalogue.points[seen:], len(inner.catalogue.points)
             fresh = [point for point in fresh if self._wanted.allows(point.kind, point.index)]
             fresh.sort(key=lambda point: shape_distance(model.points(point.x), model.drawing))
             for point in fresh:
-                if (x := skeleton.lift(point.x)) is not None:
+                if (x := linkage.lift(point.x)) is not None:
                     self.catalogue.add(x[None])
                 yield
             yield
 
 
-def _batched(tally: Tally, indices: list[int], random: np.random.Generator) -> Iterator[None]:
+def _batched(
+    hit_counts: HitCounts, indices: list[int], random: np.random.Generator
+) -> Iterator[None]:
     """Run walks in batches that take about as long as a round of Newton starts."""
-    for step, _ in enumerate(walks(tally, indices, random)):
+    for step, _ in enumerate(eigenvector_following(hit_counts, indices, random)):
         if step % 32 == 31:
             yield

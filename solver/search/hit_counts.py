@@ -12,8 +12,8 @@ _ENOUGH_HITS = 6
 _GROUP_DECIMALS = 7
 
 
-class Tally:
-    """A tally counts hits by group: results with equal free lengths are folds of each other."""
+class HitCounts:
+    """Hits are counted by group: results with equal free lengths are folds of each other."""
 
     def __init__(self, catalogue: Catalogue) -> None:
         self.catalogue = catalogue

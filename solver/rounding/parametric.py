@@ -25,8 +25,8 @@ _CLEAR_GAP = 5.0
 _SAME_STRESS = 1e-6  # a unit stress that is so nearly in balance in two poses belongs to one link
 
 
-class Family:
-    """A pose `x` belongs to the drawing `p` if `misses(x, p)` is zero.
+class ParametricSystem:
+    """A pose `x` belongs to the drawing `p` if `residuals(x, p)` is zero.
 
     Some equations hold as drawn: those of bars with no given length, and of supports. The others
     hold as stated, for the drawing too. Panels and thin links are braced with bars and guides, so
@@ -72,25 +72,25 @@ class Family:
 
         The stress of a spare bar in a rigid link is the same in every pose, and binds nothing.
         """
-        pulls = _pulls(there.left_null(), self.equations.jacobian(p))
-        return bool(np.abs(pulls).max(initial=0.0) > _SAME_STRESS)
+        forces = _joint_forces(there.left_null(), self.equations.jacobian(p))
+        return bool(np.abs(forces).max(initial=0.0) > _SAME_STRESS)
 
     def moves_pins(self, p: Floats) -> bool:
         return bool(np.abs(p - self.drawing)[self.pins].max(initial=0.0) > EXACT)
 
-    def misses(self, x: Floats, p: Floats) -> Floats:
+    def residuals(self, x: Floats, p: Floats) -> Floats:
         return self.equations.values(x) - self.as_drawn * self.equations.values(p)
 
     def closed(self, x: Floats, p: Floats, steps: int = 10) -> Floats:
         """Return a pose near `x` that comes as close as it can to belonging to `p`."""
         targets, previous = self.as_drawn * self.equations.values(p), np.inf
         for _ in range(steps):
-            misses: Floats = self.equations.values(x) - targets
-            if norms(misses) > 0.8 * previous:
+            residuals: Floats = self.equations.values(x) - targets
+            if norms(residuals) > 0.8 * previous:
                 break
-            previous = float(norms(misses))
-            damping = max(self.damping, 0.3 * float(np.abs(misses).max()))
-            x = x - damped_solve(self.equations.jacobian(x), misses, damping)
+            previous = float(norms(residuals))
+            damping = max(self.damping, 0.3 * float(np.abs(residuals).max()))
+            x = x - damped_solve(self.equations.jacobian(x), residuals, damping)
         return x
 
     def flexes(self, x: Floats, inverse: Spectrum) -> Floats:
@@ -105,10 +105,12 @@ class Family:
         All of them are zero where the stresses and the flexes are exact.
         """
         stresses, jacobian = inverse.left_null(), self.equations.jacobian(x)
-        flexes, pulls = self.flexes(x, inverse), _pulls(stresses, jacobian)
+        flexes, forces = self.flexes(x, inverse), _joint_forces(stresses, jacobian)
         # The Jacobian is affine in x, so a difference is its exact derivative.
-        slopes = [_pulls(stresses, self.equations.jacobian(x + flex)) - pulls for flex in flexes]
-        return (flexes @ pulls.T).ravel(), np.reshape(slopes, (-1, len(x)))
+        slopes = [
+            _joint_forces(stresses, self.equations.jacobian(x + flex)) - forces for flex in flexes
+        ]
+        return (flexes @ forces.T).ravel(), np.reshape(slopes, (-1, len(x)))
 
 
 def gap_in(inverse: Spectrum) -> float | None:
@@ -117,7 +119,7 @@ def gap_in(inverse: Spectrum) -> float | None:
     return inverse.smallest_kept / np.sqrt(_CLEAR_GAP) if clear else None
 
 
-def _pulls(stresses: Floats, jacobian: Matrix) -> Floats:
+def _joint_forces(stresses: Floats, jacobian: Matrix) -> Floats:
     return (jacobian.T @ stresses.T).T
 
 

@@ -5,7 +5,7 @@ import pytest
 
 from frameworks import case, results_of
 from saddleflex import InputError
-from saddleflex.solver.landscape.terrain import terrain_steps
+from saddleflex.solver.landscape.landscape import landscape_steps
 from saddleflex.solver.steps import finish
 from slow_cases import slow
 
@@ -14,7 +14,7 @@ from slow_cases import slow
 def terrain_of(name):
     results = results_of(name)
     centre = next(number for number, result in enumerate(results) if result.kind == "saddle")
-    return results, centre, finish(terrain_steps(case(name), [r.joints for r in results], centre))
+    return results, centre, finish(landscape_steps(case(name), [r.joints for r in results], centre))
 
 
 def test_the_four_bar_gives_figure_1():

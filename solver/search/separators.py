@@ -10,7 +10,7 @@ from ..framework.framework import Framework
 _MOST_TRIALS = 3000
 
 
-def find_hinges(framework: Framework, supported: bool) -> tuple[Ints, Mask]:
+def find_separators(framework: Framework, supported: bool) -> tuple[Ints, Mask]:
     """Return the sets of d joints that cut the locked bars apart, each with a piece cut off."""
     count, dimension = framework.joints.shape
     neighbours = [0] * count

@@ -1,4 +1,4 @@
-"""A terrain shows a freed framework's energy over two bars' angles, as sheets that hold results."""
+"""The energy of a freed framework over two bars' angles, as the sheets that hold its results."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -33,7 +33,7 @@ class Sheet:
 
 
 @dataclass(frozen=True, eq=False)
-class Terrain:
+class Landscape:
     """The angles of `bars` are in radians, from -π to π, measured from the centre result.
 
     The energy is the weighted sum of the free bars' squared lengths. A critical point at which
@@ -58,10 +58,10 @@ def check_landscape(framework: Framework) -> None:
         )
 
 
-def terrain_steps(
+def landscape_steps(
     framework: Framework, results: Sequence[Floats], centre: int, size: int = 64
-) -> Steps[Terrain]:
-    """Survey the terrain, beginning with the sheet of the result numbered `centre`.
+) -> Steps[Landscape]:
+    """Survey the landscape, beginning with the sheet of the result numbered `centre`.
 
     `results` holds the joints of each critical point.
     """
@@ -87,7 +87,7 @@ def terrain_steps(
             vertices, faces = grid.mesh()
             if len(faces):
                 sheets.append(Sheet(vertices, faces, points, lines))
-    return Terrain(chart.bars, sheets)
+    return Landscape(chart.bars, sheets)
 
 
 def _distinct(numbers: list[int], places: Floats) -> list[tuple[int, Floats]]:

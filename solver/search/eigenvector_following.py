@@ -10,8 +10,8 @@ from itertools import count
 import numpy as np
 
 from ..arrays import Floats, norms, unit
-from .patch import Patch, settle
-from .tally import Tally
+from .hit_counts import HitCounts
+from .reduced_energy import ReducedEnergy, newton_finish
 
 _MOST_STEPS = 60
 _LEAST_WALKS = 24
@@ -23,64 +23,72 @@ _BALANCED = 1e-12
 _CLOSE_STEP = 1e-4
 
 
-def walks(tally: Tally, indices: list[int], random: np.random.Generator) -> Iterator[None]:
+def eigenvector_following(
+    hit_counts: HitCounts, indices: list[int], random: np.random.Generator
+) -> Iterator[None]:
     """Run walks that start ever further from the drawing, and aim at each of `indices` in turn."""
-    problem = tally.catalogue.problem
-    home = origin = Patch(problem, problem.regular, problem.null)
+    problem = hit_counts.catalogue.problem
+    home = origin = ReducedEnergy(problem, problem.regular, problem.null)
     for number in count():
-        if tally.saturated(_LEAST_WALKS):
+        if hit_counts.saturated(_LEAST_WALKS):
             return
         if number:
             origin = yield from _wander(origin if number % 8 else home, 2 + number % 8, random)
         end = yield from _follow_eigenvectors(origin, indices[number % len(indices)])
         reached = end is not None and problem.is_framework(end.x)
         x = end.x[None] if end is not None and reached else np.zeros((0, len(home.x)))
-        tally.record(1, tally.catalogue.add(x))
+        hit_counts.record(1, hit_counts.catalogue.add(x))
         yield
 
 
-def _stride(patch: Patch, step: Floats) -> float:
-    return patch.problem.constraints.stride(unit(step) @ patch.flexes)
+def _stride(energy: ReducedEnergy, step: Floats) -> float:
+    return energy.problem.constraints.stride(unit(step) @ energy.flexes)
 
 
-def _wander(patch: Patch, steps: int, random: np.random.Generator) -> Generator[None, None, Patch]:
-    heading, reach = unit(random.standard_normal(len(patch.flexes))) @ patch.flexes, 0.4
+def _wander(
+    energy: ReducedEnergy, steps: int, random: np.random.Generator
+) -> Generator[None, None, ReducedEnergy]:
+    heading, reach = unit(random.standard_normal(len(energy.flexes))) @ energy.flexes, 0.4
     for _ in range(steps):
-        step = unit(patch.flexes @ heading)
-        moved = patch.moved(step * reach * _stride(patch, step))
+        step = unit(energy.flexes @ heading)
+        moved = energy.moved(step * reach * _stride(energy, step))
         if moved is None:
             reach /= 2
         else:
-            patch, heading = moved, step @ patch.flexes
+            energy, heading = moved, step @ energy.flexes
         yield
-    return patch
+    return energy
 
 
-def _follow_eigenvectors(patch: Patch, index: int) -> Generator[None, None, Patch | None]:
+def _follow_eigenvectors(
+    energy: ReducedEnergy, index: int
+) -> Generator[None, None, ReducedEnergy | None]:
     reach = 0.3  # the most that a bar may turn in one step, in radians
     for _ in range(_MOST_STEPS):
-        if not patch.problem.has_free_lengths(patch.x) or reach < _LEAST_REACH:
+        if not energy.problem.has_free_lengths(energy.x) or reach < _LEAST_REACH:
             return None
-        values, axes = np.linalg.eigh(patch.hessian)
-        slopes = axes.T @ patch.gradient
+        values, axes = np.linalg.eigh(energy.hessian)
+        slopes = axes.T @ energy.gradient
         uphill = np.where(np.arange(len(values)) < index, 1.0, -1.0)
         firmness = np.abs(values) + 1e-9 * np.abs(values).max()
         step = axes @ (uphill * slopes / firmness)
-        if patch.imbalance < _BALANCED or norms(step) < _CLOSE_STEP * _stride(patch, step):
-            return settle(patch)
-        limit = reach * _stride(patch, step)
+        if energy.relative_gradient < _BALANCED or norms(step) < _CLOSE_STEP * _stride(
+            energy, step
+        ):
+            return newton_finish(energy)
+        limit = reach * _stride(energy, step)
         for shift in np.geomspace(1e-3, 1, 12) * norms(slopes) / limit:
             if norms(step) <= limit:
                 break
             step = axes @ (uphill * slopes / (firmness + shift))
-        moved = patch.moved(step)
+        moved = energy.moved(step)
         yield
         if moved is None:
             reach /= 2
             continue
-        change = patch.hessian @ step
-        actual = patch.flexes @ (moved.gradient @ moved.flexes)
-        surprise = norms(actual - patch.gradient - change) / (norms(change) + norms(slopes))
+        change = energy.hessian @ step
+        actual = energy.flexes @ (moved.gradient @ moved.flexes)
+        surprise = norms(actual - energy.gradient - change) / (norms(change) + norms(slopes))
         reach = min(0.5, 1.5 * reach) if surprise < 0.25 else reach / (2 if surprise > 0.6 else 1)
-        patch = moved
+        energy = moved
     return None

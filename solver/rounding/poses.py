@@ -8,7 +8,7 @@ import numpy as np
 
 from ..arrays import Floats, arc_lengths, norms, unit
 from ..linalg.solve import damped_solve, spectrum
-from .family import Family, gap_in
+from .parametric import ParametricSystem, gap_in
 
 _TURN = 0.15  # radians in a step: long enough to stride over a crossing that rounding has opened
 # Near a crossing a second flex appears. This much damping keeps the heading through it.
@@ -24,7 +24,7 @@ _MISFIT_PER_ROUNDING = 10
 
 
 @dataclass(eq=False)
-class Station:
+class TargetPose:
     """A pose, and the singular value up to which its Jacobian should lose rank.
 
     crossing: Whether branches should cross there, which fixes the pose along its motion.
@@ -35,7 +35,7 @@ class Station:
     crossing: bool = False
 
 
-def departures(family: Family, p: Floats, flexes: Floats) -> Iterator[Floats]:
+def departures(system: ParametricSystem, p: Floats, flexes: Floats) -> Iterator[Floats]:
     """Yield different unit flexes along which the drawing almost moves."""
     found: list[Floats] = []
     random = np.random.default_rng(0)
@@ -45,31 +45,31 @@ def departures(family: Family, p: Floats, flexes: Floats) -> Iterator[Floats]:
         # Closing falls onto the nearest branch, and a few rounds settle the direction to it.
         flex = unit(random.standard_normal(len(flexes))) @ flexes
         for _ in range(1 if len(flexes) == 1 else 3):
-            length = _TURN * family.equations.stride(flex)
-            x = family.closed(p + length * flex, p, steps=16)
+            length = _TURN * system.equations.stride(flex)
+            x = system.closed(p + length * flex, p, steps=16)
             flex = unit(flexes @ (x - p)) @ flexes
-        reached = almost_closes(family, x, p) and norms(x - p) > 0.5 * length
+        reached = almost_closes(system, x, p) and norms(x - p) > 0.5 * length
         if reached and all(abs(flex @ other) < 0.98 for other in found):
             found.append(flex)
             yield flex
 
 
-def walk(family: Family, p: Floats, flex: Floats) -> Iterator[Floats]:
+def walk(system: ParametricSystem, p: Floats, flex: Floats) -> Iterator[Floats]:
     """Yield poses along the motion until it has gone round, or no longer almost closes."""
-    heading, travelled = _Heading(p, flex, _bend(family, p, flex)), 0.0
-    distances, round_already = _distances(family, p), False
-    first_rates = _distances(family, p + _TURN * flex) - distances
+    heading, travelled = _Heading(p, flex, _bend(system, p, flex)), 0.0
+    distances, round_already = _distances(system, p), False
+    first_rates = _distances(system, p + _TURN * flex) - distances
     for _ in range(_MOST_STEPS):
-        length = _TURN * family.equations.stride(heading.tangent)
-        if (onward := _onward(family, p, heading, length, first=not travelled)) is None:
+        length = _TURN * system.equations.stride(heading.tangent)
+        if (onward := _onward(system, p, heading, length, first=not travelled)) is None:
             return
         heading, travelled = onward, travelled + float(norms(onward.x - heading.x))
         yield heading.x
         if round_already:
             return  # one step further, so that a crossing at the very end shows as a dip too
         # A framework with no supports may come back turned, so only its shape is compared.
-        here = _distances(family, heading.x)
-        rates = _distances(family, heading.x + length * heading.tangent) - here
+        here = _distances(system, heading.x)
+        rates = _distances(system, heading.x + length * heading.tangent) - here
         back = norms(here - distances) < norms(rates)
         alike = rates @ first_rates > 0.8 * norms(rates) * norms(first_rates)
         round_already = bool(back and alike and travelled > 10 * length)
@@ -82,85 +82,87 @@ class _Heading(NamedTuple):
 
 
 def _onward(
-    family: Family, p: Floats, last: _Heading, length: float, *, first: bool
+    system: ParametricSystem, p: Floats, last: _Heading, length: float, *, first: bool
 ) -> _Heading | None:
     """Take the first stride that lands smoothly, or else the smoothest, or else a tiny one."""
     landings = []
     for stride in _STRIDES:
-        if landing := _step(family, p, last, stride * length):
+        if landing := _step(system, p, last, stride * length):
             swerve = landing[0] / max(stride, 1) ** 2
             if first or swerve < _MOST_SWERVE:  # a singular start has no bend to go by
                 return landing[1]
             landings.append((swerve / min(stride, 1) ** 2, landing[1]))
-    landings = landings or list(filter(None, (_step(family, p, last, n * length) for n in _CREEPS)))
+    landings = landings or list(filter(None, (_step(system, p, last, n * length) for n in _CREEPS)))
     return min(landings, key=lambda landing: landing[0])[1] if landings else None
 
 
 def _step(
-    family: Family, p: Floats, last: _Heading, length: float
+    system: ParametricSystem, p: Floats, last: _Heading, length: float
 ) -> tuple[float, _Heading] | None:
     """Return by how much a step swerves and where it lands, or None if it does not close."""
     aim = last.x + length * last.tangent + length**2 / 2 * last.bend
-    x = family.closed(aim, p)
-    if not almost_closes(family, x, p) or norms(x - aim) > 0.25 * length:
+    x = system.closed(aim, p)
+    if not almost_closes(system, x, p) or norms(x - aim) > 0.25 * length:
         return None
-    jacobian, steady = family.equations.jacobian(x), max(family.damping, _STEADYING)
+    jacobian, steady = system.equations.jacobian(x), max(system.damping, _STEADYING)
     tangent = expected = unit(last.tangent + length * last.bend)
     for _ in range(2):
         tangent = unit(tangent - damped_solve(jacobian, jacobian @ tangent, steady))
-    bend = _bend(family, x, tangent)
+    bend = _bend(system, x, tangent)
     swerve = max(norms(tangent - expected), length * norms(bend - last.bend) / 2)
     return float(swerve), _Heading(x, tangent, bend)
 
 
-def _bend(family: Family, x: Floats, tangent: Floats) -> Floats:
-    equations, steady = family.equations, max(family.damping, _STEADYING)
+def _bend(system: ParametricSystem, x: Floats, tangent: Floats) -> Floats:
+    equations, steady = system.equations, max(system.damping, _STEADYING)
     return -damped_solve(equations.jacobian(x), equations.curvature(tangent), steady)
 
 
-def _distances(family: Family, x: Floats) -> Floats:
+def _distances(system: ParametricSystem, x: Floats) -> Floats:
     """Return each joint's distance from the centre and from the first, which no turn changes."""
-    points = family.model.points(x)
+    points = system.model.points(x)
     return norms(points - np.array([points.mean(axis=0), points[0]])[:, None]).ravel()
 
 
-def almost_closes(family: Family, x: Floats, p: Floats) -> bool:
-    return bool(np.abs(family.misses(x, p)).max() < _MISFIT_PER_ROUNDING * family.rounding)
+def almost_closes(system: ParametricSystem, x: Floats, p: Floats) -> bool:
+    return bool(np.abs(system.residuals(x, p)).max() < _MISFIT_PER_ROUNDING * system.rounding)
 
 
-def stations_among(family: Family, poses: list[Floats]) -> list[Station]:
+def targets_among(system: ParametricSystem, poses: list[Floats]) -> list[TargetPose]:
     """Return the poses that have a flex and the usual rank, if the motion has a stress."""
-    ranked: dict[int, list[Station]] = {}
+    ranked: dict[int, list[TargetPose]] = {}
     for x in poses:
-        inverse = spectrum(family.equations.jacobian(x), 2 * family.tolerance)
-        if (between := gap_in(inverse)) is not None and len(family.flexes(x, inverse)):
-            ranked.setdefault(inverse.rank, []).append(Station(x, between))
-    usual = max(ranked, key=lambda rank: len(ranked[rank]), default=family.equations.count)
-    if usual == family.equations.count:
+        inverse = spectrum(system.equations.jacobian(x), 2 * system.tolerance)
+        if (between := gap_in(inverse)) is not None and len(system.flexes(x, inverse)):
+            ranked.setdefault(inverse.rank, []).append(TargetPose(x, between))
+    usual = max(ranked, key=lambda rank: len(ranked[rank]), default=system.equations.count)
+    if usual == system.equations.count:
         return []
     # Near a crossing a pose magnifies the rounding, and would mislead the fit.
-    firm = np.median([station.tolerance for station in ranked[usual]]) / 2
-    return [station for station in ranked[usual] if station.tolerance >= firm]
+    firm = np.median([target.tolerance for target in ranked[usual]]) / 2
+    return [target for target in ranked[usual] if target.tolerance >= firm]
 
 
-def crossings_among(family: Family, p: Floats, poses: list[Floats]) -> Iterator[Station]:
+def crossings_among(
+    system: ParametricSystem, p: Floats, poses: list[Floats]
+) -> Iterator[TargetPose]:
     """Yield the places on a walk at which a further rank is almost lost."""
     run = np.array([p, *poses])
-    values = _singular_values(family, run)
-    rank = int(np.median(np.count_nonzero(values > 2 * family.tolerance, axis=1)))
+    values = _singular_values(system, run)
+    rank = int(np.median(np.count_nonzero(values > 2 * system.tolerance, axis=1)))
     firmness = values[:, rank - 1]
     for middle in range(1, len(run) - 1):
         sides = firmness[[middle - 1, middle + 1]]
         # The least singular value falls to zero in a V, so a shallow dip cannot be one.
         if firmness[middle] <= sides.min() and firmness[middle] < 0.9 * sides.max():
-            x, lowest = _lowest(family, run[middle - 1 : middle + 2], rank)
+            x, lowest = _lowest(system, run[middle - 1 : middle + 2], rank)
             usual = values[[middle - 1, middle + 1], :rank].max(axis=0)
             lost = int(np.count_nonzero(lowest[:rank] < 0.3 * usual))
             if 0 < lost < rank:
-                yield Station(x, float(lowest[rank - lost - 1]) / 2, crossing=True)
+                yield TargetPose(x, float(lowest[rank - lost - 1]) / 2, crossing=True)
 
 
-def _lowest(family: Family, three: Floats, rank: int) -> tuple[Floats, Floats]:
+def _lowest(system: ParametricSystem, three: Floats, rank: int) -> tuple[Floats, Floats]:
     """Return the least firm place on the parabola through three poses, and its singular values."""
     arcs = arc_lengths(three)
     curve = np.linalg.solve(np.vander(arcs), three)
@@ -168,14 +170,14 @@ def _lowest(family: Family, three: Floats, rank: int) -> tuple[Floats, Floats]:
     for _ in range(2):
         places = middle + np.linspace(-reach, reach, 9)[1:-1]
         x = np.vander(places, 3) @ curve
-        values = _singular_values(family, x)
+        values = _singular_values(system, x)
         best = int(np.argmin(values[:, rank - 1]))
         middle, reach = places[best], reach / 4
     return x[best], values[best]
 
 
-def _singular_values(family: Family, poses: Floats) -> Floats:
-    jacobian = family.equations.jacobian
-    if not family.equations.sparse:
+def _singular_values(system: ParametricSystem, poses: Floats) -> Floats:
+    jacobian = system.equations.jacobian
+    if not system.equations.sparse:
         return np.linalg.svd(jacobian(poses), compute_uv=False)
     return np.array([np.linalg.svd(jacobian(x).toarray(), compute_uv=False) for x in poses])
