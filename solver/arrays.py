@@ -9,14 +9,10 @@ from numpy.typing import NDArray
 Floats = NDArray[Any]
 Ints = NDArray[Any]
 Mask = NDArray[Any]
-# This keeps a divisor or a bound above zero, and is too small to change any other number.
-TINY = 1e-300
-# One float64 operation has at most this relative error.
-UNIT_ROUNDING = 2.0**-53
-# Among numbers of about 1, a smaller one is left over from rounding, even after a factorization.
-NEGLIGIBLE = 1e-9
-# Numbers of about 1 are compared to this many decimals, so that rounding does not break ties.
-TIE_DECIMALS = 9
+TINY = 1e-300  # keeps a divisor or a bound above zero, and changes no other number
+UNIT_ROUNDING = 2.0**-53  # the greatest relative error of one float64 operation
+NEGLIGIBLE = 1e-9  # beside 1, a smaller number is rounding, even after a factorization
+TIE_DECIMALS = 9  # numbers near 1 are compared to this many, so that rounding breaks no tie
 
 
 def norms(vectors: Floats) -> Floats:
@@ -65,7 +61,7 @@ def deflated(basis: Floats, part: Floats) -> Floats:
 
 
 def pivot_rows(rows: Floats, count: int) -> Mask:
-    """Choose `count` rows, each as independent as possible of those chosen before it."""
+    """Choose `count` rows that are as independent as possible, by pivoted Gram-Schmidt."""
     kept = np.zeros(len(rows), dtype=bool)
     for _ in range(count):
         pivot = int(np.argmax(norms(rows).round(TIE_DECIMALS)))

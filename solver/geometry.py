@@ -1,20 +1,15 @@
-"""This module measures flatness, distances and crossings of joints and bars."""
+"""Flatness, distances and crossings of joints and bars."""
 
 import numpy as np
 
 from .arrays import TINY, Floats, Ints, norms, unit
 
 _MOST_PAIRED_DIRECTLY = 200
-# Dropping this much depth, relative to a bar, changes it by no more than float32 rounds it.
-_FLATNESS = 3e-4
-# Rounding in three coordinates, on both sides of a plane, adds less depth than this many roundings.
-_ROUNDING_MARGIN = 8
-# This bias is larger than the rounding of a normal, so it always settles a tie at 45 degrees alike.
-_AXIS_BIAS = 1e-4
-# Segments are parallel below this squared sine, of which rounding leaves only four digits.
-_PARALLEL = 1e-12
-# Points touch within this share of a bar, which is about as finely as float32 can place them.
-_TOUCHING = 1e-7
+_FLATNESS = 3e-4  # of a bar; dropping this much depth changes it by no more than float32 rounds it
+_ROUNDING_MARGIN = 8  # roundings; more than three coordinates add to a plane's two sides
+_AXIS_BIAS = 1e-4  # above a normal's rounding, so that a tie at 45 degrees always falls alike
+_PARALLEL = 1e-12  # a squared sine, of which rounding leaves only four digits
+_TOUCHING = 1e-7  # of a bar, which is about as finely as float32 places a point
 
 
 def usual_length(spans: Floats) -> float:
@@ -58,10 +53,7 @@ def least_joint_distance(joints: Floats) -> float:
 
 
 def closest_approach(first: Floats, second: Floats) -> tuple[Floats, Floats, Floats]:
-    """Return the distance between segments, and how far along each of them it is reached.
-
-    The segments have the shape (..., 2, d).
-    """
+    """Return the distance of segments shaped (..., 2, d), and how far along each it is reached."""
     u, v = first[..., 1, :] - first[..., 0, :], second[..., 1, :] - second[..., 0, :]
     w = first[..., 0, :] - second[..., 0, :]
     uu, uv, vv, uw, vw = ((a * b).sum(-1) for a, b in ((u, u), (u, v), (v, v), (u, w), (v, w)))

@@ -1,4 +1,4 @@
-"""This module builds and fits the rigid motions and mirrors of configurations."""
+"""Rigid motions and mirrors of configurations, and the best fit of one to another."""
 
 import numpy as np
 
@@ -14,10 +14,7 @@ _FEWEST_IN_CLOSED_FORM = 12  # planar fits; LAPACK is quicker for fewer
 
 
 def rigid_velocities(joints: Floats) -> Floats:
-    """Return the unit translations, then the unit rotations about the origin.
-
-    The result has the shape (..., motions, n, d).
-    """
+    """Return the unit translations, then rotations about the origin, as (..., motions, n, d)."""
     dimension = joints.shape[-1]
     velocities = np.empty((*joints.shape[:-2], 3 * dimension - 3, *joints.shape[-2:]))
     velocities[..., :dimension, :, :] = _AXES[dimension][:, None, :]
@@ -26,7 +23,7 @@ def rigid_velocities(joints: Floats) -> Floats:
 
 
 def rotation(angles: Floats, dimension: int) -> Floats:
-    """Return a matrix that rotates row vectors by approximately these angles."""
+    """Return a matrix that turns row vectors by about these angles, in space by Cayley's map."""
     if dimension == 2:
         return _turn(angles[..., 0])
     half = np.einsum("...k,kij->...ij", angles / 2, SPINS[dimension])
@@ -53,7 +50,7 @@ def best_fit(
     weights: Floats | None = None,
     handedness: Floats | float | None = None,
 ) -> tuple[Floats, Floats]:
-    """Return the matrix and shift for which `source @ matrix + shift` is nearest to `target`.
+    """Return the matrix and shift that best fit `source @ matrix + shift` to `target`, by Kabsch.
 
     `handedness` is 1 to allow only rotations and -1 only mirrors; by default either will do.
     """

@@ -9,8 +9,7 @@ from ..arrays import Floats, norms, unit
 from .kind import Constraint, ConstraintKind, EquationWriter, Exactly, JointCount
 
 _SHORTEST_ARM = 1e-9  # in mean bars; a shorter one has no direction
-# The cosine stops changing at a straight angle, so below this sine the equation holds nothing.
-_LEAST_SINE = 1e-5
+_LEAST_SINE = 1e-5  # the cosine is stationary at a straight angle, so it holds nothing there
 
 
 class Angle(ConstraintKind):

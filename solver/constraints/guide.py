@@ -9,10 +9,8 @@ import numpy as np
 from ..arrays import Floats, norms, transposed, unit
 from .kind import Constraint, ConstraintKind, EquationWriter, Exactly, JointCount, OneJoint, Product
 
-# A guide that is thinner than this share of its size gives no direction that can be trusted.
-_LEAST_THICKNESS = 1e-5
-# A guide shorter than this many mean bars is judged as if it were that long.
-_LEAST_SIZE = 1e-3
+_LEAST_THICKNESS = 1e-5  # of its size; a thinner guide has no direction that can be trusted
+_LEAST_SIZE = 1e-3  # in mean bars; a shorter guide is judged as if it were this long
 
 
 class _Guide(ConstraintKind):

@@ -53,7 +53,7 @@ JointCount = OneJoint | Exactly | AtLeast
 
 
 class EquationWriter(Protocol):
-    """A kind states its equations through this. Lengths are in mean bars.
+    """What a kind of constraint writes its equations to. Lengths are in mean bars.
 
     Scale each equation so that its value is about the distance by which the constraint is missed.
     """
@@ -88,7 +88,7 @@ class EquationWriter(Protocol):
 
 
 class ConstraintKind(ABC):
-    """A subclass needs `name`, `keys`, `write_equations` and `outline`. The rest have defaults.
+    """One type of constraint. A subclass needs `name`, `keys`, `write_equations` and `outline`.
 
     name: The "type" in a framework file.
     keys: The keys that name its joints there, in the order of `Constraint.joints`.
@@ -132,9 +132,7 @@ class ConstraintKind(ABC):
         return False
 
     def rails(self, points: Floats, place: int) -> Floats | None:
-        """Return the directions in which the joint at this place slides while the others stand
-        still, or None if it does not slide straight. Parts and robot models are built from this.
-        """
+        """Return the directions in which this joint slides straight past the others, if any."""
         return None
 
     def first_joint_placed(self, points: Floats) -> Floats:

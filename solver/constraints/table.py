@@ -10,12 +10,7 @@ from .guide import OnLine, OnPlane
 from .kind import AtLeast, Constraint, ConstraintKind, Exactly, JointCount, OneJoint
 from .panel import Panel
 
-KINDS: dict[str, ConstraintKind] = {
-    OnLine.name: OnLine(),
-    OnPlane.name: OnPlane(),
-    Angle.name: Angle(),
-    Panel.name: Panel(),
-}
+KINDS: dict[str, ConstraintKind] = {k.name: k for k in (OnLine(), OnPlane(), Angle(), Panel())}
 
 
 def kind_of(constraint: Constraint) -> ConstraintKind:

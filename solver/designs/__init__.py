@@ -1,1 +1,1 @@
-"""This package follows a curve of singular designs, or finds the one nearest to a drawing."""
+"""Singular designs: a curve of them, or the one nearest to a drawing."""

@@ -21,15 +21,13 @@ from ..steps import Steps, finish
 from .singular_set import SingularSet
 
 DEFAULT_POINTS = 400
-# A start is singular within this many rank tolerances, which allows for a rounded result.
-_SINGULAR_MARGIN = 10
-# The start is closed to rounding, so half of the digits separate zero singular values.
-_TANGENT_RANK = 1e-8
+_SINGULAR_MARGIN = 10  # rank tolerances, which allow for a start that is a rounded result
+_TANGENT_RANK = 1e-8  # the start is closed to rounding, so half of the digits tell the rank
 
 
 @dataclass(frozen=True)
 class Transition:
-    """A transition, at fraction `at` of the curve, separates branch points from rigid designs."""
+    """Where branch points give way to rigid designs: at the fraction `at` of the curve."""
 
     at: float
     free_lengths: tuple[float, float]
@@ -37,7 +35,10 @@ class Transition:
 
 @dataclass(frozen=True, eq=False)
 class DesignCurve:
-    """A design curve is sampled evenly from fraction 0, which is the design given, to 1."""
+    """A curve of singular designs, sampled evenly from fraction 0, the design given, to 1.
+
+    It has the `free_lengths` and the `verdicts` at the samples, and says why it came to an `end`.
+    """
 
     free_lengths: Floats = field(repr=False)
     verdicts: tuple[Verdict, ...] = field(repr=False)
@@ -127,17 +128,15 @@ def _sampled(
         return [designs.indefiniteness(z) > 0 for z in chain.at(arcs)]
 
     # Changes are sought on the curve's own steps, so that few points do not hide any.
-    probes = np.interp(
-        np.arange(4 * len(chain.pieces) + 1) / 4, np.arange(len(chain.knots)), chain.knots
-    )
+    quarters = np.arange(4 * len(chain.pieces) + 1) / 4
+    probes = np.interp(quarters, np.arange(len(chain.knots)), chain.knots)
     sides, changes = np.array(branches(probes)), []
     for step in np.flatnonzero(sides[1:] != sides[:-1]):
         low, high = probes[step : step + 2]
         for _ in range(30):
             middle = (low + high) / 2
-            low, high = (
-                (middle, high) if branches(np.array([middle]))[0] == sides[step] else (low, middle)
-            )
+            same = branches(np.array([middle]))[0] == sides[step]
+            low, high = (middle, high) if same else (low, middle)
         changes.append(low)
     arcs = np.linspace(0, chain.length, points)
     opens = (np.searchsorted(changes, arcs) % 2 == 0) == sides[0]

@@ -1,4 +1,4 @@
-"""The configurations that have a self-stress solve `Equations` in z = (x, multipliers)."""
+"""The configurations that have a self-stress, as `Equations` in z = (x, multipliers)."""
 
 import numpy as np
 
@@ -7,12 +7,11 @@ from ..linalg.solve import spectrum
 from ..model.equations import ONE, Equations, Terms, join
 from ..model.model import Model
 
-# A point on a traced curve of designs is singular only to the curve's error, which is below this.
-_FLEX_RANK = 1e-7
+_FLEX_RANK = 1e-7  # above the error of a traced curve of designs, to which its points are singular
 
 
 class SingularSet:
-    """On a singular set the rows `stressed` are in equilibrium, and the rows `locked` hold.
+    """The z at which the rows `stressed` are in equilibrium, and the rows `locked` hold.
 
     The multipliers have the norm `size`. A small one makes changing them cheap beside moving.
     """
@@ -24,10 +23,8 @@ class SingularSet:
         slots = np.array([self.split + rows, np.where(times < self.split, times, ONE)])[..., None]
         balance = Terms(by, factors / size, slots, np.ones(slots.shape), np.zeros(self.split))
         slots = np.tile(self.split + np.arange(count), (2, 1))[..., None]
-        scales = np.full(count, 0.5 / size**2)
-        norm = Terms(
-            np.zeros(count, dtype=int), scales, slots, np.ones(slots.shape), np.full(1, 0.5)
-        )
+        rows, scales = np.zeros(count, dtype=int), np.full(count, 0.5 / size**2)
+        norm = Terms(rows, scales, slots, np.ones(slots.shape), np.full(1, 0.5))
         terms = join([model.equations.in_unknowns().subset(locked), balance, norm])
         total = self.split + count
         self.equations = Equations(terms, np.zeros(total), np.ones(total, dtype=bool))

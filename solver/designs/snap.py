@@ -1,4 +1,4 @@
-"""Snap to Singular finds the branch point nearest to a drawing."""
+"""Snap to Singular: the branch point nearest to a drawing, by multistart gradient projection."""
 
 from collections.abc import Iterator
 from contextlib import suppress
@@ -19,26 +19,18 @@ from ..search.run import search
 from ..steps import Progress, Steps, finish
 from .singular_set import SingularSet
 
-# Nearer to the rigid designs than this, the two branches are too alike to be worth building.
-_LEAST_INDEFINITENESS = 1e-3
-_SHAKES, _MOST_FREED = 12, 12
-# Closing reaches rounding on the singular set, so a larger misfit means that it failed.
-_ON_SINGULAR_SET = 1e-12
-# A bar shorter than this many mean bars has collapsed, which makes any framework singular.
-_SHORTEST_BAR = 1e-3
-# A slide is stuck below this share of its step, which is seven failures from a full step.
-_LEAST_SHARE = 1e-3
-# Directions with a smaller singular value run along the set, as with the usual rank tolerance.
-_TANGENT_DAMPING = 1e-6
-# If only this share of the way home runs along the set, a step would gain about its square.
-_NEAREST = 1e-6
+_LEAST_INDEFINITENESS = 1e-3  # with less, the two branches are too alike to be worth building
+_NOISY_STARTS, _MOST_FREED = 12, 12
+_ON_SINGULAR_SET = 1e-12  # closing reaches rounding there, so a larger misfit is a failure
+_SHORTEST_BAR = 1e-3  # in mean bars; a collapsed bar makes any framework singular
+_LEAST_SHARE = 1e-3  # of a full step, from which seven failures lead here
+_TANGENT_DAMPING = 1e-6  # the usual rank tolerance: softer directions run along the set
+_NEAREST = 1e-6  # if this share of the way back runs along the set, a step gains its square
 
 
 @dataclass(frozen=True, eq=False)
 class Snap:
-    """A snap holds the new `joints` and `framework`, the `changes` in the bars' lengths, and the
-    root mean square `distance` that the joints moved.
-    """
+    """The new `joints` and `framework`, the bars' `changes`, and the RMS `distance` moved."""
 
     joints: Floats = field(repr=False)
     changes: Floats = field(repr=False)
@@ -83,7 +75,9 @@ def snap_steps(framework: Framework) -> Steps[Snap]:
     for number, start in enumerate(_starts(model, designs, drawn)):
         if (z := _nearest_on_set(designs, start)) is not None:
             found.append(z[: designs.split])
-        yield Progress(min(number / (4 + _SHAKES + _MOST_FREED), 1), f"{len(found)} candidates")
+        yield Progress(
+            min(number / (4 + _NOISY_STARTS + _MOST_FREED), 1), f"{len(found)} candidates"
+        )
     for x in sorted(found, key=lambda x: float(rms(model.points(x) - model.drawing))):
         with suppress(InputError):  # a bar has shrunk to nothing
             if analyze(_framework_at(model, x)).verdict is Verdict.BRANCH_POINT:
@@ -110,10 +104,10 @@ def _singular_set(model: Model, drawn: Floats, locked: Mask) -> SingularSet:
 
 
 def _starts(model: Model, designs: SingularSet, drawn: Floats) -> Iterator[Floats]:
-    """Yield the drawing with its softest stresses, shaken copies, and each loose bar's saddle."""
+    """Yield the drawing with its softest stresses, noisy copies, and each loose bar's saddle."""
     yield from designs.starts(drawn, 4)
     random, framework = np.random.default_rng(0), model.framework
-    for size in np.geomspace(0.05, 0.5, _SHAKES):
+    for size in np.geomspace(0.05, 0.5, _NOISY_STARTS):
         yield from designs.starts(drawn + size * random.standard_normal(len(drawn)), 1)
     for bar in np.flatnonzero(np.isnan(framework.given_lengths))[:_MOST_FREED]:
         with suppress(InputError):
@@ -128,10 +122,8 @@ def _nearest_on_set(designs: SingularSet, start: Floats) -> Floats | None:
 
     def branch_point_near(aim: Floats) -> Floats | None:
         z = close(equations, aim, 25)
-        on_set = (
-            equations.misfit(z) < _ON_SINGULAR_SET
-            and model.measure(z[: designs.split]).min() > _SHORTEST_BAR
-        )
+        shortest = model.measure(z[: designs.split]).min()
+        on_set = equations.misfit(z) < _ON_SINGULAR_SET and shortest > _SHORTEST_BAR
         return z if on_set and designs.indefiniteness(z) > _LEAST_INDEFINITENESS else None
 
     def to_drawing(z: Floats) -> Floats:
@@ -142,12 +134,12 @@ def _nearest_on_set(designs: SingularSet, start: Floats) -> Floats | None:
     for _ in range(60):
         if z is None or share < _LEAST_SHARE:
             break
-        jacobian, home = equations.jacobian(z), to_drawing(z)
-        step = home - damped_solve(jacobian, jacobian @ home, _TANGENT_DAMPING)
-        if norms(step) < _NEAREST * norms(home):
+        jacobian, back = equations.jacobian(z), to_drawing(z)
+        step = back - damped_solve(jacobian, jacobian @ back, _TANGENT_DAMPING)
+        if norms(step) < _NEAREST * norms(back):
             break
         trial = branch_point_near(z + share * step)
-        if trial is not None and norms(to_drawing(trial)) < norms(home):
+        if trial is not None and norms(to_drawing(trial)) < norms(back):
             z, share = trial, min(1.0, 2 * share)
         else:
             share /= 3

@@ -11,8 +11,10 @@ from numpy.typing import ArrayLike
 from ..arrays import Floats, Ints, Mask
 from ..errors import InputError
 
-# Squares of coordinates must stay far from overflow and underflow.
-LARGEST, SMALLEST = 1e100, 1e-100
+LARGEST, SMALLEST = (
+    1e100,
+    1e-100,
+)  # squares of coordinates must stay far from overflow and underflow
 FURTHEST_CELL = 1e6  # a larger step is a slip, and could overflow an integer
 _FLATTEST_CELL = 1e12  # as a condition number; beyond it the lattice's inverse is mostly rounding
 # FOLD's letters: mountain, valley, flat, unassigned, border, join and cut. New ones go last.
@@ -29,11 +31,8 @@ def periods_from(
     lattice: Any, cells: Any, free: bool, count: int, dimension: int
 ) -> tuple[Floats | None, Ints]:
     steps = np.zeros((count, dimension)) if cells is None else numbers_from(cells, "cells")
-    if (
-        steps.shape != (count, dimension)
-        or not (np.abs(steps) < FURTHEST_CELL).all()
-        or (steps % 1).any()
-    ):
+    near = (np.abs(steps) < FURTHEST_CELL).all()
+    if steps.shape != (count, dimension) or not near or (steps % 1).any():
         raise InputError(
             "The cells do not match the bars.", f"Give each bar {dimension} whole numbers."
         )
@@ -56,6 +55,7 @@ def periods_from(
 
 
 def rounding_of(joints: Floats) -> float:
+    """Return how far storing the coordinates, in float32 or float64, may have moved them."""
     size = float(np.abs(joints).max())
     # Numbers such as 2.5 or 1000001 fit float32 too, but nobody rounded them.
     single = not (np.frexp(joints)[0] * 2**24 % 1).any() and any(
@@ -149,9 +149,8 @@ def faces_from(faces: Any, joint_index: Callable[[Any], int]) -> tuple[tuple[int
 def precision_from(precision: Any) -> float | None:
     if precision is None:
         return None
-    if isinstance(precision, bool) or not (
-        isinstance(precision, Real) and 0 <= float(precision) < LARGEST
-    ):
+    number = isinstance(precision, Real) and not isinstance(precision, bool)
+    if not (number and 0 <= float(precision) < LARGEST):
         raise InputError(
             f"The precision is {precision!r}.",
             "Give half the last digit of the coordinates, such as 5e-7 for six decimals, or 0.",

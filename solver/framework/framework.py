@@ -246,18 +246,12 @@ def can_turn(framework: Framework) -> bool:
     return framework.lattice is None or framework.free_lattice
 
 
-def spans_of(
-    framework: Framework,
-    joints: Floats,
-    lattice: Floats | None = None,
-    bars: Ints | slice = slice(None),
-) -> Floats:
+def spans_of(framework: Framework, joints: Floats, lattice: Floats | None = None) -> Floats:
     """Return each bar as the vector to its second joint, in one configuration or in a stack."""
-    ends = framework.bars[bars]
-    spans = joints.take(ends[:, 1], -2) - joints.take(ends[:, 0], -2)
+    spans = joints.take(framework.bars[:, 1], -2) - joints.take(framework.bars[:, 0], -2)
     if framework.lattice is None:
         return spans
-    return spans + framework.cells[bars] @ (framework.lattice if lattice is None else lattice)
+    return spans + framework.cells @ (framework.lattice if lattice is None else lattice)
 
 
 def beyond_bars(framework: Framework) -> str:
@@ -309,24 +303,13 @@ def _check_bars(framework: Framework) -> None:
     lengths, (first, second) = framework.lengths, framework.bars.T
     loops = (first == second) & ~framework.cells.any(axis=1)
     _refuse(framework, loops, "joins a joint to itself", "Give it two different joints.")
-    _refuse(
-        framework,
-        (lengths < 0) | (lengths > LARGEST),
-        "has a negative or endless length",
-        "Give it a positive length.",
-    )
-    _refuse(
-        framework,
-        lengths <= max(_SHORTEST_BAR * lengths.max(), SMALLEST),
-        "has zero length",
-        "Move its joints apart, or merge them into one.",
-    )
-    _refuse(
-        framework,
-        ~((framework.weights > 0) & (framework.weights < LARGEST)),
-        "has a weight that is not a positive number",
-        "Give it a positive weight, or none.",
-    )
+    absurd = (lengths < 0) | (lengths > LARGEST)
+    _refuse(framework, absurd, "has a negative or endless length", "Give it a positive length.")
+    short = lengths <= max(_SHORTEST_BAR * lengths.max(), SMALLEST)
+    _refuse(framework, short, "has zero length", "Move its joints apart, or merge them into one.")
+    weighted = (framework.weights > 0) & (framework.weights < LARGEST)
+    fault = "has a weight that is not a positive number"
+    _refuse(framework, ~weighted, fault, "Give it a positive weight, or none.")
     if any(framework.bar_names):
         uses = Counter(framework.bar_names)
         repeated = np.array([bool(name) and uses[name] > 1 for name in framework.bar_names])

@@ -1,1 +1,1 @@
-"""A landscape shows the energy over two angles, as in the paper's Figure 1."""
+"""The energy landscape over two angles, as in the paper's Figure 1."""

@@ -1,4 +1,4 @@
-"""A sheet of the landscape grows over a grid of two angles, and is trimmed where it folds."""
+"""One sheet of the landscape, flood-filled over a grid of two angles and trimmed at its folds."""
 
 import numpy as np
 
@@ -9,14 +9,12 @@ from .angles import AngleChart
 _AROUND = np.array([(1, 0), (-1, 0), (0, 1), (0, -1)])
 _CORNERS = np.array([(0, 0), (1, 0), (1, 1), (0, 1)])
 _BISECTIONS = 10
-# Energies on one sheet agree to this relative error, ten times the misfit that the chart accepts.
-_SAME_ENERGY = 1e-5
-# A side longer than this many median sides is taken to have leapt a gap narrower than a cell.
-_LONGEST_SIDE = 8
+_SAME_ENERGY = 1e-5  # relative; ten times the misfit that the chart accepts
+_LONGEST_SIDE = 8  # median sides; a longer one has leapt a gap that is narrower than a cell
 
 
 class AngleGrid:
-    """A grid spreads a sheet from a seed, as far as it stays a graph. Both angles wrap round."""
+    """The configurations of one sheet, as far as it stays a graph. Both angles wrap round."""
 
     def __init__(self, chart: AngleChart, size: int) -> None:
         self._chart, self._size = chart, size
@@ -89,9 +87,8 @@ class AngleGrid:
         for halving in range(1, _BISECTIONS + 1) if len(rim) else ():
             trial = places[rim] + (goals - starts)[rim] / 2**halving
             there, found = self._chart.solve(x[rim], self._angles(trial))
-            found &= (norms(there - x[rim]) < longest / 2) & (
-                norms(there - origins[rim]) < 2 * longest
-            )
+            found &= norms(there - x[rim]) < longest / 2
+            found &= norms(there - origins[rim]) < 2 * longest
             x[rim[found]], places[rim[found]] = there[found], trial[found]
         return x, places
 

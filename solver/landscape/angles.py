@@ -1,4 +1,4 @@
-"""Two bars' angles serve as coordinates for a freed framework with two degrees of freedom."""
+"""Two bars' angles as coordinates for a freed framework with two degrees of freedom."""
 
 from itertools import combinations
 
@@ -11,22 +11,16 @@ from ..model.model import Model
 from ..rounding.exact import exact
 from ..structure.structure import Structure
 
-# A bar that looks shorter than a tenth of a mean bar spins wildly, so its rate is played down.
-_SHORT_ARM_SQUARED = 1e-2
-# This floor limits the penalty for a pair of angles that fails as coordinates at one result.
-_LEAST_AREA = 1e-6
-# Failing at the centre result is worse, so the floor is lower there.
-_LEAST_CENTRE_AREA = 1e-12
-# This keeps the normal equations solvable at a fold, and is too small to slow Newton's method.
-_RIDGE = 1e-11
-# A smaller misfit counts as solved. It allows for lengths that were typed or rounded to float32.
-_SOLVED = 1e-6
-# A solution that moved by more than this share of the longest bar may be on another sheet.
-_LONGEST_MOVE = 0.7
+_SHORT_ARM_SQUARED = 1e-2  # in mean bars; a bar that looks shorter spins wildly, and counts less
+_LEAST_AREA = 1e-6  # limits the penalty for angles that fail as coordinates at one result
+_LEAST_CENTRE_AREA = 1e-12  # failing at the centre result is worse
+_RIDGE = 1e-11  # keeps the normal equations solvable at a fold, and does not slow Newton's method
+_SOLVED = 1e-6  # allows for lengths that were typed, or rounded to float32
+_LONGEST_MOVE = 0.7  # of the longest bar; a solution further off may be on another sheet
 
 
 class AngleChart:
-    """A chart uses the two angles that are furthest from failing as coordinates at any result."""
+    """The two angles, those of `bars`, that are the best coordinates at all the results."""
 
     def __init__(self, framework: Framework, results: Floats, centre: int) -> None:
         locked = ~framework.free
@@ -38,37 +32,25 @@ class AngleChart:
         self.model = model
         self.equations = model.equations.subset(~model.rows_of(framework.free))
         seeds = self.unknowns(results, mirrors=False)
-        planes = [
-            np.eye(framework.dimension)[[a, b]]
-            for a, b in combinations(range(framework.dimension), 2)
-        ]
+        planes = list(combinations(np.eye(framework.dimension), 2))
         tables = np.zeros((len(locked), len(planes), *model.drawing.shape), dtype=complex)
         for bar, (tail, head) in enumerate(framework.bars):
             tables[bar, :, head] = [1, 1j] @ np.array(planes)
             tables[bar, :, tail] = -tables[bar, :, head]
         tables = tables[locked].reshape(-1, *model.drawing.shape)
-        self._slopes, self._offsets = (
-            model.unknowns(tables).T,
-            (tables * model.points(0 * seeds[0])).sum((1, 2)),
-        )
-        flexes = np.array([self._flexes(x) for x in seeds])
-        arms = self._arms(seeds)[:, None]
-        rates = (flexes @ self._slopes * arms.conj()).imag / (
-            np.abs(arms) ** 2 + _SHORT_ARM_SQUARED
-        )
-        areas = np.abs(
-            rates[:, 0, :, None] * rates[:, 1, None] - rates[:, 1, :, None] * rates[:, 0, None]
-        )
-        scores = np.log(areas + _LEAST_AREA).mean(axis=0) + np.log(
-            areas[centre] + _LEAST_CENTRE_AREA
-        )
+        self._slopes = model.unknowns(tables).T
+        self._offsets = (tables * model.points(0 * seeds[0])).sum((1, 2))
+        flexes, arms = np.array([self._flexes(x) for x in seeds]), self._arms(seeds)[:, None]
+        sizes = np.abs(arms) ** 2 + _SHORT_ARM_SQUARED
+        one, other = ((flexes @ self._slopes * arms.conj()).imag / sizes).swapaxes(0, 1)
+        areas = np.abs(one[:, :, None] * other[:, None] - other[:, :, None] * one[:, None])
+        scores = np.log(areas + _LEAST_AREA).mean(axis=0)
+        scores += np.log(areas[centre] + _LEAST_CENTRE_AREA)
         pair = list(np.unravel_index(np.argmax(scores.round(TIE_DECIMALS)), scores.shape))
         self._slopes, self._offsets = self._slopes[:, pair], self._offsets[pair]
         turn = np.conj(self._arms(seeds[centre]))
-        self._slopes, self._offsets = (
-            self._slopes * turn / abs(turn),
-            self._offsets * turn / abs(turn),
-        )
+        self._slopes = self._slopes * turn / abs(turn)
+        self._offsets = self._offsets * turn / abs(turn)
         first, second = np.flatnonzero(locked)[np.array(pair) // len(planes)].tolist()
         self.bars = first, second
 
@@ -89,21 +71,15 @@ class AngleChart:
     def vertices(self, x: Floats) -> Floats:
         framework = self.model.framework
         lengths = self.model.measure(x)[:, framework.free] * self.model.scale
-        return np.column_stack(
-            [np.angle(self._arms(x)), lengths**2 @ framework.weights[framework.free]]
-        )
+        energy = lengths**2 @ framework.weights[framework.free]
+        return np.column_stack([np.angle(self._arms(x)), energy])
 
     def solve(self, x: Floats, angles: Floats) -> tuple[Floats, Mask]:
         """Return the configurations near `x` with these angles, and which of them were found."""
         start, turn = x, np.exp(-1j * angles)
         rows = transposed((self._slopes * turn[:, None]).imag)
-        for _ in range(8):
-            jacobians = (
-                [self.equations.jacobian(row).toarray() for row in x]
-                if self.equations.sparse
-                else self.equations.jacobian(x)
-            )
-            matrix = np.concatenate([jacobians, rows], axis=1)
+        for _ in range(8):  # Gauss-Newton
+            matrix = np.concatenate([self.equations.dense_jacobians(x), rows], axis=1)
             errors = np.concatenate([self.equations.values(x), (self._arms(x) * turn).imag], axis=1)
             normal = transposed(matrix) @ matrix + _RIDGE * np.eye(x.shape[1])
             x = x - np.linalg.solve(normal, transposed(matrix) @ errors[..., None])[..., 0]

@@ -16,15 +16,13 @@ from .angles import AngleChart
 
 _MOST_UNKNOWNS = 400
 _MOST_SHEETS = 32
-# A seed's misfit may be this large after rounding. A mirror image that breaks a pin misses by more.
-_SEED_HOLDS = 1e-5
-# Two points are one below this sine of half their angles' difference, far less than a grid cell.
-_SAME_POINT = 1e-4
+_SEED_HOLDS = 1e-5  # a misfit that rounding may leave; a mirror image off its pins has more
+_SAME_POINT = 1e-4  # the sine of half the angles' difference; far less than a grid cell
 
 
 @dataclass(frozen=True, eq=False)
 class Sheet:
-    """A sheet is the mesh of one assembly. Its vertices are (angle, angle, energy)."""
+    """The mesh of one assembly. Its vertices are (angle, angle, energy)."""
 
     vertices: Floats
     faces: Ints
@@ -34,10 +32,9 @@ class Sheet:
 
 @dataclass(frozen=True, eq=False)
 class Landscape:
-    """The angles of `bars` are in radians, from -π to π, measured from the centre result.
+    """The energy over the angles of two `bars`, from -π to π and measured from the centre result.
 
-    The energy is the weighted sum of the free bars' squared lengths. A critical point at which
-    the two angles fail as coordinates is on no sheet.
+    A critical point at which the two angles fail as coordinates is on no sheet.
     """
 
     bars: tuple[int, int]
@@ -61,17 +58,12 @@ def check_landscape(framework: Framework) -> None:
 def landscape_steps(
     framework: Framework, results: Sequence[Floats], centre: int, size: int = 64
 ) -> Steps[Landscape]:
-    """Survey the landscape, beginning with the sheet of the result numbered `centre`.
-
-    `results` holds the joints of each critical point.
-    """
+    """Mesh the sheets that hold the joints in `results`, starting with number `centre`."""
     check_landscape(framework)
     chart = AngleChart(framework, np.array(results), centre)
-    level = []
-    for path in (yield from path_steps(posed(framework, results[centre]), direction=0)):
-        level += list(
-            chart.unknowns(path.sample(np.linspace(0, 1, 12 * size)), mirrors=False)[None]
-        )
+    motions = yield from path_steps(posed(framework, results[centre]), direction=0)
+    samples = np.linspace(0, 1, 12 * size)
+    level = [chart.unknowns(motion.sample(samples), mirrors=False) for motion in motions]
     seeds = chart.unknowns(np.array(results), mirrors=True)
     numbers = np.arange(len(seeds)) % len(results)
     sheets: list[Sheet] = []

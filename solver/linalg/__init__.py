@@ -1,1 +1,1 @@
-"""This package hides whether a matrix is dense or sparse. Vectors are rows, alone or in stacks."""
+"""Linear algebra that hides whether a matrix is sparse. Vectors are rows, alone or in stacks."""

@@ -1,4 +1,4 @@
-"""The dense and the sparse solvers both provide these interfaces."""
+"""The interfaces that the dense and the sparse solvers both provide."""
 
 from abc import ABC, abstractmethod
 
@@ -6,10 +6,7 @@ from ..arrays import Floats
 
 
 class Inverse(ABC):
-    """An inverse applies the pseudo-inverse of a Jacobian J.
-
-    The orthonormal rows of `null` span the null space of J.
-    """
+    """The pseudo-inverse of a Jacobian J. The orthonormal rows of `null` span its null space."""
 
     null: Floats
 
@@ -23,7 +20,7 @@ class Inverse(ABC):
 
 
 class Spectrum(Inverse):
-    """A spectrum is an inverse that also knows the rank, and the singular values on either side."""
+    """A rank-revealing inverse, with the singular values just below and above its tolerance."""
 
     rank: int
     largest_dropped: float

@@ -13,8 +13,7 @@ from ..arrays import Floats
 from .matrices import Matrix
 from .solve import damped_solve
 
-# The next damping, from the last one and whether its step was accepted.
-Schedule = Callable[[Any, Any], Any]
+Schedule = Callable[[Any, Any], Any]  # the next damping, from the last and whether it succeeded
 _MOST_DAMPING_FACTOR = 1e4  # if steps this short fail, no step will succeed
 
 
@@ -64,10 +63,6 @@ def levenberg_marquardt(
         state = Iterate(x, cost, model, schedule(state.damping, accepted), accepted, state.cost)
 
 
-def _adapted(factor: float, accepted: bool) -> float:
-    return max(factor / 3, 1e-3) if accepted else 8 * factor
-
-
 def find_root(
     residuals: Callable[[Floats], Floats],
     jacobian: Callable[[Floats], Matrix],
@@ -76,7 +71,7 @@ def find_root(
     tolerance: float,
     *,
     factor: float = 0.3,
-    schedule: Schedule = _adapted,
+    adapt: bool = True,
     least_damping: float = 0.0,
     stalled: float = 0.9999,
 ) -> Floats:
@@ -84,6 +79,7 @@ def find_root(
 
     The damping is `factor` times the largest residual, so convergence is quadratic even where the
     roots are not isolated. A step that keeps the share `stalled` of the residuals is the last.
+    With `adapt` the factor follows the steps' success; without, a failed step is the last too.
     """
 
     def evaluate(x: Floats) -> tuple[Any, tuple[Floats, float]]:
@@ -92,15 +88,17 @@ def find_root(
 
     def propose(state: Iterate) -> Floats | None:
         values, worst = state.model
-        stuck = (
-            state.cost > stalled * state.previous_cost
-            if state.accepted
-            else worst < 100 * tolerance
-        )
+        slow = state.cost > stalled * state.previous_cost
+        stuck = slow if state.accepted else worst < 100 * tolerance
         if stuck or worst <= tolerance or state.damping > _MOST_DAMPING_FACTOR:
             return None
         damping = max(state.damping * worst, least_damping)
         return state.x - damped_solve(jacobian(state.x), values, damping)
+
+    def schedule(factor: float, accepted: bool) -> float:
+        if adapt:
+            return max(factor / 3, 1e-3) if accepted else 8 * factor
+        return factor if accepted else np.inf
 
     for state in islice(levenberg_marquardt(evaluate, propose, x, factor, schedule), steps + 1):
         x = state.x

@@ -1,4 +1,4 @@
-"""Matrices are built dense for a small framework, and sparse for a large one."""
+"""Assembly of matrices: dense for a small framework, and sparse for a large one."""
 
 from typing import Any
 
@@ -81,16 +81,11 @@ class SparseAffineMatrix:
         order = keys.argsort(kind="stable")
         keys, terms = _runs(keys[order])
         slots = keys // (count + 1)
-        self._factors, self._variables = (
-            np.bincount(terms, factors[order]),
-            keys - slots * (count + 1),
-        )
+        self._variables = keys - slots * (count + 1)
+        self._shape, self._factors = shape, np.bincount(terms, factors[order])
         slots, self._places = _runs(slots)
         starts = slots.searchsorted(shape[0] * np.arange(shape[1] + 1, dtype=np.int64))
-        self._shape, self._layout = (
-            shape,
-            ((slots % shape[0]).astype(np.intc), starts.astype(np.intc)),
-        )
+        self._layout = (slots % shape[0]).astype(np.intc), starts.astype(np.intc)
 
     def at(self, z: Floats) -> Matrix:
         from scipy.sparse import csc_array

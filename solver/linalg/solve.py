@@ -1,4 +1,4 @@
-"""This module solves with a Jacobian. Only a sparse one imports scipy, which is slow to load."""
+"""Linear solves with a Jacobian. Only a sparse one imports scipy, which is slow to load."""
 
 from typing import Any
 
@@ -8,12 +8,9 @@ from ..arrays import Floats, transposed, unit
 from .inverse import Inverse, Spectrum
 from .matrices import Matrix
 
-# The augmented matrix can be singular without damping. This much stays well clear of rounding.
-_LEAST_SPARSE_DAMPING = 1e-11
-# The diagonal grows by about a hundred roundings, so that redundant rows do not leave it singular.
-_RELATIVE_RIDGE = 1e-14
-# A row of zeros gains nothing from that, so a few roundings are added as well.
-_ABSOLUTE_RIDGE = 1e-15
+_LEAST_SPARSE_DAMPING = 1e-11  # keeps the augmented matrix regular, well clear of rounding
+_RELATIVE_RIDGE = 1e-14  # about a hundred roundings, so that redundant rows are not singular
+_ABSOLUTE_RIDGE = 1e-15  # the same for a row of zeros
 
 
 class _DenseInverse(Inverse):
@@ -50,7 +47,7 @@ def spectrum(jacobian: Matrix, tolerance: float) -> Spectrum:
 
 
 def invert(jacobian: Matrix, guess: Floats) -> Inverse:
-    """Invert J where its null space is known to lie near the rows of `guess`."""
+    """Invert J by bordering it with the rows of `guess`, which must lie near its null space."""
     if not isinstance(jacobian, np.ndarray):
         from .sparse import invert_sparse
 

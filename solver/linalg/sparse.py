@@ -1,4 +1,4 @@
-"""This module applies the pseudo-inverses of large, sparse Jacobians."""
+"""Pseudo-inverses and null spaces of large, sparse Jacobians, by SuperLU."""
 
 from contextlib import suppress
 from functools import cached_property
@@ -12,14 +12,12 @@ from ..limits import MOST_FLEXES, check_count
 from .inverse import Inverse, Spectrum
 from .matrices import Matrix, assemble
 
-# The damping lies far above rounding, and far below the usual rank tolerance of 1e-6.
-_DAMPING = 1e-10
-# A finer tolerance lowers the damping, but not below this, where rounding would swamp it.
-_LEAST_DAMPING = 1e-14
+_DAMPING = 1e-10  # far above rounding, and far below the usual rank tolerance of 1e-6
+_LEAST_DAMPING = 1e-14  # for a finer tolerance; rounding would swamp less
 
 
 class Augmented:
-    """An augmented system holds one factorization of [[aI, Jᵀ], [J, -aI]].
+    """The LU factors of the augmented system [[aI, Jᵀ], [J, -aI]] of damped least squares.
 
     It does not square the condition number or need the rank, so it copes with both redundant bars
     and long, soft trusses.
@@ -45,7 +43,7 @@ class Augmented:
         return self._lu.solve(padded.T).T[..., self.sides[target]]
 
     def softest(self, block: Floats, side: int, rounds: int) -> tuple[Floats, Floats]:
-        """Find the least singular values, ascending, and their vectors by inverse iteration."""
+        """Find the least singular values, ascending, and their vectors by subspace iteration."""
         for _ in range(rounds):
             block = np.linalg.qr(self.apply(block, side, side).T)[0].T
         image = self.jacobian.T @ block.T if side else self.jacobian @ block.T
@@ -69,7 +67,7 @@ class _SparseInverse(Inverse):
 
 
 class _BorderedInverse(_SparseInverse):
-    """A bordered inverse makes J square by holding one coordinate for each null vector.
+    """J made square by holding one coordinate for each null vector.
 
     It needs independent rows, and factorizes several times faster than the augmented system.
     """

@@ -16,10 +16,7 @@ def bar_terms(framework: Framework, lengths: Floats, among: Mask) -> Terms:
     if framework.lattice is not None:  # its vectors follow the joints in the coordinates
         vectors = np.hstack([vectors, np.tile(count + np.arange(dimension), (len(vectors), 1))])
         amounts = np.hstack([amounts, framework.cells[among]])
-    slots = (vectors[:, None] * dimension + np.arange(dimension)[:, None]).reshape(
-        -1, vectors.shape[1]
-    )
+    slots = vectors[:, None] * dimension + np.arange(dimension)[:, None]
+    slots = np.array([slots.reshape(-1, vectors.shape[1])] * 2)
     factors, rows = amounts.repeat(dimension, axis=0), np.arange(len(lengths)).repeat(dimension)
-    return Terms(
-        rows, 0.5 / lengths[rows], np.array([slots] * 2), np.array([factors] * 2), lengths / 2
-    )
+    return Terms(rows, 0.5 / lengths[rows], slots, np.array([factors] * 2), lengths / 2)

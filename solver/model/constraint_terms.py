@@ -1,4 +1,4 @@
-"""The writer that turns constraints and thin links into `Terms`."""
+"""Constraints and thin links as `Terms`."""
 
 from collections import Counter
 from collections.abc import Callable, Sequence
@@ -30,7 +30,7 @@ class PanelRows(NamedTuple):
 
 
 class ConstraintTerms:
-    """The equations of the constraints and then of the thin links. It is the `EquationWriter`.
+    """The equations of the constraints and then of the thin links. It is an `EquationWriter`.
 
     auxiliaries: For each further unknown, its value as a function of the normalized joints.
     normals: The slots of each auxiliary vector, which turns as the framework does.
@@ -73,18 +73,15 @@ class ConstraintTerms:
         ]
 
     def terms(self) -> list[Terms]:
-        rows = [
-            (row, *product) for row, (sums, _) in enumerate(self._equations) for product in sums
-        ]
+        rows = [(row, *term) for row, (terms, _) in enumerate(self._equations) for term in terms]
         if not rows:
             return []
         shape = (2, len(rows), max(len(form) for row in rows for form in row[2:]))
         slots, factors = np.full(shape, ONE), np.zeros(shape)
         for term, (_, _, *forms) in enumerate(rows):
             for side, form in enumerate(forms):
-                slots[side, term, : len(form)], factors[side, term, : len(form)] = zip(
-                    *form, strict=True
-                )
+                place = np.s_[side, term, : len(form)]
+                slots[place], factors[place] = zip(*form, strict=True)
         numbers, scales = (np.array([row[k] for row in rows]) for k in (0, 1))
         return [Terms(numbers, scales, slots, factors, np.array([t for _, t in self._equations]))]
 
@@ -113,13 +110,9 @@ class ConstraintTerms:
         bar = self.bar_between.get(frozenset((first, second)))
         if bar is not None and not self._framework.free[bar]:
             return [(ONE, float(self._lengths[bar]))]
-        length = self.auxiliary(
-            lambda points: norms(points[..., second, :] - points[..., first, :])
-        )
+        length = self.auxiliary(lambda at: norms(at[..., second, :] - at[..., first, :]))
         scale = 0.5 / float(norms(self.points[second] - self.points[first]))
-        self._equations.append(
-            ([*self.dot(scale, (first, second), (first, second)), (-scale, length, length)], 0.0)
-        )
+        self.equate([*self.dot(scale, (first, second), (first, second)), (-scale, length, length)])
         return length
 
     def keep_shape(self, joints: tuple[int, ...]) -> None:
@@ -194,11 +187,8 @@ def _normal_towards(placement: Placement, axis: int, points: Floats) -> Floats:
     origin = points[..., placement.base[:1], :]
     spans = points[..., placement.base[1:], :] - origin
     # The slight lean picks a side for a joint that is drawn exactly on its base.
-    offset = (
-        points[..., [placement.joint], :]
-        - origin
-        + 1e-13 * np.array([0.6, 0.8, 0.3])[: origin.shape[-1]]
-    )
+    lean = 1e-13 * np.array([0.6, 0.8, 0.3])[: origin.shape[-1]]
+    offset = points[..., [placement.joint], :] - origin + lean
     inverse = np.linalg.inv(spans @ transposed(spans) + 1e-15 * np.eye(spans.shape[-2]))
     for _ in range(2):  # once leaves rounding that is large beside a tiny height
         offset = offset - offset @ transposed(spans) @ inverse @ spans

@@ -40,13 +40,8 @@ class Terms:
 
     def subset(self, keep: Mask) -> "Terms":
         chosen, renumbered = keep[self.rows], keep.cumsum() - 1
-        return Terms(
-            renumbered[self.rows[chosen]],
-            self.scales[chosen],
-            self.slots[:, chosen],
-            self.factors[:, chosen],
-            self.targets[keep],
-        )
+        forms = self.slots.compress(chosen, 1), self.factors.compress(chosen, 1)
+        return Terms(renumbered[self.rows[chosen]], self.scales[chosen], *forms, self.targets[keep])
 
 
 def join(parts: Sequence[Terms]) -> Terms:
@@ -60,13 +55,9 @@ def join(parts: Sequence[Terms]) -> Terms:
     for part, end in zip(parts, ends, strict=True):
         place = np.s_[:, end - len(part.rows) : end, : part.slots.shape[2]]
         slots[place], factors[place] = part.slots, part.factors
-    return Terms(
-        np.concatenate([part.rows + first for part, first in zip(parts, firsts, strict=False)]),
-        np.concatenate([part.scales for part in parts]),
-        slots,
-        factors,
-        np.concatenate([part.targets for part in parts]),
-    )
+    rows = np.concatenate([part.rows + first for part, first in zip(parts, firsts, strict=False)])
+    scales = np.concatenate([part.scales for part in parts])
+    return Terms(rows, scales, slots, factors, np.concatenate([part.targets for part in parts]))
 
 
 def linear_terms(rows: Ints, slots: Ints, factors: Floats, targets: Floats) -> Terms:
@@ -77,7 +68,10 @@ def linear_terms(rows: Ints, slots: Ints, factors: Floats, targets: Floats) -> T
 
 
 class Equations:
-    """`Terms` as functions of the unknowns x, which are the coordinates that are `movable`."""
+    """`Terms` as functions of the unknowns x, which are the coordinates that are `movable`.
+
+    There are `count` equations in `unknowns` unknowns. Unless they are `sparse`, x may be a stack.
+    """
 
     def __init__(self, terms: Terms, coordinates: Floats, movable: Mask) -> None:
         self.terms, self._coordinates, self._movable = terms, coordinates, movable
@@ -187,6 +181,14 @@ class Equations:
 
     def jacobian(self, x: Floats) -> Matrix:
         return self._jacobian.at(x)
+
+    def dense_jacobians(self, x: Floats) -> Floats:
+        """Return the Jacobians at a stack of points, whatever their size."""
+        return (
+            np.array([self.jacobian(each).toarray() for each in x])
+            if self.sparse
+            else self.jacobian(x)
+        )
 
     def magnitudes(self, x: Floats) -> Floats:
         """Return `values` with every number made positive, which bounds their rounding."""

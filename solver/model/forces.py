@@ -11,8 +11,7 @@ from ..structure.thin_links import Placement
 from .constraint_terms import PanelRows
 from .model import Model
 
-# A panel's own equations are well conditioned, so any singular value below this is a repeat.
-_REPEATED = 1e-4
+_REPEATED = 1e-4  # panels are well conditioned, so a smaller singular value is a repeat
 
 
 def bar_stress(model: Model, multipliers: Floats, x: Floats | None = None) -> Floats:
@@ -87,9 +86,8 @@ def _carried_by_bars(
     own = len(placement.base)
     stress = force[..., None, :] @ np.linalg.pinv(pulls[..., :own, 0, :])
     flat = pulls[..., 1:, :].reshape(*pulls.shape[:-2], -1)
-    left = (-placement.shares[:, None] * force[..., None, :]).reshape(
-        *force.shape[:-1], 1, flat.shape[-1]
-    )
+    left = -placement.shares[:, None] * force[..., None, :]
+    left = left.reshape(*force.shape[:-1], 1, flat.shape[-1])
     rest = (left - stress @ flat[..., :own, :]) @ np.linalg.pinv(flat[..., own:, :])
     stress = np.concatenate([stress, rest], axis=-1)[..., 0, :]
     for row, (first, second) in enumerate(pairs):
@@ -100,10 +98,8 @@ def _hinged(panels: list[PanelRows]) -> Iterator[list[PanelRows]]:
     """Pair each panel with one earlier panel for each set of joints that it shares with those."""
     at: dict[int, list[int]] = {}
     for number, panel in enumerate(panels):
-        earlier = {other for joint in panel.joints for other in at.get(joint, ())}
-        hinges = {
-            frozenset(panel.joints & panels[other].joints): other for other in sorted(earlier)
-        }
+        earlier = sorted({other for joint in panel.joints for other in at.get(joint, ())})
+        hinges = {frozenset(panel.joints & panels[other].joints): other for other in earlier}
         for hinge, other in hinges.items():
             if len(hinge) > 1 and not any(hinge < wider for wider in hinges):
                 yield [panels[other], panel]

@@ -6,8 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from ..arrays import Floats, Ints, Mask, deflated, norms, row_space
-from ..framework.framework import Framework, can_turn, spans_of
+from ..arrays import Floats, Mask, deflated, row_space
+from ..framework.framework import Framework, can_turn
 from ..isometry import SPINS, axes_along, rigid_velocities
 from ..structure.ground import has_supports, normalized, remaining_motions
 from ..structure.thin_links import ThinLink
@@ -16,8 +16,7 @@ from .constraint_terms import ConstraintTerms
 from .equations import Equations, join
 from .pins import anchor_joints, place
 
-# Lengths that people type are seldom better than this, in mean bar lengths.
-TYPED_PRECISION = 1e-6
+TYPED_PRECISION = 1e-6  # in mean bars; lengths that people type are seldom better
 ON_PIN = 1e-12  # in mean bars; placing a configuration leaves no more than this
 _LEAST_SPIN = 1e-6  # a rotation that moves the joints less is about a straight framework's own axis
 _LOOSEST_RANK = 1e-3  # ordinary linkages have singular values not far above this
@@ -34,6 +33,12 @@ class Model:
     `anchor`, bars among those given are held against rigid motions in their stead. The first
     equations are those of the bars in `bar_of_row`: all that no panel or thin link stands in for.
     With `swinging`, the rigid motions that the pins allow count as motions of the machine.
+
+    scale, origin: The mean bar length and the centre, in the framework's units.
+    drawing, lengths, precision: The framework's own, normalized. `start` is the drawing's unknowns.
+    slack: The misfit that rounding can explain.
+    extra_terms: The equations of constraints and thin links, if there are any.
+    note: What was assumed in reading the drawing, for results to pass on.
     """
 
     def __init__(
@@ -46,7 +51,7 @@ class Model:
         swinging: bool = False,
     ) -> None:
         self.framework, self.links, self._swinging = framework, links, swinging
-        self.note = ""  # what was assumed in reading the drawing, for results to pass on
+        self.note = ""
         self.scale, self.origin, self.drawing = normalized(framework)
         self.lengths = framework.lengths / self.scale
         self.precision = framework.precision / self.scale
@@ -62,21 +67,15 @@ class Model:
                 self.held[joint, order:] = True
 
         self._count, dimension = self.drawing.shape
-        lattice = (
-            np.zeros((0, dimension))
-            if framework.lattice is None
-            else framework.lattice / self.scale
-        )
+        lattice = self.drawing[:0] if framework.lattice is None else framework.lattice / self.scale
         self._table_shape = (self._count + len(lattice), dimension)
         self._table_size = self._table_shape[0] * dimension
         self.drawn_shape = np.concatenate([self.drawing, self.drawing[0] + lattice])
         self.pins = np.concatenate([framework.pins, np.zeros(lattice.shape, dtype=bool)])
-        self.extra_terms: ConstraintTerms | None = None
         extra = None
         if framework.constraints or links:
-            extra = self.extra_terms = ConstraintTerms(
-                framework, links, self.drawing, self.scale, self._table_size
-            )
+            extra = ConstraintTerms(framework, links, self.drawing, self.scale, self._table_size)
+        self.extra_terms = extra
         self._auxiliaries = extra.auxiliaries if extra else []
         self._coordinates = self._coordinates_of(self._anchored(self.drawing), lattice)
         self._movable = np.ones(len(self._coordinates), dtype=bool)
@@ -88,10 +87,7 @@ class Model:
         kept = np.ones(len(self.lengths), dtype=bool)
         kept[extra.implied_bars if extra else []] = False
         self.bar_of_row = np.flatnonzero(kept)
-        parts = [
-            bar_terms(framework, self.lengths, kept),
-            *(extra.terms() if extra else []),
-        ]
+        parts = [bar_terms(framework, self.lengths, kept), *(extra.terms() if extra else [])]
         self.equations = Equations(join(parts), self._coordinates, self._movable)
 
     def _anchored(self, points: Floats) -> Floats:
@@ -103,10 +99,8 @@ class Model:
 
     def _coordinates_of(self, points: Floats, lattice: Floats) -> Floats:
         stack = points.shape[:-2]
-        parts = [
-            points.reshape(*stack, self.drawing.size),
-            lattice.reshape(*stack, self._table_size - self.drawing.size),
-        ]
+        size = self.drawing.size
+        parts = [points.reshape(*stack, size), lattice.reshape(*stack, self._table_size - size)]
         return np.concatenate(parts + [value(points)[..., None] for value in self._auxiliaries], -1)
 
     def configuration(self, shape: Floats) -> Floats:
@@ -118,11 +112,8 @@ class Model:
     def shape_of(self, joints: Floats, lattice: Floats | None = None) -> Floats:
         """Normalize joints that are in the framework's units, by default with its own lattice."""
         points = (joints - self.origin) / self.scale
-        vectors = (
-            self.drawn_shape[self._count :] - self.drawing[0]
-            if lattice is None
-            else lattice / self.scale
-        )
+        own = self.drawn_shape[self._count :] - self.drawing[0]
+        vectors = own if lattice is None else lattice / self.scale
         return np.concatenate([points, points[..., :1, :] + vectors], axis=-2)
 
     def rows_of(self, bars: Mask) -> Mask:
@@ -147,10 +138,10 @@ class Model:
             table[..., self._count :, :] += table[..., :1, :]
         return table
 
-    def measure(self, x: Floats, bars: Ints | slice = slice(None)) -> Floats:
-        """Return the normalized length of each bar, or of those given."""
+    def measure(self, x: Floats) -> Floats:
+        """Return the normalized length of each bar."""
         table = self._table(x, self._coordinates)
-        return norms(spans_of(self.framework, table, table[..., self._count :, :], bars))
+        return self.framework.measure(table, table[..., self._count :, :])
 
     def velocities(self, flexes: Floats, with_lattice: bool = False) -> Floats:
         """Turn changes of the unknowns into one vector for each joint."""
@@ -198,19 +189,17 @@ class Model:
         return place(shapes, self.drawn_shape, self.pins, handedness)
 
     @cached_property
-    def _mixtures(self) -> Floats:
+    def _free_motions(self) -> Floats:
         dimension = self.framework.dimension
-        if self._swinging:
+        if self._swinging or len(self._anchors) == dimension:
             return np.zeros((0, 3 * dimension - 3))
         if not can_turn(self.framework):
             return np.eye(dimension, 3 * dimension - 3)[~self.held.any(axis=0)]
-        if len(self._anchors) == dimension:
-            return np.zeros((0, 3 * dimension - 3))
         return remaining_motions(self.points(self.start), self.held)
 
     @property
     def can_move_rigidly(self) -> bool:
-        return len(self._mixtures) > 0
+        return len(self._free_motions) > 0
 
     def motions(self, x: Floats) -> Floats:
         """Return the rigid motions that the held coordinates allow at `x`, as rows."""
@@ -219,20 +208,14 @@ class Model:
         rates = self.unknowns(velocities)
         if self.extra_terms and self.extra_terms.normals:
             # Auxiliary unknowns come last, so counting from the end finds them in `x`.
-            slots, spins = (
-                np.array(self.extra_terms.normals) - len(self._movable),
-                SPINS[len(self.origin)],
-            )
+            slots = np.array(self.extra_terms.normals) - len(self._movable)
+            spins = SPINS[len(self.origin)]
             rates[..., -len(spins) :, slots] = x[..., None, slots] @ spins
-        return self._mixtures @ rates
+        return self._free_motions @ rates
 
     def trivial_flexes(self, x: Floats) -> Floats:
         """Return `motions` made orthonormal. A straight framework in space has one fewer."""
-        return (
-            row_space(self.motions(x), _LEAST_SPIN)
-            if self.can_move_rigidly
-            else np.zeros((0, len(x)))
-        )
+        return row_space(self.motions(x), _LEAST_SPIN) if self.can_move_rigidly else x[None][:0]
 
     def without_trivial(self, flexes: Floats, x: Floats) -> Floats:
         """Return an orthonormal basis of `flexes` that is at right angles to the rigid motions."""

@@ -52,7 +52,6 @@ def place(
             break
         arms = placed - centre
         step = damped_solve(transposed(rigid_velocities(arms[:, pinned])[:, :, held]), error, size)
-        placed = (
-            arms @ rotation(step[:, dimension:], dimension) + centre + step[:, None, :dimension]
-        )
+        turned = arms @ rotation(step[:, dimension:], dimension)
+        placed = turned + centre + step[:, None, :dimension]
     return placed

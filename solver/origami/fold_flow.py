@@ -6,6 +6,7 @@ a flat-foldable mesh of quadrilaterals, and in other sheets it keeps a crease fr
 """
 
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 
@@ -19,36 +20,31 @@ from ..steps import Progress, Steps
 from .sheet import Hinges
 
 _STEP = 0.06  # the most that a crease turns in one piece, in radians
-# The rule winds into a pose where it can gain no more. From steps this short, the motion coasts.
-_COASTING_BELOW = 1e-3
+_COASTING_BELOW = 1e-3  # radians; here the rule has stalled, and the motion goes straight on
 _STALLED = 1e-4  # a step that has been halved to this many radians will not succeed
 _MOST_STEPS = 2000
-# The motion stops this many radians before two faces meet, where it would branch.
-_SHUT = 2e-3
-# It also stops where a crease has come back to this share of its largest angle.
-_REOPENED = 0.02
+_SHUT = 2e-3  # the motion stops this many radians before two faces meet, where it would branch
+_REOPENED = 0.02  # it also stops where a crease is back at this share of its largest angle
 _APPROACH = 0.7  # a step goes at most this share of the way to a shut or a flat crease
 _BETWEEN_KNOTS = 1e-6  # the misfit of a piece's middle, in mean bars; frames are closed afterwards
 KNOT_MISFIT = 1e-10  # the misfit at a piece's end, where the drawing is exact
 _ROUNDINGS_ALLOWED = 8  # a rounded drawing's error adds up over several faces
 _CONVERGED = 1e-13
-# The rule weighs this little beside the bars, so it only chooses among the motions that they allow.
-_RULE_WEIGHT = 1e-7
-# It must outweigh the resistance that rounding puts up, which is a few times the misfit.
-_RULE_PER_MISFIT = 30
+_RULE_WEIGHT = 1e-7  # beside the bars, so that it only chooses among the motions they allow
+_RULE_PER_MISFIT = 30  # it must outweigh rounding's resistance, which is a few times the misfit
 _IDLE_WEIGHT = 1e-3  # beside the rule: whatever folds no crease stays still
 _UNMARKED_WEIGHT = 0.1  # beside a marked crease
 
 
 @dataclass(frozen=True, eq=False)
 class Fold:
-    """A fold is a traced motion of a sheet.
+    """A traced motion of a sheet.
 
     peaks: The angle of each hinge when it is furthest from flat.
     misfit: The largest error of an equation at the end of a piece.
     """
 
-    chain: PiecewiseCurve
+    curve: PiecewiseCurve
     end: End
     peaks: Floats
     misfit: float
@@ -125,7 +121,7 @@ class FoldTracer:
         return 1 / max(float(pace.max()), 1 / (2 * turn * self._equations.stride(tangent)))
 
     def _piece(self, x: Floats, tangent: Floats, aim: Floats) -> Piece | None:
-        """Return a cubic from `x` to a pose near `aim`, if the faces stay rigid along it."""
+        """Return a Hermite cubic from `x` to a pose near `aim`, if it keeps the faces rigid."""
         landing = self._closed(aim, int(np.argmax(np.abs(tangent))))
         length, angles = float(norms(landing - x)), self._creases.angles(landing)
         near = norms(landing - aim) < 0.2 * length and self._misfit(landing) <= self._allowed
@@ -157,16 +153,12 @@ class FoldTracer:
     def _closed(self, x: Floats, steady: int) -> Floats:
         """Return the nearest true pose. One unknown is held, or a rounded sheet would unfold."""
         hold = assemble((1, len(x)), np.array([0]), np.array([steady]), np.ones(1), sparse=True)
-        return find_root(
-            lambda x: np.append(self._values(x), 0.0),
-            lambda x: self._jacobian(x, hold),
-            x,
-            12,
-            _CONVERGED,
-            factor=1.0,
-            schedule=lambda factor, accepted: factor if accepted else np.inf,
-            stalled=0.9,
-        )
+
+        def values(x: Floats) -> Floats:
+            return np.append(self._values(x), 0.0)
+
+        jacobian = partial(self._jacobian, more=hold)
+        return find_root(values, jacobian, x, 12, _CONVERGED, factor=1.0, adapt=False, stalled=0.9)
 
     def _heading(self, x: Floats, angles: Floats, before: Floats) -> Floats:
         """Return the unit flex that follows the rule best, or in coasting is most like `before`."""
@@ -176,5 +168,5 @@ class FoldTracer:
         weights = weight * np.median(sizes[self._marked]) / sizes
         rows = self._jacobian(x, slopes.multiply(weights[:, None]))
         rates = slopes @ before if self._coasting else sines
-        wishes = np.pad(weights * rates, (rows.shape[0] - len(sines), 0))
-        return unit(damped_solve(rows, wishes, _IDLE_WEIGHT * weight))
+        aims = np.pad(weights * rates, (rows.shape[0] - len(sines), 0))
+        return unit(damped_solve(rows, aims, _IDLE_WEIGHT * weight))

@@ -16,21 +16,18 @@ from ..linalg.solve import damped_solve_tall
 from ..model.closing import nudge
 
 Stages = Sequence[tuple[float, float]]
-# In each stage the stress test weighs more, and the wish for even rates less.
+# In each stage the stress test weighs more, and the aim of even rates less.
 _EVEN_STAGES = ((0.3, 1.0), (3.0, 0.3), (30.0, 0.03), (1e3, 1e-5))
-# Some marks can be met only at very uneven rates, so later tries soon drop that wish.
+# Some marks can be met only at very uneven rates, so later tries soon drop that aim.
 _UNEVEN_STAGES = ((1.0, 0.3), (0.03, 1e-5), (1.0, 1e-5), (30.0, 1e-5), (1e3, 1e-5))
-# A near miss is enlarged, so that a rate of 1 asks less of the creases that can only fold slowly.
-_MENDING_SCALE = 30
-_MENDING_STAGES = ((1e-3, 1e-3), (0.03, 1e-5), (1.0, 1e-5), (1e3, 1e-5))
+_RETRY_SCALE = 30  # enlarges a near miss, so that a rate of 1 asks less of the slow creases
+_RETRY_STAGES = ((1e-3, 1e-3), (0.03, 1e-5), (1.0, 1e-5), (1e3, 1e-5))
 _ERROR_MARGIN = 30  # a form within this many roundings of a mixture of the others is that mixture
-# The stress test's weight times the forms' error stays below this, or the flex would shrink away.
-_BEARABLE_ERROR = 1e-2
+_MOST_WEIGHTED_ERROR = 1e-2  # the stress test's weight times its error; more shrinks the flex away
 _FOLDS = 0.5  # a rate that is asked to be 1 ends near that, or else near 0 or below
 _AT_REST = 1e-2  # on the same scale, a crease with a smaller rate stays flat
 _UNMARKED_WEIGHT = 0.1  # an unmarked crease should rather stay flat, but gives way to the marks
-# Giving up on one mark often frees the others. After this many, all that fail are given up at once.
-_SINGLE_SACRIFICES = 4
+_DROPPED_SINGLY = 4  # marks, since one often frees the others; then all that fail go at once
 _MOST_ITERATIONS = 80
 _FIRST_DAMPING = 1e-3  # the damping at first, and at least after a step that failed
 _STALLED = 0.999  # an iteration that keeps this share of the residual is the last
@@ -38,7 +35,7 @@ _STALLED = 0.999  # an iteration that keeps this share of the residual is the la
 
 @dataclass(frozen=True, eq=False)
 class FoldStart:
-    """A start is a mixture of the flexes, and what it does to each hinge.
+    """A mixture of the flexes, and what it does to each hinge.
 
     senses: 1 where it makes a valley, -1 a mountain, and 0 where the hinge stays flat.
     holds_flat: Whether the hinges that are marked flat are to be held so.
@@ -50,7 +47,7 @@ class FoldStart:
 
 
 class FoldStarts:
-    """The search for starts. `rates` has a row for each hinge and a column for each flex.
+    """A penalty method for starts. `rates` has a row for each hinge, and a column for each flex.
 
     signs: The sense that each hinge should fold in, or 0.
     flat: The hinges that should stay flat.
@@ -66,49 +63,48 @@ class FoldStarts:
         self._basis = axes / np.where(sizes > NEGLIGIBLE**0.5, sizes, 1.0)[:, None]
         self._rates, size = rates @ self._basis.T, len(axes)
         forms = (self._basis @ forms @ self._basis.T).reshape(len(forms), size * size)
-        noise = min(_ERROR_MARGIN * error, _BEARABLE_ERROR) * norms(forms).max(initial=0.0)
+        noise = min(_ERROR_MARGIN * error, _MOST_WEIGHTED_ERROR) * norms(forms).max(initial=0.0)
         self._forms = row_space(forms, noise).reshape(-1, size, size)
         self._signs, self._flat = signs, flat
-        self._heaviest = _BEARABLE_ERROR / max(error, NEGLIGIBLE)
+        self._heaviest = _MOST_WEIGHTED_ERROR / max(error, NEGLIGIBLE)
 
     def starts(self, tries: int) -> Iterator[FoldStart]:
         """Yield the outcome of each try. The first aims to fold all creases equally fast."""
         random = np.random.default_rng(0)
         for attempt in range(tries):
             spread = np.exp(np.abs(random.standard_normal(len(self._signs))) * (attempt > 0))
-            wishes = self._signs * spread
+            targets = self._signs * spread
             if attempt:  # an unmarked crease may have to fold either way
-                wishes += (self._signs == 0) * ~self._flat * random.standard_normal(len(wishes))
+                targets += (self._signs == 0) * ~self._flat * random.standard_normal(len(targets))
+            stages = _UNEVEN_STAGES if attempt else _EVEN_STAGES
             for holds_flat in (True, False)[: 1 + bool(self._flat.any())]:
-                if start := self._start(
-                    wishes, holds_flat, _UNEVEN_STAGES if attempt else _EVEN_STAGES
-                ):
+                if start := self._start(targets, holds_flat, stages):
                     yield start
 
-    def _start(self, wishes: Floats, holds_flat: bool, stages: Stages) -> FoldStart | None:
+    def _start(self, targets: Floats, holds_flat: bool, stages: Stages) -> FoldStart | None:
         signs = self._signs.copy()
-        for sacrifice in range(len(signs) + 1):
+        for dropped in range(len(signs) + 1):
             if not signs.any():
                 break
-            aims = np.where(signs == self._signs, wishes, 0.0)
+            aims = np.where(signs == self._signs, targets, 0.0)
             flex = aims @ self._rates + nudge(len(self._basis))
             flex = self._staged(flex, signs, aims, holds_flat, stages)
             margins = self._margins(flex, signs)
             if margins.min() > _FOLDS:
-                if 0 < sacrifice <= _SINGLE_SACRIFICES:
-                    flex = self._mended(flex, holds_flat)
+                if 0 < dropped <= _DROPPED_SINGLY:
+                    flex = self._retried(flex, holds_flat)
                 rates = self._rates @ flex
                 senses = np.sign(rates) * (np.abs(rates) > _AT_REST)
                 return FoldStart(flex @ self._basis, senses, holds_flat)
             signs[np.argmin(margins)] = 0
-            if sacrifice >= _SINGLE_SACRIFICES:
+            if dropped >= _DROPPED_SINGLY:
                 signs[margins < _AT_REST] = 0
         return None
 
-    def _mended(self, flex: Floats, holds_flat: bool) -> Floats:
+    def _retried(self, flex: Floats, holds_flat: bool) -> Floats:
         """Return a flex near this one that meets all the marks after all, or else this one."""
-        larger = _MENDING_SCALE * flex
-        trial = self._staged(larger, self._signs, self._rates @ larger, holds_flat, _MENDING_STAGES)
+        larger = _RETRY_SCALE * flex
+        trial = self._staged(larger, self._signs, self._rates @ larger, holds_flat, _RETRY_STAGES)
         return trial if self._margins(trial, self._signs).min() > _FOLDS else flex
 
     def _margins(self, flex: Floats, signs: Floats) -> Floats:

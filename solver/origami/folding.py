@@ -19,11 +19,9 @@ from .fold_starts import FoldStart, FoldStarts
 from .sheet import FOLD_SIGNS, hinges_of, is_unfolded
 
 _TRIES = 12
-# Undoing the rounding of 121 joints takes half a minute, and folding them as drawn a tenth of it.
-_MOST_JOINTS_FITTED = 20
+_MOST_JOINTS_FITTED = 20  # unrounding 121 takes half a minute, and folding them as drawn a tenth
 _MOST_FAILURES = 4  # starts of one kind that may jam before the next kind is tried
-# A fold that jams within this many radians has only used up the slack that its bars are allowed.
-_REAL_FOLD = 0.3
+_REAL_FOLD = 0.3  # radians; a fold that jams sooner has only used up its bars' slack
 _FLAT = 1e-3  # in radians, or as a share of the fastest rate: a crease with less has stayed flat
 _TILT_PER_ROUNDING = 30  # how far a rounded drawing's error may bend a crease that stays flat
 _MOST_NAMED = 12
@@ -32,7 +30,7 @@ _SAME_BRANCH = 1e-4  # 1 less the cosine between two directions, which is within
 
 @dataclass(frozen=True, eq=False)
 class Folding:
-    """A folding is the marked motion, with the mixture of the flexes that starts it."""
+    """The motion that the marks ask for, with the mixture of the flexes that starts it."""
 
     motion: Motion
     mixture: Floats
@@ -123,21 +121,20 @@ class _Pattern:
 
     def folding(self, start: FoldStart) -> Steps[Folding | None]:
         local, kept = self._local, self._signs * (start.senses == self._signs)
-        flow = FoldTracer(self._creases, kept, self._flat & start.holds_flat, self._rounding)
-        fold = yield from flow.steps(start.mixture @ local.flexes)
+        tracer = FoldTracer(self._creases, kept, self._flat & start.holds_flat, self._rounding)
+        fold = yield from tracer.steps(start.mixture @ local.flexes)
         if fold is None or (fold.end is not End.FOLDED and np.abs(fold.peaks).max() < _REAL_FOLD):
             return None
         # Closing the frames of a sheet that folds only to within its rounding would unfold them.
         closed = np.full(local.equations.count, fold.misfit <= KNOT_MISFIT)
-        motion = Motion.along(local.model, local.equations.subset(closed), fold.chain, fold.end)
+        motion = Motion.along(local.model, local.equations.subset(closed), fold.curve, fold.end)
         return Folding(replace(motion, warning=self._warning(start, fold)), start.mixture)
 
     def _warning(self, start: FoldStart, fold: Fold) -> str:
         bent = np.abs(fold.peaks) > _FLAT + _TILT_PER_ROUNDING * self._rounding
         # A crease that starts at rest may still fold later on.
-        senses = np.where(
-            self._flat | (start.senses == 0), np.sign(fold.peaks) * bent, start.senses
-        )
+        resting = self._flat | (start.senses == 0)
+        senses = np.where(resting, np.sign(fold.peaks) * bent, start.senses)
         wrong, faults = self.disagreeing(senses), []
         for among, one, many in (
             (senses * self._signs < 0, "folds the other way", "fold the other way"),

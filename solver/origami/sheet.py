@@ -12,10 +12,8 @@ from ..structure.precision import precision_of
 
 Face = Sequence[int]
 FOLD_SIGNS: dict[str | None, int] = {"M": -1, "V": 1}
-# A crease that is drawn with a smaller angle, in radians, is unfolded whatever the digits say.
-_UNFOLDED = 1e-6
-# Rounding each of a hinge's four joints tilts its two faces by up to this many roundings.
-_TILT_PER_ROUNDING = 8
+_UNFOLDED = 1e-6  # radians; a crease with a smaller angle is unfolded whatever the digits say
+_TILT_PER_ROUNDING = 8  # the most that rounding a hinge's four joints tilts its two faces
 
 
 def sides_of(face: Face) -> list[tuple[int, int]]:
@@ -80,7 +78,7 @@ def area_vector(corners: Floats) -> Floats:
 
 @dataclass(frozen=True, eq=False)
 class Hinges:
-    """The hinges are the bars that lie between two faces.
+    """The bars that lie between two faces.
 
     joints: For each, its tail and head, and then a joint of the face on its left and one of the
         face on its right, as seen from the front.

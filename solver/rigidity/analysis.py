@@ -20,24 +20,16 @@ from ..structure.thin_links import links_in_words
 from ..wording import sentences
 from .neighbourhood import Neighbourhood
 
-# The rank is trusted only if the singular values kept are this many times those dropped. With a
-# narrower gap, a slightly different tolerance would give other counts.
-_CLEAR_RANK_GAP = 30
-# A singular value within this factor of the tolerance earns a warning: the drawing may have been
-# meant to be singular.
-_NEARLY_SINGULAR = 100
+_CLEAR_RANK_GAP = 30  # kept over dropped singular values; with less, the rank is unsure
+_NEARLY_SINGULAR = 100  # tolerances; a drawing this near may have been meant to be singular
 _FAR_FROM_SINGULAR = 3000  # leaves room for thin links, whose equations may be worse conditioned
-# A rigid motion that moves the pins this little, relative to the others, is not held by them.
-# Fitting it would only magnify rounding.
-_UNSEEN_BY_PINS = 1e-6
-# A pinned coordinate of a unit flex that is this small is rounding, and is reported as zero.
-_AT_REST = 1e-12
-# Rounding moves an eigenvalue of the stress form by up to this many times the precision.
-_FORM_PER_ROUNDING = 10
+_UNSEEN_BY_PINS = 1e-6  # fitting a rigid motion that moves the pins less would magnify rounding
+_AT_REST = 1e-12  # a smaller pinned coordinate of a unit flex is rounding, and is reported as 0
+_FORM_PER_ROUNDING = 10  # times the precision: the error of the stress form's eigenvalues
 
 
 class Verdict(StrEnum):
-    """A verdict says what a framework does with all its bars locked. More may be added."""
+    """What a framework does with all its bars locked. More verdicts may be added."""
 
     FIRST_ORDER_RIGID = "first-order-rigid"
     PRESTRESS_STABLE = "prestress-stable"
@@ -48,7 +40,7 @@ class Verdict(StrEnum):
 
 @dataclass(frozen=True, eq=False)
 class Analysis:
-    """An analysis holds the first- and second-order facts of one configuration.
+    """The first- and second-order facts of one configuration.
 
     Attributes:
         flexes: The number of independent first-order flexes, not counting rigid motions.
@@ -88,19 +80,19 @@ class Analysis:
 
     @cached_property
     def flex_basis(self) -> Floats:
-        """These non-trivial flexes span all that the pins allow: (flexes, joints, dimension)."""
+        """The non-trivial flexes that span all that the pins allow: (flexes, joints, dimension)."""
         return _on_pins(self._local, self._local.flexes)
 
     @cached_property
     def realizable_flexes(self) -> Floats:
-        """These flexes start a motion. There is one for each branch, or a sample of a cone."""
+        """The flexes that start a motion: one for each branch, or a sample of a cone."""
         local = self._local
         machine = self._stiff or _with_stiff_links(local, Structure(local.model.framework))
         return _on_pins(machine, machine.directions @ machine.flexes)
 
     @cached_property
     def stress_basis(self) -> Floats:
-        """These self-stresses, as force over length, are orthonormal: (stresses, bars).
+        """Orthonormal self-stresses, as force over length: (stresses, bars).
 
         Stresses that load no bar, only other constraints, are left out.
         """
@@ -112,7 +104,7 @@ class Analysis:
 
     @cached_property
     def rigidity_matrix(self) -> Matrix:
-        """In this scipy sparse array, the row of bar p-q has p - q under p and q - p under q."""
+        """A scipy sparse array, in which the row of bar p-q has p - q under p and q - p under q."""
         framework = self._local.model.framework
         bars, dimension = framework.bars, framework.dimension
         spans = spans_of(framework, self.joints, self.lattice)
@@ -158,10 +150,10 @@ def analyze(framework: Framework, tolerance: float | None = None) -> Analysis:
         machine = Neighbourhood(machine.model, machine.equations, machine.x, machine.tolerance)
         machine.noise = _FORM_PER_ROUNDING * rounded.precision / machine.model.scale
         local = machine if not structure.thin_links else local
-    verdict, note = _judge(machine)
+    verdict, note = _verdict(machine)
     if machine is not local:
-        if verdict is Verdict.UNDECIDED and _judge(local)[0] is not verdict:
-            machine, (verdict, note) = local, _judge(local)
+        if verdict is Verdict.UNDECIDED and _verdict(local)[0] is not verdict:
+            machine, (verdict, note) = local, _verdict(local)
         elif verdict is Verdict.FIRST_ORDER_RIGID and local.flex_count:
             verdict = Verdict.PRESTRESS_STABLE  # each link's own stress holds its own flex
         if machine.flex_count < local.flex_count:
@@ -226,7 +218,7 @@ def representative_stress(analysis: Analysis, free: Mask) -> Floats:
     return basis[:, np.argmax(shares + (free & (shares > 0)))] @ basis
 
 
-def _judge(local: Neighbourhood) -> tuple[Verdict, str]:
+def _verdict(local: Neighbourhood) -> tuple[Verdict, str]:
     dropped, kept = local.inverse.largest_dropped, local.inverse.smallest_kept
     if local.stress_count and kept < _CLEAR_RANK_GAP * dropped:
         return Verdict.UNDECIDED, (

@@ -13,26 +13,21 @@ from ..model.equations import Equations
 from ..model.model import Model
 from .stress_forms import has_definite_mixture, zero_directions
 
-# Eigenvalues of the stress forms below this are zero. It is a few times the square root of
-# float64's rounding, which is as exactly as a singular point can be located.
-_LEAST_NOISE = 1e-7
-# A flex points forward in its largest coordinate. Rounding to this many decimals, just above the
-# noise, makes equal coordinates tie.
-_SIGN_DECIMALS = 6
-# A trial step has closed if its misfit is within this many roundings, since closing is slow near a
-# singular point,
-_ROUNDINGS_ALLOWED = 100
-# plus this many times the misfit at the start, which no step can remove,
-_MISFITS_ALLOWED = 4
-# plus this many times the stretch that the dropped singular values cause over the step.
-_DRIFTS_ALLOWED = 10
-# A step that lands further than this share of its length from its aim has found another motion, or
-# has fallen back towards the start.
-_FURTHEST_LANDING = 0.2
+_LEAST_NOISE = 1e-7  # a singular point can be located only to about the root of float64's rounding
+_SIGN_DECIMALS = 6  # just above the noise, so that a flex's equal coordinates tie for its sign
+# A trial step has closed if its misfit is within the sum of these multiples: of rounding, since
+# closing is slow near a singular point; of the misfit at the start, which no step can remove; and
+# of the stretch that the dropped singular values cause over the step.
+_ROUNDINGS_ALLOWED, _MISFITS_ALLOWED, _DRIFTS_ALLOWED = 100, 4, 10
+_FURTHEST_LANDING = 0.2  # of a step; further from its aim it is on another motion, or fell back
 
 
 class Neighbourhood:
-    """A neighbourhood holds the flexes and stresses at `x`, and tests them to second order."""
+    """The flexes and self-stresses at `x`, and their second-order test.
+
+    A *mixture* is a vector of coefficients of `flexes`, and `forms` are the stresses' quadratic
+    forms on those. An eigenvalue of a form up to `noise` counts as zero.
+    """
 
     def __init__(self, model: Model, equations: Equations, x: Floats, tolerance: float) -> None:
         self.model, self.equations, self.x, self.tolerance = model, equations, x, tolerance
@@ -94,9 +89,8 @@ class Neighbourhood:
         bends = (self.equations.jacobian(self.x + flex) - self._jacobian for flex in resisted)
         forces = np.concatenate([self.active_stresses @ bend for bend in bends])
         holds = row_space(forces, self.noise * np.abs(forces).max())
-        rest = Neighbourhood(
-            self.model, self.equations.holding(holds, self.x), self.x, self.tolerance
-        )
+        held = self.equations.holding(holds, self.x)
+        rest = Neighbourhood(self.model, held, self.x, self.tolerance)
         return rest if rest.flex_count and rest.regular else self
 
     @cached_property
@@ -132,11 +126,8 @@ class Neighbourhood:
     @cached_property
     def greatest_freedom(self) -> int:
         """Return the most degrees of freedom that a motion along one of `directions` has."""
-        widths = [
-            self.flex_count - len(self.form_gradients(mixture)) for mixture in self._candidates
-        ]
-        order = sorted(range(len(widths)), key=lambda number: -widths[number])
-        mixture = next(self._verified(order), None)
+        ranks = [len(self.form_gradients(mixture)) for mixture in self._candidates]
+        mixture = next(self._verified(sorted(range(len(ranks)), key=ranks.__getitem__)), None)
         return 0 if mixture is None else self.flex_count - len(self.form_gradients(mixture))
 
     def form_gradients(self, mixture: Floats) -> Floats:
@@ -157,9 +148,8 @@ class Neighbourhood:
         aim = self.x + length * flex - length**2 / 2 * bend
         reached = close(equations, aim + min(length, 1) * nudge(len(aim)), 30)
         # Bars that are redundant only to rounding stay out by about that rounding.
-        allowed = _ROUNDINGS_ALLOWED * rounding_floor(aim) + _MISFITS_ALLOWED * equations.misfit(
-            self.x
-        )
+        allowed = _ROUNDINGS_ALLOWED * rounding_floor(aim)
+        allowed += _MISFITS_ALLOWED * float(equations.misfit(self.x))
         allowed += _DRIFTS_ALLOWED * length * self.inverse.largest_dropped
         near = norms(reached - aim) < _FURTHEST_LANDING * length
         return reached if near and equations.misfit(reached) <= allowed else None
@@ -183,9 +173,7 @@ class Neighbourhood:
 
     @cached_property
     def branches(self) -> bool:
-        """Return whether two motions leave here whose sum fails the stress test. That cannot happen
-        on a smooth surface of configurations.
-        """
+        """Whether two motions leave here whose sum fails the stress test, as at no smooth point."""
         found = []
         for mixture in self._verified(range(len(self._candidates))):
             found.append(mixture)

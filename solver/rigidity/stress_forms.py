@@ -7,9 +7,7 @@ import numpy as np
 from ..arrays import Floats, norms, unit
 from ..linalg.solve import damped_solve_tall
 
-# Two zeros are one line if their cosine is this near to 1, which is a quarter of a degree. A double
-# zero is found only to about the square root of the noise.
-_SAME_LINE = 1e-5
+_SAME_LINE = 1e-5  # 1 - cos of a quarter degree; a double zero is found only to √noise
 _SETTLED = 1e-14  # a unit vector that a step moves by less has arrived, but for rounding
 _MOST_LINES = 32  # a sample of a cone
 
@@ -33,7 +31,7 @@ def has_definite_mixture(forms: Floats, noise: float) -> bool:
 
 
 def nearest_zeros(forms: Floats, starts: Floats, noise: float) -> Floats:
-    """Return unit vectors near `starts` on which every form vanishes, omitting failed starts."""
+    """Return the common unit zeros that damped Gauss-Newton reaches from `starts`."""
     vectors, moving = unit(starts), np.arange(len(starts))
     for _ in range(60):
         now = vectors[moving]
@@ -41,7 +39,8 @@ def nearest_zeros(forms: Floats, starts: Floats, noise: float) -> Floats:
         along_sphere = 2 * (slopes - values[..., None] * now[:, None, :])
         steps = damped_solve_tall(along_sphere, values, norms(values))
         vectors[moving] = unit(now - steps)
-        if not len(moving := moving[norms(steps) > _SETTLED]):
+        moving = moving[norms(steps) > _SETTLED]
+        if not len(moving):
             break
     return vectors[norms(_slopes_and_values(forms, vectors)[1]) <= noise]
 

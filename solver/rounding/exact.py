@@ -23,8 +23,7 @@ from .parametric import EXACT, ParametricSystem, gap_in
 from .poses import TargetPose, crossings_among, departures, targets_among, walk
 
 MOST_COORDINATES = 900  # fitting is dense in them
-# A condition of second order is met only to the root of the fit's error, in mean bars.
-_LEFT_OVER = 3e-8
+_LEFT_OVER = 3e-8  # in mean bars; second-order conditions hold only to the root of the fit's error
 _MOST_TARGETS, _MOST_RANKS, _SHORT_WALK = 48, 6, 14
 
 
@@ -103,7 +102,8 @@ def _exact(
         if p is not None and supported and structure.thin_links and system.moves_pins(p):
             # A rod over pivots that rounding has put out of line has to be as bent as they are.
             bent = ParametricSystem(structure, stated, supported, may_bend=True)
-            if (other := _special(bent, motion, coarse)) is not None and not bent.moves_pins(other):
+            other = _special(bent, motion, coarse)
+            if other is not None and not bent.moves_pins(other):
                 system, p = bent, other
         if p is not None and np.abs(p - system.drawing)[: system.size].max() > EXACT:
             moves = (p - system.drawing)[: system.size] * system.model.scale
@@ -128,12 +128,8 @@ def _stated_lengths(structure: Structure) -> Mask | None:
         return given
     lengths, precision = framework.lengths[given], framework.precision
     rounding = digit_precision(lengths, lengths)
-    if (
-        np.abs(framework.measure(framework.joints)[given] - lengths).max()
-        > 4 * precision + rounding
-    ):
-        return None
-    return given & (rounding < precision / 3)
+    error = np.abs(framework.measure(framework.joints)[given] - lengths).max()
+    return None if error > 4 * precision + rounding else given & (rounding < precision / 3)
 
 
 def _special(system: ParametricSystem, motion: bool, coarse: bool) -> Floats | None:
@@ -193,7 +189,8 @@ def _target_sets(
         round_trip = len(system.flexes(poses[-1], there)) <= 1 if poses else False
         round_trip &= motion or not system.equations.sparse
         poses += islice(steps, None if round_trip else _SHORT_WALK)
-        if overconstrained and (targets := targets_among(system, poses)):
+        targets = targets_among(system, poses) if overconstrained else []
+        if targets:
             branches.append(targets)
         if round_trip:
             crossed += located(system, p, crossings_among(system, p, poses))
@@ -207,8 +204,5 @@ def _target_sets(
 
 
 def _spread(branches: list[list[TargetPose]]) -> list[TargetPose]:
-    return [
-        target
-        for branch in branches
-        for target in branch[:: 1 + len(branch) * len(branches) // _MOST_TARGETS]
-    ]
+    thinned = (branch[:: 1 + len(branch) * len(branches) // _MOST_TARGETS] for branch in branches)
+    return [target for branch in thinned for target in branch]

@@ -17,14 +17,12 @@ _PATIENCE = 12  # rounds, in which a fit must gain a factor of four
 # distance to it. So slopes below this many times the last step are damped. The factor falls, since
 # a condition that only holds to second order has such a slope too.
 _DAMPING_FACTORS = (30.0, 30.0, 30.0, 10.0, 3.0, 1.0)
-# Many branches that cross in one pose leave this much, which is far within the gap of tracing.
-_CONVERGED = 1e-11
+_CONVERGED = 1e-11  # many branches that cross in one pose leave this much, which tracing bridges
 _LEAST_DAMPING = 1e-8  # keeps float64's own rounding from moving the drawing
 _NO_CONDITION = 1e-5  # at the exact framework, a smaller slope leaves the drawing free to move
 _AUXILIARY_WEIGHT = 30.0  # auxiliary unknowns follow the joints, so moving them should cost little
-_ASTRAY = 100  # a fit that has moved this many roundings will not come back
-# Keeping the pins in place shifts their share of the rounding onto the other joints.
-_MOVE_WITH_PINS_KEPT = 6
+_DIVERGED = 100  # a fit that has moved this many roundings will not come back
+_MOVE_WITH_PINS_KEPT = 6  # roundings; the other joints take the pins' share as well
 
 
 def fitted(
@@ -62,7 +60,7 @@ class _Fit:
         self.p, self._targets = system.drawing, [replace(target) for target in targets]
         self._weights = np.where(np.arange(len(self.p)) < system.size, 1.0, _AUXILIARY_WEIGHT)
         self._weights[system.pins & keep_pins] = 0
-        self._stride = system.rounding
+        self._last_step = system.rounding
 
     @property
     def _move(self) -> Floats:
@@ -78,8 +76,8 @@ class _Fit:
                 break
             history.append(worst)
             factor = _DAMPING_FACTORS[min(done, len(_DAMPING_FACTORS) - 1)]
-            self._advance(_least_step(self._slopes, self._errors, factor * self._stride))
-            if not self._move.max() < _ASTRAY * self._system.rounding:
+            self._advance(_least_step(self._slopes, self._errors, factor * self._last_step))
+            if not self._move.max() < _DIVERGED * self._system.rounding:
                 return False
         return worst < _CONVERGED
 
@@ -123,7 +121,7 @@ class _Fit:
     def _advance(self, back: Floats) -> None:
         system, step = self._system, -self._weights * back
         # One short step must not lift the damping at once, or the next would be far too long.
-        self._stride = max(float(np.abs(step[: system.size]).max()), self._stride / 8)
+        self._last_step = max(float(np.abs(step[: system.size]).max()), self._last_step / 8)
         self.p = self.p + step
         stretch = self._drawn_slopes @ step
         for target, inverse, residual in zip(
@@ -164,7 +162,7 @@ def _correct(
 
 
 def _least_step(slopes: Floats, errors: Floats, damping: float, *, exact: bool = False) -> Floats:
-    """Return the damped least-squares step. Unless the errors are `exact`, they damp it too."""
+    """Return the Tikhonov-damped step. Unless the errors are `exact`, they damp it too."""
     damping = max(damping, 0.0 if exact else float(norms(errors)), _LEAST_DAMPING)
     if len(slopes) > len(slopes.T) + 1:
         triangle = np.asarray(np.linalg.qr(np.column_stack([slopes, errors]), mode="r"))

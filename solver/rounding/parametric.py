@@ -1,4 +1,4 @@
-"""The frameworks that a rounded drawing may stand for, as equations in a pose and a drawing."""
+"""A framework's constraint equations in a pose `x`, with the drawing `p` as their parameter."""
 
 from collections.abc import Iterator
 from itertools import combinations
@@ -20,8 +20,7 @@ from ..structure.structure import Structure
 from ..structure.thin_links import panel_base
 
 EXACT = 1e-12  # in mean bars; float64 leaves no larger misfit
-# Singular values count as two groups, rounding and real, only with this ratio between them.
-_CLEAR_GAP = 5.0
+_CLEAR_GAP = 5.0  # the least ratio between real singular values and those left by rounding
 _SAME_STRESS = 1e-6  # a unit stress that is so nearly in balance in two poses belongs to one link
 
 
@@ -56,7 +55,7 @@ class ParametricSystem:
         self.pins = model.unknowns(framework.pins)
         held = np.zeros(model.drawing.shape, dtype=bool)
         held[: len(framework.pins)] = framework.pins & supported
-        self._mixtures = remaining_motions(model.drawing, held)
+        self._free_motions = remaining_motions(model.drawing, held)
         holds = np.eye(len(self.drawing))[model.unknowns(held)]
         self.equations = model.equations.holding(holds, self.drawing)
         self.as_drawn = np.arange(self.equations.count) >= model.equations.count
@@ -95,7 +94,7 @@ class ParametricSystem:
 
     def flexes(self, x: Floats, inverse: Spectrum) -> Floats:
         """Return the flexes that are not rigid motions."""
-        motions = self._mixtures @ self.model.unknowns(rigid_velocities(self.model.points(x)))
+        motions = self._free_motions @ self.model.unknowns(rigid_velocities(self.model.points(x)))
         trivial = row_space(motions, 1e-6)
         return row_space(inverse.null - inverse.null @ trivial.T @ trivial, 0.5)
 
@@ -149,7 +148,7 @@ def _braced(structure: Structure, stated: Mask, may_bend: bool) -> Framework:
             apex = points[joint] + complement(spans, 0.0)[0] * norms(spans).mean()
             braces += (frozenset((corner, len(points))) for corner in corners)
             points, corners = np.vstack([points, apex]), (*corners, len(points))
-        braces += _best_ties(points, joint, corners)
+        braces += _best_braces(points, joint, corners)
         if len(corners) <= framework.dimension:
             kind = OnLine.name if len(corners) == 2 else OnPlane.name
             constraints.append(Constraint(kind, (joint, *corners)))
@@ -159,7 +158,7 @@ def _braced(structure: Structure, stated: Mask, may_bend: bool) -> Framework:
     return Framework(points, list(map(sorted, pairs)), lengths=lengths, constraints=constraints)
 
 
-def _best_ties(points: Floats, joint: int, base: tuple[int, ...]) -> Iterator[frozenset[int]]:
+def _best_braces(points: Floats, joint: int, base: tuple[int, ...]) -> Iterator[frozenset[int]]:
     """Yield the bars to all but one joint of the base that hold the joint most firmly."""
 
     def firmness(corners: tuple[int, ...]) -> tuple[float, float]:

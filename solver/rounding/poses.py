@@ -1,4 +1,4 @@
-"""Walking the motion that a rounded drawing almost has, to find poses that it should reach."""
+"""Poses on the motion that a rounded drawing almost has, by predictor-corrector continuation."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -11,16 +11,14 @@ from ..linalg.solve import damped_solve, spectrum
 from .parametric import ParametricSystem, gap_in
 
 _TURN = 0.15  # radians in a step: long enough to stride over a crossing that rounding has opened
-# Near a crossing a second flex appears. This much damping keeps the heading through it.
-_STEADYING = 0.01
+_TANGENT_DAMPING = 0.01  # keeps the direction through a crossing, where a second flex appears
 # A step that swerves by more radians has landed in such a crossing, or on a tight bend. Longer
 # steps are tried first, to leap it.
 _MOST_SWERVE = 0.08
-_STRIDES, _CREEPS = (1.0, 1.6, 0.5, 2.3), (0.2, 0.05)
+_STEP_SIZES, _SMALL_STEPS = (1.0, 1.6, 0.5, 2.3), (0.2, 0.05)
 _MOST_STEPS = 300
 _MOST_BRANCHES, _MOST_TRIALS = 8, 24
-# Rounding moves each end of a bar along each axis, and a stress gathers several bars' errors.
-_MISFIT_PER_ROUNDING = 10
+_MISFIT_PER_ROUNDING = 10  # each end of a bar is off on each axis, and a stress sums several bars
 
 
 @dataclass(eq=False)
@@ -56,65 +54,66 @@ def departures(system: ParametricSystem, p: Floats, flexes: Floats) -> Iterator[
 
 def walk(system: ParametricSystem, p: Floats, flex: Floats) -> Iterator[Floats]:
     """Yield poses along the motion until it has gone round, or no longer almost closes."""
-    heading, travelled = _Heading(p, flex, _bend(system, p, flex)), 0.0
+    point, travelled = _CurvePoint(p, flex, _bend(system, p, flex)), 0.0
     distances, round_already = _distances(system, p), False
     first_rates = _distances(system, p + _TURN * flex) - distances
     for _ in range(_MOST_STEPS):
-        length = _TURN * system.equations.stride(heading.tangent)
-        if (onward := _onward(system, p, heading, length, first=not travelled)) is None:
+        length = _TURN * system.equations.stride(point.tangent)
+        if (onward := _onward(system, p, point, length, first=not travelled)) is None:
             return
-        heading, travelled = onward, travelled + float(norms(onward.x - heading.x))
-        yield heading.x
+        point, travelled = onward, travelled + float(norms(onward.x - point.x))
+        yield point.x
         if round_already:
             return  # one step further, so that a crossing at the very end shows as a dip too
         # A framework with no supports may come back turned, so only its shape is compared.
-        here = _distances(system, heading.x)
-        rates = _distances(system, heading.x + length * heading.tangent) - here
+        here = _distances(system, point.x)
+        rates = _distances(system, point.x + length * point.tangent) - here
         back = norms(here - distances) < norms(rates)
         alike = rates @ first_rates > 0.8 * norms(rates) * norms(first_rates)
         round_already = bool(back and alike and travelled > 10 * length)
 
 
-class _Heading(NamedTuple):
+class _CurvePoint(NamedTuple):
     x: Floats
     tangent: Floats
     bend: Floats
 
 
 def _onward(
-    system: ParametricSystem, p: Floats, last: _Heading, length: float, *, first: bool
-) -> _Heading | None:
+    system: ParametricSystem, p: Floats, last: _CurvePoint, length: float, *, first: bool
+) -> _CurvePoint | None:
     """Take the first stride that lands smoothly, or else the smoothest, or else a tiny one."""
     landings = []
-    for stride in _STRIDES:
+    for stride in _STEP_SIZES:
         if landing := _step(system, p, last, stride * length):
             swerve = landing[0] / max(stride, 1) ** 2
             if first or swerve < _MOST_SWERVE:  # a singular start has no bend to go by
                 return landing[1]
             landings.append((swerve / min(stride, 1) ** 2, landing[1]))
-    landings = landings or list(filter(None, (_step(system, p, last, n * length) for n in _CREEPS)))
+    if not landings:
+        landings = list(filter(None, (_step(system, p, last, n * length) for n in _SMALL_STEPS)))
     return min(landings, key=lambda landing: landing[0])[1] if landings else None
 
 
 def _step(
-    system: ParametricSystem, p: Floats, last: _Heading, length: float
-) -> tuple[float, _Heading] | None:
+    system: ParametricSystem, p: Floats, last: _CurvePoint, length: float
+) -> tuple[float, _CurvePoint] | None:
     """Return by how much a step swerves and where it lands, or None if it does not close."""
     aim = last.x + length * last.tangent + length**2 / 2 * last.bend
     x = system.closed(aim, p)
     if not almost_closes(system, x, p) or norms(x - aim) > 0.25 * length:
         return None
-    jacobian, steady = system.equations.jacobian(x), max(system.damping, _STEADYING)
+    jacobian, steady = system.equations.jacobian(x), max(system.damping, _TANGENT_DAMPING)
     tangent = expected = unit(last.tangent + length * last.bend)
     for _ in range(2):
         tangent = unit(tangent - damped_solve(jacobian, jacobian @ tangent, steady))
     bend = _bend(system, x, tangent)
     swerve = max(norms(tangent - expected), length * norms(bend - last.bend) / 2)
-    return float(swerve), _Heading(x, tangent, bend)
+    return float(swerve), _CurvePoint(x, tangent, bend)
 
 
 def _bend(system: ParametricSystem, x: Floats, tangent: Floats) -> Floats:
-    equations, steady = system.equations, max(system.damping, _STEADYING)
+    equations, steady = system.equations, max(system.damping, _TANGENT_DAMPING)
     return -damped_solve(equations.jacobian(x), equations.curvature(tangent), steady)
 
 
@@ -133,7 +132,8 @@ def targets_among(system: ParametricSystem, poses: list[Floats]) -> list[TargetP
     ranked: dict[int, list[TargetPose]] = {}
     for x in poses:
         inverse = spectrum(system.equations.jacobian(x), 2 * system.tolerance)
-        if (between := gap_in(inverse)) is not None and len(system.flexes(x, inverse)):
+        between = gap_in(inverse)
+        if between is not None and len(system.flexes(x, inverse)):
             ranked.setdefault(inverse.rank, []).append(TargetPose(x, between))
     usual = max(ranked, key=lambda rank: len(ranked[rank]), default=system.equations.count)
     if usual == system.equations.count:
@@ -177,7 +177,4 @@ def _lowest(system: ParametricSystem, three: Floats, rank: int) -> tuple[Floats,
 
 
 def _singular_values(system: ParametricSystem, poses: Floats) -> Floats:
-    jacobian = system.equations.jacobian
-    if not system.equations.sparse:
-        return np.linalg.svd(jacobian(poses), compute_uv=False)
-    return np.array([np.linalg.svd(jacobian(x).toarray(), compute_uv=False) for x in poses])
+    return np.linalg.svd(system.equations.dense_jacobians(poses), compute_uv=False)

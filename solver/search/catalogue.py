@@ -10,28 +10,19 @@ from .critical_point import CriticalPoint, inspect
 from .problem import Problem
 
 _FINGERPRINT_SIZE = 6
-# Two polished points are one result if their fingerprints, which are about 1, agree to this. It
-# lies just above the last step that polishing allows.
-_SAME_RESULT = 1e-8
-# A point that is not polished yet has only about this accuracy, the square of its last step.
-SAME_ROUGH_RESULT = 1e-6
-# The free lengths are constant along a family of degenerate points, to this relative error.
-_SAME_FAMILY_LENGTH = 1e-7
-# The joints of a degenerate point are found only to a root of the rounding, so those that identify
-# a family need agree only to this many mean bars.
-_SAME_FAMILY_CORE = 1e-3
+_SAME_RESULT = 1e-8  # between polished points' fingerprints; just above polishing's last step
+SAME_ROUGH_RESULT = 1e-6  # the accuracy of an unpolished point, the square of its last step
+_SAME_FAMILY_LENGTH = 1e-7  # the relative change of the free lengths along a degenerate family
+_SAME_FAMILY_CORE = 1e-3  # in mean bars; degenerate points are found only to a root of rounding
 
 
 class Catalogue:
-    """A catalogue lists each result once, however it is moved rigidly or mirrored.
-
-    Members of one family of degenerate points count as one too.
-    """
+    """Each critical point once, up to isometry. A family of degenerate points counts as one."""
 
     def __init__(self, problem: Problem) -> None:
         self.problem = problem
         self.points: list[CriticalPoint] = []
-        self._fingerprints = np.zeros((0, _FINGERPRINT_SIZE))
+        self._known = np.zeros((0, _FINGERPRINT_SIZE))
         self._families: list[tuple[int, Floats]] = []
 
     @cached_property
@@ -48,17 +39,14 @@ class Catalogue:
     def _fingerprint(self, x: Floats) -> Floats:
         return self.fingerprints_of(self.problem.model.shape(x))
 
-    def _known_fingerprints(self) -> Floats:
-        """Return a row for each point. They are made late, since one result is often enough."""
-        if fresh := [point.x for point in self.points[len(self._fingerprints) :]]:
-            self._fingerprints = np.vstack([self._fingerprints, self._fingerprint(np.array(fresh))])
-        return self._fingerprints
-
     def lookup(self, x: Floats, tolerance: float = _SAME_RESULT) -> Ints:
         """Return the number of each x in the catalogue, or -1 if it is not there."""
         numbers = np.full(len(x), -1)
         if self.points and len(x):
-            prints, known = self._fingerprint(x), self._known_fingerprints()
+            # The fingerprints are made this late, since one result is often enough.
+            if fresh := [point.x for point in self.points[len(self._known) :]]:
+                self._known = np.vstack([self._known, self._fingerprint(np.array(fresh))])
+            prints, known = self._fingerprint(x), self._known
             rows, entries = np.nonzero(np.abs(prints[:, :1] - known[:, 0]) < tolerance)
             same = np.abs(prints[rows] - known[entries]).max(axis=1) < tolerance
             numbers[rows[same]] = entries[same]
@@ -71,10 +59,8 @@ class Catalogue:
     ) -> None:
         lengths = self.problem.free_lengths(x)
         family_lengths = np.array([entry[1] for entry in families])
-        alike = (
-            np.abs(lengths[:, None] - family_lengths).max(axis=2)
-            < _SAME_FAMILY_LENGTH * lengths.max()
-        )
+        changes = np.abs(lengths[:, None] - family_lengths).max(axis=2)
+        alike = changes < _SAME_FAMILY_LENGTH * lengths.max()
         for family in np.flatnonzero(alike[numbers < 0].any(axis=0)):
             number = families[family][0]
             point, rows = self.points[number], np.flatnonzero(alike[:, family] & (numbers < 0))
@@ -85,7 +71,7 @@ class Catalogue:
         """Return how far each x is from the point, measured at the joints that identify it."""
         model = self.problem.model
         if point.core is None or (point.degeneracy and model.framework.free_lattice):
-            return np.zeros(len(x))  # the whole cell may ride along, so the lengths must decide
+            return np.zeros(len(x))  # the whole cell may be loose, so the lengths must decide
         core = np.full(len(model.drawn_shape), point.core[0])
         core[: len(point.core)] = point.core
         return shape_distance(model.shape(x)[:, core], model.shape(point.x)[core])

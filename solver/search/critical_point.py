@@ -1,4 +1,4 @@
-"""Judging a critical point in floating point: LICQ, the stress form, and what rides along."""
+"""Classify a critical point in floating point, by LICQ and the second-order conditions."""
 
 from dataclasses import dataclass, replace
 
@@ -12,34 +12,27 @@ from .problem import Problem
 from .reduced_energy import ReducedEnergy
 from .results import Kind
 
-# An eigenvalue of the stress form is zero if it is this small beside the terms that it sums. A
-# degenerate point is located only to about 1e-8, and its eigenvalues are no better.
-_ZERO_EIGENVALUE = 1e-6
-# Below this an eigenvalue is lost in the proof's own bounds on rounding, so no proof is tried.
-_LEAST_PROVABLE = 1e-11
-# Rounding in the input can shift an eigenvalue by several times the precision; this has a margin.
-_PRECISION_MARGIN = 30
-# In the terms that an eigenvalue sums, every bar counts with at least this share of the greatest
-# stress, so that a flex of unstressed bars does not compare rounding with rounding.
-_LEAST_STRESS_SHARE = 1e-3
-# For the same reason the terms have this floor, for a flex that turns hardly any bar.
-_LEAST_TERM = 1e-6
-# A bar with less than this share of the greatest force carries only the error of the point.
-_UNSTRESSED = 1e-6
-# A rigid motion that moves the stressed joints this little, such as a spin about their line, is
-# left out of the fit, where it would magnify rounding.
-_UNSEEN_BY_CORE = 1e-6
-# A joint rests if it has less than this share of the greatest speed. That is well above the error
-# of an eigenvector whose eigenvalue counts as zero.
-_RESTING = 1e-4
+_ZERO_EIGENVALUE = 1e-6  # beside the terms that it sums; a degenerate point is only good to 1e-8
+_LEAST_PROVABLE = 1e-11  # a smaller eigenvalue is lost in the proof's own bounds on rounding
+_PRECISION_MARGIN = 30  # rounding in the input shifts an eigenvalue by several times the precision
+# In those terms every bar counts with at least this share of the greatest stress, and their sum has
+# a floor, so that a flex that turns no stressed bar does not compare rounding with rounding.
+_LEAST_STRESS_SHARE, _LEAST_TERM = 1e-3, 1e-6
+_UNSTRESSED = 1e-6  # of the greatest force; a bar with less carries only the error of the point
+_UNSEEN_BY_CORE = 1e-6  # fitting a rigid motion that moves the core less would magnify rounding
+_RESTING = 1e-4  # of the greatest speed; well above the error of a zero eigenvalue's vector
 
 
 @dataclass(frozen=True, eq=False)
 class CriticalPoint:
-    """A critical point, with a `degeneracy` if it may have one, and a `radius` once proved.
+    """A critical point of the energy at the unknowns `x`.
 
-    `axes` are the eigenvectors of the projected Hessian. `core` marks the joints by which to
-    recognise a point that is not sharply placed, and `loose` those that move along its family.
+    axes: The reduced Hessian's eigenvectors.
+    index, flex_count: How many eigenvalues of the stress form are negative, and of how many.
+    degeneracy: Why the point may be degenerate, if it may. If `provable`, a proof can overturn it.
+    core: The joints by which to recognise a point that is not sharply placed.
+    loose: The joints that move along its family.
+    radius: The proved bound on the error in `x`, if finite.
     """
 
     x: Floats
@@ -72,14 +65,14 @@ def inspect(problem: Problem, x: Floats) -> CriticalPoint:
     model = problem.model
     found = spectrum(problem.constraints.jacobian(x), model.tolerance)
     energy = ReducedEnergy(problem, x, found)
-    values, axes, weakness = _eigen(energy, energy.flexes)
-    still = axes[weakness < _ZERO_EIGENVALUE]
-    least = weakness.min(initial=1.0)
+    values, axes, relative = _eigen(energy, energy.flexes)
+    still = axes[relative < _ZERO_EIGENVALUE]
+    least = relative.min(initial=1.0)
     if len(energy.free_rates) > 1:
         relocked = complement(energy.free_rates[1:], model.tolerance) @ energy.flexes
-        values, _, weakness = _eigen(energy, relocked)
-        least = min(least, weakness.min(initial=1.0))
-    index = int(np.count_nonzero((values < 0) & (weakness >= _ZERO_EIGENVALUE)))
+        values, _, relative = _eigen(energy, relocked)
+        least = min(least, relative.min(initial=1.0))
+    index = int(np.count_nonzero((values < 0) & (relative >= _ZERO_EIGENVALUE)))
     point = CriticalPoint(x, energy.multipliers, axes, index, len(values))
     if found.rank < problem.rank:
         degeneracy = "The locked bars are singular by themselves here, so LICQ fails."
@@ -98,19 +91,13 @@ def inspect(problem: Problem, x: Floats) -> CriticalPoint:
 
 
 def _eigen(energy: ReducedEnergy, flexes: Floats) -> tuple[Floats, Floats, Floats]:
-    """Return the stress form's eigenvalues, its eigenvectors, and the size of each eigenvalue
-    relative to the terms that it sums.
-    """
+    """Return the stress form's eigenvalues, its axes, and each value's size beside its terms."""
     equations, stress = energy.problem.model.equations, energy.multipliers
-    own = flexes is energy.flexes
-    values, mixtures = np.linalg.eigh(
-        energy.hessian if own else equations.hessian_between(stress, flexes)
-    )
-    axes = mixtures.T @ flexes
-    sizes = equations.hessian_sizes(
-        np.abs(stress) + _LEAST_STRESS_SHARE * np.abs(stress).max(), axes
-    )
-    return values, axes, np.abs(values) / (sizes + _LEAST_TERM * np.abs(stress).max() / len(axes.T))
+    form = energy.hessian if flexes is energy.flexes else equations.hessian_between(stress, flexes)
+    values, mixtures = np.linalg.eigh(form)
+    axes, greatest = mixtures.T @ flexes, np.abs(stress).max()
+    sizes = equations.hessian_sizes(np.abs(stress) + _LEAST_STRESS_SHARE * greatest, axes)
+    return values, axes, np.abs(values) / (sizes + _LEAST_TERM * greatest / len(axes.T))
 
 
 def _core(energy: ReducedEnergy, still: Floats) -> tuple[Mask, Mask | None]:

@@ -1,7 +1,7 @@
-"""The search of a large framework: walks on its configurations, one sparse factorization a step.
+"""The search of a large framework: eigenvector following, with one sparse factorization a step.
 
-Each walk climbs along the softest directions of the small projected Hessian and descends along
-the rest, inside a trust region.
+Each walk climbs along the softest directions of the small reduced Hessian and descends along the
+rest, inside a trust region.
 """
 
 from collections.abc import Generator, Iterator
@@ -15,29 +15,23 @@ from .reduced_energy import ReducedEnergy, newton_finish
 
 _MOST_STEPS = 60
 _LEAST_WALKS = 24
-# A walk is stuck once its trust region has shrunk to this many radians, after a dozen halvings.
-_LEAST_REACH = 1e-4
-# A walk has arrived if its relative gradient is down to rounding,
-_BALANCED = 1e-12
-# or if its next step turns no bar by this many radians, so that Newton's method can finish.
-_CLOSE_STEP = 1e-4
+_LEAST_REACH = 1e-4  # radians; a trust region this small, after a dozen halvings, is stuck
+_BALANCED = 1e-12  # a residual that is only rounding
+_CLOSE_STEP = 1e-4  # radians; if the next step turns no bar further, Newton's method can finish
 
 
 def eigenvector_following(
-    hit_counts: HitCounts, indices: list[int], random: np.random.Generator
+    hits: HitCounts, indices: list[int], random: np.random.Generator
 ) -> Iterator[None]:
     """Run walks that start ever further from the drawing, and aim at each of `indices` in turn."""
-    problem = hit_counts.catalogue.problem
+    problem = hits.catalogue.problem
     home = origin = ReducedEnergy(problem, problem.regular, problem.null)
     for number in count():
-        if hit_counts.saturated(_LEAST_WALKS):
+        if hits.saturated(_LEAST_WALKS):
             return
         if number:
             origin = yield from _wander(origin if number % 8 else home, 2 + number % 8, random)
-        end = yield from _follow_eigenvectors(origin, indices[number % len(indices)])
-        reached = end is not None and problem.is_framework(end.x)
-        x = end.x[None] if end is not None and reached else np.zeros((0, len(home.x)))
-        hit_counts.record(1, hit_counts.catalogue.add(x))
+        hits.record_one((yield from _follow_eigenvectors(origin, indices[number % len(indices)])))
         yield
 
 
@@ -70,17 +64,15 @@ def _follow_eigenvectors(
         values, axes = np.linalg.eigh(energy.hessian)
         slopes = axes.T @ energy.gradient
         uphill = np.where(np.arange(len(values)) < index, 1.0, -1.0)
-        firmness = np.abs(values) + 1e-9 * np.abs(values).max()
-        step = axes @ (uphill * slopes / firmness)
-        if energy.relative_gradient < _BALANCED or norms(step) < _CLOSE_STEP * _stride(
-            energy, step
-        ):
+        curvatures = np.abs(values) + 1e-9 * np.abs(values).max()
+        step = axes @ (uphill * slopes / curvatures)
+        if energy.residual < _BALANCED or norms(step) < _CLOSE_STEP * _stride(energy, step):
             return newton_finish(energy)
         limit = reach * _stride(energy, step)
         for shift in np.geomspace(1e-3, 1, 12) * norms(slopes) / limit:
             if norms(step) <= limit:
                 break
-            step = axes @ (uphill * slopes / (firmness + shift))
+            step = axes @ (uphill * slopes / (curvatures + shift))
         moved = energy.moved(step)
         yield
         if moved is None:
@@ -88,7 +80,7 @@ def _follow_eigenvectors(
             continue
         change = energy.hessian @ step
         actual = energy.flexes @ (moved.gradient @ moved.flexes)
-        surprise = norms(actual - energy.gradient - change) / (norms(change) + norms(slopes))
-        reach = min(0.5, 1.5 * reach) if surprise < 0.25 else reach / (2 if surprise > 0.6 else 1)
+        mismatch = norms(actual - energy.gradient - change) / (norms(change) + norms(slopes))
+        reach = min(0.5, 1.5 * reach) if mismatch < 0.25 else reach / (2 if mismatch > 0.6 else 1)
         energy = moved
     return None

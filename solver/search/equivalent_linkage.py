@@ -1,4 +1,4 @@
-"""A framework of large rigid parts is a small linkage: search that, and put the parts back on."""
+"""Search a framework of large links as the small linkage that it is, and put the links back."""
 
 import numpy as np
 
@@ -10,13 +10,11 @@ from ..linalg.solve import spectrum
 from .problem import Problem
 from .reduced_energy import ReducedEnergy, newton_finish
 
-# A part fits back on if its corners agree to this many mean bars. That allows for the error of the
-# linkage's result, while a folded part misses by about its own size.
-_SAME_SHAPE = 1e-6
+_SAME_SHAPE = 1e-6  # in mean bars, for a result's error; a folded link misses by about its size
 
 
 class EquivalentLinkage:
-    """A linkage keeps only the joints at which parts meet, are pinned or carry other bars."""
+    """The `problem` on only those joints at which links meet, are pinned or carry other bars."""
 
     def __init__(self, whole: Problem, kept: Ints, problem: Problem, corners: list[Ints]) -> None:
         self.whole, self.problem, self._kept, self._corners = whole, problem, kept, corners
@@ -59,11 +57,11 @@ class EquivalentLinkage:
         return cls(whole, kept, problem, corners) if problem.freedom == whole.freedom else None
 
     def lift(self, x: Floats) -> Floats | None:
-        """Return the whole framework's critical point for this one, or None if a part is folded."""
+        """Return the whole framework's critical point for this one, or None if a link is folded."""
         whole, small = self.whole, self.problem.model
-        bones = small.points(x) * small.scale + small.origin
+        kept_points = small.points(x) * small.scale + small.origin
         for mirrored in (False, True):
-            points = self._fleshed(bones, mirrored)
+            points = self._all_points(kept_points, mirrored)
             if points is not None:
                 lifted = whole.model.configuration(points)
                 inverse = spectrum(whole.constraints.jacobian(lifted), whole.model.tolerance)
@@ -72,10 +70,10 @@ class EquivalentLinkage:
                 return end.x if end is not None and whole.is_framework(end.x) else None
         return None
 
-    def _fleshed(self, bones: Floats, mirrored: bool) -> Floats | None:
+    def _all_points(self, kept_points: Floats, mirrored: bool) -> Floats | None:
         pose, groups = self.whole.links.pose, self.whole.links.groups
         points = np.zeros_like(pose)
-        points[self._kept] = bones
+        points[self._kept] = kept_points
         for group, corners in zip(groups, self._corners, strict=True):
             matrix, shift = best_fit(pose[corners], points[corners], handedness=1 - 2 * mirrored)
             error = np.abs(pose[corners] @ matrix + shift - points[corners]).max()
@@ -86,7 +84,7 @@ class EquivalentLinkage:
 
 
 def _corners(group: Ints, needed: Mask, pose: Floats) -> Ints:
-    """Return the part's needed joints, and enough others, far apart, to fix its position."""
+    """Return the link's needed joints, and enough others, far apart, to fix its position."""
     corners = group[needed[group]].tolist() or [int(group[0])]
     while len(corners) < pose.shape[1]:
         offsets = pose[group] - pose[corners[0]]

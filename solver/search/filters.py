@@ -12,7 +12,7 @@ from .results import Kind
 
 
 class Filterable(Protocol):
-    """A filter looks at these properties of a result."""
+    """What a filter reads of a result, whether that is fresh or stored in a .blend."""
 
     @property
     def kind(self) -> str: ...
@@ -30,7 +30,7 @@ class Filterable(Protocol):
 
 @dataclass(frozen=True)
 class Filter:
-    """A filter selects results; by default all pass. The limits on length bind every free bar."""
+    """A selection of results; by default all pass. The limits on length bind every free bar."""
 
     kind: str | None = None
     index: int | None = None

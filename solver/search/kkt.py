@@ -1,4 +1,4 @@
-"""The equations of a critical point, in the unknowns z = (x, multipliers). Dense and stacked."""
+"""The Karush-Kuhn-Tucker conditions of a critical point, in z = (x, multipliers)."""
 
 from functools import cached_property
 
@@ -8,13 +8,15 @@ from ..arrays import TINY, Floats, Ints, Mask, norms, transposed
 from ..linalg.matrices import AffineMatrix, affine_map
 from .problem import Problem
 
-# Rigid motions give eigenvalues that are zero only as nearly as an unpolished point is critical. An
-# eigenvalue must be this far below zero to count towards the likely index.
-_CLEARLY_NEGATIVE = 1e-3
+_CLEARLY_NEGATIVE = 1e-3  # above the eigenvalues that rigid motions have at an unpolished point
+_Pull = tuple[Floats, Floats] | None  # an affine map of z, or none
 
 
 class KktSystem:
-    """The KKT equations state equilibrium at every unknown, then the independent constraints."""
+    """Equilibrium at every unknown, then the independent `constraints`. Dense, for stacks of z.
+
+    `rows` marks those among the model's equations. x is the first `split` of z's `size`.
+    """
 
     def __init__(self, problem: Problem, rows: Mask | None = None) -> None:
         self.problem, self.rows = problem, problem.independent_rows if rows is None else rows
@@ -39,7 +41,7 @@ class KktSystem:
         # Coordinates that are held away from 0 add forces that do not grow with x.
         self._anchor_entries = (multiplier[~second], by[~second], weighted[~second])
         self._anchor_pull = self._pull_from(*self._anchor_entries)
-        # Loose parts make the Jacobian singular; a tiny shift lets Newton's method land on them.
+        # Loose joints make the Jacobian singular; a tiny shift lets Newton's method land on them.
         self._shift = np.where(np.arange(size) < n, 1e-11, -1e-11)
 
     def linearize(self, z: Floats) -> tuple[Floats, Floats]:
@@ -48,16 +50,11 @@ class KktSystem:
         forces = self._forces(z, matrix, self._anchor_pull)
         return np.concatenate([forces, self.constraints.values(z[:, : self.split])], 1), matrix
 
-    def _pull_from(
-        self, rows: Ints, columns: Ints, factors: Floats
-    ) -> tuple[Floats, Floats] | None:
-        return (
-            affine_map((self.size, self.split), rows, columns, factors, False)
-            if len(rows)
-            else None
-        )
+    def _pull_from(self, rows: Ints, columns: Ints, factors: Floats) -> _Pull:
+        shape = (self.size, self.split)
+        return affine_map(shape, rows, columns, factors, False) if len(rows) else None
 
-    def _forces(self, z: Floats, matrix: Floats, pull: tuple[Floats, Floats] | None) -> Floats:
+    def _forces(self, z: Floats, matrix: Floats, pull: _Pull) -> Floats:
         n = self.split
         forces = (matrix[:, :n, :n] @ z[:, :n, None])[..., 0]
         return forces if pull is None else forces + z @ pull[0] + pull[1]
@@ -73,14 +70,12 @@ class KktSystem:
         return self._positive[0].change(radii)
 
     @cached_property
-    def _positive(self) -> tuple[AffineMatrix, tuple[Floats, Floats] | None]:
+    def _positive(self) -> tuple[AffineMatrix, _Pull]:
         rows, columns, variables, factors = self._entries
         entries = (rows, columns, variables, np.abs(factors))
         pulled_by, pulled, pulls = self._anchor_entries
-        return (
-            AffineMatrix((self.size, self.size), entries, self.size),
-            self._pull_from(pulled_by, pulled, np.abs(pulls)),
-        )
+        matrix = AffineMatrix((self.size, self.size), entries, self.size)
+        return matrix, self._pull_from(pulled_by, pulled, np.abs(pulls))
 
     def with_multipliers(
         self, x: Floats, damping: float, prestress: Floats | None = None
@@ -103,19 +98,13 @@ class KktSystem:
             multipliers = multipliers + prestress[:, None] * softest
         return np.concatenate([x, multipliers], axis=1)
 
-    def gauge(self, x: Floats) -> Floats:
-        """Return a stiffness for the x block against the rigid motions that the anchors leave.
-
-        The residual does no work on a rigid motion, so this moves no solution.
-        """
-        motions = self.problem.model.motions(x)
-        return transposed(motions) @ motions
-
     def newton_step(self, z: Floats) -> tuple[Floats, Floats]:
         """Return Newton's step, and the residual before it."""
         n, (residual, matrix) = self.split, self.linearize(z)
         if self.problem.model.can_move_rigidly:
-            matrix[:, :n, :n] += self.gauge(z[:, :n])
+            # The residual does no work on a rigid motion, so stiffening those moves no solution.
+            motions = self.problem.model.motions(z[:, :n])
+            matrix[:, :n, :n] += transposed(motions) @ motions
         matrix.reshape(-1, self.size**2)[:, :: self.size + 1] += self._shift
         try:
             step = np.linalg.solve(matrix, -residual[..., None])[..., 0]

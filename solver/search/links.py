@@ -10,8 +10,7 @@ from ..constraints.table import kind_of
 from ..framework.framework import Framework, triangles
 from ..isometry import SPINS, shape_distance
 
-# A joint moves with a link if its velocity is off by no more than this share of the fastest.
-_SAME_VELOCITY = 1e-8
+_SAME_VELOCITY = 1e-8  # of the fastest; a joint whose velocity is off by less moves with the link
 _SAME_SHAPE = 1e-4  # of a link's size; a fold changes more, unless the link is nearly straight
 _STRAIGHT = 1e-6  # of a link's size; a link this near to its mirror image has no handedness
 

@@ -1,4 +1,4 @@
-"""Newton's method on many starts at once. It converges to critical points of every index."""
+"""Newton's method on the KKT conditions, from many starts at once. It finds every index."""
 
 from collections.abc import Iterator
 
@@ -10,16 +10,11 @@ from .kkt import KktSystem
 
 _LONGEST_STEP = 1.0  # in mean bar lengths
 _GREATEST_STRESS = 1e7  # beyond it a start is running into a point where LICQ fails
-# After a step this short the error is about its square, which is enough to recognise a result.
-_CLOSE_STEP = 5e-4
-# A residual this small shows about the same accuracy.
-_CLOSE_RESIDUAL = 1e-7
-# A residual of this size relative to z is some hundred roundings, so polishing can gain no more.
-_EXACT_RESIDUAL = 1e-14
-# The constraints must also hold absolutely, since large multipliers would hide their error.
-_EXACT_CONSTRAINTS = 1e-13
-# After a step this short the error, about its square, is below rounding.
-_LAST_STEP = 1e-9
+_CLOSE_STEP = 5e-4  # leaves an error of about its square, which is enough to recognise a result
+_CLOSE_RESIDUAL = 1e-7  # shows about the same accuracy
+_EXACT_RESIDUAL = 1e-14  # relative to z; some hundred roundings, so polishing can gain no more
+_EXACT_CONSTRAINTS = 1e-13  # absolute, since large multipliers would hide their error
+_LAST_STEP = 1e-9  # leaves an error below rounding
 
 
 def converge(
@@ -56,9 +51,8 @@ def polish(kkt: KktSystem, z: Floats) -> tuple[Floats, Mask]:
         exact = (error < _EXACT_RESIDUAL) & (norms(residual[:, kkt.split :]) < _EXACT_CONSTRAINTS)
         # Along a family of solutions the step is all rounding, so a large last one is not taken.
         short = size < _LAST_STEP
-        z = polished[running] = (
-            z + step * np.where(exact, short, 0.05 / np.maximum(size, 0.05))[:, None]
-        )
+        share = np.where(exact, short, 0.05 / np.maximum(size, 0.05))
+        z = polished[running] = z + step * share[:, None]
         scale = 1 + norms(z)
         there = arrived[running] = exact | short & (norms(step) < _LAST_STEP * scale)
         going = ~there & (scale < _GREATEST_STRESS)

@@ -14,13 +14,12 @@ from .reduced_energy import ReducedEnergy, newton_finish
 
 _MOST_ITERATIONS = 4000
 _MOST_RUNS = 200
-# Algorithm 1 converges only linearly, so Newton's method takes over at this relative gradient.
-_TOLERANCE = 1e-6
+_TOLERANCE = 1e-6  # the residual at which Newton's method takes over, as this converges linearly
 
 
-def algorithm_1(hit_counts: HitCounts, index: int, random: np.random.Generator) -> Iterator[None]:
+def algorithm_1(hits: HitCounts, index: int, random: np.random.Generator) -> Iterator[None]:
     """Run the algorithm repeatedly: first from the drawing, then from random moves away."""
-    problem = hit_counts.catalogue.problem
+    problem = hits.catalogue.problem
     start = ReducedEnergy(problem, problem.regular, problem.null)
     for run in range(_MOST_RUNS):
         heading = unit(random.standard_normal(len(start.flexes))) @ start.flexes
@@ -30,10 +29,7 @@ def algorithm_1(hit_counts: HitCounts, index: int, random: np.random.Generator) 
             start = start.moved(0.25 * problem.constraints.stride(heading) * step) or start
         directions = np.linalg.qr(random.standard_normal((len(start.flexes), index)))[0].T
         # Newton's method only adds the last digits, which the proof needs.
-        end = newton_finish((yield from _iterate(start, directions @ start.flexes)))
-        reached = end is not None and problem.is_framework(end.x)
-        x = end.x[None] if end is not None and reached else np.zeros((0, len(start.x)))
-        hit_counts.record(1, hit_counts.catalogue.add(x))
+        hits.record_one(newton_finish((yield from _iterate(start, directions @ start.flexes))))
         yield
 
 
@@ -43,7 +39,7 @@ def _iterate(
     """Vectors are taken in the tangent basis, where the projector P is `flexes.T @ flexes`."""
     unstable = directions @ energy.flexes.T
     for iteration in range(_MOST_ITERATIONS):
-        if energy.relative_gradient < _TOLERANCE:
+        if energy.residual < _TOLERANCE:
             return energy
         if not energy.problem.has_free_lengths(energy.x):
             break

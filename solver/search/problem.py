@@ -17,25 +17,19 @@ from ..structure.structure import Structure
 from ..wording import listing
 from .links import DrawnLinks, links_from_flexes
 
-# Below this many mean bar lengths a free bar has no length, and the result is no framework.
-SHORTEST_FREE_BAR = 1e-5
-# A free bar is refused as stuck only if its rate is this far below the rank tolerance, so that one
-# which merely changes slowly is still searched.
-_STUCK_MARGIN = 100
-# Free bars depend on each other if their rates, which are about 1, do so to half of the digits.
-_DEPENDENT_RATES = 1e-8
-# A result's bars must hold to this many mean bars. Converged points do far better, and a point that
-# breaks a redundant bar does far worse.
-_BARS_HOLD = 1e-10
-# Rebuilding the auxiliary unknowns from the joints loses digits, so that check is looser.
-_BARS_HOLD_REBUILT = 1e-8
+SHORTEST_FREE_BAR = 1e-5  # in mean bars; with a shorter one, the result is no framework
+_STUCK_MARGIN = 100  # below the rank tolerance, so that a slow free bar is not refused
+_DEPENDENT_RATES = 1e-8  # the free bars' rates are about 1, so this is half of the digits
+_BARS_HOLD = 1e-10  # in mean bars; converged points do far better, and broken redundant bars worse
+_BARS_HOLD_REBUILT = 1e-8  # rebuilding the auxiliary unknowns from the joints loses digits
 
 
 class Problem:
-    """A problem splits the equations into free bars and constraints, near the drawing.
+    """The model's equations, split into `free_rows` and `constraints`.
 
-    `freedom` is the number of degrees of freedom with the free bars taken out. `loads` are the
-    multipliers of the free rows that make up the energy.
+    start, regular: The closed drawing, and a regular pose near it, with its `flexes` and `links`.
+    freedom: The degrees of freedom with the free bars taken out.
+    loads: The multipliers of the free rows that make up the energy.
     """
 
     def __init__(self, framework: Framework) -> None:
@@ -49,7 +43,6 @@ class Problem:
         locked, links = self.structure.locked, self.structure.thin_links
         small = framework.joints.size <= MOST_DENSE_UNKNOWNS and locked.any()
         model = self.model = Model(framework, links=links, anchor=locked if small else None)
-        self._free_bars = framework.free.nonzero()[0]
         self.free_rows = model.rows_of(framework.free)
         self.constraints = model.equations.subset(~self.free_rows)
         self.start = closed_drawing(model, self.constraints)
@@ -81,7 +74,7 @@ class Problem:
         self.links = DrawnLinks(groups, pose if x is self.start else model.points(self.start))
 
     def _is_plainly_regular(self) -> bool:
-        """Return whether the bars are independent, one free bar varies, and each part is braced."""
+        """Return whether the bars are independent, one free bar varies, and each link is braced."""
         if self.rank < self.constraints.count or len(self._free_rates) > 1:
             return False
         bars, dimension = self.framework.bars[~self.framework.free], self.framework.dimension
@@ -93,7 +86,7 @@ class Problem:
         return bool(norms(self._free_rates[0]) > self.model.tolerance)
 
     def _step_aside(self) -> None:
-        """Read the rank and parts away from the drawing, which may be flat or at a dead point."""
+        """Read the rank and links away from the drawing, which may be flat or at a dead point."""
         if len(self.null):
             constraints = self.constraints
             flex = unit(np.cos(2.4 * np.arange(len(self.null)) + 0.7)) @ self.null
@@ -133,7 +126,7 @@ class Problem:
         return chosen
 
     def free_lengths(self, x: Floats) -> Floats:
-        return self.model.measure(x, self._free_bars)
+        return self.model.measure(x).compress(self.framework.free, -1)
 
     def is_framework(self, x: Floats) -> Mask:
         """Return whether all bars hold, redundant ones too, and every free bar has a length."""
@@ -141,14 +134,11 @@ class Problem:
         valid = (self.constraints.misfit(x) <= allowed) & self.has_free_lengths(x)
         if not model.joints_only:  # an auxiliary length can turn negative, and a lattice collapse
             shape = model.shape(x)
-            valid &= self.constraints.misfit(model.configuration(shape)) <= max(
-                _BARS_HOLD_REBUILT, allowed
-            )
+            rebuilt = self.constraints.misfit(model.configuration(shape))
+            valid &= rebuilt <= max(_BARS_HOLD_REBUILT, allowed)
             if (lattice := model.lattice_in_units(shape)) is not None:
-                valid &= (
-                    np.linalg.svd(lattice, compute_uv=False)[..., -1]
-                    > SHORTEST_FREE_BAR * model.scale
-                )
+                thickness = np.linalg.svd(lattice, compute_uv=False)[..., -1]
+                valid &= thickness > SHORTEST_FREE_BAR * model.scale
         return valid
 
     def has_free_lengths(self, x: Floats) -> Mask:

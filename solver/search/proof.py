@@ -11,15 +11,10 @@ import numpy as np
 from ..arrays import TINY, UNIT_ROUNDING, Floats, Ints, norms, transposed
 from .kkt import KktSystem
 
-# The rigid motions change across the box by about its radius. If they are this many times longer,
-# none can turn to a right angle with the gauge.
-_GAUGE_MARGIN = 100
-# The rigid motions are rounded by about this much, relative to the coordinates,
-_MOTION_ROUNDING = 1e-15
-# and one that is not this many times longer is the spin of a straight framework about itself.
-_REAL_MOTION_MARGIN = 100
-# The inertia is certain if the off-diagonal norm is below 1. The margin covers that sum's rounding.
-_CERTAIN_INERTIA = 0.9
+_GAUGE_MARGIN = 100  # box radii; a longer rigid motion cannot turn to a right angle with the gauge
+_MOTION_ROUNDING = 1e-15  # of the rigid motions, relative to the coordinates
+_REAL_MOTION_MARGIN = 100  # times that; a shorter motion is a straight framework's spin
+_CERTAIN_INERTIA = 0.9  # an off-diagonal norm below 1 is certain; the margin is for its rounding
 
 
 def prove(kkt: KktSystem, z: Floats) -> tuple[Floats, Ints]:
@@ -69,12 +64,8 @@ def _gauge_motions(kkt: KktSystem, x: Floats) -> tuple[Floats, Floats]:
     zero that is proved unique must then be straight too.
     """
     _, lengths, directions = np.linalg.svd(kkt.problem.model.motions(x), full_matrices=False)
-    real = (
-        lengths
-        > _MOTION_ROUNDING
-        * np.maximum(1, np.abs(x).max(axis=1, keepdims=True))
-        * _REAL_MOTION_MARGIN
-    )
+    size = np.maximum(1, np.abs(x).max(axis=1, keepdims=True))
+    real = lengths > _MOTION_ROUNDING * size * _REAL_MOTION_MARGIN
     return directions * real[..., None], np.where(real, lengths, np.inf)
 
 

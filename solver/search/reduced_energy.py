@@ -1,4 +1,4 @@
-"""The energy to second order on the configurations near one, for frameworks of any size."""
+"""The energy to second order on the locked bars' configurations, for frameworks of any size."""
 
 from functools import cached_property
 
@@ -10,29 +10,24 @@ from ..linalg.solve import invert
 from ..model.closing import close, rounding_floor
 from .problem import Problem
 
-# Closing aims at this many roundings, which a few Newton steps reach at a regular point.
-_GOAL_IN_ROUNDINGS = 8
-# An ill-conditioned framework falls short of that goal, and counts as closed within this factor.
-_CLOSED_IN_GOALS = 1000
-# A step that lands further than this share of its length from its aim may have changed assembly.
-_FURTHEST_LANDING = 0.3
-# Even a step of no length may move this far, to close lengths that the drawing has rounded.
-_LANDING_SLACK = 1e-5
-# Newton's method ignores curvatures below this share of the greatest: they run along a family.
-_FLAT_DIRECTION = 1e-9
-# A relative gradient of this size is rounding, so the point is critical.
-_BALANCED = 1e-13
-# A large framework has more rounding. This gradient is accepted once the steps stop helping,
-_NEARLY_BALANCED = 1e-9
-# or once they are this short, far below the distance that tells two results apart.
-_LAST_STEP = 1e-10
+_GOAL_IN_ROUNDINGS = 8  # for closing; a few Newton steps reach it at a regular point
+_CLOSED_IN_GOALS = 1000  # an ill-conditioned framework falls short of that goal by this factor
+_FURTHEST_LANDING = 0.3  # of a step; further from its aim, it may have changed assembly
+_LANDING_SLACK = 1e-5  # even a step of no length may have to close lengths that were rounded
+_FLAT_DIRECTION = 1e-9  # of the greatest curvature; a smaller one runs along a family
+_BALANCED = 1e-13  # a residual that is only rounding
+_NEARLY_BALANCED = 1e-9  # the same in a large framework, once the steps stop helping
+_LAST_STEP = 1e-10  # or are this short, far below the distance between two results
 
 
 class ReducedEnergy:
-    """A energy holds the gradient and the Lagrangian's Hessian in the tangent basis `flexes`."""
+    """The Lagrangian's reduced `gradient` and `hessian` at `x`, in the tangent basis `flexes`.
+
+    `multipliers` are the least-squares estimate, and `free_rates` the free bars' gradients.
+    """
 
     def __init__(self, problem: Problem, x: Floats, guess: Floats | Inverse) -> None:
-        """`guess` is the null space of a nearby energy, or else the inverse to use."""
+        """`guess` is the null space at a point nearby, or else the inverse to use."""
         self.problem, self.x, model = problem, x, problem.model
         jacobian = model.equations.jacobian(x)
         if not isinstance(guess, Inverse):
@@ -47,7 +42,7 @@ class ReducedEnergy:
         self.hessian = model.equations.hessian_between(self.multipliers, self.flexes)
 
     @cached_property
-    def relative_gradient(self) -> float:
+    def residual(self) -> float:
         """The length of the gradient, relative to the free bars' forces."""
         return float(norms(self.gradient) / norms(self.problem.loads))
 
@@ -56,7 +51,7 @@ class ReducedEnergy:
         constraints, move = self.problem.constraints, step @ self.flexes
         aim = self.x + move - self.inverse.solve(constraints.curvature(move)) / 2
         goal = _GOAL_IN_ROUNDINGS * rounding_floor(aim)
-        # Corrections along this energy's normals need no new factorization, while they converge.
+        # The chord method needs no new factorization, as long as it converges.
         x, misfit = aim, np.inf
         for _ in range(12):
             values = constraints.values(x)
@@ -73,19 +68,14 @@ class ReducedEnergy:
 
 
 def newton_finish(energy: ReducedEnergy | None, steps: int = 12) -> ReducedEnergy | None:
-    """Converge by Newton's method to the critical point that the energy is already close to."""
+    """Converge by Newton's method to the critical point that is already close."""
     for _ in range(steps):
         if energy is None:
             break
         step = -np.linalg.lstsq(energy.hessian, energy.gradient, rcond=_FLAT_DIRECTION)[0]
-        if energy.relative_gradient < _BALANCED or (
-            energy.relative_gradient < _NEARLY_BALANCED and norms(step) < _LAST_STEP
-        ):
+        if energy.residual < (_NEARLY_BALANCED if norms(step) < _LAST_STEP else _BALANCED):
             return energy
         previous, energy = energy, energy.moved(step)
-        if (
-            energy is not None
-            and previous.relative_gradient / 2 < energy.relative_gradient < _NEARLY_BALANCED
-        ):
-            return energy  # rounding has the last word
+        if energy is not None and previous.residual / 2 < energy.residual < _NEARLY_BALANCED:
+            return energy  # the rest is rounding
     return None

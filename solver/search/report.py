@@ -19,12 +19,9 @@ from .problem import Problem
 from .proof import prove
 from .results import SingularConfiguration
 
-# Placing and scaling a result round each coordinate again, by fewer operations than this.
-_PLACING_ROUNDINGS = 64
-# A fit that can meet the pins does so to rounding, well within this many mean bars.
-_ON_PINS = 1e-12
-# Pins that hold a rigid motion more weakly than this would let a fit end visibly turned.
-_DEAD_PINS = 1e-3
+_PLACING_ROUNDINGS = 64  # placing and scaling round each coordinate by fewer operations
+_ON_PINS = 1e-12  # in mean bars; a fit that can meet the pins does so to rounding
+_DEAD_PINS = 1e-3  # pins that hold a rigid motion more weakly let a fit end visibly turned
 
 
 def describe(
@@ -108,16 +105,13 @@ def _proved(kkt: KktSystem, points: list[CriticalPoint]) -> list[CriticalPoint]:
     for row, radius, index in zip(rows, *prove(kkt, z), strict=True):
         proved[row] = points[row].proved(float(radius), int(index))
         if not (np.isfinite(radius) or redundant or points[row].degeneracy):
-            proved[row] = replace(
-                points[row], degeneracy="It is too near a singularity to be verified."
-            )
+            doubt = "It is too near a singularity to be verified."
+            proved[row] = replace(points[row], degeneracy=doubt)
     return proved
 
 
 def _placed(problem: Problem, poses: Floats, handedness: Floats) -> Floats:
-    """Choose each pose or its mirror image. The one on the pins wins, then the one with its parts
-    as drawn, then the one nearer to the drawing.
-    """
+    """Choose each pose or its mirror image: by the pins, then handedness, then distance."""
     model, pins, count = problem.model, problem.model.pins, len(poses)
     signs = np.array([1.0, -1.0]).repeat(count)
     both = model.placed(np.concatenate([poses, poses]), signs)
@@ -143,10 +137,8 @@ def _pins_at_dead_point(model: Model, poses: Floats) -> Mask:
 
 def _mirrored_in_an_axis(model: Model, poses: Floats) -> Floats:
     """Mirror the poses across an axis along which the pins all agree, if there is one."""
-    spreads = [
-        np.ptp(at[held]) if held.any() else 0
-        for at, held in zip(model.drawn_shape.T, model.pins.T, strict=True)
-    ]
+    axes = zip(model.drawn_shape.T, model.pins.T, strict=True)
+    spreads = [np.ptp(at[held]) if held.any() else 0 for at, held in axes]
     axis, mirrored = int(np.argmin(spreads)), poses.copy()
     centre = model.drawn_shape[np.argmax(model.pins[:, axis]), axis]
     mirrored[..., axis] = 2 * centre - poses[..., axis]
@@ -168,9 +160,7 @@ def _note(
         return "Checked in floating point only: the independent subset of bars is singular here."
     links = problem.model.links
     stiff = f"The proof takes {links_in_words(links, framework)}." if links else ""
-    moved = (
-        "It is proved for the drawing with its rounding undone." if problem.rounded.moved else ""
-    )
+    moved = "It is proved for the drawing with its rounding undone." * bool(problem.rounded.moved)
     return sentences(stiff, moved, _left_out(problem, kkt))
 
 

@@ -11,7 +11,7 @@ from ..geometry import count_crossings, least_joint_distance
 
 
 class Kind(StrEnum):
-    """A kind says which signs the stress form takes on the flexes. More kinds may be added."""
+    """Which signs the stress form takes on the flexes. More kinds may be added."""
 
     SADDLE = "saddle"
     MINIMUM = "minimum"
@@ -20,7 +20,7 @@ class Kind(StrEnum):
 
 
 class Stopped(StrEnum):
-    """This says why a search ended. More reasons may be added."""
+    """Why a search ended. More reasons may be added."""
 
     SATURATED = "saturated"
     TIME = "time"
@@ -29,7 +29,7 @@ class Stopped(StrEnum):
 
 @dataclass(frozen=True, eq=False)
 class SingularConfiguration:
-    """A singular configuration is a critical point of the free bars' energy.
+    """A critical point of the free bars' energy.
 
     Attributes:
         kind: A saddle is a branch point. A minimum or a maximum is shaky but rigid.
@@ -41,13 +41,13 @@ class SingularConfiguration:
         radius: The proved bound on the error in the joints, or None if there is no proof.
         distance: The root mean square distance of the joints from the drawing, after the best
             rigid motion or mirror.
-        unfolded: Whether every rigid part has the shape and handedness that it was drawn with.
+        unfolded: Whether every link has the shape and handedness that it was drawn with.
         loose_joints: The names of the joints that can move without changing the energy, in a
             degenerate result.
         note: What the proof leaves out, or why there is none. It may be empty.
         lattice: The lattice vectors, or None if the framework is not periodic.
         design: A number, from 1, that results share if the bars that carry their stress have the
-            same shape, mirror images of parts aside. They differ only in how they are assembled.
+            same shape, mirror images of links aside. They differ only in how they are assembled.
     """
 
     kind: Kind
@@ -68,23 +68,23 @@ class SingularConfiguration:
 
     @property
     def framework(self) -> Framework:
-        """This is the framework in this configuration, ready for `analyze`, `trace` or `save`."""
+        """The framework in this configuration, ready for `analyze`, `trace` or `save`."""
         return posed(self._drawing, self.joints, self.lattice)
 
     @cached_property
     def least_distance(self) -> float:
-        """This is the least distance between two joints."""
+        """The least distance between two joints."""
         return least_joint_distance(tiled(self.framework, 3)[0])
 
     @cached_property
     def crossings(self) -> int:
-        """This many pairs of bars cross. A periodic framework counts over three cells a side."""
+        """How many pairs of bars cross. A periodic framework counts over three cells a side."""
         return count_crossings(*tiled(self.framework, 3))
 
 
 @dataclass(frozen=True, eq=False)
 class Search:
-    """A search holds the singular configurations found. The list is never proved complete.
+    """The singular configurations that a search found. The list is never proved complete.
 
     Attributes:
         results: The configurations that pass the filters, the nearest to the drawing first.

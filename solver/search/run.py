@@ -48,7 +48,7 @@ def search(
         free: The bars to free in place of the framework's own. Give one bar, as ("B", "F") or by
             name or number, or a list of bars, or one boolean for each bar.
         index: Keep only results whose stress form has this many negative eigenvalues.
-        first: Stop at the first verified result whose rigid parts are as drawn. It is a saddle
+        first: Stop at the first verified result whose links are as drawn. It is a saddle
             unless `kind` or `index` asks for something else.
         method: Either "newton", or "paper" for Algorithm 1, which stops at its first result.
         seed: The seed of the random starts. One seed gives one list, unless the time runs out.
@@ -58,7 +58,7 @@ def search(
         max_length: Keep only results in which every free bar is at most this long.
         min_distance: Keep only results in which all joints are at least this far apart.
         no_crossings: Keep only results in which no bars pass through each other.
-        unfolded: Keep only results whose rigid parts have the shape and handedness drawn.
+        unfolded: Keep only results whose links have the shape and handedness drawn.
         distinct: List each design once, in the assembly nearest to the drawing, and not in every
             assembly. For a planar linkage of dyads this is also much quicker.
 
@@ -109,19 +109,15 @@ def search_steps(
     check_options(method, seed, seconds)
     began = perf_counter()
     if free is not None:
-        framework = framework.replace(
-            free=[framework.bar_index(bar) for bar in bar_keys(framework, free)]
-        )
+        bars = [framework.bar_index(bar) for bar in bar_keys(framework, free)]
+        framework = framework.replace(free=bars)
     problem = Problem(framework)
     wanted = _wanted(problem, Filter(**filters), first, method)
     newton = method == "newton"
     strategy = SearchStrategy(problem, wanted, first and newton, seed, distinct and newton)
     points, single = strategy.catalogue.points, first or not newton
-    work = (
-        strategy.run()
-        if newton
-        else algorithm_1(strategy.hit_counts, wanted.index or 0, strategy.random)
-    )
+    hits, random = strategy.hits, strategy.random
+    work = strategy.run() if newton else algorithm_1(hits, wanted.index or 0, random)
     found: dict[int, SingularConfiguration] = {}
     stopped, seen, spent = Stopped.SATURATED, 0, 0.0
     for _ in work:
@@ -136,11 +132,8 @@ def search_steps(
             others = joints_of(problem, strategy.census.other_assemblies(entry))
             found[entry] = replace(result, _assemblies=others)
             yield Progress(min(spent, 1.0), "Placing the assemblies")
-    results = list(found.values())
-    size = problem.model.scale
-    results.sort(
-        key=lambda result: (round(result.distance / size, TIE_DECIMALS), *result.free_lengths)
-    )
+    results, size = list(found.values()), problem.model.scale
+    results.sort(key=lambda each: (round(each.distance / size, TIE_DECIMALS), *each.free_lengths))
     results = numbered(problem.framework, results[:1] if single else results, distinct=distinct)
     missing = None if single else _missing(strategy, stopped, distinct)
     note = _note(strategy, stopped, bool(results))
@@ -153,12 +146,11 @@ def _described(
     """Return those of these entries of the catalogue that are wanted, as results."""
     problem, points = strategy.problem, strategy.catalogue.points
     # A proof can still overturn a doubt about degeneracy, so those are not filtered yet.
-    fresh = {
-        entry: point
-        for entry in entries
-        if ((point := points[entry]).degeneracy and point.provable)
-        or wanted.allows(point.kind, point.index)
-    }
+    fresh = {}
+    for entry in entries:
+        point = points[entry]
+        if (point.degeneracy and point.provable) or wanted.allows(point.kind, point.index):
+            fresh[entry] = point
     results = describe(problem, strategy.kkt, list(fresh.values())) if fresh else []
     pairs = zip(fresh, results, strict=True)
     return {entry: result for entry, result in pairs if wanted.accepts(result)}
@@ -167,8 +159,8 @@ def _described(
 def _missing(strategy: SearchStrategy, stopped: Stopped, distinct: bool) -> float | None:
     if strategy.census:
         return strategy.census.missing_designs()
-    hit_counts = strategy.hit_counts
-    return hit_counts.missing_designs() if distinct else hit_counts.missing(stopped is Stopped.TIME)
+    hits = strategy.hits
+    return hits.missing_designs() if distinct else hits.missing(stopped is Stopped.TIME)
 
 
 def check_options(method: str, seed: int, seconds: float) -> None:
@@ -206,7 +198,7 @@ def _note(strategy: SearchStrategy, stopped: Stopped, any_found: bool) -> str:
         notes.append("The time ran out; allow more seconds for a fuller list.")
     if strategy.problem.greatest_index < 2:
         notes.append("The framework is rigid, so no result can move; remove a bar to get saddles.")
-    if stopped is not Stopped.FIRST and strategy.keeps_parts_unfolded:
+    if stopped is not Stopped.FIRST and strategy.keeps_links_unfolded:
         notes.append("At this size only results with rigid parts as drawn are sought.")
     if not points:
         notes.append(_why_none(strategy.problem, stopped))

@@ -1,4 +1,4 @@
-"""Where a framework can be folded: sets of joints that cut it apart. Sets are held as bits."""
+"""Vertex separators: the sets of joints about which a framework can be folded, held as bits."""
 
 from itertools import combinations, islice
 
@@ -21,14 +21,14 @@ def find_separators(framework: Framework, supported: bool) -> tuple[Ints, Mask]:
     ground = sum(1 << joint for joint in pivots)
     for joint in pivots:
         neighbours[joint] |= ground
-    hinges, sides = [], []
-    for hinge in islice(combinations(range(count), dimension), _MOST_TRIALS):
-        pieces = _pieces(neighbours, (1 << count) - 1 - sum(1 << joint for joint in hinge))
+    cuts, sides = [], []
+    for cut in islice(combinations(range(count), dimension), _MOST_TRIALS):
+        pieces = _pieces(neighbours, (1 << count) - 1 - sum(1 << joint for joint in cut))
         pieces.sort(key=lambda piece: (bool(piece & ground), piece.bit_count()))
         for piece in pieces[:-1]:
-            hinges.append(hinge)
+            cuts.append(cut)
             sides.append([piece >> joint & 1 for joint in range(count)])
-    return np.array(hinges, int).reshape(-1, dimension), np.array(sides, bool).reshape(-1, count)
+    return np.array(cuts, int).reshape(-1, dimension), np.array(sides, bool).reshape(-1, count)
 
 
 def _pieces(neighbours: list[int], joints: int) -> list[int]:

@@ -11,7 +11,7 @@ from .separators import find_separators
 
 
 class Starts:
-    """Each method returns unknowns, one start in each row."""
+    """Generators of starts. Each method returns unknowns, with one start in each row."""
 
     def __init__(self, problem: Problem, random: np.random.Generator) -> None:
         self._problem, self._model, self._random = problem, problem.model, random
@@ -24,14 +24,13 @@ class Starts:
 
         Joints scattered at random reach stretched-out poses several times less often.
         """
-        model, (paths, lengths, roots) = self._model, self._random_tree()
-        limbs = unit(self._random.standard_normal((count, *model.drawing.shape)))
-        points = paths @ (limbs * lengths[:, None] + roots)
-        lattice = model.drawn_shape[len(paths) :] - model.drawing[0]
+        model, (ancestors, lengths, roots) = self._model, self._random_tree()
+        directions = unit(self._random.standard_normal((count, *model.drawing.shape)))
+        points = ancestors @ (directions * lengths[:, None] + roots)
+        lattice = model.drawn_shape[len(ancestors) :] - model.drawing[0]
         if model.framework.free_lattice:
-            lattice = lattice @ (
-                np.eye(len(lattice)) + 0.4 * self._random.standard_normal((count, *lattice.shape))
-            )
+            strains = 0.4 * self._random.standard_normal((count, *lattice.shape))
+            lattice = lattice @ (np.eye(len(lattice)) + strains)
         return model.configuration(np.concatenate([points, points[:, :1] + lattice], axis=1))
 
     def _random_tree(self) -> tuple[Floats, Floats, Floats]:
@@ -39,7 +38,7 @@ class Starts:
         model, framework = self._model, self._problem.framework
         count = len(framework.joints)
         placed = framework.pins.all(axis=1) & model.supported
-        paths, lengths, roots = np.eye(count), np.zeros(count), model.drawing * placed[:, None]
+        ancestors, lengths, roots = np.eye(count), np.zeros(count), model.drawing * placed[:, None]
         order = (self._random.random(len(framework.bars)) + framework.free).argsort().tolist()
         ends, reached = framework.bars.tolist(), placed.tolist()
         while not all(reached):  # Prim's algorithm
@@ -52,13 +51,13 @@ class Starts:
                 reached[root], roots[root] = True, model.drawing[root]
                 continue
             parent, child = (first, second) if reached[first] else (second, first)
-            paths[child] += paths[parent]
+            ancestors[child] += ancestors[parent]
             lengths[child] = model.lengths[bar]
             if framework.lattice is not None:
                 shift = framework.cells[bar] @ framework.lattice / model.scale
                 roots[child] = shift if child == first else -shift
             reached[child] = True
-        return paths, lengths, roots
+        return ancestors, lengths, roots
 
     def near_drawing(self, count: int, reach: float) -> Floats:
         """Return the drawing, and steps away from it along its flexes."""
@@ -75,24 +74,24 @@ class Starts:
         signs = random.choice([-1, 1], (len(points), 1))
         return np.array([point.x for point in points]) + signs * sizes * axes
 
-    def shaken(self, x: Floats) -> Floats:
-        """Throw a few joints elsewhere, which finds the other ways to assemble them."""
+    def perturbed(self, x: Floats) -> Floats:
+        """Move a few joints at random, which finds the other ways to assemble them."""
         random, points = self._random, self._model.shape(x)
         draws = random.random(points.shape[:2])
-        thrown = (draws < self._sizes(len(x), 0.1, 0.6)) | (draws == draws.min(1, keepdims=True))
+        moved = (draws < self._sizes(len(x), 0.1, 0.6)) | (draws == draws.min(1, keepdims=True))
         noise = random.standard_normal(points.shape) * self._sizes(len(x), 0.3, 1.2)[..., None]
-        return self._model.configuration(points + noise * thrown[..., None])
+        return self._model.configuration(points + noise * moved[..., None])
 
     def flipped(self, x: Floats) -> Floats:
         """Mirror one joint in some of its neighbours."""
         random, (count, dimension) = self._random, self._model.drawing.shape
         joints = random.integers(count, size=len(x))
-        draws = random.random((len(x), count)) + self._strangers[joints]
-        hinges = np.argsort(draws, axis=1)[:, :dimension]
-        return self._mirrored(x, hinges, np.arange(count) == joints[:, None])
+        draws = random.random((len(x), count)) + self._not_adjacent[joints]
+        mirrors = np.argsort(draws, axis=1)[:, :dimension]
+        return self._mirrored(x, mirrors, np.arange(count) == joints[:, None])
 
     @cached_property
-    def _strangers(self) -> Floats:
+    def _not_adjacent(self) -> Floats:
         table = 1 + np.eye(len(self._model.drawing))
         first, second = self._problem.framework.bars.T
         table[first, second] = table[second, first] = 0
@@ -103,12 +102,12 @@ class Starts:
 
         That changes no locked bar, and leads from a critical point to another or close to one.
         """
-        hinges, sides = (np.tile(table, (len(x), 1)) for table in self._hinges)
-        return self._mirrored(x.repeat(len(self._hinges[0]), axis=0), hinges, sides)
+        mirrors, sides = (np.tile(table, (len(x), 1)) for table in self._separators)
+        return self._mirrored(x.repeat(len(self._separators[0]), axis=0), mirrors, sides)
 
-    def _mirrored(self, x: Floats, hinges: Ints, sides: Mask) -> Floats:
+    def _mirrored(self, x: Floats, mirrors: Ints, sides: Mask) -> Floats:
         points = self._model.shape(x)
-        corners = points[np.arange(len(x))[:, None], hinges]
+        corners = points[np.arange(len(x))[:, None], mirrors]
         edges = corners[:, 1:] - corners[:, :1]
         if edges.shape[2] == 2:
             normal = edges[:, 0, ::-1] * [1, -1]
@@ -121,5 +120,5 @@ class Starts:
         return self._model.configuration(points - 2 * heights[..., None] * normal)
 
     @cached_property
-    def _hinges(self) -> tuple[Ints, Mask]:
+    def _separators(self) -> tuple[Ints, Mask]:
         return find_separators(self._problem.framework, self._model.supported)

@@ -1,4 +1,4 @@
-"""Choosing how to explore a framework, by its size."""
+"""Choosing the search's method by the framework's size and structure."""
 
 from collections.abc import Iterator
 from itertools import zip_longest
@@ -17,15 +17,14 @@ from .kkt import KktSystem
 from .multistart import multistart, small_batches
 from .problem import Problem
 
-# Above this many unknowns, few Newton starts converge with every rigid part unfolded.
-_MOST_FOR_NEWTON_ALONE = 36
+_MOST_FOR_NEWTON_ALONE = 36  # unknowns; with more, few starts converge with no link folded
 # With fewer joints the general search is as quick as that of dyads. With more, listing every
 # design takes too long when only one is wanted.
 _FEWEST_FOR_DYADS, _MOST_FOR_FIRST_DYADS = 8, 60
 
 
 class SearchStrategy:
-    """An strategy adds to `catalogue` at each step of `run`, until new starts find nothing new.
+    """Each step of `run` adds to `catalogue`, until new starts find nothing new.
 
     With `first`, one result that passes `wanted` is enough, and nearby ones are tried first.
     With `distinct`, one assembly of each design is enough.
@@ -35,10 +34,10 @@ class SearchStrategy:
         self, problem: Problem, wanted: Filter, first: bool, seed: int, distinct: bool = False
     ) -> None:
         self.problem, self.catalogue = problem, Catalogue(problem)
-        self.hit_counts = HitCounts(self.catalogue)
+        self.hits = HitCounts(self.catalogue)
         self.kkt = None if problem.model.equations.sparse else KktSystem(problem)
         self.random = np.random.default_rng(seed)
-        self.keeps_parts_unfolded = self.kkt is None
+        self.keeps_links_unfolded = self.kkt is None
         self._wanted, self._first, self._seed = wanted, first, seed
         self.census: Census | None = None
         count = len(problem.framework.joints)
@@ -47,11 +46,11 @@ class SearchStrategy:
         if quick and (linkage := DyadLinkage.of(problem)):
             random = np.random.default_rng(seed)
             self.census = Census(linkage, self.catalogue, wanted, random)
-            self.keeps_parts_unfolded = False
+            self.keeps_links_unfolded = False
 
     @property
     def starts(self) -> int:
-        return self.hit_counts.starts + (self.census.starts if self.census else 0)
+        return self.hits.starts + (self.census.starts if self.census else 0)
 
     @property
     def counting(self) -> bool:
@@ -64,36 +63,34 @@ class SearchStrategy:
             yield
             if not self.census.gave_up:
                 return
-            self.hit_counts.record(self.census.starts, np.zeros(0, dtype=int))
-            self.census, self.keeps_parts_unfolded = None, self.kkt is None
-        yield from self._generally()
+            self.hits.record(self.census.starts)
+            self.census, self.keeps_links_unfolded = None, self.kkt is None
+        yield from self._without_dyads()
 
-    def _generally(self) -> Iterator[None]:
+    def _without_dyads(self) -> Iterator[None]:
         large = len(self.problem.start) > _MOST_FOR_NEWTON_ALONE
         shortcut = large and (self.kkt is None or self._wanted.unfolded)
         linkage = EquivalentLinkage.of(self.problem) if shortcut else None
         return self._directly() if linkage is None else self._through(linkage)
 
     def _directly(self) -> Iterator[None]:
-        kkt, hit_counts, random = self.kkt, self.hit_counts, self.random
+        kkt, hits, random = self.kkt, self.hits, self.random
         indices = self._wanted.indices(self.problem.freedom)
         if kkt is None:
-            yield from eigenvector_following(hit_counts, indices, random)
+            yield from eigenvector_following(hits, indices, random)
             return
         if self._first:
-            yield from small_batches(kkt, hit_counts, indices, random)
-            hit_counts.record(0, np.zeros(0, dtype=int))
+            yield from small_batches(kkt, hits, indices, random)
+            hits.record(0)
         if kkt.split <= _MOST_FOR_NEWTON_ALONE:
-            yield from multistart(kkt, hit_counts, random)
+            yield from multistart(kkt, hits, random)
         else:
-            for _ in zip_longest(
-                multistart(kkt, hit_counts, random), _batched(hit_counts, indices, random)
-            ):
+            for _ in zip_longest(multistart(kkt, hits, random), _batched(hits, indices, random)):
                 yield
 
     def _through(self, linkage: EquivalentLinkage) -> Iterator[None]:
         inner = SearchStrategy(linkage.problem, self._wanted, self._first, self._seed)
-        self.hit_counts, model, seen = inner.hit_counts, linkage.problem.model, 0
+        self.hits, model, seen = inner.hits, linkage.problem.model, 0
         for _ in inner._directly():
             fresh, seen = inner.catalogue.points[seen:], len(inner.catalogue.points)
             fresh = [point for point in fresh if self._wanted.allows(point.kind, point.index)]
@@ -105,10 +102,8 @@ class SearchStrategy:
             yield
 
 
-def _batched(
-    hit_counts: HitCounts, indices: list[int], random: np.random.Generator
-) -> Iterator[None]:
+def _batched(hits: HitCounts, indices: list[int], random: np.random.Generator) -> Iterator[None]:
     """Run walks in batches that take about as long as a round of Newton starts."""
-    for step, _ in enumerate(eigenvector_following(hit_counts, indices, random)):
+    for step, _ in enumerate(eigenvector_following(hits, indices, random)):
         if step % 32 == 31:
             yield

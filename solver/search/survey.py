@@ -12,13 +12,12 @@ from .problem import Problem
 from .results import Kind, Search, Stopped
 from .run import DEFAULT_SECONDS, check_options, search_steps
 
-# Bars are ranked on this many digits, so that rounding does not order those with the same saddle.
-_RANKING_DIGITS = 6
+_RANKING_DIGITS = 6  # so that rounding does not order bars that have the same saddle
 
 
 @dataclass(frozen=True)
 class Candidate:
-    """A candidate says what freeing one bar gives. Only saddles with their parts as drawn count.
+    """What freeing one bar gives. Only saddles with their links as drawn count.
 
     The best saddle is the certified one nearest to the drawing, or else simply the nearest.
 
@@ -50,7 +49,7 @@ class Candidate:
 
 @dataclass(frozen=True)
 class Survey:
-    """A survey lists every bar in `bars`, with the best one to free first."""
+    """Every bar as a candidate in `bars`, with the best one to free first."""
 
     bars: tuple[Candidate, ...]
 
@@ -131,14 +130,14 @@ def candidate_steps(
     except InputError as error:
         return replace(blank, reason=str(error))
     except StopIteration as stop:
-        return _judged(blank, stop.value, Structure(freed, free_bars_out=True).ground.note)
+        return _candidate_from(blank, stop.value, Structure(freed, free_bars_out=True).ground.note)
 
 
 def ranked(candidates: Iterable[Candidate]) -> tuple[Candidate, ...]:
     return tuple(sorted(candidates, key=_rank))
 
 
-def _judged(blank: Candidate, found: Search, reading: str) -> Candidate:
+def _candidate_from(blank: Candidate, found: Search, reading: str) -> Candidate:
     if not found.results:
         late = found.stopped is Stopped.TIME
         remedy = "Allow more time." if late else "Free it and search to see its other results."

@@ -6,13 +6,10 @@ from ..arrays import Floats
 from ..framework.framework import Framework
 
 FLOAT32_ROUNDING = 2.0**-24
-# One or two decimals are usually a choice. More than nine lose nothing that the solver would see.
-_FEWEST_DECIMALS, _MOST_DECIMALS = 3, 9
+_FEWEST_DECIMALS, _MOST_DECIMALS = 3, 9  # fewer are usually a choice, and more lose nothing
 _POWERS = 10.0 ** np.arange(_MOST_DECIMALS + 1)[:, None]
-# Digits this coarse beside a usual bar are a choice too, such as whole millimetres given in metres.
-_COARSEST = 5e-3
-# Programs that write a number of significant digits write at least this many.
-_FEWEST_SIGNIFICANT = 6
+_COARSEST = 5e-3  # of a usual bar; coarser digits are a choice too, like whole mm in metres
+_FEWEST_SIGNIFICANT = 6  # programs that write significant digits write at least this many
 
 
 def precision_of(framework: Framework) -> float:
@@ -24,15 +21,13 @@ def precision_of(framework: Framework) -> float:
 
 def default_precision(framework: Framework) -> float:
     """Return the precision that a reader would assume from the coordinates alone."""
-    stored = framework._rounding
-    return stored + digit_precision(framework.joints, framework.lengths)
+    return framework._rounding + digit_precision(framework.joints, framework.lengths)
 
 
 def digit_precision(numbers: Floats, lengths: Floats | float) -> float:
     """Return half the last digit if the numbers look rounded to it, and 0 if they look exact.
 
-    They may have been through float32 since they were written in decimals. `lengths` are those of
-    the bars, or a usual one.
+    They may have been through float32 since. `lengths` are those of the bars, or a usual one.
     """
     sizes = np.abs(numbers).ravel()
     single = not (np.frexp(sizes)[0] / FLOAT32_ROUNDING % 1).any()

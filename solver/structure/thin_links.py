@@ -17,10 +17,8 @@ from ..framework.framework import Framework, triangles
 from ..wording import listing
 from .graph import ConstraintGraph
 
-# A joint that is off a line or a plane by less than this share of its shortest bar is placed.
-THIN = 0.025
-# Lengths in float64 cannot tell a lesser height, relative to the link's size, from none.
-_LEAST_HEIGHT = 1.5e-7
+THIN = 0.025  # a joint is placed if it is off a line or a plane by less of its shortest bar
+_LEAST_HEIGHT = 1.5e-7  # of a link's size; lengths in float64 cannot tell less from none
 _DRAWN_TRUE = 1e-6  # the relative error in a bar up to which the drawing shows the real shape
 _MOST_BARS_GROWN = 1000  # larger frameworks are searched only for thin triangles and tetrahedra
 
@@ -111,7 +109,8 @@ class _Shapes:
     def is_thin(self, simplex: tuple[int, ...]) -> bool:
         base = max(combinations(simplex, len(simplex) - 1), key=self.spread)
         (joint,) = set(simplex) - set(base)
-        if not self.spread(base) or (placement := self.placement(joint, base)) is None:
+        placement = self.placement(joint, base) if self.spread(base) else None
+        if placement is None:
             return False
         return placement.height < THIN * min(self.distance(joint, corner) for corner in base)
 
@@ -129,7 +128,8 @@ def _candidates(
     if framework.dimension == 3 and found:
         yield from _flat_tetrahedra(graph, found)
     grows = bool(found or graph.bodies)  # a link grows only from a triangle or a body
-    if grows and _may_hold_weakly(graph, straight) and shapes.drawing_is_true() and graph.clusters:
+    possible = len(framework.bars) <= _MOST_BARS_GROWN and (framework.dimension == 3 or straight)
+    if grows and possible and shapes.drawing_is_true() and graph.clusters:
         yield from graph.weak_holds
         if framework.dimension == 3:  # a joint on an edge of a link needs only two bars
             yield from (each for each in straight if graph.in_one_cluster(each[1:]))
@@ -154,12 +154,6 @@ def _flat_tetrahedra(
         grams = (squares[:, 0, 1:, None] + squares[:, :1, 1:] - squares[:, 1:, 1:]) / 2
         flat = np.linalg.det(grams) < THIN**2 * squares.max(axis=(1, 2)) ** 3
         yield from (fours[row] for row in np.flatnonzero(flat))
-
-
-def _may_hold_weakly(graph: ConstraintGraph, straight: list[tuple[int, int, int]]) -> bool:
-    if len(graph.framework.bars) > _MOST_BARS_GROWN:
-        return False
-    return graph.framework.dimension == 3 or bool(straight)
 
 
 def _straight_through(graph: ConstraintGraph) -> list[tuple[int, int, int]]:
@@ -187,23 +181,16 @@ def _taut_chains(
     graph: ConstraintGraph, shapes: _Shapes, straight: list[tuple[int, int, int]]
 ) -> Iterator[list[int]]:
     """Yield each row of three bars or more that one further bar spans, and so holds straight."""
-    if len(straight) < 2:
-        return
     onward: dict[tuple[int, int], list[int]] = {}
-    points = graph.framework.joints[np.array(straight, dtype=int).reshape(-1, 3)]
-    opposed = ((points[:, 1] - points[:, 0]) * (points[:, 2] - points[:, 0])).sum(axis=1) < 0
-    for (joint, one, other), between in zip(straight, opposed.tolist(), strict=True):
-        if between:
+    points = graph.framework.joints
+    for joint, one, other in straight:
+        if (points[one] - points[joint]) @ (points[other] - points[joint]) < 0:
             onward.setdefault((one, joint), []).append(other)
             onward.setdefault((other, joint), []).append(one)
     for start in onward:
         chain = list(start)
-        while ahead := [
-            joint for joint in onward.get((chain[-2], chain[-1]), ()) if joint not in chain
-        ]:
-            if len(ahead) > 1:
-                ahead.sort(key=partial(shapes.distance, chain[-1]))
-            chain.append(ahead[0])
+        while ahead := [j for j in onward.get((chain[-2], chain[-1]), ()) if j not in chain]:
+            chain.append(min(ahead, key=partial(shapes.distance, chain[-1])))
             if len(chain) > 3 and chain[-1] in graph.neighbours[chain[0]]:
                 steps = list(map(shapes.distance, chain, chain[1:]))
                 slack = sum(steps) - shapes.distance(chain[0], chain[-1])
