@@ -5,11 +5,12 @@ from dataclasses import asdict
 from pathlib import Path
 
 from ..fabrication import robot
-from ..fabrication.options import Extras, sizes_for
+from ..fabrication.options import sizes_for
 from ..formats.files import WRITABLE, save
 from ..solver.errors import InputError
+from ..solver.mechanism.mechanism import mechanism_of
 from ..solver.wording import listing
-from .motion_flags import add_motors, chosen_motors
+from .motion_flags import add_motors, motion_spec
 from .output import Answer, with_progress
 from .parts import SIZES
 from .reading_flags import loaded
@@ -66,11 +67,14 @@ def _robot_model(options: Namespace) -> Answer:
     # This loads scipy and manifold3d, which the other formats need not wait for.
     from ..fabrication.robot.export import robot_steps
 
-    framework, extras = loaded(options), Extras(motors=chosen_motors(options))
+    framework = loaded(options)
+    spec = motion_spec(options, framework)
     sizes = sizes_for("print", **{name: getattr(options, name) for name in _SIZES})
     density = robot.DENSITY if options.density is None else options.density
     made = with_progress(
-        robot_steps(framework, options.out, sizes, density, extras, bool(options.meshes))
+        robot_steps(
+            mechanism_of(framework), spec, options.out, sizes, density, bool(options.meshes)
+        )
     )
     lines = [
         f"Scale: {made.scale:g} mm to one {framework.units or 'unit'} of the drawing.",

@@ -10,11 +10,10 @@ import numpy as np
 
 from ..formats.load_table import bending_label, effort_labels, save_loads
 from ..solver.arrays import Floats
-from ..solver.errors import InputError
 from ..solver.framework.framework import Framework
-from ..solver.motion.motors import CrankMotor
+from ..solver.mechanism.mechanism import mechanism_of
 from ..solver.statics.loads import LoadedBranch, force_table, loads_steps
-from .motion_flags import add_frames, add_motors, chosen_motors
+from .motion_flags import add_frames, add_motors, motion_spec
 from .output import Answer, positions, table, with_progress
 from .reading_flags import loaded
 
@@ -38,12 +37,11 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 
 def run(options: Namespace) -> Answer:
-    if not (options.drive or options.slide):
-        raise InputError("No motor is given.", "Give --drive and a bar, or --slide and a slider.")
     framework = loaded(options)
     applied = np.sum([force_table(framework, {at: rest}) for at, *rest in options.force], axis=0)
+    spec = motion_spec(options, framework)
     loads = with_progress(
-        loads_steps(framework, dict(enumerate(applied)), options.frames, **chosen_motors(options))
+        loads_steps(mechanism_of(framework), spec, dict(enumerate(applied)), options.frames)
     )
     if options.csv:
         save_loads(framework, loads, options.csv)
@@ -90,7 +88,7 @@ def _summary(framework: Framework, number: int, branch: LoadedBranch) -> list[st
     lead = next(column for column, motor in enumerate(motors) if motor.travel)
 
     def place(travel: float, decimals: int) -> str:
-        cranked = isinstance(motors[lead], CrankMotor)
+        cranked = motors[lead].rotary
         return f"{degrees(travel):z.{decimals}f}°" if cranked else f"{travel:z.{decimals + 3}g}"
 
     labels = [*effort_labels(branch), *map(framework.bar_label, range(len(framework.bars)))]
@@ -107,9 +105,7 @@ def _summary(framework: Framework, number: int, branch: LoadedBranch) -> list[st
             ]
         )
     who = "the crank" if len(motors) == 1 else f"bar {motors[lead].name}"
-    moves = (
-        f"{who} turns" if isinstance(motors[lead], CrankMotor) else f"{motors[lead].name} slides"
-    )
+    moves = f"{who} turns" if motors[lead].rotary else f"{motors[lead].name} slides"
     return [
         f"Branch {number} ({branch.end}): {moves} {place(places[-1, lead], 1)}.",
         *table(["", "least", "most"], rows),

@@ -3,6 +3,7 @@
 from argparse import ArgumentParser, Namespace
 from dataclasses import asdict
 
+from ..solver.mechanism.mechanism import mechanism_of
 from ..solver.motion.motion_map import map_steps
 from .output import Answer, positions, table, with_progress
 from .reading_flags import loaded
@@ -14,7 +15,7 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 def run(options: Namespace) -> Answer:
     framework = loaded(options)
-    chart = with_progress(map_steps(framework))
+    chart = with_progress(map_steps(mechanism_of(framework)))
     fields = {
         "points": [positions(framework, joints) for joints in chart.points],
         "links": [asdict(link) for link in chart.links],

@@ -1,9 +1,11 @@
-"""Several commands share these flags, which choose a motion."""
+"""The flags that choose a motion, which several commands share."""
 
 from argparse import Action, ArgumentParser, Namespace, _ActionsContainer
 from typing import Any
 
 from ..solver.errors import InputError
+from ..solver.framework.framework import Framework
+from ..solver.motion.spec import MotionSpec
 from ..solver.motion.trace import DEFAULT_FRAMES
 
 
@@ -70,27 +72,25 @@ def bar_of(words: list[str] | None) -> Any:
     return words[0] if words and len(words) == 1 else words
 
 
-def chosen_motors(options: Namespace) -> dict[str, Any]:
-    """Turn the flags of `add_motors` into keyword arguments for `trace`."""
+def motion_spec(options: Namespace, framework: Framework) -> MotionSpec:
+    """Parse the flags of `add_motors` or `add_motion_choice`."""
     cranks = [bar_of(words) for words in options.drive or ()]
-    turn = options.turn and [options.turn.get(number) for number in range(len(cranks))]
-    slides = []
-    for joint, distance in options.slide or ():
-        try:
-            slides.append((joint, float(distance)))
-        except ValueError:
-            raise InputError(
-                f"The slide is {joint} {distance}.", "Give a joint, then a number."
-            ) from None
-    return {"drive": cranks or None, "turn": turn, "slide": slides or None}
+    slides = [_joint_and_numbers("slide", words, "a number") for words in options.slide or ()]
+    move = getattr(options, "move", None)
+    return MotionSpec.parse(
+        framework,
+        drive=cranks or None,
+        turn=options.turn and [options.turn.get(number) for number in range(len(cranks))],
+        slide=[(joint, distance) for joint, (distance,) in slides] or None,
+        direction=getattr(options, "direction", None),
+        move=move and _joint_and_numbers("move", move, "numbers"),
+        switch=getattr(options, "switch", None),
+    )
 
 
-def motion_choice(options: Namespace) -> dict[str, Any]:
-    """Turn the flags of `add_motion_choice` into keyword arguments for `trace`."""
-    move = options.move
+def _joint_and_numbers(flag: str, words: list[str], wanted: str) -> tuple[str, list[float]]:
     try:
-        move = move and (move[0], [float(word) for word in move[1:]])
+        return words[0], [float(word) for word in words[1:]]
     except ValueError:
-        raise InputError(f"The move is {' '.join(move)}.", "Give a joint, then numbers.") from None
-    others = {"direction": options.direction, "move": move, "switch": options.switch}
-    return chosen_motors(options) | others
+        cause = f"The {flag} is {' '.join(words)}."
+        raise InputError(cause, f"Give a joint, then {wanted}.") from None

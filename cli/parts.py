@@ -5,8 +5,9 @@ from dataclasses import asdict, fields
 from pathlib import Path
 
 from ..fabrication.motor_models import MOTORS
-from ..fabrication.options import PRESETS, Extras, Sizes, sizes_for
-from .motion_flags import add_motors, chosen_motors
+from ..fabrication.options import PRESETS, KitOptions, Sizes, sizes_for
+from ..solver.mechanism.mechanism import mechanism_of
+from .motion_flags import add_motors, motion_spec
 from .output import Answer, positions, table, with_progress
 from .reading_flags import loaded
 
@@ -55,17 +56,15 @@ def run(options: Namespace) -> Answer:
     # These load scipy, manifold3d and ezdxf, which the other commands need not wait for.
     from ..fabrication.kit.export import export_steps
 
-    framework, extras = (
-        loaded(options),
-        Extras(options.motor, options.adjustable, chosen_motors(options)),
-    )
-    made = with_progress(export_steps(framework, options.out, _chosen_sizes(options), extras))
+    framework, sizes = loaded(options), _chosen_sizes(options)
+    spec, kit = motion_spec(options, framework), KitOptions(options.motor, options.adjustable)
+    made = with_progress(export_steps(mechanism_of(framework), spec, options.out, sizes, kit))
     answer = {field.name: getattr(made, field.name) for field in fields(made)}
     answer["parts"] = [asdict(part) for part in made.parts]
     answer["hardware"] = [asdict(item) for item in made.hardware]
     answer["frames"] = [positions(framework, frame) for frame in made.frames]
     rows = [[n + 1, part.name, part.layer, part.stl] for n, part in enumerate(made.parts)]
-    motion = "the motion that is driven" if options.drive or options.slide else "its whole motion"
+    motion = "the motion that is driven" if spec.motors else "its whole motion"
     lines = [
         *(table(["#", "part", "layer", "file"], rows) if rows else []),
         f"Scale: {made.scale:g} mm to one {framework.units or 'unit'} of the drawing.",

@@ -7,12 +7,13 @@ from typing import Any
 from ..solver.errors import InputError
 from ..solver.framework.framework import Framework
 from ..solver.landscape.landscape import check_landscape, landscape_steps
+from ..solver.mechanism.mechanism import mechanism_of
 from ..solver.motion.trace import trace_steps
 from ..solver.rigidity.analysis import analyze, representative_stress
 from ..solver.search.choice import place_of
 from ..solver.search.results import Kind, Search
 from .curve import curve_through
-from .motion_flags import motion_choice
+from .motion_flags import motion_spec
 from .output import with_progress
 from .search_flags import searched
 
@@ -55,7 +56,8 @@ def _configuration(
         notes.append(f"The arrows show only {_MOST_FLEXES} of the realizable flexes.")
     paths = []
     if joints:
-        traced = with_progress(trace_steps(framework, _PATH_FRAMES, **motion_choice(options)))
+        spec = motion_spec(options, framework)
+        traced = with_progress(trace_steps(mechanism_of(framework), spec, _PATH_FRAMES))
         paths = [branch.frames[:, joints] for branch in traced.branches]
         notes.append(traced.note)
     diagram = diagram_of(

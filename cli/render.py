@@ -6,6 +6,7 @@ import sys
 from argparse import ArgumentParser, Namespace
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager, redirect_stdout, suppress
+from dataclasses import replace
 from importlib import import_module
 from pathlib import Path
 from tempfile import TemporaryDirectory
@@ -13,9 +14,10 @@ from typing import NoReturn
 
 from ..formats.writing import check_writable
 from ..solver.errors import InputError
+from ..solver.mechanism.mechanism import mechanism_of
 from ..solver.search.choice import chosen_result_steps
 from ..solver.wording import listing, sentences
-from .motion_flags import add_motion_choice, motion_choice
+from .motion_flags import add_motion_choice, motion_spec
 from .output import Answer, progress_bar, with_progress
 from .reading_flags import loaded
 
@@ -44,9 +46,10 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 
 def run(options: Namespace) -> Answer:
-    out, choice = options.out, motion_choice(options)
+    out = options.out
     frames, pixels, samples = _checked(options)
     framework = loaded(options)
+    spec = replace(motion_spec(options, framework), direction=options.direction or 0)
     if unknown := [name for name in options.paths or () if name not in framework.names]:
         raise InputError(
             f"There is no joint {listing(unknown)}.",
@@ -62,8 +65,7 @@ def run(options: Namespace) -> Answer:
         if (result := options.result) is not None or framework.free.any():
             result, chosen = with_progress(chosen_result_steps(framework, result))
             framework = chosen.framework
-        choice["direction"] = choice["direction"] or 0
-        animation = with_progress(animation_steps(framework, Timing(frames), **choice))
+        animation = with_progress(animation_steps(mechanism_of(framework), spec, Timing(frames)))
         frames = round(animation.keyframes.frames[-1]) + 1
         empty_blender()
         register()

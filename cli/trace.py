@@ -5,8 +5,9 @@ from pathlib import Path
 
 from ..formats.trajectories import check_fold_name, save_fold_frames, save_trajectories
 from ..solver.framework.periodic import strain_ranges
+from ..solver.mechanism.mechanism import mechanism_of
 from ..solver.motion.trace import trace_steps
-from .motion_flags import add_frames, add_motion_choice, motion_choice
+from .motion_flags import add_frames, add_motion_choice, motion_spec
 from .output import Answer, positions, table, with_progress
 from .reading_flags import loaded
 
@@ -23,7 +24,8 @@ def run(options: Namespace) -> Answer:
     if options.fold:
         check_fold_name(options.fold)
     framework = loaded(options)
-    traced = with_progress(trace_steps(framework, options.frames, **motion_choice(options)))
+    spec = motion_spec(options, framework)
+    traced = with_progress(trace_steps(mechanism_of(framework), spec, options.frames))
     poses = [branch.frames for branch in traced.branches]
     if options.fold:
         save_fold_frames(framework, poses, options.fold)

@@ -12,13 +12,15 @@ from ..formats.paths import read_paths
 from ..formats.reading import path_from
 from ..solver.errors import InputError
 from ..solver.framework.framework import BarKey, Framework, JointKey
+from ..solver.mechanism.mechanism import mechanism_of
+from ..solver.motion.spec import MotionSpec
 from ..solver.search.run import DEFAULT_SECONDS
 from ..solver.steps import Steps, finish
 from ..solver.synthesis.run import synthesis_steps
 from ..solver.synthesis.verifying import Fit
 from ..solver.synthesis.wanted import Wanted
 from .kit.design import kit_steps
-from .options import Extras, Sizes
+from .options import KitOptions, Sizes
 
 GivenPath = str | PathLike[str] | ArrayLike
 
@@ -87,7 +89,7 @@ def fit_steps(paths: Sequence[Wanted], **choices: Any) -> Steps[Fit]:
 
 def _clear_steps(fit: Fit) -> Steps[bool]:
     try:
-        kit = yield from kit_steps(fit.framework, Sizes(), Extras())
+        kit = yield from kit_steps(mechanism_of(fit.framework), MotionSpec(), Sizes(), KitOptions())
     except InputError:
         return False
     return kit.clear

@@ -1,9 +1,7 @@
 """Define the sizes of a kit and their presets, and check the sizes that a user gives."""
 
-from collections.abc import Mapping
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 from math import isfinite
-from typing import Any
 
 from ..solver.errors import InputError
 from ..solver.wording import listing
@@ -52,12 +50,11 @@ class Sizes:
 
 
 @dataclass(frozen=True)
-class Extras:
-    """These are the choices for a kit besides its sizes. `motors` are arguments of `trace`."""
+class KitOptions:
+    """The choices for a kit besides its sizes. The docstring of `parts` explains each one."""
 
     motor: str | None = None
     adjustable: bool = False
-    motors: Mapping[str, Any] = field(default_factory=dict)
 
 
 PRESETS = {

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ..solver.arrays import Floats, Ints, norms
-from ..solver.continuation.motion import End, Motion
+from ..solver.continuation.motion import End, TracedMotion
 from ..solver.geometry import closest_approach
 from ..solver.steps import Progress, Steps
 
@@ -19,10 +19,10 @@ _MOST_POSITIONS = 2e6  # joints times samples, which bounds the memory of a way
 class Way:
     """A way is one direction along a branch, sampled from the start at even steps.
 
-    `sense` is 1 forwards along the path and -1 backwards. A rigid framework has no path.
+    `sense` is 1 forwards along the motion and -1 backwards. A rigid framework has no motion.
     """
 
-    path: Motion | None
+    motion: TracedMotion | None
     sense: int
     poses: Floats
     step: float
@@ -35,33 +35,33 @@ class Way:
         count = min(max(reach, 0.0) / (self.step or 1.0), len(self.poses))
         return replace(self, poses=self.poses[: round(count) + 1])
 
-    def stretch(self, length: float) -> Motion:
-        """Return the first `length` millimetres of this way as a path."""
-        assert self.path is not None
-        path, share = self.path, length / self.path.length
+    def stretch(self, length: float) -> TracedMotion:
+        """Return the first `length` millimetres of this way as a motion."""
+        assert self.motion is not None
+        motion, share = self.motion, length / self.motion.length
 
         def unknowns(fractions: Floats) -> Floats:
-            return path.unknowns(share * fractions if self.sense > 0 else 1 - share * fractions)
+            return motion.unknowns(share * fractions if self.sense > 0 else 1 - share * fractions)
 
-        return replace(path, unknowns=unknowns, arc=path.arc * share, end=End.DEAD_POINT)
+        return replace(motion, unknowns=unknowns, arc=motion.arc * share, end=End.DEAD_POINT)
 
 
-def ways_of(paths: list[Motion], start: Floats) -> list[Way]:
-    """Return the ways that cover all the paths.
+def ways_of(motions: list[TracedMotion], start: Floats) -> list[Way]:
+    """Return the ways that cover all the motions.
 
     A closed branch gets two, which each go halfway round. A rigid framework gets one that is still.
     """
     ways = []
-    for path in paths:
-        half = path.end is End.CLOSED
-        length = path.length / (2 if half else 1)
+    for motion in motions:
+        half = motion.end is End.CLOSED
+        length = motion.length / (2 if half else 1)
         count = int(
             np.clip(length / _FINEST_STEP, 2, min(_MOST_SAMPLES, _MOST_POSITIONS / len(start)))
         )
         fractions = np.linspace(0, 0.5 if half else 1, count + 1)
-        ways.append(Way(path, 1, path.sample(fractions), length / count))
+        ways.append(Way(motion, 1, motion.sample(fractions), length / count))
         if half:
-            ways.append(Way(path, -1, path.sample(1 - fractions), length / count))
+            ways.append(Way(motion, -1, motion.sample(1 - fractions), length / count))
     return ways or [Way(None, 1, start[None], 0.0)]
 
 

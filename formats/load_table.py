@@ -7,7 +7,6 @@ from pathlib import Path
 import numpy as np
 
 from ..solver.framework.framework import Framework
-from ..solver.motion.motors import CrankMotor
 from ..solver.statics.bending import Bending
 from ..solver.statics.loads import LoadedBranch, Loads
 from .tables import save_csv
@@ -30,7 +29,7 @@ def effort_labels(branch: LoadedBranch) -> list[str]:
 def _labels(branch: LoadedBranch, for_crank: str, for_slider: str) -> list[str]:
     """Return a heading for each motor. It names the motor only if there are several."""
     motors = branch._motors
-    words = [for_crank if isinstance(motor, CrankMotor) else for_slider for motor in motors]
+    words = [for_crank if motor.rotary else for_slider for motor in motors]
     if len(motors) == 1:
         return words
     return [f"{word} {motor.name}" for word, motor in zip(words, motors, strict=True)]
@@ -43,7 +42,7 @@ def bending_label(framework: Framework, link: Bending) -> str:
 def _rows(loads: Loads) -> Iterator[list[object]]:
     for number, branch in enumerate(loads.branches, start=1):
         marks = {mark.frame: str(mark.kind) for mark in branch.marks}
-        cranks = [isinstance(motor, CrankMotor) for motor in branch._motors]
+        cranks = [motor.rotary for motor in branch._motors]
         for frame, angles in enumerate(branch.angles):
             values = [*np.ravel(branch.torques[frame]).tolist(), *branch.forces[frame].tolist()]
             values += [float(link.moments[frame]) for link in branch.bending]

@@ -1,7 +1,6 @@
 """Choose what Bake plays, and add empties that follow it."""
 
 from itertools import compress
-from typing import TYPE_CHECKING
 
 import numpy as np
 from bpy.props import IntProperty
@@ -16,14 +15,14 @@ from ..scene.schema.saved import saved, writable
 from ..scene.stored.motion import starting_point, store_map
 from ..solver.errors import InputError
 from ..solver.framework.framework import Framework
-from ..solver.motion.crank import crank_ends
+from ..solver.mechanism.cranks import crank_of
+from ..solver.mechanism.mechanism import mechanism_of
+from ..solver.motion.motion_map import MotionMap, map_steps
+from ..solver.motion.motors.slider import SliderMotor
 from ..solver.steps import Progress, Steps
 from ..solver.wording import counted
 from .base import KeyOperator, MeshOperator
 from .job import JobOperator
-
-if TYPE_CHECKING:
-    from ..solver.motion.motion_map import MotionMap
 
 
 class SADDLEFLEX_OT_set_crank(MeshOperator):
@@ -43,8 +42,6 @@ class SADDLEFLEX_OT_add_motor(MeshOperator):
     bl_label = "Add Motor"
 
     def run(self, context: Context, obj: Object) -> None:
-        from ..solver.motion.motors import motors_of
-
         drawing, settings = read_drawing(obj, context.scene), saved(obj).motion
         framework, joints = (
             drawing.framework,
@@ -53,7 +50,7 @@ class SADDLEFLEX_OT_add_motor(MeshOperator):
         if slides := len(joints) == 1:
             name = framework.names[joints[0]]
             with drawing.blaming_mesh():
-                motors_of(framework, None, None, (name, 1.0))  # refuses a joint that cannot slide
+                SliderMotor.parse(framework, (name, 1.0))  # refuses a joint that cannot slide
         else:
             name = _selected_crank(obj, drawing)
         if name in (settings.drive, *(motor.name for motor in settings.motors)):
@@ -101,7 +98,7 @@ def _selected_crank(obj: Object, drawing: Drawing) -> str:
             f"A crank is one edge, and the selection has {len(chosen)}.",
             "In Edit Mode, select only the bar to turn.",
         )
-    _, *ends = crank_ends(drawing.framework, int(chosen[0]))
+    _, *ends = crank_of(drawing.framework, int(chosen[0]))
     return "-".join(drawing.framework.names[end] for end in ends)
 
 
@@ -113,20 +110,18 @@ class SADDLEFLEX_OT_map_motion(JobOperator):
 
     def work(
         self, context: Context, obj: Object, drawing: Drawing
-    ) -> Steps[tuple[Framework, "MotionMap"]]:
-        from ..solver.motion.motion_map import map_steps
-
+    ) -> Steps[tuple[Framework, MotionMap]]:
         _, framework = starting_point(obj, drawing)
         yield Progress(0.0, "Mapping")
         with drawing.blaming_mesh():
-            return framework, (yield from map_steps(framework))
+            return framework, (yield from map_steps(mechanism_of(framework)))
 
     def commit(
         self,
         context: Context,
         obj: Object,
         drawing: Drawing,
-        outcome: tuple[Framework, "MotionMap"],
+        outcome: tuple[Framework, MotionMap],
     ) -> None:
         framework, chart = outcome
         store_map(obj, framework, chart)

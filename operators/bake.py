@@ -1,7 +1,6 @@
 """Bake a result's motion, keep a result, and give the drawing back."""
 
 from dataclasses import dataclass
-from typing import Any
 
 from bpy.props import StringProperty
 from bpy.types import Context, Object
@@ -20,9 +19,13 @@ from ..scene.stored.fingerprint import matches
 from ..scene.stored.motion import is_driven, motors_of, starting_point, ticked_points, timing_of
 from ..scene.stored.results import result_number
 from ..solver.animation.plan import Animation, animation_steps
-from ..solver.framework.framework import Framework
-from ..solver.motion.crank import crank_named
+from ..solver.mechanism.cranks import crank_named
+from ..solver.mechanism.mechanism import Mechanism, mechanism_of
+from ..solver.motion.choice import starting_flexes
+from ..solver.motion.motion_map import map_steps
 from ..solver.motion.route import in_order_met
+from ..solver.motion.spec import MotionSpec
+from ..solver.origami.folding import is_crease_pattern
 from ..solver.steps import Progress, Steps
 from ..solver.wording import counted
 from .base import KeyOperator, result_property
@@ -59,15 +62,16 @@ class SADDLEFLEX_OT_bake(JobOperator):
         drawn = drawing.framework if settings.from_drawing and number >= 0 else None
         yield Progress(0.0, "Tracing")
         with drawing.blaming_mesh():
-            choice = yield from _choice_steps(obj, drawing, framework, self.drive)
-            animation = yield from animation_steps(framework, timing_of(obj), drawn=drawn, **choice)
+            mechanism = mechanism_of(framework)
+            spec = yield from _spec_steps(obj, drawing, mechanism, self.drive)
+            animation = yield from animation_steps(mechanism, spec, timing_of(obj), drawn=drawn)
             summary = counted(animation.motion_count, "branch", "branches")
-            if "switch" in choice:
+            if spec.switch:
                 summary = f"a route of {counted(animation.motion_count, 'segment')}"
             elif not driven:
                 if ticked_points(obj):
                     animation.notes.append("The ticked points are of another motion. Map it again.")
-                summary += _direction_text(framework, settings.direction)
+                summary += _direction_text(mechanism, settings.direction)
         return _Bake(number, animation, summary)
 
     def commit(self, context: Context, obj: Object, drawing: Drawing, outcome: _Bake) -> None:
@@ -90,33 +94,27 @@ class SADDLEFLEX_OT_bake(JobOperator):
         self.warn(interference(obj, context.scene, drawing, retimed=bool(retimed)))
 
 
-def _direction_text(framework: Framework, direction: int) -> str:
-    from ..solver.motion.trace import starting_flexes
-    from ..solver.origami.folding import is_crease_pattern
-
-    marked = is_crease_pattern(framework)
+def _direction_text(mechanism: Mechanism, direction: int) -> str:
+    marked = is_crease_pattern(mechanism.drawing)
     if marked and not direction:
         return " (the marked folding)"
-    ways = marked + len(starting_flexes(framework))
+    ways = marked + len(starting_flexes(mechanism))
     return f" (direction {direction} of 0 to {ways - 1})" if ways > 1 else ""
 
 
-def _choice_steps(
-    obj: Object, drawing: Drawing, framework: Framework, drive: str
-) -> Steps[dict[str, Any]]:
-    """Return the arguments of `path_steps` that the settings ask for."""
-    from ..solver.motion.motion_map import map_steps
-
+def _spec_steps(
+    obj: Object, drawing: Drawing, mechanism: Mechanism, drive: str
+) -> Steps[MotionSpec]:
+    """Return the motion that the settings ask for, unless a crank to `drive` is named."""
+    framework = mechanism.drawing
     if drive:
-        return {"drive": crank_named(framework, drive)}
+        return MotionSpec.parse(framework, drive=crank_named(framework, drive))
     if is_driven(obj):
         return motors_of(obj, drawing)
-    settings, ticked = saved(obj).motion, ticked_points(obj)
-    choice = {"direction": settings.direction}
+    settings, ticked, switch = saved(obj).motion, ticked_points(obj), []
     if ticked and matches(obj, settings.mapped, framework):
-        chart = yield from map_steps(framework)
-        choice["switch"] = in_order_met(chart, ticked, settings.direction)
-    return choice
+        switch = in_order_met((yield from map_steps(mechanism)), ticked, settings.direction)
+    return MotionSpec(direction=settings.direction, switch=tuple(switch))
 
 
 class SADDLEFLEX_OT_keep(KeyOperator):

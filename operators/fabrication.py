@@ -10,8 +10,10 @@ from bpy_extras.io_utils import ExportHelper
 
 from ..fabrication.robot import DENSITY
 from ..scene.mesh.drawing import Drawing
-from ..scene.stored.kit import extras_of, scale_text, to_build
+from ..scene.stored.kit import kit_options_of, scale_text, to_build
+from ..scene.stored.motion import motors_of
 from ..solver.errors import InputError
+from ..solver.mechanism.mechanism import mechanism_of
 from ..solver.steps import Progress, Steps
 from ..solver.wording import counted
 from .base import Status
@@ -43,7 +45,8 @@ class SADDLEFLEX_OT_export_kit(ExportJob):
         yield Progress(0.0, "Making the kit")
         with drawing.blaming_mesh():
             folder = Path(bpy.path.abspath(self.directory))
-            return (yield from export_steps(framework, folder, sizes, extras_of(obj, drawing)))
+            mechanism, spec = mechanism_of(framework), motors_of(obj, drawing)
+            return (yield from export_steps(mechanism, spec, folder, sizes, kit_options_of(obj)))
 
     def commit(self, context: Context, obj: Object, drawing: Drawing, kit: "Parts") -> None:
         folder = Path(bpy.path.abspath(self.directory))
@@ -73,8 +76,8 @@ class SADDLEFLEX_OT_export_robot(ExportHelper, ExportJob):
         _, framework, sizes = to_build(obj, drawing)
         yield Progress(0.0, "Making the robot")
         with drawing.blaming_mesh():
-            extras = extras_of(obj, drawing)
-            return (yield from robot_steps(framework, path, sizes, DENSITY, extras, self.meshes))
+            mechanism, spec = mechanism_of(framework), motors_of(obj, drawing)
+            return (yield from robot_steps(mechanism, spec, path, sizes, DENSITY, self.meshes))
 
     def commit(self, context: Context, obj: Object, drawing: Drawing, robot: "Robot") -> None:
         motor = f", with a motor on {'-'.join(robot.crank)}" if robot.crank else ""

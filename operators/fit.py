@@ -12,7 +12,7 @@ from ..scene.mesh.reading import read_drawing
 from ..scene.objects.sketches import read_lines, selected_sketches
 from ..scene.schema.fit_settings import fit_settings
 from ..solver.errors import InputError, within
-from ..solver.motion.crank import crank_named
+from ..solver.mechanism.cranks import crank_named
 from ..solver.steps import Progress, Steps, finish
 from ..solver.wording import counted, listing
 from .base import Status

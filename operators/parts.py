@@ -13,7 +13,8 @@ from ..scene.mesh.elements import object_mode
 from ..scene.objects.kit_motion import baked_poses, fitting, follow_bake, kit_objects
 from ..scene.objects.kit_objects import remove_kit, write_kit_objects
 from ..scene.schema.saved import saved, writable
-from ..scene.stored.kit import extras_of, to_build
+from ..scene.stored.kit import kit_options_of, to_build
+from ..scene.stored.motion import motors_of
 from ..scene.stored.results import is_baked
 from ..solver.animation.branch_curves import BranchCurves, branch_curve_steps
 from ..solver.animation.keyframes import Keyframes, keyframe_steps
@@ -21,6 +22,7 @@ from ..solver.animation.segments import Timing, timed
 from ..solver.arrays import Floats
 from ..solver.errors import InputError
 from ..solver.framework.framework import Framework
+from ..solver.mechanism.mechanism import mechanism_of
 from ..solver.steps import Progress, Steps
 from ..solver.wording import counted
 from .base import KeyOperator
@@ -60,7 +62,9 @@ class SADDLEFLEX_OT_make_parts(JobOperator):
             raise InputError("A sheet with creases has no parts.", "Press Export Kit to cut it.")
         yield Progress(0.0, "Tracing")
         with drawing.blaming_mesh():
-            kit = yield from kit_steps(framework, sizes, extras_of(obj, drawing))
+            kit = yield from kit_steps(
+                mechanism_of(framework), motors_of(obj, drawing), sizes, kit_options_of(obj)
+            )
         pieces = []
         for piece in pieces_of(kit):
             yield Progress(1.0, f"Shaping {piece.name}")
@@ -95,20 +99,20 @@ def _has_users_bake(obj: Object, drawing: Drawing, result: int, kit: "Kit") -> b
     data = saved(obj)
     if not keys_named(obj, BAKE) or not is_baked(data, result) or data.kit.own_bake:
         return False
-    rest = kit.mechanism.framework.joints * drawing.unit_size / kit.mechanism.scale
-    groups = [body.joints.tolist() for body in kit.mechanism.bodies]
+    rest = kit.build.framework.joints * drawing.unit_size / kit.build.scale
+    groups = [body.joints.tolist() for body in kit.build.bodies]
     return bool(fitting(rest, groups, baked_poses(obj, drawing)).any())
 
 
 def _clear_motion_steps(kit: "Kit") -> Steps[tuple[Keyframes, BranchCurves]]:
     """Return the motion in which the kit's parts do not collide, in the drawing's units."""
-    built = kit.mechanism.framework
-    curves, segments = yield from branch_curve_steps(built, [[motion] for motion in kit.paths])
+    built = kit.build.framework
+    curves, segments = yield from branch_curve_steps(built, [[motion] for motion in kit.motions])
     played = timed(segments, Timing())
     keyframes = yield from keyframe_steps(built, played)
 
     def as_drawn(poses: Floats) -> Floats:
-        return poses / kit.mechanism.scale
+        return poses / kit.build.scale
 
     return keyframes.mapped(as_drawn), curves.played_as(played).mapped(as_drawn)
 

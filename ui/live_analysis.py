@@ -147,7 +147,8 @@ def _tolerance_steps(framework: Framework) -> Steps[Tolerance]:
 
 
 def _branch_steps(framework: Framework) -> Steps[list[Floats]]:
-    from ..solver.motion.trace import path_steps
+    from ..solver.mechanism.mechanism import mechanism_of
+    from ..solver.motion.choice import undriven_steps
 
-    motions = yield from path_steps(framework, direction=0)
+    motions = yield from undriven_steps(mechanism_of(framework), direction=0)
     return [motion.frames(_PATH_POINTS) for motion in motions]

@@ -119,7 +119,7 @@ def _plan(page: Element, kit: Kit, stack: Stack, top: float) -> None:
         spot = spots[np.argmax(np.linalg.norm(spots[:, None] - taken, axis=2).min(axis=1))]
         _badge(page, spot, f"#{number}", joint=False)
         taken = np.vstack([taken, spot])
-    for name, place in zip(kit.mechanism.framework.names, points, strict=False):
+    for name, place in zip(kit.build.framework.names, points, strict=False):
         _badge(page, place, name, joint=True)
     for pin in (pin for pin in stack.hardware if pin.role in (Role.MOUNT, Role.CLAMP)):
         _badge(page, points[pin.point] - [0, 4], pin.role.name.lower(), joint=False)
@@ -182,7 +182,7 @@ def _from_the_side(
 
 
 def _rods(page: Element, kit: Kit, top: float) -> None:
-    framework = kit.mechanism.framework
+    framework = kit.build.framework
     isometric = np.array([[0.866, -0.5], [-0.866, -0.5], [0, 1]]) * [-0.816, 0.816]
     zoom, shift = _fitted(seen := framework.joints @ isometric, kit.sizes.width, top)
     points = seen * zoom + shift
@@ -198,7 +198,7 @@ def _rods(page: Element, kit: Kit, top: float) -> None:
 def _lists(page: Element, kit: Kit, top: float) -> float:
     if not kit.hubs:
         return top
-    framework, lengths = kit.mechanism.framework, rod_lengths(kit.mechanism, kit.hubs)
+    framework, lengths = kit.build.framework, rod_lengths(kit.build, kit.hubs)
     rods = [
         f"rod #{n + 1}, {framework.bar_label(n)}: {cut:.1f} mm" for n, cut in enumerate(lengths)
     ]

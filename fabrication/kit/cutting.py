@@ -84,7 +84,7 @@ def _labels(kit: Kit, number: int, plate: Plate, pose: Floats) -> list[Label]:
 
     The number goes in the middle of the longest stretch that has no hole in it.
     """
-    sizes, names = kit.sizes, [*kit.mechanism.framework.names, *[""] * len(pose)]
+    sizes, names = kit.sizes, [*kit.build.framework.names, *[""] * len(pose)]
     points = pose[list({*plate.holes, *plate.joints})]
     slots = [np.linspace(pose[slot.start], pose[slot.end], 30) for slot in plate.slots]
     stretches = {(a, b): None for a, b, _ in plate.strokes if dist(pose[a], pose[b]) > sizes.spacer}

@@ -7,31 +7,33 @@ from math import ceil
 import numpy as np
 
 from ...solver.arrays import Floats
-from ...solver.continuation.motion import End, Motion
+from ...solver.continuation.motion import End, TracedMotion
 from ...solver.errors import InputError
 from ...solver.framework.framework import Framework, beyond_bars
+from ...solver.mechanism.mechanism import Mechanism
+from ...solver.motion.spec import MotionSpec
 from ...solver.steps import Steps
 from ...solver.wording import listing
 from ..bodies import struts_of
+from ..build import Build, build_steps
 from ..fasteners import STOCK_LENGTHS, is_standard
-from ..mechanism import Mechanism, mechanism_steps
-from ..options import Extras, Sizes
+from ..options import KitOptions, Sizes
+from ..planar.attachments import attachments_of
 from ..planar.links import check_room_for_holes
 from ..planar.plates import Role
 from ..planar.stack import Stack, stack_steps
-from ..planar.wishes import wishes_steps
 from ..spatial.hubs import Hub, hubs_of, rod_lengths, shortest_rod
 from ..spatial.struts import passing_steps
 from ..sweep import Way, ways_of
 
-_FRAMES_PER_PATH = 181
+_FRAMES_PER_MOTION = 181
 
 
 @dataclass(frozen=True, eq=False)
 class Kit:
-    """All sizes are in millimetres, and the starting pose is `mechanism.framework.joints`.
+    """All sizes are in millimetres, and the starting pose is `build.framework.joints`.
 
-    paths: the motion that is free of collisions. Each path begins in the starting pose, and a
+    motions: what is free of collisions. Each begins in the starting pose, and a
         closed one ends there too.
     limits: what would collide, if that is not the whole motion.
     stack: in the plane, the plates and the hardware.
@@ -40,9 +42,9 @@ class Kit:
         no joint.
     """
 
-    mechanism: Mechanism
+    build: Build
     sizes: Sizes
-    paths: list[Motion] = field(repr=False)
+    motions: list[TracedMotion] = field(repr=False)
     limits: list[str]
     notes: list[str]
     stack: Stack | None = None
@@ -55,39 +57,42 @@ class Kit:
 
     @property
     def part_count(self) -> int:
-        return len(self.stack.plan.plates if self.stack else self.mechanism.bodies)
+        return len(self.stack.plan.plates if self.stack else self.build.bodies)
 
     def frames(self) -> Floats:
         """Return one continuous run of frames through all the motion that is clear."""
-        runs = [path.frames(_FRAMES_PER_PATH) for path in self.paths]
+        runs = [motion.frames(_FRAMES_PER_MOTION) for motion in self.motions]
         runs = [
-            run if _comes_back(path, run) else np.concatenate([run[::2], run[-2::-2], run[:1]])
-            for path, run in zip(self.paths, runs, strict=True)
+            run if _comes_back(motion, run) else np.concatenate([run[::2], run[-2::-2], run[:1]])
+            for motion, run in zip(self.motions, runs, strict=True)
         ]
-        start = self.mechanism.framework.joints[None]
+        start = self.build.framework.joints[None]
         return np.concatenate([start, *(run[1:] for run in runs)]) if runs else start.repeat(30, 0)
 
 
-def _comes_back(path: Motion, run: Floats) -> bool:
-    return path.end is End.CLOSED or (path.end is End.TURNED and np.allclose(run[0], run[-1]))
+def _comes_back(motion: TracedMotion, run: Floats) -> bool:
+    return motion.end is End.CLOSED or (motion.end is End.TURNED and np.allclose(run[0], run[-1]))
 
 
-def kit_steps(framework: Framework, sizes: Sizes, extras: Extras) -> Steps[Kit]:
+def kit_steps(
+    mechanism: Mechanism, spec: MotionSpec, sizes: Sizes, options: KitOptions
+) -> Steps[Kit]:
+    framework = mechanism.drawing
     if framework.dimension == 3:
-        _refuse_in_space(framework, extras)
-    mechanism = yield from mechanism_steps(framework, sizes, extras.motors)
+        _refuse_in_space(framework, options)
+    build = yield from build_steps(mechanism, sizes, spec)
     if framework.dimension == 3:
-        mechanism = replace(mechanism, bodies=struts_of(mechanism.framework))
-    check_room_for_holes(mechanism, sizes)
-    ways = ways_of(mechanism.paths, mechanism.framework.joints)
-    notes = [] if mechanism.paths else ["The framework is rigid: the kit will not move."]
-    notes += filter(None, [mechanism.note])
+        build = replace(build, bodies=struts_of(build.framework))
+    check_room_for_holes(build, sizes)
+    ways = ways_of(build.motions, build.framework.joints)
+    notes = [] if build.motions else ["The framework is rigid: the kit will not move."]
+    notes += filter(None, [build.note])
     if framework.dimension == 3:
-        return (yield from _spatial_steps(mechanism, ways, sizes, notes))
-    mechanism, wishes, advice = yield from wishes_steps(mechanism, extras)
-    stack = yield from stack_steps(mechanism, ways, sizes, wishes)
-    notes += [*_remarks(stack, sizes, len(wishes.tips)), *filter(None, [advice])]
-    return Kit(mechanism, sizes, _clear_paths(ways, stack.reaches), stack.limits, notes, stack)
+        return (yield from _spatial_steps(build, ways, sizes, notes))
+    build, attachments, advice = attachments_of(build, options)
+    stack = yield from stack_steps(build, ways, sizes, attachments)
+    notes += [*_remarks(stack, sizes, len(attachments.tips)), *filter(None, [advice])]
+    return Kit(build, sizes, _clear_motions(ways, stack.reaches), stack.limits, notes, stack)
 
 
 def _remarks(stack: Stack, sizes: Sizes, cranks: int) -> Iterator[str]:
@@ -117,50 +122,50 @@ def _remarks(stack: Stack, sizes: Sizes, cranks: int) -> Iterator[str]:
         yield stack.motor.advice
 
 
-def _clear_paths(ways: list[Way], reaches: Floats) -> list[Motion]:
-    paths = []
+def _clear_motions(ways: list[Way], reaches: Floats) -> list[TracedMotion]:
+    motions = []
     for way, reach in zip(ways, reaches, strict=True):
-        whole = all(r == np.inf for w, r in zip(ways, reaches, strict=True) if w.path is way.path)
-        if way.path is not None and whole and way.sense > 0:
-            paths.append(way.path)
-        elif way.path is not None and not whole and reach > 0:
-            paths.append(way.stretch(min(reach, way.length)))
-    return paths
+        whole = all(
+            r == np.inf for w, r in zip(ways, reaches, strict=True) if w.motion is way.motion
+        )
+        if way.motion is not None and whole and way.sense > 0:
+            motions.append(way.motion)
+        elif way.motion is not None and not whole and reach > 0:
+            motions.append(way.stretch(min(reach, way.length)))
+    return motions
 
 
-def _refuse_in_space(framework: Framework, extras: Extras) -> None:
+def _refuse_in_space(framework: Framework, options: KitOptions) -> None:
     if framework.constraints:
         raise InputError(
             f"A kit of rods in space cannot express {beyond_bars(framework)}.",
             "Redraw that with bars and fixed pivots alone.",
             joints=[joint for constraint in framework.constraints for joint in constraint.joints],
         )
-    if extras.motor or extras.adjustable:
+    if options.motor or options.adjustable:
         raise InputError(
             "Only a planar kit can have a motor or an adjustable bar.", "Leave it out."
         )
 
 
-def _spatial_steps(
-    mechanism: Mechanism, ways: list[Way], sizes: Sizes, notes: list[str]
-) -> Steps[Kit]:
-    framework = mechanism.framework
-    if sliders := [guide.joint for guide in mechanism.guides]:
+def _spatial_steps(build: Build, ways: list[Way], sizes: Sizes, notes: list[str]) -> Steps[Kit]:
+    framework = build.framework
+    if sliders := [guide.joint for guide in build.guides]:
         raise InputError(
             f"Joint {framework.names[sliders[0]]} slides, which a kit of rods in space cannot "
             "express.",
             "Pin it along every axis, or guide it with a long bar.",
             joints=sliders,
         )
-    least, limits = yield from passing_steps(mechanism.bodies, ways, sizes)
+    least, limits = yield from passing_steps(build.bodies, ways, sizes)
     if limits:
         notes.append(f"The kit is not clear over its motion: {listing(limits, 4)}.")
-    hubs = hubs_of(mechanism, sizes)
-    lacking = (shortest_rod(sizes) - rod_lengths(mechanism, hubs)) / framework.lengths
+    hubs = hubs_of(build, sizes)
+    lacking = (shortest_rod(sizes) - rod_lengths(build, hubs)) / framework.lengths
     if lacking.max() > 0:
         size = ceil(np.ptp(framework.joints, axis=0).max() * (1 + lacking.max()))
         bar, hubs = framework.bar_label(int(lacking.argmax())), []
         notes.append(
             f"Bar {bar} is too short for hubs, so there are none. Give a size of {size} mm."
         )
-    return Kit(mechanism, sizes, mechanism.paths, limits, notes, None, hubs, least)
+    return Kit(build, sizes, build.motions, limits, notes, None, hubs, least)

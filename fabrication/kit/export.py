@@ -12,10 +12,11 @@ from ...formats.meshes import stl_bytes, three_mf_bytes
 from ...solver.arrays import Floats
 from ...solver.errors import InputError
 from ...solver.framework.framework import Framework, check_framework
-from ...solver.motion.motors import Drives, Slides, Turns
+from ...solver.mechanism.mechanism import Mechanism, mechanism_of
+from ...solver.motion.spec import Drives, MotionSpec, Slides, Turns
 from ...solver.steps import Progress, Steps, finish
 from ...solver.wording import listing, sentences
-from ..options import Extras, Sizes, sizes_for
+from ..options import KitOptions, Sizes, sizes_for
 from ..shapes import mesh_of
 from ..spatial.pattern import FlatSheet, as_sheet, pattern_of
 from .assembly import assembly_svg
@@ -73,6 +74,7 @@ class Parts:
     files: the names of all the files that were written.
     note: anything else that the builder should know.
     hardware: in the plane, all that is on the joints.
+    crank: the names of the first crank's pivot and tip, or None if no bar is driven.
     """
 
     parts: tuple[Part, ...]
@@ -85,6 +87,7 @@ class Parts:
     files: tuple[str, ...]
     note: str
     hardware: tuple[Hardware, ...] = field(default=(), repr=False)
+    crank: tuple[str, str] | None = None
 
 
 def parts(
@@ -160,17 +163,20 @@ def parts(
         gap=gap,
         bed=bed,
     )
-    extras = Extras(motor, adjustable, {"drive": drive, "turn": turn, "slide": slide})
-    return finish(export_steps(framework, Path(out), sizes, extras))
+    spec = MotionSpec.parse(framework, drive=drive, turn=turn, slide=slide)
+    options = KitOptions(motor, adjustable)
+    return finish(export_steps(mechanism_of(framework), spec, Path(out), sizes, options))
 
 
-def export_steps(framework: Framework, folder: Path, sizes: Sizes, extras: Extras) -> Steps[Parts]:
+def export_steps(
+    mechanism: Mechanism, spec: MotionSpec, folder: Path, sizes: Sizes, options: KitOptions
+) -> Steps[Parts]:
     """Do the work of `parts` a step at a time. Nothing is written before the last step."""
-    sheet, files = as_sheet(framework), Files()
+    sheet, files = as_sheet(mechanism.drawing), Files()
     try:
-        kit = yield from kit_steps(framework, sizes, extras)
+        kit = yield from kit_steps(mechanism, spec, sizes, options)
     except InputError:
-        if sheet is None or extras.motor or extras.adjustable:
+        if sheet is None or options.motor or options.adjustable:
             raise
         made = _only_a_sheet(sheet, pattern := pattern_of(sheet, sizes), sizes)
         files |= _pattern_files(pattern)
@@ -227,13 +233,14 @@ def _kit_steps(kit: Kit, files: Files) -> Steps[Parts]:
         tuple(_described(kit, pieces)),
         kit.frames(),
         sizes.pin_diameter,
-        kit.mechanism.scale,
+        kit.build.scale,
         kit.clear,
         tuple(kit.limits),
         kit.least_distance,
         (),
         note,
         tuple(_hardware(kit)),
+        kit.build.crank_names,
     )
 
 
@@ -249,7 +256,7 @@ def _on_the_bed(solids: Iterable[Printed], bed: float) -> tuple[bytes, int]:
 
 
 def _described(kit: Kit, pieces: list[Printed]) -> Iterator[Part]:
-    names, stack = kit.mechanism.framework.names, kit.stack
+    names, stack = kit.build.framework.names, kit.stack
     for number, piece in enumerate(pieces):
         bottom, top = (round(z, 6) + 0.0 for z in piece.solid.bounding_box()[2::3])
         joints, slots, layer = list[int](), list[int](), 0
@@ -257,13 +264,13 @@ def _described(kit: Kit, pieces: list[Printed]) -> Iterator[Part]:
             plate = stack.plan.plates[number]
             joints, slots, layer = plate.joints, plate.sliders, stack.layers[plate]
         else:
-            joints = kit.mechanism.bodies[number].joints.tolist()
+            joints = kit.build.bodies[number].joints.tolist()
         holes, sliders = (tuple(names[joint] for joint in each) for each in (joints, slots))
         yield Part(piece.name, holes, layer, piece.file, (bottom, top), sliders)
 
 
 def _hardware(kit: Kit) -> Iterator[Hardware]:
     for pin, items in kit.stack.hardware.items() if kit.stack else ():
-        for item in items if pin.point < len(kit.mechanism.framework.joints) else ():
+        for item in items if pin.point < len(kit.build.framework.joints) else ():
             z = round(item.bottom, 6), round(item.top, 6)
             yield Hardware(item.name, pin.name, round(item.diameter, 6), z)

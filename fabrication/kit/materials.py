@@ -18,7 +18,7 @@ _THREAD_IN_A_MOTOR = 3.0  # at least; its holes are about 4.5 mm deep
 
 
 def materials_csv(kit: Kit, stack: Stack, parts: Sequence[Printed]) -> str:
-    joints, rows = kit.mechanism.framework.joints, list[list[object]]()
+    joints, rows = kit.build.framework.joints, list[list[object]]()
     for plate, part in zip(stack.plan.plates, parts, strict=True):
         length = round(dist(*joints[plate.joints]), 3) if len(plate.joints) == 2 else ""
         item = "base" if plate.is_base else "link" if length else "plate"
@@ -58,7 +58,7 @@ def _bought(stack: Stack, sizes: Sizes) -> Iterator[list[object]]:
 
 def cut_list_csv(kit: Kit, parts: Sequence[Printed]) -> str:
     """`length_mm` is from joint to joint, and `cut_mm` is the rod's own, between its two hubs."""
-    framework, rods = kit.mechanism.framework, rod_lengths(kit.mechanism, kit.hubs)
+    framework, rods = kit.build.framework, rod_lengths(kit.build, kit.hubs)
     rows = []
     for number, (ends, part) in enumerate(zip(framework.bars, parts, strict=True)):
         length, wide = round(dist(*framework.joints[ends]), 3), rod_diameter(kit.sizes)

@@ -39,8 +39,8 @@ def pieces_of(kit: Kit) -> Iterator[KitPiece]:
     if kit.stack:
         yield from _planar_pieces(kit, kit.stack)
         return
-    points = kit.mechanism.framework.joints
-    for number, body in enumerate(kit.mechanism.bodies):
+    points = kit.build.framework.joints
+    for number, body in enumerate(kit.build.bodies):
         tail, head = joints = body.joints.tolist()
         local = points - (points[tail] + points[head]) / 2
         local = local @ axes_along(local[head][None])
@@ -50,7 +50,7 @@ def pieces_of(kit: Kit) -> Iterator[KitPiece]:
 
 
 def _planar_pieces(kit: Kit, stack: Stack) -> Iterator[KitPiece]:
-    points, fixed = stack.plan.points, np.flatnonzero(kit.mechanism.fixed)
+    points, fixed = stack.plan.points, np.flatnonzero(kit.build.fixed)
     ground = points.farthest_pair(fixed) if len(fixed) > 1 else ()
 
     def piece(name: str, carrier: Sequence[int], shape: Manifold, colour: str) -> KitPiece:

@@ -32,7 +32,7 @@ class Printed:
 
 def part_solids(kit: Kit) -> Iterator[Printed]:
     """Yield the plates or the struts, each where it is in the starting pose."""
-    sizes, joints = kit.sizes, kit.mechanism.framework.joints
+    sizes, joints = kit.sizes, kit.build.framework.joints
     if stack := kit.stack:
         for number, plate in enumerate(stack.plan.plates):
             flat = plate_solid(plate, stack.plan.points.start, sizes)
@@ -40,7 +40,7 @@ def part_solids(kit: Kit) -> Iterator[Printed]:
             placed = flat.translate((0, 0, stack.floors[plate]))
             yield Printed(plate.name, _part_file(number, plate.name), placed, lying)
         return
-    for number, body in enumerate(kit.mechanism.bodies):
+    for number, body in enumerate(kit.build.bodies):
         level = joints @ axes_along(np.subtract(*joints[body.joints])[None])
         file = _part_file(number, body.name)
         yield Printed(body.name, file, strut(body, joints, sizes), strut(body, level, sizes))
@@ -73,7 +73,7 @@ def item_solids(kit: Kit) -> Iterator[Printed]:
 
 def hub_solids(kit: Kit) -> Iterator[Printed]:
     for number, hub in enumerate(kit.hubs, 1):
-        name, solid = kit.mechanism.framework.names[hub.joint], hub_solid(hub, kit.sizes)
+        name, solid = kit.build.framework.names[hub.joint], hub_solid(hub, kit.sizes)
         yield Printed(f"hub {name}", f"hub-{number:02}-{file_stem(name)}.stl", solid, solid)
 
 

@@ -7,7 +7,7 @@ import numpy as np
 
 from ...solver.arrays import Floats, norms, unit
 from ..bodies import connected
-from ..mechanism import Mechanism
+from ..build import Build
 from ..motor_models import MotorModel
 from ..options import Sizes
 from .links import add_slot
@@ -23,17 +23,17 @@ _TURNS_TRIED = 24  # of the triangle of posts
 
 def add_base(
     plan: Plan,
-    mechanism: Mechanism,
+    build: Build,
     poses: Floats,
     sizes: Sizes,
     above: Collection[int],
     motor: MotorModel | None,
 ) -> None:
     """Put the base first among the plates. The joints `above` go to a second one, which is last."""
-    lower = _plate("base", plan, mechanism, poses, sizes, set(range(poses.shape[1])) - set(above))
+    lower = _plate("base", plan, build, poses, sizes, set(range(poses.shape[1])) - set(above))
     plates = [lower]
     if above:
-        plates.append(_plate("base top", plan, mechanism, poses, sizes, set(above)))
+        plates.append(_plate("base top", plan, build, poses, sizes, set(above)))
     for pin in (pin for pin in plan.pins if pin.grounded):
         pin.plates.append(plates[pin.point in above])
         if pin.role is Role.MOTOR and motor:
@@ -55,15 +55,15 @@ def add_base(
 
 
 def _plate(
-    name: str, plan: Plan, mechanism: Mechanism, poses: Floats, sizes: Sizes, among: set[int]
+    name: str, plan: Plan, build: Build, poses: Floats, sizes: Sizes, among: set[int]
 ) -> Plate:
-    joints = [joint for joint in np.flatnonzero(mechanism.fixed).tolist() if joint in among]
+    joints = [joint for joint in np.flatnonzero(build.fixed).tolist() if joint in among]
     plate = Plate(name, (), joints, [], dict.fromkeys(joints, sizes.hole))
-    for guide in mechanism.guides:
+    for guide in build.guides:
         if guide.carrier is None and guide.joint in among:
             add_slot(plate, guide, plan.points, poses, sizes)
     pairs = [[slot.start, slot.end] for slot in plate.slots]
-    pairs += [bar for bar in mechanism.framework.bars.tolist() if set(joints).issuperset(bar)]
+    pairs += [bar for bar in build.framework.bars.tolist() if set(joints).issuperset(bar)]
     known = np.array(pairs, dtype=int).reshape(-1, 2)
     segments = connected(plan.points.start, np.union1d(joints, known).astype(int), known)
     plate.strokes += [(start, end, _BREADTH * sizes.width) for start, end in segments.tolist()]

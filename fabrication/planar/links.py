@@ -9,9 +9,9 @@ from ...solver.arrays import Floats, norms, unit
 from ...solver.errors import InputError
 from ...solver.wording import listing
 from ..bodies import Body
+from ..build import Build
 from ..fasteners import across_corners
 from ..guides import Guide
-from ..mechanism import Mechanism
 from ..motor_models import HUB_DIAMETER, PEG_FLATS, MotorModel
 from ..options import LEAST_WALL, Sizes
 from .plates import Pin, Plan, Plate, Points, Role, Slot, as_complex, as_points
@@ -20,7 +20,7 @@ _OVERRUN = 0.5  # by which a slot is longer at each end than its slider's travel
 
 
 @dataclass(frozen=True)
-class Wishes:
+class Attachments:
     """What a kit has besides its links.
 
     cranks: the pivot and the tip of each bar that is turned, by a hand or by a `motor`.
@@ -39,32 +39,32 @@ class Wishes:
         return [] if self.motor else [[tip, *self.spare_tips] for _, tip in self.cranks]
 
 
-def moving_plan(mechanism: Mechanism, poses: Floats, sizes: Sizes, wishes: Wishes) -> Plan:
+def moving_plan(build: Build, poses: Floats, sizes: Sizes, attachments: Attachments) -> Plan:
     """Plan all but the base, with slots that are long enough for these poses."""
-    plan = Plan(Points(mechanism.framework.joints), [], [])
-    for body in mechanism.bodies[1:]:
+    plan = Plan(Points(build.framework.joints), [], [])
+    for body in build.bodies[1:]:
         joints, carrier = body.joints.tolist(), plan.points.farthest_pair(body.joints)
         strokes = [(start, end, sizes.width / 2) for start, end in body.segments.tolist()]
         holes = dict.fromkeys(joints, sizes.hole)
         plate = Plate(body.name, carrier, joints, strokes, holes)
-        for guide in (each for each in mechanism.guides if each.carrier is body):
+        for guide in (each for each in build.guides if each.carrier is body):
             slot = add_slot(plate, guide, plan.points, poses, sizes)
             for end in (slot.start, slot.end):
                 nearest = np.argmin(norms(plan.points.start[joints] - plan.points.start[end]))
                 strokes.append((joints[nearest], end, sizes.width / 2))
-        if wishes.adjustable and wishes.adjustable[0] is body:
-            _add_in_two_pieces(plan, plate, mechanism, wishes.adjustable[1], sizes)
+        if attachments.adjustable and attachments.adjustable[0] is body:
+            _add_in_two_pieces(plan, plate, build, attachments.adjustable[1], sizes)
         else:
             plan.plates.append(plate)
-    on_ground = {guide.joint for guide in mechanism.guides if guide.carrier is None}
-    tips = {places[0] for places in wishes.tips}
-    for joint, name in enumerate(mechanism.framework.names):
+    on_ground = {guide.joint for guide in build.guides if guide.carrier is None}
+    tips = {places[0] for places in attachments.tips}
+    for joint, name in enumerate(build.framework.names):
         plates = [plate for plate in plan.plates if joint in plate.joints + plate.sliders]
-        grounded = bool(mechanism.fixed[joint]) or joint in on_ground
+        grounded = bool(build.fixed[joint]) or joint in on_ground
         if len(plates) + grounded > 1 or joint in tips:
             plan.pins.append(Pin(name, joint, plates, sizes.spacer / 2, grounded))
-    for pivot, _ in wishes.cranks if wishes.motor else ():
-        _add_motor(plan, pivot, wishes, sizes)
+    for pivot, _ in attachments.cranks if attachments.motor else ():
+        _add_motor(plan, pivot, attachments, sizes)
     return plan
 
 
@@ -78,10 +78,10 @@ def add_slot(plate: Plate, guide: Guide, points: Points, poses: Floats, sizes: S
     return slot
 
 
-def check_room_for_holes(mechanism: Mechanism, sizes: Sizes) -> None:
-    framework = mechanism.framework
+def check_room_for_holes(build: Build, sizes: Sizes) -> None:
+    framework = build.framework
     needed = sizes.hole + LEAST_WALL if framework.dimension == 2 else sizes.width
-    for body in mechanism.bodies:
+    for body in build.bodies:
         for pair in combinations(body.joints.tolist(), 2):
             apart = float(norms(np.subtract(*framework.joints[list(pair)])))
             if apart < needed:
@@ -95,9 +95,7 @@ def check_room_for_holes(mechanism: Mechanism, sizes: Sizes) -> None:
                 )
 
 
-def _add_in_two_pieces(
-    plan: Plan, bar: Plate, mechanism: Mechanism, shift: float, sizes: Sizes
-) -> None:
+def _add_in_two_pieces(plan: Plan, bar: Plate, build: Build, shift: float, sizes: Sizes) -> None:
     """One piece has two holes, and the other two short slots, for the screws that clamp them."""
     points, (tail, head), radius = plan.points, bar.joints, sizes.width / 2
     start, end = points.start[bar.joints]
@@ -116,7 +114,7 @@ def _add_in_two_pieces(
     places = (length / 2 - half, length / 2 + half)
     clamps = [point_at(place) for place in places]
     slots = [Slot(None, point_at(at - shift), point_at(at + shift), sizes.hole) for at in places]
-    first, second = (f"{bar.name} at {mechanism.framework.names[joint]}" for joint in bar.joints)
+    first, second = (f"{bar.name} at {build.framework.names[joint]}" for joint in bar.joints)
     holes, strokes = dict.fromkeys([tail, *clamps], sizes.hole), [(slots[0].start, head, radius)]
     pieces = [
         Plate(first, bar.carrier, [tail], [(tail, clamps[1], radius)], holes),
@@ -128,7 +126,7 @@ def _add_in_two_pieces(
         plan.pins.append(pin)
 
 
-def _add_motor(plan: Plan, pivot: int, wishes: Wishes, sizes: Sizes) -> None:
+def _add_motor(plan: Plan, pivot: int, attachments: Attachments, sizes: Sizes) -> None:
     """The motor's hub takes the place of the screw, and its peg fits a hexagon in the crank."""
     pin = next((pin for pin in plan.pins if pin.point == pivot and pin.grounded), None)
     if pin is None or len(pin.plates) > 1 or pivot not in pin.plates[0].joints:
@@ -137,11 +135,11 @@ def _add_motor(plan: Plan, pivot: int, wishes: Wishes, sizes: Sizes) -> None:
             "Drive another bar, or leave out the motor.",
             joints=[pivot],
         )
-    assert wishes.motor
+    assert attachments.motor
     pin.role, pin.radius, (crank,) = Role.HUB, HUB_DIAMETER / 2, pin.plates
     corner = across_corners(PEG_FLATS + sizes.clearance / 2) / 2
     hexagon = as_complex(plan.points.start[pivot]) + corner * np.exp(1j * np.pi / 3 * np.arange(6))
     del crank.holes[pivot]
     crank.openings.append(as_points(hexagon))
     crank.strokes.append((pivot, pivot, corner + (sizes.width - sizes.hole) / 2))
-    plan.pins.append(Pin(pin.name, pivot, [], wishes.motor.radius, True, Role.MOTOR))
+    plan.pins.append(Pin(pin.name, pivot, [], attachments.motor.radius, True, Role.MOTOR))

@@ -8,7 +8,7 @@ from ...solver.arrays import Floats
 from ...solver.errors import InputError
 from ...solver.steps import Steps
 from ...solver.wording import listing
-from ..mechanism import Mechanism
+from ..build import Build
 from ..motor_models import MotorModel
 from ..options import Sizes
 from ..sweep import Way
@@ -17,7 +17,7 @@ from .conflicts import conflict_steps
 from .gaps import height_steps, lowest_crank
 from .hardware import Item, hardware_of
 from .layers import Stacking, blocker_steps, stacking_steps
-from .links import Wishes, moving_plan
+from .links import Attachments, moving_plan
 from .plates import Pin, Plan, Plate, Role
 
 
@@ -45,12 +45,12 @@ class Stack:
 
 
 def stack_steps(
-    mechanism: Mechanism, ways: list[Way], sizes: Sizes, wishes: Wishes
+    build: Build, ways: list[Way], sizes: Sizes, attachments: Attachments
 ) -> Steps[Stack]:
-    plan = moving_plan(mechanism, _poses(ways), sizes, wishes)
+    plan = moving_plan(build, _poses(ways), sizes, attachments)
     conflicts = yield from conflict_steps(plan, ways, sizes.clearance)
     lengths = np.array([way.length for way in ways])
-    stacking = yield from stacking_steps(conflicts, lengths, wishes.tips)
+    stacking = yield from stacking_steps(conflicts, lengths, attachments.tips)
     if stacking is None:
         clashes = [conflicts.clash(number) for number in (yield from blocker_steps(conflicts))]
         of_pins = [clash for clash in clashes if clash.count("part ") < 2]
@@ -59,26 +59,26 @@ def stack_steps(
             "Make the kit larger or its links narrower, or start from another pose.",
         )
     limits = [conflicts.clash(number) for number in stacking.limits]
-    stacking = _with_knobs_on_top(stacking, plan, wishes)
+    stacking = _with_knobs_on_top(stacking, plan, attachments)
     # Slots and posts are placed anew, for only the motion that is clear.
     ways = [way.as_far_as(reach) for way, reach in zip(ways, stacking.reaches, strict=True)]
-    plan = moving_plan(mechanism, poses := _poses(ways), sizes, wishes)
-    add_base(plan, mechanism, poses, sizes, stacking.above, wishes.motor)
+    plan = moving_plan(build, poses := _poses(ways), sizes, attachments)
+    add_base(plan, build, poses, sizes, stacking.above, attachments.motor)
     numbers = [0, *stacking.layers.tolist(), int(stacking.layers.max(initial=0)) + 1]
     layers = dict(zip(plan.plates, numbers, strict=False))
-    _give_handles(plan, layers, stacking.handles, sizes, wishes)
+    _give_handles(plan, layers, stacking.handles, sizes, attachments)
     conflicts = yield from conflict_steps(plan, ways, sizes.clearance)
-    heights = yield from height_steps(conflicts, layers, sizes, wishes.motor)
+    heights = yield from height_steps(conflicts, layers, sizes, attachments.motor)
     floors = {plate: float(heights.floors[layer]) for plate, layer in layers.items()}
-    _check_room_for_hubs(plan, floors, sizes, wishes.motor)
+    _check_room_for_hubs(plan, floors, sizes, attachments.motor)
     reaches, stops = conflicts.stops(heights.cramped)
     limits = [*map(conflicts.clash, stops), *limits]
     return Stack(
         plan,
         layers,
         floors,
-        hardware_of(plan, floors, heights.nuts_up, sizes, wishes.motor),
-        wishes.motor,
+        hardware_of(plan, floors, heights.nuts_up, sizes, attachments.motor),
+        attachments.motor,
         np.minimum(reaches, stacking.reaches),
         list(dict.fromkeys(limits)),
         sizes.keep_gap and bool(stops),
@@ -90,22 +90,24 @@ def _poses(ways: list[Way]) -> Floats:
     return np.concatenate([way.poses for way in ways])
 
 
-def _with_knobs_on_top(stacking: Stacking, plan: Plan, wishes: Wishes) -> Stacking:
+def _with_knobs_on_top(stacking: Stacking, plan: Plan, attachments: Attachments) -> Stacking:
     """Turn a stack with two plates over, if its first crank is held by the lower one."""
     below = [pin.point for pin in plan.pins if pin.grounded and pin.point not in stacking.above]
-    hidden = bool(wishes.cranks) and not wishes.motor and wishes.cranks[0][0] in below
+    hidden = (
+        bool(attachments.cranks) and not attachments.motor and attachments.cranks[0][0] in below
+    )
     if not stacking.above or (below and not hidden):
         return stacking
     return replace(stacking, layers=stacking.layers.max() + 1 - stacking.layers, above=below)
 
 
 def _give_handles(
-    plan: Plan, layers: dict[Plate, int], handles: list[int], sizes: Sizes, wishes: Wishes
+    plan: Plan, layers: dict[Plate, int], handles: list[int], sizes: Sizes, attachments: Attachments
 ) -> None:
     pins = {pin.point: pin for pin in plan.pins}
     for joint in handles:
         pins[joint].role = Role.HANDLE
-    for (pivot, tip), places in zip(wishes.cranks, wishes.tips, strict=False):
+    for (pivot, tip), places in zip(attachments.cranks, attachments.tips, strict=False):
         if len(pins[tip].plates) == 1 and tip not in handles:
             plan.pins.remove(pins[tip])
         if set(places) & set(handles):

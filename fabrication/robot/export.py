@@ -9,20 +9,21 @@ from pathlib import Path
 from ...formats.writing import staged_folder, unwritable
 from ...solver.errors import InputError
 from ...solver.framework.framework import Framework, check_framework
-from ...solver.motion.motors import Drives, Slides, Turns
+from ...solver.mechanism.mechanism import Mechanism, mechanism_of
+from ...solver.motion.spec import Drives, MotionSpec, Slides, Turns
 from ...solver.steps import Steps, finish
+from ..build import Build, build_steps
 from ..kit.design import kit_steps
-from ..mechanism import Mechanism, mechanism_steps
-from ..options import Extras, Sizes, sizes_for
+from ..options import KitOptions, Sizes, sizes_for
 from . import DENSITY, EXTENSIONS
+from .actuators import Actuator, actuators_of
 from .inertia import METRES_PER_MM
 from .meshes import with_meshes
 from .mjcf import mjcf_text
-from .motors import Crank, Motor, Ram, motors_for
 from .tree import Tree, tree_of
 from .urdf import closures_text, urdf_text
 
-_CRANK_SPEED, _RAM_SPEED = 1.0, 0.02  # at most, in the keyframe: rad/s and m/s
+_CRANK_SPEED, _SLIDER_SPEED = 1.0, 0.02  # at most, in the keyframe: rad/s and m/s
 
 
 @dataclass(frozen=True)
@@ -69,7 +70,7 @@ def save_robot(
         path: The file to write. It ends in .xml for MuJoCo's MJCF, or in .urdf. A URDF cannot close
             loops, so it gets a file NAME.closures.json beside it.
         drive: The crank, as a bar's name or as its two joints with the pivot first. Give a list
-            for several motors. By default it is the first bar with one fixed end.
+            for several motors. By default it is the kit's: one that goes round, if any does.
         density: The density of the parts, in kg/m³. The default is that of PLA.
         size: The longer side of the drawing, in millimetres. By default the framework's units hold,
             and one without units is scaled as in `parts`.
@@ -102,12 +103,12 @@ def save_robot(
     sizes = sizes_for(
         "print", size=size, width=width, thickness=thickness, pin_diameter=pin_diameter
     )
-    extras = Extras(motors={"drive": drive, "turn": turn, "slide": slide})
-    return finish(robot_steps(framework, Path(path), sizes, density, extras, meshes))
+    spec = MotionSpec.parse(framework, drive=drive, turn=turn, slide=slide)
+    return finish(robot_steps(mechanism_of(framework), spec, Path(path), sizes, density, meshes))
 
 
 def robot_steps(
-    framework: Framework, path: Path, sizes: Sizes, density: float, extras: Extras, meshes: bool
+    mechanism: Mechanism, spec: MotionSpec, path: Path, sizes: Sizes, density: float, meshes: bool
 ) -> Steps[Robot]:
     """Do the work of `save_robot` a step at a time, yielding its progress."""
     if path.suffix.lower() not in EXTENSIONS:
@@ -118,16 +119,14 @@ def robot_steps(
         raise InputError(f"The density is {density}.", "Give 1 to 100000 kg/m³; PLA has 1240.")
     if not path.parent.is_dir():
         raise unwritable(path, OSError("no such folder"))
-    drive, turn, slide = map(extras.motors.get, ("drive", "turn", "slide"))
-    mechanism = yield from mechanism_steps(framework, sizes, extras.motors, driven=False)
-    tree = tree_of(mechanism, motors_for(mechanism, drive, turn, slide), sizes, density)
+    build = yield from build_steps(mechanism, sizes, spec, driven=False)
+    tree = tree_of(build, actuators_of(build), sizes, density)
     solids: dict[str, bytes] = {}
     if meshes:
-        tree, solids = with_meshes(
-            tree, (yield from kit_steps(framework, sizes, extras)), path.stem
-        )
+        kit = yield from kit_steps(mechanism, spec, sizes, KitOptions())
+        tree, solids = with_meshes(tree, kit, path.stem)
     if path.suffix.lower() == ".xml":
-        speeds = [] if turn is None and slide is None else _speeds(tree)
+        speeds = _speeds(tree) if spec.travel_stated else []
         texts = {path.name: mjcf_text(tree, path.stem, speeds)}
     else:
         texts = {path.name: urdf_text(tree, path.stem)}
@@ -137,13 +136,8 @@ def robot_steps(
             (scratch / name).write_text(text, encoding="utf-8", newline="\n")
         for name, content in solids.items():
             (scratch / name).write_bytes(content)
-    names, cranks = framework.names, (m for m in tree.motors if isinstance(m, Crank))
-    ends = next(((names[crank.pivot], names[crank.tip]) for crank in cranks), None)
-    note, motor_names = (
-        " ".join(_remarks(mechanism, tree.motors)),
-        tuple(m.name for m in tree.motors),
-    )
-    return Robot((*texts, *solids), ends, mechanism.scale, tree.mass, note, motor_names)
+    note, motors = " ".join(_remarks(build, tree.motors)), tuple(m.name for m in tree.motors)
+    return Robot((*texts, *solids), build.crank_names, build.scale, tree.mass, note, motors)
 
 
 def _speeds(tree: Tree) -> list[float]:
@@ -154,34 +148,33 @@ def _speeds(tree: Tree) -> list[float]:
     travels = {motor: motor.travel for motor in tree.motors}
     for link in tree.links[1:]:
         axis, below = link.axes[0], tree.links[link.parent or 0].axes
-        if isinstance(axis.motor, Crank) and below and isinstance(below[0].motor, Crank):
-            travels[axis.motor] -= below[0].motor.travel * float(
-                axis.direction @ below[0].direction
-            )
+        carrier = below[0].motor if below else None
+        if axis.motor and axis.motor.rotary and carrier and carrier.rotary:
+            travels[axis.motor] -= carrier.travel * float(axis.direction @ below[0].direction)
     seconds = max(
-        abs(travel) / (_RAM_SPEED if isinstance(motor, Ram) else _CRANK_SPEED)
+        abs(travel) / (_CRANK_SPEED if motor.rotary else _SLIDER_SPEED)
         for motor, travel in travels.items()
     )
     return [travel / seconds for travel in travels.values()]
 
 
-def _remarks(mechanism: Mechanism, motors: Sequence[Motor]) -> Iterator[str]:
-    names = mechanism.framework.names
+def _remarks(build: Build, motors: Sequence[Actuator]) -> Iterator[str]:
+    names, freedom = build.framework.names, build.mechanism.freedom
     if not motors:
         yield "No bar can be a crank and no joint slides, so the model has no motor."
-    elif len(motors) < mechanism.freedom:
+    elif len(motors) < freedom:
         yield (
-            f"The framework has more than one degree of freedom: it needs {mechanism.freedom} "
+            f"The framework has more than one degree of freedom: it needs {freedom} "
             f"motors, and has {len(motors)}."
         )
-    elif len(mechanism.paths) > 1:
+    elif len(build.motions) > 1:
         yield "The model starts at a branch point: the motor alone does not choose the branch."
-    if mechanism.note:
-        yield mechanism.note
+    if build.note:
+        yield build.note
     for motor in motors:
-        if isinstance(motor, Crank) and not mechanism.fixed[motor.pivot]:
-            yield f"The motor at {names[motor.pivot]} turns against the moving link that holds it."
-        if motor.stops and isinstance(motor, Crank):
+        if motor.rotary and not build.fixed[pivot := motor.joints[0]]:
+            yield f"The motor at {names[pivot]} turns against the moving link that holds it."
+        if motor.stops and motor.rotary:
             low, high = map(degrees, motor.stops)
             yield f"The crank cannot turn fully: it rocks between {low:.0f}° and {high:.0f}°."
         elif motor.stops:

@@ -17,7 +17,7 @@ def with_meshes(tree: Tree, kit: Kit, stem: str) -> tuple[Tree, dict[str, bytes]
     if kit.stack:
         carriers = [list(plate.carrier) for plate in kit.stack.plan.plates]
     else:
-        carriers = [body.joints.tolist() for body in kit.mechanism.bodies]
+        carriers = [body.joints.tolist() for body in kit.build.bodies]
     links, files = list(tree.links), {}
     for joints, part in zip(carriers, part_solids(kit), strict=True):
         holders = (n for n, link in enumerate(links) if np.isin(joints, link.segments).all())

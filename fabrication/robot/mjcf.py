@@ -7,8 +7,8 @@ import numpy as np
 
 from ...formats.markup import add, printable, xml_text
 from ...solver.arrays import norms
+from .actuators import Actuator
 from .inertia import METRES_PER_MM, Inertia
-from .motors import Crank, Motor
 from .tree import SHORTEST_ROD, RobotLink, Tree, numbers
 
 # A closure's gap, in bar lengths, goes as (crank speed × timestep)² at any size and mass.
@@ -16,7 +16,7 @@ _TIMESTEP = 1e-4
 _STIFFEST = {"solref": numbers([2 * _TIMESTEP, 1]), "solimp": "0.9999 0.9999 0.001"}
 _MOTOR_LAG = 5e-3  # seconds
 _ROTOR = 2.0  # times the inertia that the parts would have, all at the far end of the framework
-_RAM = 50.0  # times the mass of the parts, which a toggle moves much faster than its slider
+_PISTON = 50.0  # times the mass of the parts, which a toggle moves much faster than its slider
 _SAG = 2e-4  # rad/s, by which the weight of the parts may turn a motor that is held
 _GRAVITY = 9.81
 _DAMPING = 5.0  # per second: enough to settle what the crank leaves free
@@ -66,13 +66,13 @@ def mjcf_text(tree: Tree, name: str, speeds: Sequence[float] = ()) -> str:
     return xml_text(root)
 
 
-def _rotor(tree: Tree, motor: Motor) -> float:
+def _rotor(tree: Tree, motor: Actuator) -> float:
     """A rotor that outweighs the load keeps the speed even, at a gain that the timestep bears."""
     upright = np.ptp(tree.points[:, 2]) > 0
     against_weight = upright * _GRAVITY * _MOTOR_LAG / _SAG / tree.extent
-    if isinstance(motor, Crank):
+    if motor.rotary:
         return tree.mass * tree.extent**2 * max(_ROTOR, against_weight)
-    return tree.mass * max(_RAM, against_weight)
+    return tree.mass * max(_PISTON, against_weight)
 
 
 def _add_part(body: Element, link: RobotLink, tree: Tree) -> None:

@@ -8,17 +8,17 @@ from manifold3d import Manifold, OpType
 
 from ...formats.markup import printable
 from ...solver.arrays import Floats, Ints, in_space, norms, unit
-from ...solver.errors import InputError
 from ..bodies import Body
-from ..mechanism import Mechanism
+from ..build import Build
 from ..options import Sizes
 from ..shapes import mesh_of, solid
-from .hanging import Hung, Piece, hang
+from .actuators import Actuator
 from .inertia import METRES_PER_MM, Inertia, inertia_of
-from .motors import UP, Crank, Motor, Ram
+from .spanning_tree import Hung, Piece, hang
 
 # A base with one pivot has a segment of no length, and a simulator refuses such a rod.
 SHORTEST_ROD = 1e-3  # of the rods' radius
+_UP = np.array([0.0, 0.0, 1.0])
 
 
 @dataclass(frozen=True, eq=False)
@@ -27,7 +27,7 @@ class Axis:
 
     direction: Floats
     slides: bool = False
-    motor: Motor | None = None
+    motor: Actuator | None = None
 
 
 @dataclass(frozen=True, eq=False)
@@ -65,7 +65,7 @@ class Tree:
     carriers: dict[int, int]
     closures: list[tuple[int, int]]
     radius: float
-    motors: Sequence[Motor]
+    motors: Sequence[Actuator]
 
     @property
     def extent(self) -> float:
@@ -76,17 +76,18 @@ class Tree:
         return sum(link.inertia.mass for link in self.links if link.inertia)
 
 
-def tree_of(mechanism: Mechanism, motors: Sequence[Motor], sizes: Sizes, density: float) -> Tree:
-    framework = mechanism.framework
-    points, cranks = in_space(framework.joints) * METRES_PER_MM, _cranks(mechanism, motors)
-    hanging = hang(mechanism, cranks)
+def tree_of(build: Build, motors: Sequence[Actuator], sizes: Sizes, density: float) -> Tree:
+    framework = build.framework
+    points = in_space(framework.joints) * METRES_PER_MM
+    cranks = {motor.part: motor for motor in motors if isinstance(motor.part, Body)}
+    hanging = hang(build, cranks)
 
     def weighed(pieces: Sequence[Piece]) -> Inertia | None:
         solids = [_solid(piece, framework.joints, sizes) for piece in pieces]
         shape = Manifold.batch_boolean(solids, OpType.Add)
         return inertia_of(mesh_of(shape), density) if pieces else None
 
-    still = [b for b in mechanism.bodies if len(b.joints) and mechanism.fixed[b.joints].all()]
+    still = [b for b in build.bodies if len(b.joints) and build.fixed[b.joints].all()]
     links = [RobotLink("base", None, np.zeros(3), [], _segments(still), weighed(still))]
     kept = ["world", "base", *distinct(["crank", *(m.name for m in motors if m.name != "crank")])]
     wanted = [_name(hung.piece, framework.names) for hung in hanging.pieces]
@@ -95,26 +96,13 @@ def tree_of(mechanism: Mechanism, motors: Sequence[Motor], sizes: Sizes, density
             axes = _sliding_axes(hung, motors)
         else:
             crank = cranks.get(hung.piece) if isinstance(hung.piece, Body) else None
-            axes = [Axis(UP, motor=crank)]
+            axes = [Axis(_UP, motor=crank)]
             if framework.dimension == 3:
                 axes = _spatial_axes(hung, points, crank)
         origin, own = points[hung.pivot], [hung.piece]
         links.append(RobotLink(name, hung.parent, origin, axes, _segments(own), weighed(own)))
     names, radius = distinct(framework.names), sizes.width / 4 * METRES_PER_MM
     return Tree(names, points, links, hanging.carriers, hanging.closures, radius, motors)
-
-
-def _cranks(mechanism: Mechanism, motors: Sequence[Motor]) -> dict[Body, Crank]:
-    cranks: dict[Body, Crank] = {}
-    for crank in (motor for motor in motors if isinstance(motor, Crank)):
-        body = next(b for b in mechanism.bodies if {crank.pivot, crank.tip} <= set(b.joints))
-        if cranks.setdefault(body, crank) is not crank:
-            raise InputError(
-                f"Link {body.name} has two motors.",
-                "Drive one bar of each link.",
-                joints=body.joints,
-            )
-    return cranks
 
 
 def _name(piece: Piece, names: Sequence[str]) -> str:
@@ -135,15 +123,15 @@ def _solid(piece: Piece, joints: Floats, sizes: Sizes) -> Manifold:
     return block.translate(tuple(in_space(joints)[piece.joint]))
 
 
-def _sliding_axes(hung: Hung, motors: Sequence[Motor]) -> list[Axis]:
+def _sliding_axes(hung: Hung, motors: Sequence[Actuator]) -> list[Axis]:
     """A carrier that hangs from its block goes backwards when the slider goes forwards."""
     assert hung.guide
-    ram = next((m for m in motors if isinstance(m, Ram) and m.guide is hung.guide), None)
+    motor = next((each for each in motors if each.part is hung.guide), None)
     way = 1 if hung.piece is hung.guide else -1
-    return [Axis(way * rail, slides=True, motor=ram) for rail in in_space(hung.guide.rails)]
+    return [Axis(way * rail, slides=True, motor=motor) for rail in in_space(hung.guide.rails)]
 
 
-def _spatial_axes(hung: Hung, points: Floats, crank: Crank | None) -> list[Axis]:
+def _spatial_axes(hung: Hung, points: Floats, crank: Actuator | None) -> list[Axis]:
     if hung.shared:
         spans = points[list(hung.shared)] - points[hung.pivot]
         hinge = unit(spans[np.argmax(norms(spans))])
@@ -151,7 +139,7 @@ def _spatial_axes(hung: Hung, points: Floats, crank: Crank | None) -> list[Axis]
     if not isinstance(hung.piece, Body):
         return [*map(Axis, np.eye(3))]
     others = hung.piece.joints[hung.piece.joints != hung.pivot]
-    arm = unit(points[crank.tip if crank else others[0]] - points[hung.pivot])
+    arm = unit(points[crank.joints[1] if crank else others[0]] - points[hung.pivot])
     if crank is not None:
         # A motor on a ball joint would only spin the strut about itself.
         swing = [Axis(crank.axis, motor=crank), Axis(unit(np.cross(arm, crank.axis)))]

@@ -7,7 +7,7 @@ from manifold3d import CrossSection, Manifold, OpType
 
 from ...solver.arrays import Floats, norms, unit
 from ...solver.isometry import axes_along
-from ..mechanism import Mechanism
+from ..build import Build
 from ..options import Sizes
 from ..shapes import hole
 
@@ -46,22 +46,22 @@ def rod_diameter(sizes: Sizes) -> float:
     return sizes.width / 2
 
 
-def hubs_of(mechanism: Mechanism, sizes: Sizes) -> list[Hub]:
+def hubs_of(build: Build, sizes: Sizes) -> list[Hub]:
     """Return the hubs, even if their rods would be shorter than `shortest_rod`."""
     for tightest in _TIGHTEST:
-        hubs = _hubs(mechanism, sizes, tightest)
-        if (rods := rod_lengths(mechanism, hubs)).min() >= shortest_rod(sizes):
+        hubs = _hubs(build, sizes, tightest)
+        if (rods := rod_lengths(build, hubs)).min() >= shortest_rod(sizes):
             break
     depths = np.minimum(rods / 2, _DEPTH * rod_diameter(sizes))
     return [replace(hub, depth=float(depths[list(hub.bars)].min())) for hub in hubs]
 
 
-def _hubs(mechanism: Mechanism, sizes: Sizes, tightest: float) -> list[Hub]:
-    framework, hubs = mechanism.framework, []
+def _hubs(build: Build, sizes: Sizes, tightest: float) -> list[Hub]:
+    framework, hubs = build.framework, []
     for joint in np.unique(framework.bars).tolist():
         bars = np.flatnonzero((framework.bars == joint).any(axis=1))
         others = framework.bars[bars].sum(axis=1) - joint
-        arms = unit(mechanism.poses[:, others] - mechanism.poses[:, [joint]])
+        arms = unit(build.poses[:, others] - build.poses[:, [joint]])
         fixed = bool(framework.pins[joint].all())
         cosines = np.triu((arms @ arms.swapaxes(1, 2)).max(axis=0) + 1, 1) - 1
         angle = np.clip(np.arccos(min(cosines.max(), 1.0)), tightest, np.pi / 2)
@@ -72,8 +72,8 @@ def _hubs(mechanism: Mechanism, sizes: Sizes, tightest: float) -> list[Hub]:
     return hubs
 
 
-def rod_lengths(mechanism: Mechanism, hubs: list[Hub]) -> Floats:
-    framework = mechanism.framework
+def rod_lengths(build: Build, hubs: list[Hub]) -> Floats:
+    framework = build.framework
     insets = np.zeros(len(framework.joints))
     insets[[hub.joint for hub in hubs]] = [hub.inset for hub in hubs]
     spans = np.subtract(*framework.joints[framework.bars.T])

@@ -18,7 +18,7 @@ from ...solver.origami.sheet import (
 )
 from ...solver.structure.precision import precision_of
 from ...solver.wording import listing
-from ..mechanism import scale_of
+from ..build import scale_of
 from ..options import Sizes
 
 _MARKS = {"M": "mountain", "V": "valley", "C": "cut"}

@@ -14,7 +14,9 @@ import numpy as np
 from ...solver.arrays import Floats, Ints, Mask, norms, unit
 from ...solver.constraints.table import kind_of
 from ...solver.framework.framework import triangles
-from ...solver.structure.structure import Structure
+from ...solver.mechanism.mechanism import Mechanism, mechanism_of
+from ...solver.structure.graph import ConstraintGraph
+from ...solver.structure.ground import has_supports
 from ..mesh.drawing import Drawing
 from .bound_mesh import NOWHERE, direction
 
@@ -71,11 +73,8 @@ class DrawnMechanism:
     @cached_property
     def grounded(self) -> Mask:
         """Whether each bar is part of the ground."""
-        framework, still = self.drawing.framework, set(self.fixed.tolist())
-        for link in self._structure.graph.clusters:
-            if len(still.intersection(vertices := self._vertices_of(link))) >= framework.dimension:
-                still.update(vertices.tolist())
-        return np.isin(self.drawing.ends, list(still)).all(axis=1) & ~framework.free
+        still = self.drawing.vertices[self._mechanism.pinned_ground]
+        return np.isin(self.drawing.ends, still).all(axis=1) & ~self.drawing.framework.free
 
     @cached_property
     def panels(self) -> list[Ints]:
@@ -85,11 +84,14 @@ class DrawnMechanism:
     @cached_property
     def links(self) -> list[DrawnLink]:
         """The links of three or more joints. The ground is one only where a panel is drawn."""
-        framework, graph = self.drawing.framework, self._structure.graph
+        framework, mechanism = self.drawing.framework, self._mechanism
         bodies = [set(each.joints) for each in framework.constraints if kind_of(each).rigid]
-        fixed, links = set(self.fixed.tolist()), []
-        for link in (link for link in graph.clusters if len(link) > 2):
-            is_ground = len(fixed.intersection(self._vertices_of(link))) >= framework.dimension
+        groups, ground = [set(link.tolist()) for link in mechanism.links], mechanism.pinned_ground
+        if len(groups) == 1:  # one solid would hide the bars of a rigid framework
+            groups = mechanism.clusters
+        links = []
+        for link in sorted((link for link in groups if len(link) > 2), key=len, reverse=True):
+            is_ground = ground[list(link)].all()
             if is_ground or len(link) > _MOST_IN_A_PLATE:
                 links += [self._link(body) for body in bodies if body <= link]
             if not is_ground and not (len(link) > _MOST_IN_A_PLATE and link in bodies):
@@ -150,21 +152,26 @@ class DrawnMechanism:
                     yield DrawnLink(vertices, np.array([bar, second, closing[0]])), corners
 
     @cached_property
-    def _structure(self) -> Structure:
-        return Structure(self.drawing.framework, free_bars_out=True)
+    def _mechanism(self) -> Mechanism:
+        """A free bar has another length in each result, so it is part of no link."""
+        return mechanism_of(self.drawing.framework).without(self.drawing.framework.free)
+
+    @cached_property
+    def _locked(self) -> ConstraintGraph:
+        return ConstraintGraph(self.drawing.framework, ~self.drawing.framework.free)
 
     @cached_property
     def _pinned(self) -> Mask:
         """Whether each joint is pinned. Pins that only place a lattice hold nothing up."""
         framework = self.drawing.framework
-        shown = framework.lattice is None or self._structure.ground.supported
+        shown = framework.lattice is None or has_supports(framework)
         return framework.pins.any(axis=1) & shown
 
     @cached_property
     def _sliding(self) -> Mask:
-        ground, pins = self._structure.ground, self.drawing.framework.pins
+        ground, pins = self._mechanism.pinned_ground, self.drawing.framework.pins
         moves = norms(np.ptp(self.poses[:, self.drawing.vertices], axis=0)) > _STILL * self.radius
-        return self._pinned & ~pins.all(axis=1) & (moves | ground.supported | ground.ambiguous)
+        return self._pinned & ~pins.all(axis=1) & (moves | ~ground)
 
     @cached_property
     def _triangles(self) -> Ints:
@@ -176,7 +183,7 @@ class DrawnMechanism:
         return self.drawing.vertices[sorted(joints)]
 
     def _link(self, joints: set[int], *, truss: bool = False) -> DrawnLink:
-        graph = self._structure.graph
+        graph = self._locked
         pairs: Iterator[tuple[int, int]] = combinations(joints, 2)
         if truss:
             pairs = ((a, b) for a in joints for b in graph.neighbours[a] & joints if a < b)

@@ -36,16 +36,16 @@ def write_kit_objects(
     collection = bpy.data.collections.new(f"{obj.name} {_PARTS}")
     collection[ROLE] = _PARTS
     obj.users_collection[0].children.link(collection)
-    millimetre = drawing.unit_size / kit.mechanism.scale
+    millimetre = drawing.unit_size / kit.build.scale
     for piece in pieces:
         _add_piece(obj, collection, piece, millimetre)
 
-    built, made = kit.mechanism.framework, writable(obj).kit
-    made.scale, made.clear = kit.mechanism.scale, kit.clear
+    built, made = kit.build.framework, writable(obj).kit
+    made.scale, made.clear = kit.build.scale, kit.clear
     made.layers = max(kit.stack.layers.values()) + 1 if kit.stack else 0
     span = np.ptp(kit.frames(), axis=(0, 1))
     size = " × ".join(f"{side:.0f}" for side in span)
-    made.summary = f"{scale_text(drawing, kit.mechanism.scale)} The joints sweep {size} mm."
+    made.summary = f"{scale_text(drawing, kit.build.scale)} The joints sweep {size} mm."
     made.note = " ".join(_limits(kit))
     made.made_from, made.made_with = fingerprint(obj, source), recipe(obj, drawing)
     made.poses, made.joint_count = pack(kit.frames() * millimetre), len(built.joints)

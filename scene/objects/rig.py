@@ -14,8 +14,7 @@ from ...solver.animation.keyframes import Keyframes
 from ...solver.animation.rotations import link_rotations
 from ...solver.arrays import Floats, Ints, norms
 from ...solver.errors import InputError
-from ...solver.structure.graph import links_through
-from ...solver.structure.structure import Structure
+from ...solver.mechanism.mechanism import Mechanism, mechanism_of
 from ..animation.controls import add_controls, key_controls, plays_bake
 from ..animation.drivers import add_driver, place_expression, remove_drivers, side_by_side
 from ..animation.keys import BAKE, keys_named, mode_keys
@@ -26,12 +25,13 @@ from ..mesh.placement import EDIT_ROUNDING
 from ..mesh.reading import object_stretch
 from ..schema.saved import mesh_of, saved
 from ..stored.branch_curves import first_frame, stored_curves, vertex_curves
+from ..stored.shown import framework_at
 from .attachments import RIG, attach, cancel_scale, rigs_of
 from .bones import Bone, own_bones, parent_to_bone, stop_editing, write_bones
 
 # A bake whose bars change by more than this share is no longer the one that was traced.
 _BROKEN = 1e-3
-# So many poses of each branch tell which joints keep their distance.
+# So many poses of each branch tell whether a link keeps its shape in the bake.
 _PROBES = 24
 # A channel that changes less than this, in turns or in the longest link, is rounding alone.
 _STILL = 1e-7
@@ -70,7 +70,8 @@ def write_rig(obj: Object, rig: Any, drawing: Drawing, *, rekey: bool = False) -
     curves = vertex_curves(obj, stretch)
     rest = curves.branches[0].joints[0]
     noise = EDIT_ROUNDING * max(np.abs(branch.joints).max() for branch in curves.branches)
-    links, names = _links(drawing, curves, noise), vertex_names(drawing)
+    baked = framework_at(drawing, rest @ np.linalg.inv(stretch).T)
+    links, names = _links(drawing, mechanism_of(baked), curves, noise), vertex_names(drawing)
     turned = [
         link_rotations(branch, links, noise, closed=closed)
         for branch, closed in zip(curves.branches, curves.closed, strict=True)
@@ -79,8 +80,11 @@ def write_rig(obj: Object, rig: Any, drawing: Drawing, *, rekey: bool = False) -
 
     wanted = [Bone(names[vertex], np.array([vertex])) for vertex in drawing.vertices]
     still = norms(places.joints - rest).max(axis=0) <= noise
+    pinned = drawing.vertices[drawing.framework.pins.any(axis=1)]
+    resting = (link for link in links if still[link].all())
+    ground = max(resting, key=lambda link: (np.isin(link, pinned).sum(), len(link)), default=None)
     for number, link in enumerate(links):
-        name = "Ground" if still[link].all() else _link_name(drawing, names, link)
+        name = "Ground" if link is ground else _link_name(drawing, names, link)
         wanted.append(Bone(name, link, number))
     stop_editing(rig)
     _align(rig, drawing)
@@ -152,7 +156,9 @@ def vertex_names(drawing: Drawing) -> list[str]:
     return [names.get(vertex, "") for vertex in range(len(drawing.positions))]
 
 
-def _links(drawing: Drawing, curves: BranchCurves, noise: float) -> list[Ints]:
+def _links(
+    drawing: Drawing, mechanism: Mechanism, curves: BranchCurves, noise: float
+) -> list[Ints]:
     """Return the vertices of each link, with two that lie apart first."""
     probes = [
         branch.joints[np.linspace(0, len(branch.frames) - 1, _PROBES).astype(int)]
@@ -161,15 +167,18 @@ def _links(drawing: Drawing, curves: BranchCurves, noise: float) -> list[Ints]:
     used = np.concatenate([drawing.vertices, np.setdiff1d(drawing.ends, drawing.vertices)])
     numbers, poses = np.zeros(len(drawing.positions), int), np.concatenate(probes)[:, used]
     numbers[used] = np.arange(len(used))
-    seeds = [
-        *map(sorted, Structure(drawing.framework).graph.clusters),
-        *numbers[drawing.ends].tolist(),
-    ]
+    sources, cells = numbers[drawing.images.sources[used]], drawing.images.cells[used]
     links = []
-    for link in links_through(poses, seeds, noise):
-        if (apart := norms(poses[0, link] - poses[0, link[0]]) > noise).any():
-            second = int(np.argmax(apart))
-            links.append(used[[link[0], link[second], *np.delete(link, [0, second])]])
+    for link in mechanism.links_across_cells(sources, cells, numbers[drawing.ends]):
+        distances = norms(poses[:, link, None] - poses[:, None, link[[0, 1, -1]]])
+        pieces = [link]
+        if np.ptp(distances, axis=0).max() > noise:  # a bar or a pin was added after the bake
+            own = (cluster for cluster in mechanism.clusters if cluster <= set(link.tolist()))
+            pieces = [np.array(sorted(cluster)) for cluster in own] or pieces
+        for piece in pieces:
+            if (apart := norms(poses[0, piece] - poses[0, piece[0]]) > noise).any():
+                second = int(np.argmax(apart))
+                links.append(used[[piece[0], piece[second], *np.delete(piece, [0, second])]])
     return links
 
 

@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 from bpy.types import Object
 
-from ...fabrication.options import Extras, Sizes, sizes_for
+from ...fabrication.options import KitOptions, Sizes, sizes_for
 from ...solver.errors import InputError
 from ...solver.framework.framework import Framework
 from ...solver.units import METRES_PER_UNIT
@@ -14,7 +14,7 @@ from ..mesh.units import as_typed
 from ..schema.kit_settings import PRESET_SIZES
 from ..schema.saved import saved
 from .fingerprint import matches
-from .motion import motors_of, starting_point
+from .motion import motor_arguments, starting_point
 
 # A drawing more beds across than this was not drawn to size, as in a default scene's metres.
 _MOST_BEDS = 3
@@ -29,16 +29,19 @@ def sizes_of(obj: Object) -> Sizes:
     return replace(sizes, keep_gap=kit.keep_gap)
 
 
-def extras_of(obj: Object, drawing: Drawing) -> Extras:
+def kit_options_of(obj: Object) -> KitOptions:
     kit = saved(obj).kit
-    return Extras(
-        None if kit.motor == "hand" else kit.motor, kit.adjustable, motors_of(obj, drawing)
-    )
+    return KitOptions(None if kit.motor == "hand" else kit.motor, kit.adjustable)
 
 
 def recipe(obj: Object, drawing: Drawing) -> str:
-    """Return a text that changes with every setting that a kit depends on."""
-    return repr((sizes_of(obj), extras_of(obj, drawing)))
+    """Return a text that changes with every setting that a kit depends on.
+
+    Saved files hold it, so another form would put all their kits out of date.
+    """
+    options, motors = kit_options_of(obj), motor_arguments(obj, drawing)
+    extras = f"motor={options.motor!r}, adjustable={options.adjustable}, motors={motors}"
+    return f"({sizes_of(obj)}, Extras({extras}))"
 
 
 def to_build(obj: Object, drawing: Drawing) -> tuple[int, Framework, Sizes]:

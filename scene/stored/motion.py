@@ -7,7 +7,8 @@ from bpy.types import Object
 
 from ...solver.animation.segments import Timing
 from ...solver.framework.framework import Framework
-from ...solver.motion.crank import crank_named
+from ...solver.mechanism.cranks import crank_named
+from ...solver.motion.spec import MotionSpec
 from ...solver.wording import listing
 from ..mesh.drawing import Drawing
 from ..schema.saved import saved, writable
@@ -32,7 +33,7 @@ def is_driven(obj: Object) -> bool:
     return bool(saved(obj).motion.drive or saved(obj).motion.motors)
 
 
-def motors_of(obj: Object, drawing: Drawing) -> dict[str, Any]:
+def motor_arguments(obj: Object, drawing: Drawing) -> dict[str, Any]:
     """Return the motors of the settings as `trace` takes them. Without any, return nothing."""
     settings, framework = saved(obj).motion, drawing.framework
     cranks = [(settings.drive, settings.turn)] if settings.drive else []
@@ -45,6 +46,10 @@ def motors_of(obj: Object, drawing: Drawing) -> dict[str, Any]:
         "slide": slides,
     }
     return {name: value for name, value in motors.items() if value}
+
+
+def motors_of(obj: Object, drawing: Drawing) -> MotionSpec:
+    return MotionSpec.parse(drawing.framework, **motor_arguments(obj, drawing))
 
 
 def starting_point(

@@ -6,6 +6,7 @@ from bpy.types import Object
 from ...solver.animation.poses import split_pose
 from ...solver.arrays import Floats
 from ...solver.framework.framework import Framework, posed
+from ...solver.structure.precision import FLOAT32_ROUNDING
 from ..animation.keys import BAKE, PREVIEW, keys_named, offsets
 from ..mesh.drawing import Drawing
 from ..mesh.elements import positions
@@ -46,16 +47,33 @@ def shown_vertices(obj: Object) -> Floats:
 
 
 def shown_lattice(obj: Object, drawing: Drawing) -> Floats | None:
-    if drawing.lattice is None or not drawing.framework.free_lattice:
-        return drawing.framework.lattice
-    lattice = drawing.images.fitted(shown_vertices(obj), drawing.lattice)
-    return lattice @ np.linalg.pinv(drawing.to_mesh)
+    return _lattice_at(drawing, shown_vertices(obj))
 
 
 def shown_joints(obj: Object, drawing: Drawing) -> Floats:
     """Return the joint positions that the viewport shows at this frame."""
-    moves = (shown_vertices(obj) - drawing.positions)[drawing.vertices]
+    return _joints_at(drawing, shown_vertices(obj))
+
+
+def framework_at(drawing: Drawing, vertices: Floats) -> Framework:
+    """Return the framework with its vertices where shape keys put them, at the lengths there."""
+    drawn, joints = drawing.framework, _joints_at(drawing, vertices)
+    if same_pose(drawn.joints, joints):
+        return drawn
+    size = max(np.abs(joints).max(), np.abs(vertices @ np.linalg.pinv(drawing.to_mesh)).max())
+    pose = {"joints": joints, "lattice": _lattice_at(drawing, vertices)}
+    return drawn.replace(**pose, lengths=None, precision=2 * FLOAT32_ROUNDING * size)
+
+
+def _joints_at(drawing: Drawing, vertices: Floats) -> Floats:
+    moves = (vertices - drawing.positions)[drawing.vertices]
     return drawing.framework.joints + moves @ np.linalg.pinv(drawing.to_mesh)
+
+
+def _lattice_at(drawing: Drawing, vertices: Floats) -> Floats | None:
+    if drawing.lattice is None or not drawing.framework.free_lattice:
+        return drawing.framework.lattice
+    return drawing.images.fitted(vertices, drawing.lattice) @ np.linalg.pinv(drawing.to_mesh)
 
 
 def same_pose(first: Floats, second: Floats) -> bool:

@@ -7,7 +7,7 @@ back onto the constraints.
 import numpy as np
 
 from ..arrays import Floats, norms, unit
-from ..continuation.motion import End, Motion
+from ..continuation.motion import End, TracedMotion
 from ..framework.framework import Framework
 from ..linalg.solve import damped_solve, spectrum
 from ..model.closing import close, closed_drawing
@@ -37,7 +37,7 @@ _LEAST_ARC = 1e-12
 
 def approach_steps(
     framework: Framework, joints: Floats, lattice: Floats | None = None
-) -> Steps[Motion | None]:
+) -> Steps[TracedMotion | None]:
     """Return a smooth motion to `joints`, or None if none is found, as when a part must fold."""
     reached = framework.pins & np.isclose(
         joints, framework.joints, 0, TYPED_PRECISION * framework.lengths.mean()
@@ -128,7 +128,7 @@ def _projected(equations: Equations, x: Floats, rounds: int) -> Floats:
     return x
 
 
-def _smoothed(model: Model, equations: Equations, waypoints: Floats) -> Steps[Motion]:
+def _smoothed(model: Model, equations: Equations, waypoints: Floats) -> Steps[TracedMotion]:
     """Pull the waypoints taut, and lay a spline through them."""
     from scipy.interpolate import CubicSpline
 
@@ -148,4 +148,4 @@ def _smoothed(model: Model, equations: Equations, waypoints: Floats) -> Steps[Mo
     def unknowns(fractions: Floats) -> Floats:
         return _projected(equations, spline(fractions), 3)
 
-    return Motion(model, equations, unknowns, float(arcs[-1]), End.BRANCH_POINT)
+    return TracedMotion(model, equations, unknowns, float(arcs[-1]), End.BRANCH_POINT)

@@ -1,11 +1,15 @@
 """Trace a chosen motion and keyframe it, without touching a scene."""
 
 from dataclasses import dataclass
-from typing import Any
 
+from ..continuation.motion import End
 from ..errors import InputError
 from ..framework.framework import Framework
+from ..mechanism.mechanism import Mechanism
+from ..motion.choice import REASONS, motion_steps, warnings_of, why_it_ends
+from ..motion.spec import MotionSpec
 from ..steps import Steps
+from .approach import approach_steps
 from .branch_curves import BranchCurves, branch_curve_steps
 from .keyframes import PROMISED_STRETCH, Keyframes, keyframe_steps
 from .segments import Timing, segment_along, timed
@@ -30,17 +34,12 @@ class Animation:
 
 
 def animation_steps(
-    framework: Framework, timing: Timing, *, drawn: Framework | None = None, **choice: Any
+    mechanism: Mechanism, spec: MotionSpec, timing: Timing, *, drawn: Framework | None = None
 ) -> Steps[Animation]:
-    """Keyframe the motion that `path_steps` gives for `choice`, after the way from `drawn`."""
-    from ..continuation.motion import End
-    from ..motion.trace import REASONS, path_steps, warnings_of, why_it_ends
-    from .approach import approach_steps
-
-    motions = yield from path_steps(framework, **choice)
-    if motions:  # the bars to keep are those of the drawing with its rounding undone
-        framework = motions[0].model.framework
-    trips = [motions] if choice.get("switch") else [[motion] for motion in motions]
+    """Keyframe the motion that is asked for, after the way from `drawn`."""
+    motions = yield from motion_steps(mechanism, spec)
+    framework = motions[0].framework if motions else mechanism.drawing
+    trips = [motions] if spec.switch else [[motion] for motion in motions]
     curves, segments = yield from branch_curve_steps(framework, trips)
     if len(motions) == 1 and motions[0].end is End.TURNED:  # the user has said where it ends
         segments = segments[:1]
@@ -68,5 +67,5 @@ def animation_steps(
             raise InputError(stretch, f"Give this motion more than {timing.frames} frames.")
         notes.append(stretch)
     curves = curves.played_as(played, timing.easing)
-    reading = motions[0].model.note if motions else ""
+    reading = motions[0].note if motions else ""
     return Animation(keyframes, curves, len(motions), notes, reading)

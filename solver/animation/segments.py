@@ -88,7 +88,7 @@ class Segment:
 
 
 def segment_along(motion: "Motion", *, free_bars_change: bool = False) -> Segment:
-    framework = motion.model.framework
+    framework = motion.framework
     travel = motion.length / np.sqrt(len(framework.joints)) / framework.lengths.mean()
     duration = float(
         np.clip(round(travel / _SPEED), _FEWEST_FRAMES, round(_MOST_FRAMES * motion.turns))

@@ -8,7 +8,7 @@ from ..arrays import Floats, norms
 from ..model.model import Model
 from ..rigidity.neighbourhood import Neighbourhood
 from .curve import Curve
-from .motion import Piece
+from .pieces import Piece
 
 # Branches that the gap would join leave a singular value of about its root; this share counts.
 _CROSSING_MARGIN = 0.3
@@ -20,7 +20,7 @@ _RANK_MARGIN = 3
 
 @dataclass(frozen=True)
 class BranchPoint:
-    """A junction is a branch point, with its distance along a piece and the direction there."""
+    """A branch point, with its distance along a piece and the direction there."""
 
     arc: float
     local: Neighbourhood

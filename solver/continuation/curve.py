@@ -1,4 +1,4 @@
-"""Following a curve of configurations by its Taylor series in arc length.
+"""The asymptotic numerical method: following a curve by its Taylor series in arc length.
 
 The equations are quadratic, so one factorization gives every coefficient. A series belongs to one
 analytic curve: it runs straight through a crossing and round a dead point, and it cannot jump to
@@ -16,7 +16,8 @@ from ..model.closing import close, nudge, rounding_floor
 from ..model.equations import Equations
 from ..model.model import Model
 from ..rigidity.neighbourhood import Neighbourhood
-from .motion import End, Piece
+from .motion import End
+from .pieces import Piece
 from .series import taylor_series
 
 _MOST_PIECES = 20_000
@@ -38,7 +39,7 @@ _LAST_STEP_SQUARED = 1e-19
 
 
 class Curve:
-    """A curve holds the solutions near `x` of equations that leave one degree of freedom."""
+    """The solutions near `x` of equations that leave one degree of freedom."""
 
     def __init__(self, model: Model, equations: Equations, x: Floats) -> None:
         self.equations, self.start, self._model = equations, x, model

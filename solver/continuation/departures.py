@@ -18,7 +18,7 @@ _SPARE = 1e-3  # a flex with a smaller share in the directions that a curve need
 
 @dataclass(frozen=True)
 class Departure:
-    """A departure is a curve and a direction along it.
+    """A curve, and the unit tangent with which a motion leaves along it.
 
     clearance: From a singular start, the least angle to another branch; otherwise None.
     offset: By how much the curve may miss a start that is singular only to rounding.
@@ -45,6 +45,13 @@ def has_choice(local: Neighbourhood) -> bool:
     if len(local.forms) and not local.branches:
         return len(local.directions) > 1  # tangent branches or a cusp: just try the direction
     return local.greatest_freedom > 1
+
+
+def freedom_of(local: Neighbourhood) -> int:
+    """Return the degrees of freedom of the widest motion that leaves here."""
+    if not has_choice(local):
+        return min(len(local.directions), 1)
+    return max(2, *(local.flex_count - len(local.form_gradients(way)) for way in local.directions))
 
 
 def choices(local: Neighbourhood) -> list[Floats]:

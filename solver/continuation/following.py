@@ -8,7 +8,8 @@ import numpy as np
 from ..arrays import Floats, norms
 from ..steps import Progress, Steps
 from .departures import Departure
-from .motion import End, Piece, PiecewiseCurve
+from .motion import End
+from .pieces import Piece, PiecewiseCurve
 
 Goal = Callable[[Piece], tuple[float, End] | None]
 # A curve heads the way it left if it is within this share of the angle to the next branch.

@@ -1,6 +1,7 @@
-"""A motion as a chain of polynomial pieces."""
+"""A motion of a framework, which can be sampled at any fraction of its way."""
 
-from collections.abc import Callable, Sequence
+from abc import ABC, abstractmethod
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from enum import StrEnum
 
@@ -8,9 +9,11 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..arrays import Floats, norms
+from ..framework.framework import Framework
 from ..model.closing import close
 from ..model.equations import Equations
 from ..model.model import Model
+from .pieces import PiecewiseCurve
 
 # A frame with a larger relative error is closed again, to keep the 1e-9 that traces promise.
 _TRUE_BARS = 3e-10
@@ -31,53 +34,55 @@ class End(StrEnum):
     FOLDED = "folded"
 
 
-@dataclass(frozen=True)
-class Piece:
-    """A piece gives the unknowns as a polynomial in arc length, with a row for each power."""
+class Motion(ABC):
+    """The joints as a smooth function of the fraction of the way, from 0 to 1.
 
-    coefficients: Floats
-    length: float
+    end: Why it stops.
+    turns: How often it goes round one and the same loop, if that is more than once.
+    warning: How it differs from what was asked for.
+    """
 
-    def at(self, s: Floats | float) -> Floats:
-        return np.power.outer(s, np.arange(len(self.coefficients))) @ self.coefficients
+    end: End
+    turns: float = 1.0
+    warning: str = ""
 
-    def tangent(self, s: Floats | float) -> Floats:
-        powers = np.arange(1, len(self.coefficients))
-        return (powers * np.power.outer(s, powers - 1)) @ self.coefficients[1:]
+    @property
+    @abstractmethod
+    def framework(self) -> Framework:
+        """The framework whose bars it keeps: the drawing, with its rounding undone."""
 
-    def cut(self, length: float) -> "Piece":
-        return Piece(self.coefficients, length)
+    @property
+    @abstractmethod
+    def note(self) -> str:
+        """What was assumed in reading the drawing."""
 
+    @property
+    @abstractmethod
+    def length(self) -> float:
+        """The arc length over all coordinates, in the framework's units."""
 
-class PiecewiseCurve:
-    """A chain lays pieces end to end, and evaluates them at many arc lengths at once."""
+    @abstractmethod
+    def sample(self, fractions: ArrayLike) -> Floats:
+        """Return the joints at these fractions of the way."""
 
-    def __init__(self, pieces: Sequence[Piece]) -> None:
-        self.pieces = pieces
-        self.knots = np.cumsum([0.0] + [piece.length for piece in pieces])
-        self.length = float(self.knots[-1])
-        self._order = max(len(piece.coefficients) for piece in pieces)
+    @abstractmethod
+    def frames(self, count: int) -> Floats:
+        """Return the joints of evenly spaced configurations from start to end."""
 
-    def at(self, arcs: Floats) -> Floats:
-        order = np.argsort(arcs, kind="stable")
-        rising = arcs[order]
-        ends = [*np.searchsorted(rising, self.knots[1:-1]).tolist(), len(arcs)]
-        offsets = rising - self.knots[:-1].repeat(np.diff(ends, prepend=0))
-        powers = np.vander(offsets, self._order, increasing=True)
-        x = np.empty((len(arcs), self.pieces[0].coefficients.shape[1]))
-        for piece, first, end in zip(self.pieces, [0, *ends], ends, strict=False):
-            if first < end:
-                coefficients = piece.coefficients
-                x[order[first:end]] = powers[first:end, : len(coefficients)] @ coefficients
-        return x
+    def lattices(self, fractions: ArrayLike) -> Floats | None:
+        """Return the lattice at these fractions, if the framework is periodic."""
+        return None
+
+    def frames_and_lattices(self, count: int) -> tuple[Floats, Floats | None]:
+        return self.frames(count), None
 
 
 @dataclass(frozen=True, eq=False)
-class Motion:
-    """One motion. `unknowns` maps fractions of it, from 0 to 1, smoothly to the model's unknowns.
+class TracedMotion(Motion):
+    """A motion along a curve on which `equations` hold.
 
-    arc: its arc length in the model's unknowns.
-    turns: how often it goes round one and the same loop, if that is more than once.
+    unknowns: Maps fractions of the way to the model's unknowns.
+    arc: The arc length in those.
     """
 
     model: Model
@@ -86,46 +91,56 @@ class Motion:
     arc: float
     end: End
     turns: float = 1.0
-    warning: str = field(default="", kw_only=True)  # how it differs from what was asked for
+    warning: str = field(default="", kw_only=True)
 
     @classmethod
-    def along(cls, model: Model, equations: Equations, chain: PiecewiseCurve, end: End) -> "Motion":
-        """Return the path along the whole chain, on which the joints keep an even speed."""
-        if model.joints_only or not chain.length:
+    def along(
+        cls, model: Model, equations: Equations, curve: PiecewiseCurve, end: End
+    ) -> "TracedMotion":
+        """Return the motion along the whole curve, on which the joints keep an even speed."""
+        if model.joints_only or not curve.length:
             return cls(
-                model, equations, lambda part: chain.at(part * chain.length), chain.length, end
+                model, equations, lambda part: curve.at(part * curve.length), curve.length, end
             )
         from scipy.interpolate import PchipInterpolator
 
-        # The chain's own arc length also counts the lattice and the auxiliary unknowns. A little
+        # The curve's own arc length also counts the lattice and the auxiliary unknowns. A little
         # of it is kept, for where only they move.
         arcs = np.interp(
-            np.arange(32 * len(chain.pieces) + 1) / 32, np.arange(len(chain.knots)), chain.knots
+            np.arange(32 * len(curve.pieces) + 1) / 32, np.arange(len(curve.knots)), curve.knots
         )
         arcs = np.unique(arcs)
-        moves = np.diff(model.points(chain.at(arcs)), axis=0).reshape(len(arcs) - 1, -1)
+        moves = np.diff(model.points(curve.at(arcs)), axis=0).reshape(len(arcs) - 1, -1)
         travelled = np.cumsum([0.0, *np.hypot(norms(moves), 1e-3 * np.diff(arcs))])
         timing = PchipInterpolator(travelled / travelled[-1], arcs)
-        return cls(model, equations, lambda part: chain.at(timing(part)), float(travelled[-1]), end)
+        return cls(model, equations, lambda part: curve.at(timing(part)), float(travelled[-1]), end)
+
+    @property
+    def framework(self) -> Framework:
+        return self.model.framework
+
+    @property
+    def note(self) -> str:
+        return self.model.note
 
     @property
     def length(self) -> float:
-        """The arc length over all coordinates, in the framework's units."""
         return self.arc * self.model.scale
 
     def sample(self, fractions: ArrayLike) -> Floats:
-        """Return the joints at these fractions of the way. They are smooth in the fraction."""
         x = self.unknowns(np.asarray(fractions, dtype=float))
         return self.model.in_units(self.model.points(x))
 
     def lattices(self, fractions: ArrayLike) -> Floats | None:
-        """Return the lattice at these fractions, if the framework is periodic."""
         x = self.unknowns(np.asarray(fractions, dtype=float))
         return self.model.lattice_in_units(self.model.shape(x))
 
     def frames(self, count: int) -> Floats:
-        """Return the joints of evenly spaced configurations from start to end."""
         return self.model.in_units(self.shapes(count))
+
+    def frames_and_lattices(self, count: int) -> tuple[Floats, Floats | None]:
+        shapes = self.shapes(count)
+        return self.model.in_units(shapes), self.model.lattice_in_units(shapes)
 
     def shapes(self, count: int) -> Floats:
         """Return evenly spaced configurations as the model's shapes, with their bars checked."""

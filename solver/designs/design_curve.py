@@ -8,7 +8,8 @@ from ..arrays import Floats
 from ..continuation.curve import Curve
 from ..continuation.departures import Departure
 from ..continuation.following import Return, follow
-from ..continuation.motion import End, PiecewiseCurve
+from ..continuation.motion import End
+from ..continuation.pieces import PiecewiseCurve
 from ..errors import InputError
 from ..framework.framework import Framework, check_framework, posed
 from ..limits import check_frames

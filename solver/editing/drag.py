@@ -10,10 +10,9 @@ from ..errors import InputError
 from ..framework.framework import Framework, JointKey
 from ..linalg.inverse import Inverse
 from ..linalg.solve import invert
-from ..mechanism.start import steady_neighbourhood
+from ..mechanism.mechanism import mechanism_of
 from ..model.closing import close
 from ..rigidity.neighbourhood import Neighbourhood
-from ..structure.structure import Structure
 from .drag_curve import DragCurve, nearest_arc
 
 _NO_GAIN = 1e-7  # a step that shortens the pull by a smaller share has arrived
@@ -27,12 +26,13 @@ class Drag:
     def __init__(self, framework: Framework, joint: JointKey) -> None:
         self._joint = framework.joint_index(joint)
         # With no pins some link must be held, and it had better not be the dragged joint's own.
-        links = [] if framework.pins.any() else Structure(framework).graph.clusters
+        mechanism = mechanism_of(framework)
+        links = [] if framework.pins.any() else mechanism.clusters
         own = [link for link in links if self._joint in link]
         away = ~np.any([np.isin(framework.bars, list(link)).all(axis=1) for link in own], axis=0)
         if not own or not away.any():
             away = ~(framework.bars == self._joint).any(axis=1)
-        local = steady_neighbourhood(framework, away if away.any() else None, swinging=True)
+        local = mechanism.swinging(away if away.any() else None).start
         self._local, self._model, self._x = local, local.model, local.x
         self._track: DragCurve | None = None
         self._null = local.flexes

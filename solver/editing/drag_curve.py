@@ -8,7 +8,7 @@ import numpy as np
 from ..arrays import Floats, norms
 from ..continuation.branch_points import BranchPoint, branch_points_on
 from ..continuation.departures import Departure, has_choice
-from ..continuation.motion import Piece
+from ..continuation.pieces import Piece
 from ..model.model import Model
 from ..rigidity.neighbourhood import Neighbourhood
 
@@ -21,7 +21,7 @@ _LEVEL = 1e-14
 
 
 class DragCurve:
-    """A drag curve is traced both ways from its start, as far as the drag has needed."""
+    """A curve that is traced both ways from its start, as far as the drag has needed."""
 
     def __init__(self, model: Model, leaving: Departure, joint: int) -> None:
         self._model, self._joint, self._curve = model, joint, leaving.curve

@@ -8,7 +8,9 @@ import numpy as np
 from ..arrays import Floats, Ints, Mask
 from ..errors import InputError
 from ..framework.framework import Framework, posed
-from ..motion.trace import path_steps
+from ..mechanism.mechanism import mechanism_of
+from ..motion.choice import motion_steps
+from ..motion.spec import MotionSpec
 from ..search.problem import Problem
 from ..steps import Steps
 from .angle_grid import AngleGrid
@@ -61,7 +63,8 @@ def landscape_steps(
     """Mesh the sheets that hold the joints in `results`, starting with number `centre`."""
     check_landscape(framework)
     chart = AngleChart(framework, np.array(results), centre)
-    motions = yield from path_steps(posed(framework, results[centre]), direction=0)
+    mechanism = mechanism_of(posed(framework, results[centre]))
+    motions = yield from motion_steps(mechanism, MotionSpec(direction=0))
     samples = np.linspace(0, 1, 12 * size)
     level = [chart.unknowns(motion.sample(samples), mirrors=False) for motion in motions]
     seeds = chart.unknowns(np.array(results), mirrors=True)

@@ -12,7 +12,7 @@ from ..arrays import Floats, Ints, complement, norms, unit
 from ..continuation.curve import Curve
 from ..continuation.departures import Departure, has_choice
 from ..continuation.following import go_round
-from ..continuation.motion import End, Motion
+from ..continuation.motion import End, TracedMotion
 from ..model.equations import ONE, Equations
 from ..model.model import Model
 from ..rigidity.neighbourhood import Neighbourhood
@@ -37,24 +37,24 @@ class Condensed:
         # One unit moves the joints by about one mean bar, which tolerances take for granted.
         self._unit = float(np.sqrt(len(local.model.drawing)))
 
-    def round_trip(self, leaving: Departure) -> Steps[Motion | None]:
-        """Return the path once round. One that does not close is left to the whole framework."""
+    def round_trip(self, leaving: Departure) -> Steps[TracedMotion | None]:
+        """Return the motion once round. One that does not close is left to the whole framework."""
         model, start, whole = self._local.model, self._local.x, leaving.curve.equations
         tangent, basis = self._axes @ leaving.tangent, self._unit * self._axes
         if norms(leaving.tangent - tangent @ self._axes) > _IN_SPACE:
             return None
         curve = Curve(model, self._equations(whole, basis), np.zeros(len(basis)))
-        chain, end = yield from go_round(
+        traced, end = yield from go_round(
             Departure(curve, unit(tangent), leaving.clearance, leaving.offset / self._unit)
         )
 
         def unknowns(fractions: Floats) -> Floats:
-            return start + chain.at(fractions * chain.length) @ basis
+            return start + traced.at(fractions * traced.length) @ basis
 
         misfit = whole.misfit(unknowns(np.linspace(0, 1, _CHECKS))).max()
         if end is not End.CLOSED or misfit > leaving.curve.gap:
             return None
-        return Motion(model, whole, unknowns, chain.length * self._unit, end)
+        return TracedMotion(model, whole, unknowns, traced.length * self._unit, end)
 
     def _equations(self, whole: Equations, basis: Floats) -> Equations:
         """Return one bar of each link, and whatever holds the ground, in the few unknowns."""

@@ -1,1 +1,1 @@
-"""Following the motions that keep every bar at its length."""
+"""Choosing a motion and tracing it: motors, the map of branches, and routes."""

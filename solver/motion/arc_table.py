@@ -1,11 +1,12 @@
-"""How far a drive has come along a curve, where it stops, and at which arcs it reads what."""
+"""Convert between arc length along a traced curve and the motors' input coordinate."""
 
 from collections.abc import Callable
 
 import numpy as np
 
 from ..arrays import NEGLIGIBLE, Floats
-from ..continuation.motion import End, Piece
+from ..continuation.motion import End
+from ..continuation.pieces import Piece
 
 # From polynomials and arcs, a reading gives complex numbers whose angles count, and their rates.
 Reading = Callable[[Floats, Floats], tuple[Floats, Floats]]
@@ -21,9 +22,11 @@ _BRISK_RATE = 1e-3
 
 
 class ArcTable:
-    """A meter holds a rising angle at a few places on each piece, up to its `goal`.
+    """The input coordinate at a few places on each piece, until it reaches `goal` or a dead point.
 
-    The angle is the `reading` of `x @ factors + offset`.
+    It is kept as a rising angle: the `reading` of `x @ factors + offset`.
+
+    angles: Its values so far.
     """
 
     def __init__(self, factors: Floats, offset: complex, reading: Reading, goal: float) -> None:
@@ -55,7 +58,7 @@ class ArcTable:
         return None if end is None else (float(arcs[-1]), end)
 
     def arcs_at(self, angles: Floats) -> Floats:
-        """Return the arcs at which the meter reads these angles, by Newton's method."""
+        """Return the arcs at which it has these values, by Newton's method."""
         known, arcs = np.array(self.angles), np.array(self._arcs)
         bracket = np.searchsorted(known[1:-1], angles)
         piece = bracket // (len(_SAMPLES) - 1)

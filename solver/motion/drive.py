@@ -1,25 +1,29 @@
 """The motions that motors drive: one crank or slider for each degree of freedom."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
 
-from ..arrays import Floats, Mask, complement, norms, row_space, unit
+from ..arrays import Floats, complement, norms, row_space, unit
 from ..continuation.departures import Departure, departure, has_choice
 from ..continuation.following import SAME_HEADING, follow
-from ..continuation.motion import End, Motion, PiecewiseCurve
+from ..continuation.motion import End, TracedMotion
+from ..continuation.pieces import PiecewiseCurve
 from ..errors import InputError
 from ..framework.framework import Framework
-from ..mechanism.start import steady_neighbourhood
+from ..mechanism.mechanism import Mechanism
+from ..model.model import Model
 from ..rigidity.neighbourhood import Neighbourhood
 from ..steps import Steps
-from ..structure.structure import Structure
 from ..wording import counted, listing
 from .arc_table import ArcTable, direction_of, size_of
+from .closed_form import ClosedFormMotion, closed_form_motion
 from .driving_equations import DrivenCurve, DrivingEquations
-from .gauges import AngleGauge, Gauge, gauge_of
-from .motors import CrankMotor, Drives, Motor, Slides, Turns, motors_of
+from .motors.crank import CrankMotor
+from .motors.motor import InputCoordinate, Motor
+from .spec import MotionSpec
 
 _ONE_TURN = 2 * np.pi
 # A motor that moves this little stands still: a dead point is located no more exactly.
@@ -27,73 +31,45 @@ _NO_TURN = 1e-7
 # A turn closes if it ends this near its start: far above tracing's error, far below a bar.
 _BACK_AT_START = 1e-6
 _WHOLE = 1e-9  # a number of turns is whole to within this
+_NODES, _WEIGHTS = np.polynomial.legendre.leggauss(12)
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
-class DrivenMotion(Motion):
-    """Along a driven path the motors move evenly, through the share `reached` of their travel."""
+class DrivenMotion(TracedMotion):
+    """A motion along which the motors move evenly.
 
-    motors: Sequence[Motor]
-    gauges: Sequence[Gauge]
-    reached: float
-
-
-def drive_steps(
-    framework: Framework, drive: Drives | None, turn: Turns | None, slide: Slides | None
-) -> Steps[list[DrivenMotion]]:
-    """Return a path for each branch on which the motors move as asked.
-
-    A lone crank with no `turn` goes once round, and its path says whether that closes.
+    mechanism: The mechanism, on the ground on which the motors stand.
+    coordinates: Each motor's.
+    reached: The share of their travel that they get through.
+    regular: Whether it is certain to meet no branch point.
     """
-    motors, once_round = motors_of(framework, drive, turn, slide), turn is None
-    refusal = None
-    for local in _standings(framework, motors):
-        if (freedom := freedom_of(local)) and freedom != len(motors):
+
+    mechanism: Mechanism
+    motors: Sequence[Motor]
+    coordinates: Sequence[InputCoordinate]
+    reached: float
+    regular: bool = False
+
+
+def drive_steps(mechanism: Mechanism, spec: MotionSpec) -> Steps[list[DrivenMotion]]:
+    """Return the motion on each branch on which the motors can move as asked."""
+    motors, refusal = spec.motors, None
+    if closed_form := closed_form_motion(mechanism, spec):
+        return [_with_equations(closed_form, motors)]
+    for inversion in mechanism.inversions_for(spec.cranks, len(motors)):
+        freedom, motions = inversion.freedom, []
+        if freedom and freedom != len(motors):
             refusal = refusal or wrong_count(motors, freedom)
             continue
-        paths = []
         if freedom and len(motors) == 1 and isinstance(motors[0], CrankMotor):
-            for mixture in local.directions:
-                paths.append((yield from _turn(local, mixture, motors[0], once_round)))
+            for mixture in inversion.start.directions:
+                motions.append((yield from _turn(inversion, mixture, motors[0], spec)))
         elif freedom:
-            paths = yield from _together(local, motors)
-        if found := [path for path in paths if path]:
+            motions += yield from _together(inversion, motors)
+        if found := [motion for motion in motions if motion]:
             return found
-        refusal = refusal or _stuck(framework, motors)
-    raise refusal or _stuck(framework, motors)
-
-
-def _standings(framework: Framework, motors: Sequence[Motor]) -> Iterator[Neighbourhood]:
-    """Yield the framework on each ground that the motors could stand on, the likeliest first."""
-    cranks = [motor for motor in motors if isinstance(motor, CrankMotor)]
-    numbers = np.arange(len(framework.bars))
-    idle = ~np.isin(numbers, [crank.bar for crank in cranks])
-    beside = np.flatnonzero(
-        idle & np.isin(framework.bars, [c.pivot for c in cranks[:1]]).any(axis=1)
-    )
-    structure = Structure(framework)
-    on_pivot = structure.ground.swing > 0 and all(framework.pins[c.pivot].all() for c in cranks[:1])
-    if on_pivot and cranks:  # a bar of the crank's own link is no ground for it
-        tied = structure.graph.in_one_cluster
-        beside = beside[
-            [not tied({*framework.bars[bar].tolist(), cranks[0].tip}) for bar in beside]
-        ]
-    grounds: list[Mask] = [
-        numbers == bar for bar in sorted(beside, key=lambda b: -framework.lengths[b])
-    ]
-    if on_pivot and (len(motors) > 1 or not grounds):
-        yield steady_neighbourhood(framework, swinging=True)
-    for ground in grounds if on_pivot else [*grounds, idle | ~idle.any()]:
-        yield (local := steady_neighbourhood(framework, ground))
-        if not len(local.directions) or local.equations is local.model.equations:
-            return  # no other choice of ground could help
-
-
-def freedom_of(local: Neighbourhood) -> int:
-    """Return the degrees of freedom of the widest motion that leaves here."""
-    if not has_choice(local):
-        return min(len(local.directions), 1)
-    return max(2, *(local.flex_count - len(local.form_gradients(way)) for way in local.directions))
+        refusal = refusal or _stuck(mechanism.drawing, motors)
+    raise refusal or _stuck(mechanism.drawing, motors)
 
 
 def wrong_count(motors: Sequence[Motor], freedom: int) -> InputError:
@@ -103,7 +79,7 @@ def wrong_count(motors: Sequence[Motor], freedom: int) -> InputError:
         "Drive more cranks or sliders, or add a bar or a pin."
         if freedom > len(motors)
         else "Drive fewer cranks or sliders, or remove a bar or a pin.",
-        bars=[motor.bar for motor in motors if isinstance(motor, CrankMotor)],
+        bars=[bar for motor in motors for bar in motor.bars],
     )
 
 
@@ -117,54 +93,76 @@ def _stuck(framework: Framework, motors: Sequence[Motor]) -> InputError:
     return InputError(
         f"{cause} at a dead point, or the framework is rigid.",
         "Drive a bar that has one fixed end, go the other way, or start from another pose.",
-        bars=[motor.bar for motor in motors if isinstance(motor, CrankMotor)],
+        bars=[bar for motor in motors for bar in motor.bars],
+    )
+
+
+def _with_equations(motion: ClosedFormMotion, motors: Sequence[Motor]) -> DrivenMotion:
+    start = motion.mechanism.start
+    model = start.model
+    return DrivenMotion(
+        model,
+        start.equations,
+        lambda fractions: model.configuration(model.shape_of(motion.sample(fractions))),
+        motion.length / model.scale,
+        motion.end,
+        motion.turns,
+        mechanism=motion.mechanism,
+        motors=motors,
+        coordinates=[motor.coordinate(start, start.flexes) for motor in motors],
+        reached=1.0,
+        regular=True,
     )
 
 
 def _turn(
-    local: Neighbourhood, mixture: Floats, crank: CrankMotor, once_round: bool
+    mechanism: Mechanism, mixture: Floats, motor: CrankMotor, spec: MotionSpec
 ) -> Steps[DrivenMotion | None]:
     """Follow the framework's own curve. If one turn closes it, further turns repeat that."""
-    leaving, total = departure(local, mixture), abs(crank.travel)
-    gauge = gauge_of(local, crank, leaving.tangent[None])
-    assert isinstance(gauge, AngleGauge)
-    rate = gauge.slopes(local.x) @ leaving.tangent * np.sign(crank.travel)
+    start, total = mechanism.start, abs(motor.travel)
+    leaving = departure(start, mixture)
+    angle = motor.coordinate(start, leaving.tangent[None])
+    rate = angle.gradient(start.x) @ leaving.tangent * np.sign(motor.travel)
     # At a dead point both ways along the curve turn the crank the same way, if at all.
-    if rate * local.equations.stride(leaving.tangent) < -_NO_TURN:
+    if rate * start.equations.stride(leaving.tangent) < -_NO_TURN:
         leaving = replace(leaving, tangent=-leaving.tangent)
-    way = np.conj if crank.travel < 0 else np.asarray
+    way = np.conj if motor.travel < 0 else np.asarray
     for goal in sorted({min(total, _ONE_TURN), total}):
-        meter = ArcTable(way(gauge.factors), complex(way(gauge.offset)), direction_of, goal)
-        chain, end = yield from follow(leaving, meter.advance)
-        home = end is End.TURNED and _is_home(leaving, chain, heading=not once_round)
-        if (home := home and goal >= _ONE_TURN - _WHOLE) or end is not End.TURNED:
+        table = ArcTable(way(angle.factors), complex(way(angle.offset)), direction_of, goal)
+        curve, end = yield from follow(leaving, table.advance)
+        whole = end is End.TURNED and goal >= _ONE_TURN - _WHOLE
+        closes = whole and _closes(leaving, curve, heading=spec.travel_stated)
+        if closes or end is not End.TURNED:
             break
-    if (period := meter.angles[-1]) < _NO_TURN * min(total, 1.0):
+    if (period := table.angles[-1]) < _NO_TURN * min(total, 1.0):
         return None
-    turned = total if home else period
+    turned = total if closes else period
 
     def arcs(fractions: Floats) -> Floats:
         angles = fractions * turned
-        return meter.arcs_at(angles % period if turned > period else angles)
+        return table.arcs_at(angles % period if turned > period else angles)
 
-    if once_round and end is End.TURNED:
-        end = End.CLOSED if home else End.FULL_TURN
+    if end is End.TURNED and not spec.travel_stated:
+        end = End.CLOSED if closes else End.FULL_TURN
     laps, rest = divmod(turned, period)
+    beyond = _arc_length(start.model, curve, table.arcs_at(np.array([rest]))[0]) if rest else 0.0
     return DrivenMotion(
-        local.model,
+        start.model,
         leaving.curve.equations,
-        lambda fractions: chain.at(arcs(fractions)),
-        laps * chain.length + (float(meter.arcs_at(np.array([rest]))[0]) if rest else 0.0),
+        lambda fractions: curve.at(arcs(fractions)),
+        laps * _arc_length(start.model, curve) + beyond,
         end,
-        turns=turned / period,
-        motors=[crank],
-        gauges=[gauge],
+        turned / period,
+        mechanism=mechanism,
+        motors=[motor],
+        coordinates=[angle],
         reached=turned / total,
     )
 
 
-def _is_home(leaving: Departure, chain: PiecewiseCurve, *, heading: bool) -> bool:
-    last = chain.pieces[-1]
+def _closes(leaving: Departure, curve: PiecewiseCurve, *, heading: bool) -> bool:
+    """Return whether the curve ends at its start, and with `heading` in the same direction."""
+    last = curve.pieces[-1]
     back = norms(last.at(last.length) - leaving.curve.start) < max(_BACK_AT_START, leaving.sameness)
     swerve = norms(last.tangent(last.length) - leaving.tangent)
     return bool(
@@ -172,60 +170,57 @@ def _is_home(leaving: Departure, chain: PiecewiseCurve, *, heading: bool) -> boo
     )
 
 
-def _together(local: Neighbourhood, motors: Sequence[Motor]) -> Steps[list[DrivenMotion | None]]:
+def _together(mechanism: Mechanism, motors: Sequence[Motor]) -> Steps[list[DrivenMotion]]:
     """Follow each curve on which the motors keep step."""
-    model = local.model
-    gauges = [gauge_of(local, motor, local.directions @ local.flexes) for motor in motors]
-    slopes = np.array([gauge.slopes(local.x) for gauge in gauges])
-    travels = np.array([gauge.travel for gauge in gauges])
+    start = in_step = mechanism.start
+    model, x = start.model, start.x
+    coordinates = [motor.coordinate(start, start.directions @ start.flexes) for motor in motors]
+    gradients = np.array([coordinate.gradient(x) for coordinate in coordinates])
+    travels = np.array([coordinate.travel for coordinate in coordinates])
     # To first order, keeping step is a few linear equations. They show in which ways to leave.
-    geared = local
     if len(motors) > 1:
-        holds = row_space(complement(unit(travels)[None]) @ slopes, _NO_TURN)
-        geared = Neighbourhood(
-            model, local.equations.holding(holds, local.x), local.x, local.tolerance
-        )
-    if has_choice(geared):
+        holds = row_space(complement(unit(travels)[None]) @ gradients, _NO_TURN)
+        in_step = Neighbourhood(model, start.equations.holding(holds, x), x, start.tolerance)
+    if has_choice(in_step):
         return []
-    gearing, paths = DrivingEquations(local.equations, gauges), []
-    for mixture in geared.directions:
-        leaving = departure(geared, mixture)
-        rate = travels @ slopes @ leaving.tangent / (travels @ travels)
+    equations, motions = DrivingEquations(start.equations, coordinates), []
+    for mixture in in_step.directions:
+        leaving = departure(in_step, mixture)
+        rate = travels @ gradients @ leaving.tangent / (travels @ travels)
         tangent = unit(np.append(leaving.tangent, rate))
         if rate * norms(travels) < -_NO_TURN:
             tangent = -tangent
-        curve = DrivenCurve(model, gearing, np.append(local.x, 0.0))
-        meter = ArcTable(np.eye(1, len(tangent), len(local.x))[0], 0.0, size_of, 1.0)
-        chain, end = yield from follow(
-            replace(leaving, curve=curve, tangent=tangent), meter.advance
+        driven = DrivenCurve(model, equations, np.append(x, 0.0))
+        table = ArcTable(np.eye(1, len(tangent), len(x))[0], 0.0, size_of, 1.0)
+        curve, end = yield from follow(
+            replace(leaving, curve=driven, tangent=tangent), table.advance
         )
-        moved = meter.angles[-1] * max(float(norms(travels)), 1.0) > _NO_TURN
-        paths.append(_geared_path(local, motors, gauges, meter, chain, end) if moved else None)
-    return paths
+        if (reached := table.angles[-1]) * max(float(norms(travels)), 1.0) > _NO_TURN:
+            motion = DrivenMotion(
+                model,
+                start.equations,
+                partial(_unknowns_at, curve, table),
+                _arc_length(model, curve),
+                end,
+                mechanism=mechanism,
+                motors=motors,
+                coordinates=coordinates,
+                reached=reached,
+            )
+            motions.append(motion)
+    return motions
 
 
-def _geared_path(
-    local: Neighbourhood,
-    motors: Sequence[Motor],
-    gauges: Sequence[Gauge],
-    meter: ArcTable,
-    chain: PiecewiseCurve,
-    end: End,
-) -> DrivenMotion:
-    # The chain's own length also counts the share of the travel.
-    nodes, weights = np.polynomial.legendre.leggauss(12)
-    arc = sum(
-        piece.length / 2 * weights @ norms(piece.tangent(piece.length / 2 * (nodes + 1))[:, :-1])
-        for piece in chain.pieces
-    )
-    reached = meter.angles[-1]
-    return DrivenMotion(
-        local.model,
-        local.equations,
-        lambda fractions: chain.at(meter.arcs_at(fractions * reached))[:, :-1],
-        float(arc),
-        end,
-        motors=motors,
-        gauges=gauges,
-        reached=reached,
-    )
+def _unknowns_at(curve: PiecewiseCurve, table: ArcTable, fractions: Floats) -> Floats:
+    """Leave out the curve's last unknown, which is the share of the travel."""
+    return curve.at(table.arcs_at(fractions * table.angles[-1]))[:, :-1]
+
+
+def _arc_length(model: Model, curve: PiecewiseCurve, until: float = np.inf) -> float:
+    """Return how far the joints travel. The curve's arc length counts its other unknowns too."""
+    total, count = 0.0, len(model.start)
+    for piece, knot in zip(curve.pieces, curve.knots, strict=False):
+        half = np.clip(until - knot, 0, piece.length) / 2
+        velocities = model.velocities(piece.tangent(half * (_NODES + 1))[:, :count])
+        total += half * _WEIGHTS @ norms(velocities.reshape(len(_NODES), -1))
+    return float(total)

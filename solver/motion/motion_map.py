@@ -1,4 +1,4 @@
-"""A map shows a mechanism's branch points, and the branches that join them."""
+"""The graph of a mechanism's configuration curve: its branch points, and the branches between."""
 
 from dataclasses import dataclass, field
 
@@ -8,11 +8,12 @@ from ..arrays import Floats, norms
 from ..continuation.branch_points import branch_points_on
 from ..continuation.departures import Departure, departure, has_choice
 from ..continuation.following import SAME_HEADING, go_round
-from ..continuation.motion import End, Motion, PiecewiseCurve
+from ..continuation.motion import End, TracedMotion
+from ..continuation.pieces import PiecewiseCurve
 from ..errors import InputError
 from ..framework.framework import Framework, check_framework
 from ..linalg.matrices import MOST_DENSE_UNKNOWNS
-from ..mechanism.start import steady_neighbourhood
+from ..mechanism.mechanism import Mechanism, mechanism_of
 from ..rigidity.neighbourhood import Neighbourhood
 from ..steps import Progress, Steps, finish
 from ..wording import sentences
@@ -25,7 +26,7 @@ _SAME_POINT_MARGIN = 30
 
 @dataclass(frozen=True)
 class Link:
-    """A link is the stretch of `branch` from point `start` to point `end`.
+    """An edge of the map: the stretch of `branch` from point `start` to point `end`.
 
     All are numbered from 1. Point 0 is the drawing, if that is not a branch point, and None is the
     end of an open branch.
@@ -39,6 +40,8 @@ class Link:
 
 @dataclass(frozen=True)
 class Visit:
+    """Where a branch passes a point: at which arc length, and with which unit tangent."""
+
     branch: int
     arc: float
     point: int
@@ -47,12 +50,12 @@ class Visit:
 
 @dataclass(frozen=True, eq=False)
 class MotionMap:
-    """A map holds the joints at each branch point that the drawing can reach, and their links."""
+    """The joints at each branch point that the drawing can reach, and their links."""
 
     points: tuple[Floats, ...] = field(repr=False)
     links: tuple[Link, ...]
     note: str
-    _paths: list[Motion] = field(repr=False)
+    _motions: list[TracedMotion] = field(repr=False)
     _visits: list[Visit] = field(repr=False)
 
 
@@ -74,13 +77,13 @@ def motion_map(framework: Framework) -> MotionMap:
         2
     """
     check_framework(framework)
-    return finish(map_steps(framework))
+    return finish(map_steps(mechanism_of(framework)))
 
 
-def map_steps(framework: Framework) -> Steps[MotionMap]:
-    start = steady_neighbourhood(framework)
+def map_steps(mechanism: Mechanism) -> Steps[MotionMap]:
+    start = mechanism.start
     if start.equations.sparse or has_choice(start):
-        most = MOST_DENSE_UNKNOWNS // framework.dimension
+        most = MOST_DENSE_UNKNOWNS // mechanism.drawing.dimension
         raise InputError(
             f"A map needs one degree of freedom and at most {most} joints.",
             "Add a bar or a pin, or draw each rigid part with fewer joints.",
@@ -89,16 +92,16 @@ def map_steps(framework: Framework) -> Steps[MotionMap]:
     for number, local in mapper.places:  # grows as it is read
         for mixture in () if has_choice(local) else local.directions:
             leaving = departure(local, mixture)
-            if len(mapper.paths) < _MOST_BRANCHES and not mapper.covers(number, leaving):
+            if len(mapper.motions) < _MOST_BRANCHES and not mapper.covers(number, leaving):
                 mapper.add(number, leaving, *(yield from go_round(leaving)))
-                yield Progress(0.5, f"Mapping: {len(mapper.paths)} branches")
+                yield Progress(0.5, f"Mapping: {len(mapper.motions)} branches")
     return mapper.result()
 
 
 class _Mapper:
     def __init__(self, start: Neighbourhood) -> None:
         self.model, self.places = start.model, [(int(start.branches), start)]
-        self.paths: list[Motion] = []
+        self.motions: list[TracedMotion] = []
         self.visits: list[Visit] = []
 
     def covers(self, point: int, leaving: Departure) -> bool:
@@ -107,25 +110,25 @@ class _Mapper:
             v.point == point and abs(v.heading @ leaving.tangent) > limit for v in self.visits
         )
 
-    def add(self, point: int, leaving: Departure, chain: PiecewiseCurve, end: End) -> None:
-        branch, near = len(self.paths), _SAME_POINT_MARGIN * np.sqrt(leaving.curve.gap)
-        # Places on the map are in the chain's own arc length, so it is not timed again.
-        self.paths.append(
-            Motion(
+    def add(self, point: int, leaving: Departure, curve: PiecewiseCurve, end: End) -> None:
+        branch, near = len(self.motions), _SAME_POINT_MARGIN * np.sqrt(leaving.curve.gap)
+        # Places on the map are in the curve's own arc length, so it is not timed again.
+        self.motions.append(
+            TracedMotion(
                 self.model,
                 leaving.curve.equations,
-                lambda part: chain.at(part * chain.length),
-                chain.length,
+                lambda part: curve.at(part * curve.length),
+                curve.length,
                 end,
             )
         )
         self.visits.append(Visit(branch, 0.0, point, leaving.tangent))
-        for piece, knot in zip(chain.pieces, chain.knots, strict=False):
+        for piece, knot in zip(curve.pieces, curve.knots, strict=False):
             for crossing in (
                 branch_points_on(self.model, leaving.curve, piece) if piece.length else ()
             ):
                 arc = float(knot + crossing.arc)
-                if self.visits[-1].arc + near < arc < chain.length - near:
+                if self.visits[-1].arc + near < arc < curve.length - near:
                     same = (
                         n for n, at in self.places if n and norms(at.x - crossing.local.x) < near
                     )
@@ -136,13 +139,15 @@ class _Mapper:
 
     def result(self) -> MotionMap:
         model, links = self.model, []
-        for branch, path in enumerate(self.paths):
+        for branch, motion in enumerate(self.motions):
             stops = [(visit.point, visit.arc) for visit in self.visits if visit.branch == branch]
-            ends = [*stops[1:], (stops[0][0] if path.end is End.CLOSED else None, path.arc)]
+            ends = [*stops[1:], (stops[0][0] if motion.end is End.CLOSED else None, motion.arc)]
             for (start, leaves), (end, arrives) in zip(stops, ends, strict=True):
                 links.append(Link(start, end, branch + 1, (arrives - leaves) * model.scale))
         points = tuple(model.in_units(model.points(at.x)) for number, at in self.places if number)
         note = "" if links else "No motion leaves this configuration."
-        if len(self.paths) >= _MOST_BRANCHES or any(has_choice(at) for _, at in self.places):
+        if len(self.motions) >= _MOST_BRANCHES or any(has_choice(at) for _, at in self.places):
             note = "The map is not whole: it has too many branches, or opens onto a surface."
-        return MotionMap(points, tuple(links), sentences(note, model.note), self.paths, self.visits)
+        return MotionMap(
+            points, tuple(links), sentences(note, model.note), self.motions, self.visits
+        )

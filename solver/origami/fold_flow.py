@@ -11,7 +11,8 @@ from functools import partial
 import numpy as np
 
 from ..arrays import Floats, Mask, norms, unit
-from ..continuation.motion import End, Piece, PiecewiseCurve
+from ..continuation.motion import End
+from ..continuation.pieces import Piece, PiecewiseCurve
 from ..linalg.least_squares import find_root
 from ..linalg.matrices import Matrix, assemble
 from ..linalg.solve import damped_solve

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ..arrays import Floats, Mask, norms
-from ..continuation.motion import End, Motion
+from ..continuation.motion import End, TracedMotion
 from ..framework.framework import Framework
 from ..model.model import TYPED_PRECISION
 from ..rigidity.neighbourhood import Neighbourhood
@@ -32,7 +32,7 @@ _SAME_BRANCH = 1e-4  # 1 less the cosine between two directions, which is within
 class Folding:
     """The motion that the marks ask for, with the mixture of the flexes that starts it."""
 
-    motion: Motion
+    motion: TracedMotion
     mixture: Floats
 
     def others(self, mixtures: Floats) -> Floats:
@@ -127,7 +127,9 @@ class _Pattern:
             return None
         # Closing the frames of a sheet that folds only to within its rounding would unfold them.
         closed = np.full(local.equations.count, fold.misfit <= KNOT_MISFIT)
-        motion = Motion.along(local.model, local.equations.subset(closed), fold.curve, fold.end)
+        motion = TracedMotion.along(
+            local.model, local.equations.subset(closed), fold.curve, fold.end
+        )
         return Folding(replace(motion, warning=self._warning(start, fold)), start.mixture)
 
     def _warning(self, start: FoldStart, fold: Fold) -> str:

@@ -127,9 +127,9 @@ def search_steps(
             stopped = Stopped.FIRST if single and found else Stopped.TIME
             break
         yield Progress(spent, f"{len(found)} found in {strategy.starts} starts")
-    if strategy.census and assemblies:
+    if strategy.enumeration and assemblies:
         for entry, result in found.items():
-            others = joints_of(problem, strategy.census.other_assemblies(entry))
+            others = joints_of(problem, strategy.enumeration.other_assemblies(entry))
             found[entry] = replace(result, _assemblies=others)
             yield Progress(min(spent, 1.0), "Placing the assemblies")
     results, size = list(found.values()), problem.model.scale
@@ -157,8 +157,8 @@ def _described(
 
 
 def _missing(strategy: SearchStrategy, stopped: Stopped, distinct: bool) -> float | None:
-    if strategy.census:
-        return strategy.census.missing_designs()
+    if strategy.enumeration:
+        return strategy.enumeration.missing_designs()
     hits = strategy.hits
     return hits.missing_designs() if distinct else hits.missing(stopped is Stopped.TIME)
 

@@ -7,7 +7,7 @@ import numpy as np
 
 from ..isometry import shape_distance
 from .catalogue import Catalogue
-from .dyads.census import Census
+from .dyads.enumeration import Enumeration
 from .dyads.linkage import DyadLinkage
 from .eigenvector_following import eigenvector_following
 from .equivalent_linkage import EquivalentLinkage
@@ -39,32 +39,32 @@ class SearchStrategy:
         self.random = np.random.default_rng(seed)
         self.keeps_links_unfolded = self.kkt is None
         self._wanted, self._first, self._seed = wanted, first, seed
-        self.census: Census | None = None
+        self.enumeration: Enumeration | None = None
         count = len(problem.framework.joints)
         near_one = first and count <= _MOST_FOR_FIRST_DYADS
         quick = (distinct or near_one) and count >= _FEWEST_FOR_DYADS
         if quick and (linkage := DyadLinkage.of(problem)):
             random = np.random.default_rng(seed)
-            self.census = Census(linkage, self.catalogue, wanted, random)
+            self.enumeration = Enumeration(linkage, self.catalogue, wanted, random)
             self.keeps_links_unfolded = False
 
     @property
     def starts(self) -> int:
-        return self.hits.starts + (self.census.starts if self.census else 0)
+        return self.hits.starts + (self.enumeration.starts if self.enumeration else 0)
 
     @property
     def counting(self) -> bool:
-        """Whether the census is under way, so that nearer results may yet be found."""
-        return bool(self.census and not self.census.finished)
+        """Whether the enumeration is under way, so that nearer results may yet be found."""
+        return bool(self.enumeration and not self.enumeration.finished)
 
     def run(self) -> Iterator[None]:
-        if self.census:
-            yield from self.census.run(hurried=self._first)
+        if self.enumeration:
+            yield from self.enumeration.run(hurried=self._first)
             yield
-            if not self.census.gave_up:
+            if not self.enumeration.gave_up:
                 return
-            self.hits.record(self.census.starts)
-            self.census, self.keeps_links_unfolded = None, self.kkt is None
+            self.hits.record(self.enumeration.starts)
+            self.enumeration, self.keeps_links_unfolded = None, self.kkt is None
         yield from self._without_dyads()
 
     def _without_dyads(self) -> Iterator[None]:

@@ -2,7 +2,6 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -13,11 +12,15 @@ from ..errors import InputError
 from ..framework.arguments import LARGEST
 from ..framework.framework import Framework, JointKey, check_framework
 from ..limits import check_frames
+from ..mechanism.mechanism import Mechanism, mechanism_of
 from ..model.forces import placing_forces
 from ..model.model import Model
+from ..motion.choice import why_it_ends
 from ..motion.drive import DrivenMotion, drive_steps
-from ..motion.motors import CrankMotor, Drives, Motor, Slides, Turns
-from ..motion.trace import DEFAULT_FRAMES, why_it_ends
+from ..motion.motors.motor import Motor
+from ..motion.motors.slider import rails_of
+from ..motion.spec import Drives, MotionSpec, Slides, Turns
+from ..motion.trace import DEFAULT_FRAMES
 from ..steps import Progress, Steps, finish
 from ..wording import listing, sentences
 from .bending import Bending, bending_of
@@ -32,7 +35,7 @@ _LEAST_SHARE = 1e-6  # a bar with a smaller force in a unit self-stress is not r
 
 @dataclass(frozen=True)
 class Mark:
-    """A mark says where loads blow up: the first moving motor's angle, and the nearest frame."""
+    """Where loads blow up: the first moving motor's angle, and the nearest frame."""
 
     kind: End
     angle: float
@@ -82,6 +85,7 @@ def loads(
     Args:
         framework: A framework with as many degrees of freedom as there are motors.
         drive: The crank, which turns about its first joint, or a list of cranks, as in `trace`.
+            In a linkage without sliders it defaults to the crank that a kit would have.
         force: The forces applied, as `{joint: vector}`.
         frames: The number of frames in each branch.
         turn: The degrees by which each crank turns, as in `trace`.
@@ -100,17 +104,30 @@ def loads(
         1.0
     """
     check_framework(framework)
-    return finish(loads_steps(framework, force, frames, drive=drive, turn=turn, slide=slide))
+    spec = MotionSpec.parse(framework, drive=drive, turn=turn, slide=slide)
+    return finish(loads_steps(mechanism_of(framework), spec, force, frames))
 
 
-def loads_steps(framework: Framework, force: Forces, frames: int, **motors: Any) -> Steps[Loads]:
-    """Do the work of `loads` a step at a time. `motors` are the arguments of `drive_steps`."""
+def loads_steps(mechanism: Mechanism, spec: MotionSpec, force: Forces, frames: int) -> Steps[Loads]:
+    """Do the work of `loads` a step at a time."""
+    framework = mechanism.drawing
     check_frames(frames, len(framework.joints))
     applied, branches, notes = force_table(framework, force), [], []
-    for path in (yield from drive_steps(framework, **motors)):
-        notes += _notes(path)
-        branches.append((yield from _load(path, applied, frames)))
+    if not spec.motors:
+        spec = yield from _default_drive_steps(mechanism)
+        notes.append(f"No motor was given, so bar {spec.motors[0].name} is the crank.")
+    for motion in (yield from drive_steps(mechanism, spec)):
+        notes += _notes(motion)
+        branches.append((yield from _load(motion, applied, frames)))
     return Loads(tuple(branches), sentences(*notes))
+
+
+def _default_drive_steps(mechanism: Mechanism) -> Steps[MotionSpec]:
+    crank = mechanism.default_crank((yield from mechanism.branch_steps()))
+    # Where a joint slides, that is as likely to be the input as any crank.
+    if crank is None or mechanism.freedom != 1 or rails_of(mechanism.drawing):
+        raise InputError("No motor is given.", "Give --drive and a bar, or --slide and a slider.")
+    return MotionSpec.parse(mechanism.drawing, drive=(crank.pivot, crank.tip))
 
 
 def force_table(framework: Framework, force: Forces) -> Floats:
@@ -132,31 +149,31 @@ def force_table(framework: Framework, force: Forces) -> Floats:
     return applied
 
 
-def _load(path: DrivenMotion, applied: Floats, count: int) -> Steps[LoadedBranch]:
-    model, shapes = path.model, path.shapes(count)
+def _load(motion: DrivenMotion, applied: Floats, count: int) -> Steps[LoadedBranch]:
+    model, shapes = motion.model, motion.shapes(count)
     frames, poses = model.in_units(shapes), model.configuration(shapes)
-    crossings, least = yield from crossing_steps(path)
+    crossings, least = yield from crossing_steps(motion)
     places = dict.fromkeys(crossings, End.BRANCH_POINT)
-    stops = path.end in (End.DEAD_POINT, End.CUSP, End.JAMMED)
+    stops = motion.end in (End.DEAD_POINT, End.CUSP, End.JAMMED)
     if stops:
-        places[1.0] = path.end
-    load, motors = model.unknowns(applied), len(path.motors)
+        places[1.0] = motion.end
+    load, motors = model.unknowns(applied), len(motion.motors)
     efforts, multipliers = (
         np.full((count, motors), np.nan),
-        np.full((count, path.equations.count), np.nan),
+        np.full((count, motion.equations.count), np.nan),
     )
     for frame, x in enumerate(poses[: count - stops]):
         yield Progress(frame / count, f"Balancing frame {frame + 1} of {count}")
-        inverse = inverse_at(path, x)
-        if firmness(path, inverse) <= least or len(inverse.null) != motors:
+        inverse = inverse_at(motion, x)
+        if firmness(motion, inverse) <= least or len(inverse.null) != motors:
             here = frame / (count - 1)
             if all(abs(here - at) > 0.01 for at in places):  # the scan can step over a narrow dip
                 places[here] = End.BRANCH_POINT
             continue
-        slopes = np.array([gauge.slopes(x) for gauge in path.gauges])
+        slopes = np.array([coordinate.gradient(x) for coordinate in motion.coordinates])
         rates = inverse.null @ slopes.T
         mixtures, sizes, _ = np.linalg.svd(rates)
-        if sizes[-1] * path.equations.stride(mixtures[:, -1] @ inverse.null) < _DEAD_POINT_RATE:
+        if sizes[-1] * motion.equations.stride(mixtures[:, -1] @ inverse.null) < _DEAD_POINT_RATE:
             places[frame / (count - 1)] = End.DEAD_POINT
             continue
         efforts[frame] = np.linalg.solve(rates, -inverse.null @ load)  # virtual work
@@ -164,11 +181,9 @@ def _load(path: DrivenMotion, applied: Floats, count: int) -> Steps[LoadedBranch
     forces = np.where(np.isnan(efforts[:, :1]), np.nan, tensions(model, multipliers, poses))
     _refuse_taut_strings(model, multipliers)
     bending = tuple(bending_of(model, model.points(poses), multipliers))
-    travels = path.reached * np.array([motor.travel for motor in path.motors])
+    travels = motion.reached * np.array([motor.travel for motor in motion.motors])
     angles = np.linspace(0 * travels, travels, count)
-    torques = efforts * [
-        model.scale if isinstance(each, CrankMotor) else 1.0 for each in path.motors
-    ]
+    torques = efforts * [model.scale if each.rotary else 1.0 for each in motion.motors]
     marks = [
         Mark(kind, at * float(travels[travels != 0][0]), round(at * (count - 1)))
         for at, kind in sorted(places.items())
@@ -176,7 +191,7 @@ def _load(path: DrivenMotion, applied: Floats, count: int) -> Steps[LoadedBranch
     if motors == 1:
         angles, torques = angles[:, 0], torques[:, 0]
     return LoadedBranch(
-        path.end, tuple(marks), frames, angles, torques, forces, bending, tuple(path.motors)
+        motion.end, tuple(marks), frames, angles, torques, forces, bending, tuple(motion.motors)
     )
 
 
@@ -200,22 +215,22 @@ def _shaky(framework: Framework, joints: list[int]) -> InputError:
     )
 
 
-def _notes(path: DrivenMotion) -> list[str]:
+def _notes(motion: DrivenMotion) -> list[str]:
     """Return what the figures assume, or refuse a motion that tracing had to prop up."""
-    model, framework = path.model, path.model.framework
-    poses = path.unknowns(np.array([0.137, 0.618]))  # not both will be singular
-    x, inverse = max(((x, inverse_at(path, x)) for x in poses), key=lambda pair: pair[1].rank)
+    model, framework = motion.model, motion.model.framework
+    poses = motion.unknowns(np.array([0.137, 0.618]))  # not both will be singular
+    x, inverse = max(((x, inverse_at(motion, x)) for x in poses), key=lambda pair: pair[1].rank)
     own, placing = model.equations.count, len(model.trivial_flexes(x))
 
     def held_by(rows: slice) -> list[int]:
-        chosen = np.zeros(path.equations.count)
+        chosen = np.zeros(motion.equations.count)
         chosen[rows] = np.cos(np.arange(1, len(chosen) + 1))[rows]
-        sizes = norms(model.velocities(path.equations.jacobian(x).T @ chosen))
+        sizes = norms(model.velocities(motion.equations.jacobian(x).T @ chosen))
         return np.flatnonzero(sizes > 1e-3 * sizes.max()).tolist()
 
-    if path.equations.count > own + placing:
+    if motion.equations.count > own + placing:
         raise _shaky(framework, held_by(slice(own + placing, None)))
-    notes = [why_it_ends(path)]
+    notes = [why_it_ends(motion)]
     if placing and not framework.pins.any():
         names = listing(framework.names[joint] for joint in held_by(slice(own, None)))
         notes.append(f"The pins leave the framework loose, so it is held at {names}.")
@@ -232,4 +247,4 @@ def _notes(path: DrivenMotion) -> list[str]:
             f"The lever at {places} also bends, as `bending` lists. In a link that is exactly "
             "straight or flat, the longest bars show the mean force along it."
         )
-    return [*notes, model.note]
+    return [*notes, motion.note]

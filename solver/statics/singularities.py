@@ -7,7 +7,6 @@ from ..continuation.curve import GAP_MARGIN, LEAST_GAP
 from ..linalg.inverse import Spectrum
 from ..linalg.solve import spectrum
 from ..motion.drive import DrivenMotion
-from ..motion.motors import CrankMotor
 from ..steps import Progress, Steps
 
 _SAMPLES = 180  # for each turn
@@ -19,30 +18,36 @@ _CROSSING_MARGIN = 3
 _DEEP_DIP = 0.9
 
 
-def inverse_at(path: DrivenMotion, x: Floats) -> Spectrum:
-    return spectrum(path.equations.jacobian(x), path.model.tolerance)
+def inverse_at(motion: DrivenMotion, x: Floats) -> Spectrum:
+    return spectrum(motion.equations.jacobian(x), motion.model.tolerance)
 
 
-def firmness(path: DrivenMotion, inverse: Spectrum) -> float:
+def firmness(motion: DrivenMotion, inverse: Spectrum) -> float:
     """Return the least singular value apart from the motion's own. It is 0 at a branch point."""
     return (
-        inverse.smallest_kept if inverse.rank >= path.equations.unknowns - len(path.motors) else 0.0
+        inverse.smallest_kept
+        if inverse.rank >= motion.equations.unknowns - len(motion.motors)
+        else 0.0
     )
 
 
-def crossing_steps(path: DrivenMotion) -> Steps[tuple[list[float], float]]:
-    """Return the fractions of the path at branch points, and the firmness that counts as zero."""
+def crossing_steps(motion: DrivenMotion) -> Steps[tuple[list[float], float]]:
+    """Return the fractions of the motion at branch points, and the firmness that counts as zero."""
+    if motion.regular:
+        return [], 0.0
 
     def at(fraction: float) -> float:
-        return firmness(path, inverse_at(path, path.unknowns(np.array([fraction]))[0]))
+        return firmness(motion, inverse_at(motion, motion.unknowns(np.array([fraction]))[0]))
 
-    cranks = (abs(motor.travel) for motor in path.motors if isinstance(motor, CrankMotor))
-    count = 1 + _SAMPLES * max(int(np.ceil(max(cranks, default=0) * path.reached / (2 * np.pi))), 1)
+    cranks = (abs(motor.travel) for motor in motion.motors if motor.rotary)
+    count = 1 + _SAMPLES * max(
+        int(np.ceil(max(cranks, default=0) * motion.reached / (2 * np.pi))), 1
+    )
     fractions, values = np.linspace(0, 1, count), np.empty(count)
     for sample, fraction in enumerate(fractions):
         yield Progress(fraction, "Looking for branch points")
         values[sample] = at(fraction)
-    gap = max(LEAST_GAP, GAP_MARGIN * path.model.precision)
+    gap = max(LEAST_GAP, GAP_MARGIN * motion.model.precision)
     least = _CROSSING_MARGIN * np.sqrt(gap) * float(values.max())
     found = []
     for sample, value in enumerate(values):

@@ -9,7 +9,7 @@ import numpy as np
 from ..arrays import Floats, in_space, norms, unit
 from ..errors import InputError
 from ..framework.framework import BarKey
-from ..motion.crank import crank_ends
+from ..mechanism.cranks import Crank, crank_of
 from ..rigidity.neighbourhood import Neighbourhood
 from .pose import ReleasedEquations
 
@@ -21,7 +21,7 @@ _RATE_DECIMALS = 5
 
 @dataclass(frozen=True)
 class Steering:
-    """A steering is the angle at `joint` between two bars, where a second motor or a spring goes.
+    """The angle at `joint` between two bars, where a second motor or a spring goes.
 
     drive: the crank's pivot and tip.
     bars: the two bars; the first is None where the angle is measured from the base.
@@ -37,7 +37,7 @@ class Steering:
 def best_steering(local: Neighbourhood, drive: BarKey | None) -> Steering | None:
     """Return the best steering, or None unless just two branches cross and a bar turns on both."""
     model, pose = local.model, ReleasedEquations(local.model, local.x)
-    cranks = [crank_ends(model.framework, drive)] if drive is not None else _cranks(local)
+    cranks = [crank_of(model.framework, drive)] if drive is not None else _cranks(local)
     if local.flex_count != 2 or len(local.directions) != 2:
         return None
     velocities = model.velocities(local.directions @ local.flexes)
@@ -59,7 +59,7 @@ def best_steering(local: Neighbourhood, drive: BarKey | None) -> Steering | None
     )
 
 
-def _cranks(local: Neighbourhood) -> list[tuple[int, int, int]]:
+def _cranks(local: Neighbourhood) -> list[Crank]:
     """Return every bar with its pivot and tip.
 
     Bars with exactly one fixed end come first, and then those with any pin.
@@ -67,7 +67,7 @@ def _cranks(local: Neighbourhood) -> list[tuple[int, int, int]]:
     framework = local.model.framework
     fixed_ends = framework.pins.all(axis=1)[framework.bars].sum(axis=1)
     pinned = framework.pins.any(axis=1)[framework.bars].any(axis=1)
-    return [crank_ends(framework, bar) for bar in np.lexsort((~pinned, fixed_ends != 1))]
+    return [crank_of(framework, bar) for bar in np.lexsort((~pinned, fixed_ends != 1))]
 
 
 def _corners(local: Neighbourhood) -> Iterator[tuple[int, int | None, int]]:

@@ -1,6 +1,6 @@
 """Whether a branch point survives errors in the parts, and what it takes to restore it."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from numbers import Real
 
 import numpy as np
@@ -9,8 +9,7 @@ from ..arrays import Floats, norms
 from ..errors import InputError
 from ..framework.arguments import LARGEST
 from ..framework.framework import BarKey, Framework, check_framework
-from ..mechanism.start import steady_neighbourhood
-from ..rigidity.neighbourhood import Neighbourhood
+from ..mechanism.mechanism import Mechanism, mechanism_of
 from ..search.choice import chosen_result_steps
 from ..steps import Steps, finish
 from ..units import METRES_PER_UNIT
@@ -93,7 +92,15 @@ def tolerance_steps(
         raise InputError(f"The error is {error}.", "Give a positive length, such as 0.1.")
     if drive is not None:
         framework.bar_index(drive)  # fail before the search, not after it
-    result, local = yield from _branch_point(framework, result)
+    result, mechanism = yield from _branch_point(framework, result)
+    return replace(tolerance_at(mechanism, error, drive), result=result)
+
+
+def tolerance_at(
+    mechanism: Mechanism, error: float | None = None, drive: BarKey | None = None
+) -> Tolerance:
+    """Judge a mechanism that is at a branch point."""
+    local = mechanism.start
     framework = local.model.framework
     error = _usual_error(framework) if error is None else float(error)
     on_bars, on_pivots, note = length_relation(local)
@@ -108,7 +115,7 @@ def tolerance_steps(
         notes.append("The error is large beside the bars, so these first-order figures are rough.")
     return Tolerance(
         error=error,
-        result=result,
+        result=None,
         sensitivities=on_bars,
         pivot_sensitivities=on_pivots,
         play=_allowance(sizes, error / np.abs(on_bars).sum()),
@@ -130,13 +137,11 @@ def _usual_error(framework: Framework) -> float:
     return _USUAL_ERROR_IN_BARS * float(framework.lengths.mean())
 
 
-def _branch_point(
-    framework: Framework, result: int | None
-) -> Steps[tuple[int | None, Neighbourhood]]:
+def _branch_point(framework: Framework, result: int | None) -> Steps[tuple[int | None, Mechanism]]:
     if result is None:
         try:
-            if (local := steady_neighbourhood(framework)).branches:
-                return None, local
+            if (mechanism := mechanism_of(framework)).start.branches:
+                return None, mechanism
         except InputError:
             if not framework.free.any():  # else it may yet close at another free length
                 raise
@@ -146,9 +151,9 @@ def _branch_point(
                 'Mark a bar "free", or give a saddle that `search --save` wrote.',
             )
     result, chosen = yield from chosen_result_steps(framework, result)
-    if not (local := steady_neighbourhood(chosen.framework)).branches:
+    if not (mechanism := mechanism_of(chosen.framework)).start.branches:
         raise InputError(
             f"Result {result} ({chosen.kind}) is not a branch point.",
             "Choose a saddle from those that `search` lists.",
         )
-    return result, local
+    return result, mechanism

@@ -1,1 +1,1 @@
-"""Which machine a drawing shows: its links, its ground, what slides, and how exact it is."""
+"""What a drawing shows before anything is solved: rigid clusters, pins, thin links, rounding."""

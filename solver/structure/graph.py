@@ -1,18 +1,18 @@
 """Rigid clusters: the groups of joints that the graph of bars alone shows to move as one body."""
 
 from collections.abc import Callable, Iterable, Iterator
-from functools import cache, cached_property, partial
+from functools import cached_property, partial
 from itertools import combinations
 
 import numpy as np
 
-from ..arrays import Floats, Ints, Mask, norms, unit
+from ..arrays import Ints, Mask, norms, unit
 from ..constraints.table import kind_of
 from ..framework.framework import Framework
 
 # Bars that hold a joint are all but in line, or in one plane, if they span less volume than this.
 _WEAK_HOLD = 0.05
-_MOST_TIES_COMPARED = 8
+_MOST_HOLDERS_COMPARED = 8
 _IN_LINE = 1e-6  # the sine at which three joints are a hinge, and hold nothing from turning
 
 
@@ -45,6 +45,12 @@ class ConstraintGraph:
             neighbours[first].add(second)
             neighbours[second].add(first)
         return neighbours
+
+    def first_bar(self, joints: Ints) -> int:
+        """Return the lowest number of a bar between these joints, or else the number of bars."""
+        own = set(joints.tolist())
+        pairs = (frozenset((a, b)) for a in own for b in self.neighbours[a] & own)
+        return min(map(self.bars.__getitem__, pairs), default=len(self.among))
 
     def in_one_cluster(self, joints: Iterable[int]) -> bool:
         return all(
@@ -145,7 +151,7 @@ class ConstraintGraph:
         """Return how firmly the best of the holders fix the joint, and which those are."""
         points, dimension = self.framework.joints, self.framework.dimension
         best: tuple[float, tuple[int, ...]] = (0.0, ())
-        for base in combinations(holders[-_MOST_TIES_COMPARED:], dimension):
+        for base in combinations(holders[-_MOST_HOLDERS_COMPARED:], dimension):
             if dimension == 2:  # numpy would take ten times as long over so few numbers
                 at = self._in_plane
                 one, other = at[base[0]] - at[joint], at[base[1]] - at[joint]
@@ -166,39 +172,3 @@ def _by_joint(groups: Iterable[set[int]]) -> dict[int, list[set[int]]]:
         for joint in group:
             at.setdefault(joint, []).append(group)
     return at
-
-
-def links_over(poses: Floats, bars: Ints, tolerance: float) -> list[Mask]:
-    """Return the planar links that hold these bars, as the joints that never change distance."""
-    rigid = np.ptp(norms(poses[:, :, None] - poses[:, None]), axis=0) < tolerance
-    links, waiting = [], np.ones(len(bars), dtype=bool)
-    while waiting.any():
-        links.append(rigid[bars[np.argmax(waiting)]].all(axis=0))
-        waiting &= ~links[-1][bars].all(axis=1)
-    return links
-
-
-def links_through(poses: Floats, seeds: list[list[int]], tolerance: float) -> list[Ints]:
-    """Return the seeds, each grown by the joints that keep their distances to it in all the poses.
-
-    This holds in the plane and in space. A seed that lies within an earlier link gives none.
-    """
-
-    @cache
-    def tied(joint: int) -> Mask:
-        return np.ptp(norms(poses - poses[:, joint, None]), axis=0) <= tolerance
-
-    links: list[Ints] = []
-    at: dict[int, list[set[int]]] = {}
-    for seed in sorted(seeds, key=len, reverse=True):
-        if any(link.issuperset(seed) for link in at.get(seed[0], ())):
-            continue
-        link, fitting = set(seed), np.all([tied(joint) for joint in seed], axis=0)
-        for joint in np.flatnonzero(fitting).tolist():
-            if fitting[joint]:
-                link.add(joint)
-                fitting &= tied(joint)
-        links.append(np.array(sorted(link)))
-        for joint in link:
-            at.setdefault(joint, []).append(link)
-    return links

@@ -1,9 +1,10 @@
-"""The one place at which every command asks what machine a drawing shows."""
+"""What a drawing's bars, constraints and pins say of it, before anything is solved."""
 
 from functools import cached_property
 
 import numpy as np
 
+from ..arrays import Mask
 from ..framework.framework import Framework
 from .graph import ConstraintGraph
 from .ground import Ground
@@ -11,7 +12,7 @@ from .thin_links import ThinLink, find_thin_links
 
 
 class Structure:
-    """The links and the ground of a framework. Each is worked out when it is first asked for.
+    """The rigid clusters and the pins' role. Each is worked out when it is first asked for.
 
     locked: The bars that keep their length: all of them, unless `free_bars_out`, as in a search.
     """
@@ -29,3 +30,13 @@ class Structure:
     @cached_property
     def thin_links(self) -> list[ThinLink]:
         return find_thin_links(self.graph, self.framework.precision)
+
+    @cached_property
+    def pinned_still(self) -> Mask:
+        """The joints that pins fix, and the rigid clusters that those fix in turn."""
+        pins, ground = self.framework.pins, self.ground
+        fixed = pins.all(axis=1) if ground.supported or ground.ambiguous else pins.any(axis=1)
+        still = fixed.copy()
+        for cluster in map(list, self.graph.clusters):
+            still[cluster] |= fixed[cluster].sum() >= self.framework.dimension
+        return still

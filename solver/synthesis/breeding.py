@@ -8,8 +8,9 @@ import numpy as np
 from numpy.random import Generator
 
 from ..arrays import Floats
+from ..assur.groups import GroupKind
 from .refining import Brood
-from .schemes import FOUR_BAR, Mount, Scheme, eight_bars, extensions, six_bars
+from .schemes import FOUR_BAR, Scheme, eight_bars, extensions, six_bars
 from .start import Start
 
 T = TypeVar("T")
@@ -84,14 +85,14 @@ def _either_way(litter: Litter, count: int) -> Litter:
 
 
 def _at_random(scheme: Scheme, random: Generator) -> Litter:
-    dimensions = np.empty((_LITTER, len(scheme.holds)), complex)
-    for column, (mount, *_) in enumerate(scheme.holds):
+    dimensions = np.empty((_LITTER, len(scheme.groups)), complex)
+    for column, (kind, *_) in enumerate(scheme.groups):
         first, second = random.standard_normal((2, _LITTER))
-        if mount is Mount.PIVOT:
+        if kind is GroupKind.PIVOT:
             inside = np.where(random.random(_LITTER) < _DOUBLE_CRANKS, -1, 1)
             reach, heading = random.uniform(0.3, 1.8, _LITTER), random.random(_LITTER)
             dimensions[:, column] = inside * reach + 2j * np.pi * heading
-        elif mount is Mount.ELBOW:
+        elif kind is GroupKind.DYAD:
             dimensions[:, column] = -1.6 + 0.8 * first + 0.6j * second
         else:
             dimensions[:, column] = 0.5 + 0.9 * (first + 1j * second)
@@ -109,7 +110,7 @@ def _varied(parent: Brood, random: Generator) -> Litter:
 
 
 def _grown(parent: Brood, scheme: Scheme, random: Generator) -> Litter:
-    litter, width = _at_random(scheme, random), len(parent.scheme.holds)
+    litter, width = _at_random(scheme, random), len(parent.scheme.groups)
     litter.dimensions[:, :width], litter.sides[:, :width] = parent.dimensions, parent.sides
     return litter
 

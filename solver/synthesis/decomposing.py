@@ -1,43 +1,62 @@
-"""Find the schemes of a framework: for each crank, an order in which its joints can be placed."""
+"""Read a user's linkage as Assur groups, once for each crank that could drive it."""
 
-from collections.abc import Iterator
-from itertools import permutations
+from collections.abc import Collection, Iterator, Sequence
+from contextlib import suppress
 
 import numpy as np
 
+from ..assur.groups import Decomposition
 from ..constraints.table import kind_of, mention_of
 from ..errors import InputError
 from ..framework.framework import BarKey, Framework
 from ..limits import check_count
-from ..motion.crank import crank_ends
-from ..structure.structure import Structure
+from ..mechanism.cranks import Crank, crank_of, cranks_on
+from ..mechanism.mechanism import Mechanism
 from ..wording import listing
-from .schemes import MOST_JOINTS, Hold, Mount, Scheme
+from .schemes import MOST_JOINTS, Scheme
 
 _REMEDY = "Start from a planar linkage of a crank, dyads and sliders, or from none."
 
 
 def schemes_of(
-    framework: Framework, tracer: int, drive: BarKey | None
+    mechanism: Mechanism, tracer: int, drive: BarKey | None
 ) -> list[tuple[Scheme, list[int]]]:
     """Return a scheme for each possible crank, with the framework's numbers for its joints."""
-    _check_kinds(framework)
-    structure, count = Structure(framework), len(framework.joints)
-    schemes, left = [], set(range(count))
-    for ground, pivot, tip in _cranks(structure, tracer, drive):
-        placing = _Placing(structure, ground, pivot, tip)
-        if placing.place_all():
-            scheme = Scheme(tuple(placing.holds), placing.order.index(tracer))
-            schemes.append((scheme, placing.order))
-        left = min(left, (set(range(count)) - set(placing.order)) or left, key=len)
+    _check_kinds(mechanism.drawing)
+    # Bars that move as one only at their present lengths should not be kept so, if that can be.
+    with suppress(InputError):
+        return _schemes(mechanism, mechanism.clusters, tracer, drive)
+    return _schemes(mechanism, [link.tolist() for link in mechanism.links], tracer, drive)
+
+
+def _schemes(
+    mechanism: Mechanism, links: Sequence[Collection[int]], tracer: int, drive: BarKey | None
+) -> list[tuple[Scheme, list[int]]]:
+    framework, schemes = mechanism.drawing, []
+    left = list(range(len(framework.joints)))
+    for ground, (_, pivot, tip) in _cranks(mechanism, links, tracer, drive):
+        grounded = Decomposition(framework, links, [pivot, *sorted(set(ground) - {pivot})])
+        decomposition = grounded.with_crank(pivot, tip)
+        if decomposition.complete and not grounded.complete:
+            schemes.append(_scheme(decomposition, pivot, tip, tracer))
+        left = min(left, decomposition.unplaced or left, key=len)
     if not schemes:
         raise InputError(
-            f"One crank does not place {listing(framework.names[j] for j in sorted(left))}. A fit "
+            f"One crank does not place {listing(framework.names[joint] for joint in left)}. A fit "
             "needs one degree of freedom, and each joint held by joints that are placed before it.",
             _REMEDY,
-            joints=sorted(left),
+            joints=left,
         )
     return schemes
+
+
+def _scheme(
+    decomposition: Decomposition, pivot: int, tip: int, tracer: int
+) -> tuple[Scheme, list[int]]:
+    order = list(dict.fromkeys([pivot, tip, *decomposition.groups]))
+    groups = (decomposition.groups[joint] for joint in order[2:])
+    renumbered = (each._replace(holders=tuple(map(order.index, each.holders))) for each in groups)
+    return Scheme(tuple(renumbered), order.index(tracer)), order
 
 
 def _check_kinds(framework: Framework) -> None:
@@ -54,95 +73,29 @@ def _check_kinds(framework: Framework) -> None:
 
 
 def _cranks(
-    structure: Structure, tracer: int, drive: BarKey | None
-) -> Iterator[tuple[set[int], int, int]]:
-    """Yield each link that may be the ground, with the pivot and the tip of a crank on it."""
-    framework, links = structure.framework, structure.graph.clusters
-    if not (grounds := [ground for ground in _grounds(structure) if tracer not in ground]):
+    mechanism: Mechanism, links: Sequence[Collection[int]], tracer: int, drive: BarKey | None
+) -> Iterator[tuple[Collection[int], Crank]]:
+    """Yield each link that may be the ground, with a crank on it."""
+    framework = mechanism.drawing
+    grounds = [ground for ground in mechanism.possible_grounds(links) if tracer not in ground]
+    if not grounds:
         raise InputError(
             f"Joint {framework.names[tracer]} stands still, so it draws no path.",
             "Choose a joint that moves.",
             joints=[tracer],
         )
-    bars = [ends for bar in framework.bars.tolist() for ends in permutations(bar)]
-    if drive is not None:
-        bars = [crank_ends(framework, drive)[1:]]
+    named = None if drive is None else crank_of(framework, drive)
     # A link with several bars at its pivot is one crank.
-    cranks: dict[tuple[int, int], tuple[set[int], int, int]] = {}
+    cranks: dict[tuple[int, int], tuple[Collection[int], Crank]] = {}
     for number, ground in enumerate(grounds):
-        for pivot, tip in bars:
-            if pivot in ground and tip not in ground:
-                link = next(n for n, link in enumerate(links) if link >= {pivot, tip})
-                cranks.setdefault((number, link), (ground, pivot, tip))
+        for crank in cranks_on(framework, np.isin(np.arange(len(framework.joints)), list(ground))):
+            if named is None or crank[1:] == named[1:]:
+                link = next(n for n, link in enumerate(links) if set(crank[1:]) <= set(link))
+                cranks.setdefault((number, link), (ground, crank))
     if not cranks:
         raise InputError(
             "The crank does not turn about a fixed pivot.",
             "Drive a bar that has one fixed end, and name that end first.",
-            joints=() if drive is None else bars[0],
+            joints=named[1:] if named else (),
         )
     yield from cranks.values()
-
-
-def _grounds(structure: Structure) -> list[set[int]]:
-    pins, links = structure.framework.pins, structure.graph.clusters
-    pinned, pivots = (set(np.flatnonzero(each).tolist()) for each in (pins.any(1), pins.all(1)))
-    if grounds := [link for link in links if link >= pinned]:
-        return grounds
-    # The other pinned joints slide.
-    return [link for link in links if link >= pivots and len(link & pinned) > 1][:1] or [pivots]
-
-
-class _Placing:
-    """This places one joint after another, each by exactly as much as it takes to hold it."""
-
-    def __init__(self, structure: Structure, ground: set[int], pivot: int, tip: int) -> None:
-        framework = structure.framework
-        self.order = [pivot, tip, *sorted(ground - {pivot})]
-        self.holds = [Hold(Mount.PIVOT)] * (len(self.order) - 2)
-        self._count, self._links = len(framework.joints), structure.graph.clusters
-        self._guides = [c.joints for c in framework.constraints if kind_of(c).slides]
-        self._axes = {
-            joint: 1j if held[0] else 1 + 0j
-            for joint, held in enumerate(framework.pins)
-            if held.any() and joint not in ground
-        }
-
-    def place_all(self) -> bool:
-        """Return whether every joint was placed, and every guide was needed for that."""
-        if sum(len(placed) > 1 for placed in self._placed_beside(self.order[1])) > 1:
-            return False  # the crank is held
-        while True:
-            waiting = sorted(set(range(self._count)) - set(self.order))
-            if not any(map(self._place, waiting)):
-                return not (waiting or self._guides or self._axes)
-
-    def _placed_beside(self, joint: int) -> list[list[int]]:
-        """Return the placed joints of each of the joint's links that has any."""
-        placed = ([j for j in self.order if j in link] for link in self._links if joint in link)
-        return list(filter(None, placed))
-
-    def _place(self, joint: int) -> bool:
-        beside = self._placed_beside(joint)
-        holders, counts = [j for placed in beside for j in placed], [len(p) for p in beside]
-        if counts == [1, 1]:
-            return self._add(joint, Mount.ELBOW, holders)
-        if len(counts) == 1 and counts[0] > 1:
-            return self._add(joint, Mount.RIDER, holders[:2])
-        if counts != [1]:
-            return False
-        if joint in self._axes:
-            return self._add(joint, Mount.SLIDER, holders, self._axes.pop(joint))
-        for guide in self._guides:
-            slider, *line = guide
-            if slider == joint and set(line) <= set(self.order):
-                self._guides.remove(guide)
-                return self._add(joint, Mount.SLIDER, [*holders, *line])
-            if slider in self.order and set(line) == {joint, *holders}:
-                self._guides.remove(guide)
-                return self._add(joint, Mount.LEVER, [*holders, slider])
-        return False
-
-    def _add(self, joint: int, mount: Mount, holders: list[int], axis: complex = 0) -> bool:
-        self.holds.append(Hold(mount, tuple(map(self.order.index, holders)), axis))
-        self.order.append(joint)
-        return True

@@ -75,7 +75,7 @@ class Brood:
 
     @property
     def dimensions(self) -> Floats:
-        return _complex(self.numbers[:, : 2 * len(self.scheme.holds)])
+        return _complex(self.numbers[:, : 2 * len(self.scheme.groups)])
 
 
 class Laid(NamedTuple):
@@ -107,7 +107,7 @@ class Judge:
     def lay(self, brood: Brood, grain: Grain, *, nudged: bool = False) -> Laid:
         count = brood.numbers.shape[1]
         numbers = brood.numbers + _NUDGE * np.eye(1 + count * nudged, count, -1)[:, None]
-        dimensions = _complex(numbers[..., : 2 * len(brood.scheme.holds)])
+        dimensions = _complex(numbers[..., : 2 * len(brood.scheme.groups)])
         angles = whole_turn(brood.scheme, dimensions, brood.sides, grain.angles)
         turned = turn(brood.scheme, dimensions, brood.sides, angles)
         return self._placed(brood.scheme, turned, angles, numbers, grain)
@@ -141,7 +141,7 @@ class Judge:
         return np.concatenate([np.repeat(brood.scheme.drawing, 2), *stretches, placement])
 
     def _bounded(self, scheme: Scheme, numbers: Floats) -> Floats:
-        columns = 2 * len(scheme.holds) + 1 + 2 * np.flatnonzero(self.goal.open)
+        columns = 2 * len(scheme.groups) + 1 + 2 * np.flatnonzero(self.goal.open)
         lengths = np.abs(numbers[:, columns]).clip(_SHORTEST_STRETCH, _LONGEST_STRETCH)
         numbers[:, columns] = np.copysign(lengths, numbers[:, columns])
         return numbers
@@ -150,7 +150,7 @@ class Judge:
         self, scheme: Scheme, turned: Turn, angles: Floats, numbers: Floats, grain: Grain
     ) -> Laid:
         copies, linkages, count = numbers.shape
-        stretches = numbers[: count - 3, :, 2 * len(scheme.holds) : -4]
+        stretches = numbers[: count - 3, :, 2 * len(scheme.groups) : -4]
         stretches = stretches.reshape(len(stretches), linkages, -1, 2)
         drawn = spread(along(turned.joints[scheme.tracer], stretches, grain.points), copies)
         scale, shift = self.goal.placement(drawn, scheme.upright)

@@ -5,11 +5,13 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..arrays import TINY, Floats
+from ..assur.closed_form import drawn_place, side_of
+from ..assur.groups import AssurGroup, GroupKind
 from ..framework.framework import BarKey, Framework, JointKey
-from ..mechanism.start import steady_neighbourhood
+from ..mechanism.mechanism import mechanism_of
 from .decomposing import schemes_of
 from .refining import FINE
-from .schemes import Hold, Mount, Scheme
+from .schemes import Scheme
 from .soundness import Figures, figures_of
 from .turning import turn, whole_turn
 
@@ -40,27 +42,27 @@ class Start:
 
 def starts_of(framework: Framework, joint: JointKey, drive: BarKey | None) -> list[Start]:
     """Return it with each crank that could drive it. Those that turn fully as drawn are enough."""
-    schemes = schemes_of(framework, framework.joint_index(joint), drive)
-    local = steady_neighbourhood(framework)
-    pose = local.model.in_units(local.model.points(local.x)) @ [1, 1j]
+    mechanism = mechanism_of(framework)
+    schemes = schemes_of(mechanism, framework.joint_index(joint), drive)
+    pose = mechanism.pose @ [1, 1j]
     starts = [_start(framework, scheme, order, pose[order]) for scheme, order in schemes]
     return [start for start in starts if not start.jams] or starts
 
 
 def _start(framework: Framework, scheme: Scheme, order: list[int], pose: Floats) -> Start:
     pose = (pose - pose[0]) / abs(pose[1] - pose[0])
-    dimensions = np.zeros((1, len(scheme.holds)), complex)
+    dimensions = np.zeros((1, len(scheme.groups)), complex)
     sides, plays = np.ones(dimensions.shape), [0.0]
     given = scheme, dimensions[None], sides
     angles = whole_turn(*given, FINE.angles)
-    for joint, hold in scheme.numbered():
-        dimension, sides[0, joint - 2] = _as_drawn(hold, pose[joint], pose[list(hold.holders)])
+    for joint, group in scheme.numbered():
+        dimension, sides[0, joint - 2] = _as_drawn(group, pose[joint], pose[list(group.holders)])
         dimensions[0, joint - 2] = dimension
-        if hold.mount.has_sides:  # its lengths count from the spans that the earlier joints give
+        if group.kind.has_sides:  # its lengths count from the spans that the earlier joints give
             least, most = np.sqrt(turn(*given, angles, last=joint).spans[joint]).ravel() + TINY
-            near = abs(pose[joint] - pose[hold.holders[0]])
-            if hold.mount is Mount.ELBOW:
-                far = abs(pose[joint] - pose[hold.holders[1]])
+            near = abs(pose[joint] - pose[group.holders[0]])
+            if group.kind is GroupKind.DYAD:
+                far = abs(pose[joint] - pose[group.holders[1]])
                 plays.append(1 - abs(near - far) / least)
                 uneven = np.copysign(1 - max(plays[-1], _LEAST_PLAY), near - far)
                 near, dimension = near + far, 1j * np.arctanh(uneven)
@@ -75,15 +77,11 @@ def _start(framework: Framework, scheme: Scheme, order: list[int], pose: Floats)
     return Start(framework, order, scheme, dimensions, sides, jams, centres, figures)
 
 
-def _as_drawn(hold: Hold, place: complex, holders: Floats) -> tuple[complex, float]:
+def _as_drawn(group: AssurGroup, place: complex, holders: Floats) -> tuple[complex, float]:
     """Return as much of a joint's dimension as one pose shows, and its side."""
-    if hold.mount is Mount.PIVOT:
+    if group.kind is GroupKind.PIVOT:
         return np.log(place or _SAME_PLACE + 0j), 1
-    arm = place - holders[0]
-    if hold.mount is Mount.SLIDER:
-        heading = hold.axis or holders[2] - holders[1]
-        return 1j * (place / heading).imag * bool(hold.axis), np.copysign(1, (arm / heading).real)
-    base = holders[1] - holders[0] + TINY
-    if hold.mount is Mount.LEVER:
-        return (arm * abs(base) / base).real, 1
-    return arm / base, np.copysign(1, (arm / base).imag)
+    local = drawn_place(group, place, holders.tolist())
+    if group.kind is GroupKind.SLIDER:
+        return 1j * (place / group.axis).imag if group.axis else 0j, side_of(group, local)
+    return (local.real, 1) if group.kind is GroupKind.LEVER else (local, side_of(group, local))

@@ -22,7 +22,9 @@ from itertools import islice
 import numpy as np
 
 from ..arrays import TINY, Floats
-from .schemes import Mount, Scheme
+from ..assur.closed_form import DyadLengths, dyad_place, guide_line
+from ..assur.groups import GroupKind
+from .schemes import Scheme
 
 # Within this crank angle of a branch point, the singular joint has to be near a dead point.
 NEAR_BRANCH_POINT = np.pi / 3
@@ -76,19 +78,19 @@ def turn(
     """
     crank = np.exp(1j * angles)[None, :, None]
     result = Turn([np.zeros((*crank.shape[:3], 1), complex), crank], dict(spans or {}))
-    for joint, hold in islice(scheme.numbered(), last and last - 1):
+    for joint, group in islice(scheme.numbered(), last and last - 1):
         dimension = dimensions[: 2 * joint - 1, :, joint - 2, None, None]
         side = sides[:, joint - 2, None, None] * (_BRANCHES if joint == scheme.singular else 1)
-        holders = [spread(result.joints[holder], len(dimension)) for holder in hold.holders]
-        if hold.mount is Mount.PIVOT:
+        holders = [spread(result.joints[holder], len(dimension)) for holder in group.holders]
+        if group.kind is GroupKind.PIVOT:
             places = np.exp(dimension)
-        elif hold.mount is Mount.SLIDER:
+        elif group.kind is GroupKind.SLIDER:
             places = _slider(scheme, joint, holders, dimension, side, result)
         else:
             base = holders[1] - holders[0]
-            if hold.mount is Mount.ELBOW:
+            if group.kind is GroupKind.DYAD:
                 dimension = _elbow(scheme, joint, base, dimension, side, result)
-            elif hold.mount is Mount.LEVER:
+            elif group.kind is GroupKind.LEVER:
                 dimension = dimension.real / np.abs(base)
             places = holders[0] + dimension * base
         result.joints.append(places)
@@ -105,13 +107,12 @@ def _elbow(
     if joint == scheme.singular:
         longer, uneven = (longer, np.copysign(1, uneven)) if scheme.folds else (1.0, uneven)
     total, difference = most * longer**2, least * uneven**2  # both squared
-    inverse = 0.5 / squares
-    height = np.sqrt(np.abs((total - squares) * (squares - difference)))
-    place = np.empty(np.broadcast_shapes(height.shape, side.shape), complex)
-    place.real = 0.5 + np.sqrt(most * least) * longer * uneven * inverse
-    place.imag = height * inverse * side
-    for room in (away[0] - difference, total - away[1]):
-        result.angles.append(2 * _arcsine_of_root(room / (total - difference)))
+    lengths = DyadLengths(total, difference, np.sqrt(most * least) * longer * uneven)
+    along, room = dyad_place(lengths, squares)
+    place = np.empty(np.broadcast_shapes(room.shape, side.shape), complex)
+    place.real, place.imag = along, np.sqrt(np.abs(room)) * side
+    for spare in (away[0] - difference, total - away[1]):
+        result.angles.append(2 * _arcsine_of_root(spare / (total - difference)))
     return place
 
 
@@ -119,12 +120,9 @@ def _slider(
     scheme: Scheme, joint: int, holders: list[Floats], dimension: Floats, side: Floats, result: Turn
 ) -> Floats:
     """Return the slider's places, and record its spans and its angle."""
-    holder, *line = holders
-    heading: Floats | complex = scheme.holds[joint - 2].axis
-    origin = 1j * heading * dimension.imag
-    if line:
-        origin, heading = line[0], (line[1] - line[0]) / np.abs(line[1] - line[0])
-    arm = (holder - origin) / heading
+    group = scheme.groups[joint - 2]
+    origin, heading = guide_line(group, holders, 1j * group.axis * dimension.imag)
+    arm = (holders[0] - origin) / heading
     (_, most), away = _recorded(scheme, joint, arm.imag**2 + TINY, result)
     bar = most * (1 + np.exp(dimension.real) * (joint != scheme.singular)) ** 2  # squared
     result.angles.append(_arcsine_of_root(1 - away[1] / bar))

@@ -9,11 +9,12 @@ from ..arrays import Floats
 from ..continuation.motion import End
 from ..errors import InputError
 from ..framework.framework import Framework
+from ..mechanism.mechanism import mechanism_of
+from ..motion.spec import MotionSpec
 from ..motion.trace import trace_steps
 from ..rigidity.analysis import Verdict, analyze
 from ..search.results import Stopped
 from ..steps import Steps
-from ..structure.structure import Structure
 from .hunt import Entry
 from .matching import along
 from .refining import FINE, Brood, Judge, Laid
@@ -78,7 +79,8 @@ def verifying_steps(judge: Judge, entry: Entry) -> Steps[Fit | None]:
         drive = framework.names[order[0]], framework.names[order[1]]
         if scheme.singular is not None and analyze(framework).verdict != Verdict.BRANCH_POINT:
             return None
-        branches = (yield from trace_steps(framework, frames + 1, drive=drive)).branches
+        spec = MotionSpec.parse(framework, drive=drive)
+        branches = (yield from trace_steps(mechanism_of(framework), spec, frames + 1)).branches
     except InputError:  # such as two joints in one place
         return None
     if [branch.end for branch in branches] != [End.CLOSED] * len(goal.paths):
@@ -135,7 +137,7 @@ def _framework(entry: Entry, pose: Floats, units: str | None) -> Framework:
     if start is None:
         return Framework(pose, scheme.bars, pins=dict.fromkeys(scheme.pivots, "xy"), units=units)
     given, pins = start.framework, np.array(start.framework.pins)
-    ground = Structure(given).ground
+    ground = mechanism_of(given).structure.ground
     if ground.swing or not pins.any():  # or else `trace` might stand it on another link
         pins[[start.order[joint] for joint in scheme.pivots]] = True
     joints = pose[np.argsort(start.order)]

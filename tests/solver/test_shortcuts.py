@@ -5,20 +5,28 @@ import pytest
 
 import saddleflex
 from frameworks import case, circles_meet, four_bar, reordered, scaled, trussed
-from mechanisms import hoeckens, polar, rounded
+from mechanisms import polar, rounded
 from saddleflex import Framework, InputError
+from saddleflex.solver.mechanism import branches
 from saddleflex.solver.mechanism.condensed import Condensed
-from saddleflex.solver.motion import trace as tracing
-from saddleflex.solver.motion.dyads import turn_of_dyads
+from saddleflex.solver.mechanism.mechanism import Mechanism, mechanism_of
+from saddleflex.solver.motion.closed_form import closed_form_motion
+from saddleflex.solver.motion.spec import MotionSpec
 
 CRANK = ("A", "C")
 ODDITIES = ("triad", "slider", "roller", "straight", "rocker", "near miss", "rounded", "sketch")
 
 
-def without(shortcut, *arguments, **options):
+def by_series(*arguments, **options):
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(tracing, shortcut, lambda *_: None)
+        patch.setattr(Mechanism, "regular_turn", lambda *_: None)
+        patch.setattr(branches, "condensed", lambda *_: None)
         return saddleflex.trace(*arguments, **options)
+
+
+def has_closed_form(framework, drive, turn=None):
+    spec = MotionSpec.parse(framework, drive=drive, turn=turn)
+    return closed_form_motion(mechanism_of(framework), spec) is not None
 
 
 def assert_same(ours, theirs, tolerance):
@@ -67,7 +75,8 @@ def random_linkage(seed, oddity):
         joints[add(*ends)] = np.mean([joints[end] for end in ends], axis=0)
     framework = Framework(joints, bars, pins=pins, constraints=constraints)
     if oddity == "sketch":
-        return framework.replace(lengths=framework.lengths * random.uniform(1, 1.001, len(bars)))
+        errors = random.uniform(0, 1e-3, len(bars)) * (np.max(bars, axis=1) > 1)
+        return framework.replace(lengths=framework.lengths * (1 + errors))
     return rounded(framework, (3, 6, None)[seed % 3]) if oddity == "rounded" else framework
 
 
@@ -78,22 +87,45 @@ def test_a_turn_in_closed_form_is_the_turn_that_the_series_gives(oddity):
         framework, frames = random_linkage(seed, oddity), (2, 3, 5, 37)[seed % 4]
         if not framework.constraints:
             framework = reordered(framework, seed)
-        if turn_of_dyads(framework, CRANK, frames) is not None:
-            taken += 1
-            general = without("turn_of_dyads", framework, frames, drive=CRANK)
-            assert_same(saddleflex.trace(framework, frames, drive=CRANK), general, 1e-9)
-    if oddity in (None, "rounded", "near miss"):
-        assert taken > 0
-    elif oddity != "rocker":
-        assert taken == 0
+        for turn in (None, (-360, 25, -10, 800, -400)[seed % 5]):
+            if has_closed_form(framework, CRANK, turn):
+                taken += 1
+                asked = {"frames": frames, "drive": CRANK, "turn": turn}
+                ours = saddleflex.trace(framework, **asked)
+                assert_same(
+                    ours, by_series(framework, **asked), 1e-8 if oddity == "straight" else 1e-9
+                )
+    assert (taken == 0) == (oddity == "triad")
 
 
 @pytest.mark.parametrize("factor", [1e-3, 1, 1e3])
 def test_jansens_leg_is_solved_in_closed_form(factor):
     leg, drive = scaled(case("jansen"), factor, shift=0.1 * factor), ("O", "K")
-    assert turn_of_dyads(leg, drive, 360) is not None
-    general = without("turn_of_dyads", leg, 360, drive=drive)
+    assert has_closed_form(leg, drive)
+    general = by_series(leg, 360, drive=drive)
     assert_same(saddleflex.trace(leg, 360, drive=drive), general, 1e-9 * leg.lengths.mean())
+
+
+@pytest.mark.parametrize("turn", [None, -75, 1000])
+@pytest.mark.parametrize("name", ["real/offset-slider-roller", "real/hoeckens", "real/whitworth"])
+def test_sliders_slotted_levers_and_straight_links_have_closed_forms(name, turn):
+    framework = case(name)
+    asked = {"frames": 50, "drive": mechanism_of(framework).cranks[0][1:], "turn": turn}
+    assert has_closed_form(framework, asked["drive"], turn)
+    size = framework.lengths.mean()
+    assert_same(saddleflex.trace(framework, **asked), by_series(framework, **asked), 1e-8 * size)
+
+
+def test_loads_and_kits_need_no_series_for_a_regular_turn(monkeypatch, tmp_path):
+    leg, asked = case("jansen").replace(), {"drive": ("O", "K"), "turn": -200}
+    with monkeypatch.context() as patch:
+        patch.setattr(Mechanism, "regular_turn", lambda *_: None)
+        (general,) = saddleflex.loads(leg, force={"F": (1, 2)}, **asked).branches
+    monkeypatch.setattr("saddleflex.solver.motion.drive.follow", None)
+    (ours,) = saddleflex.loads(leg, force={"F": (1, 2)}, **asked).branches
+    assert ours.torques == pytest.approx(general.torques, abs=1e-7)
+    assert ours.forces == pytest.approx(general.forces, abs=1e-7)
+    assert saddleflex.parts(leg, tmp_path, **asked).clear
 
 
 @pytest.mark.parametrize("frames", [2, 3, 360])
@@ -107,10 +139,9 @@ def test_a_dead_point_between_all_frames_and_samples_is_not_passed(frames):
 
 
 def test_what_is_special_is_left_to_the_series():
-    assert turn_of_dyads(four_bar(3, 1, 3.2, 2), ("A", "D"), 9) is not None
-    assert turn_of_dyads(four_bar(3, 1, 3, 1), ("A", "D"), 9) is None
-    assert turn_of_dyads(rounded(four_bar(3, 1, 3, 1), 3), ("A", "D"), 9) is None
-    assert turn_of_dyads(hoeckens(), ("A", "B"), 9) is None
+    assert has_closed_form(four_bar(3, 1, 3.2, 2), ("A", "D"))
+    assert not has_closed_form(four_bar(3, 1, 3, 1), ("A", "D"))
+    assert not has_closed_form(rounded(four_bar(3, 1, 3, 1), 3), ("A", "D"))
     with pytest.raises(InputError, match="Give only one"):
         saddleflex.trace(case("jansen"), drive=("O", "K"), move=("K", (0, 1)))
 
@@ -132,4 +163,4 @@ def test_condensed_trusses_move_as_the_whole_framework_does(name, pinned, monkey
     ours = saddleflex.trace(framework, 25)
     assert paths
     assert all(paths)
-    assert_same(ours, without("condensed", framework, 25), 1e-6)
+    assert_same(ours, by_series(framework, 25), 1e-6)

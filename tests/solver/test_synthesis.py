@@ -11,9 +11,10 @@ from frameworks import case
 from planted import as_table, error, least_angle, loops, planted, resampled
 from saddleflex import Framework, InputError, fit
 from saddleflex.fabrication.fitting import fit_steps
+from saddleflex.solver.assur.groups import GroupKind
 from saddleflex.solver.steps import finish
 from saddleflex.solver.synthesis.run import synthesis_steps
-from saddleflex.solver.synthesis.schemes import Mount, eight_bars, six_bars
+from saddleflex.solver.synthesis.schemes import eight_bars, six_bars
 from saddleflex.solver.synthesis.wanted import Wanted
 from slow_cases import slow
 
@@ -76,7 +77,7 @@ def test_every_scheme_keeps_to_its_joints_and_has_one_degree_of_freedom(most):
     assert max(scheme.count for scheme in schemes) == most
     for scheme in schemes:
         assert len(set(scheme.bars)) == 2 * (scheme.count - len(scheme.pivots)) - 1
-        assert len(scheme.joints(Mount.ELBOW)) > 1
+        assert len(scheme.joints(GroupKind.DYAD)) > 1
 
 
 def test_the_figures_are_those_of_the_framework():

@@ -1,42 +1,44 @@
-"""Assembling the rest of a linkage round its carrier, as near to the drawing as can be."""
+"""Beam search for the assemblies of the unstressed joints that lie nearest to the drawing."""
 
 from collections.abc import Generator
 
 import numpy as np
 
 from ...arrays import Floats, Mask
-from .carrier import Carrier
-from .linkage import Poses
+from ...assur.closed_form import Poses
+from .subframework import StressedSubframework
 
 _WORK_IN_A_STEP = 50_000  # joints placed, which keeps a step short enough for Esc
 _WIDER = 16  # times as many partial assemblies are kept where all of the first ones failed
 
 
 def assemblies(
-    carrier: Carrier, states: Floats, width: int
+    subframework: StressedSubframework, states: Floats, width: int
 ) -> Generator[None, None, tuple[Floats, Floats]]:
     """Return for each state up to `width` assemblies, and their distances from the drawing.
 
     The shapes are (states, width, joints, 2) and (states, width). A missing one is infinitely far.
     """
-    points, misfits, pruned = yield from _beam(carrier, states, width)
+    points, misfits, pruned = yield from _beam(subframework, states, width)
     if (failed := pruned & np.isinf(misfits[:, 0])).any():
-        more_points, more_misfits, _ = yield from _beam(carrier, states[:, failed], _WIDER * width)
+        more_points, more_misfits, _ = yield from _beam(
+            subframework, states[:, failed], _WIDER * width
+        )
         points[failed], misfits[failed] = more_points[:, :width], more_misfits[:, :width]
     distances = np.sqrt(np.maximum(misfits, 0.0) / points.shape[2])
     return points.view(float).reshape(*points.shape, 2), distances
 
 
 def _beam(
-    carrier: Carrier, states: Floats, width: int
+    subframework: StressedSubframework, states: Floats, width: int
 ) -> Generator[None, None, tuple[Floats, Floats, Mask]]:
     """Add joint after joint, keeping the partial assemblies that fit the drawing best.
 
     Return the points, their misfits, and for which states some that closed had to be dropped.
     """
-    linkage, count = carrier.linkage, states.shape[1]
+    linkage, count = subframework.linkage, states.shape[1]
     with np.errstate(all="ignore"):
-        placed = carrier.poses(states).points
+        placed = subframework.poses(states).points
     known = {joint: np.broadcast_to(at, count)[:, None] for joint, at in placed.items()}
     rest = [joint for joint in linkage.groups if joint not in known]
     last_use = {n: step for step, joint in enumerate(rest) for n in linkage.groups[joint].holders}
@@ -45,11 +47,11 @@ def _beam(
     misfits, live, trail = _misfits(sums, linkage.drawing[list(known)]), dict(known), []
     rows, pruned = np.arange(count)[:, None], np.zeros(count, dtype=bool)
     for step, joint in enumerate(rest):
-        size, side = misfits.shape[1], linkage.drawn_signs[joint]
+        size, side = misfits.shape[1], linkage.drawn_sides[joint]
         with np.errstate(all="ignore"):  # NaN stands for a dyad that does not close
             linkage.place(Poses(live), joint, np.array([side, -side])[:, None, None])
         sides = live.pop(joint) + 0 * misfits  # a dropped assembly stays dropped
-        mirrored = carrier.unfolded and linkage.groups[joint].rigid
+        mirrored = subframework.unfolded and joint in linkage.rigid
         sides[1, mirrored | (sides[0] == sides[1])] = np.nan
         both = np.concatenate(sides, axis=1)
         sums = np.tile(sums, 2) + _terms(both, linkage.drawing[joint])

@@ -1,67 +1,70 @@
-"""A linkage of cranks and dyads in closed form, for many angles and assemblies at once.
+"""A linkage with its free bar out, as one or two cranks and dyads in any assembly.
 
-Points are complex numbers in mean bars. An assembly is one sign for each joint, which says on
-which side of its holders the joint lies. Arrays have the poses along their last axis.
+Lengths are in mean bars. Each bar counts as a link of its own, since the search also mirrors the
+triangles of a plate.
 """
 
-from collections.abc import Container, Iterable
+from collections.abc import Container, Iterable, Iterator
 from dataclasses import dataclass, field
+from itertools import islice
+from typing import Any
 
 import numpy as np
 
 from ...arrays import Floats
-from ...structure.groups import Group, dyad_groups
+from ...assur.closed_form import AssurLinkage, DyadLengths, Poses, dyad_place, straightened
+from ...assur.groups import Decomposition, GroupKind
+from ...structure.structure import Structure
 from ..problem import Problem
 
-# A rigid dyad whose squared height is less than this share of its squared span is straight.
-_STRAIGHT = 1e-13
+_MOST_CRANKS = 2
+_MOST_ATTEMPTS = 200  # choices of ground and cranks that are tried before giving up
 
 
 @dataclass
-class Poses:
-    """Each dictionary is by joint. Where a dyad cannot close, all that hangs on it is NaN.
-
-    rates: The derivatives of the points by each crank's angle.
-    rooms: A dyad's squared height over its squared span, which is negative where it cannot close.
-    gaps, gap_rates: For a dyad that is to be dead, how far its span is from that, over its reach.
+class DeadPointPoses(Poses):
+    """gaps: For each dyad that is to be at a dead point, how far its span is from that, over its
+        reach.
+    gap_rates: Their derivatives by each crank's angle.
     """
 
-    points: dict[int, Floats]
-    rates: dict[int, Floats] = field(default_factory=dict)
-    rooms: dict[int, Floats] = field(default_factory=dict)
     gaps: dict[int, Floats] = field(default_factory=dict)
     gap_rates: dict[int, Floats] = field(default_factory=dict)
-    heights: dict[int, Floats] = field(default_factory=dict)
 
 
-class DyadLinkage:
-    """The linkage with its free bar out.
-
-    ancestors: For each joint, the joints outside the ground that it hangs on, itself included.
-    drawn_signs: The assembly of the drawing.
+class DyadLinkage(AssurLinkage):
+    """ends: The free bar's joints.
+    rigid: The joints whose two holders are on one link, so that their dyad never opens or closes.
+    ancestors: For each joint, the moving joints from which it follows, itself included.
     """
 
-    def __init__(self, problem: Problem, ground: list[int], groups: list[Group]) -> None:
-        model, framework = problem.model, problem.framework
-        self.drawing = model.points(problem.start) @ np.array([1, 1j])
-        self.ground, self.groups = ground, {group.joint: group for group in groups}
-        self.cranks = [group.joint for group in groups if len(group.holders) == 1]
+    def __init__(self, problem: Problem, decomposition: Decomposition) -> None:
+        model, framework, graph = problem.model, problem.framework, problem.structure.graph
+        groups, self.rigid = dict(decomposition.groups), set[int]()
         self.ends: list[int] = framework.bars[framework.free][0].tolist()
-        self._scale = model.scale
-        self.ancestors: dict[int, set[int]] = {joint: set() for joint in ground}
-        self.drawn_signs = np.ones(len(self.drawing))
-        for joint, group in self.groups.items():
-            self.ancestors[joint] = {joint}.union(*(self.ancestors[n] for n in group.holders))
-            first, second = self.drawing[[group.holders[0], group.holders[-1]]]
-            side = ((self.drawing[joint] - first) * np.conj(second - first)).imag
-            self.drawn_signs[joint] = -1.0 if side < 0 else 1.0
+        self.ancestors: dict[int, set[int]] = {}
+        for joint, group in groups.items():
+            own = {joint} if group.holders else set()
+            self.ancestors[joint] = own | self.hanging_on(group.holders)
+            if group.kind is GroupKind.DYAD and graph.in_one_cluster(group.holders):
+                self.rigid.add(joint)
+                if frozenset(group.holders) in graph.bars:  # then its shape is the same throughout
+                    groups[joint] = group._replace(kind=GroupKind.RIDER)
+
+        def distance(*ends: int) -> float:
+            return float(model.lengths[graph.bars[frozenset(ends)]])
+
+        super().__init__(groups, model.points(problem.start) @ np.array([1, 1j]), distance)
 
     @classmethod
     def of(cls, problem: Problem) -> "DyadLinkage | None":
         """Return None unless there is one free bar, whose length depends on every crank."""
-        if problem.framework.free.sum() != 1 or not (found := dyad_groups(problem.structure)):
+        if problem.framework.free.sum() != 1:
             return None
-        linkage = cls(problem, *found)
+        attempts = islice(_decompositions(problem.structure), _MOST_ATTEMPTS)
+        if (found := next((each for each in attempts if each.complete), None)) is None:
+            return None
+        linkage = cls(problem, found)
         driving = set(linkage.cranks) & linkage.hanging_on(linkage.ends)
         return linkage if len(driving) == len(linkage.cranks) == problem.freedom else None
 
@@ -72,63 +75,70 @@ class DyadLinkage:
         pivots = [self.groups[tip].holders[0] for tip in self.cranks]
         return np.angle(self.drawing[self.cranks] - self.drawing[pivots])
 
-    def poses(
+    def dead_point_poses(
         self,
         joints: list[int],
         angles: Floats,
-        signs: dict[int, Floats],
-        dead: Container[int] = (),
+        sides: dict[int, Any],
+        dead: Container[int],
         *,
-        rates: bool = False,
-    ) -> Poses:
-        """Place these joints in order. A `dead` dyad is stretched if its sign is 1, or folded."""
-        poses = Poses({joint: self.drawing[joint] for joint in self.ground})
-        poses.rates = dict.fromkeys(self.ground, np.zeros((len(angles), 1)))
+        rates: bool,
+    ) -> DeadPointPoses:
+        """Place these joints in order. A `dead` dyad is stretched if its side is 1, or folded."""
+        poses = DeadPointPoses(**vars(self.ground_poses(rates=rates)))
+        settings = {**sides, **dict(zip(self.cranks, np.exp(1j * angles), strict=True))}
         for joint in joints:
-            if joint in self.cranks:
-                number, (pivot,) = self.cranks.index(joint), self.groups[joint].holders
-                arm = self.groups[joint].lengths[0] / self._scale * np.exp(1j * angles[number])
-                poses.points[joint] = poses.points[pivot] + arm
-                if rates:
-                    own = np.arange(len(angles))[:, None] == number
-                    poses.rates[joint] = poses.rates[pivot] + 1j * arm * own
-            elif joint in dead:
-                self._straighten(poses, joint, signs[joint], rates)
+            if joint in dead:
+                self._place_dead(poses, joint, sides[joint])
             else:
-                self.place(poses, joint, signs[joint], rates=rates)
+                self.place(poses, joint, settings[joint])
         return poses
 
-    def place(self, poses: Poses, joint: int, sign: Floats, *, rates: bool = False) -> None:
-        group = self.groups[joint]
-        first, second = group.holders
-        near, far = ((length / self._scale) ** 2 for length in group.lengths)
-        span = poses.points[second] - poses.points[first]
-        # A bar between the holders fixes the span in every assembly, and saves most of the work.
-        base = np.array(group.base / self._scale) if group.base else span
-        inverse = 1 / (base.real**2 + base.imag**2)
-        along = 0.5 + (near - far) / 2 * inverse
-        room = poses.rooms[joint] = near * inverse - along**2
-        if group.rigid:
-            room = np.where(np.abs(room) < _STRAIGHT * (1 + along**2), 0, room)
-        height = poses.heights[joint] = sign * np.sqrt(room)
-        share = along + 1j * height
-        poses.points[joint] = poses.points[first] + share * span
-        if rates:
-            stretch = poses.rates[second] - poses.rates[first]
-            poses.rates[joint] = poses.rates[first] + share * stretch
-            if not group.rigid:
-                turn = (far - near - 1j * ((near - along * (near - far)) / height)) * inverse**2
-                poses.rates[joint] += turn * span * (span.conj() * stretch).real
+    def place(self, poses: Poses, joint: int, setting: Any) -> None:
+        if joint in self.rigid and self.groups[joint].kind is GroupKind.DYAD:
+            along, room = self._place_between_holders(poses, joint)
+            height = setting * np.sqrt(straightened(along, room))
+            self.place_on_base(poses, joint, along + 1j * height)
+        else:
+            super().place(poses, joint, setting)
 
-    def _straighten(self, poses: Poses, joint: int, sign: Floats, rates: bool) -> None:
-        first, second = self.groups[joint].holders
-        near, far = (length / self._scale for length in self.groups[joint].lengths)
+    def _place_between_holders(self, poses: Poses, joint: int) -> tuple[Floats, Floats]:
+        first, second = (poses.points[holder] for holder in self.groups[joint].holders)
+        return dyad_place(DyadLengths.of(*self.lengths[joint]), np.abs(second - first) ** 2)
+
+    def _place_dead(self, poses: DeadPointPoses, joint: int, side: Floats) -> None:
+        (first, second), (near, far) = self.groups[joint].holders, self.lengths[joint]
         span = poses.points[second] - poses.points[first]
         apart = np.abs(span)
-        poses.gaps[joint] = (apart - np.abs(near + sign * far)) / (near + far)
-        along = 0.5 + (near**2 - far**2) / (2 * apart**2)
-        poses.points[joint] = poses.points[first] + along * span
-        if rates:
+        poses.gaps[joint] = (apart - np.abs(near + side * far)) / (near + far)
+        self.place_on_base(poses, joint, 0.5 + (near**2 - far**2) / (2 * apart**2), span)
+        if poses.rates:
             stretch = poses.rates[second] - poses.rates[first]
-            poses.rates[joint] = poses.rates[first] + along * stretch  # while it stays dead
             poses.gap_rates[joint] = (span.conj() * stretch).real / (apart * (near + far))
+
+
+def _decompositions(structure: Structure) -> Iterator[Decomposition]:
+    """Yield what each choice of ground and cranks places, if it is a plain linkage of bars."""
+    framework, graph = structure.framework, structure.graph
+    if framework.dimension != 2 or framework.constraints or framework.lattice is not None:
+        return
+    if len(graph.bars) < structure.locked.sum():  # some bar is doubled
+        return
+    grounds: Iterable[list[int]] = map(sorted, graph.bars)
+    if structure.ground.supported:
+        pivots = framework.pins.all(axis=1)
+        if (framework.pins.any(axis=1) != pivots).any() or pivots.sum() < 2:
+            return
+        grounds = [np.flatnonzero(pivots).tolist()]
+
+    def with_cranks(partial: Decomposition, cranks: int) -> Iterator[Decomposition]:
+        if partial.complete or partial.overconstrained or cranks == _MOST_CRANKS:
+            yield partial
+            return
+        for pivot in partial.groups:
+            for tip in sorted(graph.neighbours[pivot] - partial.groups.keys()):
+                yield from with_cranks(partial.with_crank(pivot, tip), cranks + 1)
+
+    unpinned = framework.replace(pins=None)
+    for ground in grounds:
+        yield from with_cranks(Decomposition(unpinned, sorted(map(sorted, graph.bars)), ground), 0)

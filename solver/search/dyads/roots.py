@@ -1,11 +1,11 @@
-"""Finding all the roots of one carrier: rounds of random starts, until they stop paying."""
+"""Multistart Newton for the critical poses of one subframework, until new starts find no more."""
 
 from collections.abc import Iterator
 
 import numpy as np
 
 from ...arrays import Floats
-from .carrier import Carrier
+from .subframework import StressedSubframework
 
 _ROUND = 512  # starts
 _MOST_PLANNED_ROUNDS = 8
@@ -16,40 +16,40 @@ _EQUAL_BARS = 1e-3  # relative; bars more unequal than this fold into a root tha
 _DESCENTS = 4  # rounds of random steps towards the place where the holders of such a dyad meet
 _SAME_STATE = 1e-6  # radians; arrived states agree far better, and different roots far worse
 _LENGTH_DECIMALS = 9  # of mean bars, to which the members of a family agree
-# A carrier has a few roots for each assembly. With more, every pose of it must be critical.
+# A subframework has a few roots for each assembly. With more, every pose of it must be critical.
 _MOST_ROOTS_EACH = 64
 
 
 class Roots:
-    """The critical states of a carrier, which `find` collects.
+    """The critical states of a subframework, which `find` collects.
 
     states, hits: The isolated roots, and how often each was reached.
     families: Some of the roots that can move without changing the free length.
     near_dead: Whether the dyads that are to be dead came near to it at all.
     """
 
-    def __init__(self, carrier: Carrier, random: np.random.Generator) -> None:
-        self.carrier, self._random = carrier, random
-        self.states = self.families = np.zeros((carrier.cranks + len(carrier.sided), 0))
+    def __init__(self, subframework: StressedSubframework, random: np.random.Generator) -> None:
+        self.subframework, self._random = subframework, random
+        self.states = self.families = np.zeros((subframework.cranks + len(subframework.sided), 0))
         self.hits = np.zeros(0, dtype=int)
         self.starts, self.near_dead = 0, False
 
     @property
     def countless(self) -> bool:
-        return len(self.hits) > _MOST_ROOTS_EACH * 2 ** len(self.carrier.sided)
+        return len(self.hits) > _MOST_ROOTS_EACH * 2 ** len(self.subframework.sided)
 
     def can_spin(self) -> bool:
         """Return whether a dyad of equal bars can fold flat, when no angles fix its joint."""
-        if len(self.carrier.dead) != 1:
+        if len(self.subframework.dead) != 1:
             return False
-        near, far = self.carrier.linkage.groups[self.carrier.dead[0]].lengths
+        near, far = self.subframework.linkage.lengths[self.subframework.dead[0]]
         if abs(near - far) > _EQUAL_BARS * (near + far):
             return False
         states = self._anywhere()
         states[-1] = -1.0
         for _ in range(_DESCENTS):
             with np.errstate(all="ignore"):
-                remoteness = np.nan_to_num(self.carrier.remoteness(states)[0], nan=np.inf)
+                remoteness = np.nan_to_num(self.subframework.remoteness(states)[0], nan=np.inf)
             if remoteness.min() < _NEARLY_DEAD:
                 return True
             best = states[:, np.argsort(remoteness)[: _ROUND // 8]]
@@ -58,7 +58,7 @@ class Roots:
 
     def find(self, least_rounds: int, seeds: list[Floats]) -> Iterator[None]:
         """Run rounds, each with some starts close beside the `seeds`."""
-        wanted = max(2 ** (len(self.carrier.sided) - 4), least_rounds, 1)
+        wanted = max(2 ** (len(self.subframework.sided) - 4), least_rounds, 1)
         least, rounds, last_news = min(wanted, _MOST_PLANNED_ROUNDS), 0, 0
         hints = np.hstack([self.states, *seeds])
         while not self.countless and (
@@ -75,22 +75,22 @@ class Roots:
             yield
 
     def _solve(self, starts: Floats) -> None:
-        carrier, found = self.carrier, self.carrier.solve(starts)
+        subframework, found = self.subframework, self.subframework.solve(starts)
         self.starts += starts.shape[1]
         self.near_dead |= found.size > 0
-        isolated = carrier.isolated(found)
+        isolated = subframework.isolated(found)
         self.families = np.hstack([self.families, found[:, ~isolated]])[:, -4 * _ROUND :]
         found = found[:, isolated]
         if found.size and self.families.size:  # near a dead dyad, a family's members look isolated
-            taken = np.unique(carrier.measures(self.families)[0].round(_LENGTH_DECIMALS))
-            apart = np.abs(carrier.measures(found)[0][:, None] - taken).min(axis=1)
+            taken = np.unique(subframework.measures(self.families)[0].round(_LENGTH_DECIMALS))
+            apart = np.abs(subframework.measures(found)[0][:, None] - taken).min(axis=1)
             found = found[:, apart > 10.0 ** (1 - _LENGTH_DECIMALS)]
         if found.size:
             self._count(found)
 
     def _count(self, found: Floats) -> None:
         """Add the states that are new to the known ones, and count the hits of all."""
-        states, cranks = np.hstack([self.states, found]), self.carrier.cranks
+        states, cranks = np.hstack([self.states, found]), self.subframework.cranks
         hits = np.append(self.hits, np.ones(found.shape[1], dtype=int))
         rows = np.vstack([np.cos(states[:cranks]), np.sin(states[:cranks]), states[cranks:]])
         order = np.argsort(np.sin(np.arange(1.0, len(rows) + 1) ** 2) @ rows)
@@ -99,21 +99,23 @@ class Roots:
         self.states, self.hits = states[:, order[firsts]], np.add.reduceat(hits[order], firsts)
 
     def _anywhere(self) -> Floats:
-        carrier, linkage = self.carrier, self.carrier.linkage
+        subframework, linkage = self.subframework, self.subframework.linkage
         states = self._random.choice([-1.0, 1.0], (len(self.states), 6 * _ROUND))
-        states[: carrier.cranks] = self._random.uniform(-np.pi, np.pi, (carrier.cranks, 6 * _ROUND))
-        states[:, 0] = [*linkage.drawn_angles(), *linkage.drawn_signs[carrier.sided]]
+        states[: subframework.cranks] = self._random.uniform(
+            -np.pi, np.pi, (subframework.cranks, 6 * _ROUND)
+        )
+        states[:, 0] = [*linkage.drawn_angles(), *map(linkage.drawn_sides.get, subframework.sided)]
         return states
 
     def _fresh(self) -> Floats:
         """Return random states that close, favouring nearly dead dyads, and fast joints."""
         states = self._anywhere()
-        remoteness, speed = self.carrier.remoteness(states)
+        remoteness, speed = self.subframework.remoteness(states)
         closes = np.isfinite(remoteness)
         if 0 < closes.sum() < 2 * _ROUND:  # few close, so look further beside those that do
             more = self._beside(states, closes * 1.0, flips=0.5, nearest=3e-3, count=4 * _ROUND)
             states = np.hstack([states, more])
-            remoteness, speed = np.hstack([(remoteness, speed), self.carrier.remoteness(more)])
+            remoteness, speed = np.hstack([(remoteness, speed), self.subframework.remoteness(more)])
         self.near_dead |= bool((remoteness < _NEARLY_DEAD).any())
         luck = (remoteness + _NEARLY_DEAD) * (self._random.random(len(speed)) / speed) ** 2
         return states[:, np.argsort(luck)[: min(_ROUND, np.isfinite(luck).sum())]]
@@ -121,13 +123,13 @@ class Roots:
     def _beside(
         self, states: Floats, weights: Floats, *, flips: float, nearest: float, count: int = _ROUND
     ) -> Floats:
-        """Draw from the states, turn their cranks a little, and change about `flips` signs."""
+        """Draw from the states, turn their cranks a little, and change about `flips` sides."""
         if not states.size:
             return states
-        random, cranks = self._random, self.carrier.cranks
+        random, cranks = self._random, self.subframework.cranks
         states = states[:, random.choice(len(weights), count, p=weights / weights.sum())]
         sizes = np.exp(random.uniform(np.log(nearest), np.log(0.5), count))
         states[:cranks] += sizes * random.standard_normal((cranks, count))
-        signs = states[cranks:]
-        signs[random.random(signs.shape) * (len(signs) + 0.5) < flips] *= -1
+        sides = states[cranks:]
+        sides[random.random(sides.shape) * (len(sides) + 0.5) < flips] *= -1
         return states

@@ -1,4 +1,4 @@
-"""One sub-mechanism that can carry the stress, and Newton's method on its crank angles.
+"""A part of a linkage that can carry a self-stress, and Newton's method on its crank angles.
 
 The free length is critical where its gradient by the angles vanishes, where it is extreme along
 the curve on which one dyad is dead, or where two such curves cross. Only the joints that the free
@@ -12,7 +12,7 @@ import numpy as np
 
 from ...arrays import Floats, Mask
 from ..designs import force_sums
-from .linkage import DyadLinkage, Poses
+from .linkage import DeadPointPoses, DyadLinkage
 
 # For each step of Newton's method, the longest that a start may propose and still go on. Most
 # starts have no root in their assembly, and would wander for ever.
@@ -30,10 +30,12 @@ _IN_LINE = (
 )
 
 
-def carriers(linkage: DyadLinkage, unfolded: bool) -> Iterator["Carrier"]:
-    """Yield a carrier for each set of dead dyads that can hold the cranks, smallest first."""
+def stressed_subframeworks(
+    linkage: DyadLinkage, unfolded: bool
+) -> Iterator["StressedSubframework"]:
+    """Yield a subframework for each set of dead dyads that can hold the cranks, smallest first."""
     measured, cranks = linkage.hanging_on(linkage.ends), set(linkage.cranks)
-    dyads = [n for n, group in linkage.groups.items() if n not in cranks and not group.rigid]
+    dyads = [joint for joint in linkage.groups if joint not in cranks | linkage.rigid]
     for count in range(len(cranks) + 1):
         # A dead dyad holds a crank only if nothing stressed hangs on it. The free bar's force can
         # pass one of its own dyads by, but that uses up the other crank.
@@ -41,35 +43,45 @@ def carriers(linkage: DyadLinkage, unfolded: bool) -> Iterator["Carrier"]:
         for dead in combinations(usable, count):
             in_series = count == 2 and dead[0] in linkage.ancestors[dead[1]]
             if not in_series and len(linkage.hanging_on(dead) & cranks) >= count:
-                yield Carrier(linkage, dead, unfolded)
+                yield StressedSubframework(linkage, dead, unfolded)
 
 
-class Carrier:
-    """A *state* is a column of the crank angles, followed by a sign for each of `sided`."""
+class StressedSubframework:
+    """The joints that the free bar and some dyads at a dead point follow from.
+
+    A *state* is a column of the crank angles, followed by a side for each of `sided`.
+
+    dead: The joints of those dyads.
+    unfolded: Whether plates keep the handedness that they are drawn with.
+    joints: Its moving joints, in the order of solving.
+    cranks: How many there are.
+    """
 
     def __init__(self, linkage: DyadLinkage, dead: tuple[int, ...], unfolded: bool) -> None:
         self.linkage, self.dead, self.unfolded = linkage, dead, unfolded
         needed = linkage.hanging_on([*linkage.ends, *dead])
         self.joints = [joint for joint in linkage.groups if joint in needed]
-        elbows = [joint for joint in self.joints if joint not in (*linkage.cranks, *dead)]
-        self._flexing = [joint for joint in elbows if not linkage.groups[joint].rigid]
-        self.sided = [*(self._flexing if unfolded else elbows), *dead]
+        others = [joint for joint in self.joints if joint not in (*linkage.cranks, *dead)]
+        self._flexing = [joint for joint in others if joint not in linkage.rigid]
+        self.sided = [*(self._flexing if unfolded else others), *dead]
         self.cranks = len(linkage.cranks)
 
-    def signs(self, states: Floats) -> dict[int, Floats]:
-        drawn = {joint: self.linkage.drawn_signs[joint] for joint in self.joints}
+    def sides(self, states: Floats) -> dict[int, Floats | float]:
+        drawn = {joint: self.linkage.drawn_sides[joint] for joint in self.joints}
         return drawn | dict(zip(self.sided, states[self.cranks :], strict=True))
 
-    def adopted(self, other: "Carrier", states: Floats) -> Floats:
+    def adopted(self, other: "StressedSubframework", states: Floats) -> Floats:
         """Return the states in which one of our dyads is dead, with its joint on either side."""
-        signs = other.signs(states)
-        both = np.tile([*states[: self.cranks], *(signs[joint] for joint in self.sided)], 2)
+        sides = other.sides(states)
+        both = np.tile([*states[: self.cranks], *(sides[joint] for joint in self.sided)], 2)
         both[self.cranks + self.sided.index(other.dead[0]), states.shape[1] :] *= -1
         return both
 
-    def poses(self, states: Floats, *, rates: bool = False) -> Poses:
+    def poses(self, states: Floats, *, rates: bool = False) -> DeadPointPoses:
         angles = states[: self.cranks]
-        return self.linkage.poses(self.joints, angles, self.signs(states), self.dead, rates=rates)
+        return self.linkage.dead_point_poses(
+            self.joints, angles, self.sides(states), self.dead, rates=rates
+        )
 
     def remoteness(self, states: Floats) -> tuple[Floats, Floats]:
         """Return how far the dead dyads are from dead, or NaN, and roughly how fast joints move.
@@ -115,7 +127,7 @@ class Carrier:
         (a, b), (c, d) = slopes = self._linearized(states)[1]
         return np.abs(a * d - b * c) > _FAMILY * np.square(slopes).sum(axis=(0, 1))
 
-    def _newton_step(self, states: Floats) -> tuple[Floats, Floats, Poses]:
+    def _newton_step(self, states: Floats) -> tuple[Floats, Floats, DeadPointPoses]:
         errors, slopes, poses = self._linearized(states)
         if self.cranks == 1:
             return -errors / slopes[0], errors, poses
@@ -126,7 +138,7 @@ class Carrier:
         steps = steps * determinant - damping * (slopes * errors[:, None]).sum(axis=0)
         return steps / (determinant**2 + damping * size), errors, poses
 
-    def _linearized(self, states: Floats) -> tuple[Floats, Floats, Poses]:
+    def _linearized(self, states: Floats) -> tuple[Floats, Floats, DeadPointPoses]:
         cranks, count = self.cranks, states.shape[1]
         if len(self.dead) == cranks:
             poses = self.poses(states, rates=True)
@@ -139,7 +151,7 @@ class Carrier:
         values = self._errors(poses).reshape(cranks, cranks + 1, count)
         return values[:, 0], (values[:, 1:] - values[:, :1]) / _DIFFERENCE, poses
 
-    def _errors(self, poses: Poses) -> Floats:
+    def _errors(self, poses: DeadPointPoses) -> Floats:
         # The gradients grow as 1 / height near a dead dyad, which would hide the roots there.
         rates = self._length_rates(poses)
         for joint in self._flexing:
@@ -150,14 +162,14 @@ class Carrier:
         across = rates[0] * poses.gap_rates[joint][1] - rates[1] * poses.gap_rates[joint][0]
         return np.array([poses.gaps[joint], across])
 
-    def _length_rates(self, poses: Poses) -> Floats:
+    def _length_rates(self, poses: DeadPointPoses) -> Floats:
         """Return the gradient of half the free bar's squared length."""
         first, second = self.linkage.ends
         span = poses.points[second] - poses.points[first]
         return (np.conj(span) * (poses.rates[second] - poses.rates[first])).real
 
     def measures(self, states: Floats) -> tuple[Floats, Floats]:
-        """Return for each state the free length, and the `force_sums` of the carrier's bars.
+        """Return for each state the free length, and the `force_sums` of the subframework's bars.
 
         The sums are NaN where the forces would bend a dead dyad, for that state is not critical.
         """

@@ -1,4 +1,4 @@
-"""Searching carrier after carrier, and entering each design in its nearest assembly."""
+"""Enumerate the designs of a linkage of dyads, by solving each subframework under stress."""
 
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
@@ -16,11 +16,11 @@ from ..hit_counts import chao
 from ..problem import SHORTEST_FREE_BAR
 from ..reduced_energy import ReducedEnergy, newton_finish
 from .assembling import assemblies
-from .carrier import Carrier, carriers
 from .linkage import DyadLinkage
 from .roots import Roots
+from .subframework import StressedSubframework, stressed_subframeworks
 
-_LEAST_ROUNDS = 48  # over all carriers, so that a small linkage is searched more closely
+_LEAST_ROUNDS = 48  # over all subframeworks, so that a small linkage is searched more closely
 _SAME_POSE = 1e-6  # between fingerprints; poses in closed form agree far better
 _NEARER = 1e-9  # mean bars; assemblies that differ by less are equally near, by symmetry
 _MOST_MEMBERS = 256  # states of one design that are assembled; only a family has more
@@ -35,8 +35,8 @@ class _Design:
     distances: Floats
 
 
-class Census:
-    """A census enters each design in the catalogue, and again if it finds a nearer assembly.
+class Enumeration:
+    """Enters each design in the catalogue, and again whenever it finds a nearer assembly.
 
     gave_up: Whether it met poses that crank angles do not fix. The general search lists those.
     """
@@ -50,7 +50,7 @@ class Census:
     ) -> None:
         self._linkage, self._catalogue = linkage, catalogue
         self._wanted, self._random = wanted, random
-        self._carriers = list(carriers(linkage, wanted.unfolded))
+        self._subframeworks = list(stressed_subframeworks(linkage, wanted.unfolded))
         self._done, self._unseen = 0, 0.0
         self.starts, self.gave_up, self.finished = 0, False, False
         self._designs: list[_Design] = []
@@ -66,45 +66,51 @@ class Census:
         found = self._found()
         if not found:
             return None
-        return self._unseen + found * (len(self._carriers) / max(self._done, 1) - 1)
+        return self._unseen + found * (len(self._subframeworks) / max(self._done, 1) - 1)
 
     def _found(self) -> int:
         return sum(len(design.poses) > 0 for design in self._designs)
 
     def run(self, *, hurried: bool) -> Iterator[None]:
-        least_rounds = 0 if hurried else _LEAST_ROUNDS // len(self._carriers)
-        plain, *others = (Roots(carrier, self._random) for carrier in self._carriers)
+        least_rounds = 0 if hurried else _LEAST_ROUNDS // len(self._subframeworks)
+        plain, *others = (Roots(subframework, self._random) for subframework in self._subframeworks)
         if any(roots.can_spin() for roots in others):
             self.gave_up = True
             return
         # Roots close to a dead curve have tiny basins, but lie beside the extremes along it.
-        edges = [roots for roots in others if roots.carrier.joints == plain.carrier.joints]
+        edges = [
+            roots for roots in others if roots.subframework.joints == plain.subframework.joints
+        ]
         never_dead: set[int] = set()
         for roots in [*edges, plain, *(roots for roots in others if roots not in edges)]:
-            carrier = roots.carrier
-            if never_dead.isdisjoint(carrier.dead):
-                seeds = [carrier.adopted(e.carrier, e.states) for e in edges if roots is plain]
+            subframework = roots.subframework
+            if never_dead.isdisjoint(subframework.dead):
+                seeds = [
+                    subframework.adopted(e.subframework, e.states) for e in edges if roots is plain
+                ]
                 yield from roots.find(least_rounds, seeds)
                 self.starts += roots.starts
                 if roots.countless:
                     self.gave_up = True
                     return
-                if len(carrier.dead) == 1 and not roots.near_dead:
-                    never_dead.update(carrier.dead)
+                if len(subframework.dead) == 1 and not roots.near_dead:
+                    never_dead.update(subframework.dead)
                 before = self._found()
-                yield from self._enter(carrier, roots.states, isolated=True)
+                yield from self._enter(subframework, roots.states, isolated=True)
                 designs_per_root = (self._found() - before) / max(len(roots.hits), 1)
                 self._unseen += chao(roots.hits) * designs_per_root
-                yield from self._enter(carrier, roots.families, isolated=False)
+                yield from self._enter(subframework, roots.families, isolated=False)
             self._done += 1
         self.finished = True
 
-    def _enter(self, carrier: Carrier, states: Floats, *, isolated: bool) -> Iterator[None]:
+    def _enter(
+        self, subframework: StressedSubframework, states: Floats, *, isolated: bool
+    ) -> Iterator[None]:
         """Enter each design of these states in its nearest assembly, if it has any."""
         if not states.size:
             return
         with np.errstate(all="ignore"):
-            lengths, sums = carrier.measures(states)
+            lengths, sums = subframework.measures(states)
         rows = np.flatnonzero(np.isfinite(sums[:, 0]) & (lengths > SHORTEST_FREE_BAR))
         if not len(rows):
             return
@@ -116,7 +122,7 @@ class Census:
             count = max(int(np.searchsorted(np.cumsum([len(own) for own in members]), share)), 1)
             batch, members = members[:count], members[count:]
             chosen = states[:, np.hstack(batch)]
-            poses, distances = yield from assemblies(carrier, chosen, MOST_ASSEMBLIES)
+            poses, distances = yield from assemblies(subframework, chosen, MOST_ASSEMBLIES)
             owners = np.repeat(np.arange(count), [len(own) for own in batch])
             for number, (first, *_) in enumerate(batch):
                 yield
@@ -126,7 +132,7 @@ class Census:
         yield
 
     def _design(self, length: float, sums: Floats) -> _Design:
-        """Return the design that has these measures. Another carrier may have found it before."""
+        """Return the design with these measures. Another subframework may have found it."""
         same = same_design(np.array([length]), sums, self._measures[:, :1], self._measures[:, 1:])
         if not len(same):
             self._measures = np.vstack([self._measures, [length, *sums]])

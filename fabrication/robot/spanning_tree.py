@@ -9,9 +9,9 @@ import numpy as np
 from ...solver.errors import InputError
 from ...solver.wording import listing
 from ..bodies import Body
+from ..build import Build
 from ..guides import Guide
-from ..mechanism import Mechanism
-from .motors import Crank
+from .actuators import Actuator
 
 # A guide stands for its block: the small part that holds the joint and slides.
 Piece = Body | Guide
@@ -45,13 +45,13 @@ class Hanging:
     closures: list[tuple[int, int]] = field(default_factory=list)
 
 
-def hang(mechanism: Mechanism, cranks: dict[Body, Crank]) -> Hanging:
+def hang(build: Build, cranks: dict[Body, Actuator]) -> Hanging:
     """Hang each piece, with every crank at its own pivot and every block on its carrier."""
-    hanger = _Hanger(mechanism, cranks)
+    hanger = _Hanger(build, cranks)
     hanger.hang_all()
-    names, hanging = mechanism.framework.names, hanger.hanging
+    names, hanging = build.framework.names, hanger.hanging
     if adrift := [joint for joint in range(len(names)) if joint not in hanging.carriers]:
-        riding = any(crank.tip in hanging.carriers for crank in hanger.idle_cranks())
+        riding = any(crank.joints[1] in hanging.carriers for crank in hanger.idle_cranks())
         raise InputError(
             f"No bars lead from the base to {listing(names[joint] for joint in adrift)}"
             + (", except through a crank's tip." if riding else "."),
@@ -64,16 +64,16 @@ def hang(mechanism: Mechanism, cranks: dict[Body, Crank]) -> Hanging:
 
 
 class _Hanger:
-    def __init__(self, mechanism: Mechanism, cranks: dict[Body, Crank]) -> None:
-        fixed = np.flatnonzero(mechanism.fixed).tolist()
+    def __init__(self, build: Build, cranks: dict[Body, Actuator]) -> None:
+        fixed = np.flatnonzero(build.fixed).tolist()
         self.hanging = Hanging(carriers=dict.fromkeys(fixed, 0))
-        self._cranks, self._guides = cranks, mechanism.guides
-        self._waiting = [b for b in mechanism.bodies if not mechanism.fixed[b.joints].all()]
+        self._cranks, self._guides = cranks, build.guides
+        self._waiting = [b for b in build.bodies if not build.fixed[b.joints].all()]
         self._held = [set(fixed)]
         # Breadth first keeps the chains short, and so the loops stiff.
         self._queue = deque(fixed)
 
-    def idle_cranks(self) -> list[Crank]:
+    def idle_cranks(self) -> list[Actuator]:
         return [crank for body, crank in self._cranks.items() if body in self._waiting]
 
     def hang_all(self) -> None:
@@ -88,7 +88,9 @@ class _Hanger:
                 self._add(Hung(body, parent, pivot, shared=shared), joints - {pivot, *shared})
 
     def _may_hang(self, body: Body, pivot: int) -> bool:
-        return pivot == self._cranks[body].pivot if body in self._cranks else pivot in body.joints
+        return (
+            pivot == self._cranks[body].joints[0] if body in self._cranks else pivot in body.joints
+        )
 
     def _hang_from_a_block(self) -> bool:
         """Hang a body that only slides, such as a Scotch yoke. Say whether any joints are new."""

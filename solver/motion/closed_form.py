@@ -1,0 +1,60 @@
+"""The motion of one crank that drives only Assur groups of two links, for all frames at once."""
+
+from dataclasses import dataclass
+from math import tau
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ..arrays import Floats
+from ..assur.regular_turn import RegularTurn
+from ..continuation.motion import End, Motion
+from ..framework.framework import Framework
+from ..mechanism.mechanism import Mechanism
+from .motors.crank import CrankMotor
+from .spec import MotionSpec
+
+
+@dataclass(frozen=True, eq=False)
+class ClosedFormMotion(Motion):
+    """The crank turns evenly by `angle`, and is certain to meet nothing singular."""
+
+    mechanism: Mechanism
+    turn: RegularTurn
+    angle: float
+    end: End
+    turns: float = 1.0
+
+    @property
+    def framework(self) -> Framework:
+        return self.mechanism.framework
+
+    @property
+    def note(self) -> str:
+        return self.mechanism.rounded.note
+
+    @property
+    def length(self) -> float:
+        return self.turn.arc_length(self.angle)
+
+    def sample(self, fractions: ArrayLike) -> Floats:
+        points = self.turn.points(self.angle * np.asarray(fractions, float))
+        return points.view(float).reshape(*points.shape, 2)
+
+    def frames(self, count: int) -> Floats:
+        points = self.turn.points(self.angle / (count - 1) * np.arange(count))
+        points[0] = self.turn.linkage.drawing
+        if self.end is End.CLOSED:
+            points[-1] = points[0]
+        return points.view(float).reshape(count, -1, 2)
+
+
+def closed_form_motion(mechanism: Mechanism, spec: MotionSpec) -> ClosedFormMotion | None:
+    """Return None for whatever is special, which is left to continuation."""
+    motor, *others = spec.motors
+    if others or not isinstance(motor, CrankMotor):
+        return None
+    if (turn := mechanism.regular_turn(motor.crank, motor.travel)) is None:
+        return None
+    end = End.TURNED if spec.travel_stated else End.CLOSED
+    return ClosedFormMotion(mechanism, turn, motor.travel, end, max(abs(motor.travel) / tau, 1.0))

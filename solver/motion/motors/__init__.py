@@ -1,0 +1,1 @@
+"""The kinds of motor. Each is one file, with its input coordinate."""
