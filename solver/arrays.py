@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 Floats = NDArray[Any]
 Ints = NDArray[Any]
 Mask = NDArray[Any]
+Random = np.random.Generator
 TINY = 1e-300  # keeps a divisor or a bound above zero, and changes no other number
 UNIT_ROUNDING = 2.0**-53  # the greatest relative error of one float64 operation
 NEGLIGIBLE = 1e-9  # beside 1, a smaller number is rounding, even after a factorization

@@ -75,9 +75,8 @@ def snap_steps(framework: Framework) -> Steps[Snap]:
     for number, start in enumerate(_starts(model, designs, drawn)):
         if (z := _nearest_on_set(designs, start)) is not None:
             found.append(z[: designs.split])
-        yield Progress(
-            min(number / (4 + _NOISY_STARTS + _MOST_FREED), 1), f"{len(found)} candidates"
-        )
+        fraction = min(number / (4 + _NOISY_STARTS + _MOST_FREED), 1)
+        yield Progress(fraction, f"{len(found)} candidates")
     for x in sorted(found, key=lambda x: float(rms(model.points(x) - model.drawing))):
         with suppress(InputError):  # a bar has shrunk to nothing
             if analyze(_framework_at(model, x)).verdict is Verdict.BRANCH_POINT:

@@ -11,10 +11,7 @@ from numpy.typing import ArrayLike
 from ..arrays import Floats, Ints, Mask
 from ..errors import InputError
 
-LARGEST, SMALLEST = (
-    1e100,
-    1e-100,
-)  # squares of coordinates must stay far from overflow and underflow
+LARGEST, SMALLEST = 1e100, 1e-100  # so that squares stay far from overflow and underflow
 FURTHEST_CELL = 1e6  # a larger step is a slip, and could overflow an integer
 _FLATTEST_CELL = 1e12  # as a condition number; beyond it the lattice's inverse is mostly rounding
 # FOLD's letters: mountain, valley, flat, unassigned, border, join and cut. New ones go last.
@@ -58,9 +55,8 @@ def rounding_of(joints: Floats) -> float:
     """Return how far storing the coordinates, in float32 or float64, may have moved them."""
     size = float(np.abs(joints).max())
     # Numbers such as 2.5 or 1000001 fit float32 too, but nobody rounded them.
-    single = not (np.frexp(joints)[0] * 2**24 % 1).any() and any(
-        float(f"{value:.9g}") != value for value in np.unique(joints)
-    )
+    fits = not (np.frexp(joints)[0] * 2**24 % 1).any()
+    single = fits and any(float(f"{value:.9g}") != value for value in np.unique(joints))
     return size * (2.0**-24 if single else 2.0**-53)
 
 

@@ -232,11 +232,8 @@ def bar_keys(framework: Framework, given: Any) -> list[Any]:
     items = list(given)
     if items and all(isinstance(item, bool | np.bool_) for item in items):
         return np.flatnonzero(bar_mask_from(items, len(framework.bars))).tolist()
-    names = all(isinstance(item, str) for item in items)
     if len(items) == 2 and all(isinstance(item, str | int | np.integer) for item in items):
-        two_bars = names and all(
-            i in framework.bar_names and i not in framework.names for i in items
-        )
+        two_bars = all(i in framework.bar_names and i not in framework.names for i in items)
         return items if two_bars else [items]
     return items
 

@@ -69,10 +69,10 @@ def find_root(
     x: Floats,
     steps: int,
     tolerance: float,
+    least_damping: float = 0.0,
     *,
     factor: float = 0.3,
     adapt: bool = True,
-    least_damping: float = 0.0,
     stalled: float = 0.9999,
 ) -> Floats:
     """Move `x` towards a point at which no residual exceeds `tolerance`, as far as `steps` get.

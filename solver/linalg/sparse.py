@@ -98,9 +98,8 @@ class SparseSpectrum(_SparseInverse, Spectrum):
         size = self._sizes[side]
         width = max(size - self._sizes[1 - side], 0) + 4
         while True:
-            check_count(
-                width - 4, 2 * MOST_FLEXES, "or more flexes and stresses each", "Brace it evenly."
-            )
+            what = "or more flexes and stresses each"
+            check_count(width - 4, 2 * MOST_FLEXES, what, "Brace it evenly.")
             values, self._block = self._softest(side, min(width, size))
             dropped = int(np.count_nonzero(values <= tolerance))
             if dropped < len(values) or width >= size:

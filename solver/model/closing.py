@@ -24,9 +24,7 @@ def nudge(size: int) -> Floats:
 def close(equations: Equations, x: Floats, steps: int = 60, least_damping: float = 0.0) -> Floats:
     """Move `x` towards a nearby solution by Levenberg-Marquardt. The caller judges the misfit."""
     floor = 4 * rounding_floor(x)
-    return find_root(
-        equations.values, equations.jacobian, x, steps, floor, least_damping=least_damping
-    )
+    return find_root(equations.values, equations.jacobian, x, steps, floor, least_damping)
 
 
 def closed_drawing(model: Model, equations: Equations) -> Floats:

@@ -184,11 +184,9 @@ class Equations:
 
     def dense_jacobians(self, x: Floats) -> Floats:
         """Return the Jacobians at a stack of points, whatever their size."""
-        return (
-            np.array([self.jacobian(each).toarray() for each in x])
-            if self.sparse
-            else self.jacobian(x)
-        )
+        if self.sparse:
+            return np.array([self.jacobian(each).toarray() for each in x])
+        return self.jacobian(x)
 
     def magnitudes(self, x: Floats) -> Floats:
         """Return `values` with every number made positive, which bounds their rounding."""

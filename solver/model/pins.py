@@ -18,7 +18,8 @@ def anchor_joints(framework: Framework, among: Mask, prefer: Mask | None = None)
     bars, lengths = framework.bars, framework.lengths
     bonus = np.zeros(len(bars)) if prefer is None else prefer[bars].sum(axis=1) * lengths.max()
     chosen = [int(np.where(among, lengths + bonus, -1).argmax())]
-    if framework.dimension == 3 and (found := list(triangles(framework, among))):
+    found = list(triangles(framework, among)) if framework.dimension == 3 else []
+    if found:
         sides = lengths[np.array(found)]
         half = sides.sum(axis=1, keepdims=True) / 2
         areas = np.sqrt(np.maximum(half[:, 0] * (half - sides).prod(axis=1), 0))

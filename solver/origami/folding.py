@@ -61,9 +61,8 @@ def idle_marks_note(framework: Framework, *, moves: bool) -> str:
     if not marked:
         return ""
     if not moves and is_crease_pattern(framework):
-        return (
-            f"No rigid folding with these marks was found: {_named(framework, marked)} cannot fold."
-        )
+        creases = _named(framework, marked)
+        return f"No rigid folding with these marks was found: {creases} cannot fold."
     if not (loose := np.setdiff1d(marked, hinges_of(framework).bars).tolist()):
         return ""
     return (

@@ -143,7 +143,8 @@ def analyze(framework: Framework, tolerance: float | None = None) -> Analysis:
     framework, structure = rounded.framework, Structure(rounded.framework)
     local = _neighbourhood(Model(framework), tolerance)
     # Finding the thin links takes long, and they matter only near a singularity.
-    regular = _is_far_from_singular(local)
+    least = _FAR_FROM_SINGULAR * max(local.tolerance, local.model.angular_precision)
+    regular = not local.stress_count and local.inverse.smallest_kept > least
     machine = local if regular else _with_stiff_links(local, structure)
     if rounded.moved and (len(machine.forms) == 1 or machine.prestress_stable):
         # The drawing is now exactly singular, but its stress form is only as good as its digits.
@@ -186,11 +187,6 @@ def analyze(framework: Framework, tolerance: float | None = None) -> Analysis:
 def _neighbourhood(model: Model, tolerance: float | None) -> Neighbourhood:
     x = closed_drawing(model, model.equations)
     return Neighbourhood(model, model.equations, x, tolerance or model.tolerance)
-
-
-def _is_far_from_singular(local: Neighbourhood) -> bool:
-    least = _FAR_FROM_SINGULAR * max(local.tolerance, local.model.angular_precision)
-    return not local.stress_count and local.inverse.smallest_kept > least
 
 
 def _with_stiff_links(local: Neighbourhood, structure: Structure) -> Neighbourhood:

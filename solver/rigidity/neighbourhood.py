@@ -64,9 +64,7 @@ class Neighbourhood:
 
     @cached_property
     def forms(self) -> Floats:
-        forms = [
-            self.equations.hessian_between(stress, self.flexes) for stress in self.active_stresses
-        ]
+        forms = [self.equations.hessian_between(each, self.flexes) for each in self.active_stresses]
         return np.reshape(forms, (len(forms), self.flex_count, self.flex_count))
 
     @property

@@ -52,9 +52,8 @@ class ExactFramework:
         )
 
 
-_known: WeakKeyDictionary[Framework, dict[tuple[bool, bool], ExactFramework | None]] = (
-    WeakKeyDictionary()
-)
+_Purposes = dict[tuple[bool, bool], ExactFramework | None]
+_known: WeakKeyDictionary[Framework, _Purposes] = WeakKeyDictionary()
 
 
 def exact(
@@ -113,11 +112,8 @@ def _exact(
             moved = framework.replace(joints=joints, lengths=lengths, precision=left)
             return ExactFramework(moved, precision, float(np.abs(moves).max()))
     # Nothing special lies within the rounding, so the digits must not blur any later decision.
-    return (
-        ExactFramework(framework.replace(precision=stored))
-        if framework.precision > stored
-        else None
-    )
+    blurred = framework.precision > stored
+    return ExactFramework(framework.replace(precision=stored)) if blurred else None
 
 
 def _stated_lengths(structure: Structure) -> Mask | None:

@@ -124,9 +124,8 @@ class _Fit:
         self._last_step = max(float(np.abs(step[: system.size]).max()), self._last_step / 8)
         self.p = self.p + step
         stretch = self._drawn_slopes @ step
-        for target, inverse, residual in zip(
-            self._targets, self._inverses, self._residuals, strict=True
-        ):
+        states = zip(self._targets, self._inverses, self._residuals, strict=True)
+        for target, inverse, residual in states:
             _correct(system, target, inverse, residual - stretch)
             target.x = target.x - inverse.solve(system.residuals(target.x, self.p))
 

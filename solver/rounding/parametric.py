@@ -106,9 +106,8 @@ class ParametricSystem:
         stresses, jacobian = inverse.left_null(), self.equations.jacobian(x)
         flexes, forces = self.flexes(x, inverse), _joint_forces(stresses, jacobian)
         # The Jacobian is affine in x, so a difference is its exact derivative.
-        slopes = [
-            _joint_forces(stresses, self.equations.jacobian(x + flex)) - forces for flex in flexes
-        ]
+        moved = (self.equations.jacobian(x + flex) for flex in flexes)
+        slopes = [_joint_forces(stresses, each) - forces for each in moved]
         return (flexes @ forces.T).ravel(), np.reshape(slopes, (-1, len(x)))
 
 

@@ -12,7 +12,7 @@ from .parametric import ParametricSystem, gap_in
 
 _TURN = 0.15  # radians in a step: long enough to stride over a crossing that rounding has opened
 _TANGENT_DAMPING = 0.01  # keeps the direction through a crossing, where a second flex appears
-# A step that swerves by more radians has landed in such a crossing, or on a tight bend. Longer
+# A step that swerves by more radians has landed in a crossing, or on a tight bend. Longer
 # steps are tried first, to leap it.
 _MOST_SWERVE = 0.08
 _STEP_SIZES, _SMALL_STEPS = (1.0, 1.6, 0.5, 2.3), (0.2, 0.05)

@@ -15,7 +15,7 @@ from .results import Kind
 _ZERO_EIGENVALUE = 1e-6  # beside the terms that it sums; a degenerate point is only good to 1e-8
 _LEAST_PROVABLE = 1e-11  # a smaller eigenvalue is lost in the proof's own bounds on rounding
 _PRECISION_MARGIN = 30  # rounding in the input shifts an eigenvalue by several times the precision
-# In those terms every bar counts with at least this share of the greatest stress, and their sum has
+# In an eigenvalue's terms every bar has at least this share of the greatest stress, and the sum has
 # a floor, so that a flex that turns no stressed bar does not compare rounding with rounding.
 _LEAST_STRESS_SHARE, _LEAST_TERM = 1e-3, 1e-6
 _UNSTRESSED = 1e-6  # of the greatest force; a bar with less carries only the error of the point
@@ -53,12 +53,6 @@ class CriticalPoint:
         if self.index in (0, self.flex_count):
             return Kind.MAXIMUM if self.index else Kind.MINIMUM
         return Kind.SADDLE
-
-    def proved(self, radius: float, index: int) -> "CriticalPoint":
-        """Return the point with the proof's findings, which outrank those of floating point."""
-        if not np.isfinite(radius):
-            return self
-        return replace(self, radius=radius, index=index, degeneracy="", loose=None)
 
 
 def inspect(problem: Problem, x: Floats) -> CriticalPoint:

@@ -9,7 +9,7 @@ from itertools import count
 
 import numpy as np
 
-from ..arrays import Floats, norms, unit
+from ..arrays import Floats, Random, norms, unit
 from .hit_counts import HitCounts
 from .reduced_energy import ReducedEnergy, newton_finish
 
@@ -20,9 +20,7 @@ _BALANCED = 1e-12  # a residual that is only rounding
 _CLOSE_STEP = 1e-4  # radians; if the next step turns no bar further, Newton's method can finish
 
 
-def eigenvector_following(
-    hits: HitCounts, indices: list[int], random: np.random.Generator
-) -> Iterator[None]:
+def eigenvector_following(hits: HitCounts, indices: list[int], random: Random) -> Iterator[None]:
     """Run walks that start ever further from the drawing, and aim at each of `indices` in turn."""
     problem = hits.catalogue.problem
     home = origin = ReducedEnergy(problem, problem.regular, problem.null)
@@ -40,7 +38,7 @@ def _stride(energy: ReducedEnergy, step: Floats) -> float:
 
 
 def _wander(
-    energy: ReducedEnergy, steps: int, random: np.random.Generator
+    energy: ReducedEnergy, steps: int, random: Random
 ) -> Generator[None, None, ReducedEnergy]:
     heading, reach = unit(random.standard_normal(len(energy.flexes))) @ energy.flexes, 0.4
     for _ in range(steps):

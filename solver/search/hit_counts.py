@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ..arrays import Ints
+from ..arrays import Ints, Random
 from .catalogue import Catalogue
 from .reduced_energy import ReducedEnergy
 
@@ -46,7 +46,7 @@ class HitCounts:
         reached = end is not None and self.catalogue.problem.is_framework(end.x)
         self.record(1, self.catalogue.add(end.x[None]) if end and reached else _NONE)
 
-    def rare_results(self, count: int, random: np.random.Generator) -> Ints:
+    def rare_results(self, count: int, random: Random) -> Ints:
         """Draw results at random, favouring those seldom hit, since unseen ones lie near them."""
         weights = (1 / (np.bincount(self._groups) * np.sqrt(1 + self._hits)))[self._groups]
         return random.choice(len(weights), count, p=weights / weights.sum())

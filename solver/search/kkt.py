@@ -115,6 +115,5 @@ class KktSystem:
     def likely_indices(self, z: Floats) -> Ints:
         """Return the index that the Jacobian's inertia suggests, if there is one free bar."""
         least = _CLEARLY_NEGATIVE * self.problem.model.can_move_rigidly
-        return (np.linalg.eigvalsh(self._matrix.at(z)) < -least).sum(
-            axis=1
-        ) - self.constraints.count
+        negatives = np.linalg.eigvalsh(self._matrix.at(z)) < -least
+        return negatives.sum(axis=1) - self.constraints.count

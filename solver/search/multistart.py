@@ -4,7 +4,7 @@ from collections.abc import Container, Iterator
 
 import numpy as np
 
-from ..arrays import Floats, Ints
+from ..arrays import Floats, Ints, Random
 from .catalogue import SAME_ROUGH_RESULT, Catalogue
 from .hit_counts import HitCounts
 from .kkt import KktSystem
@@ -15,7 +15,7 @@ _PRESTRESS = 100.0  # times the free bar's
 
 
 def small_batches(
-    kkt: KktSystem, hits: HitCounts, indices: Container[int], random: np.random.Generator
+    kkt: KktSystem, hits: HitCounts, indices: Container[int], random: Random
 ) -> Iterator[None]:
     """Run small rounds when one result is enough, and enter each likely point as it arrives."""
     problem, starts = kkt.problem, Starts(kkt.problem, random)
@@ -30,7 +30,7 @@ def small_batches(
                     yield
 
 
-def multistart(kkt: KktSystem, hits: HitCounts, random: np.random.Generator) -> Iterator[None]:
+def multistart(kkt: KktSystem, hits: HitCounts, random: Random) -> Iterator[None]:
     """Run rounds of fresh starts and of changed results, until they find nothing new."""
     problem, points = kkt.problem, hits.catalogue.points
     starts = Starts(problem, random)
@@ -55,9 +55,7 @@ def multistart(kkt: KktSystem, hits: HitCounts, random: np.random.Generator) -> 
         yield
 
 
-def _next_starts(
-    starts: Starts, hits: HitCounts, size: int, random: np.random.Generator
-) -> tuple[Floats, Ints]:
+def _next_starts(starts: Starts, hits: HitCounts, size: int, random: Random) -> tuple[Floats, Ints]:
     """Return starts, and the number of the result that each was made from, or -1."""
     points = hits.catalogue.points
     if not points:

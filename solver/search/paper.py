@@ -8,7 +8,7 @@ from collections.abc import Generator, Iterator
 
 import numpy as np
 
-from ..arrays import Floats, norms, unit
+from ..arrays import Floats, Random, norms, unit
 from .hit_counts import HitCounts
 from .reduced_energy import ReducedEnergy, newton_finish
 
@@ -17,7 +17,7 @@ _MOST_RUNS = 200
 _TOLERANCE = 1e-6  # the residual at which Newton's method takes over, as this converges linearly
 
 
-def algorithm_1(hits: HitCounts, index: int, random: np.random.Generator) -> Iterator[None]:
+def algorithm_1(hits: HitCounts, index: int, random: Random) -> Iterator[None]:
     """Run the algorithm repeatedly: first from the drawing, then from random moves away."""
     problem = hits.catalogue.problem
     start = ReducedEnergy(problem, problem.regular, problem.null)

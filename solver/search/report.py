@@ -103,10 +103,11 @@ def _proved(kkt: KktSystem, points: list[CriticalPoint]) -> list[CriticalPoint]:
         z[:, kkt.split :] += kkt.newton_step(z)[0][:, kkt.split :]
     proved = list(points)
     for row, radius, index in zip(rows, *prove(kkt, z), strict=True):
-        proved[row] = points[row].proved(float(radius), int(index))
-        if not (np.isfinite(radius) or redundant or points[row].degeneracy):
-            doubt = "It is too near a singularity to be verified."
-            proved[row] = replace(points[row], degeneracy=doubt)
+        point = points[row]
+        if np.isfinite(radius):  # the proof's findings outrank those of floating point
+            proved[row] = replace(point, radius=radius, index=int(index), degeneracy="", loose=None)
+        elif not (redundant or point.degeneracy):
+            proved[row] = replace(point, degeneracy="It is too near a singularity to be verified.")
     return proved
 
 

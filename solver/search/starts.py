@@ -4,7 +4,7 @@ from functools import cached_property
 
 import numpy as np
 
-from ..arrays import TINY, Floats, Ints, Mask, norms, unit
+from ..arrays import TINY, Floats, Ints, Mask, Random, norms, unit
 from .critical_point import CriticalPoint
 from .problem import Problem
 from .separators import find_separators
@@ -13,7 +13,7 @@ from .separators import find_separators
 class Starts:
     """Generators of starts. Each method returns unknowns, with one start in each row."""
 
-    def __init__(self, problem: Problem, random: np.random.Generator) -> None:
+    def __init__(self, problem: Problem, random: Random) -> None:
         self._problem, self._model, self._random = problem, problem.model, random
 
     def _sizes(self, count: int, least: float, most: float) -> Floats:

@@ -5,6 +5,7 @@ from itertools import zip_longest
 
 import numpy as np
 
+from ..arrays import Random
 from ..isometry import shape_distance
 from .catalogue import Catalogue
 from .dyads.enumeration import Enumeration
@@ -43,7 +44,8 @@ class SearchStrategy:
         count = len(problem.framework.joints)
         near_one = first and count <= _MOST_FOR_FIRST_DYADS
         quick = (distinct or near_one) and count >= _FEWEST_FOR_DYADS
-        if quick and (linkage := DyadLinkage.of(problem)):
+        linkage = DyadLinkage.of(problem) if quick else None
+        if linkage:
             random = np.random.default_rng(seed)
             self.enumeration = Enumeration(linkage, self.catalogue, wanted, random)
             self.keeps_links_unfolded = False
@@ -102,7 +104,7 @@ class SearchStrategy:
             yield
 
 
-def _batched(hits: HitCounts, indices: list[int], random: np.random.Generator) -> Iterator[None]:
+def _batched(hits: HitCounts, indices: list[int], random: Random) -> Iterator[None]:
     """Run walks in batches that take about as long as a round of Newton starts."""
     for step, _ in enumerate(eigenvector_following(hits, indices, random)):
         if step % 32 == 31:

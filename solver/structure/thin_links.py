@@ -293,7 +293,10 @@ def panel_base(points: Floats, joints: tuple[int, ...], shared: Floats, flat: fl
     base = [joints[int(np.argmax(shared))]]
     offsets = points[list(joints)] - points[base[0]]
     size = norms(offsets).max()
-    while len(base) <= points.shape[1] and (heights := norms(offsets)).max() > flat * size:
+    for _ in range(points.shape[1]):
+        heights = norms(offsets)
+        if heights.max() <= flat * size:
+            break
         pick = int(np.argmax(heights / size + shared * (heights > 0.2 * heights.max())))
         base.append(joints[pick])
         offsets = offsets - np.outer(offsets @ offsets[pick], offsets[pick]) / heights[pick] ** 2

@@ -124,3 +124,27 @@ def test_lengths_that_cannot_close_name_the_bars():
     with pytest.raises(InputError, match=r"cannot close.*C-A") as caught:
         analyze(Framework([[0, 0], [1, 0], [0, 1]], ring(3), lengths=[1, 1, 3]))
     assert 2 in caught.value.bars
+
+
+def test_a_regular_linkage_with_a_nearly_straight_link_has_its_motion():
+    joints = [(0, 0), (4, 0), (4, 3), (0, 1), (1.99, 2.03)]
+    framework = Framework(joints, [(0, 1), (1, 2), (2, 3), (3, 0), (2, 4), (3, 4)])
+    answer = analyze(framework)
+    assert (answer.verdict, answer.freedom, answer.note) == ("mechanism", 1, "")
+    (realizable,), (flex,) = answer.realizable_flexes, answer.flex_basis
+    assert np.abs(answer.rigidity_matrix @ realizable.ravel()).max() < 1e-9
+    assert np.abs((realizable * flex).sum()) > 0.5
+
+
+@pytest.mark.parametrize(
+    ("pins", "flexes"),
+    [
+        ({"A": "xy", "C": "y"}, 1),
+        ({"A": "x", "B": "y", "D": "x"}, 1),
+        ({"A": "x", "C": "x", "D": "x"}, 0),
+        ({"A": "xy", "C": "xy"}, 0),
+    ],
+)
+def test_planar_pins_are_supports_if_they_stop_more_than_rigid_motions(pins, flexes):
+    joints, bars = [(0, 0), (4, 0.5), (3.5, 3), (0.5, 1)], [(0, 1), (1, 2), (2, 3), (3, 0)]
+    assert analyze(Framework(joints, bars, pins=pins)).flexes == flexes
