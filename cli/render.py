@@ -6,7 +6,6 @@ import sys
 from argparse import ArgumentParser, Namespace
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager, redirect_stdout, suppress
-from dataclasses import replace
 from importlib import import_module
 from pathlib import Path
 from tempfile import TemporaryDirectory
@@ -49,7 +48,7 @@ def run(options: Namespace) -> Answer:
     out = options.out
     frames, pixels, samples = _checked(options)
     framework = loaded(options)
-    spec = replace(motion_spec(options, framework), direction=options.direction or 0)
+    spec = motion_spec(options, framework)._replace(direction=options.direction or 0)
     if unknown := [name for name in options.paths or () if name not in framework.names]:
         raise InputError(
             f"There is no joint {listing(unknown)}.",

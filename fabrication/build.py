@@ -1,6 +1,6 @@
 """A mechanism at the size at which it is built. Kits and robot models both start from it."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -72,7 +72,7 @@ def build_steps(
     _check_buildable(drawing)
     scale, (pins, pins_note) = scale_of(drawing, sizes), _pins_built(mechanism)
     notes, built = [mechanism.rounded.note, pins_note], mechanism.scaled(scale, "mm", pins)
-    spec = replace(spec, motors=tuple(motor.scaled(scale) for motor in spec.motors))
+    spec = spec._replace(motors=tuple(motor.scaled(scale) for motor in spec.motors))
     if driven and spec.motors:
         drives = yield from drive_steps(built, spec)
         built, motions = drives[0].mechanism, list[TracedMotion](drives)

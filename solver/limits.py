@@ -17,7 +17,7 @@ def check_count(count: int, most: int, what: str, remedy: str = "Split the drawi
 
 
 def check_frames(frames: int, joints: int, what: str = "frames") -> None:
-    if isinstance(frames, bool) or not isinstance(frames, Integral) or frames < 2:
+    if isinstance(frames, bool) or not isinstance(frames, (int, Integral)) or frames < 2:
         raise InputError(
             f"There cannot be {frames} {what}.", "Ask for a whole number, two or more."
         )

@@ -13,6 +13,9 @@ import numpy as np
 from ..arrays import Floats
 from .groups import AssurGroup, GroupKind
 
+# A triangle whose squared height is less than this share of its squared size is straight.
+_STRAIGHT = 1e-13
+
 
 class DyadLengths(NamedTuple):
     """The lengths a and b of a dyad, as (a + b)², (a - b)² and a² - b².
@@ -26,17 +29,25 @@ class DyadLengths(NamedTuple):
 
     @classmethod
     def of(cls, near: float, far: float) -> "DyadLengths":
-        return cls((near + far) ** 2, (near - far) ** 2, near**2 - far**2)
+        # numpy is quicker with these than with Python's own numbers.
+        return cls(*map(np.array, [(near + far) ** 2, (near - far) ** 2, near**2 - far**2]))
+
+    def heron(self, squared_span: Any) -> Floats:
+        """Return 16 times the triangle's squared area, which is negative where it cannot close."""
+        return (self.stretched - squared_span) * (squared_span - self.folded)
 
 
 def dyad_place(lengths: DyadLengths, squared_span: Any) -> tuple[Floats, Floats]:
-    """Return the x and the y² of a dyad's joint if its holders were at 0 and 1 (Heron's formula).
-
-    The square is negative where the dyad cannot close.
-    """
+    """Return the x and the y² of a dyad's joint, if its holders are at 0 and 1."""
     inverse = 0.5 / squared_span
-    room = (lengths.stretched - squared_span) * (squared_span - lengths.folded)
-    return 0.5 + lengths.excess * inverse, room * (inverse * inverse)
+    return 0.5 + lengths.excess * inverse, lengths.heron(squared_span) * (inverse * inverse)
+
+
+def place_on_link(lengths: DyadLengths, squared_span: Any, side: Any) -> Floats:
+    """Return a joint's place if two others on its link are at 0 and 1. It may be straight."""
+    along, room = dyad_place(lengths, squared_span)
+    straight = np.abs(room) < _STRAIGHT * (1 + along**2)
+    return along + 1j * side * np.sqrt(np.where(straight, 0, room))
 
 
 def guide_line(group: AssurGroup, holders: list[Any], on_axis: Any) -> tuple[Any, Any]:
@@ -57,7 +68,7 @@ def drawn_place(group: AssurGroup, point: complex, holders: list[complex]) -> co
     if group.kind is GroupKind.SLIDER:
         base = group.axis or holders[2] - holders[1]
     else:
-        base = holders[-1] - holders[0]
+        base = holders[-1] - holders[0]  # a crank has none, and keeps the drawing's axes
     base = base or 1.0
     return arm / base * (abs(base) if group.kind in (GroupKind.SLIDER, GroupKind.LEVER) else 1)
 
@@ -74,11 +85,13 @@ class Poses:
 
     points: Each joint's positions.
     rates: Their derivatives by each crank's angle, along a first axis. Empty unless asked for.
-    rooms, heights: For each dyad, the y² and the signed y of `dyad_place`.
+    squared_spans, rooms: For each dyad, its holders' squared distance, and `heron` of that.
+    heights: With the rates, each dyad's signed height over its span.
     """
 
     points: dict[int, Any]
     rates: dict[int, Any] = field(default_factory=dict)
+    squared_spans: dict[int, Floats] = field(default_factory=dict)
     rooms: dict[int, Floats] = field(default_factory=dict)
     heights: dict[int, Floats] = field(default_factory=dict)
 
@@ -87,10 +100,10 @@ class AssurLinkage:
     """Assur groups with their dimensions.
 
     drawing: The joints in one pose.
-    ground, groups: The fixed joints, and the group of each other joint in the order of solving.
     cranks: The tips of the cranks.
+    ground, groups: The fixed joints, and the group of each other joint in the order of solving.
+        The holders of a dyad or a rider are so ordered that it is drawn on their left.
     lengths: For each of those joints, its distances from the holders that share a link with it.
-    drawn_sides: The assembly of the drawing.
     """
 
     def __init__(
@@ -100,55 +113,64 @@ class AssurLinkage:
         distance: Callable[[int, int], float] | None = None,
     ) -> None:
         """`distance` gives that between two joints of a link. By default it is as drawn."""
-        self.drawing, drawn = drawing, drawing.tolist()
+        self.drawing, self._distance = drawing, distance
         self.groups = {n: group for n, group in groups.items() if group.kind is not GroupKind.PIVOT}
-        self.ground = {joint: drawing[joint] for joint in groups if joint not in self.groups}
+        self.ground = {n: np.array(drawing[n]) for n in groups if n not in self.groups}
         self.cranks = [n for n, group in groups.items() if group.kind is GroupKind.CRANK]
         self.lengths: dict[int, list[float]] = {}
-        self.drawn_sides = dict.fromkeys(groups, 1.0)
         self._dyads: dict[int, DyadLengths] = {}
-        self._riders: dict[int, complex] = {}
-        for joint, group in self.groups.items():
-            holders = group.holders[: 2 if group.kind in (GroupKind.DYAD, GroupKind.RIDER) else 1]
-            self.lengths[joint] = [
-                distance(joint, n) if distance else abs(drawn[joint] - drawn[n]) for n in holders
-            ]
-            place = drawn_place(group, drawn[joint], [drawn[n] for n in group.holders])
-            self.drawn_sides[joint] = side_of(group, place)
-            if group.kind is GroupKind.DYAD:
-                self._dyads[joint] = DyadLengths.of(*self.lengths[joint])
-            elif group.kind is GroupKind.RIDER:
-                if distance:
-                    lengths = DyadLengths.of(*self.lengths[joint])
-                    along, room = dyad_place(lengths, distance(*holders) ** 2)
-                    place = along + 1j * np.sqrt(np.maximum(straightened(along, room), 0))
-                self._riders[joint] = complex(place.real, abs(place.imag))
+        self._places: dict[int, Floats] = {}  # the `drawn_place` of each other group
+        for joint in self.groups:
+            self._measure(joint)
+
+    def _measure(self, joint: int) -> None:
+        group, point = self.groups[joint], complex(self.drawing[joint])
+        holders = self.drawing[list(group.holders)].tolist()
+        place = drawn_place(group, point, holders)
+        two_holders = group.kind in (GroupKind.DYAD, GroupKind.RIDER)
+        if two_holders and place.imag < 0:
+            group = self.groups[joint] = group._replace(holders=group.holders[::-1])
+            holders, place = holders[::-1], 1 - place
+        lengths = [abs(point - holder) for holder in holders[: 1 + two_holders]]
+        if self._distance:
+            lengths = [self._distance(joint, n) for n in group.holders[: 1 + two_holders]]
+            if group.kind is GroupKind.RIDER:
+                with np.errstate(invalid="ignore"):  # NaN if the lengths cannot close
+                    span = self._distance(*group.holders)
+                    place = complex(place_on_link(DyadLengths.of(*lengths), span**2, 1))
+            elif group.kind is GroupKind.CRANK:
+                place *= lengths[0] / abs(place)
+        self.lengths[joint] = lengths
+        if group.kind is GroupKind.DYAD:
+            self._dyads[joint] = DyadLengths.of(*lengths)
+        else:
+            self._places[joint] = np.array(place)
 
     def ground_poses(self, *, rates: bool = False) -> Poses:
         """Return poses of the ground alone, to which `place` adds the other joints in order."""
         still = dict.fromkeys(self.ground, np.zeros((len(self.cranks), 1))) if rates else {}
         return Poses(dict(self.ground), still)
 
-    def place(self, poses: Poses, joint: int, setting: Any) -> None:
-        """Add a joint. `setting` is its side, or a crank's direction as a unit complex number."""
-        if joint in self._dyads:
-            self._place_dyad(poses, joint, setting)
-        elif joint in self._riders:
-            place = self._riders[joint]
-            self.place_on_base(poses, joint, place.real + 1j * place.imag * setting)
-        elif joint in self.cranks:
-            self._turn_crank(poses, joint, setting)
-        elif self.groups[joint].kind is GroupKind.SLIDER:
-            self._place_slider(poses, joint, setting)
-        else:
-            self._place_lever(poses, joint, setting)
-
-    def _turn_crank(self, poses: Poses, tip: int, heading: Floats) -> None:
-        (pivot,), arm = self.groups[tip].holders, self.lengths[tip][0] * heading
+    def turn_crank(self, poses: Poses, tip: int, rotation: Floats) -> None:
+        """Add a crank's tip, turned from the drawing by these unit complex numbers."""
+        (pivot,), arm = self.groups[tip].holders, self._places[tip] * rotation
         poses.points[tip] = poses.points[pivot] + arm
         if poses.rates:
             own = np.array(self.cranks)[:, None] == tip
             poses.rates[tip] = poses.rates[pivot] + 1j * arm * own
+
+    def place(self, poses: Poses, joint: int, side: Any = None) -> None:
+        """Add a joint that is no crank's. It is assembled as drawn unless its `side` is -1."""
+        if joint in self._dyads:
+            self._place_dyad(poses, joint, side)
+            return
+        kind, place = self.groups[joint].kind, self._places[joint]
+        if kind is GroupKind.RIDER:
+            self.place_on_base(poses, joint, _mirrored(place, side))
+        elif kind is GroupKind.SLIDER:
+            self._place_slider(poses, joint, np.sign(place.real) * (1 if side is None else side))
+        else:
+            self._place_lever(poses, joint, place.real)
 
     def place_on_base(self, poses: Poses, joint: int, place: Any, span: Any = None) -> None:
         """Put the joint where it would be at `place` if its holders were at 0 and 1."""
@@ -161,15 +183,20 @@ class AssurLinkage:
     def _place_dyad(self, poses: Poses, joint: int, side: Any) -> None:
         first, second = self.groups[joint].holders
         span = poses.points[second] - poses.points[first]
-        squared_span = (span * span.conjugate()).real
-        along, poses.rooms[joint] = dyad_place(self._dyads[joint], squared_span)
-        height = poses.heights[joint] = side * np.sqrt(poses.rooms[joint])
-        self.place_on_base(poses, joint, along + 1j * height, span)
-        if poses.rates:  # the dyad also opens, as its holders part
-            excess, near = self._dyads[joint].excess, self.lengths[joint][0] ** 2
-            opening = (excess + 1j * ((near - along * excess) / height)) / squared_span**2
-            parting = (span.conjugate() * (poses.rates[second] - poses.rates[first])).real
-            poses.rates[joint] -= opening * span * parting
+        mirrored, lengths = span.conjugate(), self._dyads[joint]
+        squared_span = poses.squared_spans[joint] = (span * mirrored).real
+        poses.rooms[joint] = lengths.heron(squared_span)
+        corner = np.empty(span.shape, complex)  # `dyad_place` times twice the squared span
+        np.add(squared_span, lengths.excess, corner.real)
+        np.sqrt(poses.rooms[joint], corner.imag)
+        corner = _mirrored(corner, side)
+        poses.points[joint] = poses.points[first] + corner / (mirrored + mirrored)
+        if poses.rates:  # the joint is carried along, and the dyad opens as its holders part
+            place, stretch = corner / (2 * squared_span), poses.rates[second] - poses.rates[first]
+            poses.heights[joint] = place.imag
+            sinking = (self.lengths[joint][0] ** 2 - place.real * lengths.excess) / place.imag
+            opening = (lengths.excess + 1j * sinking) / squared_span**2 * (mirrored * stretch).real
+            poses.rates[joint] = poses.rates[first] + place * stretch - opening * span
 
     def _place_slider(self, poses: Poses, joint: int, side: Any) -> None:
         group = self.groups[joint]
@@ -184,21 +211,20 @@ class AssurLinkage:
             along = ((point - holders[0]).conjugate() * (pull - carried)).real / ahead
             poses.rates[joint] = carried + heading * along
 
-    def _place_lever(self, poses: Poses, joint: int, side: Any) -> None:
+    def _place_lever(self, poses: Poses, joint: int, length: Floats) -> None:
         holders = self.groups[joint].holders
         pivot, slider = line = [poses.points[holder] for holder in holders]
-        arm = side * self.lengths[joint][0] * (slider - pivot) / np.abs(slider - pivot)
+        arm = length * (slider - pivot) / np.abs(slider - pivot)
         point = poses.points[joint] = pivot + arm
         if poses.rates:
             poses.rates[joint] = _carried(point, line, [poses.rates[n] for n in holders])
+
+
+def _mirrored(place: Floats, side: Any) -> Floats:
+    return place if side is None else place.real + 1j * (side * place.imag)
 
 
 def _carried(point: Floats, line: list[Floats], rates: list[Floats]) -> Floats:
     """Return the velocity of a point that a line carries along, measured from its first end."""
     spin = ((rates[1] - rates[0]) / (line[1] - line[0])).imag
     return rates[0] + 1j * spin * (point - line[0])
-
-
-def straightened(along: Floats, room: Floats) -> Floats:
-    """Return the y² of a joint on a link, or 0 if only rounding keeps the link from straight."""
-    return np.where(np.abs(room) < 1e-13 * (1 + along**2), 0, room)

@@ -49,23 +49,24 @@ class RegularTurn:
     _arcs: list[float]
     _integrals: list[list[float]]
 
-    def points(self, angles: Floats) -> Floats:
-        """Return the joints as complex numbers, in a row for each angle."""
-        points = np.empty((len(angles), len(self.linkage.drawing)), complex)
-        for joint, places in _poses(self.linkage, angles).points.items():
+    def points(self, rotations: Floats) -> Floats:
+        """Return a row of joints for each turn of the crank. All are complex numbers."""
+        points = np.empty((len(rotations), len(self.linkage.drawing)), complex)
+        for joint, places in _poses(self.linkage, rotations).points.items():
             points[:, joint] = places
         return points
 
     def arc_length(self, angle: float) -> float:
         """Return the arc length over all coordinates from the drawing. A whole turn repeats."""
         laps, rest = divmod(angle / self.angle, 1)
-        interval, within = divmod(rest * len(self._integrals), 1)
-        if interval == len(self._integrals):  # rounding
-            return abs((laps + 1) * self._arcs[-1])
-        arc = 0.0
-        for coefficient in self._integrals[int(interval)]:
-            arc = arc * (2 * within - 1) + coefficient
-        return abs(laps * self._arcs[-1] + self._arcs[int(interval)] + arc)
+        if not rest:
+            return abs(laps * self._arcs[-1])
+        count = len(self._integrals)
+        interval = min(int(rest * count), count - 1)
+        within, arc = 2 * (rest * count - interval) - 1, 0.0
+        for coefficient in self._integrals[interval]:  # Horner's rule
+            arc = arc * within + coefficient
+        return abs(laps * self._arcs[-1] + self._arcs[interval] + arc)
 
 
 def regular_turn(linkage: AssurLinkage, angle: float) -> RegularTurn | None:
@@ -76,7 +77,7 @@ def regular_turn(linkage: AssurLinkage, angle: float) -> RegularTurn | None:
         width = angle / count
         angles = width * (np.arange(count)[:, None] + (_NODES + 1) / 2).ravel()
         with np.errstate(all="ignore"):  # NaN stands for a group that does not close
-            poses = _poses(linkage, angles, rates=True)
+            poses = _poses(linkage, np.exp(1j * angles), rates=True)
             if not _is_regular(linkage, poses, abs(width) * _FURTHEST_FROM_NODE):
                 if _is_regular(linkage, poses, 0.0):
                     continue
@@ -90,12 +91,13 @@ def regular_turn(linkage: AssurLinkage, angle: float) -> RegularTurn | None:
     return None
 
 
-def _poses(linkage: AssurLinkage, angles: Floats, *, rates: bool = False) -> Poses:
-    (tip,) = linkage.cranks
-    arm = linkage.drawing[tip] - linkage.drawing[linkage.groups[tip].holders[0]]
-    poses, heading = linkage.ground_poses(rates=rates), np.exp(1j * angles) * (arm / abs(arm))
+def _poses(linkage: AssurLinkage, rotations: Floats, *, rates: bool = False) -> Poses:
+    poses = linkage.ground_poses(rates=rates)
     for joint in linkage.groups:
-        linkage.place(poses, joint, heading if joint == tip else linkage.drawn_sides[joint])
+        if joint in linkage.cranks:
+            linkage.turn_crank(poses, joint, rotations)
+        else:
+            linkage.place(poses, joint)
     return poses
 
 

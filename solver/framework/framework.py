@@ -32,6 +32,7 @@ from .arguments import (
 AXES = "xyz"
 _SHORTEST_BAR = 1e-12  # of the longest; a shorter one is lost in the rounding of coordinates
 
+NAME_OR_NUMBER = (str, int, np.integer)
 JointKey = int | str
 BarKey = int | str | Sequence[JointKey]
 
@@ -167,6 +168,13 @@ class Framework:
     def _numbers(self) -> dict[str, int]:
         return {name: number for number, name in enumerate(self.names)}
 
+    @cached_property
+    def _bars_between(self) -> dict[frozenset[int], list[int]]:
+        between: dict[frozenset[int], list[int]] = {}
+        for bar, ends in enumerate(self.bars.tolist()):
+            between.setdefault(frozenset(ends), []).append(bar)
+        return between
+
     def joint_index(self, joint: JointKey) -> int:
         """Return the number of a joint that is given by name or number."""
         if isinstance(joint, str) and joint in self._numbers:
@@ -178,7 +186,7 @@ class Framework:
     def bar_index(self, bar: BarKey) -> int:
         """Return the number of a bar that is given by name, by number or by its two joints."""
         remedy = "Give the two joints of a bar, or its name."
-        if isinstance(bar, str | int | np.integer):
+        if isinstance(bar, NAME_OR_NUMBER):
             if bar in self.bar_names:
                 return self.bar_names.index(bar)
             if not isinstance(bar, str) and 0 <= bar < len(self.bars):
@@ -187,19 +195,18 @@ class Framework:
         ends = [self.joint_index(joint) for joint in bar]
         if len(ends) != 2:
             raise InputError(f"A bar has two joints, not {len(ends)}.", remedy)
-        matches = np.flatnonzero((np.sort(self.bars, axis=1) == sorted(ends)).all(axis=1))
-        if not len(matches):
+        if not (matches := self._bars_between.get(frozenset(ends))):
             first, second = (self.names[end] for end in ends)
             raise InputError(f"No bar joins {first} and {second}.", remedy, joints=ends)
-        if (self.cells[matches] != self.cells[matches[0]]).any():
+        if matches[1:] and (self.cells[matches] != self.cells[matches[0]]).any():
             labels = listing(map(self.bar_label, matches))
             raise InputError(f"Bars {labels} have the same joints.", "Name the one you mean.", ends)
-        return int(matches[0])
+        return matches[0]
 
     def bar_label(self, bar: int) -> str:
         """Return what messages call a bar: its name, or else its joints."""
-        first, second = self.bars[bar]
-        cell = str(tuple(self.cells[bar].tolist())) if self.cells[bar].any() else ""
+        (first, second), steps = self.bars[bar].tolist(), tuple(self.cells[bar].tolist())
+        cell = str(steps) if any(steps) else ""
         return self.bar_names[bar] or f"{self.names[first]}-{self.names[second]}{cell}"
 
     def _pin_mask(self, pins: Mapping[Any, str] | ArrayLike | None) -> Mask:
@@ -227,12 +234,14 @@ class Framework:
 
 def bar_keys(framework: Framework, given: Any) -> list[Any]:
     """Return one bar or several as a list of bars. Two names mean one bar if they name joints."""
-    if isinstance(given, str | int | np.integer):
+    if isinstance(given, NAME_OR_NUMBER):
         return [given]
     items = list(given)
+    if len(items) == 2 and isinstance(items[0], str) and items[0] in framework.names:
+        return [items] if isinstance(items[1], NAME_OR_NUMBER) else items
     if items and all(isinstance(item, bool | np.bool_) for item in items):
         return np.flatnonzero(bar_mask_from(items, len(framework.bars))).tolist()
-    if len(items) == 2 and all(isinstance(item, str | int | np.integer) for item in items):
+    if len(items) == 2 and all(isinstance(item, NAME_OR_NUMBER) for item in items):
         two_bars = all(i in framework.bar_names and i not in framework.names for i in items)
         return items if two_bars else [items]
     return items

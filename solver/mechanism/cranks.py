@@ -6,7 +6,7 @@ import numpy as np
 
 from ..arrays import Floats, Mask, in_space, norms, unit
 from ..errors import InputError
-from ..framework.framework import BarKey, Framework
+from ..framework.framework import NAME_OR_NUMBER, BarKey, Framework
 from ..wording import listing
 
 # An axis points up. These weights break the tie for a level one: towards +y, or else +x.
@@ -60,7 +60,7 @@ class Crank(NamedTuple):
 def crank_of(framework: Framework, drive: BarKey) -> Crank:
     """Return a bar as a crank. Given by name or number, it turns about its more firmly held end."""
     bar = framework.bar_index(drive)
-    if isinstance(drive, str | int | np.integer):
+    if isinstance(drive, NAME_OR_NUMBER):
         pivot, tip = sorted(framework.bars[bar], key=lambda joint: -framework.pins[joint].sum())
         return Crank(bar, int(pivot), int(tip))
     return Crank(bar, framework.joint_index(drive[0]), framework.joint_index(drive[1]))

@@ -59,7 +59,7 @@ def undriven_steps(mechanism: Mechanism, direction: int | None = None) -> Steps[
 def why_it_ends(motion: Motion, reasons: Mapping[End, str] = REASONS) -> str:
     """Return why a motion stops short, and how far its first moving motor got; or else nothing."""
     reason = reasons.get(motion.end, "")
-    if isinstance(motion, DrivenMotion) and motion.reached < 1:
+    if reason and isinstance(motion, DrivenMotion) and motion.reached < 1:
         motor = next(motor for motor in motion.motors if motor.travel)
         reason = reason.replace("crank", motor.noun).replace("can turn", f"can {motor.verb}")
         done, asked = motor.amount(motion.reached), motor.amount(1)
@@ -69,6 +69,8 @@ def why_it_ends(motion: Motion, reasons: Mapping[End, str] = REASONS) -> str:
 
 def warnings_of(framework: Framework, motions: Sequence[Motion]) -> list[str]:
     """Return the ways in which these motions do not follow the framework's creases."""
+    if not any(framework.creases):
+        return []
     warnings = [motion.warning for motion in motions]
     return list(filter(None, [*warnings, idle_marks_note(framework, moves=bool(motions))]))
 

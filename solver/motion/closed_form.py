@@ -1,6 +1,7 @@
 """The motion of one crank that drives only Assur groups of two links, for all frames at once."""
 
 from dataclasses import dataclass
+from functools import lru_cache
 from math import tau
 
 import numpy as np
@@ -15,7 +16,7 @@ from .motors.crank import CrankMotor
 from .spec import MotionSpec
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(eq=False)
 class ClosedFormMotion(Motion):
     """The crank turns evenly by `angle`, and is certain to meet nothing singular."""
 
@@ -38,15 +39,21 @@ class ClosedFormMotion(Motion):
         return self.turn.arc_length(self.angle)
 
     def sample(self, fractions: ArrayLike) -> Floats:
-        points = self.turn.points(self.angle * np.asarray(fractions, float))
+        points = self.turn.points(np.exp(1j * self.angle * np.asarray(fractions, float)))
         return points.view(float).reshape(*points.shape, 2)
 
     def frames(self, count: int) -> Floats:
-        points = self.turn.points(self.angle / (count - 1) * np.arange(count))
+        points = self.turn.points(_even_rotations(self.angle / (count - 1), count))
         points[0] = self.turn.linkage.drawing
         if self.end is End.CLOSED:
             points[-1] = points[0]
         return points.view(float).reshape(count, -1, 2)
+
+
+@lru_cache(maxsize=4)
+def _even_rotations(step: float, count: int) -> Floats:
+    """Return exp(ik·step) for each k below `count`. Like an FFT's table, it suits any linkage."""
+    return np.exp(1j * step * np.arange(count))
 
 
 def closed_form_motion(mechanism: Mechanism, spec: MotionSpec) -> ClosedFormMotion | None:

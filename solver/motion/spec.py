@@ -1,7 +1,7 @@
 """The choice of a motion. The command, Python and the panel each parse into it, once."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from itertools import combinations
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -29,8 +29,7 @@ class Push(NamedTuple):
     velocity: Floats
 
 
-@dataclass(frozen=True)
-class MotionSpec:
+class MotionSpec(NamedTuple):
     """Which motion to trace. By default that is every branch, once round.
 
     At most one of `motors`, `move` and `switch` is given.
@@ -82,18 +81,18 @@ def _motors(
     bars = [] if drive is None else bar_keys(framework, drive)
     turns: list[Any] = [None] * len(bars)
     if turn is not None:
-        turns = np.ravel(np.array(turn, object)).tolist()
+        turns = [turn] if np.isscalar(turn) else np.ravel(np.array(turn, object)).tolist()
     if len(turns) != len(bars):
         raise InputError(
             f"{counted(len(bars), 'crank')} cannot take {counted(len(turns), 'turn')}.",
             "Give one turn, in degrees, for each bar that is driven.",
         )
     motors: list[Motor] = [CrankMotor.parse(framework, *p) for p in zip(bars, turns, strict=True)]
-    motors += [SliderMotor.parse(framework, pair) for pair in _one_or_several(slide)]
-    labels = [motor.label for motor in motors]
-    if len(set(labels)) < len(labels):
-        twice = max(labels, key=labels.count)
-        raise InputError(f"{twice} has two motors.", "Drive each bar or slider once.")
+    if slide is not None:
+        motors += [SliderMotor.parse(framework, pair) for pair in _one_or_several(slide)]
+    for one, other in combinations(motors, 2):
+        if one.label == other.label:
+            raise InputError(f"{one.label} has two motors.", "Drive each bar or slider once.")
     if not any(motor.travel for motor in motors):
         raise InputError(
             "No motor moves.", "Give a crank a turn, or a slider a distance, that is not 0."
@@ -103,8 +102,6 @@ def _motors(
 
 def _one_or_several(given: Any) -> Sequence[Any]:
     """Return a motor's tuple of arguments, or a list of such, as a list."""
-    if given is None:
-        return []
     several = isinstance(given, list | tuple) and all(isinstance(n, list | tuple) for n in given)
     return given if several else [given]
 

@@ -1,7 +1,8 @@
 """Tracing the branches through a configuration."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
+from functools import partial
 
 import numpy as np
 
@@ -19,6 +20,23 @@ from .spec import Drives, MotionSpec, Move, Slides, Turns
 DEFAULT_FRAMES = 120
 
 
+class _Deferred:
+    """A field of a dataclass that may be given as a function, which is called when first read."""
+
+    def __set_name__(self, owner: type, name: str) -> None:
+        self._name = name
+
+    def __set__(self, instance: object, value: float | Callable[[], float]) -> None:
+        vars(instance)[self._name] = value
+
+    def __get__(self, instance: object, owner: type) -> float:
+        if instance is None:  # `dataclass` asks for the default
+            return 0.0
+        if callable(value := vars(instance)[self._name]):
+            value = vars(instance)[self._name] = value()
+        return value
+
+
 @dataclass(frozen=True, eq=False)
 class Branch:
     """One motion, sampled in frames.
@@ -34,8 +52,8 @@ class Branch:
     end: End
     frames: Floats = field(repr=False)
     length: float
-    error: float
-    lattices: Floats | None = field(repr=False)
+    error: _Deferred = _Deferred()
+    lattices: Floats | None = field(default=None, repr=False)
 
     @property
     def strains(self) -> Floats | None:
@@ -117,13 +135,19 @@ def trace_steps(mechanism: Mechanism, spec: MotionSpec, frames: int) -> Steps[Tr
     if not motions:
         stuck = "No motion leaves this configuration. Remove a bar or a pin."
         return Trace((), sentences(stuck, *warnings))
-    branches = tuple(_branch(framework, motion, frames) for motion in motions)
+    branches = tuple([_branch(framework, motion, frames) for motion in motions])
     return Trace(branches, sentences(*map(why_it_ends, motions), *warnings, motions[0].note))
 
 
 def _branch(framework: Framework, motion: Motion, frames: int) -> Branch:
-    (poses, lattices), error = motion.frames_and_lattices(frames), 0.0
-    for batch in batches(frames, len(framework.bars)):
+    poses, lattices = motion.frames_and_lattices(frames)
+    error = partial(_bar_error, framework, poses, lattices)  # a third of a closed form's time
+    return Branch(motion.end, poses, motion.length, error, lattices)
+
+
+def _bar_error(framework: Framework, poses: Floats, lattices: Floats | None) -> float:
+    error = 0.0
+    for batch in batches(len(poses), len(framework.bars)):
         lengths = framework.measure(poses[batch], None if lattices is None else lattices[batch])
         error = np.maximum(error, np.abs(lengths / framework.lengths - 1).max())
-    return Branch(motion.end, poses, motion.length, float(error), lattices)
+    return float(error)

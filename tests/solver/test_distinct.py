@@ -150,7 +150,7 @@ def test_the_assemblies_that_are_kept_are_the_rows_of_the_whole_list():
 def test_a_search_that_is_cut_short_says_how_many_designs_are_missing(monkeypatch):
     ticks = iter(range(10**6))
     monkeypatch.setattr(run, "perf_counter", lambda: next(ticks))
-    found = saddleflex.search(walker(6), distinct=True, seconds=200)
+    found = saddleflex.search(walker(6), distinct=True, seconds=150)
     assert found.stopped == "time"
     assert 0 < len(found.results) < 100
     assert found.missing > 10

@@ -9,7 +9,7 @@ import numpy as np
 
 from ...arrays import NEGLIGIBLE, Floats, norms, unit
 from ...errors import InputError
-from ...framework.framework import BarKey, Framework
+from ...framework.framework import NAME_OR_NUMBER, BarKey, Framework
 from ...mechanism.cranks import UPWARDS, Crank, crank_of
 from ...model.model import Model
 from ...rigidity.neighbourhood import Neighbourhood
@@ -45,13 +45,13 @@ class CrankMotor(Motor):
                 bars=[crank.bar],
             )
         turn = 360 if turn is None else turn
-        if not (isinstance(turn, Real) and abs(float(turn)) <= _MOST_DEGREES):
+        if not (isinstance(turn, (int, float, Real)) and abs(float(turn)) <= _MOST_DEGREES):
             raise InputError(
                 f"Bar {name} is to turn by {turn!r}.",
                 f"Give a number of degrees from -{_MOST_DEGREES:,} to {_MOST_DEGREES:,}.",
                 bars=[crank.bar],
             )
-        return cls(name, radians(turn), crank, not isinstance(key, str | int | np.integer))
+        return cls(name, radians(turn), crank, not isinstance(key, NAME_OR_NUMBER))
 
     @property
     def label(self) -> str:

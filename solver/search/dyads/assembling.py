@@ -10,6 +10,7 @@ from .subframework import StressedSubframework
 
 _WORK_IN_A_STEP = 50_000  # joints placed, which keeps a step short enough for Esc
 _WIDER = 16  # times as many partial assemblies are kept where all of the first ones failed
+_BOTH_SIDES = np.array([1.0, -1.0])[:, None, None]
 
 
 def assemblies(
@@ -47,9 +48,9 @@ def _beam(
     misfits, live, trail = _misfits(sums, linkage.drawing[list(known)]), dict(known), []
     rows, pruned = np.arange(count)[:, None], np.zeros(count, dtype=bool)
     for step, joint in enumerate(rest):
-        size, side = misfits.shape[1], linkage.drawn_sides[joint]
+        size = misfits.shape[1]
         with np.errstate(all="ignore"):  # NaN stands for a dyad that does not close
-            linkage.place(Poses(live), joint, np.array([side, -side])[:, None, None])
+            linkage.place(Poses(live), joint, _BOTH_SIDES)
         sides = live.pop(joint) + 0 * misfits  # a dropped assembly stays dropped
         mirrored = subframework.unfolded and joint in linkage.rigid
         sides[1, mirrored | (sides[0] == sides[1])] = np.nan

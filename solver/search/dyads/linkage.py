@@ -12,7 +12,7 @@ from typing import Any
 import numpy as np
 
 from ...arrays import Floats
-from ...assur.closed_form import AssurLinkage, DyadLengths, Poses, dyad_place, straightened
+from ...assur.closed_form import AssurLinkage, DyadLengths, Poses, place_on_link
 from ...assur.groups import Decomposition, GroupKind
 from ...structure.structure import Structure
 from ..problem import Problem
@@ -71,10 +71,6 @@ class DyadLinkage(AssurLinkage):
     def hanging_on(self, joints: Iterable[int]) -> set[int]:
         return set().union(*(self.ancestors[joint] for joint in joints))
 
-    def drawn_angles(self) -> Floats:
-        pivots = [self.groups[tip].holders[0] for tip in self.cranks]
-        return np.angle(self.drawing[self.cranks] - self.drawing[pivots])
-
     def dead_point_poses(
         self,
         joints: list[int],
@@ -86,25 +82,23 @@ class DyadLinkage(AssurLinkage):
     ) -> DeadPointPoses:
         """Place these joints in order. A `dead` dyad is stretched if its side is 1, or folded."""
         poses = DeadPointPoses(**vars(self.ground_poses(rates=rates)))
-        settings = {**sides, **dict(zip(self.cranks, np.exp(1j * angles), strict=True))}
         for joint in joints:
             if joint in dead:
                 self._place_dead(poses, joint, sides[joint])
+            elif joint in self.cranks:
+                self.turn_crank(poses, joint, np.exp(1j * angles[self.cranks.index(joint)]))
             else:
-                self.place(poses, joint, settings[joint])
+                self.place(poses, joint, sides.get(joint))
         return poses
 
-    def place(self, poses: Poses, joint: int, setting: Any) -> None:
+    def place(self, poses: Poses, joint: int, side: Any = None) -> None:
         if joint in self.rigid and self.groups[joint].kind is GroupKind.DYAD:
-            along, room = self._place_between_holders(poses, joint)
-            height = setting * np.sqrt(straightened(along, room))
-            self.place_on_base(poses, joint, along + 1j * height)
+            first, second = (poses.points[holder] for holder in self.groups[joint].holders)
+            lengths = DyadLengths.of(*self.lengths[joint])
+            place = place_on_link(lengths, np.abs(second - first) ** 2, 1 if side is None else side)
+            self.place_on_base(poses, joint, place)
         else:
-            super().place(poses, joint, setting)
-
-    def _place_between_holders(self, poses: Poses, joint: int) -> tuple[Floats, Floats]:
-        first, second = (poses.points[holder] for holder in self.groups[joint].holders)
-        return dyad_place(DyadLengths.of(*self.lengths[joint]), np.abs(second - first) ** 2)
+            super().place(poses, joint, side)
 
     def _place_dead(self, poses: DeadPointPoses, joint: int, side: Floats) -> None:
         (first, second), (near, far) = self.groups[joint].holders, self.lengths[joint]

@@ -99,12 +99,12 @@ class Roots:
         self.states, self.hits = states[:, order[firsts]], np.add.reduceat(hits[order], firsts)
 
     def _anywhere(self) -> Floats:
-        subframework, linkage = self.subframework, self.subframework.linkage
+        subframework = self.subframework
         states = self._random.choice([-1.0, 1.0], (len(self.states), 6 * _ROUND))
         states[: subframework.cranks] = self._random.uniform(
             -np.pi, np.pi, (subframework.cranks, 6 * _ROUND)
         )
-        states[:, 0] = [*linkage.drawn_angles(), *map(linkage.drawn_sides.get, subframework.sided)]
+        states[:, 0] = np.arange(len(states)) >= subframework.cranks  # the drawing
         return states
 
     def _fresh(self) -> Floats:

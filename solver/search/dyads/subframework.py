@@ -49,7 +49,8 @@ def stressed_subframeworks(
 class StressedSubframework:
     """The joints that the free bar and some dyads at a dead point follow from.
 
-    A *state* is a column of the crank angles, followed by a side for each of `sided`.
+    A *state* is a column of the cranks' angles from the drawing, followed by a side for each of
+    `sided`.
 
     dead: The joints of those dyads.
     unfolded: Whether plates keep the handedness that they are drawn with.
@@ -66,9 +67,8 @@ class StressedSubframework:
         self.sided = [*(self._flexing if unfolded else others), *dead]
         self.cranks = len(linkage.cranks)
 
-    def sides(self, states: Floats) -> dict[int, Floats | float]:
-        drawn = {joint: self.linkage.drawn_sides[joint] for joint in self.joints}
-        return drawn | dict(zip(self.sided, states[self.cranks :], strict=True))
+    def sides(self, states: Floats) -> dict[int, Floats]:
+        return dict(zip(self.sided, states[self.cranks :], strict=True))
 
     def adopted(self, other: "StressedSubframework", states: Floats) -> Floats:
         """Return the states in which one of our dyads is dead, with its joint on either side."""
@@ -90,7 +90,7 @@ class StressedSubframework:
         """
         poses, none = self.poses(states), np.zeros(states.shape[1])
         closes = sum(poses.points[joint].real for joint in self.linkage.ends) * none
-        rooms = (poses.rooms[joint] for joint in self._flexing)
+        rooms = (poses.rooms[n] / (2 * poses.squared_spans[n]) ** 2 for n in self._flexing)
         speed = np.sqrt(sum((room + 1 / room for room in rooms), none + 1))
         return closes + sum(np.abs(poses.gaps[joint]) for joint in self.dead), speed
 
