@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 
 from ..formats.files import check_savable, save
 from ..solver.search.results import Stopped
-from ..solver.synthesis.schemes import DEFAULT_JOINTS
+from ..solver.synthesis.topology import DEFAULT_JOINTS
 from .motion_flags import bar_of
 from .output import Answer, positions, table, with_progress
 from .reading_flags import loaded
@@ -47,9 +47,9 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 
 def run(options: Namespace) -> Answer:
-    from ..fabrication.fitting import fit_steps, wanted_paths  # kits are slow to load
+    from ..fabrication.fitting import fit_steps, target_paths  # kits are slow to load
 
-    paths = wanted_paths(options.paths, options.closed)
+    paths = target_paths(options.paths, options.closed)
     if options.out:
         check_savable(options.out)
     steps = fit_steps(

@@ -17,8 +17,8 @@ from ..solver.motion.spec import MotionSpec
 from ..solver.search.run import DEFAULT_SECONDS
 from ..solver.steps import Steps, finish
 from ..solver.synthesis.run import synthesis_steps
+from ..solver.synthesis.target_path import TargetPath
 from ..solver.synthesis.verifying import Fit
-from ..solver.synthesis.wanted import Wanted
 from .kit.design import kit_steps
 from .options import KitOptions, Sizes
 
@@ -63,14 +63,14 @@ def fit(
         >>> len(found.framework.joints), found.errors[0] < 0.03
         (5, True)
     """
-    paths = wanted_paths([path] if other is None else [path, other], closed)
+    paths = target_paths([path] if other is None else [path, other], closed)
     own = {"start": start, "joint": joint, "drive": drive}
     return finish(fit_steps(paths, joints=joints, leg=leg, seconds=seconds, seed=seed, **own))
 
 
-def wanted_paths(given: Sequence[GivenPath], closed: bool | None) -> list[Wanted]:
+def target_paths(given: Sequence[GivenPath], closed: bool | None) -> list[TargetPath]:
     """Read files and check points. A warning tells of anything in a file that was not used."""
-    paths: list[Wanted] = []
+    paths: list[TargetPath] = []
     for each, name in zip(given, ["The path", *["The other path"] * len(given)], strict=False):
         if isinstance(each, str | PathLike):
             curves, notes = read_paths(path_from(each), closed)
@@ -78,11 +78,11 @@ def wanted_paths(given: Sequence[GivenPath], closed: bool | None) -> list[Wanted
             for note in notes:
                 warn(note, FileWarning, stacklevel=3)
         else:
-            paths.append(Wanted(each, closed, name))
+            paths.append(TargetPath(each, closed, name))
     return paths
 
 
-def fit_steps(paths: Sequence[Wanted], **choices: Any) -> Steps[Fit]:
+def fit_steps(paths: Sequence[TargetPath], **choices: Any) -> Steps[Fit]:
     """Do the work of `fit` a step at a time."""
     return synthesis_steps(paths, _clear_steps, **choices)
 

@@ -9,7 +9,7 @@ from ..solver.arrays import Floats, arc_lengths
 from ..solver.errors import InputError
 from ..solver.framework.arguments import LARGEST
 from ..solver.limits import check_count
-from ..solver.synthesis.wanted import MOST_POINTS, subdivided
+from ..solver.synthesis.target_path import MOST_POINTS, subdivided
 from ..solver.wording import counted, tally
 
 # These are shares of a curve's size.

@@ -8,7 +8,7 @@ import numpy as np
 
 from ..solver.arrays import Floats
 from ..solver.errors import InputError
-from ..solver.synthesis.wanted import FEWEST_POINTS
+from ..solver.synthesis.target_path import FEWEST_POINTS
 from ..solver.units import METRES_PER_UNIT
 from ..solver.wording import counted, listing
 from .cells import TableRow, is_number, numbers_in, quoted, rows_of

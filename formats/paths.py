@@ -3,7 +3,7 @@
 from pathlib import Path
 
 from ..solver.errors import InputError
-from ..solver.synthesis.wanted import MOST_PATHS, Wanted
+from ..solver.synthesis.target_path import MOST_PATHS, TargetPath
 from ..solver.wording import listing
 from . import path_table
 from .reading import decoded, read_bytes
@@ -11,7 +11,7 @@ from .reading import decoded, read_bytes
 PATH_FORMATS = (".csv", ".tsv", ".txt", ".dxf", ".svg")
 
 
-def read_paths(path: Path, closed: bool | None = None) -> tuple[list[Wanted], list[str]]:
+def read_paths(path: Path, closed: bool | None = None) -> tuple[list[TargetPath], list[str]]:
     """Return the one or two curves in a file, and notes on what was passed over.
 
     `closed`, unless it is None, overrides both the file and the guess from the gap between ends.
@@ -40,6 +40,6 @@ def read_paths(path: Path, closed: bool | None = None) -> tuple[list[Wanted], li
         )
     names = [f"{name}, curve {n + 1}" for n in range(len(curves))] if curves[1:] else [name]
     return [
-        Wanted(curve.points, (curve.closed or None) if closed is None else closed, label, units)
+        TargetPath(curve.points, (curve.closed or None) if closed is None else closed, label, units)
         for curve, label in zip(curves, names, strict=True)
     ], notes

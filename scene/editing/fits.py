@@ -10,7 +10,7 @@ from ...formats.framework_file import parse
 from ...formats.framework_writer import render
 from ...solver.arrays import Floats, transformed
 from ...solver.framework.framework import Framework
-from ...solver.synthesis.wanted import evenly
+from ...solver.synthesis.target_path import evenly
 from ..mesh.building import add_framework, write_framework
 from ..mesh.drawing import Drawing
 from ..mesh.reading import drawing_or_none, read_drawing

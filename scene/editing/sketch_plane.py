@@ -9,7 +9,7 @@ from bpy.types import Object, Scene
 from ...fabrication.options import Sizes
 from ...solver.arrays import Floats, transformed
 from ...solver.errors import InputError
-from ...solver.synthesis.wanted import MOST_PATHS, Wanted, subdivided
+from ...solver.synthesis.target_path import MOST_PATHS, TargetPath, subdivided
 from ...solver.units import METRES_PER_UNIT
 from ...solver.wording import listing
 from ..display_geometry.dressing_objects import facing, square_axes
@@ -33,7 +33,7 @@ class FlatPaths:
     units, unit_size: those of a framework in this scene, and the Blender units in one of them.
     """
 
-    paths: list[Wanted]
+    paths: list[TargetPath]
     matrix: Floats
     units: str | None
     unit_size: float
@@ -76,7 +76,7 @@ def flatten_sketches(
     millimetres = 1000 * METRES_PER_UNIT[units] * width / size if units else np.inf
     judged_in = units if is_to_size(_USUAL_REACH * millimetres, Sizes()) else None
     paths = [
-        Wanted(
+        TargetPath(
             (each - centre) @ axes[:2].T / size,
             (line.cyclic or None) if closed is None else closed,
             line.name,

@@ -3,7 +3,7 @@
 from bpy.props import CollectionProperty, EnumProperty, FloatProperty, IntProperty, StringProperty
 from bpy.types import Object, PropertyGroup, Scene
 
-from ...solver.synthesis.schemes import DEFAULT_JOINTS, FOUR_BAR_JOINTS, MOST_JOINTS
+from ...solver.synthesis.topology import DEFAULT_JOINTS, FOUR_BAR_JOINTS, MOST_JOINTS
 from .fields import setting, time_limit, toggle
 
 FIT_SETTINGS = "saddleflex_fit"

@@ -1,1 +1,1 @@
-"""Find a planar linkage whose joint draws a wanted path, or one on each of two branches."""
+"""Path synthesis: find a planar linkage that draws a path, or one on each of two branches."""

@@ -1,4 +1,4 @@
-"""Verify the best linkages of a hunt, put those with a clear kit first, and remark on each."""
+"""Verify the search's best linkages, put those with a clear kit first, and remark on each."""
 
 from collections.abc import Callable, Iterator
 from dataclasses import replace
@@ -8,10 +8,10 @@ import numpy as np
 
 from ..steps import Progress, Steps
 from ..wording import sentences
-from .hunt import Hunt
-from .matching import Goal
+from .matching import Target
+from .multistart import Multistart
+from .target_path import distances
 from .verifying import Fit, verifying_steps
-from .wanted import distances
 
 MOST_FITS = 5
 # Others are listed only if their score is within this factor of the best, and this error more.
@@ -30,26 +30,26 @@ KitCheck = Callable[[Fit], Steps[bool]]
 
 
 def ranking_steps(
-    hunt: Hunt, is_clear: KitCheck, spent: Callable[[], float]
+    search: Multistart, is_clear: KitCheck, spent: Callable[[], float]
 ) -> Steps[tuple[list[Fit], bool]]:
     """Return the best few that pass verifying, and whether the time sufficed for that."""
     scored: list[tuple[float, Fit]] = []
     in_time = True
-    for entry in hunt.entries:
+    for optimum in search.optima:
         if scored:
             best = scored[0][0]
             worst = best if len(scored) >= MOST_FITS else _RIVAL_FACTOR * best + _RIVAL_ERROR
-            if entry.score >= worst or not (in_time := spent() < 1):
+            if optimum.score >= worst or not (in_time := spent() < 1):
                 break
         progress = Progress(_NEARLY_DONE, "Checking the best linkages")
-        fit = yield from _shown(verifying_steps(hunt.judge, entry), progress, lambda: False)
+        fit = yield from _shown(verifying_steps(search.objective, optimum), progress, lambda: False)
         if fit is not None:
             clear = yield from _shown(is_clear(fit), progress, lambda: spent() > 1)
             in_time = clear is not None
-            score = entry.score if clear else max(entry.score * _FOR_A_CLEAR_KIT, _GOOD_ENOUGH)
+            score = optimum.score if clear else max(optimum.score * _FOR_A_CLEAR_KIT, _GOOD_ENOUGH)
             scored = sorted([*scored, (score, replace(fit, clear=clear))], key=lambda p: p[0])
-    fits = [fit for _, fit in scored[:MOST_FITS]]
-    return [replace(fit, note=sentences(*_remarks(hunt.judge.goal, fit))) for fit in fits], in_time
+    target, fits = search.objective.target, [fit for _, fit in scored[:MOST_FITS]]
+    return [replace(fit, note=sentences(*_remarks(target, fit))) for fit in fits], in_time
 
 
 def _shown(steps: Steps[T], progress: Progress, is_late: Callable[[], bool]) -> Steps[T | None]:
@@ -63,19 +63,19 @@ def _shown(steps: Steps[T], progress: Progress, is_late: Callable[[], bool]) -> 
     return None
 
 
-def _remarks(goal: Goal, fit: Fit) -> Iterator[str]:
-    first, last = goal.paths[0], goal.paths[-1]
+def _remarks(target: Target, fit: Fit) -> Iterator[str]:
+    first, last = target.paths[0], target.paths[-1]
     gap = float(distances(first.samples, last.samples).min())
-    steps = np.array([np.median(np.abs(np.diff(path.corners))) for path in goal.paths])
-    allowed = _MEET + np.minimum(steps / goal.width / 2, _CUT_CORNER).sum()
-    if not goal.open.any() and gap > allowed * goal.width:
+    steps = np.array([np.median(np.abs(np.diff(path.corners))) for path in target.paths])
+    allowed = _MEET + np.minimum(steps / target.width / 2, _CUT_CORNER).sum()
+    if not target.open.any() and gap > allowed * target.width:
         apart = f"{gap:.3g} {first.units or ''}".strip()
         yield (
-            f"The paths do not meet: they pass {apart} apart, which is {gap / goal.width:.0%} of "
+            f"The paths do not meet: they pass {apart} apart, which is {gap / target.width:.0%} of "
             "their width. Two branches share a pose, so their loops must meet. These are the "
             "nearest that were found."
         )
-    for path in goal.paths:
+    for path in target.paths:
         if path.overlaps:
             yield f"{path.name} goes round more than once, so only its first lap is fitted."
         if not path.closed:

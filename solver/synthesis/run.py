@@ -1,4 +1,4 @@
-"""Run a whole fit: hunt for linkages, verify the best few, and rank them."""
+"""A whole fit: search for linkages, verify the best few, and rank them."""
 
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
@@ -13,24 +13,24 @@ from ..search.results import Stopped
 from ..search.run import DEFAULT_SECONDS, check_options
 from ..steps import Progress, Steps
 from ..wording import counted
-from .breeding import Litter, litters_from, new_litters
-from .hunt import Hunt
-from .matching import Goal
+from .design_limits import DesignLimits
+from .matching import Target
+from .multistart import Multistart
+from .objective import Objective, Population
 from .ranking import MOST_FITS, KitCheck, ranking_steps
-from .refining import Judge
-from .schemes import DEFAULT_JOINTS, FOUR_BAR_JOINTS, MOST_JOINTS, six_bars
-from .soundness import Bounds
-from .start import Start, starts_of
+from .sampling import Samples, batches_near, new_batches
+from .start import StartLinkage, starts_of
+from .target_path import TargetPath
+from .topology import DEFAULT_JOINTS, FOUR_BAR_JOINTS, MOST_JOINTS, six_bars
 from .verifying import Fit
-from .wanted import Wanted
 
-_HUNTING, _POLISHING = 0.8, 0.87  # the shares of the time by which these must end
-# Tries without a gain after which a hunt gives up: this many, and more for each scheme.
-_PATIENCE, _PATIENCE_PER_SCHEME = 25, 5
+_SEARCHING, _POLISHING = 0.8, 0.87  # the shares of the time by which these must end
+# Tries without a gain after which a search gives up: this many, and more for each topology.
+_PATIENCE, _PATIENCE_PER_TOPOLOGY = 25, 5
 
 
 def synthesis_steps(
-    paths: Sequence[Wanted],
+    paths: Sequence[TargetPath],
     is_clear: KitCheck,
     *,
     joints: int | None = None,
@@ -46,15 +46,26 @@ def synthesis_steps(
     check_options("newton", seed, seconds)
     _check_request(paths, joints, start, joint, drive)
     units = next(filter(None, (path.units for path in paths)), None)
-    goal = Goal([path.in_units(units) for path in paths])
-    starts = [] if start is None or joint is None else starts_of(start, joint, drive)
-    hunt, litters = _set_up(goal, Bounds(leg=leg), joints or DEFAULT_JOINTS, starts, seed)
+    target = Target([path.in_units(units) for path in paths])
+    random, branching, limits = np.random.default_rng(seed), len(paths) == 2, DesignLimits(leg=leg)
+    elite: list[Population] = []
+    if start is None or joint is None:
+        topologies = len(six_bars(joints or DEFAULT_JOINTS)) * len(paths)
+        batches = new_batches(elite, joints or DEFAULT_JOINTS, branching, random)
+    else:
+        starts = starts_of(start, joint, drive)
+        topologies = _variant_count(starts, branching)
+        batches = batches_near(starts, branching, random)
+        for each in (each for each in starts if not each.jams):
+            limits = limits.allowing(each.metrics)
+    patience = _PATIENCE + _PATIENCE_PER_TOPOLOGY * topologies
+    search = Multistart(Objective(target, limits), patience, elite)
 
     def spent() -> float:
         return (perf_counter() - began) / seconds
 
-    stopped = yield from _hunting_steps(hunt, litters, spent)
-    fits, in_time = yield from ranking_steps(hunt, is_clear, spent)
+    stopped = yield from _search_steps(search, batches, spent)
+    fits, in_time = yield from ranking_steps(search, is_clear, spent)
     if not fits:
         raise InputError(
             "No linkage was found whose crank turns fully and whose joint draws that.",
@@ -66,7 +77,7 @@ def synthesis_steps(
 
 
 def _check_request(
-    paths: Sequence[Wanted],
+    paths: Sequence[TargetPath],
     joints: int | None,
     start: Framework | None,
     joint: JointKey | None,
@@ -97,54 +108,41 @@ def _check_request(
         )
 
 
-def _set_up(
-    goal: Goal, bounds: Bounds, joints: int, starts: list[Start], seed: int
-) -> tuple[Hunt, Iterator[Litter]]:
-    random, branching = np.random.default_rng(seed), len(goal.paths) == 2
-    if not starts:
-        schemes = len(six_bars(joints)) * (1 + branching)
-        hunt = Hunt(Judge(goal, bounds), _PATIENCE + _PATIENCE_PER_SCHEME * schemes)
-        return hunt, new_litters(hunt.linkages, joints, branching, random)
-    if branching and not any(start.scheme.with_branch_points() for start in starts):
-        tracer = starts[0].order[starts[0].scheme.tracer]
-        raise InputError(
-            f"Joint {starts[0].framework.names[tracer]} hangs on no dyad, so it has one path.",
-            "Choose a joint farther from the crank.",
-            joints=[tracer],
-        )
-    for start in (start for start in starts if not start.jams):
-        bounds = bounds.allowing(start.figures)
-    schemes = sum(len(start.scheme.with_branch_points()) if branching else 1 for start in starts)
-    hunt = Hunt(Judge(goal, bounds), _PATIENCE + _PATIENCE_PER_SCHEME * schemes)
-    return hunt, litters_from(starts, branching, random)
+def _variant_count(starts: list[StartLinkage], branching: bool) -> int:
+    if count := sum(len(start.topology.variants(branching)) for start in starts):
+        return count
+    tracer = starts[0].order[starts[0].topology.tracer]
+    raise InputError(
+        f"Joint {starts[0].framework.names[tracer]} hangs on no dyad, so it has one path.",
+        "Choose a joint farther from the crank.",
+        joints=[tracer],
+    )
 
 
-def _hunting_steps(
-    hunt: Hunt, litters: Iterator[Litter], spent: Callable[[], float]
+def _search_steps(
+    search: Multistart, batches: Iterator[Samples], spent: Callable[[], float]
 ) -> Steps[Stopped]:
     fraction = 0.0
 
     def tries() -> Iterator[None]:
-        while hunt.progress < 1:
+        while search.progress < 1:
             yield
-            yield from hunt.attempt(next(litters))
+            yield from search.attempt(next(batches))
 
     stopped = Stopped.SATURATED
-    for work, limit in (tries(), _HUNTING), (hunt.polish(MOST_FITS), _POLISHING):
+    for work, limit in (tries(), _SEARCHING), (search.polish(MOST_FITS), _POLISHING):
         for _ in work:
-            if hunt.entries and spent() > limit:
+            if search.optima and spent() > limit:
                 stopped = Stopped.TIME
                 break
-            fraction = max(fraction, min(max(spent(), hunt.progress**4 * _HUNTING), _POLISHING))
-            yield Progress(fraction, _status(hunt))
+            fraction = max(fraction, min(max(spent(), search.progress**4 * _SEARCHING), _POLISHING))
+            yield Progress(fraction, _status(search))
     return stopped
 
 
-def _status(hunt: Hunt) -> str:
-    if not hunt.entries:
+def _status(search: Multistart) -> str:
+    if not search.optima:
         return "Trying linkages"
-    best = hunt.entries[0].linkage
-    return (
-        f"After {counted(hunt.tries, 'try', 'tries')}, {best.scheme.count} joints miss by about "
-        f"{best.costs[0]:.1%}"
-    )
+    best = search.optima[0].linkage
+    tries, joints = counted(search.tries, "try", "tries"), best.topology.joint_count
+    return f"After {tries}, {joints} joints miss by about {best.costs[0]:.1%}"

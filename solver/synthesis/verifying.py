@@ -1,6 +1,7 @@
-"""Make a framework of a fitted linkage, and measure it again by the program's own tracing."""
+"""Make a framework of a fitted linkage, and measure it again by tracing its motion."""
 
 from dataclasses import dataclass, field
+from functools import partial
 from itertools import permutations
 
 import numpy as np
@@ -15,22 +16,23 @@ from ..motion.trace import trace_steps
 from ..rigidity.analysis import Verdict, analyze
 from ..search.results import Stopped
 from ..steps import Steps
-from .hunt import Entry
+from .design_limits import metrics_of
+from .kinematics import CrankCycle, solve_positions
 from .matching import along
-from .refining import FINE, Brood, Judge, Laid
-from .soundness import figures_of
-from .turning import turn
+from .multistart import LocalOptimum
+from .objective import FINE, Objective, Population
 
 _FRAMES_PER_ANGLE = 4
 _DRAWN_STEPS = 2000
-# The branch point's crank angle is found by Newton's method, with derivatives from these steps.
+# The branch point's crank angle is found by Newton's method, with five-point central differences.
 _PROBES, _NEWTON_STEPS = 1e-3 * np.arange(-2, 3), 4
-_SLOPE, _BEND = np.array([[1, -8, 0, 8, -1], [-1, 16, -30, 16, -1]]) / [[12e-3], [12e-6]]
+_FIRST_DERIVATIVE = np.array([1, -8, 0, 8, -1]) / 12e-3
+_SECOND_DERIVATIVE = np.array([-1, 16, -30, 16, -1]) / 12e-6
 
 
 @dataclass(frozen=True, eq=False)
 class Fit:
-    """A fit is a linkage that draws the wanted paths. Lengths are in the paths' units.
+    """A linkage that draws the target paths. Lengths are in the paths' units.
 
     Attributes:
         framework: The linkage, where the paths lie. For two paths it is at a branch point.
@@ -66,39 +68,40 @@ class Fit:
     others: tuple["Fit", ...] = field(default=(), repr=False)
 
 
-def verifying_steps(judge: Judge, entry: Entry) -> Steps[Fit | None]:
+def verifying_steps(objective: Objective, optimum: LocalOptimum) -> Steps[Fit | None]:
     """Return the fit, or None unless each path has a branch that closes in one turn."""
-    goal, scheme = judge.goal, entry.linkage.scheme
-    laid = judge.lay(entry.linkage, FINE)
-    step, pose = (0, _flat(entry.linkage, laid)) if scheme.singular else _roomiest_pose(laid)
-    pose = (pose * laid.scale[0, 0] + laid.shift[0, 0]) * goal.width + goal.centre
-    order = entry.start.order if entry.start else list(range(scheme.count))
+    target, linkage = objective.target, optimum.linkage
+    placed = objective.place(linkage, FINE)
+    topology, cycle = linkage.topology, placed.cycle
+    step, pose = (0, _singular_pose(linkage, cycle)) if topology.singular else _roomiest_pose(cycle)
+    pose = (pose * placed.scale[0, 0] + placed.shift[0, 0]) * target.width + target.centre
+    order = optimum.start.order if optimum.start else list(range(topology.joint_count))
     frames = _FRAMES_PER_ANGLE * FINE.angles
     try:
-        framework = _framework(entry, np.column_stack([pose.real, pose.imag]), goal.paths[0].units)
+        framework = _framework(optimum, pose, target.paths[0].units)
         drive = framework.names[order[0]], framework.names[order[1]]
-        if scheme.singular is not None and analyze(framework).verdict != Verdict.BRANCH_POINT:
+        if topology.singular is not None and analyze(framework).verdict != Verdict.BRANCH_POINT:
             return None
         spec = MotionSpec.parse(framework, drive=drive)
         branches = (yield from trace_steps(mechanism_of(framework), spec, frames + 1)).branches
     except InputError:  # such as two joints in one place
         return None
-    if [branch.end for branch in branches] != [End.CLOSED] * len(goal.paths):
+    if [branch.end for branch in branches] != [End.CLOSED] * len(target.paths):
         return None
     from_angle_0 = (np.arange(frames + 1) - _FRAMES_PER_ANGLE * step) % frames
-    loops = np.array([branch.frames[from_angle_0, order[scheme.tracer]] for branch in branches])
+    loops = np.array([branch.frames[from_angle_0, order[topology.tracer]] for branch in branches])
 
     def errors_of(numbers: tuple[int, ...]) -> list[float]:
-        drawn = along((loops[list(numbers)] @ [1, 1j])[None, None], laid.stretches, _DRAWN_STEPS)
-        return [path.error(line) for path, line in zip(goal.paths, drawn[0, 0], strict=True)]
+        drawn = along((loops[list(numbers)] @ [1, 1j])[None, None], placed.intervals, _DRAWN_STEPS)
+        return [path.error(line) for path, line in zip(target.paths, drawn[0, 0], strict=True)]
 
     ways = {numbers: errors_of(numbers) for numbers in permutations(range(len(branches)))}
     numbers = min(ways, key=lambda way: sum(ways[way]))
-    *lengths, angle = figures_of(scheme, laid.turn, laid.scale, laid.shift)
-    shortest, longest, farthest = (length * goal.width for length in lengths)
+    *lengths, angle = metrics_of(cycle, placed.scale, placed.shift)
+    shortest, longest, farthest = (length * target.width for length in lengths)
     return Fit(
         framework,
-        framework.names[order[scheme.tracer]],
+        framework.names[order[topology.tracer]],
         drive,
         tuple(ways[numbers]),
         numbers,
@@ -110,36 +113,38 @@ def verifying_steps(judge: Judge, entry: Entry) -> Steps[Fit | None]:
     )
 
 
-def _roomiest_pose(laid: Laid) -> tuple[int, Floats]:
+def _roomiest_pose(cycle: CrankCycle) -> tuple[int, Floats]:
     """Return the step of the turn at which the joints keep farthest apart, and that pose."""
-    poses = np.array(np.broadcast_arrays(*laid.turn.joints))[:, 0, 0, 0]
+    poses = np.array(np.broadcast_arrays(*cycle.joints))[:, 0, 0, 0]
     first, second = np.triu_indices(len(poses), 1)
     step = int(np.abs(poses[first] - poses[second]).min(axis=0).round(9).argmax())
     return step, poses[:, step]
 
 
-def _flat(linkage: Brood, laid: Laid) -> Floats:
+def _singular_pose(linkage: Population, cycle: CrankCycle) -> Floats:
     """Return the pose in which the singular joint is at its dead point, to the last digits."""
-    scheme, angle, spans = linkage.scheme, laid.angles[:, :1], dict(laid.turn.spans)
-    assert scheme.singular is not None
-    given = scheme, linkage.dimensions[None], linkage.sides
+    topology, angle, spans = linkage.topology, cycle.angles[:, :1], dict(cycle.spans)
+    assert topology.singular is not None
+    solve = partial(solve_positions, topology, linkage.dimensions[None], linkage.sides, spans=spans)
     for _ in range(_NEWTON_STEPS):
-        squares = turn(*given, angle + _PROBES, spans=spans).squares[scheme.singular].ravel()
-        angle = angle - (squares @ _SLOPE) / (squares @ _BEND)
-    extreme = turn(*given, angle, spans=spans).squares[scheme.singular]
-    least, most = spans[scheme.singular]
-    spans[scheme.singular] = (extreme, most) if scheme.folds else (least, extreme)
-    return np.array([places.flat[0] for places in turn(*given, angle, spans=spans).joints])
+        squares = solve(angle + _PROBES).squares[topology.singular].ravel()
+        angle = angle - (squares @ _FIRST_DERIVATIVE) / (squares @ _SECOND_DERIVATIVE)
+    extreme = solve(angle).squares[topology.singular]
+    least, most = spans[topology.singular]
+    spans[topology.singular] = (extreme, most) if topology.folds else (least, extreme)
+    return np.array([places.flat[0] for places in solve(angle).joints])
 
 
-def _framework(entry: Entry, pose: Floats, units: str | None) -> Framework:
-    scheme, start = entry.linkage.scheme, entry.start
+def _framework(optimum: LocalOptimum, pose: Floats, units: str | None) -> Framework:
+    topology, start = optimum.linkage.topology, optimum.start
+    pose = np.column_stack([pose.real, pose.imag])
     if start is None:
-        return Framework(pose, scheme.bars, pins=dict.fromkeys(scheme.pivots, "xy"), units=units)
+        pivots = dict.fromkeys(topology.pivots, "xy")
+        return Framework(pose, topology.bars, pins=pivots, units=units)
     given, pins = start.framework, np.array(start.framework.pins)
     ground = mechanism_of(given).structure.ground
     if ground.swing or not pins.any():  # or else `trace` might stand it on another link
-        pins[[start.order[joint] for joint in scheme.pivots]] = True
+        pins[[start.order[joint] for joint in topology.pivots]] = True
     joints = pose[np.argsort(start.order)]
-    units, supports = units or given.units, given.supports or scheme.upright
+    units, supports = units or given.units, given.supports or topology.axis_aligned
     return given.replace(joints=joints, lengths=None, pins=pins, units=units, supports=supports)

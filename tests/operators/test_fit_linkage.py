@@ -12,7 +12,7 @@ from saddleflex.scene.editing.fits import wanted_paths
 from saddleflex.scene.mesh.reading import read_drawing
 from saddleflex.scene.objects.attachments import rigs_of
 from saddleflex.scene.schema.saved import unpack
-from saddleflex.solver.synthesis import run, schemes
+from saddleflex.solver.synthesis import run, topology
 from saddleflex.ui.overlay.strokes import Overlay
 from saddleflex.ui.panel.fitting import figures
 from saddleflex.ui.panel.next_step import Step, next_step
@@ -124,7 +124,7 @@ def test_an_open_curve_is_a_stretch_of_the_loop():
 def test_the_settings_have_the_commands_defaults_and_limits():
     fields = bpy.context.scene.saddleflex_fit.bl_rna.properties
     joints, usual = fields["joints"], inspect.signature(saddleflex.fit).parameters
-    assert (joints.hard_min, joints.hard_max) == (schemes.FOUR_BAR_JOINTS, schemes.MOST_JOINTS)
+    assert (joints.hard_min, joints.hard_max) == (topology.FOUR_BAR_JOINTS, topology.MOST_JOINTS)
     assert joints.default == run.DEFAULT_JOINTS
     assert [fields[n].default - usual[n].default for n in ("seconds", "seed")] == [0, 0]
 

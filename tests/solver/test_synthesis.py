@@ -14,8 +14,8 @@ from saddleflex.fabrication.fitting import fit_steps
 from saddleflex.solver.assur.groups import GroupKind
 from saddleflex.solver.steps import finish
 from saddleflex.solver.synthesis.run import synthesis_steps
-from saddleflex.solver.synthesis.schemes import eight_bars, six_bars
-from saddleflex.solver.synthesis.wanted import Wanted
+from saddleflex.solver.synthesis.target_path import TargetPath
+from saddleflex.solver.synthesis.topology import eight_bars, six_bars
 from slow_cases import slow
 
 STEP = np.array([(0, 0), (30, 0), (60, 0), (90, 0), (80, 15), (50, 25), (15, 17)], float)
@@ -72,12 +72,12 @@ def test_more_joints_halve_the_error_of_a_rounded_triangle():
 
 
 @pytest.mark.parametrize("most", [6, 7, 8])
-def test_every_scheme_keeps_to_its_joints_and_has_one_degree_of_freedom(most):
-    schemes = [*six_bars(most), *eight_bars(most)]
-    assert max(scheme.count for scheme in schemes) == most
-    for scheme in schemes:
-        assert len(set(scheme.bars)) == 2 * (scheme.count - len(scheme.pivots)) - 1
-        assert len(scheme.joints(GroupKind.DYAD)) > 1
+def test_every_topology_keeps_to_its_joints_and_has_one_degree_of_freedom(most):
+    topologies = [*six_bars(most), *eight_bars(most)]
+    assert max(topology.joint_count for topology in topologies) == most
+    for topology in topologies:
+        assert len(set(topology.bars)) == 2 * (topology.joint_count - len(topology.pivots)) - 1
+        assert len(topology.joints(GroupKind.DYAD)) > 1
 
 
 def test_the_figures_are_those_of_the_framework():
@@ -112,7 +112,9 @@ def test_of_two_cognates_the_one_whose_kit_is_clear_comes_first():
             yield from ()
             return is_clear(found)
 
-        return finish(synthesis_steps([Wanted(planted(0, branching=False)[0])], steps, joints=5))
+        return finish(
+            synthesis_steps([TargetPath(planted(0, branching=False)[0])], steps, joints=5)
+        )
 
     usual = best(lambda found: True)
     other = best(lambda found: found.longest_bar != usual.longest_bar)
@@ -160,14 +162,14 @@ def test_an_open_path_is_a_stretch_of_the_loop():
     ],
 )
 def test_the_gap_between_its_ends_says_whether_a_path_is_closed(points, closed):
-    assert Wanted(as_table(points)).closed is closed
-    assert Wanted(as_table(points), not closed).closed is not closed
+    assert TargetPath(as_table(points)).closed is closed
+    assert TargetPath(as_table(points), not closed).closed is not closed
 
 
 @pytest.mark.parametrize("laps", [1.1, 1.4, 2, 5.5])
 def test_a_path_that_goes_round_more_than_once_keeps_one_lap(laps):
     angles = np.linspace(0, 2 * np.pi * laps, 300)
-    wanted = Wanted(as_table(np.exp(1j * angles) * (1 + 0.003 * angles / laps)))
+    wanted = TargetPath(as_table(np.exp(1j * angles) * (1 + 0.003 * angles / laps)))
     assert wanted.closed
     assert np.abs(np.diff(wanted.corners)).sum() == pytest.approx(2 * np.pi, rel=0.02)
 
@@ -176,12 +178,12 @@ def test_no_loop_is_cut_wherever_it_starts():
     shapes = [np.sin(TURN) + 0.4j * np.sin(2 * TURN), CIRCLE.real + 0.01j * CIRCLE.imag]
     shapes += [CIRCLE**2 + 0.3 * CIRCLE, *(resampled(loop, 80) for loop in loops(1, 8))]
     for shape in shapes:
-        assert not any(Wanted(as_table(np.roll(shape, n))).overlaps for n in range(80))
+        assert not any(TargetPath(as_table(np.roll(shape, n))).overlaps for n in range(80))
 
 
 def test_the_error_between_two_circles_is_their_distance_over_the_radius():
     fine = np.exp(2j * np.pi * np.linspace(0, 1, 3000))
-    assert Wanted(as_table(4 * fine)).error(4.2 * fine) == pytest.approx(0.05, rel=1e-3)
+    assert TargetPath(as_table(4 * fine)).error(4.2 * fine) == pytest.approx(0.05, rel=1e-3)
 
 
 def test_paths_that_do_not_meet_get_loops_that_do_and_a_note():
@@ -211,7 +213,7 @@ def test_a_leg_keeps_above_its_path():
 
 def test_two_paths_in_different_units_are_brought_to_the_first():
     first, second = planted(0)
-    paths = [Wanted(first, units="mm"), Wanted(second / 25.4, units="in")]
+    paths = [TargetPath(first, units="mm"), TargetPath(second / 25.4, units="in")]
     found = finish(fit_steps(paths, joints=5))
     assert found.framework.units == "mm"
     assert max(checked_errors(found, [first, second])) < 1e-3

@@ -29,8 +29,8 @@ _LEAST_OVERLAP = 0.03  # for at least this share of its length
 _MEASURING_SAMPLES = 2000
 
 
-class Wanted:
-    """A wanted path is a polyline. It is checked when built.
+class TargetPath:
+    """A polyline that a linkage is to draw. It is checked when built.
 
     Args:
         points: One row of x and y for each point, in order.
@@ -62,7 +62,7 @@ class Wanted:
             corners = np.append(corners, corners[0])
         self.corners: Floats = corners
 
-    def in_units(self, units: str | None) -> "Wanted":
+    def in_units(self, units: str | None) -> "TargetPath":
         """Return it in these units. A path that has none is taken to be in them."""
         factor = METRES_PER_UNIT[self.units] / METRES_PER_UNIT[units] if self.units and units else 1
         converted = copy(self)
@@ -119,7 +119,7 @@ def offsets(points: Floats, starts: Floats, ends: Floats) -> tuple[Floats, Float
     return arms - along * sides, along
 
 
-def width_of(paths: Sequence[Wanted]) -> float:
+def width_of(paths: Sequence[TargetPath]) -> float:
     """Return the greatest distance between two points of the paths."""
     points = np.concatenate([path.samples for path in paths])
     headings = np.exp(1j * np.linspace(0, np.pi, 90, endpoint=False))
