@@ -143,24 +143,13 @@ class Framework:
 
     def replace(self, **changes: Any) -> "Framework":
         """Return a copy with some of the constructor's arguments changed."""
-        arguments: dict[str, Any] = {
-            "joints": self.joints,
-            "bars": self.bars,
+        names = ["joints", "bars", "free", "pins", "weights", "names", "bar_names", "units"]
+        names += ["lattice", "free_lattice", "constraints", "supports", "faces"]
+        arguments = {name: getattr(self, name) for name in names} | {
             "lengths": self.given_lengths,
-            "free": self.free,
-            "pins": self.pins,
-            "weights": self.weights,
-            "names": self.names,
-            "bar_names": self.bar_names,
-            "units": self.units,
-            "lattice": self.lattice,
             "cells": self.cells if self.cells.any() else None,
-            "free_lattice": self.free_lattice,
-            "constraints": self.constraints,
             "precision": None if "joints" in changes else self._given_precision,
-            "supports": self.supports,
             "creases": self.creases if any(self.creases) else None,
-            "faces": self.faces,
         }
         return Framework(**(arguments | changes))
 

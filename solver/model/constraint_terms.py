@@ -111,7 +111,7 @@ class ConstraintTerms:
         if bar is not None and not self._framework.free[bar]:
             return [(ONE, float(self._lengths[bar]))]
         length = self.auxiliary(lambda at: norms(at[..., second, :] - at[..., first, :]))
-        scale = 0.5 / float(norms(self.points[second] - self.points[first]))
+        scale = 0.5 / self._drawn(first, second)
         self.equate([*self.dot(scale, (first, second), (first, second)), (-scale, length, length)])
         return length
 
@@ -125,7 +125,7 @@ class ConstraintTerms:
         for pair in map(frozenset, combinations(base, 2)):
             if pair not in self._braced and pair not in self.bar_between:
                 ends = (min(pair), max(pair))
-                length = float(norms(self.points[ends[0]] - self.points[ends[1]]))
+                length = self._drawn(*ends)
                 self.brace_rows[pair] = len(self._equations)
                 self.equate(self.dot(0.5 / length, ends, ends), length / 2)
             self._braced.add(pair)
@@ -160,19 +160,18 @@ class ConstraintTerms:
         self.normals.append([form[0][0] for form in normal])
         self.equate([(0.5, form, form) for form in normal], 0.5)
         for corner in corners:
-            scale = 1 / float(self._length(origin, corner))
+            bar = self.bar_between.get(frozenset((origin, corner)))
+            scale = 1 / float(self._drawn(origin, corner) if bar is None else self._lengths[bar])
             self.equate([(scale, normal[n], self.span(origin, corner, n)) for n in self._axes])
         return normal
 
-    def _length(self, first: int, second: int) -> float:
-        bar = self.bar_between.get(frozenset((first, second)))
-        drawn = norms(self.points[first] - self.points[second])
-        return float(drawn if bar is None else self._lengths[bar])
+    def _drawn(self, first: int, second: int) -> float:
+        return float(norms(self.points[first] - self.points[second]))
 
     def _check_panel(self, joints: tuple[int, ...]) -> None:
         framework = self._framework
         for pair in combinations(joints, 2):
-            drawn = float(norms(np.subtract(*self.points[list(pair)])))
+            drawn = self._drawn(*pair)
             if drawn < _SAME_JOINT:
                 raise self.refusal("two joints coincide", "Merge them.")
             if (bar := self.bar_between.get(frozenset(pair))) is None:

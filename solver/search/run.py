@@ -74,23 +74,9 @@ def search(
         [3.0, 5.0]
     """
     check_framework(framework)
-    steps = search_steps(
-        framework,
-        free=free,
-        first=first,
-        method=method,
-        seed=seed,
-        seconds=seconds,
-        index=index,
-        kind=kind,
-        min_length=min_length,
-        max_length=max_length,
-        min_distance=min_distance,
-        no_crossings=no_crossings,
-        unfolded=unfolded,
-        distinct=distinct,
-    )
-    return finish(steps)
+    wanted = Filter(kind, index, min_length, max_length, min_distance, no_crossings, unfolded)
+    options: dict[str, Any] = {"first": first, "method": method, "seed": seed, "seconds": seconds}
+    return finish(search_steps(framework, free=free, distinct=distinct, **options, **vars(wanted)))
 
 
 def search_steps(

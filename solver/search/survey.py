@@ -3,6 +3,7 @@
 from collections.abc import Iterable
 from contextlib import closing
 from dataclasses import dataclass, replace
+from typing import Any
 
 from ..errors import InputError
 from ..framework.framework import Framework, check_framework
@@ -115,15 +116,8 @@ def candidate_steps(
                 "With this bar locked again the framework is rigid, so it has no saddle.",
                 "Remove a bar or a pin.",
             )
-        steps = search_steps(
-            freed,
-            seed=seed,
-            seconds=seconds,
-            kind=Kind.SADDLE,
-            unfolded=True,
-            distinct=distinct,
-            assemblies=distinct,
-        )
+        wanted: dict[str, Any] = {"kind": Kind.SADDLE, "unfolded": True, "assemblies": distinct}
+        steps = search_steps(freed, seed=seed, seconds=seconds, distinct=distinct, **wanted)
         with closing(steps):
             while True:
                 yield Progress((bar + next(steps).fraction) / count, message)
