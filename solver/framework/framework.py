@@ -145,7 +145,7 @@ class Framework:
         """Return a copy with some of the constructor's arguments changed."""
         names = ["joints", "bars", "free", "pins", "weights", "names", "bar_names", "units"]
         names += ["lattice", "free_lattice", "constraints", "supports", "faces"]
-        arguments = {name: getattr(self, name) for name in names} | {
+        arguments: dict[str, Any] = {name: getattr(self, name) for name in names} | {
             "lengths": self.given_lengths,
             "cells": self.cells if self.cells.any() else None,
             "precision": None if "joints" in changes else self._given_precision,
