@@ -1,4 +1,4 @@
-"""This layer turns a design into things that can be built and run: kits and robot models."""
+"""Turning a design into things that can be built and run: kits and robot models."""
 
 import os
 import sys

@@ -1,4 +1,4 @@
-"""The pieces that a mechanism is built of, and where each needs material between its joints."""
+"""The rigid bodies that a mechanism is built of, and where each needs material."""
 
 from dataclasses import dataclass
 from itertools import pairwise
@@ -13,7 +13,7 @@ from ..solver.mechanism.mechanism import Mechanism
 
 @dataclass(frozen=True, eq=False)
 class Body:
-    """A link, or in space a piece of one. Its material runs along the pairs in `segments`."""
+    """A link, or in space a strut or a panel. Its material runs along the pairs in `segments`."""
 
     name: str
     joints: Ints

@@ -28,7 +28,7 @@ _POSES_PER_BRANCH = 24
 
 @dataclass(frozen=True, eq=False)
 class Build:
-    """All lengths are in millimetres.
+    """A mechanism as it is to be built. All lengths are in millimetres.
 
     mechanism: The mechanism at this size, on the ground that it is built on.
     framework: Its framework, with the joints placed so that all its lengths hold.
@@ -95,11 +95,8 @@ def build_steps(
         cranks += filter(None, [built.default_crank(branches)])
 
     notes.append(built.start.model.note.removesuffix(built.rounded.note))  # said above
-    if (
-        not drawing.pins.any()
-        and (motions or spec.cranks)
-        and (drawing.dimension == 2 or not driven)
-    ):
+    has_base = drawing.dimension == 2 or not driven  # a kit of rods in space has none
+    if has_base and not drawing.pins.any() and (motions or spec.cranks):
         base = listing(drawing.names[joint] for joint in np.flatnonzero(built.ground))
         notes.append(f"Nothing is pinned, so the link with {base} is the base.")
     note = sentences(*notes)

@@ -28,7 +28,7 @@ class Fasteners(NamedTuple):
 
     @property
     def name(self) -> str:
-        return f"M{self.diameter:g}" if self.diameter in _METRIC else f"{self.diameter:g} mm"
+        return f"M{self.diameter:g}" if is_standard(self.diameter) else f"{self.diameter:g} mm"
 
     @property
     def head_end(self) -> float:

@@ -15,24 +15,24 @@ from .bodies import Body
 
 @dataclass(frozen=True, eq=False)
 class Guide:
-    """`joint` slides on the body `carrier`, or on the ground if that is None.
+    """A `joint` that slides on `body`, or on the ground if that is None.
 
-    rails: one direction for a line, and two square ones for a plane, in the starting pose.
+    rails: One direction for a line, and two square ones for a plane, in the starting pose.
     """
 
     joint: int
-    carrier: Body | None
+    body: Body | None
     rails: Floats
 
 
 def guides_of(framework: Framework, bodies: list[Body], fixed: Mask) -> list[Guide]:
     """Return the guides that the constraints make, and then those of the pins that slide."""
-    carriers: dict[Body | None, set[int]] = {None: set(np.flatnonzero(fixed).tolist())}
-    carriers |= {body: set(body.joints.tolist()) for body in bodies}
+    joints_on: dict[Body | None, set[int]] = {None: set(np.flatnonzero(fixed).tolist())}
+    joints_on |= {body: set(body.joints.tolist()) for body in bodies}
     guides = []
     for constraint in framework.constraints:
-        if not any(joints.issuperset(constraint.joints) for joints in carriers.values()):
-            if (guide := next(_readings(framework, constraint, carriers), None)) is None:
+        if not any(joints.issuperset(constraint.joints) for joints in joints_on.values()):
+            if (guide := next(_candidates(framework, constraint, joints_on), None)) is None:
                 raise InputError(
                     f"No part can carry {mention_of(constraint, framework.names)}, since more than "
                     "one of those joints moves against the others.",
@@ -45,8 +45,8 @@ def guides_of(framework: Framework, bodies: list[Body], fixed: Mask) -> list[Gui
     return guides
 
 
-def _readings(
-    framework: Framework, constraint: Constraint, carriers: dict[Body | None, set[int]]
+def _candidates(
+    framework: Framework, constraint: Constraint, joints_on: dict[Body | None, set[int]]
 ) -> Iterator[Guide]:
     """Yield each way to read the constraint as one joint that slides on a body of the others."""
     points = framework.joints[list(constraint.joints)]
@@ -55,6 +55,6 @@ def _readings(
             continue
         rails = unit(rails)
         rails[1:] = unit(rails[1:] - np.outer(rails[1:] @ rails[0], rails[0]))
-        for carrier, joints in carriers.items():
+        for body, joints in joints_on.items():
             if joints >= set(constraint.joints) - {joint}:
-                yield Guide(joint, carrier, rails)
+                yield Guide(joint, body, rails)

@@ -11,7 +11,7 @@ HUB_DIAMETER, LEAST_HUB_HEIGHT, PEG_FLATS = 12.0, 5.0, 8.0
 
 @dataclass(frozen=True)
 class MotorModel:
-    """A motor is screwed to the underside of the base, from which its heights are measured.
+    """A motor, screwed to the underside of the base, from which its heights are measured.
 
     Points are measured from its shaft, with x along its body.
 

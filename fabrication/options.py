@@ -1,4 +1,4 @@
-"""Define the sizes of a kit and their presets, and check the sizes that a user gives."""
+"""The sizes of a kit with their presets, and its other options."""
 
 from dataclasses import dataclass, replace
 from math import isfinite
@@ -14,7 +14,7 @@ _LARGEST_SIZE = 1e6  # a kilometre, which can only be a slip of units
 
 @dataclass(frozen=True)
 class Sizes:
-    """These are the sizes of a kit, in millimetres. The docstring of `parts` explains each one.
+    """The sizes of a kit, in millimetres. The docstring of `parts` explains each one.
 
     keep_gap: whether every gap is `gap`. Otherwise each may grow, by whole steps of `gap_step`.
     """

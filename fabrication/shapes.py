@@ -1,6 +1,6 @@
 """Build the outlines and solids of parts with manifold3d."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -28,6 +28,18 @@ class Mesh(NamedTuple):
     triangles: Ints
 
 
+def as_complex(points: Floats) -> Floats:
+    return points[..., 0] + 1j * points[..., 1]
+
+
+def as_points(numbers: Floats) -> Floats:
+    return np.stack([np.real(numbers), np.imag(numbers)], axis=-1)
+
+
+def union(sections: list[CrossSection]) -> CrossSection:
+    return CrossSection.batch_boolean(sections, OpType.Add)
+
+
 def outline(strokes: Sequence[tuple[int, int, float]], points: Floats) -> CrossSection:
     """Return the region within each (start, end, radius), with tiny windows filled in."""
     radii = sorted({radius for *_, radius in strokes})
@@ -35,16 +47,15 @@ def outline(strokes: Sequence[tuple[int, int, float]], points: Floats) -> CrossS
         stroked(np.array([ends for *ends, own in strokes if own == radius]), points, radius)
         for radius in radii
     ]
-    rings = CrossSection.batch_boolean(pieces, OpType.Add).simplify(_OUTLINE_DETAIL).to_polygons()
+    rings = union(pieces).simplify(_OUTLINE_DETAIL).to_polygons()
     return CrossSection([ring for ring in rings if not -2 * radii[0] ** 2 < _area(ring) < 0])
 
 
 def stroked(segments: Ints, joints: Floats, radius: float) -> CrossSection:
     """Return the region within `radius` of the segments."""
     pieces, tangents = [], {joint: [0.0] for joint in np.unique(segments).tolist()}
-    for first, second in segments[
-        norms(np.subtract(*joints[segments.T])) > _OUTLINE_DETAIL
-    ].tolist():
+    has_length = norms(np.subtract(*joints[segments.T])) > _OUTLINE_DETAIL
+    for first, second in segments[has_length].tolist():
         a, b = joints[first], joints[second]
         side = radius * unit(b - a)[::-1] * [-1, 1]
         pieces.append(CrossSection([np.array([a - side, b - side, b + side, a + side])]))
@@ -58,10 +69,8 @@ def stroked(segments: Ints, joints: Floats, radius: float) -> CrossSection:
             np.linspace(a, b, int((b - a) * _SIDES / 6.28) + 1, endpoint=False) for a, b in spans
         ]
         rim = np.exp(1j * np.concatenate(turns))
-        pieces.append(
-            CrossSection([joints[joint] + radius * np.column_stack([rim.real, rim.imag])])
-        )
-    return CrossSection.batch_boolean(pieces, OpType.Add)
+        pieces.append(CrossSection([joints[joint] + radius * as_points(rim)]))
+    return union(pieces)
 
 
 def _area(ring: Floats) -> float:
@@ -91,15 +100,13 @@ def hole(centre: Any, diameter: float) -> CrossSection:
     return CrossSection.circle(diameter / 2 / (1 - _SAG), _SIDES).translate(tuple(centre))
 
 
-def ring(diameter: float, bore: float, height: float) -> Manifold:
+def drilled(section: CrossSection, holes: Iterable[tuple[Any, float]], sizes: Sizes) -> Manifold:
+    """Return the section as a plate on z = 0, with a hole of each (centre, diameter)."""
+    return (section - union([hole(*each) for each in holes])).extrude(sizes.thickness)
+
+
+def tube(diameter: float, bore: float, height: float) -> Manifold:
     return (CrossSection.circle(diameter / 2, _SIDES) - hole((0, 0), bore)).extrude(height)
-
-
-def plate(body: Body, joints: Floats, sizes: Sizes) -> Manifold:
-    """Return a body as a plain plate with a hole at each joint, standing on z = 0."""
-    holes = [hole(joints[joint], sizes.hole) for joint in body.joints]
-    section = outline([(a, b, sizes.width / 2) for a, b in body.segments.tolist()], joints)
-    return (section - CrossSection.batch_boolean(holes, OpType.Add)).extrude(sizes.thickness)
 
 
 def strut(body: Body, joints: Floats, sizes: Sizes) -> Manifold:
@@ -111,18 +118,6 @@ def strut(body: Body, joints: Floats, sizes: Sizes) -> Manifold:
     axes = np.roll(axes_along((end - start)[None]), -1, axis=1)
     axes[:, 1:] *= np.sign(axes[:, 2] @ (end - start))
     return along_z.transform(np.column_stack([axes, start]))
-
-
-def slab(body: Body, joints: Floats, sizes: Sizes) -> Manifold:
-    """Return a panel in space: the hull of its joints, as thick as a plate."""
-    ball = Manifold.sphere(sizes.thickness / 2, 16)
-    return Manifold.batch_hull([ball.translate(tuple(joints[joint])) for joint in body.joints])
-
-
-def solid(body: Body, joints: Floats, sizes: Sizes) -> Manifold:
-    if joints.shape[1] == 2:
-        return plate(body, joints, sizes)
-    return (strut if len(body.joints) == 2 else slab)(body, joints, sizes)
 
 
 def mesh_of(shape: Manifold) -> Mesh:

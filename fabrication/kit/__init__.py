@@ -1,1 +1,1 @@
-"""These modules design a kit to print or cut, and write its files."""
+"""A kit to print or cut: its design, and its files."""

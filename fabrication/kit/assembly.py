@@ -1,4 +1,4 @@
-"""Draw the assembly page: the plan, and below it what goes on each pin or into each hub."""
+"""Draw the assembly page: the plan view, and below it what goes on each pin or into each hub."""
 
 from collections.abc import Iterator, Sequence
 from math import ceil
@@ -171,12 +171,12 @@ def _from_the_side(
     boxes += [(np.inf, stack.floors[p], stack.floors[p] + thickness, p) for p in pin.plates]
     low, high = min(box[1] for box in boxes), max(box[2] for box in boxes)
     zoom, (x, top) = min(height / (high - low), 1.0), corner
-    for diameter, bottom, upper, thing in sorted(boxes, key=lambda box: -box[0]):
+    for diameter, bottom, upper, member in sorted(boxes, key=lambda box: -box[0]):
         wide = min(diameter * 5.5 / kit.sizes.spacer, 10.0)
-        if isinstance(thing, str):
-            fill = "white" if thing in MADE else "#555555" if thing == "shank" else "#cccccc"
+        if isinstance(member, str):
+            fill = "white" if member in MADE else "#555555" if member == "shank" else "#cccccc"
         else:
-            fill = layer_colour(stack.layers[thing])
+            fill = layer_colour(stack.layers[member])
         place = {"x": x - wide / 2, "y": top + zoom * (high - upper)}
         add(page, "rect", **place, width=wide, height=zoom * (upper - bottom), fill=fill, **_INK)
 

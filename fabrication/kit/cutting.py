@@ -12,9 +12,9 @@ from ezdxf.enums import TextEntityAlignment
 from ...formats.markup import add, printable, svg_page, xml_text
 from ...solver.arrays import Floats, norms, unit
 from ..planar.outlines import plate_rings
-from ..planar.plates import Plate, as_complex, as_points
+from ..planar.plates import Plate
 from ..planar.stack import Stack
-from ..shapes import Ring
+from ..shapes import Ring, as_complex, as_points
 from .design import Kit
 from .layout import lay_out
 from .solids import made_items, turn_of
@@ -34,7 +34,7 @@ class Label:
 
 @dataclass(frozen=True, eq=False)
 class CuttingSheet:
-    """The cutter cuts this sheet's outlines (`rings`) and circles, and engraves its labels."""
+    """Outlines (`rings`) and circles (x, y, radius) to cut, and labels to engrave."""
 
     rings: list[Ring]
     circles: list[tuple[float, float, float]]
@@ -82,25 +82,22 @@ def _bounds(plate: Plate, pose: Floats) -> Floats:
 def _labels(kit: Kit, number: int, plate: Plate, pose: Floats) -> list[Label]:
     """Return a part's labels: each joint's name beside its hole, and the part's number.
 
-    The number goes in the middle of the longest stretch that has no hole in it.
+    The number goes in the middle of the longest span that has no hole in it.
     """
     sizes, names = kit.sizes, [*kit.build.framework.names, *[""] * len(pose)]
     points = pose[list({*plate.holes, *plate.joints})]
     slots = [np.linspace(pose[slot.start], pose[slot.end], 30) for slot in plate.slots]
-    stretches = {(a, b): None for a, b, _ in plate.strokes if dist(pose[a], pose[b]) > sizes.spacer}
-    free = [(a, b) for a, b in stretches if _is_free(pose[a], pose[b], points, slots, sizes.hole)]
+    spans = {(a, b): None for a, b, _ in plate.strokes if dist(pose[a], pose[b]) > sizes.spacer}
+    free = [(a, b) for a, b in spans if _is_free(pose[a], pose[b], points, slots, sizes.hole)]
     free.sort(key=lambda ends: -dist(*pose[list(ends)]))
     labels: list[Label] = []
     named: set[int] = set()
     for a, b in free:
         length = dist(pose[a], pose[b])
         along, room = (pose[b] - pose[a]) / length, length - sizes.hole - 1
-        angle = (degrees(np.arctan2(*along[::-1])) + 89) % 180 - 89
-        texts = [
-            names[a] * (a not in named),
-            f"#{number + 1}" * (not labels),
-            names[b] * (b not in named),
-        ]
+        angle = _upright(np.arctan2(*along[::-1]))
+        number_text = "" if labels else f"#{number + 1}"
+        texts = ["" if a in named else names[a], number_text, "" if b in named else names[b]]
         height = min(0.4 * sizes.width, room / (sum(map(len, texts)) + 1.5))
         inset = [sizes.hole / 2 + 0.5 + height * len(text) / 2 for text in texts]
         middle = (length + 2 * inset[0] - 2 * inset[2]) / 2
@@ -113,13 +110,14 @@ def _labels(kit: Kit, number: int, plate: Plate, pose: Floats) -> list[Label]:
         a, b, radius = max(plate.strokes, key=lambda stroke: stroke[2])
         along = complex(*(pose[b] - pose[a])) or 1j
         height = (sizes.width - sizes.hole) / 2
-        x, y = (pose[a] + pose[b]) / 2 + unit(np.array([-along.imag, along.real])) * (
-            radius - height / 2
-        )
-        labels.append(
-            Label(f"#{number + 1}", x, y, height, (degrees(np.angle(along)) + 89) % 180 - 89)
-        )
+        across = unit(np.array([-along.imag, along.real]))
+        x, y = (pose[a] + pose[b]) / 2 + across * (radius - height / 2)
+        labels.append(Label(f"#{number + 1}", x, y, height, _upright(float(np.angle(along)))))
     return labels
+
+
+def _upright(radians: float) -> float:
+    return (degrees(radians) + 89) % 180 - 89
 
 
 def _is_free(a: Floats, b: Floats, holes: Floats, slots: list[Floats], room: float) -> bool:
@@ -153,12 +151,8 @@ def sheet_dxf(sheet: CuttingSheet) -> str:
     for label in sheet.labels:
         # DXF reads %%, ^ and a backslash as the start of a code.
         literal = label.text.replace("%%", "%%%%%%").replace("^", "^ ").replace("\\", "\\U+005C")
-        text = space.add_text(
-            literal,
-            height=0.7 * label.height,
-            rotation=label.degrees,
-            dxfattribs={"layer": "ENGRAVE"},
-        )
+        height, layer = 0.7 * label.height, {"layer": "ENGRAVE"}
+        text = space.add_text(literal, height=height, rotation=label.degrees, dxfattribs=layer)
         text.set_placement((label.x, label.y), align=TextEntityAlignment.MIDDLE_CENTER)
     return dxf_text(document)
 
@@ -189,12 +183,6 @@ def sheet_svg(sheet: CuttingSheet) -> str:
         add(cut, "path", d=svg_path([ring], top))
     for label in sheet.labels:
         place = f"translate({label.x:.3f} {top - label.y:.3f}) rotate({-label.degrees:.2f})"
-        add(
-            engrave,
-            "text",
-            label.text,
-            y=0.35 * label.height,
-            font_size=label.height,
-            transform=place,
-        )
+        size = label.height
+        add(engrave, "text", label.text, y=0.35 * size, font_size=size, transform=place)
     return xml_text(page)

@@ -23,18 +23,16 @@ from ..planar.links import check_room_for_holes
 from ..planar.plates import Role
 from ..planar.stack import Stack, stack_steps
 from ..spatial.hubs import Hub, hubs_of, rod_lengths, shortest_rod
-from ..spatial.struts import passing_steps
-from ..sweep import Way, ways_of
+from ..sweep import Sweep, passing_steps, sweeps_of
 
 _FRAMES_PER_MOTION = 181
 
 
 @dataclass(frozen=True, eq=False)
 class Kit:
-    """All sizes are in millimetres, and the starting pose is `build.framework.joints`.
+    """A designed kit, in millimetres. Its starting pose is `build.framework.joints`.
 
-    motions: what is free of collisions. Each begins in the starting pose, and a
-        closed one ends there too.
+    motions: what is free of collisions. Each begins in the starting pose.
     limits: what would collide, if that is not the whole motion.
     stack: in the plane, the plates and the hardware.
     hubs: in space, what joins the rods. There are none if a bar is too short for them.
@@ -84,25 +82,24 @@ def kit_steps(
     if framework.dimension == 3:
         build = replace(build, bodies=struts_of(build.framework))
     check_room_for_holes(build, sizes)
-    ways = ways_of(build.motions, build.framework.joints)
+    sweeps = sweeps_of(build.motions, build.framework.joints)
     notes = [] if build.motions else ["The framework is rigid: the kit will not move."]
     notes += filter(None, [build.note])
     if framework.dimension == 3:
-        return (yield from _spatial_steps(build, ways, sizes, notes))
+        return (yield from _spatial_steps(build, sweeps, sizes, notes))
     build, attachments, advice = attachments_of(build, options)
-    stack = yield from stack_steps(build, ways, sizes, attachments)
+    stack = yield from stack_steps(build, sweeps, sizes, attachments)
     notes += [*_remarks(stack, sizes, len(attachments.tips)), *filter(None, [advice])]
-    return Kit(build, sizes, _clear_motions(ways, stack.reaches), stack.limits, notes, stack)
+    return Kit(build, sizes, _clear_motions(sweeps, stack.reaches), stack.limits, notes, stack)
 
 
 def _remarks(stack: Stack, sizes: Sizes, cranks: int) -> Iterator[str]:
     if stack.limits:
-        cause = (
-            f"A gap of {sizes.gap:g} mm does not clear" if stack.cramped else "No stacking clears"
-        )
+        by_gap = f"A gap of {sizes.gap:g} mm does not clear"
+        cause = by_gap if stack.limited_by_gap else "No stacking clears"
         beyond = "Even in the first pose" if stack.reaches.min() < 0 else "Beyond the frames given"
         yield f"{cause} the whole motion. {beyond}, {listing(stack.limits)}."
-    if stack.cramped:
+    if stack.limited_by_gap:
         yield "Give no gap, and each will grow as far as the hardware needs."
     if not stack.proved:
         yield "The search for layers gave up early: a better stacking may exist."
@@ -122,16 +119,14 @@ def _remarks(stack: Stack, sizes: Sizes, cranks: int) -> Iterator[str]:
         yield stack.motor.advice
 
 
-def _clear_motions(ways: list[Way], reaches: Floats) -> list[TracedMotion]:
-    motions = []
-    for way, reach in zip(ways, reaches, strict=True):
-        whole = all(
-            r == np.inf for w, r in zip(ways, reaches, strict=True) if w.motion is way.motion
-        )
-        if way.motion is not None and whole and way.sense > 0:
-            motions.append(way.motion)
-        elif way.motion is not None and not whole and reach > 0:
-            motions.append(way.stretch(min(reach, way.length)))
+def _clear_motions(sweeps: list[Sweep], reaches: Floats) -> list[TracedMotion]:
+    pairs, motions = list(zip(sweeps, reaches, strict=True)), []
+    blocked = {sweep.motion for sweep, reach in pairs if reach < np.inf}
+    for sweep, reach in pairs:
+        if sweep.motion and sweep.motion not in blocked and sweep.sense > 0:
+            motions.append(sweep.motion)
+        elif sweep.motion and sweep.motion in blocked and reach > 0:
+            motions.append(sweep.partial_motion(min(reach, sweep.length)))
     return motions
 
 
@@ -148,7 +143,7 @@ def _refuse_in_space(framework: Framework, options: KitOptions) -> None:
         )
 
 
-def _spatial_steps(build: Build, ways: list[Way], sizes: Sizes, notes: list[str]) -> Steps[Kit]:
+def _spatial_steps(build: Build, sweeps: list[Sweep], sizes: Sizes, notes: list[str]) -> Steps[Kit]:
     framework = build.framework
     if sliders := [guide.joint for guide in build.guides]:
         raise InputError(
@@ -157,7 +152,7 @@ def _spatial_steps(build: Build, ways: list[Way], sizes: Sizes, notes: list[str]
             "Pin it along every axis, or guide it with a long bar.",
             joints=sliders,
         )
-    least, limits = yield from passing_steps(build.bodies, ways, sizes)
+    least, limits = yield from passing_steps(build.bodies, sweeps, sizes)
     if limits:
         notes.append(f"The kit is not clear over its motion: {listing(limits, 4)}.")
     hubs = hubs_of(build, sizes)

@@ -27,14 +27,14 @@ from .folder import replace_kit
 from .layout import lay_out
 from .materials import cut_list_csv, materials_csv
 from .scoring import pattern_dxf, pattern_svg
-from .solids import Printed, hub_solids, item_solids, part_solids
+from .solids import PrintedSolid, hub_solids, item_solids, part_solids
 
 Files = dict[str, bytes | str]
 
 
 @dataclass(frozen=True)
 class Part:
-    """This describes one part of a kit. `stl` is its file's name in the kit's folder.
+    """One part of a kit. `stl` is its file's name in the kit's folder.
 
     joints: where it has a round hole.
     z: its bottom and its top as assembled.
@@ -51,7 +51,7 @@ class Part:
 
 @dataclass(frozen=True)
 class Hardware:
-    """This is a screw's head or shank, a nut, a washer or a spacer, as a cylinder round a joint."""
+    """A screw's head or shank, a nut, a washer or a spacer, as a cylinder round a joint."""
 
     name: str
     joint: str
@@ -61,7 +61,7 @@ class Hardware:
 
 @dataclass(frozen=True, eq=False)
 class Parts:
-    """This describes a kit that has been written. All sizes are in millimetres.
+    """A kit that has been written. All sizes are in millimetres.
 
     parts: each part, with its joints, its layer and its file.
     frames: the motion that is free of collisions, starting with the pose of the STL files.
@@ -178,10 +178,10 @@ def export_steps(
     except InputError:
         if sheet is None or options.motor or options.adjustable:
             raise
-        made = _only_a_sheet(sheet, pattern := pattern_of(sheet, sizes), sizes)
-        files |= _pattern_files(pattern)
+        pattern = pattern_of(sheet, sizes)
+        made, files = _only_a_sheet(sheet, pattern, sizes), _pattern_files(pattern)
     else:
-        made = yield from _kit_steps(kit, files)
+        made = yield from _file_steps(kit, files)
         with suppress(InputError):  # triangles can be rods too, whether or not they lie flat
             files |= _pattern_files(pattern_of(sheet, sizes)) if sheet else {}
     names, stuck = replace_kit(folder, files)
@@ -204,9 +204,9 @@ def _only_a_sheet(sheet: Framework, pattern: FlatSheet, sizes: Sizes) -> Parts:
     return Parts((), frames, sizes.pin_diameter, scale, False, (limit,), None, (), note)
 
 
-def _kit_steps(kit: Kit, files: Files) -> Steps[Parts]:
+def _file_steps(kit: Kit, files: Files) -> Steps[Parts]:
     """Add the kit's files to `files`, and return its description."""
-    sizes, groups = kit.sizes, list[list[Printed]]()
+    sizes, groups = kit.sizes, list[list[PrintedSolid]]()
     for solids in (part_solids(kit), item_solids(kit), hub_solids(kit)):
         groups.append([])
         for printed in solids:
@@ -244,7 +244,7 @@ def _kit_steps(kit: Kit, files: Files) -> Steps[Parts]:
     )
 
 
-def _on_the_bed(solids: Iterable[Printed], bed: float) -> tuple[bytes, int]:
+def _on_the_bed(solids: Iterable[PrintedSolid], bed: float) -> tuple[bytes, int]:
     """Return a 3MF file with every copy laid out, and the number of beds that it fills."""
     copies = [(each.name, mesh_of(each.lying)) for each in solids for _ in range(each.count)]
     layout = lay_out(np.array([np.ptp(mesh.vertices, axis=0)[:2] for _, mesh in copies]), bed)
@@ -255,16 +255,15 @@ def _on_the_bed(solids: Iterable[Printed], bed: float) -> tuple[bytes, int]:
     return three_mf_bytes(laid), layout.beds
 
 
-def _described(kit: Kit, pieces: list[Printed]) -> Iterator[Part]:
+def _described(kit: Kit, pieces: list[PrintedSolid]) -> Iterator[Part]:
     names, stack = kit.build.framework.names, kit.stack
     for number, piece in enumerate(pieces):
         bottom, top = (round(z, 6) + 0.0 for z in piece.solid.bounding_box()[2::3])
-        joints, slots, layer = list[int](), list[int](), 0
         if stack:
             plate = stack.plan.plates[number]
             joints, slots, layer = plate.joints, plate.sliders, stack.layers[plate]
         else:
-            joints = kit.build.bodies[number].joints.tolist()
+            joints, slots, layer = kit.build.bodies[number].joints.tolist(), [], 0
         holes, sliders = (tuple(names[joint] for joint in each) for each in (joints, slots))
         yield Part(piece.name, holes, layer, piece.file, (bottom, top), sliders)
 

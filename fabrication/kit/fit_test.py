@@ -1,10 +1,10 @@
 """A small test piece, with which a user finds the clearance that their printer or cutter needs."""
 
 import numpy as np
-from manifold3d import CrossSection, Manifold, OpType
+from manifold3d import CrossSection, Manifold
 
 from ..options import Sizes
-from ..shapes import hole, with_arcs
+from ..shapes import drilled, with_arcs
 from .cutting import CuttingSheet, Label
 
 CLEARANCES = (0.0, 0.1, 0.2, 0.3, 0.4, 0.5, 0.6)
@@ -25,8 +25,8 @@ def _strip(sizes: Sizes) -> tuple[CrossSection, list[tuple[float, float]]]:
 
 def fit_test_solid(sizes: Sizes) -> Manifold:
     strip, centres = _strip(sizes)
-    holes = [hole(at, sizes.pin_diameter + c) for at, c in zip(centres, CLEARANCES, strict=True)]
-    return (strip - CrossSection.batch_boolean(holes, OpType.Add)).extrude(sizes.thickness)
+    holes = [(at, sizes.pin_diameter + c) for at, c in zip(centres, CLEARANCES, strict=True)]
+    return drilled(strip, holes, sizes)
 
 
 def fit_test_sheet(sizes: Sizes) -> CuttingSheet:

@@ -1,4 +1,4 @@
-"""Lay things side by side, on a printer's bed or a sheet."""
+"""Shelf packing (first fit, by decreasing height) of parts on a printer's bed or a sheet."""
 
 from typing import NamedTuple
 
@@ -10,7 +10,7 @@ _SPACING = 3.0
 
 
 class Layout(NamedTuple):
-    """corners: where the lower left corner of each box goes.
+    """Packed boxes, with the lower left corner of each in `corners`.
 
     extent: the width and height of the whole layout.
     beds: how many beds the boxes fill, one after another along y. It is 0 if a box fits on none.
@@ -22,7 +22,7 @@ class Layout(NamedTuple):
 
 
 def lay_out(boxes: Floats, bed: float) -> Layout:
-    """Pack the boxes in rows. The tallest go first, each in the first row that has room for it."""
+    """Pack boxes, given by width and height, on beds of this side."""
     corners, top = np.zeros_like(boxes), _SPACING
     shelves: list[list[float]] = []  # where the next box on each would go
     for number in np.lexsort((-boxes[:, 0], -boxes[:, 1].round(3))):

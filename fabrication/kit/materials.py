@@ -11,13 +11,13 @@ from ..planar.plates import Role
 from ..planar.stack import Stack
 from ..spatial.hubs import rod_diameter, rod_lengths
 from .design import Kit
-from .solids import Printed, item_file, made_items
+from .solids import PrintedSolid, item_file, made_items
 
 _HEADER = ("item", "name", "quantity", "layer", "length_mm", "diameter_mm", "grip_mm", "file")
 _THREAD_IN_A_MOTOR = 3.0  # at least; its holes are about 4.5 mm deep
 
 
-def materials_csv(kit: Kit, stack: Stack, parts: Sequence[Printed]) -> str:
+def materials_csv(kit: Kit, stack: Stack, parts: Sequence[PrintedSolid]) -> str:
     joints, rows = kit.build.framework.joints, list[list[object]]()
     for plate, part in zip(stack.plan.plates, parts, strict=True):
         length = round(dist(*joints[plate.joints]), 3) if len(plate.joints) == 2 else ""
@@ -38,10 +38,8 @@ def _bought(stack: Stack, sizes: Sizes) -> Iterator[list[object]]:
         for length in (round(item.height) for item in items if item.name == "shank"):
             buy = f"{size} x {length} socket head screw, {SCREW_STANDARD}"
             yield [kind, pin.name, 1, "", length, sizes.pin_diameter, grip, "", buy]
-    for item, buy in (
-        ("nut", f"lock nut, {NUT_STANDARD}"),
-        ("washer", f"washer, {WASHER_STANDARD}"),
-    ):
+    names = {"nut": f"lock nut, {NUT_STANDARD}", "washer": f"washer, {WASHER_STANDARD}"}
+    for item, buy in names.items():
         yield [item, "", counts[item], "", "", sizes.pin_diameter, "", "", f"{size} {buy}"]
     if (motor := stack.motor) is None:
         return
@@ -56,7 +54,7 @@ def _bought(stack: Stack, sizes: Sizes) -> Iterator[list[object]]:
     yield ["screw", "motor", count * len(motor.holes), "", length, motor.screw, "", "", buy]
 
 
-def cut_list_csv(kit: Kit, parts: Sequence[Printed]) -> str:
+def cut_list_csv(kit: Kit, parts: Sequence[PrintedSolid]) -> str:
     """`length_mm` is from joint to joint, and `cut_mm` is the rod's own, between its two hubs."""
     framework, rods = kit.build.framework, rod_lengths(kit.build, kit.hubs)
     rows = []

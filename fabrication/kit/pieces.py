@@ -10,9 +10,9 @@ from ...solver.arrays import Floats
 from ...solver.isometry import axes_along
 from ..planar.hardware import MADE
 from ..planar.outlines import item_solid, plate_solid
-from ..planar.plates import Carrier, Role, as_complex
+from ..planar.plates import Anchors, Role
 from ..planar.stack import Stack
-from ..shapes import Mesh, mesh_of, strut
+from ..shapes import Mesh, as_complex, mesh_of, strut
 from .assembly import layer_colour
 from .design import Kit
 
@@ -21,7 +21,7 @@ _STEEL, _PRINTED = "#b4bcc6", "#f4f1e8"
 
 @dataclass(frozen=True, eq=False)
 class KitPiece:
-    """A piece is one part, spacer or pin of a kit, in millimetres.
+    """One part, spacer or pin of a kit, in millimetres.
 
     joints: the joints that carry it. The two that are farthest apart come first. A piece of a base
         with fewer than two fixed joints has none.
@@ -53,33 +53,32 @@ def _planar_pieces(kit: Kit, stack: Stack) -> Iterator[KitPiece]:
     points, fixed = stack.plan.points, np.flatnonzero(kit.build.fixed)
     ground = points.farthest_pair(fixed) if len(fixed) > 1 else ()
 
-    def piece(name: str, carrier: Sequence[int], shape: Manifold, colour: str) -> KitPiece:
-        joints = list(dict.fromkeys(carrier))
-        return KitPiece(name, joints, mesh_of(_carried(shape, points.start, joints[:2])), colour)
+    def piece(name: str, anchors: Sequence[int], shape: Manifold, colour: str) -> KitPiece:
+        joints = list(dict.fromkeys(anchors))
+        return KitPiece(name, joints, mesh_of(_localized(shape, points.start, joints[:2])), colour)
 
     for plate in stack.plan.plates:
         shape = plate_solid(plate, points.start, kit.sizes).translate((0, 0, stack.floors[plate]))
-        carrier = (*plate.carrier, *plate.joints) if plate.carrier else ground
-        yield piece(f"Part {plate.name}", carrier, shape, layer_colour(stack.layers[plate]))
+        anchors = (*plate.anchors, *plate.joints) if plate.anchors else ground
+        yield piece(f"Part {plate.name}", anchors, shape, layer_colour(stack.layers[plate]))
     for pin, items in stack.hardware.items():
-        shapes = [
-            (item, item_solid(item, kit.sizes, stack.motor))
+        at = points.start[pin.point].tolist()
+        placed = [
+            (item, item_solid(item, kit.sizes, stack.motor).translate((*at, item.bottom)))
             for item in items
             if item.name != "peg"  # which is part of the hub
         ]
-        at = points.start[pin.point].tolist()
-        placed = [(item, shape.translate((*at, item.bottom))) for item, shape in shapes]
-        held: Carrier = points.carriers[pin.point] or ground
+        held: Anchors = points.anchors[pin.point] or ground
         bought = [shape for item, shape in placed if item.name not in MADE]
         steel = Manifold.batch_boolean(bought, OpType.Add)
         yield piece(f"Pin {pin.name}", ground if pin.role is Role.HUB else held, steel, _STEEL)
         made = [(item, shape) for item, shape in placed if item.name in MADE]
         for number, (item, shape) in enumerate(made, start=1):
-            carrier = pin.plates[0].carrier if item.name in ("hub", "knob") else held
-            yield piece(f"Spacer {pin.name} {number}", carrier, shape, _PRINTED)
+            anchors = pin.plates[0].anchors if item.name in ("hub", "knob") else held
+            yield piece(f"Spacer {pin.name} {number}", anchors, shape, _PRINTED)
 
 
-def _carried(shape: Manifold, points: Floats, joints: list[int]) -> Manifold:
+def _localized(shape: Manifold, points: Floats, joints: list[int]) -> Manifold:
     """Move the shape from the starting pose into the frame of the joints that carry it."""
     if not joints:
         return shape

@@ -1,37 +1,25 @@
 """Write a crease pattern for a cutter, with each kind of line in its own layer and colour."""
 
-from typing import NamedTuple
-
 from ...formats.markup import add, svg_page, xml_text
 from ..spatial.pattern import FlatSheet
 from .cutting import dxf_text, new_dxf
 
-
-class _Pen(NamedTuple):
-    colour: str
-    dxf_colour: int
-
-
 # Red mountains and blue valleys are the custom of origami software.
-_PENS = {
-    "mountain": _Pen("red", 1),
-    "valley": _Pen("blue", 5),
-    "score": _Pen("magenta", 6),
-    "cut": _Pen("black", 7),
-}
+_SVG_COLOURS = {"mountain": "red", "valley": "blue", "score": "magenta", "cut": "black"}
+_DXF_COLOURS = {"mountain": 1, "valley": 5, "score": 6, "cut": 7}
 
 
 def pattern_svg(pattern: FlatSheet) -> str:
     page, top = svg_page(*pattern.extent), float(pattern.extent[1])
     for kind, lines in pattern.lines.items():
-        group = add(page, "g", id=kind, fill="none", stroke=_PENS[kind].colour, stroke_width=0.2)
+        group = add(page, "g", id=kind, fill="none", stroke=_SVG_COLOURS[kind], stroke_width=0.2)
         for (x1, y1), (x2, y2) in lines.tolist():
             add(group, "line", x1=x1, y1=top - y1, x2=x2, y2=top - y2)
     return xml_text(page)
 
 
 def pattern_dxf(pattern: FlatSheet) -> str:
-    document = new_dxf({kind.upper(): _PENS[kind].dxf_colour for kind in pattern.lines})
+    document = new_dxf({kind.upper(): _DXF_COLOURS[kind] for kind in pattern.lines})
     for kind, lines in pattern.lines.items():
         for start, end in lines.tolist():
             document.modelspace().add_line(start, end, dxfattribs={"layer": kind.upper()})

@@ -2,26 +2,26 @@
 
 from collections import Counter
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 from manifold3d import Manifold
 
 from ...formats.writing import file_stem
 from ...solver.isometry import axes_along
-from ..planar.hardware import MADE, Item
+from ..planar.hardware import MADE, PinItem
 from ..planar.outlines import item_solid, plate_solid
-from ..planar.plates import Plate, as_complex
+from ..planar.plates import Plate
 from ..planar.stack import Stack
-from ..shapes import strut
+from ..shapes import as_complex, strut
 from ..spatial.hubs import hub_solid
 from .design import Kit
 from .layout import best_turn
 
 
 @dataclass(frozen=True, eq=False)
-class Printed:
-    """`solid` is as its file has it, and `lying` as it goes on the bed. `count` are needed."""
+class PrintedSolid:
+    """Something to print `count` times: `solid` as in its `file`, and `lying` as on the bed."""
 
     name: str
     file: str
@@ -30,7 +30,7 @@ class Printed:
     count: int = 1
 
 
-def part_solids(kit: Kit) -> Iterator[Printed]:
+def part_solids(kit: Kit) -> Iterator[PrintedSolid]:
     """Yield the plates or the struts, each where it is in the starting pose."""
     sizes, joints = kit.sizes, kit.build.framework.joints
     if stack := kit.stack:
@@ -38,43 +38,39 @@ def part_solids(kit: Kit) -> Iterator[Printed]:
             flat = plate_solid(plate, stack.plan.points.start, sizes)
             lying = flat.rotate((0, 0, np.degrees(np.angle(turn_of(plate, kit)))))
             placed = flat.translate((0, 0, stack.floors[plate]))
-            yield Printed(plate.name, _part_file(number, plate.name), placed, lying)
+            yield PrintedSolid(plate.name, _part_file(number, plate.name), placed, lying)
         return
     for number, body in enumerate(kit.build.bodies):
         level = joints @ axes_along(np.subtract(*joints[body.joints])[None])
         file = _part_file(number, body.name)
-        yield Printed(body.name, file, strut(body, joints, sizes), strut(body, level, sizes))
+        yield PrintedSolid(body.name, file, strut(body, joints, sizes), strut(body, level, sizes))
 
 
-def made_items(stack: Stack) -> dict[Item, int]:
+def made_items(stack: Stack) -> dict[PinItem, int]:
     """Count the items that are printed or cut. Each stands on z = 0, and a standoff is a spacer."""
-    items = (item for items in stack.hardware.values() for item in items if item.name in MADE)
-    counts = Counter(
-        item
-        if item.name == "hub"  # whose bore depends on its place on the shaft
-        else replace(
-            item, name=item.name.replace("standoff", "spacer"), bottom=0.0, top=item.height
-        )
-        for item in items
-    )
+    counts = Counter[PinItem]()
+    for item in (item for items in stack.hardware.values() for item in items if item.name in MADE):
+        name = item.name.replace("standoff", "spacer")
+        # A hub keeps its heights, since its bore depends on its place on the shaft.
+        counts[item if name == "hub" else PinItem(name, item.diameter, 0.0, item.height)] += 1
     return dict(sorted(counts.items(), key=lambda pair: (MADE.index(pair[0].name), pair[0].height)))
 
 
-def item_file(item: Item) -> str:
+def item_file(item: PinItem) -> str:
     wide = f"{item.diameter:g}x" if item.name == "knob" else ""
     return f"{item.name}-{wide}{item.height:g}mm.stl"
 
 
-def item_solids(kit: Kit) -> Iterator[Printed]:
+def item_solids(kit: Kit) -> Iterator[PrintedSolid]:
     for item, count in made_items(kit.stack).items() if kit.stack else ():
         solid = item_solid(item, kit.sizes, kit.stack.motor if kit.stack else None)
-        yield Printed(f"{item.name} {item.height:g} mm", item_file(item), solid, solid, count)
+        yield PrintedSolid(f"{item.name} {item.height:g} mm", item_file(item), solid, solid, count)
 
 
-def hub_solids(kit: Kit) -> Iterator[Printed]:
+def hub_solids(kit: Kit) -> Iterator[PrintedSolid]:
     for number, hub in enumerate(kit.hubs, 1):
         name, solid = kit.build.framework.names[hub.joint], hub_solid(hub, kit.sizes)
-        yield Printed(f"hub {name}", f"hub-{number:02}-{file_stem(name)}.stl", solid, solid)
+        yield PrintedSolid(f"hub {name}", f"hub-{number:02}-{file_stem(name)}.stl", solid, solid)
 
 
 def turn_of(plate: Plate, kit: Kit) -> complex:

@@ -1,1 +1,1 @@
-"""These modules design a planar kit: its plates, their layers, and the hardware on its pins."""
+"""The design of a planar kit: its plates, their layers, and the hardware on its pins."""

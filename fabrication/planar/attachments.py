@@ -29,11 +29,11 @@ def attachments_of(build: Build, options: KitOptions) -> tuple[Build, Attachment
     if motor and not cranks:
         raise InputError("A motor needs a crank to turn.", "Drive a bar that has one fixed end.")
     attachments = Attachments(tuple(cranks), motor, None, tuple(spares))
-    if not (judged := _branch_point(build, needed=options.adjustable)):
+    if not (tolerance := _tolerance_of(build, needed=options.adjustable)):
         return build, attachments, ""
-    bar = _bar_to_adjust(build, judged, [pivot for pivot, _ in cranks if motor])
+    bar = _bar_to_adjust(build, tolerance, [pivot for pivot, _ in cranks if motor])
     if options.adjustable:
-        bar, shift, advice = _adjustment(build, judged, bar)
+        bar, shift, advice = _adjustment(build, tolerance, bar)
         build, link = _with_bar_apart(build, bar)
         return build, replace(attachments, adjustable=(link, shift)), advice
     if bar is None:
@@ -45,7 +45,7 @@ def attachments_of(build: Build, options: KitOptions) -> tuple[Build, Attachment
     return build, attachments, advice
 
 
-def _branch_point(build: Build, *, needed: bool) -> Tolerance | None:
+def _tolerance_of(build: Build, *, needed: bool) -> Tolerance | None:
     with suppress(InputError):
         if (needed or len(build.motions) > 1) and build.mechanism.start.branches:
             return tolerance_at(build.mechanism)
@@ -57,13 +57,13 @@ def _branch_point(build: Build, *, needed: bool) -> Tolerance | None:
     return None
 
 
-def _bar_to_adjust(build: Build, judged: Tolerance, motors_at: list[int]) -> int | None:
+def _bar_to_adjust(build: Build, tolerance: Tolerance, motors_at: list[int]) -> int | None:
     """Return the bar that is recommended, or the next best if that one cannot come apart."""
-    slotted = [guide.carrier for guide in build.guides]
+    slotted = [guide.body for guide in build.guides]
     bodies = [body for body in build.bodies[1:] if body not in slotted]
     bodies = [body for body in bodies if not np.isin(body.joints, motors_at).any()]
-    sizes, bars = np.abs(judged.sensitivities), build.framework.bars
-    for bar in (judged.adjustable, *np.argsort(-sizes, kind="stable").tolist()):
+    sizes, bars = np.abs(tolerance.sensitivities), build.framework.bars
+    for bar in (tolerance.adjustable, *np.argsort(-sizes, kind="stable").tolist()):
         if sizes[bar] > _SENSITIVE and any(np.isin(bars[bar], b.joints).all() for b in bodies):
             return bar
     return None
@@ -81,20 +81,20 @@ def _with_bar_apart(build: Build, bar: int) -> tuple[Build, Body]:
     return replace(build, bodies=bodies), links[0]
 
 
-def _adjustment(build: Build, judged: Tolerance, bar: int | None) -> tuple[int, float, str]:
+def _adjustment(build: Build, tolerance: Tolerance, bar: int | None) -> tuple[int, float, str]:
     """Return the bar, how far it must shift either way, and advice."""
-    framework, sizes = build.framework, np.abs(judged.sensitivities)
+    framework, sizes, best = build.framework, np.abs(tolerance.sensitivities), tolerance.adjustable
     stuck = (
-        f"Bar {framework.bar_label(judged.adjustable)} would be the best to adjust, but it is part "
+        f"Bar {framework.bar_label(best)} would be the best to adjust, but it is part "
         "of the base, a slotted link or a motor's crank."
     )
     if bar is None:
         remedy = "Leave that out, and give the holes the play that `tolerance` asks for."
-        raise InputError(stuck, remedy, bars=[judged.adjustable])
-    needed = (judged.adjustment.worst + judged.error) * sizes[judged.adjustable] / sizes[bar]
+        raise InputError(stuck, remedy, bars=[best])
+    needed = (tolerance.adjustment.worst + tolerance.error) * sizes[best] / sizes[bar]
     shift = max(_LEAST_SHIFT, ceil(_SAFETY * needed))
     advice = (
         f"Bar {framework.bar_label(bar)} shifts by {shift:g} mm either way. Set it to "
         f"{framework.lengths[bar]:.2f} mm, adjust until both branches run, and clamp it."
     )
-    return bar, shift, advice if bar == judged.adjustable else f"{stuck} {advice}"
+    return bar, shift, advice if bar == best else f"{stuck} {advice}"

@@ -10,8 +10,9 @@ from ..bodies import connected
 from ..build import Build
 from ..motor_models import MotorModel
 from ..options import Sizes
+from ..shapes import as_complex, as_points
 from .links import add_slot
-from .plates import Pin, Plan, Plate, Points, Role, as_complex, as_points
+from .plates import LinkPoints, Pin, PlanView, Plate, Role
 
 _BREADTH = 0.75  # the radius of the base's arms, in link widths
 _ROOM = 2.0  # between a mount and what it must not touch
@@ -22,7 +23,7 @@ _TURNS_TRIED = 24  # of the triangle of posts
 
 
 def add_base(
-    plan: Plan,
+    plan: PlanView,
     build: Build,
     poses: Floats,
     sizes: Sizes,
@@ -55,12 +56,12 @@ def add_base(
 
 
 def _plate(
-    name: str, plan: Plan, build: Build, poses: Floats, sizes: Sizes, among: set[int]
+    name: str, plan: PlanView, build: Build, poses: Floats, sizes: Sizes, among: set[int]
 ) -> Plate:
     joints = [joint for joint in np.flatnonzero(build.fixed).tolist() if joint in among]
     plate = Plate(name, (), joints, [], dict.fromkeys(joints, sizes.hole))
     for guide in build.guides:
-        if guide.carrier is None and guide.joint in among:
+        if guide.body is None and guide.joint in among:
             add_slot(plate, guide, plan.points, poses, sizes)
     pairs = [[slot.start, slot.end] for slot in plate.slots]
     pairs += [bar for bar in build.framework.bars.tolist() if set(joints).issuperset(bar)]
@@ -74,7 +75,7 @@ def _ends(plate: Plate) -> Floats:
     return np.unique([stroke[:2] for stroke in plate.strokes])
 
 
-def _seat(motor: MotorModel, plate: Plate, points: Points, pivot: int, sizes: Sizes) -> None:
+def _seat(motor: MotorModel, plate: Plate, points: LinkPoints, pivot: int, sizes: Sizes) -> None:
     """Frame the motor's window in the base, and drill for its screws."""
     shaft = as_complex(points.start[pivot])
 
@@ -100,7 +101,7 @@ def _discs(plates: list[Plate], pins: list[Pin]) -> tuple[Floats, Floats]:
     return np.array(points), np.array(radii)
 
 
-def _beside(base: Plate, plan: Plan, poses: Floats, sizes: Sizes) -> Floats:
+def _beside(base: Plate, plan: PlanView, poses: Floats, sizes: Sizes) -> Floats:
     """Return three mounts: one beyond each end of the base, and one towards the links."""
     numbers, radii = _discs([base], [pin for pin in plan.pins if pin.grounded])
     points = plan.points.start[numbers]
@@ -109,33 +110,33 @@ def _beside(base: Plate, plan: Plan, poses: Floats, sizes: Sizes) -> Floats:
     middle, across = (tail + head) / 2, along[::-1] * [-1, 1]
     centres = poses.mean(axis=1) - middle  # of gravity, since most of the weight is screws
     across *= np.sign(centres.mean(axis=0) @ across) or 1.0
-    ways = np.array([-along, along, across])
-    reaches = ((points - middle) @ ways.T + radii[:, None]).max(axis=0) + sizes.spacer / 2 + _ROOM
-    steady = np.minimum(_STANCE * (centres @ ways.T).max(axis=0), _WIDEST * sizes.bed)
+    axes = np.array([-along, along, across])
+    reaches = ((points - middle) @ axes.T + radii[:, None]).max(axis=0) + sizes.spacer / 2 + _ROOM
+    steady = np.minimum(_STANCE * (centres @ axes.T).max(axis=0), _WIDEST * sizes.bed)
     reaches = np.maximum(reaches, steady)
     reaches[2] = max(reaches[2], min(reaches[:2].mean(), _WIDEST * sizes.bed))
     moving = [pin.point for pin in plan.pins if not pin.grounded]
-    tracks = plan.points.over(poses)[:, moving].reshape(-1, 2)
-    places = zip(middle + reaches[:, None] * ways, ways, strict=True)
-    return np.array([_off_the_tracks(place, way, tracks, sizes) for place, way in places])
+    screws = plan.points.over(poses)[:, moving].reshape(-1, 2)
+    places = zip(middle + reaches[:, None] * axes, axes, strict=True)
+    return np.array([_clear_of_screws(place, outward, screws, sizes) for place, outward in places])
 
 
-def _off_the_tracks(place: Floats, way: Floats, tracks: Floats, sizes: Sizes) -> Floats:
+def _clear_of_screws(place: Floats, outward: Floats, screws: Floats, sizes: Sizes) -> Floats:
     """Move a mount out a little if screws pass over it, since two heads need a wider gap."""
-    for trial in place + np.arange(_SIDESTEP * sizes.spacer)[:, None] * way:
-        if norms(tracks - trial).min(initial=np.inf) > sizes.spacer + sizes.clearance + _ROOM / 2:
+    for trial in place + np.arange(_SIDESTEP * sizes.spacer)[:, None] * outward:
+        if norms(screws - trial).min(initial=np.inf) > sizes.spacer + sizes.clearance + _ROOM / 2:
             return trial
     return place
 
 
-def _outside_the_sweep(plan: Plan, poses: Floats, bases: list[Plate], sizes: Sizes) -> Floats:
+def _outside_the_sweep(plan: PlanView, poses: Floats, bases: list[Plate], sizes: Sizes) -> Floats:
     """Return three posts round everything that moves, as near as they can be."""
     numbers, radii = _discs([*plan.plates, *bases], plan.pins)
     swept = poses[:, numbers]
     middle = (swept.min(axis=(0, 1)) + swept.max(axis=(0, 1))) / 2
     turns = np.arange(3 * _TURNS_TRIED) / (3 * _TURNS_TRIED)
-    ways = as_points(np.exp(2j * np.pi * turns))
-    reaches = np.array([((swept - middle) @ way + radii).max() for way in ways])
+    axes = as_points(np.exp(2j * np.pi * turns))
+    reaches = np.array([((swept - middle) @ outward + radii).max() for outward in axes])
     reaches += sizes.spacer / 2 + sizes.clearance + _ROOM
     best = np.argmin(reaches.reshape(3, -1).sum(axis=0))
-    return (middle + reaches[:, None] * ways)[best::_TURNS_TRIED]
+    return (middle + reaches[:, None] * axes)[best::_TURNS_TRIED]

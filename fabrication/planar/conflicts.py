@@ -7,41 +7,43 @@ import numpy as np
 
 from ...solver.arrays import Floats, Ints, Mask
 from ...solver.steps import Progress, Steps
-from ..sweep import Way, first_contacts
-from .plates import Pin, Plan, Plate, Role
+from ..sweep import Sweep, first_contacts
+from .plates import Pin, PlanView, Plate, Role
 
 
 @dataclass(frozen=True, eq=False)
 class Conflicts:
-    """This lists the pairs of things that would collide if they were at one height.
+    """The pairs of plates and pins that would collide if they were at one height.
 
-    things: the plates and then the pins.
-    pairs: the numbers of the two things in each conflict.
-    onsets: for each pair and each `Way`, how far the motion goes before the two would collide.
+    members: the plates and then the pins.
+    pairs: the numbers of the two members in each conflict.
+    onsets: for each pair and each `Sweep`, how far the motion goes before the two would collide.
     """
 
-    things: list[Plate | Pin]
+    members: list[Plate | Pin]
     pairs: Ints
     onsets: Floats
 
     def clash(self, number: int) -> str:
-        first, second = (_mention(self.things[thing]) for thing in self.pairs[number])
+        first, second = (_mention(self.members[member]) for member in self.pairs[number])
         return f"{first} hits {second}"
 
     def stops(self, unmet: Mask) -> tuple[Floats, list[int]]:
-        """Return how far each way is clear of these conflicts, and which of them end the ways."""
+        """Return how far each sweep is clear of these conflicts, and which of them end sweeps."""
         onsets = np.where(unmet[:, None], self.onsets, np.inf)
         reaches = onsets.min(axis=0, initial=np.inf)
-        firsts = (int(np.argmin(onsets[:, way])) for way in np.flatnonzero(np.isfinite(reaches)))
+        firsts = onsets[:, np.isfinite(reaches)].argmin(axis=0).tolist() if len(onsets) else []
         return reaches, list(dict.fromkeys(firsts))
 
 
-def conflict_steps(plan: Plan, ways: list[Way], clearance: float) -> Steps[Conflicts]:
-    things: list[Plate | Pin] = [*plan.plates, *plan.pins]
+def conflict_steps(plan: PlanView, sweeps: list[Sweep], clearance: float) -> Steps[Conflicts]:
+    members: list[Plate | Pin] = [*plan.plates, *plan.pins]
     shapes = [plate.strokes for plate in plan.plates]
     shapes += [[(pin.point, pin.point, pin.radius)] for pin in plan.pins]
     pairs = [
-        (a, b) for a, b in combinations(range(len(things)), 2) if not _joined(things[a], things[b])
+        (a, b)
+        for a, b in combinations(range(len(members)), 2)
+        if not _joined(members[a], members[b])
     ]
     rows = [
         (number, *one[:2], *other[:2], one[2] + other[2] + clearance)
@@ -51,14 +53,14 @@ def conflict_steps(plan: Plan, ways: list[Way], clearance: float) -> Steps[Confl
     ]
     table = np.array(rows, dtype=float).reshape(-1, 6)
     owners, ends = table[:, 0].astype(int), table[:, 1:5].astype(int)
-    onsets = np.full((len(pairs), len(ways)), np.inf)
-    for number, way in enumerate(ways):
-        sweeping = Progress(number / len(ways), "Sweeping the motion for collisions")
-        whole = replace(way, poses=plan.points.over(way.poses))
+    onsets = np.full((len(pairs), len(sweeps)), np.inf)
+    for number, sweep in enumerate(sweeps):
+        sweeping = Progress(number / len(sweeps), "Sweeping the motion for collisions")
+        whole = replace(sweep, poses=plan.points.over(sweep.poses))
         contacts = yield from first_contacts(whole, ends[:, :2], ends[:, 2:], table[:, 5], sweeping)
         np.minimum.at(onsets[:, number], owners, contacts)
     real = np.isfinite(onsets).any(axis=1)
-    return Conflicts(things, np.array(pairs, dtype=int).reshape(-1, 2)[real], onsets[real])
+    return Conflicts(members, np.array(pairs, dtype=int).reshape(-1, 2)[real], onsets[real])
 
 
 def _joined(first: Plate | Pin, second: Plate | Pin) -> bool:
@@ -67,8 +69,8 @@ def _joined(first: Plate | Pin, second: Plate | Pin) -> bool:
     return first in second.plates if isinstance(first, Plate) else first.point == second.point
 
 
-def _mention(thing: Plate | Pin) -> str:
-    if isinstance(thing, Plate):
-        return f"part {thing.name}"
+def _mention(member: Plate | Pin) -> str:
+    if isinstance(member, Plate):
+        return f"part {member.name}"
     kinds = {Role.HUB: "the hub at ", Role.MOTOR: "the motor at ", Role.MOUNT: "", Role.CLAMP: ""}
-    return kinds.get(thing.role, "the pin at ") + thing.name
+    return kinds.get(member.role, "the pin at ") + member.name

@@ -18,15 +18,16 @@ _TURNABLE = (Role.PIVOT, Role.CLAMP)
 
 @dataclass(frozen=True, eq=False)
 class Heights:
-    """floors: the underside of each layer.
+    """The heights of a stack.
 
+    floors: the underside of each layer.
     nuts_up: for each pin, whether its nut is at the top.
-    cramped: for each conflict, whether its two things are at one height.
+    colliding: for each conflict, whether its two members are at one height.
     """
 
     floors: Floats
     nuts_up: list[bool]
-    cramped: Mask
+    colliding: Mask
 
 
 def hub_seat(motor: MotorModel, sizes: Sizes) -> float:
@@ -43,33 +44,33 @@ def height_steps(
     conflicts: Conflicts, layers: dict[Plate, int], sizes: Sizes, motor: MotorModel | None
 ) -> Steps[Heights]:
     """Each gap starts as `sizes.gap`, and grows only as far as the hardware in it needs."""
-    room = _Room(conflicts, layers, sizes, motor)
-    nuts_up, gaps = room.nuts_up, room.gaps_for(room.nuts_up)
+    solver = _GapSolver(conflicts, layers, sizes, motor)
+    nuts_up, gaps = solver.nuts_up, solver.gaps_for(solver.nuts_up)
     improved = True
     while improved:
         improved = False
-        for number in np.flatnonzero(room.turnable):
+        for number in np.flatnonzero(solver.turnable):
             yield Progress(1.0, "Making room for the screws")
             turned = nuts_up ^ (np.arange(len(nuts_up)) == number)
-            if (trial := room.gaps_for(turned)).sum() < gaps.sum() - _ROUNDING:
+            if (trial := solver.gaps_for(turned)).sum() < gaps.sum() - _ROUNDING:
                 nuts_up, gaps, improved = turned, trial, True
     if sizes.keep_gap:
         gaps = np.full_like(gaps, sizes.gap)
-    cramped = ~room.layered
-    cramped[room.layered] = room.lacking(gaps[None], nuts_up)[0, : room.layered.sum()] > _ROUNDING
-    return Heights(room.floors(gaps[None])[0], nuts_up[len(layers) :].tolist(), cramped)
+    colliding, shortfalls = ~solver.layered, solver.shortfalls(gaps[None], nuts_up)[0]
+    colliding[solver.layered] = shortfalls[: solver.layered.sum()] > _ROUNDING
+    return Heights(solver.floors(gaps[None])[0], nuts_up[len(layers) :].tolist(), colliding)
 
 
-class _Room:
-    """Each row of its table says that one thing must end below the beginning of another."""
+class _GapSolver:
+    """Greedy sizing of the gaps, so that in each conflict one member ends below the other."""
 
     def __init__(
         self, conflicts: Conflicts, layers: dict[Plate, int], sizes: Sizes, motor: MotorModel | None
     ) -> None:
-        things, self._sizes, self._motor = conflicts.things, sizes, motor
-        spans = [[layers[p] for p in (t.plates if isinstance(t, Pin) else [t])] for t in things]
+        members, self._sizes, self._motor = conflicts.members, sizes, motor
+        spans = [[layers[p] for p in (t.plates if isinstance(t, Pin) else [t])] for t in members]
         self._lows, self._highs = np.array([[*map(min, spans)], [*map(max, spans)]])
-        self._roles = roles = np.array([getattr(thing, "role", None) for thing in things])
+        self._roles = roles = np.array([getattr(member, "role", None) for member in members])
         self._count = max(layers.values())
         a, b = conflicts.pairs.T
         lower, upper = np.where(self._lows[a] < self._lows[b], [a, b], [b, a])
@@ -79,7 +80,7 @@ class _Room:
         self._margins = sizes.clearance * (b[self.layered] >= len(layers))
         self.turnable = self._among(*_TURNABLE)
         # A nut needs more room than a head, so it starts where less passes by.
-        crowds = [np.bincount(side, minlength=len(things)) for side in (self._lower, self._upper)]
+        crowds = [np.bincount(side, minlength=len(members)) for side in (self._lower, self._upper)]
         on_top = (roles == Role.HANDLE) | ((roles == Role.KNOB) & (self._lows > 0))
         self.nuts_up = np.where(self.turnable, crowds[0] < crowds[1], on_top)
         self._headless = self._among(None, Role.HUB, Role.MOTOR)
@@ -92,11 +93,11 @@ class _Room:
     def floors(self, gaps: Floats) -> Floats:
         return np.pad(np.cumsum(gaps + self._sizes.thickness, axis=1), [(0, 0), (1, 0)]).round(9)
 
-    def lacking(self, gaps: Floats, nuts_up: Mask) -> Floats:
-        """Return for each set of gaps the room that each row lacks, and then each hub and knob."""
+    def shortfalls(self, gaps: Floats, nuts_up: Mask) -> Floats:
+        """Return for each set of gaps the room that each conflict lacks, then each hub and knob."""
         sizes, floors = self._sizes, self.floors(gaps)
         bottoms, tops = floors[:, self._lows], floors[:, self._highs] + sizes.thickness
-        below, above = self._ends(bottoms, tops, nuts_up)
+        below, above = self._protrusions(bottoms, tops, nuts_up)
         rows = (tops + above)[:, self._lower] + self._margins - (bottoms - below)[:, self._upper]
         hub = lowest_crank(self._motor, sizes) if self._motor else 0.0
         nut = sizes.fasteners.nut.height + sizes.thickness
@@ -108,7 +109,7 @@ class _Room:
         gaps = np.full(self._count, float(least))
         under = np.concatenate([self._lows[self._upper], self._highs[self._inner]]) - 1
         # A wider gap may call for a longer screw, whose spare thread then needs room elsewhere.
-        while (lacking := self.lacking(gaps[None], nuts_up)[0]).max(initial=0.0) > _ROUNDING:
+        while (lacking := self.shortfalls(gaps[None], nuts_up)[0]).max(initial=0.0) > _ROUNDING:
             worst = np.argmax(lacking)
             gaps[under[worst]] += step * np.ceil(lacking[worst] / step - _ROUNDING)
         while (narrower := self._narrowed(gaps, nuts_up)).sum() < gaps.sum() - _ROUNDING:
@@ -120,11 +121,11 @@ class _Room:
         for number in np.flatnonzero(gaps > least + _ROUNDING):
             widths = least + step * np.arange(round((gaps[number] - least) / step) + 1)
             trials = np.where(np.arange(len(gaps)) == number, widths[:, None], gaps)
-            gaps = trials[np.argmax((self.lacking(trials, nuts_up) <= _ROUNDING).all(axis=1))]
+            gaps = trials[np.argmax((self.shortfalls(trials, nuts_up) <= _ROUNDING).all(axis=1))]
         return gaps
 
-    def _ends(self, bottoms: Floats, tops: Floats, nuts_up: Mask) -> tuple[Floats, Floats]:
-        """Return how far each thing stands out below its lowest plate, and above its highest."""
+    def _protrusions(self, bottoms: Floats, tops: Floats, nuts_up: Mask) -> tuple[Floats, Floats]:
+        """Return how far each member stands out below its lowest plate, and above its highest."""
         sizes, motor = self._sizes, self._motor
         screws, grips = sizes.fasteners, tops - bottoms
         tails = screws.lengths_for(grips) - (grips + screws.washer.height)

@@ -11,7 +11,7 @@ from ...solver.arrays import norms
 from ..motor_models import HUB_DIAMETER, PEG_FLATS, MotorModel
 from ..options import Sizes
 from .gaps import hub_seat
-from .plates import Pin, Plan, Plate, Role
+from .plates import Pin, PlanView, Plate, Role
 
 # These are printed or cut. All else is bought.
 MADE = ("spacer", "standoff", "bush", "handle", "knob", "foot", "hub")
@@ -20,8 +20,8 @@ _ROUNDING = 1e-6
 
 
 @dataclass(frozen=True)
-class Item:
-    """An item is a cylinder round its pin. A screw is two items: its head and its shank."""
+class PinItem:
+    """A piece of hardware, as a cylinder round its pin. A screw is two: its head and its shank."""
 
     name: str
     diameter: float
@@ -34,15 +34,17 @@ class Item:
 
 
 def hardware_of(
-    plan: Plan,
+    plan: PlanView,
     floors: dict[Plate, float],
     nuts_up: list[bool],
     sizes: Sizes,
     motor: MotorModel | None,
-) -> dict[Pin, list[Item]]:
+) -> dict[Pin, list[PinItem]]:
     """Return each pin's items from the bottom up."""
-    hardware: dict[Pin, list[Item]] = {pin: [] for pin in plan.pins if pin.role is not Role.MOTOR}
-    ways = dict(zip(plan.pins, nuts_up, strict=True))
+    hardware: dict[Pin, list[PinItem]] = {
+        pin: [] for pin in plan.pins if pin.role is not Role.MOTOR
+    }
+    nut_up = dict(zip(plan.pins, nuts_up, strict=True))
     # Handles and knobs reach past all that is made before them, and the feet past those too.
     for roles in ((Role.PIVOT, Role.CLAMP, Role.HUB), (Role.HANDLE, Role.KNOB), (Role.MOUNT,)):
         heights = [z for items in hardware.values() for i in items for z in (i.bottom, i.top)]
@@ -51,22 +53,22 @@ def hardware_of(
             if pin.role is Role.HUB and motor:
                 items = _hub(max(floors[plate] for plate in pin.plates), motor, sizes)
             else:
-                rim, knob = max(heights) if ways[pin] else min(heights), _knob_diameter(pin, plan)
-                items = _screw(pin, floors, sizes, rim, knob, up=ways[pin])
+                rim = max(heights) if nut_up[pin] else min(heights)
+                items = _screw(pin, floors, sizes, rim, _knob_diameter(pin, plan), up=nut_up[pin])
             hardware[pin] = sorted(items, key=lambda item: (item.bottom, item.top))
     return hardware
 
 
-def _hub(crank: float, motor: MotorModel, sizes: Sizes) -> list[Item]:
+def _hub(crank: float, motor: MotorModel, sizes: Sizes) -> list[PinItem]:
     return [
-        Item("motor", 2 * motor.radius, -motor.depth, 0.0),
-        Item("shaft", motor.shaft, 0.0, motor.tip),
-        Item("hub", HUB_DIAMETER, hub_seat(motor, sizes), crank),
-        Item("peg", PEG_FLATS, crank, crank + sizes.thickness),
+        PinItem("motor", 2 * motor.radius, -motor.depth, 0.0),
+        PinItem("shaft", motor.shaft, 0.0, motor.tip),
+        PinItem("hub", HUB_DIAMETER, hub_seat(motor, sizes), crank),
+        PinItem("peg", PEG_FLATS, crank, crank + sizes.thickness),
     ]
 
 
-def _knob_diameter(pin: Pin, plan: Plan) -> float:
+def _knob_diameter(pin: Pin, plan: PlanView) -> float:
     """A knob keeps clear of the other knobs, the handles and the feet."""
     tall = (Role.KNOB, Role.MOUNT)
     others = [each.point for each in plan.pins if each is not pin and each.role in tall]
@@ -76,23 +78,24 @@ def _knob_diameter(pin: Pin, plan: Plan) -> float:
 
 def _screw(
     pin: Pin, floors: dict[Plate, float], sizes: Sizes, rim: float, knob: float, *, up: bool
-) -> list[Item]:
+) -> list[PinItem]:
     """Stack a screw from its head. Heights are first measured towards the nut, and then turned."""
-    screws, way = sizes.fasteners, 1 if up else -1
+    screws, sign = sizes.fasteners, 1 if up else -1
     starts = {p: floors[p] if up else -floors[p] - sizes.thickness for p in pin.plates}
     plates = sorted(starts, key=starts.__getitem__)
     first, last = starts[plates[0]], starts[plates[-1]] + sizes.thickness
     head = first - screws.washer.height
     items = [
-        Item("head", screws.head.diameter, head - screws.head.height, head),
-        Item("washer", screws.washer.diameter, head, first),
+        PinItem("head", screws.head.diameter, head - screws.head.height, head),
+        PinItem("washer", screws.washer.diameter, head, first),
         *_between(pin, plates, starts, sizes),
     ]
-    outer = _outer(pin, last - first, max(way * rim - last, 0.0), knob, sizes)
+    outer = _outer(pin, last - first, max(sign * rim - last, 0.0), knob, sizes)
     length = screws.length_for(last - first + sum(height for *_, height in outer))
     for name, diameter, height in [*outer, ("washer", *screws.washer), ("nut", *screws.nut)]:
-        items.append(Item(name, diameter, last, last := last + height))
-    items.append(Item("shank", screws.diameter, head, head + length))
+        items.append(PinItem(name, diameter, last, last + height))
+        last += height
+    items.append(PinItem("shank", screws.diameter, head, head + length))
     turned = items if up else [replace(i, bottom=-i.top, top=-i.bottom) for i in items]
     tidy = [replace(i, bottom=round(i.bottom, 6) + 0.0, top=round(i.top, 6) + 0.0) for i in turned]
     return [item for item in tidy if item.height > 0]
@@ -100,16 +103,17 @@ def _screw(
 
 def _between(
     pin: Pin, plates: list[Plate], starts: dict[Plate, float], sizes: Sizes
-) -> Iterator[Item]:
+) -> Iterator[PinItem]:
     for plate in (plate for plate in plates if pin.point in plate.sliders):
-        yield Item("bush", sizes.bush, starts[plate], starts[plate] + sizes.thickness)
+        yield PinItem("bush", sizes.bush, starts[plate], starts[plate] + sizes.thickness)
     for near, far in pairwise(plates):
         start = starts[near] + sizes.thickness
         if pin.role is Role.KNOB:  # this nut clamps the crank to the screw
             nut = sizes.fasteners.nut
-            yield Item("nut", nut.diameter, start, start := start + nut.height)
+            yield PinItem("nut", nut.diameter, start, start + nut.height)
+            start += nut.height
         name = "standoff" if near.is_base or far.is_base else "spacer"
-        yield Item(name, sizes.spacer, start, starts[far])
+        yield PinItem(name, sizes.spacer, start, starts[far])
 
 
 def _outer(

@@ -17,12 +17,12 @@ _WORTH_A_PLATE = 1.5
 
 @dataclass(frozen=True, eq=False)
 class Stacking:
-    """A stacking gives each moving plate a layer, from 1. The base is in layer 0.
+    """The `layers` of the moving plates, from 1. The base is in layer 0.
 
     above: the joints that are held by a second plate of the base, on top of all the layers.
     handles: the joints whose pins can go up through the top.
-    reaches: how far each `Way` is clear. It is infinite for a way that is clear to its end.
-    limits: the numbers of the conflicts that stop the other ways.
+    reaches: how far each `Sweep` is clear. It is infinite for one that is clear to its end.
+    limits: the numbers of the conflicts that stop the other sweeps.
     proved: whether no search gave up.
     """
 
@@ -40,12 +40,12 @@ def stacking_steps(
     """Find the best stacking, or None if the parts collide even in the starting pose.
 
     Motion counts most, then a base in one piece, then a handle at one of each list of `tips`, then
-    few layers. `lengths` are those of the ways.
+    few layers. `lengths` are those of the sweeps.
     """
-    best = yield from _Stacker(conflicts, two_plates=False).best_steps(tips)
+    best = yield from _LayerProblem(conflicts, two_plates=False).best_steps(tips)
     if best and not best.limits:
         return best
-    other = yield from _Stacker(conflicts, two_plates=True).best_steps([])
+    other = yield from _LayerProblem(conflicts, two_plates=True).best_steps([])
     if not (best and other):
         return best or other
     less, more = (np.minimum(each.reaches, lengths).sum() for each in (best, other))
@@ -53,30 +53,29 @@ def stacking_steps(
 
 
 def blocker_steps(conflicts: Conflicts) -> Steps[list[int]]:
-    """Return a minimal set of conflicts in the starting pose that no stacking can resolve."""
-    stacker, chosen = _Stacker(conflicts, two_plates=True), (conflicts.onsets < 0).any(axis=1)
+    """Deletion filter: a minimal set of conflicts in the first pose that no stacking resolves."""
+    problem, chosen = _LayerProblem(conflicts, two_plates=True), (conflicts.onsets < 0).any(axis=1)
     for conflict in np.flatnonzero(chosen):
         chosen[conflict] = False
-        chosen[conflict] = (yield from stacker.solve_steps(chosen)) is not None
+        chosen[conflict] = (yield from problem.solve_steps(chosen)) is not None
     return np.flatnonzero(chosen).tolist()
 
 
-class _Stacker:
-    """Its numbers are the floor, the ceiling, each plate's layer, and the two ends of each pin."""
+class _LayerProblem:
+    """Its variables are the floor, the ceiling, each plate's layer, and both ends of each pin."""
 
     def __init__(self, conflicts: Conflicts, *, two_plates: bool) -> None:
         self._conflicts, self._proved = conflicts, True
         self._progress = Progress(0.0, "Assigning layers")
-        things = conflicts.things
-        self._pins = {n: thing for n, thing in enumerate(things) if isinstance(thing, Pin)}
-        self._plate_count = plates = len(things) - len(self._pins)
-        self._lows = 2 + np.arange(len(things))
+        members = conflicts.members
+        self._pins = {n: member for n, member in enumerate(members) if isinstance(member, Pin)}
+        self._plate_count = plates = len(members) - len(self._pins)
+        self._lows = 2 + np.arange(len(members))
         self._highs = np.where(self._lows < 2 + plates, self._lows, self._lows + len(self._pins))
-        self._held = {n: [*map(things.index, pin.plates)] for n, pin in self._pins.items()}
+        self._held = {n: [*map(members.index, pin.plates)] for n, pin in self._pins.items()}
         self._rules: list[Rule] = [(FLOOR, CEILING, 1)]
-        self._rules += [
-            rule for n in self._lows[:plates] for rule in ((FLOOR, n, 1), (n, CEILING, 1))
-        ]
+        for plate in self._lows[:plates]:
+            self._rules += [(FLOOR, plate, 1), (plate, CEILING, 1)]
         self._either_plate: list[tuple[Rule, Rule]] = []
         for number, pin in self._pins.items():
             low, high = self._lows[number], self._highs[number]
@@ -117,10 +116,10 @@ class _Stacker:
             if (trial := (yield from self.solve_steps(respected, values[CEILING] - 1))) is None:
                 break
             values = trial
-        return (yield from self._tidy_steps(values, respected, handles))
+        return (yield from self._improving_steps(values, respected, handles))
 
     def _widest_steps(self) -> Steps[tuple[Mask, Ints] | None]:
-        """Make the way that is stopped soonest as long as it can be, then the next, and so on."""
+        """Leximin by bisection: lengthen the sweep that is stopped soonest, then the next."""
         onsets = self._conflicts.onsets
         respected, growing = (onsets < 0).any(axis=1), list(range(onsets.shape[1]))
         if (values := (yield from self.solve_steps(respected))) is None:
@@ -129,8 +128,8 @@ class _Stacker:
             share = 0.8 * (1 - len(growing) / onsets.shape[1])
             self._progress = Progress(share, "Looking for the widest clear range")
             # Take the conflicts in the order in which they are met, as far as a stacking exists.
-            numbers, ways = np.nonzero(np.isfinite(onsets[:, growing]) & ~respected[:, None])
-            order = np.argsort(onsets[:, growing][numbers, ways], kind="stable")
+            numbers, sweeps = np.nonzero(np.isfinite(onsets[:, growing]) & ~respected[:, None])
+            order = np.argsort(onsets[:, growing][numbers, sweeps], kind="stable")
             good, bad, tried = 0, len(order) + 1, len(order)
             while bad - good > 1:
                 trial = respected.copy()
@@ -143,11 +142,13 @@ class _Stacker:
             respected[numbers[order[:good]]] = True
             if good == len(order):
                 break
-            growing.pop(ways[order[good]])
+            growing.pop(sweeps[order[good]])
         return respected, values
 
-    def _tidy_steps(self, values: Ints, respected: Mask, handles: list[int]) -> Steps[Stacking]:
-        """Shorten the pins by moving single plates, and judge the layers afresh."""
+    def _improving_steps(
+        self, values: Ints, respected: Mask, handles: list[int]
+    ) -> Steps[Stacking]:
+        """Local search: shorten the pins by moving single plates, and find the limits afresh."""
         layers, ceiling = values[2 : 2 + self._plate_count], values[CEILING]
         grounded = [n for n, pin in self._pins.items() if pin.grounded]
         above = [n for n in grounded if values[self._lows[n]] > 0]
@@ -155,17 +156,17 @@ class _Stacker:
         for number in handles:
             ends[number] = [*ends.get(number, []), ceiling]
 
-        def judged(trial: Ints) -> tuple[Mask, int]:
+        def evaluated(trial: Ints) -> tuple[Mask, int]:
             spans = [[*trial[held], *ends.get(n, ())] for n, held in self._held.items()]
             lows, highs = (np.array([*trial, *map(end, spans)]) for end in (min, max))
             a, b = self._conflicts.pairs.T
             return (lows[a] <= highs[b]) & (lows[b] <= highs[a]), int((highs - lows).sum())
 
-        broken, length = judged(layers)
+        broken, length = evaluated(layers)
         for _, plate, layer in product(range(2), range(len(layers)), range(1, ceiling)):
             yield self._progress
             trial = np.where(np.arange(len(layers)) == plate, layer, layers)
-            breaks, shorter = judged(trial)
+            breaks, shorter = evaluated(trial)
             if shorter < length and not (breaks & respected).any():
                 layers, broken, length = trial, breaks, shorter
         reaches, limits = self._conflicts.stops(broken)

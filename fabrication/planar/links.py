@@ -14,7 +14,8 @@ from ..fasteners import across_corners
 from ..guides import Guide
 from ..motor_models import HUB_DIAMETER, PEG_FLATS, MotorModel
 from ..options import LEAST_WALL, Sizes
-from .plates import Pin, Plan, Plate, Points, Role, Slot, as_complex, as_points
+from ..shapes import as_complex, as_points
+from .plates import LinkPoints, Pin, PlanView, Plate, Role, Slot
 
 _OVERRUN = 0.5  # by which a slot is longer at each end than its slider's travel
 
@@ -39,40 +40,41 @@ class Attachments:
         return [] if self.motor else [[tip, *self.spare_tips] for _, tip in self.cranks]
 
 
-def moving_plan(build: Build, poses: Floats, sizes: Sizes, attachments: Attachments) -> Plan:
+def moving_plan(build: Build, poses: Floats, sizes: Sizes, attachments: Attachments) -> PlanView:
     """Plan all but the base, with slots that are long enough for these poses."""
-    plan = Plan(Points(build.framework.joints), [], [])
+    plan = PlanView(LinkPoints(build.framework.joints), [], [])
     for body in build.bodies[1:]:
-        joints, carrier = body.joints.tolist(), plan.points.farthest_pair(body.joints)
+        joints, anchors = body.joints.tolist(), plan.points.farthest_pair(body.joints)
         strokes = [(start, end, sizes.width / 2) for start, end in body.segments.tolist()]
         holes = dict.fromkeys(joints, sizes.hole)
-        plate = Plate(body.name, carrier, joints, strokes, holes)
-        for guide in (each for each in build.guides if each.carrier is body):
+        plate = Plate(body.name, anchors, joints, strokes, holes)
+        for guide in (each for each in build.guides if each.body is body):
             slot = add_slot(plate, guide, plan.points, poses, sizes)
             for end in (slot.start, slot.end):
                 nearest = np.argmin(norms(plan.points.start[joints] - plan.points.start[end]))
                 strokes.append((joints[nearest], end, sizes.width / 2))
         if attachments.adjustable and attachments.adjustable[0] is body:
-            _add_in_two_pieces(plan, plate, build, attachments.adjustable[1], sizes)
+            _add_adjustable(plan, plate, build, attachments.adjustable[1], sizes)
         else:
             plan.plates.append(plate)
-    on_ground = {guide.joint for guide in build.guides if guide.carrier is None}
+    on_ground = {guide.joint for guide in build.guides if guide.body is None}
     tips = {places[0] for places in attachments.tips}
     for joint, name in enumerate(build.framework.names):
         plates = [plate for plate in plan.plates if joint in plate.joints + plate.sliders]
         grounded = bool(build.fixed[joint]) or joint in on_ground
         if len(plates) + grounded > 1 or joint in tips:
             plan.pins.append(Pin(name, joint, plates, sizes.spacer / 2, grounded))
-    for pivot, _ in attachments.cranks if attachments.motor else ():
-        _add_motor(plan, pivot, attachments, sizes)
+    if attachments.motor:
+        for pivot, _ in attachments.cranks:
+            _add_motor(plan, pivot, attachments.motor, sizes)
     return plan
 
 
-def add_slot(plate: Plate, guide: Guide, points: Points, poses: Floats, sizes: Sizes) -> Slot:
+def add_slot(plate: Plate, guide: Guide, points: LinkPoints, poses: Floats, sizes: Sizes) -> Slot:
     start, (rail,) = points.start[guide.joint], guide.rails
-    places = (points.seen_from(plate.carrier, poses, guide.joint) - start) @ rail
+    places = (points.relative_path(plate.anchors, poses, guide.joint) - start) @ rail
     travel = (places.min() - _OVERRUN, places.max() + _OVERRUN)
-    first, last = (points.add(start + place * rail, plate.carrier) for place in travel)
+    first, last = (points.add(start + place * rail, plate.anchors) for place in travel)
     plate.slots.append(slot := Slot(guide.joint, first, last, sizes.bush + sizes.clearance))
     plate.strokes.append((first, last, (slot.width + sizes.width - sizes.hole) / 2))
     return slot
@@ -95,7 +97,7 @@ def check_room_for_holes(build: Build, sizes: Sizes) -> None:
                 )
 
 
-def _add_in_two_pieces(plan: Plan, bar: Plate, build: Build, shift: float, sizes: Sizes) -> None:
+def _add_adjustable(plan: PlanView, bar: Plate, build: Build, shift: float, sizes: Sizes) -> None:
     """One piece has two holes, and the other two short slots, for the screws that clamp them."""
     points, (tail, head), radius = plan.points, bar.joints, sizes.width / 2
     start, end = points.start[bar.joints]
@@ -108,7 +110,7 @@ def _add_in_two_pieces(plan: Plan, bar: Plate, build: Build, shift: float, sizes
         )
 
     def point_at(distance: float) -> int:
-        return points.add(start + distance * unit(end - start), bar.carrier)
+        return points.add(start + distance * unit(end - start), bar.anchors)
 
     half = max(room + shift, length / 4) / 2
     places = (length / 2 - half, length / 2 + half)
@@ -117,8 +119,8 @@ def _add_in_two_pieces(plan: Plan, bar: Plate, build: Build, shift: float, sizes
     first, second = (f"{bar.name} at {build.framework.names[joint]}" for joint in bar.joints)
     holes, strokes = dict.fromkeys([tail, *clamps], sizes.hole), [(slots[0].start, head, radius)]
     pieces = [
-        Plate(first, bar.carrier, [tail], [(tail, clamps[1], radius)], holes),
-        Plate(second, bar.carrier, [head], strokes, {head: sizes.hole}, slots),
+        Plate(first, bar.anchors, [tail], [(tail, clamps[1], radius)], holes),
+        Plate(second, bar.anchors, [head], strokes, {head: sizes.hole}, slots),
     ]
     plan.plates += pieces
     for number, clamp in enumerate(clamps, 1):
@@ -126,7 +128,7 @@ def _add_in_two_pieces(plan: Plan, bar: Plate, build: Build, shift: float, sizes
         plan.pins.append(pin)
 
 
-def _add_motor(plan: Plan, pivot: int, attachments: Attachments, sizes: Sizes) -> None:
+def _add_motor(plan: PlanView, pivot: int, motor: MotorModel, sizes: Sizes) -> None:
     """The motor's hub takes the place of the screw, and its peg fits a hexagon in the crank."""
     pin = next((pin for pin in plan.pins if pin.point == pivot and pin.grounded), None)
     if pin is None or len(pin.plates) > 1 or pivot not in pin.plates[0].joints:
@@ -135,11 +137,10 @@ def _add_motor(plan: Plan, pivot: int, attachments: Attachments, sizes: Sizes) -
             "Drive another bar, or leave out the motor.",
             joints=[pivot],
         )
-    assert attachments.motor
     pin.role, pin.radius, (crank,) = Role.HUB, HUB_DIAMETER / 2, pin.plates
     corner = across_corners(PEG_FLATS + sizes.clearance / 2) / 2
     hexagon = as_complex(plan.points.start[pivot]) + corner * np.exp(1j * np.pi / 3 * np.arange(6))
     del crank.holes[pivot]
     crank.openings.append(as_points(hexagon))
     crank.strokes.append((pivot, pivot, corner + (sizes.width - sizes.hole) / 2))
-    plan.pins.append(Pin(pin.name, pivot, [], attachments.motor.radius, True, Role.MOTOR))
+    plan.pins.append(Pin(pin.name, pivot, [], motor.radius, True, Role.MOTOR))

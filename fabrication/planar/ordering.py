@@ -1,8 +1,8 @@
-"""Find whole numbers that obey rules of the form "this is above that, or else that above this".
+"""Integer difference constraints with disjunctions: "this is above that, or else that above this".
 
-A library's integer solver cannot be interrupted, and Blender must answer to Esc. So this search
-takes small steps. It keeps the least difference between every two numbers, applies each rule that
-has one way left, and otherwise tries the rule that has failed most often.
+A library's solver cannot be interrupted, and Blender must answer to Esc. So this is a backtracking
+search in small steps, with restarts. It keeps a difference-bound matrix closed, propagates each
+choice that has one rule left, and branches on the choice that has failed most often.
 """
 
 from typing import Any, NamedTuple
@@ -31,34 +31,34 @@ def order_steps(
     count: int, highest: int, rules: list[Rule], choices: Ints, progress: Progress
 ) -> Steps[Order]:
     """Find `count` numbers up to `highest` that obey all rules, and one of each pair of choices."""
-    search = _Search(count, highest, choices)
+    bounds = _DifferenceBounds(count, highest, choices)
     for rule in rules:
         yield progress
-        if not search.apply(*rule):
+        if not bounds.apply(*rule):
             return Order(None)
-    search.trail.clear()
+    bounds.trail.clear()
     tried: list[tuple[int, Rule]] = []
     failures, restart = 0, float(_FIRST_RESTART)
     while failures < _MOST_FAILURES:
-        if (yield from search.propagation_steps(progress)):
-            if (guess := search.next_rule()) is None:
-                return Order(search.least[FLOOR].astype(int))
-            tried.append((len(search.trail), guess))
-            search.apply(*guess)
+        if (yield from bounds.propagation_steps(progress)):
+            if (guess := bounds.next_rule()) is None:
+                return Order(bounds.least[FLOOR].astype(int))
+            tried.append((len(bounds.trail), guess))
+            bounds.apply(*guess)
             continue
         if not tried:
             return Order(None)
         failures += 1
         mark, (low, high, step) = tried.pop()
-        search.undo(mark)
-        search.apply(high, low, 1 - step)
+        bounds.undo(mark)
+        bounds.apply(high, low, 1 - step)
         if failures > restart and tried:
-            search.undo(tried[0][0])
+            bounds.undo(tried[0][0])
             tried, restart = [], restart * _RESTART_GROWTH + _FIRST_RESTART
     return Order(None, proved=False)
 
 
-class _Search:
+class _DifferenceBounds:
     """`least[i, j]` is the least that number j can be above number i."""
 
     def __init__(self, count: int, highest: int, choices: Ints) -> None:
@@ -66,7 +66,7 @@ class _Search:
         self.least[FLOOR] = self.least[:, CEILING] = 0
         np.fill_diagonal(self.least, 0)
         self.trail: list[tuple[Any, Ints]] = []
-        self._choices, self._blame = choices, np.ones(len(choices))
+        self._choices, self._weights = choices, np.ones(len(choices))
         self._lows, self._highs, self._steps = choices.transpose(2, 0, 1)
 
     def apply(self, low: int, high: int, step: int) -> bool:
@@ -78,9 +78,8 @@ class _Search:
             rows = np.flatnonzero(least[:, low] + step > least[:, high])[:, None]
             columns = np.flatnonzero(least[high] + step > least[low])
             self.trail.append(((rows, columns), before := least[rows, columns]))
-            least[rows, columns] = np.maximum(
-                before, least[rows, low] + step + least[high, columns]
-            )
+            through = least[rows, low] + step + least[high, columns]
+            least[rows, columns] = np.maximum(before, through)
         return True
 
     def undo(self, mark: int) -> None:
@@ -98,16 +97,16 @@ class _Search:
                 return True
             for choice in forced[np.argsort(possible[forced].any(axis=1), kind="stable")]:
                 if not self.apply(*self._choices[choice, int(possible[choice, 1])].tolist()):
-                    self._blame[choice] += 1
+                    self._weights[choice] += 1
                     return False
 
     def next_rule(self) -> Rule | None:
-        """Return one way of a choice that the least numbers break, or None if they break none."""
+        """Return one rule of a choice that the least numbers break, or None if they break none."""
         values, slack = self.least[FLOOR], self._slack()
         broken = (values[self._highs] - values[self._lows] < self._steps).all(axis=1)
         if not broken.any():
             return None
-        choice = np.argmax(broken * self._blame / (1 + np.maximum(slack.max(axis=1), 0)))
+        choice = np.argmax(broken * self._weights / (1 + np.maximum(slack.max(axis=1), 0)))
         low, high, step = self._choices[choice, np.argmax(slack[choice])].tolist()
         return low, high, step
 

@@ -1,14 +1,14 @@
 """Turn a plate into its outline, for a solid or for a cutter, and an item into its solid."""
 
 import numpy as np
-from manifold3d import CrossSection, Manifold, OpType
+from manifold3d import CrossSection, Manifold
 
 from ...solver.arrays import Floats
 from ..fasteners import across_corners
 from ..motor_models import PEG_FLATS, MotorModel
 from ..options import Sizes
-from ..shapes import Ring, hole, outline, ring, stroked, with_arcs
-from .hardware import MADE, Item
+from ..shapes import Ring, drilled, hole, outline, stroked, tube, with_arcs
+from .hardware import MADE, PinItem
 from .plates import Plate
 
 _HORN_SCREW, _HORN_SCREW_HEAD, _HORN_FLOOR = 2.2, 4.4, 2.0  # of a servo's hub
@@ -17,9 +17,8 @@ _FLUTES = 12  # round a knob
 
 def plate_solid(plate: Plate, points: Floats, sizes: Sizes) -> Manifold:
     """Return the plate in the starting pose, standing on z = 0."""
-    holes = [hole(points[point], diameter) for point, diameter in plate.holes.items()]
-    section = _uncut(plate, points, 0.0) - CrossSection.batch_boolean(holes, OpType.Add)
-    return section.extrude(sizes.thickness)
+    holes = [(points[point], diameter) for point, diameter in plate.holes.items()]
+    return drilled(_undrilled(plate, points, 0.0), holes, sizes)
 
 
 def plate_rings(plate: Plate, points: Floats, kerf: float = 0.0) -> list[Ring]:
@@ -27,11 +26,11 @@ def plate_rings(plate: Plate, points: Floats, kerf: float = 0.0) -> list[Ring]:
     arcs = {(end, radius + kerf / 2) for *ends, radius in plate.strokes for end in ends}
     arcs |= {(end, (s.width - kerf) / 2) for s in plate.slots for end in (s.start, s.end)}
     centres, radii = map(np.array, zip(*sorted(arcs), strict=True))
-    polygons = _uncut(plate, points, kerf).to_polygons()
+    polygons = _undrilled(plate, points, kerf).to_polygons()
     return [with_arcs(polygon, points[centres], radii) for polygon in polygons]
 
 
-def _uncut(plate: Plate, points: Floats, kerf: float) -> CrossSection:
+def _undrilled(plate: Plate, points: Floats, kerf: float) -> CrossSection:
     section = outline([(a, b, radius + kerf / 2) for a, b, radius in plate.strokes], points)
     for slot in plate.slots:
         section -= stroked(np.array([[slot.start, slot.end]]), points, (slot.width - kerf) / 2)
@@ -40,7 +39,7 @@ def _uncut(plate: Plate, points: Floats, kerf: float) -> CrossSection:
     return section
 
 
-def item_solid(item: Item, sizes: Sizes, motor: MotorModel | None) -> Manifold:
+def item_solid(item: PinItem, sizes: Sizes, motor: MotorModel | None) -> Manifold:
     """Return the item about the z axis, standing on z = 0. A hub comes with its peg."""
     if item.name == "hub" and motor:
         return _hub(item, sizes, motor)
@@ -54,14 +53,14 @@ def item_solid(item: Item, sizes: Sizes, motor: MotorModel | None) -> Manifold:
             socket = CrossSection.circle(0.27 * item.diameter, 6).extrude(item.height / 3)
             solid = solid - socket - socket.translate((0, 0, 2 * item.height / 3))
         return solid
-    solid = ring(item.diameter, sizes.hole, item.height)
+    solid = tube(item.diameter, sizes.hole, item.height)
     for flute in range(_FLUTES if item.name == "knob" else 0):
         groove = CrossSection.circle(item.diameter / 16, 16).translate((item.diameter / 2, 0))
         solid -= groove.rotate(360 * flute / _FLUTES).extrude(item.height)
     return solid
 
 
-def _hub(item: Item, sizes: Sizes, motor: MotorModel) -> Manifold:
+def _hub(item: PinItem, sizes: Sizes, motor: MotorModel) -> Manifold:
     tall = item.height + sizes.thickness
     solid = CrossSection.circle(item.diameter / 2, 64).extrude(item.height)
     solid += CrossSection.circle(across_corners(PEG_FLATS) / 2, 6).extrude(tall)

@@ -6,61 +6,54 @@ from enum import Enum, auto
 import numpy as np
 
 from ...solver.arrays import Floats, Ints, norms
+from ..shapes import as_complex, as_points
 
-# The two joints with which something moves. What stands still has none.
-Carrier = tuple[int, ...]
-
-
-def as_complex(points: Floats) -> Floats:
-    return points[..., 0] + 1j * points[..., 1]
+# The two joints that fix a moving plate's pose. What stands still has none.
+Anchors = tuple[int, ...]
 
 
-def as_points(numbers: Floats) -> Floats:
-    return np.stack([np.real(numbers), np.imag(numbers)], axis=-1)
-
-
-class Points:
+class LinkPoints:
     """The joints, followed by further points that move with a plate, such as a slot's ends."""
 
     def __init__(self, joints: Floats) -> None:
         self.start, self.joint_count = joints, len(joints)
-        self.carriers: list[Carrier] = [(joint,) for joint in range(len(joints))]
+        self.anchors: list[Anchors] = [(joint,) for joint in range(len(joints))]
 
-    def add(self, place: Floats, carrier: Carrier) -> int:
+    def add(self, place: Floats, anchors: Anchors) -> int:
         """Add a point at this place in the starting pose, and return its number."""
         self.start = np.concatenate([self.start, [place]])
-        self.carriers.append(carrier)
+        self.anchors.append(anchors)
         return len(self.start) - 1
 
     def over(self, poses: Floats) -> Floats:
         """Return all the points in each of these poses of the joints."""
         others = []
         for point in range(self.joint_count, len(self.start)):
-            turn, shift = self._moves(self.carriers[point], poses)
+            turn, shift = self._rigid_motions(self.anchors[point], poses)
             others.append(as_points(turn * as_complex(self.start[point]) + shift)[:, None])
         return np.concatenate([poses, *others], axis=1)
 
-    def seen_from(self, carrier: Carrier, poses: Floats, joint: int) -> Floats:
-        """Return the joint's track on the carrier, with that in its starting pose."""
-        turn, shift = self._moves(carrier, poses)
+    def relative_path(self, anchors: Anchors, poses: Floats, joint: int) -> Floats:
+        """Return the joint's path as seen from the anchors' plate, with that in its first pose."""
+        turn, shift = self._rigid_motions(anchors, poses)
         return as_points((as_complex(poses[:, joint]) - shift) / turn)
 
-    def farthest_pair(self, joints: Ints) -> Carrier:
+    def farthest_pair(self, joints: Ints) -> Anchors:
         apart = norms(self.start[joints, None] - self.start[joints])
         return tuple(joints[list(np.unravel_index(apart.argmax(), apart.shape))].tolist())
 
-    def _moves(self, carrier: Carrier, poses: Floats) -> tuple[Floats, Floats]:
-        if not carrier:
+    def _rigid_motions(self, anchors: Anchors, poses: Floats) -> tuple[Floats, Floats]:
+        if not anchors:
             return np.ones(len(poses)), np.zeros(len(poses))
-        tail, head = as_complex(self.start[list(carrier)])
-        tails, heads = as_complex(poses[:, list(carrier)]).T
+        tail, head = as_complex(self.start[list(anchors)])
+        tails, heads = as_complex(poses[:, list(anchors)]).T
         turn = (heads - tails) / (head - tail)
         return turn, tails - turn * tail
 
 
 @dataclass(frozen=True)
 class Slot:
-    """A slot runs between two points. `joint` slides in it, or is None for a clamp's screw."""
+    """A slot between two points. `joint` slides in it, or is None for a clamp's screw."""
 
     joint: int | None
     start: int
@@ -70,7 +63,7 @@ class Slot:
 
 @dataclass(eq=False)
 class Plate:
-    """A plate is one flat part. All its numbers are those of `Points`.
+    """One flat part. All its numbers are those of `LinkPoints`.
 
     joints: where it is pivoted.
     strokes: its material is all that lies within a radius of a segment: (start, end, radius).
@@ -79,7 +72,7 @@ class Plate:
     """
 
     name: str
-    carrier: Carrier
+    anchors: Anchors
     joints: list[int]
     strokes: list[tuple[int, int, float]]
     holes: dict[int, float]
@@ -88,7 +81,7 @@ class Plate:
 
     @property
     def is_base(self) -> bool:
-        return not self.carrier
+        return not self.anchors
 
     @property
     def sliders(self) -> list[int]:
@@ -107,7 +100,7 @@ class Role(Enum):
 
 @dataclass(eq=False)
 class Pin:
-    """A pin is whatever stands at one point: mostly a screw, with its spacers and its nut.
+    """Whatever stands at one point: mostly a screw, with its spacers and its nut.
 
     plates: the plates that it passes through.
     radius: that of its widest piece among the layers.
@@ -123,7 +116,9 @@ class Pin:
 
 
 @dataclass(eq=False)
-class Plan:
-    points: Points
+class PlanView:
+    """A kit as seen from above."""
+
+    points: LinkPoints
     plates: list[Plate]
     pins: list[Pin]

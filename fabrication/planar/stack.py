@@ -1,4 +1,4 @@
-"""Design a planar kit: put its plates in layers, make room for its hardware, and judge it."""
+"""Design a planar kit: put its plates in layers, and make room for its hardware."""
 
 from dataclasses import dataclass, replace
 
@@ -11,45 +11,45 @@ from ...solver.wording import listing
 from ..build import Build
 from ..motor_models import MotorModel
 from ..options import Sizes
-from ..sweep import Way
+from ..sweep import Sweep
 from .base import add_base
 from .conflicts import conflict_steps
 from .gaps import height_steps, lowest_crank
-from .hardware import Item, hardware_of
+from .hardware import PinItem, hardware_of
 from .layers import Stacking, blocker_steps, stacking_steps
 from .links import Attachments, moving_plan
-from .plates import Pin, Plan, Plate, Role
+from .plates import Pin, PlanView, Plate, Role
 
 
 @dataclass(frozen=True, eq=False)
 class Stack:
-    """A stack is a plan with heights.
+    """A planar kit: its plan view, with heights.
 
     layers, floors: each plate's layer, and the height of its underside.
     hardware: the items on each pin, from the bottom up.
-    reaches: how far each `Way` is clear. It is infinite for a way that is clear to its end.
-    limits: what stops the other ways.
+    reaches: how far each `Sweep` is clear. It is infinite for one that is clear to its end.
+    limits: what stops the other sweeps.
     cramped: whether wider gaps would let it go further.
     proved: whether no search for layers gave up.
     """
 
-    plan: Plan
+    plan: PlanView
     layers: dict[Plate, int]
     floors: dict[Plate, float]
-    hardware: dict[Pin, list[Item]]
+    hardware: dict[Pin, list[PinItem]]
     motor: MotorModel | None
     reaches: Floats
     limits: list[str]
-    cramped: bool
+    limited_by_gap: bool
     proved: bool
 
 
 def stack_steps(
-    build: Build, ways: list[Way], sizes: Sizes, attachments: Attachments
+    build: Build, sweeps: list[Sweep], sizes: Sizes, attachments: Attachments
 ) -> Steps[Stack]:
-    plan = moving_plan(build, _poses(ways), sizes, attachments)
-    conflicts = yield from conflict_steps(plan, ways, sizes.clearance)
-    lengths = np.array([way.length for way in ways])
+    plan = moving_plan(build, _poses(sweeps), sizes, attachments)
+    conflicts = yield from conflict_steps(plan, sweeps, sizes.clearance)
+    lengths = np.array([sweep.length for sweep in sweeps])
     stacking = yield from stacking_steps(conflicts, lengths, attachments.tips)
     if stacking is None:
         clashes = [conflicts.clash(number) for number in (yield from blocker_steps(conflicts))]
@@ -61,17 +61,18 @@ def stack_steps(
     limits = [conflicts.clash(number) for number in stacking.limits]
     stacking = _with_knobs_on_top(stacking, plan, attachments)
     # Slots and posts are placed anew, for only the motion that is clear.
-    ways = [way.as_far_as(reach) for way, reach in zip(ways, stacking.reaches, strict=True)]
-    plan = moving_plan(build, poses := _poses(ways), sizes, attachments)
+    sweeps = [sweep.truncated(reach) for sweep, reach in zip(sweeps, stacking.reaches, strict=True)]
+    poses = _poses(sweeps)
+    plan = moving_plan(build, poses, sizes, attachments)
     add_base(plan, build, poses, sizes, stacking.above, attachments.motor)
     numbers = [0, *stacking.layers.tolist(), int(stacking.layers.max(initial=0)) + 1]
     layers = dict(zip(plan.plates, numbers, strict=False))
     _give_handles(plan, layers, stacking.handles, sizes, attachments)
-    conflicts = yield from conflict_steps(plan, ways, sizes.clearance)
+    conflicts = yield from conflict_steps(plan, sweeps, sizes.clearance)
     heights = yield from height_steps(conflicts, layers, sizes, attachments.motor)
     floors = {plate: float(heights.floors[layer]) for plate, layer in layers.items()}
     _check_room_for_hubs(plan, floors, sizes, attachments.motor)
-    reaches, stops = conflicts.stops(heights.cramped)
+    reaches, stops = conflicts.stops(heights.colliding)
     limits = [*map(conflicts.clash, stops), *limits]
     return Stack(
         plan,
@@ -86,23 +87,25 @@ def stack_steps(
     )
 
 
-def _poses(ways: list[Way]) -> Floats:
-    return np.concatenate([way.poses for way in ways])
+def _poses(sweeps: list[Sweep]) -> Floats:
+    return np.concatenate([sweep.poses for sweep in sweeps])
 
 
-def _with_knobs_on_top(stacking: Stacking, plan: Plan, attachments: Attachments) -> Stacking:
+def _with_knobs_on_top(stacking: Stacking, plan: PlanView, attachments: Attachments) -> Stacking:
     """Turn a stack with two plates over, if its first crank is held by the lower one."""
     below = [pin.point for pin in plan.pins if pin.grounded and pin.point not in stacking.above]
-    hidden = (
-        bool(attachments.cranks) and not attachments.motor and attachments.cranks[0][0] in below
-    )
+    hidden = not attachments.motor and any(pivot in below for pivot, _ in attachments.cranks[:1])
     if not stacking.above or (below and not hidden):
         return stacking
     return replace(stacking, layers=stacking.layers.max() + 1 - stacking.layers, above=below)
 
 
 def _give_handles(
-    plan: Plan, layers: dict[Plate, int], handles: list[int], sizes: Sizes, attachments: Attachments
+    plan: PlanView,
+    layers: dict[Plate, int],
+    handles: list[int],
+    sizes: Sizes,
+    attachments: Attachments,
 ) -> None:
     pins = {pin.point: pin for pin in plan.pins}
     for joint in handles:
@@ -120,7 +123,7 @@ def _give_handles(
 
 
 def _check_room_for_hubs(
-    plan: Plan, floors: dict[Plate, float], sizes: Sizes, motor: MotorModel | None
+    plan: PlanView, floors: dict[Plate, float], sizes: Sizes, motor: MotorModel | None
 ) -> None:
     for pin in (pin for pin in plan.pins if pin.role is Role.HUB):
         assert motor

@@ -1,4 +1,4 @@
-"""These modules write robot models, as MJCF and URDF."""
+"""Robot models, written as MJCF and URDF."""
 
 EXTENSIONS = (".xml", ".urdf")
 DENSITY = 1240.0  # of PLA, in kg/m³

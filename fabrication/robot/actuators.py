@@ -126,11 +126,11 @@ def _stops(
     reaches = [0.0]
     for motion in motions:
         turns = steps_of(motion.frames(720))
-        for way in (turns, -turns[::-1]):
-            turned_back = way * np.sign(way[0]) < -TURNS_BACK
-            if motion.end is not End.CLOSED or (not turned_back.any() and abs(way.sum()) > np.pi):
+        for steps in (turns, -turns[::-1]):
+            turned_back = steps * np.sign(steps[0]) < -TURNS_BACK
+            if motion.end is not End.CLOSED or (not turned_back.any() and abs(steps.sum()) > np.pi):
                 return None
-            reaches.append(float(way[: np.argmax(turned_back)].sum()))
+            reaches.append(float(steps[: np.argmax(turned_back)].sum()))
     low, high = min(reaches), max(reaches)
     if high - low < 4 * _SHORT_OF_DEAD_POINT:
         return None

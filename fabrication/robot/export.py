@@ -20,7 +20,7 @@ from .actuators import Actuator, actuators_of
 from .inertia import METRES_PER_MM
 from .meshes import with_meshes
 from .mjcf import mjcf_text
-from .tree import Tree, tree_of
+from .tree import KinematicTree, tree_of
 from .urdf import closures_text, urdf_text
 
 _CRANK_SPEED, _SLIDER_SPEED = 1.0, 0.02  # at most, in the keyframe: rad/s and m/s
@@ -28,7 +28,7 @@ _CRANK_SPEED, _SLIDER_SPEED = 1.0, 0.02  # at most, in the keyframe: rad/s and m
 
 @dataclass(frozen=True)
 class Robot:
-    """This describes a robot model that has been written.
+    """A robot model that has been written.
 
     files: the names of its files, which lie in one folder.
     crank: the names of the first crank's pivot and tip, or None if no bar is driven.
@@ -136,21 +136,21 @@ def robot_steps(
             (scratch / name).write_text(text, encoding="utf-8", newline="\n")
         for name, content in solids.items():
             (scratch / name).write_bytes(content)
-    note, motors = " ".join(_remarks(build, tree.motors)), tuple(m.name for m in tree.motors)
+    note, motors = " ".join(_remarks(build, tree.actuators)), tuple(a.name for a in tree.actuators)
     return Robot((*texts, *solids), build.crank_names, build.scale, tree.mass, note, motors)
 
 
-def _speeds(tree: Tree) -> list[float]:
+def _speeds(tree: KinematicTree) -> list[float]:
     """Return the speeds at which the motors keep step, as they do in `trace`.
 
     A trace measures a crank against the ground, and a motor turns against the link it sits on.
     """
-    travels = {motor: motor.travel for motor in tree.motors}
+    travels = {motor: motor.travel for motor in tree.actuators}
     for link in tree.links[1:]:
         axis, below = link.axes[0], tree.links[link.parent or 0].axes
-        carrier = below[0].motor if below else None
-        if axis.motor and axis.motor.rotary and carrier and carrier.rotary:
-            travels[axis.motor] -= carrier.travel * float(axis.direction @ below[0].direction)
+        parent = below[0].actuator if below else None
+        if axis.actuator and axis.actuator.rotary and parent and parent.rotary:
+            travels[axis.actuator] -= parent.travel * float(axis.direction @ below[0].direction)
     seconds = max(
         abs(travel) / (_CRANK_SPEED if motor.rotary else _SLIDER_SPEED)
         for motor, travel in travels.items()

@@ -1,4 +1,4 @@
-"""Compute the mass of a part and how it is spread, in kilograms and metres."""
+"""The mass properties of a part, in kilograms and metres."""
 
 from dataclasses import dataclass
 
@@ -12,7 +12,7 @@ METRES_PER_MM = 1e-3
 
 @dataclass(frozen=True, eq=False)
 class Inertia:
-    """This holds a solid's mass, its centre of mass, and its inertia tensor about that centre."""
+    """A solid's mass, its centre of mass, and its inertia tensor about that centre."""
 
     mass: float
     centre: Floats

@@ -9,19 +9,19 @@ from ...formats.writing import file_stem
 from ..kit.design import Kit
 from ..kit.solids import part_solids
 from ..shapes import mesh_of
-from .tree import Tree
+from .tree import KinematicTree
 
 
-def with_meshes(tree: Tree, kit: Kit, stem: str) -> tuple[Tree, dict[str, bytes]]:
+def with_meshes(tree: KinematicTree, kit: Kit, stem: str) -> tuple[KinematicTree, dict[str, bytes]]:
     """Return the tree with a file for each part, and those files. They are in millimetres."""
     if kit.stack:
-        carriers = [list(plate.carrier) for plate in kit.stack.plan.plates]
+        anchors = [list(plate.anchors) for plate in kit.stack.plan.plates]
     else:
-        carriers = [body.joints.tolist() for body in kit.build.bodies]
+        anchors = [body.joints.tolist() for body in kit.build.bodies]
     links, files = list(tree.links), {}
-    for joints, part in zip(carriers, part_solids(kit), strict=True):
-        holders = (n for n, link in enumerate(links) if np.isin(joints, link.segments).all())
-        number, name = next(holders), f"{file_stem(stem)}-{part.file}"
+    for joints, part in zip(anchors, part_solids(kit), strict=True):
+        owners = (n for n, link in enumerate(links) if np.isin(joints, link.segments).all())
+        number, name = next(owners), f"{file_stem(stem)}-{part.file}"
         links[number] = replace(links[number], meshes=(*links[number].meshes, name))
         files[name] = stl_bytes(*mesh_of(part.solid))
     return replace(tree, links=links), files

@@ -6,10 +6,9 @@ from xml.etree.ElementTree import Element
 import numpy as np
 
 from ...formats.markup import add, printable, xml_text
-from ...solver.arrays import norms
 from .actuators import Actuator
 from .inertia import METRES_PER_MM, Inertia
-from .tree import SHORTEST_ROD, RobotLink, Tree, numbers
+from .tree import KinematicTree, RobotLink, numbers
 
 # A closure's gap, in bar lengths, goes as (crank speed × timestep)² at any size and mass.
 _TIMESTEP = 1e-4
@@ -22,7 +21,7 @@ _GRAVITY = 9.81
 _DAMPING = 5.0  # per second: enough to settle what the crank leaves free
 
 
-def mjcf_text(tree: Tree, name: str, speeds: Sequence[float] = ()) -> str:
+def mjcf_text(tree: KinematicTree, name: str, speeds: Sequence[float] = ()) -> str:
     """Return the model. If `speeds` are given, a keyframe holds them as the motors' controls."""
     root = Element("mujoco", model=printable(name))
     add(root, "compiler", angle="radian", inertiafromgeom="false")
@@ -48,34 +47,34 @@ def mjcf_text(tree: Tree, name: str, speeds: Sequence[float] = ()) -> str:
             body = add(bodies[link.parent], "body", name=link.name, pos=numbers(offset))
         _add_part(body, link, tree)
         bodies.append(body)
-    for joint, number in sorted(tree.carriers.items()):
+    for joint, number in sorted(tree.owners.items()):
         place = numbers(tree.points[joint] - tree.links[number].origin)
         add(bodies[number], "site", name=tree.names[joint], pos=place)
 
     equality = add(root, "equality")
     for joint, number in tree.closures:
-        link, carrier = tree.links[number], tree.links[tree.carriers[joint]]
+        link, owner = tree.links[number], tree.links[tree.owners[joint]]
         anchor = numbers(tree.points[joint] - link.origin)
-        add(equality, "connect", body1=link.name, body2=carrier.name, anchor=anchor)
-    actuators = add(root, "actuator") if tree.motors else root
-    for motor in tree.motors:
-        name, gain = printable(motor.name), _rotor(tree, motor) / _MOTOR_LAG
-        add(actuators, "velocity", name=name, joint=name, kv=gain)
+        add(equality, "connect", body1=link.name, body2=owner.name, anchor=anchor)
+    section = add(root, "actuator") if tree.actuators else root
+    for actuator in tree.actuators:
+        name, gain = printable(actuator.name), _rotor(tree, actuator) / _MOTOR_LAG
+        add(section, "velocity", name=name, joint=name, kv=gain)
     if len(speeds):
         add(add(root, "keyframe"), "key", name="drive", ctrl=numbers(speeds))
     return xml_text(root)
 
 
-def _rotor(tree: Tree, motor: Actuator) -> float:
+def _rotor(tree: KinematicTree, actuator: Actuator) -> float:
     """A rotor that outweighs the load keeps the speed even, at a gain that the timestep bears."""
     upright = np.ptp(tree.points[:, 2]) > 0
     against_weight = upright * _GRAVITY * _MOTOR_LAG / _SAG / tree.extent
-    if motor.rotary:
+    if actuator.rotary:
         return tree.mass * tree.extent**2 * max(_ROTOR, against_weight)
     return tree.mass * max(_PISTON, against_weight)
 
 
-def _add_part(body: Element, link: RobotLink, tree: Tree) -> None:
+def _add_part(body: Element, link: RobotLink, tree: KinematicTree) -> None:
     if inertia := link.inertia:
         moments = numbers(inertia.tensor[[0, 1, 2, 0, 0, 1], [0, 1, 2, 1, 2, 2]])
         centre = numbers(inertia.centre - link.origin)
@@ -83,13 +82,12 @@ def _add_part(body: Element, link: RobotLink, tree: Tree) -> None:
         _add_joints(body, link, tree, inertia)
     for file in link.meshes:
         add(body, "geom", type="mesh", mesh=file, pos=numbers(-link.origin))
-    for ends in () if link.meshes else tree.points[link.segments] - link.origin:
-        if norms(ends[1] - ends[0]) > SHORTEST_ROD * tree.radius:
-            add(body, "geom", fromto=numbers(ends.ravel()))
+    for ends in tree.rods(link):
+        add(body, "geom", fromto=numbers(ends.ravel()))
 
 
-def _add_joints(body: Element, link: RobotLink, tree: Tree, inertia: Inertia) -> None:
-    if len(link.axes) == 3 and link.axes[0].motor is None:
+def _add_joints(body: Element, link: RobotLink, tree: KinematicTree, inertia: Inertia) -> None:
+    if len(link.axes) == 3 and link.axes[0].actuator is None:
         damping = _DAMPING * inertia.about(link.origin)
         add(body, "joint", name=link.name, type="ball", damping=damping)
         return
@@ -97,13 +95,16 @@ def _add_joints(body: Element, link: RobotLink, tree: Tree, inertia: Inertia) ->
     for axis in link.axes:
         kind = "slide" if axis.slides else "hinge"
         joint = add(body, "joint", type=kind, axis=numbers(axis.direction))
-        if (motor := axis.motor) is None:
+        if (actuator := axis.actuator) is None:
             load = inertia.mass if axis.slides else inertia.about(link.origin)
             joint.attrib |= {"damping": numbers([_DAMPING * load])}
             joint.attrib |= {} if named else {"name": link.name}
             named = True
             continue
-        joint.attrib |= {"name": printable(motor.name), "armature": numbers([_rotor(tree, motor)])}
-        if motor.stops:
-            joint.attrib |= {"limited": "true", "range": numbers(motor.stops)}
+        joint.attrib |= {
+            "name": printable(actuator.name),
+            "armature": numbers([_rotor(tree, actuator)]),
+        }
+        if actuator.stops:
+            joint.attrib |= {"limited": "true", "range": numbers(actuator.stops)}
             joint.attrib |= {f"{name}limit": value for name, value in _STIFFEST.items()}

@@ -1,8 +1,8 @@
-"""Choose what hangs from what, since a simulator wants a tree and a linkage has loops."""
+"""A spanning tree of the kinematic graph, by breadth-first search. Other joints close its loops."""
 
 from collections import deque
-from collections.abc import Sequence
-from dataclasses import dataclass, field
+from collections.abc import Container
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -14,117 +14,93 @@ from ..guides import Guide
 from .actuators import Actuator
 
 # A guide stands for its block: the small part that holds the joint and slides.
-Piece = Body | Guide
+RigidPart = Body | Guide
 
 
 @dataclass(frozen=True)
-class Hung:
-    """A piece hangs at the joint `pivot` from the piece with the number `parent`. The base is 0.
+class TreeNode:
+    """A part, attached at the joint `pivot` to the part numbered `parent`. The base is 0.
 
     It slides on `guide` if there is one. Otherwise it turns, and `shared` are the other joints
     that it has in common with its parent, which in space make it a hinge.
     """
 
-    piece: Piece
+    part: RigidPart
     parent: int
     pivot: int
     guide: Guide | None = None
     shared: tuple[int, ...] = ()
 
 
-@dataclass
-class Hanging:
-    """pieces: all that move, each after its parent. They are numbered from 1.
+class SpanningTree:
+    """Every crank is attached at its own pivot, and every block to its guide's body.
 
-    carriers: for each joint, the first piece to hold it.
-    closures: pairs (joint, piece). The simulator must hold that piece to the joint's carrier there.
+    nodes: The parts that move, each after its parent. They are numbered from 1.
+    owners: For each joint, the first part to hold it.
+    closures: Pairs (joint, part). The simulator must hold that part to the joint's owner there.
     """
 
-    pieces: list[Hung] = field(default_factory=list)
-    carriers: dict[int, int] = field(default_factory=dict)
-    closures: list[tuple[int, int]] = field(default_factory=list)
-
-
-def hang(build: Build, cranks: dict[Body, Actuator]) -> Hanging:
-    """Hang each piece, with every crank at its own pivot and every block on its carrier."""
-    hanger = _Hanger(build, cranks)
-    hanger.hang_all()
-    names, hanging = build.framework.names, hanger.hanging
-    if adrift := [joint for joint in range(len(names)) if joint not in hanging.carriers]:
-        riding = any(crank.joints[1] in hanging.carriers for crank in hanger.idle_cranks())
-        raise InputError(
-            f"No bars lead from the base to {listing(names[joint] for joint in adrift)}"
-            + (", except through a crank's tip." if riding else "."),
-            "Give each crank with its pivot first."
-            if riding
-            else "Join or pin every piece of the framework, or remove it.",
-            joints=adrift,
-        )
-    return hanging
-
-
-class _Hanger:
     def __init__(self, build: Build, cranks: dict[Body, Actuator]) -> None:
         fixed = np.flatnonzero(build.fixed).tolist()
-        self.hanging = Hanging(carriers=dict.fromkeys(fixed, 0))
+        self.nodes: list[TreeNode] = []
+        self.owners: dict[int, int] = dict.fromkeys(fixed, 0)
+        self.closures: list[tuple[int, int]] = []
         self._cranks, self._guides = cranks, build.guides
         self._waiting = [b for b in build.bodies if not build.fixed[b.joints].all()]
         self._held = [set(fixed)]
-        # Breadth first keeps the chains short, and so the loops stiff.
-        self._queue = deque(fixed)
+        self._queue = deque(fixed)  # breadth first keeps the chains short, and so the loops stiff
+        self._add_blocks(None, 0)
+        while self._queue or self._add_sliding_body():
+            self._add_bodies_at(self._queue.popleft())
+        names = build.framework.names
+        if adrift := [joint for joint in range(len(names)) if joint not in self.owners]:
+            riding = any(cranks[b].joints[1] in self.owners for b in self._waiting if b in cranks)
+            raise InputError(
+                f"No bars lead from the base to {listing(names[joint] for joint in adrift)}"
+                + (", except through a crank's tip." if riding else "."),
+                "Give each crank with its pivot first."
+                if riding
+                else "Join or pin every piece of the framework, or remove it.",
+                joints=adrift,
+            )
 
-    def idle_cranks(self) -> list[Actuator]:
-        return [crank for body, crank in self._cranks.items() if body in self._waiting]
-
-    def hang_all(self) -> None:
-        self._hang_blocks(None, 0)
-        while self._queue or self._hang_from_a_block():
-            pivot = self._queue.popleft()
-            for body in [body for body in self._waiting if self._may_hang(body, pivot)]:
+    def _add_bodies_at(self, pivot: int) -> None:
+        for body in list(self._waiting):
+            if pivot in (self._cranks[body].joints[:1] if body in self._cranks else body.joints):
                 joints = set(body.joints.tolist())
                 holders = [n for n, held in enumerate(self._held) if pivot in held]
                 parent = max(holders, key=lambda number: len(self._held[number] & joints))
                 shared = tuple(sorted(self._held[parent] & joints - {pivot}))
-                self._add(Hung(body, parent, pivot, shared=shared), joints - {pivot, *shared})
+                self._add(TreeNode(body, parent, pivot, shared=shared), joints - {pivot, *shared})
 
-    def _may_hang(self, body: Body, pivot: int) -> bool:
-        return (
-            pivot == self._cranks[body].joints[0] if body in self._cranks else pivot in body.joints
-        )
-
-    def _hang_from_a_block(self) -> bool:
-        """Hang a body that only slides, such as a Scotch yoke. Say whether any joints are new."""
+    def _add_sliding_body(self) -> bool:
+        """Add a body that only slides, such as a Scotch yoke. Say whether any joints are new."""
         for guide in self._guides:
-            body, parent = guide.carrier, self.hanging.carriers.get(guide.joint)
+            body, parent = guide.body, self.owners.get(guide.joint)
             if body in self._waiting and body not in self._cranks and parent is not None:
-                self._add(Hung(guide, parent, guide.joint), set())
-                hung = Hung(body, len(self.hanging.pieces), guide.joint, guide)
-                self._add(hung, set(body.joints.tolist()))
+                self._add(TreeNode(guide, parent, guide.joint), ())
+                self._add(TreeNode(body, len(self.nodes), guide.joint, guide), body.joints)
                 if self._queue:
                     return True
         return False
 
-    def _hang_blocks(self, carrier: Body | None, number: int, but: Guide | None = None) -> None:
+    def _add_blocks(self, body: Body | None, number: int, but: Guide | None = None) -> None:
         for guide in self._guides:
-            if guide.carrier is carrier and guide is not but:
-                self._add(Hung(guide, number, guide.joint, guide), {guide.joint})
+            if guide.body is body and guide is not but:
+                self._add(TreeNode(guide, number, guide.joint, guide), {guide.joint})
 
-    def _add(self, hung: Hung, untied: set[int]) -> None:
-        """Add the piece. Its `untied` joints are those that its parent does not hold in place."""
-        hanging, piece = self.hanging, hung.piece
-        hanging.pieces.append(hung)
-        self._held.append(set(_joints_of(piece)))
-        number = len(hanging.pieces)
-        for joint in (joint for joint in _joints_of(piece) if joint in untied):
-            if joint in hanging.carriers:
-                hanging.closures.append((joint, number))
+    def _add(self, node: TreeNode, untied: Container[int]) -> None:
+        """Add the part. Its `untied` joints are those that its parent does not hold in place."""
+        part, number = node.part, len(self.nodes) + 1
+        joints = part.joints.tolist() if isinstance(part, Body) else [part.joint]
+        self.nodes.append(node)
+        self._held.append(set(joints))
+        for joint in (joint for joint in joints if joint in untied):
+            if joint in self.owners:
+                self.closures.append((joint, number))
             else:
-                hanging.carriers[joint] = number
+                self.owners[joint] = number
                 self._queue.append(joint)
-        if isinstance(piece, Body):
-            self._waiting.remove(piece)
-            self._hang_blocks(piece, number, but=hung.guide)
-
-
-def _joints_of(piece: Piece) -> Sequence[int]:
-    return piece.joints.tolist() if isinstance(piece, Body) else [piece.joint]
+        if isinstance(part, Body):
+            self._waiting.remove(part)
+            self._add_blocks(part, number, but=node.guide)

@@ -1,1 +1,1 @@
-"""These modules design what is built in space: struts, their hubs, and sheets to fold."""
+"""What is built in space: struts with their hubs, and sheets to fold."""

@@ -9,7 +9,7 @@ from ...solver.arrays import Floats, norms, unit
 from ...solver.isometry import axes_along
 from ..build import Build
 from ..options import Sizes
-from ..shapes import hole
+from ..shapes import hole, union
 
 _WALL, _NECK = 1.2, 1.6  # round a rod, and the width and height of what bends
 _LEAST_DEPTH, _DEPTH = 1.0, 2.5  # of a socket, in rod diameters
@@ -28,8 +28,9 @@ _DIGITS = ("012345", "12", "01346", "01236", "1256", "02356", "023456", "012", "
 
 @dataclass(frozen=True)
 class Hub:
-    """bars: those that it holds, in their order round it.
+    """The printed connector at one `joint`.
 
+    bars: those that it holds, in their order round it.
     inset: how far from the joint a rod ends, at the bottom of its socket.
     fixed: whether it has a further arm, with a hole to screw it down.
     depth: that of its sockets.
@@ -132,5 +133,5 @@ def _figures(number: int, length: float, breadth: float) -> CrossSection:
         CrossSection.square((c - a + 0.36, d - b + 0.36)).translate((a - 0.18, b - 0.18))
         for a, b, c, d in lines
     ]
-    centred = CrossSection.batch_boolean(boxes, OpType.Add).translate((-lines[0][2] / 2, -0.65))
+    centred = union(boxes).translate((-lines[0][2] / 2, -0.65))
     return centred.scale((size, size))

@@ -20,6 +20,7 @@ from ...solver.structure.precision import precision_of
 from ...solver.wording import listing
 from ..build import scale_of
 from ..options import Sizes
+from ..shapes import as_points
 
 _MARKS = {"M": "mountain", "V": "valley", "C": "cut"}
 _BENT = np.radians(0.5)  # a crease with no mark takes its sense from the drawing beyond this
@@ -30,9 +31,9 @@ _MARGIN = 5.0
 
 @dataclass(frozen=True, eq=False)
 class FlatSheet:
-    """lines: the ends of the lines of each kind: "cut", "mountain", "valley" and "score".
+    """A crease pattern laid flat and seen from its front, in millimetres and within `extent`.
 
-    They are in millimetres, within `extent`, and seen from the sheet's front.
+    lines: the ends of the lines of each kind: "cut", "mountain", "valley" and "score".
     """
 
     lines: dict[str, Floats]
@@ -82,10 +83,8 @@ def _laid_flat(sheet: Framework) -> Floats:
     while waiting:
         for tail, head in sides_of(faces[waiting.pop(0)]):
             for other in (n for n in beside[frozenset((tail, head))] if n not in reached):
-                own, new = (
-                    _seen_from_the_front(faces[other], joints),
-                    list(set(faces[other]) - down),
-                )
+                own = _seen_from_the_front(faces[other], joints)
+                new = list(set(faces[other]) - down)
                 turn = (flat[head] - flat[tail]) / (own[head] - own[tail])
                 flat[new] = flat[tail] + (own[new] - own[tail]) * turn / abs(turn)
                 down.update(new)
@@ -93,10 +92,8 @@ def _laid_flat(sheet: Framework) -> Floats:
                 waiting.append(other)
     allowed = _STRETCH * sheet.lengths.mean() + _ROUNDING_GAIN * precision_of(sheet)
     for face in map(list, faces):
-        drawn, laid = (
-            norms(joints[face, None] - joints[face]),
-            np.abs(flat[face, None] - flat[face]),
-        )
+        drawn = norms(joints[face, None] - joints[face])
+        laid = np.abs(flat[face, None] - flat[face])
         if np.abs(drawn - laid).max() > allowed:
             raise InputError(
                 f"The sheet cannot be laid flat: face {listing(sheet.names[j] for j in face)} "
@@ -104,7 +101,7 @@ def _laid_flat(sheet: Framework) -> Floats:
                 "Make the angles round each inner joint add up to 360°, or add a cut.",
                 joints=face,
             )
-    return np.column_stack([flat.real, flat.imag])
+    return as_points(flat)
 
 
 def _seen_from_the_front(face: Face, joints: Floats) -> Floats:

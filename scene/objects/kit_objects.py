@@ -78,7 +78,7 @@ def _add_piece(obj: Object, collection: Collection, piece: "KitPiece", millimetr
 
 
 def _limits(kit: "Kit") -> list[str]:
-    if kit.clear or kit.stack is None or kit.stack.cramped:
+    if kit.clear or kit.stack is None or kit.stack.limited_by_gap:
         return kit.notes
     others = [note for note in kit.notes if listing(kit.limits) not in note]
     return [f"Beyond the clear range, {listing(kit.limits)}.", *others]
