@@ -1,4 +1,4 @@
-"""Find the branch points that a traced curve runs through."""
+"""Branch points on a traced curve: zeros of the bordered Jacobian's least singular value."""
 
 from dataclasses import dataclass
 
@@ -32,19 +32,16 @@ def branch_points_on(model: Model, curve: Curve, piece: Piece) -> list[BranchPoi
     equations = curve.equations
 
     def margins(arcs: Floats) -> Floats:
-        bordered = np.concatenate(
-            [equations.jacobian(piece.at(arcs)), piece.tangent(arcs)[:, None]], 1
-        )
-        return np.linalg.svd(bordered, compute_uv=False)[:, -1]
+        rows = [equations.jacobian(piece.at(arcs)), piece.tangent(arcs)[:, None]]
+        return np.linalg.svd(np.concatenate(rows, 1), compute_uv=False)[:, -1]
 
     spacing, found = piece.length / 8, []
     arcs = spacing * np.arange(-1, 10)
     values = margins(arcs)
     left, middle, right = values[:-2], values[1:-1], values[2:]
     # The margin falls to zero in a V, so a dip must be deep beside its sides to be worth a look.
-    for arc in arcs[1:-1][
-        (middle <= left) & (middle < right) & (middle < np.maximum(left, right) / 2)
-    ]:
+    dips = (middle <= left) & (middle < right) & (middle < np.maximum(left, right) / 2)
+    for arc in arcs[1:-1][dips]:
         s, width = arc, spacing
         for _ in range(12):
             trials = s + np.linspace(-width, width, 13)

@@ -31,7 +31,7 @@ GAP_MARGIN = 8
 _SERIES_ERROR = 5e-11
 # A piece that turns the bars by fewer radians than this has stalled.
 _STALLED = 1e-9
-_LEAPS = (0.01, 0.03, 0.08)  # in radians
+_PREDICTOR_TURNS = (0.01, 0.03, 0.08)  # in radians
 # The stress form is singular at a cusp, so its eigenvalues must be at least this unequal.
 _CUSP_FLATNESS = 0.05
 # After a correction with this mean square, the error that remains is below rounding.
@@ -59,26 +59,26 @@ class Curve:
         """
         x, stride = self.start, self.equations.stride(tangent)
         if clearance is not None:
-            first = self._leave(tangent, stride * min(0.02, 0.05 * clearance))
+            first = self._first_piece(tangent, stride * min(0.02, 0.05 * clearance))
             if first is None:
                 return End.JAMMED
             yield first
             x, tangent = first.at(first.length), first.tangent(first.length)
-        # A hop must start well outside a near miss, whose width goes as the root of the gap.
+        # A step over a near miss must start well outside its width, about the root of the gap.
         before_bend, short = tangent, float(np.clip(12 * np.sqrt(self.gap), 0.01, 0.15))
         for _ in range(min(_MOST_PIECES, _MOST_COEFFICIENTS // (self._order * len(x)))):
             x, inverse = self._corrected(x, tangent)
             piece = self.series(x, inverse, inverse.null[0] * np.sign(inverse.null[0] @ tangent))
             if piece.length < short * stride:
                 stride = self.equations.stride(piece.coefficients[1])
-                piece = self._hop(piece) or piece
+                piece = self._step_over(piece) or piece
                 turned_back = bool(tangent @ before_bend < 0)
                 if not piece.length > _STALLED * stride or (turned_back and self._is_cusp(x)):
-                    if (leap := self._leap(x, before_bend)) is None:
+                    if (beyond := self._step_past(x, before_bend)) is None:
                         # Redundant bars that disagree stall a series too.
                         holds = self.equations.misfit(x) < self.gap / 4
                         return End.CUSP if holds and self._loses_one_rank(x) else End.JAMMED
-                    piece, turned_back = leap, False
+                    piece, turned_back = beyond, False
                 before_bend = tangent if turned_back else before_bend
             else:
                 before_bend = tangent
@@ -88,17 +88,17 @@ class Curve:
                 break
         return End.TOO_LONG
 
-    def _leap(self, x: Floats, heading: Floats) -> Piece | None:
-        """Return a piece on past where a series has failed, if the motion goes on there.
+    def _step_past(self, x: Floats, heading: Floats) -> Piece | None:
+        """Take a predictor-corrector step where a series has failed, if the motion goes on.
 
         Where many branches cross, even slight rounding tangles them. Beyond a cusp lies nothing.
         """
-        for turn in _LEAPS:
+        for turn in _PREDICTOR_TURNS:
             length = turn * self.equations.stride(heading)
-            aim = close(self.equations, x + length * heading, 20, least_damping=np.sqrt(self.gap))
-            if (aim - x) @ heading > 0.7 * length and self.equations.misfit(aim) <= self.gap:
-                chord = unit(aim - x)
-                if piece := self._bridge(x, chord, aim, turn**2 / 10):
+            guess = close(self.equations, x + length * heading, 20, least_damping=np.sqrt(self.gap))
+            if (guess - x) @ heading > 0.7 * length and self.equations.misfit(guess) <= self.gap:
+                chord = unit(guess - x)
+                if piece := self._cubic(x, chord, guess, turn**2 / 10):
                     return piece
         return None
 
@@ -116,9 +116,8 @@ class Curve:
         values, axes = np.linalg.eigh(local.forms[0])
         slopes = axes.T @ (local.flexes @ (local.active_stresses[0] @ jacobian))
         error = abs(slopes @ (slopes / values)) / (2 * norms(local.active_stresses[0]))
-        return bool(
-            error < self.gap and np.abs(values).min() < _CUSP_FLATNESS * np.abs(values).max()
-        )
+        flat = np.abs(values).min() < _CUSP_FLATNESS * np.abs(values).max()
+        return bool(error < self.gap and flat)
 
     def _corrected(self, x: Floats, tangent: Floats) -> tuple[Floats, Inverse]:
         for _ in range(8):
@@ -147,37 +146,37 @@ class Curve:
     def _taylor(self, x: Floats, inverse: Inverse, tangent: Floats) -> tuple[Floats, Floats]:
         return taylor_series(self.equations, inverse, x, tangent, self._order)
 
-    def _leave(self, tangent: Floats, length: float) -> Piece | None:
+    def _first_piece(self, tangent: Floats, length: float) -> Piece | None:
         """Return the first piece from a singular start, where there is no series to be had."""
         shortest = min(length, 10 * np.sqrt(self.misfit + 1e-15))
         while length >= shortest:
-            aim = self.start + length * tangent
-            piece = self._bridge(self.start, tangent, aim)
+            guess = self.start + length * tangent
+            piece = self._cubic(self.start, tangent, guess)
             if piece is None:  # a cusp, or branches that touch
-                aim = close(self.equations, aim + length * nudge(len(aim)))
-                piece = self._bridge(self.start, tangent, aim)
+                guess = close(self.equations, guess + length * nudge(len(guess)))
+                piece = self._cubic(self.start, tangent, guess)
             if piece is not None:
                 return piece
             length /= 2
         return None
 
-    def _hop(self, piece: Piece) -> Piece | None:
+    def _step_over(self, piece: Piece) -> Piece | None:
         """Return a piece across the obstacle that shortened a series, if that is only rounding."""
         x, tangent, bend = piece.coefficients[:3]
         sizes = norms(piece.coefficients[-3:])
         reach = 2.2 * np.sqrt(sizes[0] / sizes[2]) if sizes[2] > 0 else np.inf
         if not piece.length < reach < 20 * piece.length:
             return None
-        return self._bridge(x, tangent, x + reach * tangent + reach**2 * bend)
+        return self._cubic(x, tangent, x + reach * tangent + reach**2 * bend)
 
-    def _bridge(self, x: Floats, tangent: Floats, aim: Floats, slack: float = 0.0) -> Piece | None:
-        """Return a cubic from `x` to the curve near `aim`, if the bars hold all along it."""
-        landing, inverse = self._corrected(aim, tangent)
-        length = float(norms(landing - x))
+    def _cubic(self, x: Floats, tangent: Floats, guess: Floats, slack: float = 0.0) -> Piece | None:
+        """Return a Hermite cubic from `x` to the corrected point, if the bars hold along it."""
+        corrected, inverse = self._corrected(guess, tangent)
+        length = float(norms(corrected - x))
         onward = inverse.null[0] * np.sign(inverse.null[0] @ tangent)
-        if not (norms(landing - aim) < 0.2 * length and onward @ tangent > 0.9):
+        if not (norms(corrected - guess) < 0.2 * length and onward @ tangent > 0.9):
             return None
-        chord = (landing - x) / length
+        chord = (corrected - x) / length
         square = (3 * chord - 2 * tangent - onward) / length
         cube = (tangent + onward - 2 * chord) / length**2
         piece = Piece(np.array([x, tangent, square, cube]), length)

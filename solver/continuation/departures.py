@@ -30,14 +30,13 @@ class Departure:
     offset: float = 0.0
 
     @property
-    def sameness(self) -> float:
+    def closing_gap(self) -> float:
         """The curve is back at its start when it comes this near."""
         curve = self.curve
         near = 30 * curve.gap * np.sqrt(len(curve.start)) + 3 * self.offset
         # Off by ε in its lengths, a singular start lies about √ε from the curves that leave it.
-        return float(
-            near if self.clearance is None else max(near, _SINGULAR_START, 10 * curve.misfit**0.5)
-        )
+        singular = max(near, _SINGULAR_START, 10 * curve.misfit**0.5)
+        return float(near if self.clearance is None else singular)
 
 
 def has_choice(local: Neighbourhood) -> bool:
@@ -65,13 +64,13 @@ def choices(local: Neighbourhood) -> list[Floats]:
 
 def nearest_direction(local: Neighbourhood, velocities: Floats) -> Floats | None:
     """Return the direction of motion that is most like these joint velocities, if any is."""
-    wish = local.flexes @ local.model.unknowns(velocities)
-    if norms(wish) > NEGLIGIBLE * np.abs(velocities).max():
-        nudges = 0.05 * np.random.default_rng(0).standard_normal((8, len(wish)))
-        starts = np.concatenate([unit(wish)[None], unit(wish) + nudges])
+    desired = local.flexes @ local.model.unknowns(velocities)
+    if norms(desired) > NEGLIGIBLE * np.abs(velocities).max():
+        jitter = 0.05 * np.random.default_rng(0).standard_normal((8, len(desired)))
+        starts = np.concatenate([unit(desired)[None], unit(desired) + jitter])
         zeros = nearest_zeros(local.forms, starts, local.noise) if len(local.forms) else starts[:1]
         zeros = np.concatenate([zeros, local.directions, -local.directions])
-        for mixture in zeros[np.argsort(-zeros @ wish, kind="stable")]:
+        for mixture in zeros[np.argsort(-zeros @ desired, kind="stable")]:
             if local.starts_motion(mixture):
                 return mixture
     return None
@@ -89,6 +88,5 @@ def departure(local: Neighbourhood, mixture: Floats) -> Departure:
     if len(local.forms):
         cosines = np.abs(local.directions @ mixture)
         clearance = float(np.arccos(cosines[cosines < 1 - _SAME_DIRECTION].max(initial=0.0)))
-    return Departure(
-        Curve(local.model, equations, local.x), mixture @ flexes, clearance, local.offset
-    )
+    curve = Curve(local.model, equations, local.x)
+    return Departure(curve, mixture @ flexes, clearance, local.offset)

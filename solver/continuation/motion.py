@@ -99,17 +99,14 @@ class TracedMotion(Motion):
     ) -> "TracedMotion":
         """Return the motion along the whole curve, on which the joints keep an even speed."""
         if model.joints_only or not curve.length:
-            return cls(
-                model, equations, lambda part: curve.at(part * curve.length), curve.length, end
-            )
+            length = curve.length
+            return cls(model, equations, lambda part: curve.at(part * length), length, end)
         from scipy.interpolate import PchipInterpolator
 
         # The curve's own arc length also counts the lattice and the auxiliary unknowns. A little
         # of it is kept, for where only they move.
-        arcs = np.interp(
-            np.arange(32 * len(curve.pieces) + 1) / 32, np.arange(len(curve.knots)), curve.knots
-        )
-        arcs = np.unique(arcs)
+        places = np.arange(32 * len(curve.pieces) + 1) / 32
+        arcs = np.unique(np.interp(places, np.arange(len(curve.knots)), curve.knots))
         moves = np.diff(model.points(curve.at(arcs)), axis=0).reshape(len(arcs) - 1, -1)
         travelled = np.cumsum([0.0, *np.hypot(norms(moves), 1e-3 * np.diff(arcs))])
         timing = PchipInterpolator(travelled / travelled[-1], arcs)
@@ -146,9 +143,8 @@ class TracedMotion(Motion):
         """Return evenly spaced configurations as the model's shapes, with their bars checked."""
         x = self.unknowns(np.linspace(0, 1, count))
         misfits = [self.equations.misfit(x[part]) for part in batches(count, self.equations.count)]
-        for frame in np.flatnonzero(
-            np.concatenate(misfits) > _TRUE_BARS * self.model.lengths.min()
-        ):
+        allowed = _TRUE_BARS * self.model.lengths.min()
+        for frame in np.flatnonzero(np.concatenate(misfits) > allowed):
             # The damping keeps a frame from sliding along a flex that rounding has nearly freed.
             x[frame] = close(self.equations, x[frame], 8, least_damping=1e-3)
         if self.end is End.CLOSED:

@@ -1,4 +1,4 @@
-"""One factorization gives the Taylor series, in arc length, of a curve of configurations."""
+"""The recurrence of the asymptotic numerical method: a Taylor series from one inverse."""
 
 from collections.abc import Callable
 

@@ -7,7 +7,7 @@ import numpy as np
 from ..arrays import Floats
 from ..continuation.curve import Curve
 from ..continuation.departures import Departure
-from ..continuation.following import Return, follow
+from ..continuation.following import BackAtStart, follow
 from ..continuation.motion import End
 from ..continuation.pieces import PiecewiseCurve
 from ..errors import InputError
@@ -114,7 +114,7 @@ def design_curve_steps(framework: Framework, points: int = DEFAULT_POINTS) -> St
     leaving = Departure(Curve(model, equations, start), tangent, None)
     # A stress and its negative are the same design.
     flip = np.where(np.arange(len(start)) < designs.split, 1.0, -1.0)
-    back, flipped = Return(leaving), Return(leaving, flip)
+    back, flipped = BackAtStart(leaving), BackAtStart(leaving, flip)
     chain, end = yield from follow(leaving, lambda piece: back(piece) or flipped(piece))
     return _sampled(problem, designs, chain, end, points)
 

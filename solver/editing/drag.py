@@ -1,4 +1,4 @@
-"""Pulling a joint towards a pointer, with rigid bars and no jump."""
+"""Inverse kinematics by continuation: pulling a joint towards a pointer, with no jump."""
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -17,7 +17,7 @@ from .drag_curve import DragCurve, nearest_arc
 
 _NO_GAIN = 1e-7  # a step that shortens the pull by a smaller share has arrived
 # In mean bars, and both less than a pixel: a pull that picks a branch, and a gain that changes it.
-_LEAST_PULL, _SAME_MISS = 1e-3, 1e-4
+_LEAST_PULL, _SAME_DISTANCE = 1e-3, 1e-4
 
 
 class Drag:
@@ -34,7 +34,7 @@ class Drag:
             away = ~(framework.bars == self._joint).any(axis=1)
         local = mechanism.swinging(away if away.any() else None).start
         self._local, self._model, self._x = local, local.model, local.x
-        self._track: DragCurve | None = None
+        self._curve: DragCurve | None = None
         self._null = local.flexes
         self._on_surface = has_choice(local)
         self.settled = True
@@ -48,7 +48,7 @@ class Drag:
 
     @property
     def lattice(self) -> Floats | None:
-        """This is the lattice of a periodic framework, where the drag has taken it."""
+        """The lattice of a periodic framework, where the drag has taken it."""
         return self._model.lattice_in_units(self._model.shape(self._x))
 
     def toward(self, point: ArrayLike, most_steps: int = 1000) -> Floats:
@@ -60,56 +60,53 @@ class Drag:
         target = (np.asarray(point, dtype=float) - model.origin) / model.scale
         self.settled = True
         if self._on_surface:
-            self._slide(target, most_steps)
+            self._over_surface(target, most_steps)
         else:
-            self._ride(target, most_steps)
+            self._along_curve(target, most_steps)
         return model.in_units(model.points(self._x))
 
-    def _ride(self, target: Floats, most_steps: int) -> None:
+    def _along_curve(self, target: Floats, most_steps: int) -> None:
         """Drag with one degree of freedom, by moving along a traced curve."""
-        track, choice = self._track, self._local if self._track is None else None
-        if track is not None:
-            choice = track.branch_point_near()
-            track.descend(target, most_steps)
-        if choice is not None:
-            tracks = [
-                DragCurve(self._model, departure(choice, m), self._joint) for m in choice.directions
-            ]
-            for other in tracks:
-                other.branch_points.append((0.0, choice))
+        curve, branch_point = self._curve, self._local if self._curve is None else None
+        if curve is not None:
+            branch_point = curve.branch_point_near()
+            curve.descend(target, most_steps)
+        if branch_point is not None:
+            departures = (departure(branch_point, mixture) for mixture in branch_point.directions)
+            branches = [DragCurve(self._model, leaving, self._joint) for leaving in departures]
+            for other in branches:
+                other.branch_points.append((0.0, branch_point))
                 other.descend(target, most_steps)
-            best = min(tracks, key=lambda other: other.miss)
+            best = min(branches, key=lambda other: other.distance)
             # Staying on the branch is the default: another must be clearly what the pointer means.
-            if track is None or best.miss < 0.7 * track.miss - _SAME_MISS:
-                track = best
-        if track is not None:
-            self._track, self._x, self.settled = track, track.x, track.settled
+            if curve is None or best.distance < 0.7 * curve.distance - _SAME_DISTANCE:
+                curve = best
+        if curve is not None:
+            self._curve, self._x, self.settled = curve, curve.x, curve.settled
 
-    def _slide(self, target: Floats, most_steps: int) -> None:
+    def _over_surface(self, target: Floats, most_steps: int) -> None:
         """Drag with more freedom, by the least motion that brings the joint nearer."""
         model, equations = self._model, self._local.equations
-        if len(self._local.forms) and self._x is self._local.x and not self._leave(target):
+        if len(self._local.forms) and self._x is self._local.x and not self._step_off(target):
             return
         curve = Curve(model, equations, self._x)
         for _ in range(most_steps):
             inverse = invert(equations.jacobian(self._x), self._null)
             self._null, pull = inverse.null, target - model.points(self._x)[self._joint]
-            wish = self._newton_step(inverse, pull)
-            if norms(wish) < NEGLIGIBLE:
+            desired = self._newton_step(inverse, pull)
+            if norms(desired) < NEGLIGIBLE:
                 return
-            piece = curve.series(self._x, inverse, unit(wish) @ self._null)
+            piece = curve.series(self._x, inverse, unit(desired) @ self._null)
             s = nearest_arc(model, piece, self._joint, target, 0.0, piece.length)
             self._x = piece.at(s)
             self._x = self._x - inverse.solve(equations.values(self._x))
-            if (
-                norms(model.points(self._x)[self._joint] - target)
-                > norms(pull) * (1 - _NO_GAIN) - NEGLIGIBLE
-            ):
+            distance = norms(model.points(self._x)[self._joint] - target)
+            if distance > norms(pull) * (1 - _NO_GAIN) - NEGLIGIBLE:
                 return
         self.settled = False
 
     def _newton_step(self, inverse: Inverse, pull: Floats) -> Floats:
-        """Return a step in the flexes. Tension stiffens a taut chain, or it would zigzag."""
+        """Return a step in the flexes. Without the geometric stiffness, a taut chain zigzags."""
         model, force = self._model, np.zeros_like(self._model.drawing)
         force[self._joint] = pull
         moves = model.velocities(inverse.null)[:, self._joint]
@@ -118,14 +115,14 @@ class Drag:
         stiffness = np.maximum(values, 0) + 1e-3 * np.abs(values).max() + 1e-12
         return np.linalg.solve(moves @ moves.T + (axes * stiffness) @ axes.T, moves @ pull)
 
-    def _leave(self, target: Floats) -> bool:
+    def _step_off(self, target: Floats) -> bool:
         """Step off a singular start, onto the part of the cone that the pointer asks for."""
         local, model = self._local, self._model
-        wish = np.zeros_like(model.drawing)
-        wish[self._joint] = target - model.points(local.x)[self._joint]
-        if norms(local.flexes @ model.unknowns(wish)) < _LEAST_PULL:
+        desired = np.zeros_like(model.drawing)
+        desired[self._joint] = target - model.points(local.x)[self._joint]
+        if norms(local.flexes @ model.unknowns(desired)) < _LEAST_PULL:
             return False
-        if (mixture := nearest_direction(local, wish)) is None:
+        if (mixture := nearest_direction(local, desired)) is None:
             return False
         flex = mixture @ local.flexes
         self._x = close(local.equations, local.x + 0.01 * local.equations.stride(flex) * flex)

@@ -1,4 +1,4 @@
-"""A dragged joint moves along a curve that is traced only as far as the drag needs."""
+"""Dragging with one degree of freedom: descent of the pointer's distance along a traced curve."""
 
 from collections.abc import Iterator
 from dataclasses import replace
@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from ..arrays import Floats, norms
-from ..continuation.branch_points import BranchPoint, branch_points_on
+from ..continuation.branch_points import branch_points_on
 from ..continuation.departures import Departure, has_choice
 from ..continuation.pieces import Piece
 from ..model.model import Model
@@ -15,7 +15,7 @@ from ..rigidity.neighbourhood import Neighbourhood
 _TRIALS = np.linspace(0, 1, 17)
 _ZONE = 0.1  # within this many radians of a branch point, the pointer may choose again
 # The slopes this share of a piece away tell a maximum from a minimum, and still exceed rounding.
-_LOOK_ASIDE = 1e-6
+_PROBE = 1e-6
 # A slope this small is about a hundred roundings, so it counts as level.
 _LEVEL = 1e-14
 
@@ -33,19 +33,16 @@ class DragCurve:
         self._pieces: dict[int, list[tuple[float, Piece]]] = {1: [], -1: []}
         self._side, self._number, self._s = 1, 0, 0.0
         self.branch_points: list[tuple[float, Neighbourhood]] = []
-        self.x, self.miss, self.settled = leaving.curve.start, np.inf, True
+        self.x, self.distance, self.settled = leaving.curve.start, np.inf, True
 
     def _piece(self, side: int, number: int) -> Piece | None:
         known = self._pieces[side]
         if number == len(known) and (piece := next(self._sources[side], None)) is not None:
             begins = known[-1][0] + known[-1][1].length if known else 0.0
             known.append((begins, piece))
-            met: list[BranchPoint] = []
             if not self._curve.equations.sparse:
-                met = branch_points_on(self._model, self._curve, piece)
-            self.branch_points += [
-                (side * (begins + crossing.arc), crossing.local) for crossing in met
-            ]
+                for point in branch_points_on(self._model, self._curve, piece):
+                    self.branch_points.append((side * (begins + point.arc), point.local))
         return known[number][1] if number < len(known) else None
 
     def branch_point_near(self) -> Neighbourhood | None:
@@ -73,7 +70,7 @@ class DragCurve:
             if len(self._pieces[1]) + len(self._pieces[-1]) >= budget:
                 self.settled = place[:2] in visited
                 break
-        self.miss = float(norms(model.points(self.x)[self._joint] - target))
+        self.distance = float(norms(model.points(self.x)[self._joint] - target))
 
 
 def nearest_arc(
@@ -85,7 +82,7 @@ def nearest_arc(
     def slope(arcs: Floats) -> Floats:
         return ((path.at(arcs) - target) * path.tangent(arcs)).sum(axis=-1)
 
-    behind, ahead = slope(s + np.array([-_LOOK_ASIDE, _LOOK_ASIDE]) * end)
+    behind, ahead = slope(s + np.array([-_PROBE, _PROBE]) * end)
     if behind <= _LEVEL and ahead >= -_LEVEL:
         return s
     sense = 1 if -ahead > behind else -1

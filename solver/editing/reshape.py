@@ -19,10 +19,7 @@ _LEAST_STEP = 1e-7  # of the whole change; a bar that needs smaller steps has me
 
 
 def obeying(framework: Framework, added: Sequence[Constraint]) -> Framework:
-    """Return the nearest framework that satisfies the newly added constraints.
-
-    Free bars give way.
-    """
+    """Return the nearest framework that satisfies the `added` constraints. Free bars give way."""
     Model(framework)  # refuses a constraint that is degenerate
     for constraint in added:
         kind, (first, *_) = kind_of(constraint), constraint.joints
@@ -41,7 +38,7 @@ def obeying(framework: Framework, added: Sequence[Constraint]) -> Framework:
 
 
 def resized(framework: Framework, bars: list[int], length: float) -> Framework:
-    """Return the framework closed again with `bars` of this length. Free bars give way."""
+    """Change `bars` to this length by natural-parameter continuation. Free bars give way."""
     given = np.where(framework.free, np.nan, framework.given_lengths)
     given[bars] = length
     framework.replace(lengths=given)  # refuses a length that no bar can have

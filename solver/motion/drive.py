@@ -163,7 +163,8 @@ def _turn(
 def _closes(leaving: Departure, curve: PiecewiseCurve, *, heading: bool) -> bool:
     """Return whether the curve ends at its start, and with `heading` in the same direction."""
     last = curve.pieces[-1]
-    back = norms(last.at(last.length) - leaving.curve.start) < max(_BACK_AT_START, leaving.sameness)
+    gap = norms(last.at(last.length) - leaving.curve.start)
+    back = gap < max(_BACK_AT_START, leaving.closing_gap)
     swerve = norms(last.tangent(last.length) - leaving.tangent)
     return bool(
         back and (not heading or swerve < SAME_HEADING * min(leaving.clearance or 1.0, 1.0))

@@ -13,7 +13,7 @@ from ..model.model import Model
 
 @dataclass(frozen=True, eq=False)
 class Bending:
-    """A straight or flat link carries by bending what acts across it.
+    """What acts across a straight or flat link, and so bends it.
 
     joints: The link's joints, by number.
     forces: The size of the force across it at each of them, in the shape (frames, joints).

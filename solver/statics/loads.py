@@ -1,4 +1,4 @@
-"""The motors' torques and the bars' forces along a driven motion, in slow equilibrium."""
+"""Quasi-static loads along a driven motion: torques by virtual work, forces from multipliers."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
@@ -24,8 +24,8 @@ from ..motion.trace import DEFAULT_FRAMES
 from ..steps import Progress, Steps, finish
 from ..wording import listing, sentences
 from .bending import Bending, bending_of
-from .pose import bar_listing, stressed_bars, tensions
-from .singularities import crossing_steps, firmness, inverse_at
+from .reactions import bar_listing, stressed_bars, tensions
+from .singularities import crossing_steps, inverse_at, rank_margin
 
 Forces = Mapping[JointKey, ArrayLike]
 # A crank this much slower than the fastest bar is at a dead point: its torque would be noise.
@@ -67,6 +67,8 @@ class LoadedBranch:
 
 @dataclass(frozen=True, eq=False)
 class Loads:
+    """The loads on each branch of a driven motion, and a `note` on what they assume."""
+
     branches: tuple[LoadedBranch, ...]
     note: str
 
@@ -158,14 +160,12 @@ def _load(motion: DrivenMotion, applied: Floats, count: int) -> Steps[LoadedBran
     if stops:
         places[1.0] = motion.end
     load, motors = model.unknowns(applied), len(motion.motors)
-    efforts, multipliers = (
-        np.full((count, motors), np.nan),
-        np.full((count, motion.equations.count), np.nan),
-    )
+    efforts = np.full((count, motors), np.nan)
+    multipliers = np.full((count, motion.equations.count), np.nan)
     for frame, x in enumerate(poses[: count - stops]):
         yield Progress(frame / count, f"Balancing frame {frame + 1} of {count}")
         inverse = inverse_at(motion, x)
-        if firmness(motion, inverse) <= least or len(inverse.null) != motors:
+        if rank_margin(motion, inverse) <= least or len(inverse.null) != motors:
             here = frame / (count - 1)
             if all(abs(here - at) > 0.01 for at in places):  # the scan can step over a narrow dip
                 places[here] = End.BRANCH_POINT
@@ -240,9 +240,8 @@ def _notes(motion: DrivenMotion) -> list[str]:
             "ones, as for equally stiff bars that fit without strain."
         )
     if model.links:
-        places = listing(
-            framework.names[each.joint] for link in model.links for each in link.placements
-        )
+        joints = (each.joint for link in model.links for each in link.placements)
+        places = listing(framework.names[joint] for joint in joints)
         notes.append(
             f"The lever at {places} also bends, as `bending` lists. In a link that is exactly "
             "straight or flat, the longest bars show the mean force along it."

@@ -7,7 +7,7 @@ from ..errors import InputError
 from ..model.forces import placing_forces
 from ..rigidity.neighbourhood import Neighbourhood
 from ..wording import listing, sentences
-from .pose import ReleasedEquations, bar_listing, stressed_bars, tensions
+from .reactions import ReleasedEquations, bar_listing, stressed_bars, tensions
 
 # In a unit stress a smaller force is noise: a branch point is located only to about 1e-8.
 _LEAST_FORCE = 1e-6
@@ -33,15 +33,11 @@ def length_relation(local: Neighbourhood) -> tuple[Floats, Floats, str]:
     loaded = stressed_bars(model, stress[None], local.x, noise)
     _refuse_bent_links(local, stress, noise)
     notes = [_spare_note(local, stress, loaded, noise)]
-    others = stress[len(model.bar_of_row) :][
-        : model.extra_terms.constraint_count if model.extra_terms else 0
-    ]
-    if np.abs(others).max(initial=0.0) > noise:
+    constraints = model.extra_terms.constraint_count if model.extra_terms else 0
+    if np.abs(stress[len(model.bar_of_row) :][:constraints]).max(initial=0.0) > noise:
         notes.append("Constraints other than bars and pins are taken as exact.")
-    forces, reactions = (
-        tensions(model, stress, local.x),
-        ReleasedEquations(model, local.x).reactions(stress),
-    )
+    forces = tensions(model, stress, local.x)
+    reactions = ReleasedEquations(model, local.x).reactions(stress)
     largest = forces[np.argmax((np.abs(forces) / np.abs(forces).max()).round(6))]
     on_bars = np.where(np.abs(forces) > noise, forces / largest, 0.0)
     carrying = framework.pins & model.supported & (np.abs(reactions) > noise)

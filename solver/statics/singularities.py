@@ -1,4 +1,4 @@
-"""Find where the equations lose rank on a driven motion, whether or not a frame falls there."""
+"""Where the equations lose rank on a driven motion: a scan, refined by golden-section search."""
 
 import numpy as np
 
@@ -22,27 +22,23 @@ def inverse_at(motion: DrivenMotion, x: Floats) -> Spectrum:
     return spectrum(motion.equations.jacobian(x), motion.model.tolerance)
 
 
-def firmness(motion: DrivenMotion, inverse: Spectrum) -> float:
+def rank_margin(motion: DrivenMotion, inverse: Spectrum) -> float:
     """Return the least singular value apart from the motion's own. It is 0 at a branch point."""
-    return (
-        inverse.smallest_kept
-        if inverse.rank >= motion.equations.unknowns - len(motion.motors)
-        else 0.0
-    )
+    full_rank = motion.equations.unknowns - len(motion.motors)
+    return inverse.smallest_kept if inverse.rank >= full_rank else 0.0
 
 
 def crossing_steps(motion: DrivenMotion) -> Steps[tuple[list[float], float]]:
-    """Return the fractions of the motion at branch points, and the firmness that counts as zero."""
+    """Return the fractions of the motion at branch points, and the margin that counts as zero."""
     if motion.regular:
         return [], 0.0
 
     def at(fraction: float) -> float:
-        return firmness(motion, inverse_at(motion, motion.unknowns(np.array([fraction]))[0]))
+        return rank_margin(motion, inverse_at(motion, motion.unknowns(np.array([fraction]))[0]))
 
     cranks = (abs(motor.travel) for motor in motion.motors if motor.rotary)
-    count = 1 + _SAMPLES * max(
-        int(np.ceil(max(cranks, default=0) * motion.reached / (2 * np.pi))), 1
-    )
+    turns = max(cranks, default=0) * motion.reached / (2 * np.pi)
+    count = 1 + _SAMPLES * max(int(np.ceil(turns)), 1)
     fractions, values = np.linspace(0, 1, count), np.empty(count)
     for sample, fraction in enumerate(fractions):
         yield Progress(fraction, "Looking for branch points")

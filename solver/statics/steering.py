@@ -11,7 +11,7 @@ from ..errors import InputError
 from ..framework.framework import BarKey
 from ..mechanism.cranks import Crank, crank_of
 from ..rigidity.neighbourhood import Neighbourhood
-from .pose import ReleasedEquations
+from .reactions import ReleasedEquations
 
 # A bar that turns this much more slowly than the fastest is standing still.
 _STILL = 1e-3
@@ -49,7 +49,7 @@ def best_steering(local: Neighbourhood, drive: BarKey | None) -> Steering | None
         if (norms(turns) > _STILL * norms(spins).max(axis=1)).all():
             signs = np.array([1, np.copysign(1, turns[0] @ turns[1])]) * np.copysign(1, turns[0, 2])
             spins *= (signs / norms(turns))[:, None, None]
-            return _widest(local, along, spins, (pivot, tip))
+            return _best(local, along, spins, (pivot, tip))
     if drive is None:
         return None
     raise InputError(
@@ -60,10 +60,7 @@ def best_steering(local: Neighbourhood, drive: BarKey | None) -> Steering | None
 
 
 def _cranks(local: Neighbourhood) -> list[Crank]:
-    """Return every bar with its pivot and tip.
-
-    Bars with exactly one fixed end come first, and then those with any pin.
-    """
+    """Return every bar as a crank: first those with one fixed end, then those with any pin."""
     framework = local.model.framework
     fixed_ends = framework.pins.all(axis=1)[framework.bars].sum(axis=1)
     pinned = framework.pins.any(axis=1)[framework.bars].any(axis=1)
@@ -85,7 +82,7 @@ def _corners(local: Neighbourhood) -> Iterator[tuple[int, int | None, int]]:
         yield from ((joint, *pair) for pair in combinations(rows, 2))
 
 
-def _widest(local: Neighbourhood, along: Floats, spins: Floats, drive: tuple[int, int]) -> Steering:
+def _best(local: Neighbourhood, along: Floats, spins: Floats, drive: tuple[int, int]) -> Steering:
     framework, bar_of_row = local.model.framework, local.model.bar_of_row.tolist()
 
     def rates(joint: int, first: int | None, second: int) -> Floats:

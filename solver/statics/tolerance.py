@@ -99,7 +99,7 @@ def tolerance_steps(
 def tolerance_at(
     mechanism: Mechanism, error: float | None = None, drive: BarKey | None = None
 ) -> Tolerance:
-    """Judge a mechanism that is at a branch point."""
+    """Do the first-order sensitivity analysis of a mechanism that is at a branch point."""
     local = mechanism.start
     framework = local.model.framework
     error = _usual_error(framework) if error is None else float(error)

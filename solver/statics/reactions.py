@@ -1,4 +1,4 @@
-"""One configuration, with its equations differentiated by the held coordinates too."""
+"""From Lagrange multipliers to forces: the bars' tensions, and the reactions at the supports."""
 
 import numpy as np
 
@@ -10,6 +10,8 @@ from ..wording import listing
 
 
 class ReleasedEquations:
+    """The equations at one configuration, differentiated by the held coordinates too."""
+
     def __init__(self, model: Model, x: Floats) -> None:
         self.model, self.points = model, model.points(x)
         self._unheld, self._coordinates = model.equations.released(x)
