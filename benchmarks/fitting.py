@@ -16,11 +16,6 @@ from saddleflex.formats.paths import read_paths
 from timing import Row
 
 SECONDS, PLANTED = 12, 20
-# What an atlas of 4,000 crank-rockers with least squares reached on the published paths.
-TRIAL = {
-    "mcgarva": 1.13, "mkh1": 1.73, "mkh2": 1.22, "mkh3": 1.30, "ullah": 1.72, "yu1": 0.80,
-    "yu2": 2.08,
-}  # fmt: skip
 PAIR_TARGETS = {"four-bar": 0.5, "six-bar": 3.0}
 _PRECISION_POINTS = 4  # with five, one call of pylinkage takes the whole time
 
@@ -85,34 +80,17 @@ def theirs(path: np.ndarray) -> float:
     return best
 
 
-def single_rows(cases: dict[str, list[np.ndarray]]) -> Iterator[Row]:
-    larger = {}
-    for name, paths in cases.items():
-        (four_bar, _, taken), peer, trial = ours(paths, 5), theirs(paths[0]), TRIAL.get(name)
+def single_rows(cases: list[list[np.ndarray]]) -> Iterator[Row]:
+    peer = np.array([theirs(path) for (path,) in cases])
+    for joints, linkage in (5, "a four-bar"), (8, "up to 8 joints"):
+        errors, _, times = np.array([ours(paths, joints) for paths in cases]).T
         yield Row(
-            f"{name}, a four-bar",
-            f"{four_bar:.2f}% in {taken:.1f} s",
-            f"pylinkage, {peer:.2f}%",
-            f"{four_bar / peer:.2f}× the error",
-            f"{trial:.2f}%" if trial else "",
-            round(four_bar, 2) <= trial if trial else None,
-        )
-        larger[name], joints, taken = ours(paths, 8)
-        yield Row(
-            f"{name}, up to 8 joints",
-            f"{larger[name]:.2f}% with {joints} in {taken:.1f} s",
-            f"pylinkage, {peer:.2f}%",
-            f"{larger[name] / peer:.2f}× the error",
-        )
-    if larger.keys() >= TRIAL.keys():
-        mean, trial = np.mean([larger[name] for name in TRIAL]), np.mean(list(TRIAL.values()))
-        yield Row(
-            "their mean, up to 8 joints",
-            f"{mean:.2f}%",
-            f"the trial's four-bars, {trial:.2f}%",
-            f"{mean / trial:.2f}× the error",
-            "at most 0.5×",
-            bool(mean <= trial / 2),
+            f"{len(cases)} paths, {linkage}",
+            f"mean {errors.mean():.2f}%, worst {errors.max():.2f}%, in {times.mean():.1f} s",
+            f"pylinkage, mean {peer.mean():.1f}%",
+            f"at worst {(errors / peer).max():.2f}× the error",
+            "at most 1×",
+            bool((errors <= peer).all()),
         )
 
 
@@ -129,7 +107,7 @@ def pair_row(name: str, pairs: list[list[np.ndarray]]) -> Row:
 
 def rows(folder: Path | None) -> Iterator[Row]:
     cases = paths_in(folder) if folder else own_paths()
-    yield from single_rows({name: paths for name, paths in cases.items() if len(paths) == 1})
+    yield from single_rows([paths for paths in cases.values() if len(paths) == 1])
     yield from (pair_row(name, [paths]) for name, paths in cases.items() if len(paths) == 2)
     for kind, joints in ("four-bar", 5), ("six-bar", 8):
         pairs = [planted(100 + seed, joints) for seed in range(PLANTED)]

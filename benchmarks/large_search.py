@@ -10,7 +10,7 @@ from pathlib import Path
 
 import saddleflex
 from frameworks import case, trussed
-from timing import Row, seconds, shown
+from timing import Row, seconds, shown, slow_down
 
 
 def first_saddle(framework: saddleflex.Framework) -> None:
@@ -39,9 +39,9 @@ def peak_row(job: Callable[[], None], most: int) -> Row:
 def growth(name: str) -> Row:
     small, large = (trussed(case(name), count) for count in (1000, 10_000))
     short, long = seconds(lambda: first_saddle(small), lambda: first_saddle(large), repeats=3)
-    job, ratio = f"first saddle, {name} of trusses, 10,000 joints", long / short
-    peer = f"1,000 joints, {shown(short)}"
-    return Row(job, shown(long), peer, f"{ratio:.3g}× the time", "at most 15×", ratio <= 15)
+    return slow_down(
+        f"first saddle, {name} of trusses, 10,000 joints", long, "1,000 joints", short, 15
+    )
 
 
 def rows() -> Iterator[Row]:

@@ -1,6 +1,7 @@
 """Tracing 360 frames beside PyRigi and pylinkage, and dragging beside a sparse factorization."""
 
 from collections.abc import Iterator
+from functools import partial
 from time import perf_counter
 
 import numpy as np
@@ -14,13 +15,16 @@ from scipy.sparse.linalg import splu
 
 import saddleflex
 from analysis import in_pyrigi
-from first_release import prepared
 from frameworks import case, trussed
 from saddleflex import Framework
 from saddleflex.solver.editing.drag import Drag
-from timing import Row, seconds, shown, speed_up
+from saddleflex.solver.mechanism.mechanism import mechanism_of
+from saddleflex.solver.motion.choice import motion_steps
+from saddleflex.solver.motion.spec import MotionSpec
+from saddleflex.solver.steps import finish
+from timing import Row, seconds, shown, slow_down, speed_up
 
-FRAMES = 360
+FRAMES, CRANK = 360, ("O", "K")
 DYADS = {"U": "KP", "L": "KP", "W": "PU", "X": "WL", "F": "XL"}
 
 
@@ -39,26 +43,40 @@ def four_bar() -> Row:
     framework = case("four-bar")
     step = saddleflex.trace(framework).branches[0].length / FRAMES
     ours, theirs = seconds(
-        lambda: saddleflex.trace(framework, FRAMES),
+        lambda: saddleflex.trace(framework.replace(), FRAMES),
         lambda: pyrigi.ApproximateMotion(in_pyrigi(framework), FRAMES, step_size=step),
         repeats=3,
     )
     return speed_up("360 frames, four-bar", ours, "PyRigi's `ApproximateMotion`", theirs, 300)
 
 
+def as_bake_traces(leg: Framework) -> np.ndarray:
+    """Bake's own calls, as far as the poses that it then keyframes."""
+    (motion,) = finish(motion_steps(mechanism_of(leg), MotionSpec.parse(leg, drive=CRANK)))
+    return motion.sample(np.arange(FRAMES) / (FRAMES - 1))
+
+
 def jansen() -> Iterator[Row]:
-    leg = case("jansen")
-    frames = saddleflex.trace(leg, FRAMES, drive=("O", "K")).branches[0].frames
-    peers = {
-        "pylinkage's `step`": (lambda: list(in_pylinkage(leg).step(FRAMES)), 1),
-        "pylinkage with numba": (lambda: in_pylinkage(leg).step_fast(FRAMES), None),
+    leg, job = case("jansen"), "360 frames, Jansen's leg"
+    ours = partial(saddleflex.trace, leg, FRAMES, drive=CRANK)
+    frames, peer = ours().branches[0].frames, in_pylinkage(leg)
+    if not np.allclose(in_pylinkage(leg).step_fast(FRAMES)[:-1], frames[1:], atol=1e-6):
+        raise RuntimeError("The two linkages move differently.")
+    built, numba = seconds(ours, lambda: peer.step_fast(FRAMES), repeats=2000)
+    yield speed_up(f"{job}, already built", built, "pylinkage with numba", numba, 1)
+    others = {
+        "with a stated turn": partial(ours, turn=-200),
+        "as Bake traces it": partial(as_bake_traces, leg),
     }
-    for name, (peer, target) in peers.items():
-        if not np.allclose(peer()[:-1], frames[1:], atol=1e-6):
-            raise RuntimeError("The two Jansen legs move differently.")
-        job = prepared(lambda v, each: v.trace(each, FRAMES, drive=("O", "K")), saddleflex, leg, 51)
-        ours, theirs = seconds(job, peer, repeats=50)
-        yield speed_up("360 frames, Jansen leg", ours, name, theirs, target)
+    for name, other in others.items():
+        time, plain = seconds(other, ours, repeats=2000)
+        yield slow_down(f"the same, {name}", time, "the plain call", plain, 1.5)
+    first, numba = seconds(
+        lambda: saddleflex.trace(leg.replace(), FRAMES, drive=CRANK),
+        lambda: in_pylinkage(leg).step_fast(FRAMES),
+        repeats=200,
+    )
+    yield speed_up("the same, built anew and traced once", first, "pylinkage with numba", numba)
 
 
 def dragging() -> Iterator[Row]:

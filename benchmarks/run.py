@@ -7,10 +7,7 @@ from argparse import ArgumentParser
 from importlib import import_module
 from pathlib import Path
 
-GROUPS = (
-    *("small_search", "analysis", "large_search", "motion", "scaling", "releases", "designs"),
-    "fitting",
-)
+GROUPS = ("small_search", "analysis", "motion", "designs", "large_search", "scaling", "fitting")
 
 # Set before numpy loads: one thread each, so that the ratios compare methods and not core counts.
 os.environ["OPENBLAS_NUM_THREADS"] = os.environ["OMP_NUM_THREADS"] = "1"

@@ -41,6 +41,11 @@ def written(framework: saddleflex.Framework, folder: str, extension: str) -> Pat
     return path
 
 
+def anew(job: Callable[[saddleflex.Framework], object], framework: saddleflex.Framework) -> None:
+    """Nothing that was worked out for a framework may serve the next run."""
+    job(framework.replace())
+
+
 def rows() -> Iterator[Row]:
     sizes = [trussed(case("heptagon-2-singular"), count) for count in (1000, 10_000)]
     with tempfile.TemporaryDirectory() as folder:
@@ -48,6 +53,8 @@ def rows() -> Iterator[Row]:
             jobs = (partial(saddleflex.load, written(size, folder, extension)) for size in sizes)
             yield tenfold(f"reading `.{extension}`, 10,000 joints", *jobs)
     for job in (saddleflex.analyze, saddleflex.trace):
-        yield tenfold(f"`{job.__name__}`, 10,000 joints", *(partial(job, size) for size in sizes))
+        yield tenfold(
+            f"`{job.__name__}`, 10,000 joints", *(partial(anew, job, size) for size in sizes)
+        )
     jobs = (partial(saddleflex.trace, case("jansen"), frames) for frames in (10_000, 100_000))
     yield tenfold("`trace`, 100,000 frames", *jobs)

@@ -57,3 +57,10 @@ def speed_up(job: str, ours: float, peer: str, theirs: float, target: float | No
         goal,
         met,
     )
+
+
+def slow_down(job: str, ours: float, peer: str, theirs: float, most: float) -> Row:
+    ratio, beside = ours / theirs, f"{peer}, {shown(theirs)}"
+    return Row(
+        job, shown(ours), beside, f"{ratio:.3g}× the time", f"at most {most:g}×", ratio <= most
+    )

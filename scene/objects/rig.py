@@ -15,6 +15,7 @@ from ...solver.animation.rotations import link_rotations
 from ...solver.arrays import Floats, Ints, norms
 from ...solver.errors import InputError
 from ...solver.mechanism.mechanism import Mechanism, mechanism_of
+from ...solver.structure.graph import ConstraintGraph
 from ..animation.controls import add_controls, key_controls, plays_bake
 from ..animation.drivers import add_driver, place_expression, remove_drivers, side_by_side
 from ..animation.keys import BAKE, keys_named, mode_keys
@@ -172,9 +173,11 @@ def _links(
     for link in mechanism.links_across_cells(sources, cells, numbers[drawing.ends]):
         distances = norms(poses[:, link, None] - poses[:, None, link[[0, 1, -1]]])
         pieces = [link]
-        if np.ptp(distances, axis=0).max() > noise:  # a bar or a pin was added after the bake
-            own = (cluster for cluster in mechanism.clusters if cluster <= set(link.tolist()))
-            pieces = [np.array(sorted(cluster)) for cluster in own] or pieces
+        if np.ptp(distances, axis=0).max() > noise:  # a pin was added after the bake
+            framework = mechanism.drawing
+            inside = np.isin(framework.bars, link).all(axis=1)
+            own = ConstraintGraph(framework, inside).clusters
+            pieces = [np.array(sorted(each)) for each in own if each <= set(link)] or pieces
         for piece in pieces:
             if (apart := norms(poses[0, piece] - poses[0, piece[0]]) > noise).any():
                 second = int(np.argmax(apart))
