@@ -37,17 +37,20 @@ class DyadLengths(NamedTuple):
         return (self.stretched - squared_span) * (squared_span - self.folded)
 
 
-def dyad_place(lengths: DyadLengths, squared_span: Any) -> tuple[Floats, Floats]:
-    """Return the x and the y² of a dyad's joint, if its holders are at 0 and 1."""
+def dyad_place(lengths: DyadLengths, squared_span: Any, heron: Floats, side: Any) -> Floats:
+    """Return a dyad's joint if its holders are at 0 and 1. Callers mend the rounding of `heron`."""
     inverse = 0.5 / squared_span
-    return 0.5 + lengths.excess * inverse, lengths.heron(squared_span) * (inverse * inverse)
+    height = np.sqrt(heron) * inverse * side
+    place = np.empty(np.shape(height), complex)
+    place.real, place.imag = 0.5 + lengths.excess * inverse, height
+    return place
 
 
 def place_on_link(lengths: DyadLengths, squared_span: Any, side: Any) -> Floats:
-    """Return a joint's place if two others on its link are at 0 and 1. It may be straight."""
-    along, room = dyad_place(lengths, squared_span)
-    straight = np.abs(room) < _STRAIGHT * (1 + along**2)
-    return along + 1j * side * np.sqrt(np.where(straight, 0, room))
+    """Return the `dyad_place` of a joint on the link of its two holders, which may be straight."""
+    heron = lengths.heron(squared_span)
+    size = 4 * squared_span**2 + (squared_span + lengths.excess) ** 2
+    return dyad_place(lengths, squared_span, heron * (np.abs(heron) >= _STRAIGHT * size), side)
 
 
 def guide_line(group: AssurGroup, holders: list[Any], on_axis: Any) -> tuple[Any, Any]:

@@ -114,9 +114,7 @@ def _dyad(joint: int, base: Floats, dimension: Floats, side: Floats, cycle: Cran
         longer, uneven = (longer, np.copysign(1, uneven)) if folds else (1.0, uneven)
     total, difference = most * longer**2, least * uneven**2  # both squared
     lengths = DyadLengths(total, difference, np.sqrt(most * least) * longer * uneven)
-    along, room = dyad_place(lengths, squares)
-    place = np.empty(np.broadcast_shapes(room.shape, side.shape), complex)
-    place.real, place.imag = along, np.sqrt(np.abs(room)) * side
+    place = dyad_place(lengths, squares, np.abs(lengths.heron(squares)), side)
     for spare in (away[0] - difference, total - away[1]):
         cycle.transmission_angles.append(2 * _arcsine_of_root(spare / (total - difference)))
     return place

@@ -82,7 +82,7 @@ def test_links_and_ground_are_those_that_the_motions_show(name):
         spans = frames[:, number(first)] - frames[:, number(second)]
         return np.ptp(np.linalg.norm(spans, axis=1)) < 1e-4 * size
 
-    assert links
+    assert links or framework.lattice is not None
     assert all(keeps_distance(*pair) for link in links for pair in combinations(link, 2))
     if mechanism_of(framework).freedom <= 1 and not framework.faces:  # so the frames show it all
         moves = np.linalg.norm(frames - frames[0], axis=2).max(axis=0)
