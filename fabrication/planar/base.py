@@ -43,7 +43,7 @@ def add_base(
         places = _outside_the_sweep(plan, plan.points.over(poses), plates, sizes)
     else:
         places = _beside(lower, plan, poses, sizes)
-    held = [_ends(plate) for plate in plates]
+    held = [np.unique([stroke[:2] for stroke in plate.strokes]) for plate in plates]
     for number, place in enumerate(places, 1):
         mount = plan.points.add(place, ())
         plan.pins.append(Pin(f"mount {number}", mount, plates, sizes.spacer / 2, role=Role.MOUNT))
@@ -69,10 +69,6 @@ def _plate(
     segments = connected(plan.points.start, np.union1d(joints, known).astype(int), known)
     plate.strokes += [(start, end, _BREADTH * sizes.width) for start, end in segments.tolist()]
     return plate
-
-
-def _ends(plate: Plate) -> Floats:
-    return np.unique([stroke[:2] for stroke in plate.strokes])
 
 
 def _seat(motor: MotorModel, plate: Plate, points: LinkPoints, pivot: int, sizes: Sizes) -> None:

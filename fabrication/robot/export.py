@@ -1,24 +1,28 @@
 """Write a robot model's files: all of them, or none."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from math import degrees
 from os import PathLike
 from pathlib import Path
 
-from ...formats.writing import staged_folder, unwritable
+import numpy as np
+
+from ...formats.meshes import stl_bytes
+from ...formats.writing import file_stem, staged_folder, unwritable
 from ...solver.errors import InputError
 from ...solver.framework.framework import Framework, check_framework
 from ...solver.mechanism.mechanism import Mechanism, mechanism_of
 from ...solver.motion.spec import Drives, MotionSpec, Slides, Turns
 from ...solver.steps import Steps, finish
 from ..build import Build, build_steps
-from ..kit.design import kit_steps
+from ..kit.design import Kit, kit_steps
+from ..kit.solids import part_solids
 from ..options import KitOptions, Sizes, sizes_for
+from ..shapes import mesh_of
 from . import DENSITY, EXTENSIONS
 from .actuators import Actuator, actuators_of
 from .inertia import METRES_PER_MM
-from .meshes import with_meshes
 from .mjcf import mjcf_text
 from .tree import KinematicTree, tree_of
 from .urdf import closures_text, urdf_text
@@ -124,7 +128,7 @@ def robot_steps(
     solids: dict[str, bytes] = {}
     if meshes:
         kit = yield from kit_steps(mechanism, spec, sizes, KitOptions())
-        tree, solids = with_meshes(tree, kit, path.stem)
+        tree, solids = _with_meshes(tree, kit, path.stem)
     if path.suffix.lower() == ".xml":
         speeds = _speeds(tree) if spec.travel_stated else []
         texts = {path.name: mjcf_text(tree, path.stem, speeds)}
@@ -180,3 +184,20 @@ def _remarks(build: Build, motors: Sequence[Actuator]) -> Iterator[str]:
         elif motor.stops:
             low, high = (stop / METRES_PER_MM for stop in motor.stops)
             yield f"The slider moves between {low:.3g} and {high:.3g} mm."
+
+
+def _with_meshes(
+    tree: KinematicTree, kit: Kit, stem: str
+) -> tuple[KinematicTree, dict[str, bytes]]:
+    """Return the tree with a file for each part, and those files. They are in millimetres."""
+    if kit.stack:
+        anchors = [list(plate.anchors) for plate in kit.stack.plan.plates]
+    else:
+        anchors = [body.joints.tolist() for body in kit.build.bodies]
+    links, files = list(tree.links), {}
+    for joints, part in zip(anchors, part_solids(kit), strict=True):
+        owners = (n for n, link in enumerate(links) if np.isin(joints, link.segments).all())
+        number, name = next(owners), f"{file_stem(stem)}-{part.file}"
+        links[number] = replace(links[number], meshes=(*links[number].meshes, name))
+        files[name] = stl_bytes(*mesh_of(part.solid))
+    return replace(tree, links=links), files

@@ -91,15 +91,14 @@ def _add_joints(body: Element, link: RobotLink, tree: KinematicTree, inertia: In
         damping = _DAMPING * inertia.about(link.origin)
         add(body, "joint", name=link.name, type="ball", damping=damping)
         return
-    named = False
+    name = {"name": link.name}  # for the first joint that has no actuator
     for axis in link.axes:
         kind = "slide" if axis.slides else "hinge"
         joint = add(body, "joint", type=kind, axis=numbers(axis.direction))
         if (actuator := axis.actuator) is None:
             load = inertia.mass if axis.slides else inertia.about(link.origin)
-            joint.attrib |= {"damping": numbers([_DAMPING * load])}
-            joint.attrib |= {} if named else {"name": link.name}
-            named = True
+            joint.attrib |= {"damping": numbers([_DAMPING * load]), **name}
+            name = {}
             continue
         joint.attrib |= {
             "name": printable(actuator.name),
@@ -107,4 +106,4 @@ def _add_joints(body: Element, link: RobotLink, tree: KinematicTree, inertia: In
         }
         if actuator.stops:
             joint.attrib |= {"limited": "true", "range": numbers(actuator.stops)}
-            joint.attrib |= {f"{name}limit": value for name, value in _STIFFEST.items()}
+            joint.attrib |= {f"{key}limit": value for key, value in _STIFFEST.items()}
