@@ -1,6 +1,7 @@
 """Imports point one way at every depth, and everything below `scene` works without Blender."""
 
 import ast
+import re
 import sys
 from collections import Counter
 from graphlib import CycleError, TopologicalSorter
@@ -140,6 +141,30 @@ def test_no_files_or_folders_import_each_other_in_a_circle():
 )
 def test_a_circle_is_found_wherever_it_hides(sources, circle):
     assert circle_in({Path(file): source for file, source in sources.items()}) == circle
+
+
+def test_folders_import_in_the_order_that_the_architecture_gives():
+    page = (ROOT / "docs" / "architecture.md").read_text(encoding="utf-8")
+    orders = dict(re.findall(r"^(\w+)/ +([\w,\s]+?)(?=\n\w+/|\n`)", page, re.M))
+    assert list(orders) == ["solver", "fabrication", "scene"]
+    for layer, text in orders.items():
+        order = re.findall(r"\w+", text)
+        files = [file for file in MODULES if file.parts[0] == layer and len(file.parts) > 2]
+        assert sorted(order) == sorted({file.parts[1] for file in files})
+        for file in files:
+            later = {(layer, folder) for folder in order[order.index(file.parts[1]) + 1 :]}
+            modules = modules_imported(file, (ROOT / file).read_text(encoding="utf-8"), ())
+            assert not later & {module[:2] for module in modules}, file
+
+
+def test_the_files_that_the_architecture_names_exist():
+    page, folder = (ROOT / "docs" / "architecture.md").read_text(encoding="utf-8"), ROOT
+    names = re.findall(r"`([\w/]+\.py)`", page.replace("`__init__.py`", ""))
+    assert len(names) > 50
+    for name in names:  # a bare name is in the folder of the one before it
+        path = ROOT / name if "/" in name else folder / name
+        assert path.is_file(), name
+        folder = path.parent
 
 
 def test_each_class_has_a_name_of_its_own():

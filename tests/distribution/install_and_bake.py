@@ -37,6 +37,8 @@ for frame in range(scene.frame_start, scene.frame_end + 1):
     mesh = drawing.evaluated_get(bpy.context.evaluated_depsgraph_get()).data
     frames.append([list(vertex.co) for vertex in mesh.vertices])
 
+bpy.ops.saddleflex.dress()
+dressed = sum(len(child.data.polygons) for child in drawing.children if "Tubes" in child.name)
 bpy.ops.saddleflex.make_parts()
 bpy.ops.saddleflex.export_kit(directory=str(Path(report).with_name("kit")))
 
@@ -46,6 +48,7 @@ bpy.ops.saddleflex.fit()
 
 observed = {
     "fitted": len(bpy.context.active_object.data.saddleflex.fits.candidates),
+    "dressed": dressed if scene.camera else 0,
     "present_before": present_before,
     "libraries": [sys.modules[name].__file__ for name in BUNDLED],
     "parts": [len(part.data.polygons) for part in drawing.children if " Part " in part.name],

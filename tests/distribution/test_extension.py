@@ -103,6 +103,7 @@ def test_the_installed_zip_does_the_main_job(archive, bare_blender, tmp_path, wa
 
     assert observed["present_before"] == []
     assert observed["fitted"] > 0
+    assert observed["dressed"] > 1000
     assert len(observed["libraries"]) == 3
     assert all(Path(library).is_relative_to(user) for library in observed["libraries"])
     frames, (tails, heads) = np.array(observed["frames"]), np.transpose(observed["bars"])
