@@ -1,6 +1,6 @@
 """A mechanism at the size at which it is built. Kits and robot models both start from it."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -10,8 +10,8 @@ from ..solver.continuation.motion import TracedMotion
 from ..solver.errors import InputError
 from ..solver.framework.framework import Framework
 from ..solver.mechanism.cranks import Crank
-from ..solver.mechanism.mechanism import Mechanism
-from ..solver.motion.choice import undriven_steps, why_it_ends
+from ..solver.mechanism.mechanism import Mechanism, mechanism_of
+from ..solver.motion.choice import branch_steps, why_it_ends
 from ..solver.motion.drive import drive_steps
 from ..solver.motion.spec import MotionSpec
 from ..solver.steps import Steps
@@ -28,9 +28,9 @@ _POSES_PER_BRANCH = 24
 
 @dataclass(frozen=True, eq=False)
 class Build:
-    """A mechanism as it is to be built. All lengths are in millimetres.
+    """A mechanism as it is to be built. All but `mechanism` and `spec` are in millimetres.
 
-    mechanism: The mechanism at this size, on the ground that it is built on.
+    mechanism: The mechanism, on the ground that it is built on.
     framework: Its framework, with the joints placed so that all its lengths hold.
     scale: How many millimetres one unit of the original has become.
     spec: The motors that were asked for, if any.
@@ -70,29 +70,32 @@ def build_steps(
     """Unless it is `driven`, the motors only choose its ground, and it may have any freedom."""
     drawing = mechanism.drawing
     _check_buildable(drawing)
-    scale, (pins, pins_note) = scale_of(drawing, sizes), _pins_built(mechanism)
-    notes, built = [mechanism.rounded.note, pins_note], mechanism.scaled(scale, "mm", pins)
-    spec = spec._replace(motors=tuple(motor.scaled(scale) for motor in spec.motors))
+    built, pins_note = _without_placing_pins(mechanism)
+    notes = [mechanism.rounded.note, pins_note]
     if driven and spec.motors:
         drives = yield from drive_steps(built, spec)
         built, motions = drives[0].mechanism, list[TracedMotion](drives)
         notes += dict.fromkeys(map(why_it_ends, motions))
-        branches = (yield from _branch_steps(built)) if drawing.dimension == 3 else []
+        branches = (yield from branch_steps(built)) if drawing.dimension == 3 else []
     else:
         built = _on_its_ground(built, spec)
         if driven and (built.swings or built.freedom > 1):
             raise _too_much_freedom(built)
-        motions = branches = yield from _branch_steps(built)
-
-    start = built.start.model.framework
-    framework = start.replace(joints=built.pose, precision=built.framework.precision)
-    runs = [branch.frames(_POSES_PER_BRANCH) for branch in branches]
-    poses = np.concatenate([built.pose[None], *runs]) if runs else built.poses
-    bodies = bodies_of(built, framework)
-    guides = guides_of(framework, bodies, built.ground)
+        motions = branches = yield from branch_steps(built)
     cranks = list(map(built.about_ground, spec.cranks))
     if not spec.motors:
         cranks += filter(None, [built.default_crank(branches)])
+
+    scale, exact = scale_of(drawing, sizes), built.start.model.framework
+    lengths, precision = scale * exact.given_lengths, scale * exact.precision
+    framework = exact.replace(
+        joints=scale * built.pose, lengths=lengths, precision=precision, units="mm"
+    )
+    motions = [replace(each, model=each.model.scaled(framework, scale)) for each in motions]
+    runs = [branch.frames(_POSES_PER_BRANCH) for branch in branches]
+    poses = scale * (np.concatenate([built.pose[None], *runs]) if runs else built.poses)
+    bodies = bodies_of(built, framework)
+    guides = guides_of(framework, bodies, built.ground)
 
     notes.append(built.start.model.note.removesuffix(built.rounded.note))  # said above
     has_base = drawing.dimension == 2 or not driven  # a kit of rods in space has none
@@ -117,14 +120,14 @@ def _check_buildable(framework: Framework) -> None:
         )
 
 
-def _pins_built(mechanism: Mechanism) -> tuple[Mask, str]:
+def _without_placing_pins(mechanism: Mechanism) -> tuple[Mechanism, str]:
     """Six pins seldom fit on one link in space, so there they are taken to place the drawing."""
     pins, names = mechanism.drawing.pins, mechanism.drawing.names
     if pins.shape[1] == 2 or not mechanism.structure.ground.ambiguous:
-        return pins, ""
+        return mechanism, ""
     pivots = pins.all(axis=1, keepdims=True)
     others = listing(names[joint] for joint in np.flatnonzero((pins & ~pivots).any(axis=1)))
-    return pins & pivots, (
+    return mechanism_of(mechanism.framework.replace(pins=pins & pivots)), (
         f"The pins at {others} are not on the base, and are taken only to place the drawing. If "
         "they are sliders, use --supports."
     )
@@ -140,11 +143,6 @@ def _on_its_ground(mechanism: Mechanism, spec: MotionSpec) -> Mechanism:
     if mechanism.drawing.dimension == 2 and mechanism.structure.ground.swing:
         return mechanism.swinging()
     return inversions[0] if inversions else mechanism
-
-
-def _branch_steps(mechanism: Mechanism) -> Steps[list[TracedMotion]]:
-    loose = mechanism.swings or mechanism.freedom > 1
-    return [] if loose else (yield from undriven_steps(mechanism))
 
 
 def scale_of(framework: Framework, sizes: Sizes) -> float:

@@ -14,6 +14,7 @@ from ..motor_models import motor_named
 from ..options import KitOptions
 from .links import Attachments
 
+_ERROR = 0.1  # mm, by which each length may be off
 _LEAST_SHIFT, _SAFETY = 2.0, 1.5  # mm either way, and times the adjustment that errors call for
 _SENSITIVE = 1e-3  # of the most sensitive bar; adjusting one that is less so does nothing
 
@@ -48,7 +49,7 @@ def attachments_of(build: Build, options: KitOptions) -> tuple[Build, Attachment
 def _tolerance_of(build: Build, *, needed: bool) -> Tolerance | None:
     with suppress(InputError):
         if (needed or len(build.motions) > 1) and build.mechanism.start.branches:
-            return tolerance_at(build.mechanism)
+            return tolerance_at(build.mechanism, _ERROR / build.scale)
     if needed:
         raise InputError(
             "An adjustable bar restores a branch point, and this pose is none.",
@@ -91,7 +92,7 @@ def _adjustment(build: Build, tolerance: Tolerance, bar: int | None) -> tuple[in
     if bar is None:
         remedy = "Leave that out, and give the holes the play that `tolerance` asks for."
         raise InputError(stuck, remedy, bars=[best])
-    needed = (tolerance.adjustment.worst + tolerance.error) * sizes[best] / sizes[bar]
+    needed = (tolerance.adjustment.worst * build.scale + _ERROR) * sizes[best] / sizes[bar]
     shift = max(_LEAST_SHIFT, ceil(_SAFETY * needed))
     advice = (
         f"Bar {framework.bar_label(bar)} shifts by {shift:g} mm either way. Set it to "

@@ -72,7 +72,7 @@ def _default_motor(build: Build) -> tuple[Motor, ...]:
     if build.crank_names:
         return (CrankMotor.parse(framework, build.crank_names),)
     sliders = [guide.joint for guide in build.guides if guide.joint in rails_of(framework)]
-    return tuple(SliderMotor.parse(framework, (joint, build.scale)) for joint in sliders[:1])
+    return tuple(SliderMotor.parse(framework, (joint, 1.0)) for joint in sliders[:1])
 
 
 def _rotary(build: Build, motor: CrankMotor, name: str, *, may_ride: bool) -> Actuator:
@@ -111,7 +111,7 @@ def _linear(build: Build, motor: SliderMotor) -> Actuator:
     stops = _stops(build.motions, lambda frames: motor.steps(frames) / shortest)
     if stops:
         stops = stops[0] * shortest * METRES_PER_MM, stops[1] * shortest * METRES_PER_MM
-    axis, travel = in_space(guide.rails[0]), motor.travel * METRES_PER_MM
+    axis, travel = in_space(guide.rails[0]), motor.travel * build.scale * METRES_PER_MM
     return Actuator(f"slide_{motor.name}", guide, (motor.joint,), axis, travel, stops)
 
 

@@ -3,7 +3,6 @@
 from collections.abc import Collection, Iterator, Sequence
 from contextlib import suppress
 from copy import copy
-from dataclasses import replace
 from functools import cached_property
 from weakref import WeakKeyDictionary
 
@@ -13,7 +12,7 @@ from ..arrays import Floats, Ints, Mask, norms
 from ..assur.closed_form import AssurLinkage
 from ..assur.groups import Decomposition
 from ..assur.regular_turn import MOST_JOINTS, RegularTurn, is_well_scaled, regular_turn
-from ..continuation.departures import freedom_of, has_choice
+from ..continuation.departures import freedom_of
 from ..continuation.motion import TracedMotion
 from ..errors import InputError
 from ..framework.framework import Framework
@@ -22,9 +21,7 @@ from ..model.model import TYPED_PRECISION
 from ..rigidity.neighbourhood import Neighbourhood
 from ..rounding.exact import ExactFramework, exact, exact_if_overconstrained
 from ..rounding.parametric import EXACT
-from ..steps import Steps
 from ..structure.structure import Structure
-from .branches import round_trip_steps
 from .cranks import Crank, cranks_on
 from .links import keeps_shape, merged, sample_poses, still_tolerance
 from .start import standing
@@ -92,11 +89,6 @@ class Mechanism:
     def freedom(self) -> int:
         """The degrees of freedom of its widest motion, and so the number of motors it needs."""
         return freedom_of(self.start)
-
-    def branch_steps(self) -> Steps[list[TracedMotion]]:
-        """Trace every branch once round. With several degrees of freedom there are none."""
-        start = self.start
-        return [] if has_choice(start) else (yield from round_trip_steps(start, start.directions))
 
     # Links, ground and cranks.
 
@@ -217,10 +209,8 @@ class Mechanism:
         """Return a turn by this angle in closed form, unless it has none or may be singular."""
         if crank not in self._whole_turns:
             linkage = self._assur_linkage(crank)
-            self._whole_turns[crank] = (
-                linkage,
-                regular_turn(linkage, 2 * np.pi) if linkage else None,
-            )
+            whole = regular_turn(linkage, 2 * np.pi) if linkage else None
+            self._whole_turns[crank] = linkage, whole
         linkage, whole = self._whole_turns[crank]
         if linkage and not whole and abs(angle) < 2 * np.pi:
             return regular_turn(linkage, angle)
@@ -285,16 +275,6 @@ class Mechanism:
 
     def _sharing(self, other: "Mechanism") -> "Mechanism":
         other.rounded, other.structure = self.rounded, self.structure
-        return other
-
-    def scaled(self, factor: float, units: str, pins: Mask) -> "Mechanism":
-        """Return the exact framework at another size, with these pins."""
-        framework, rounded = self.framework, self.rounded
-        sizes = {"joints": framework.joints, "lengths": framework.given_lengths}
-        sizes = {name: factor * size for name, size in sizes.items()}
-        precision = factor * framework.precision
-        other = Mechanism(framework.replace(**sizes, precision=precision, units=units, pins=pins))
-        other.rounded = replace(rounded, framework=other.drawing)
         return other
 
     def without(self, bars: Mask) -> "Mechanism":

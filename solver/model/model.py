@@ -1,6 +1,7 @@
 """A framework as equations in unknowns that have no units."""
 
 from collections.abc import Sequence
+from copy import copy
 from functools import cached_property
 from typing import Any
 
@@ -89,6 +90,16 @@ class Model:
         self.bar_of_row = np.flatnonzero(kept)
         parts = [bar_terms(framework, self.lengths, kept), *(extra.terms() if extra else [])]
         self.equations = Equations(join(parts), self._coordinates, self._movable)
+
+    def scaled(self, framework: Framework, factor: float) -> "Model":
+        """Return the same model for its framework at another size."""
+        other = copy(self)
+        other.framework, other.scale, other.origin = (
+            framework,
+            factor * self.scale,
+            factor * self.origin,
+        )
+        return other
 
     def _anchored(self, points: Floats) -> Floats:
         """Turn the joints so the anchors lie at the origin, on the x axis and in the xy plane."""

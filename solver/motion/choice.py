@@ -5,19 +5,20 @@ from collections.abc import Iterator, Mapping, Sequence
 import numpy as np
 
 from ..arrays import Floats, norms
-from ..continuation.departures import choices, has_choice, nearest_direction
+from ..continuation.departures import choices, departure, has_choice, nearest_direction
+from ..continuation.following import go_round
 from ..continuation.motion import End, Motion, TracedMotion
 from ..errors import InputError
 from ..framework.framework import Framework
-from ..mechanism.branches import round_trip_steps
 from ..mechanism.mechanism import Mechanism
 from ..mechanism.start import standing
 from ..origami.folding import folding_steps, folds_as_drawn, idle_marks_note, is_crease_pattern
 from ..rigidity.neighbourhood import Neighbourhood
-from ..steps import Steps
+from ..steps import Progress, Steps
 from ..structure.precision import precision_of
 from ..structure.structure import Structure
 from .closed_form import closed_form_motion
+from .condensed import condensed
 from .drive import DrivenMotion, drive_steps
 from .motion_map import map_steps
 from .route import route
@@ -45,7 +46,7 @@ def motion_steps(mechanism: Mechanism, spec: MotionSpec) -> Steps[Sequence[Motio
     if spec.switch:
         return route((yield from map_steps(mechanism)), spec.switch, spec.direction or 0)
     if spec.move:
-        return (yield from round_trip_steps(*_pushed(mechanism, spec.move)))
+        return (yield from _round_trip_steps(*_pushed(mechanism, spec.move)))
     return (yield from undriven_steps(mechanism, spec.direction))
 
 
@@ -53,7 +54,13 @@ def undriven_steps(mechanism: Mechanism, direction: int | None = None) -> Steps[
     """Trace each branch once round, after a crease pattern's marked folding."""
     if is_crease_pattern(mechanism.drawing):
         return (yield from _crease_pattern_steps(mechanism, direction))
-    return (yield from round_trip_steps(mechanism.start, _chosen(mechanism.start, direction)))
+    return (yield from _round_trip_steps(mechanism.start, _chosen(mechanism.start, direction)))
+
+
+def branch_steps(mechanism: Mechanism) -> Steps[list[TracedMotion]]:
+    """Trace every branch. With more than one degree of freedom there are none."""
+    loose = mechanism.swings or mechanism.freedom > 1
+    return [] if loose else (yield from undriven_steps(mechanism))
 
 
 def why_it_ends(motion: Motion, reasons: Mapping[End, str] = REASONS) -> str:
@@ -95,10 +102,27 @@ def _crease_pattern_steps(mechanism: Mechanism, direction: int | None) -> Steps[
     folding = None if direction else (yield from folding_steps(sheet, start))
     if folding is None:
         mixtures = _chosen(start, direction, first=int(bool(direction)))
-        return (yield from round_trip_steps(start, mixtures))
+        return (yield from _round_trip_steps(start, mixtures))
     if direction == 0 or rough or has_choice(start):
         return [folding.motion]
-    return [folding.motion, *(yield from round_trip_steps(start, folding.others(start.directions)))]
+    return [
+        folding.motion,
+        *(yield from _round_trip_steps(start, folding.others(start.directions))),
+    ]
+
+
+def _round_trip_steps(start: Neighbourhood, mixtures: Floats) -> Steps[list[TracedMotion]]:
+    """Return the motion that leaves along each of these mixtures of the flexes."""
+    motions, small = [], condensed(start)
+    for number, mixture in enumerate(mixtures):
+        yield Progress(number / len(mixtures), f"Tracing branch {number + 1} of {len(mixtures)}")
+        leaving = departure(start, mixture)
+        motion = (yield from small.round_trip(leaving)) if small else None
+        if motion is None:
+            curve, end = yield from go_round(leaving)
+            motion = TracedMotion.along(start.model, leaving.curve.equations, curve, end)
+        motions.append(motion)
+    return motions
 
 
 def _chosen(start: Neighbourhood, direction: int | None, first: int = 0) -> Floats:

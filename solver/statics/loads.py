@@ -15,7 +15,7 @@ from ..limits import check_frames
 from ..mechanism.mechanism import Mechanism, mechanism_of
 from ..model.forces import placing_forces
 from ..model.model import Model
-from ..motion.choice import why_it_ends
+from ..motion.choice import branch_steps, why_it_ends
 from ..motion.drive import DrivenMotion, drive_steps
 from ..motion.motors.motor import Motor
 from ..motion.motors.slider import rails_of
@@ -125,9 +125,10 @@ def loads_steps(mechanism: Mechanism, spec: MotionSpec, force: Forces, frames: i
 
 
 def _default_drive_steps(mechanism: Mechanism) -> Steps[MotionSpec]:
-    crank = mechanism.default_crank((yield from mechanism.branch_steps()))
-    # Where a joint slides, that is as likely to be the input as any crank.
-    if crank is None or mechanism.freedom != 1 or rails_of(mechanism.drawing):
+    crank = mechanism.default_crank((yield from branch_steps(mechanism)))
+    # A slider is as likely to be the input as any crank, and so is a swing of the whole.
+    ambiguous = rails_of(mechanism.drawing) or mechanism.structure.ground.swing
+    if crank is None or mechanism.freedom != 1 or ambiguous:
         raise InputError("No motor is given.", "Give --drive and a bar, or --slide and a slider.")
     return MotionSpec.parse(mechanism.drawing, drive=(crank.pivot, crank.tip))
 

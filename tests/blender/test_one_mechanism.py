@@ -100,6 +100,8 @@ def test_kits_robot_models_and_loads_agree(name, tmp_path):
     if robot is None:  # for a reason that its message gives, and so is the kit
         assert framework.lattice is not None or len(framework.joints) > 100
         return
+    if "more than one degree of freedom" in robot.note and framework.pins.any():
+        ground = {framework.names[n] for n in np.flatnonzero(mechanism_of(framework).pinned_ground)}
     marked = json.loads((tmp_path / "robot.closures.json").read_text())
     bodies = {}
     for joint, place in marked["joints"].items():
@@ -108,7 +110,7 @@ def test_kits_robot_models_and_loads_agree(name, tmp_path):
         assert bodies.pop("base") == ground
     if framework.dimension == 2:
         names = {body for body in bodies if not body.endswith(" block")}
-        assert names <= {"-".join(n for n in framework.names if n in link) for link in moving}
+        assert names <= {"-".join(n for n in framework.names if n in link) for link in links}
 
     kit = answer_or_none(saddleflex.parts, framework, tmp_path / "kit")
     if kit is not None and kit.parts:
@@ -143,7 +145,7 @@ def test_the_dressing_and_the_rig_agree(name, tmp_path):
     if len(links) > 1 and not framework.faces:
         assert {link for link in moving if len(link) > 2} <= plates
         assert all(plate in links or plate <= ground for plate in plates)
-    if framework.pins.any() and framework.lattice is None and not framework.faces:
+    if framework.pins.any(axis=1).sum() > 1 and framework.lattice is None and not framework.faces:
         assert set().union(*named(framework, framework.bars[drawn.grounded])) <= ground
         assert not any(
             set(bar) <= ground for bar in named(framework, framework.bars[~drawn.grounded])

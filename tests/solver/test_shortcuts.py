@@ -7,10 +7,10 @@ import saddleflex
 from frameworks import case, circles_meet, four_bar, reordered, scaled, trussed
 from mechanisms import polar, rounded
 from saddleflex import Framework, InputError
-from saddleflex.solver.mechanism import branches
-from saddleflex.solver.mechanism.condensed import Condensed
 from saddleflex.solver.mechanism.mechanism import Mechanism, mechanism_of
+from saddleflex.solver.motion import choice
 from saddleflex.solver.motion.closed_form import closed_form_motion
+from saddleflex.solver.motion.condensed import Condensed
 from saddleflex.solver.motion.spec import MotionSpec
 
 CRANK = ("A", "C")
@@ -20,7 +20,7 @@ ODDITIES = ("triad", "slider", "roller", "straight", "rocker", "near miss", "rou
 def by_series(*arguments, **options):
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(Mechanism, "regular_turn", lambda *_: None)
-        patch.setattr(branches, "condensed", lambda *_: None)
+        patch.setattr(choice, "condensed", lambda *_: None)
         return saddleflex.trace(*arguments, **options)
 
 

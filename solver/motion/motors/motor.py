@@ -4,8 +4,8 @@ Tracing, loads, bakes and kits then work with it, since none of them asks which 
 """
 
 from abc import ABC, abstractmethod
-from dataclasses import dataclass, replace
-from typing import ClassVar, Protocol, Self
+from dataclasses import dataclass
+from typing import ClassVar, Protocol
 
 from ...arrays import Floats
 from ...framework.framework import Framework
@@ -65,7 +65,3 @@ class Motor(ABC):
     def amount(self, share: float) -> str:
         """Return this share of its travel as text."""
         return f"{share * self.travel:.6g}"
-
-    def scaled(self, factor: float) -> Self:
-        """Return it for the framework at another size."""
-        return self if self.rotary else replace(self, travel=factor * self.travel)
