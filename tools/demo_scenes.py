@@ -39,10 +39,7 @@ def add_baked(name: str, *, search: bool = False, **settings: Any) -> Any:
 
 
 def branches_by_length(obj: Any) -> list[int]:
-    """Return the numbers of the baked branches, the shortest motion first.
-
-    The solver's own order follows the signs of eigenvectors, which differ between computers.
-    """
+    """Return the numbers of the baked branches, the shortest motion first."""
     return np.argsort(stored_curves(obj).durations).tolist()
 
 

@@ -45,6 +45,8 @@ def place(
         return configurations @ matrix + shift
     matrix, shift = best_fit(configurations, drawing, np.where(pinned, 1e4, 1.0), handedness)
     placed = configurations @ matrix + shift
+    if dimension == 2 and sorted(held.sum(axis=1).tolist()) == [1, 2]:
+        placed = _on_pivot_and_roller(placed, drawing, pins)
     centre, floor = drawing[pins.sum(axis=1).argmax()], 4e-16 * np.abs(drawing).max()
     for _ in range(30):  # damped Gauss-Newton
         error: Floats = (drawing - placed)[:, pins]
@@ -56,3 +58,16 @@ def place(
         turned = arms @ rotation(step[:, dimension:], dimension)
         placed = turned + centre + step[:, None, :dimension]
     return placed
+
+
+def _on_pivot_and_roller(placed: Floats, drawing: Floats, pins: Mask) -> Floats:
+    """Shift and turn planar configurations onto their pins the shortest way, where those reach."""
+    pivot, roller = np.argsort(-pins.sum(axis=1), kind="stable")[:2]
+    points, drawn = placed @ [1, 1j], drawing @ [1, 1j]
+    rail, arms = 1j if pins[roller, 0] else 1, points - points[:, [pivot]]
+    arm, offset = arms[:, roller] / rail, ((drawn[roller] - drawn[pivot]) / rail).imag
+    room = np.abs(arm) ** 2 - offset**2
+    if room.min() <= _APART**2:
+        return placed
+    turn = (np.copysign(np.sqrt(room), arm.real) + 1j * offset) / arm
+    return (drawn[pivot] + arms * turn[:, None])[..., None].view(float)

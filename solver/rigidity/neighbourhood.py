@@ -11,6 +11,7 @@ from ..linalg.solve import spectrum
 from ..model.closing import close, nudge, rounding_floor
 from ..model.equations import Equations
 from ..model.model import Model
+from .branch_order import branch_order
 from .stress_forms import has_definite_mixture, zero_directions
 
 _LEAST_NOISE = 1e-7  # a singular point can be located only to about the root of float64's rounding
@@ -119,7 +120,10 @@ class Neighbourhood:
     def directions(self) -> Floats:
         """Return the mixtures of `flexes` that start a motion, or a sample if there are many."""
         found = list(self._verified(range(len(self._candidates))))
-        return np.reshape(found, (len(found), self.flex_count))
+        mixtures = np.reshape(found, (len(found), self.flex_count))
+        if len(found) > 1 and self.greatest_freedom <= 1:
+            return mixtures[branch_order(self.model, self.x, mixtures @ self.flexes)]
+        return mixtures
 
     @cached_property
     def greatest_freedom(self) -> int:
