@@ -137,7 +137,8 @@ def _on_its_ground(mechanism: Mechanism, spec: MotionSpec) -> Mechanism:
     """Return it as these motors would stand on it. In the plane, a lone pivot is a real hinge."""
     count, inversions = len(spec.motors), list[Mechanism]()
     for inversion in mechanism.inversions_for(spec.cranks, count) if spec.cranks else ():
-        if inversion.freedom == count:
+        held = any(inversion.ground[[pivot, tip]].all() for _, pivot, tip in spec.cranks)
+        if inversion.freedom == count and not held:
             return inversion
         inversions.append(inversion)
     if mechanism.drawing.dimension == 2 and mechanism.structure.ground.swing:

@@ -107,8 +107,11 @@ def save_robot(
     sizes = sizes_for(
         "print", size=size, width=width, thickness=thickness, pin_diameter=pin_diameter
     )
+    mechanism = mechanism_of(framework)
+    if turn is not None and drive is None and slide is None:
+        drive = finish(build_steps(mechanism, sizes, MotionSpec(), driven=False)).crank_names
     spec = MotionSpec.parse(framework, drive=drive, turn=turn, slide=slide)
-    return finish(robot_steps(mechanism_of(framework), spec, Path(path), sizes, density, meshes))
+    return finish(robot_steps(mechanism, spec, Path(path), sizes, density, meshes))
 
 
 def robot_steps(

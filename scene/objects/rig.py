@@ -182,7 +182,7 @@ def _links(
             if (apart := norms(poses[0, piece] - poses[0, piece[0]]) > noise).any():
                 second = int(np.argmax(apart))
                 links.append(used[[piece[0], piece[second], *np.delete(piece, [0, second])]])
-    return links
+    return sorted(links, key=len, reverse=True)
 
 
 def _link_name(drawing: Drawing, names: Sequence[str], link: Ints) -> str:

@@ -26,8 +26,7 @@ from .cranks import Crank, cranks_on
 from .links import keeps_shape, merged, sample_poses, still_tolerance
 from .start import standing
 
-# With more joints and rigid clusters than this, sampling the motion would take too long.
-_MOST_SAMPLED = 600
+_MOST_SAMPLED = 250  # joints; sampling the motion of more would hold up Dress
 # A drawing with a larger relative error in a bar has to be closed before it can move.
 _DRAWN_TRUE = 1e-12
 _CRANK_FRAMES = 360  # of each branch, to see how far each crank turns
@@ -103,7 +102,7 @@ class Mechanism:
     @cached_property
     def _can_be_sampled(self) -> bool:
         """A drawing that is very large or cannot close is read from its graph of bars alone."""
-        if min(len(self.drawing.joints), len(self.clusters)) <= _MOST_SAMPLED:
+        if len(self.drawing.joints) <= _MOST_SAMPLED:
             with suppress(InputError):
                 return len(self.poses) > 0
         return False
@@ -224,7 +223,7 @@ class Mechanism:
         framework = self.framework
         grounded = Decomposition(framework, self.clusters, pivots)
         decomposition = grounded.with_crank(crank.pivot, crank.tip)
-        if grounded.complete or not decomposition.complete:
+        if grounded.complete or not decomposition.complete or self.structure.ground.swing:
             return None
         pose = framework.joints
         errors = np.abs(framework.measure(pose) / framework.lengths - 1)

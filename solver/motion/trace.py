@@ -18,6 +18,9 @@ from .choice import motion_steps, warnings_of, why_it_ends
 from .spec import Drives, MotionSpec, Move, Slides, Turns
 
 DEFAULT_FRAMES = 120
+# Measuring the bars takes half as long as a closed form, so it waits until the error is read. That
+# needs a copy of the frames, of at most this many numbers.
+_MOST_DEFERRED = 100_000
 
 
 class _Deferred:
@@ -141,7 +144,11 @@ def trace_steps(mechanism: Mechanism, spec: MotionSpec, frames: int) -> Steps[Tr
 
 def _branch(framework: Framework, motion: Motion, frames: int) -> Branch:
     poses, lattices = motion.frames_and_lattices(frames)
-    error = partial(_bar_error, framework, poses, lattices)  # a third of a closed form's time
+    error: float | Callable[[], float]
+    if lattices is None and poses.size < _MOST_DEFERRED:
+        error = partial(_bar_error, framework, poses.copy(), None)
+    else:
+        error = _bar_error(framework, poses, lattices)
     return Branch(motion.end, poses, motion.length, error, lattices)
 
 

@@ -117,7 +117,8 @@ def loads_steps(mechanism: Mechanism, spec: MotionSpec, force: Forces, frames: i
     applied, branches, notes = force_table(framework, force), [], []
     if not spec.motors:
         spec = yield from _default_drive_steps(mechanism)
-        notes.append(f"No motor was given, so bar {spec.motors[0].name} is the crank.")
+        pivot, tip = (framework.names[joint] for joint in spec.cranks[0][1:])
+        notes.append(f"No motor was given, so the crank is {pivot}-{tip}, about {pivot}.")
     for motion in (yield from drive_steps(mechanism, spec)):
         notes += _notes(motion)
         branches.append((yield from _load(motion, applied, frames)))

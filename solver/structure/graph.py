@@ -50,7 +50,14 @@ class ConstraintGraph:
         """Return the lowest number of a bar between these joints, or else the number of bars."""
         own = set(joints.tolist())
         pairs = (frozenset((a, b)) for a in own for b in self.neighbours[a] & own)
-        return min(map(self.bars.__getitem__, pairs), default=len(self.among))
+        return min(map(self._first_bars.__getitem__, pairs), default=len(self.among))
+
+    @cached_property
+    def _first_bars(self) -> dict[frozenset[int], int]:
+        """As `bars`, but where a bar is doubled this has the first and not the last."""
+        numbers = np.flatnonzero(self.among)[::-1]
+        ends = map(frozenset, self.framework.bars[numbers].tolist())
+        return dict(zip(ends, numbers.tolist(), strict=True))
 
     def in_one_cluster(self, joints: Iterable[int]) -> bool:
         return all(

@@ -128,7 +128,7 @@ def test_kits_robot_models_and_loads_agree(name, tmp_path):
     force = {0: np.ones(framework.dimension)}
     loads = answer_or_none(saddleflex.loads, framework, force=force, frames=3)
     if loads is not None and "taken only to place" not in robot.note:
-        assert f"bar {framework.bar_label(framework.bar_index(robot.crank))} is the" in loads.note
+        assert f"the crank is {'-'.join(robot.crank)}," in loads.note
 
 
 @pytest.mark.parametrize("name", EVERY)
@@ -187,3 +187,23 @@ def test_a_pin_that_is_added_after_the_bake_joins_no_bones(tmp_path):
     ops.pin()
     bpy.ops.object.mode_set(mode="OBJECT")
     assert {("C", "D"), ("A", "D")} <= own_bones(add_rig()).keys()
+
+
+def test_a_lever_on_one_pin_swings_in_every_command(tmp_path):
+    lever = Framework([(0, 0), (0, 1), (2, 0)], [(0, 1), (1, 2), (2, 0)], pins={"A": "xy"})
+    (branch,) = saddleflex.loads(lever, drive=("A", "B"), force={"B": (0, -1)}, frames=5).branches
+    assert branch.torques == pytest.approx([0, -1, 0, 1, 0], abs=1e-9)
+    kit = saddleflex.parts(lever, tmp_path, drive=("A", "B"))
+    assert [part.name for part in kit.parts] == ["base", "A-B-C"]
+
+
+def test_a_turn_with_no_drive_goes_to_a_robots_default_crank(tmp_path):
+    robot = saddleflex.save_robot(ROCKER_FIRST, tmp_path / "robot.xml", turn=-90)
+    model = mujoco.MjModel.from_xml_path(str(tmp_path / "robot.xml"))
+    assert (robot.crank, model.key("drive").ctrl.tolist()) == (("A", "D"), [-1])
+
+
+def test_a_doubled_bar_does_not_move_its_part_down_the_list(tmp_path):
+    doubled = Framework(ROCKER_FIRST.joints, [*ROCKER_FIRST.bars, (1, 2)], pins=PINS)
+    names = [part.name for part in saddleflex.parts(doubled, tmp_path).parts]
+    assert names == ["base", "B-C", "C-D", "A-D"]

@@ -1,5 +1,8 @@
 """Dyads in closed form, and trusses condensed to their links, move as the series has them move."""
 
+import pickle
+from dataclasses import asdict
+
 import numpy as np
 import pytest
 
@@ -164,3 +167,9 @@ def test_condensed_trusses_move_as_the_whole_framework_does(name, pinned, monkey
     assert paths
     assert all(paths)
     assert_same(ours, by_series(framework, 25), 1e-6)
+
+
+def test_a_branchs_error_is_that_of_the_frames_as_they_were_traced():
+    (branch,) = saddleflex.trace(case("jansen"), drive=("O", "K")).branches
+    branch.frames[...] *= 1000
+    assert 0 < pickle.loads(pickle.dumps(branch)).error == asdict(branch)["error"] < 1e-12
