@@ -12,6 +12,7 @@ from ..assur.regular_turn import RegularTurn
 from ..continuation.motion import End, Motion
 from ..framework.framework import Framework
 from ..mechanism.mechanism import Mechanism
+from ..rounding.exact import ExactFramework
 from .motors.crank import CrankMotor
 from .spec import MotionSpec
 
@@ -20,7 +21,7 @@ from .spec import MotionSpec
 class ClosedFormMotion(Motion):
     """The crank turns evenly by `angle`, and is certain to meet nothing singular."""
 
-    mechanism: Mechanism
+    rounded: ExactFramework
     turn: RegularTurn
     angle: float
     end: End
@@ -28,11 +29,11 @@ class ClosedFormMotion(Motion):
 
     @property
     def framework(self) -> Framework:
-        return self.mechanism.framework
+        return self.rounded.framework
 
     @property
     def note(self) -> str:
-        return self.mechanism.rounded.note
+        return self.rounded.note
 
     @property
     def length(self) -> float:
@@ -44,9 +45,8 @@ class ClosedFormMotion(Motion):
 
     def frames(self, count: int) -> Floats:
         points = self.turn.points(_even_rotations(self.angle / (count - 1), count))
-        points[0] = self.turn.linkage.drawing
-        if self.end is End.CLOSED:
-            points[-1] = points[0]
+        as_drawn = slice(None, None, count - 1) if self.end is End.CLOSED else 0
+        points[as_drawn] = self.turn.linkage.drawing
         return points.view(float).reshape(count, -1, 2)
 
 
@@ -64,4 +64,6 @@ def closed_form_motion(mechanism: Mechanism, spec: MotionSpec) -> ClosedFormMoti
     if (turn := mechanism.regular_turn(motor.crank, motor.travel)) is None:
         return None
     end = End.TURNED if spec.travel_stated else End.CLOSED
-    return ClosedFormMotion(mechanism, turn, motor.travel, end, max(abs(motor.travel) / tau, 1.0))
+    return ClosedFormMotion(
+        mechanism.rounded, turn, motor.travel, end, max(abs(motor.travel) / tau, 1.0)
+    )

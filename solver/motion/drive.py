@@ -55,7 +55,7 @@ def drive_steps(mechanism: Mechanism, spec: MotionSpec) -> Steps[list[DrivenMoti
     """Return the motion on each branch on which the motors can move as asked."""
     motors, refusal = spec.motors, None
     if closed_form := closed_form_motion(mechanism, spec):
-        return [_with_equations(closed_form, motors)]
+        return [_with_equations(mechanism, closed_form, motors)]
     for inversion in mechanism.inversions_for(spec.cranks, len(motors)):
         freedom, motions = inversion.freedom, []
         if freedom and freedom != len(motors):
@@ -97,8 +97,10 @@ def _stuck(framework: Framework, motors: Sequence[Motor]) -> InputError:
     )
 
 
-def _with_equations(motion: ClosedFormMotion, motors: Sequence[Motor]) -> DrivenMotion:
-    start = motion.mechanism.start
+def _with_equations(
+    mechanism: Mechanism, motion: ClosedFormMotion, motors: Sequence[Motor]
+) -> DrivenMotion:
+    start = mechanism.start
     model = start.model
     return DrivenMotion(
         model,
@@ -107,7 +109,7 @@ def _with_equations(motion: ClosedFormMotion, motors: Sequence[Motor]) -> Driven
         motion.length / model.scale,
         motion.end,
         motion.turns,
-        mechanism=motion.mechanism,
+        mechanism=mechanism,
         motors=motors,
         coordinates=[motor.coordinate(start, start.flexes) for motor in motors],
         reached=1.0,

@@ -15,12 +15,10 @@ from ..mechanism.mechanism import Mechanism, mechanism_of
 from ..steps import Steps, finish
 from ..wording import sentences
 from .choice import motion_steps, warnings_of, why_it_ends
+from .closed_form import ClosedFormMotion
 from .spec import Drives, MotionSpec, Move, Slides, Turns
 
 DEFAULT_FRAMES = 120
-# Measuring the bars takes half as long as a closed form, so it waits until the error is read. That
-# needs a copy of the frames, of at most this many numbers.
-_MOST_DEFERRED = 100_000
 
 
 class _Deferred:
@@ -144,12 +142,17 @@ def trace_steps(mechanism: Mechanism, spec: MotionSpec, frames: int) -> Steps[Tr
 
 def _branch(framework: Framework, motion: Motion, frames: int) -> Branch:
     poses, lattices = motion.frames_and_lattices(frames)
-    error: float | Callable[[], float]
-    if lattices is None and poses.size < _MOST_DEFERRED:
-        error = partial(_bar_error, framework, poses.copy(), None)
-    else:
-        error = _bar_error(framework, poses, lattices)
-    return Branch(motion.end, poses, motion.length, error, lattices)
+    if isinstance(motion, ClosedFormMotion):  # measuring would take half as long again
+        error = partial(_closed_form_error, framework, motion, frames)
+        return Branch(motion.end, poses, motion.length, error)
+    return Branch(
+        motion.end, poses, motion.length, _bar_error(framework, poses, lattices), lattices
+    )
+
+
+def _closed_form_error(framework: Framework, motion: Motion, frames: int) -> float:
+    """Work the frames out again, since the caller may have changed those that it was given."""
+    return _bar_error(framework, motion.frames(frames), None)
 
 
 def _bar_error(framework: Framework, poses: Floats, lattices: Floats | None) -> float:
