@@ -1,7 +1,5 @@
 """Snap the drawing to a branch point, trace a curve of singular designs, and adopt one."""
 
-from typing import TYPE_CHECKING
-
 import numpy as np
 from bpy.types import Context, Object
 
@@ -23,18 +21,16 @@ from ..scene.stored.designs import (
 )
 from ..scene.stored.results import result_number
 from ..scene.stored.shown import singular_framework
+from ..solver.designs.design_curve import DesignCurve, design_curve_steps
+from ..solver.designs.snap import snap_steps
 from ..solver.framework.framework import Framework
 from ..solver.steps import Progress, Steps
 from ..solver.wording import counted
 from .base import KeyOperator, result_property
 from .job import JobOperator
 
-if TYPE_CHECKING:
-    from ..solver.designs.design_curve import DesignCurve
-
-
 # A curve of designs, and the design at each position of the slider.
-_Sampled = tuple["DesignCurve", list[Framework]]
+_Sampled = tuple[DesignCurve, list[Framework]]
 
 
 class SADDLEFLEX_OT_snap(JobOperator):
@@ -45,8 +41,6 @@ class SADDLEFLEX_OT_snap(JobOperator):
     changes_drawing = True
 
     def work(self, context: Context, obj: Object, drawing: Drawing) -> Steps[Framework]:
-        from ..solver.designs.snap import snap_steps
-
         check_keys(obj)
         yield Progress(0.0, "Snapping")
         with drawing.blaming_mesh():
@@ -67,8 +61,6 @@ class SADDLEFLEX_OT_trace_designs(JobOperator):
     result: result_property()
 
     def work(self, context: Context, obj: Object, drawing: Drawing) -> Steps[_Sampled]:
-        from ..solver.designs.design_curve import design_curve_steps
-
         check_keys(obj)
         start = singular_framework(obj, drawing, result_number(obj, self.result))
         yield Progress(0.0, "Tracing")

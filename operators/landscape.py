@@ -1,7 +1,5 @@
 """Add the energy landscape round a result."""
 
-from typing import TYPE_CHECKING
-
 import numpy as np
 from bpy.types import Context, Object
 
@@ -11,16 +9,13 @@ from ..scene.schema.saved import saved
 from ..scene.stored.results import result_joints, result_number
 from ..scene.stored.shown import WorldMap, shown_joints
 from ..solver.errors import InputError
+from ..solver.landscape.landscape import Sheet, landscape_steps
 from ..solver.steps import Progress, Steps
 from .base import result_property
 from .job import JobOperator
 
-if TYPE_CHECKING:
-    from ..solver.landscape.landscape import Sheet
-
-
 # The two bars whose angles are the coordinates, and the sheet that holds the result.
-_Found = tuple[tuple[int, int], "Sheet"]
+_Found = tuple[tuple[int, int], Sheet]
 
 
 class SADDLEFLEX_OT_add_landscape(JobOperator):
@@ -33,8 +28,6 @@ class SADDLEFLEX_OT_add_landscape(JobOperator):
     result: result_property()
 
     def work(self, context: Context, obj: Object, drawing: Drawing) -> Steps[_Found]:
-        from ..solver.landscape.landscape import landscape_steps
-
         centre, results = result_number(obj, self.result), saved(obj).results
         joints = [result_joints(obj, drawing, number) for number in range(len(results))]
         name = results[centre].name

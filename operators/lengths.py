@@ -9,6 +9,7 @@ from ..scene.mesh.reading import read_drawing
 from ..scene.mesh.redrawing import VertexMover, write_drawing
 from ..scene.mesh.selection import selected_edges
 from ..scene.mesh.units import as_typed
+from ..solver.editing.reshape import resized
 from ..solver.errors import InputError
 from .base import Status
 from .marks import MarkOperator
@@ -36,8 +37,6 @@ class SADDLEFLEX_OT_set_length(MarkOperator):
         return context.window_manager.invoke_props_dialog(self)
 
     def run(self, context: Context, obj: Object) -> None:
-        from ..solver.editing.reshape import resized
-
         drawing, mover = read_drawing(obj, context.scene), VertexMover(obj)
         bars = _selected_bars(obj, drawing)
         with drawing.blaming_mesh():

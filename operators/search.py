@@ -20,6 +20,7 @@ from ..scene.stored.results import (
 from ..solver.arrays import Floats
 from ..solver.errors import InputError
 from ..solver.search.results import Kind, Search, Stopped
+from ..solver.search.run import search_steps
 from ..solver.steps import Progress, Steps
 from ..solver.wording import counted, sentences
 from .base import KeyOperator, distinct_property
@@ -38,8 +39,6 @@ class SADDLEFLEX_OT_search(JobOperator):
     distinct: distinct_property("List each design once, and not in every assembly")
 
     def work(self, context: Context, obj: Object, drawing: Drawing) -> Steps[_Found]:
-        from ..solver.search.run import search_steps
-
         check_keys(obj)
         if not drawing.framework.free.any():
             raise InputError("No bar is free.", "In Edit Mode, select an edge and press Free Bar.")

@@ -1,7 +1,5 @@
 """Rank the bars by what freeing each would give, and free one of them."""
 
-from typing import TYPE_CHECKING
-
 from bpy.props import IntProperty
 from bpy.types import Context, Object
 
@@ -9,13 +7,11 @@ from ..scene.mesh.drawing import Drawing
 from ..scene.mesh.reading import read_drawing
 from ..scene.schema.saved import saved, writable
 from ..scene.stored.survey import free_candidate, store_survey
+from ..solver.search.survey import Survey, survey_steps
 from ..solver.steps import Steps
 from ..solver.wording import counted
 from .base import MeshOperator, distinct_property
 from .job import JobOperator
-
-if TYPE_CHECKING:
-    from ..solver.search.survey import Survey
 
 
 class SADDLEFLEX_OT_survey(JobOperator):
@@ -26,13 +22,11 @@ class SADDLEFLEX_OT_survey(JobOperator):
 
     distinct: distinct_property("Search for designs and count them, which is often quicker")
 
-    def work(self, context: Context, obj: Object, drawing: Drawing) -> Steps["Survey"]:
-        from ..solver.search.survey import survey_steps
-
+    def work(self, context: Context, obj: Object, drawing: Drawing) -> Steps[Survey]:
         seconds = saved(obj).seconds
         return (yield from survey_steps(drawing.framework, seconds=seconds, distinct=self.distinct))
 
-    def commit(self, context: Context, obj: Object, drawing: Drawing, survey: "Survey") -> None:
+    def commit(self, context: Context, obj: Object, drawing: Drawing, survey: Survey) -> None:
         store_survey(obj, drawing, survey)
         writable(obj).candidate = 0
         best = survey.bars[0]

@@ -5,19 +5,18 @@ from __future__ import annotations
 
 from functools import cached_property
 from operator import attrgetter
-from typing import TYPE_CHECKING
 
 import numpy as np
 
 from ..solver.arrays import Floats
 from ..solver.errors import InputError
 from ..solver.framework.framework import Framework
+from ..solver.mechanism.mechanism import mechanism_of
+from ..solver.motion.choice import undriven_steps
+from ..solver.rigidity.analysis import Analysis, analyze, representative_stress
+from ..solver.statics.tolerance import Tolerance, tolerance_steps
 from ..solver.steps import Progress, Steps
 from .deferred import Deferred
-
-if TYPE_CHECKING:
-    from ..solver.rigidity.analysis import Analysis
-    from ..solver.statics.tolerance import Tolerance
 
 _MOST_JOINTS = 20_000
 # Above this an analysis would make an edit stutter, so it waits for a pause.
@@ -78,7 +77,8 @@ class LiveAnalysis:
 
     def tolerance(self) -> Deferred[Tolerance]:
         """Return the work that judges errors at this branch point. The first call starts it."""
-        self._tolerancing = self._tolerancing or Deferred(_tolerance_steps(self.framework))
+        if self._tolerancing is None:
+            self._tolerancing = Deferred(tolerance_steps(self.framework, None, None, None))
         return self._tolerancing
 
     def branches(self) -> list[Floats]:
@@ -117,8 +117,6 @@ class LiveAnalysis:
 
     @cached_property
     def _signed_stress(self) -> Floats:
-        from ..solver.rigidity.analysis import representative_stress
-
         return representative_stress(self.analysis, self.framework.free)
 
 
@@ -134,21 +132,10 @@ def _may_need_fitting(framework: Framework) -> bool:
 
 
 def _analysis_steps(framework: Framework) -> Steps[Analysis]:
-    from ..solver.rigidity.analysis import analyze
-
     yield Progress(0.0, "Analysing")
     return analyze(framework)
 
 
-def _tolerance_steps(framework: Framework) -> Steps[Tolerance]:
-    from ..solver.statics.tolerance import tolerance_steps
-
-    return (yield from tolerance_steps(framework, None, None, None))
-
-
 def _branch_steps(framework: Framework) -> Steps[list[Floats]]:
-    from ..solver.mechanism.mechanism import mechanism_of
-    from ..solver.motion.choice import undriven_steps
-
     motions = yield from undriven_steps(mechanism_of(framework), direction=0)
     return [motion.frames(_PATH_POINTS) for motion in motions]

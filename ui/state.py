@@ -1,7 +1,7 @@
 """What the panel and the overlay say about a mesh, worked out once for each change."""
 
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import bmesh
 import bpy
@@ -20,10 +20,8 @@ from ..scene.stored.survey import survey_is_current
 from ..solver.constraints.kind import Constraint
 from ..solver.errors import InputError
 from ..solver.framework.framework import Framework
+from ..solver.rigidity.analysis import Analysis
 from .live_analysis import LiveAnalysis
-
-if TYPE_CHECKING:
-    from ..solver.rigidity.analysis import Analysis
 
 _CHANGES = ("depsgraph_update_post", "undo_post", "redo_post")
 _MOST_VERTICES_UNASKED = 300  # reading these takes less time than Blender takes to redraw
@@ -53,7 +51,7 @@ class State:
     flaws: list[Flaw] = field(default_factory=list)
 
     @property
-    def analysis(self) -> "Analysis | None":
+    def analysis(self) -> Analysis | None:
         return self.drawn.analysis if self.drawn else None
 
     @property

@@ -1,14 +1,12 @@
 """The panel's wording, and paragraphs that fit the panel's width."""
 
 from textwrap import wrap
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from bpy.types import Context, UILayout
 
+from ..solver.rigidity.analysis import Analysis
 from ..solver.wording import counted
-
-if TYPE_CHECKING:
-    from ..solver.rigidity.analysis import Analysis
 
 # Looked up with a fallback, since the solver may gain verdicts, kinds and reasons to stop.
 VERDICTS = {
@@ -46,16 +44,16 @@ _CHARACTER_PIXELS = 5.9
 _MARGIN_PIXELS = 62
 
 
-def counts(analysis: "Analysis") -> str:
+def counts(analysis: Analysis) -> str:
     flexes = counted(analysis.flexes, "flex", "flexes")
     return f"{flexes}, {counted(analysis.stresses, 'stress', 'stresses')}"
 
 
-def verdict_text(analysis: "Analysis") -> str:
+def verdict_text(analysis: Analysis) -> str:
     return f"{VERDICTS.get(analysis.verdict, analysis.verdict)} ({counts(analysis)})"
 
 
-def what_it_is(analysis: "Analysis") -> str:
+def what_it_is(analysis: Analysis) -> str:
     if analysis.verdict == "mechanism":
         return f"It moves, with {counted(analysis.freedom or 1, 'degree')} of freedom."
     return _NATURES.get(analysis.verdict, "Whether it moves is undecided.")

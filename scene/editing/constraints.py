@@ -6,6 +6,7 @@ from bpy.types import Object, Scene
 
 from ...solver.constraints.kind import Constraint
 from ...solver.constraints.table import kind_of
+from ...solver.editing.reshape import obeying
 from ...solver.errors import InputError
 from ..mesh.marks import read_tags, tag_new_vertices
 from ..mesh.reading import try_record
@@ -20,8 +21,6 @@ def _listed_constraints(obj: Object, scene: Scene) -> list[Constraint]:
 
 def add_constraints(obj: Object, scene: Scene, added: Sequence[Constraint]) -> None:
     """Add constraints by vertex numbers, in place of any on the same thing, and satisfy them."""
-    from ...solver.editing.reshape import obeying
-
     mover, replaced = VertexMover(obj), set(map(_subject, added))
     kept = [each for each in _listed_constraints(obj, scene) if _subject(each) not in replaced]
     record = record_or_blank(obj, scene).with_constraints([*kept, *added], tag_new_vertices(obj))

@@ -7,6 +7,7 @@ from bpy.types import Object
 
 from ...solver.animation.poses import pose_of
 from ...solver.arrays import Floats
+from ...solver.editing.drag import Drag
 from ...solver.errors import InputError
 from ...solver.framework.framework import Framework, JointKey
 from ..animation.keys import BAKE, PREVIEW, check_keys, keys_named
@@ -31,8 +32,6 @@ class JointDrag:
     held: ClassVar[bool] = False
 
     def __init__(self, obj: Object, drawing: Drawing, joint: JointKey) -> None:
-        from ...solver.editing.drag import Drag
-
         check_keys(obj)
         self._obj, self._drawing = obj, drawing
         self.world = WorldMap(obj, drawing)

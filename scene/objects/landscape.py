@@ -1,7 +1,7 @@
 """A mesh of the energy landscape, with its critical points and level set."""
 
 from collections.abc import Callable, Sequence
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import bmesh
 import bpy
@@ -10,12 +10,10 @@ from bpy.types import Collection, Material, Object
 from mathutils import Matrix
 
 from ...solver.arrays import Floats, norms, unit
+from ...solver.landscape.landscape import Sheet
 from ...solver.search.results import Kind
 from .attachments import ROLE
 from .materials import material
-
-if TYPE_CHECKING:
-    from ...solver.landscape.landscape import Sheet
 
 LANDSCAPE = "Landscape"
 # The mesh spans -1 to 1 in each angle, and this much in energy.
@@ -36,7 +34,7 @@ _MARKS = {
 
 
 def add_landscape(
-    collection: Collection, name: str, sheet: "Sheet", kinds: Sequence[str], beside: Floats
+    collection: Collection, name: str, sheet: Sheet, kinds: Sequence[str], beside: Floats
 ) -> Object:
     """Add the sheet as an object to the right of the world points `beside`, and return it.
 

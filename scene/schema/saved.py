@@ -1,16 +1,14 @@
 """Reach what the add-on saves on a mesh, and pack arrays for saving."""
 
 from base64 import b64decode, b64encode
-from typing import TYPE_CHECKING, cast
+from typing import cast
 
 import numpy as np
 from bpy.types import Context, Mesh, Object, PropertyGroup
 
 from ...solver.arrays import Floats
 from ...solver.errors import InputError
-
-if TYPE_CHECKING:
-    from .properties import SavedData
+from .properties import SavedData
 
 DATA_VERSION = 1
 PROPERTY = "saddleflex"
@@ -20,7 +18,7 @@ def mesh_of(obj: Object) -> Mesh:
     return cast(Mesh, obj.data)
 
 
-def saved(obj: Object) -> "SavedData":
+def saved(obj: Object) -> SavedData:
     """Return the saved data of the object's mesh, for reading."""
     return getattr(obj.data, PROPERTY)
 
@@ -39,7 +37,7 @@ def check_version(obj: Object) -> None:
         )
 
 
-def writable(obj: Object) -> "SavedData":
+def writable(obj: Object) -> SavedData:
     """Return the saved data for writing, stamped with the version that is about to write it."""
     check_version(obj)
     saved(obj).version = DATA_VERSION

@@ -1,18 +1,14 @@
 """Measure what the filters ask about each assembly, a short step at a time."""
 
-from typing import TYPE_CHECKING
-
 import numpy as np
 
 from ...solver.arrays import Floats, Ints, Mask, norms
 from ...solver.framework.framework import Framework, can_turn
 from ...solver.framework.periodic import tiled
 from ...solver.geometry import closest_approach, count_crossings, least_joint_distance
+from ...solver.search.problem import Problem
 from ...solver.search.results import Search, SingularConfiguration
 from ...solver.steps import Progress, Steps
-
-if TYPE_CHECKING:
-    from ...solver.search.problem import Problem
 
 # An assembly's traits: whether it is unfolded, its least distance, and whether any bars cross.
 TRAITS = 3
@@ -26,8 +22,6 @@ _WELL_INSIDE, _PLAIN_HIT = 1e-3, 1e-10
 
 def trait_steps(search: Search, drawing: Framework) -> Steps[list[Floats]]:
     """Return for each result a row of traits for each assembly after its first."""
-    from ...solver.search.problem import Problem
-
     problem, traits = None, []
     for number, result in enumerate(search.results):
         progress = Progress(1.0, f"Measuring {number + 1} of {len(search.results)}")
@@ -57,7 +51,7 @@ def _least_distances(joints: Floats) -> Floats:
     return norms(joints[:, first] - joints[:, second]).min(axis=1)
 
 
-def _unfolded(problem: "Problem", joints: Floats) -> Mask:
+def _unfolded(problem: Problem, joints: Floats) -> Mask:
     model = problem.model
     handedness = problem.links.handedness((joints - model.origin) / model.scale)
     mirror_counts = model.supported or not can_turn(problem.framework)

@@ -1,12 +1,12 @@
 """Save singular designs: the curve that the slider picks from, and a snap."""
 
 from collections.abc import Sequence
-from typing import TYPE_CHECKING
 
 import numpy as np
 from bpy.types import Object, Scene
 
 from ...solver.arrays import Floats, Mask
+from ...solver.designs.design_curve import DesignCurve
 from ...solver.errors import InputError
 from ...solver.framework.framework import Framework, posed
 from ...solver.isometry import rms
@@ -17,9 +17,6 @@ from ..mesh.redrawing import VertexMover, write_drawing
 from ..schema.saved import pack, saved, unpack, writable
 from .fingerprint import fingerprint, matches
 
-if TYPE_CHECKING:
-    from ...solver.designs.design_curve import DesignCurve
-
 # One for each value that the slider displays. A blend of two designs would not be singular.
 DESIGNS = 1001
 # Relative to its length. Below this a bar has changed only by rounding.
@@ -27,7 +24,7 @@ _LEAST_CHANGE = 1e-7
 
 
 def store_curve(
-    obj: Object, drawing: Drawing, curve: "DesignCurve", designs: Sequence[Framework]
+    obj: Object, drawing: Drawing, curve: DesignCurve, designs: Sequence[Framework]
 ) -> None:
     data = writable(obj).designs
     data.shapes = pack(np.array([_shape(design) for design in designs]))

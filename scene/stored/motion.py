@@ -1,13 +1,14 @@
 """Where a bake starts, and what the saved settings ask it to play."""
 
 from math import degrees
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from bpy.types import Object
 
 from ...solver.animation.segments import Timing
 from ...solver.framework.framework import Framework
 from ...solver.mechanism.cranks import crank_named
+from ...solver.motion.motion_map import MotionMap
 from ...solver.motion.spec import MotionSpec
 from ...solver.wording import listing
 from ..mesh.drawing import Drawing
@@ -16,9 +17,6 @@ from .designs import is_snapped, shown_design
 from .fingerprint import fingerprint
 from .results import are_current, result_number
 from .shown import singular_framework
-
-if TYPE_CHECKING:
-    from ...solver.motion.motion_map import MotionMap
 
 _DEGREE_DECIMALS = 3  # float32 holds a hundred turns no better, and whole turns must stay whole
 
@@ -69,7 +67,7 @@ def starting_point(
     return number, singular_framework(obj, drawing, number)
 
 
-def store_map(obj: Object, framework: Framework, chart: "MotionMap") -> None:
+def store_map(obj: Object, framework: Framework, chart: MotionMap) -> None:
     settings = writable(obj).motion
     settings.points.clear()
     for point in range(1, len(chart.points) + 1):

@@ -1,12 +1,12 @@
 """Save a survey's ranking on the mesh. Freeing a bar does not outdate it."""
 
 from contextlib import suppress
-from typing import TYPE_CHECKING
 
 import numpy as np
 from bpy.types import Object, Scene
 
 from ...solver.errors import InputError
+from ...solver.search.survey import Survey
 from ..mesh.drawing import Drawing
 from ..mesh.marks import read_free, write_free
 from ..mesh.reading import read_drawing
@@ -14,11 +14,8 @@ from ..mesh.selection import select_only
 from ..schema.saved import saved, writable
 from .fingerprint import fingerprint, matches
 
-if TYPE_CHECKING:
-    from ...solver.search.survey import Survey
 
-
-def store_survey(obj: Object, drawing: Drawing, survey: "Survey") -> None:
+def store_survey(obj: Object, drawing: Drawing, survey: Survey) -> None:
     data = writable(obj)
     data.candidates.clear()
     for candidate in survey.bars:

@@ -2,18 +2,15 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
-from typing import TYPE_CHECKING
 
 import numpy as np
 
 from ..arrays import Floats
+from ..continuation.motion import Motion
 from ..framework.framework import Framework
 from ..steps import Steps
 from .keyframes import Keyframes, keyframe_steps
 from .segments import ProgressRange, Segment, closes, round_trip, segment_along
-
-if TYPE_CHECKING:
-    from ..continuation.motion import Motion
 
 # Blender merges keyframes that are within 0.01 frames, so a jump takes twice that.
 _JUMP_FRAMES = 0.02
@@ -79,7 +76,7 @@ class BranchCurves:
 
 
 def branch_curve_steps(
-    framework: Framework, trips: Sequence[Sequence["Motion"]]
+    framework: Framework, trips: Sequence[Sequence[Motion]]
 ) -> Steps[tuple[BranchCurves, list[Segment]]]:
     """Return a curve for each trip, and segments that go round each or there and back.
 

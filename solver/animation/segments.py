@@ -2,16 +2,14 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
-from typing import TYPE_CHECKING, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
 from ..arrays import Floats, norms
+from ..continuation.motion import Motion
 from ..errors import InputError
 from .poses import pose_of
-
-if TYPE_CHECKING:
-    from ..continuation.motion import Motion
 
 # Root mean square travel of the joints in one frame, in mean bars.
 _SPEED = 0.05
@@ -87,7 +85,7 @@ class Segment:
         return replace(self, sample=lambda times: self.sample(np.clip(warp(times), 0, 1)))
 
 
-def segment_along(motion: "Motion", *, free_bars_change: bool = False) -> Segment:
+def segment_along(motion: Motion, *, free_bars_change: bool = False) -> Segment:
     framework = motion.framework
     travel = motion.length / np.sqrt(len(framework.joints)) / framework.lengths.mean()
     duration = float(

@@ -1,20 +1,16 @@
 """The panel's section that makes a kit, and says whether it will still branch."""
 
-from typing import TYPE_CHECKING
-
 from bpy.types import Context, Object, UILayout
 
 from ...scene.objects.kit_motion import kit_objects
 from ...scene.schema.kit_settings import PRESET_SIZES
 from ...scene.schema.saved import saved
 from ...scene.stored.kit import kit_is_current
+from ...solver.statics.tolerance import Tolerance
 from ...solver.wording import counted
 from ..state import State
 from ..text import paragraph
 from .widgets import checkbox, job_button, section
-
-if TYPE_CHECKING:
-    from ...solver.statics.tolerance import Tolerance
 
 
 def draw_parts(layout: UILayout, context: Context, obj: Object, state: State) -> None:
@@ -71,7 +67,7 @@ def _draw_tolerance(layout: UILayout, context: Context, obj: Object, state: Stat
             paragraph(layout, context, line)
 
 
-def tolerance_lines(found: "Tolerance", error: float) -> list[str]:
+def tolerance_lines(found: Tolerance, error: float) -> list[str]:
     """Return advice for errors of this many millimetres. It is linear in them, at any scale."""
     framework, factor = found.framework, error / found.error
     worst, usual = factor * found.play.worst, factor * found.play.statistical
