@@ -49,25 +49,37 @@ class Keyframes:
 
     def control_points(self) -> Floats:
         """Return the keyframes and their Bézier handles, whose convex hull holds the motion."""
-        handles = _handles(self.frames, self.joints, self.arriving, self.leaving)
-        return np.concatenate([self.joints, *handles])
+        return np.concatenate([self.joints, *self._handles()])
+
+    def _handles(self) -> tuple[Floats, Floats]:
+        """Return the two inner control points of each interval."""
+        joints, thirds = self.joints, np.diff(self.frames)[:, None, None] / 3
+        return joints[:-1] + thirds * self.leaving[:-1], joints[1:] - thirds * self.arriving[1:]
+
+    def between(self, t: float) -> Floats:
+        """Return the joints at the fraction t of each interval."""
+        (handle_out, handle_in), joints, s = self._handles(), self.joints, 1 - t
+        return s**3 * joints[:-1] + 3 * s * t * (s * handle_out + t * handle_in) + t**3 * joints[1:]
 
     def sampled(self, parts: int) -> Floats:
         """Return the joints at the keyframes and between them, with each interval in `parts`."""
-        curves = self.frames, self.joints, self.arriving, self.leaving
-        within = np.stack([_between(*curves, part / parts) for part in range(parts)], axis=1)
+        within = np.stack([self.between(part / parts) for part in range(parts)], axis=1)
         return np.concatenate([*within, self.joints[-1:]])
 
     def halved(self, intervals: Mask) -> "Keyframes":
         """Return the same motion with a keyframe added in the middle of these intervals."""
         before = np.flatnonzero(intervals)
         after, widths = before + 1, np.diff(self.frames)[before]
-        middles = _between(self.frames, self.joints, self.arriving, self.leaving, 0.5)[before]
         chords = (self.joints[after] - self.joints[before]) / widths[:, None, None]
         slopes = 1.5 * chords - (self.leaving[before] + self.arriving[after]) / 4
+        return self.inserted(self.frames[before] + widths / 2, self.between(0.5)[before], slopes)
+
+    def inserted(self, frames: Floats, joints: Floats, slopes: Floats) -> "Keyframes":
+        """Return the motion with smooth keyframes added at these frames."""
+        after = np.searchsorted(self.frames, frames)
         return Keyframes(
-            np.insert(self.frames, after, self.frames[before] + widths / 2),
-            np.insert(self.joints, after, middles, axis=0),
+            np.insert(self.frames, after, frames),
+            np.insert(self.joints, after, joints, axis=0),
             np.insert(self.arriving, after, slopes, axis=0),
             np.insert(self.leaving, after, slopes, axis=0),
             self.stretch,
@@ -116,23 +128,19 @@ def _along(framework: Framework, segment: Segment, keep_pace: bool) -> Keyframes
     locked = ~(framework.free & segment.free_bars_change)
     frames: Floats = np.arange(segment.duration + 1.0)
     joints, velocities = _sample(segment, frames)
-    stretch = _stretch_between(framework, locked, frames, joints, velocities)
+    keyframes = Keyframes(frames, joints, velocities, velocities, 0.0)
+    stretch = _stretch_between(framework, locked, keyframes)
     for _ in range(_MOST_HALVINGS):
-        too_loose = stretch > (_RIG_STRETCH if keep_pace else _STRETCH_TOLERANCE)
+        middles = (keyframes.frames[:-1] + keyframes.frames[1:]) / 2
+        loose = stretch > (_RIG_STRETCH if keep_pace else _STRETCH_TOLERANCE)
         if keep_pace:
-            halfway = segment.sample((frames[:-1] + frames[1:]) / 2 / segment.duration)
-            lag = norms(halfway - _between(frames, joints, velocities, velocities, 0.5)).max(axis=1)
-            too_loose |= lag > _RIG_LAG * framework.lengths.mean()
-        loose = np.flatnonzero(too_loose)
-        if not len(loose):
+            lag = norms(segment.sample(middles / segment.duration) - keyframes.between(0.5))
+            loose |= lag.max(axis=1) > _RIG_LAG * framework.lengths.mean()
+        if not loose.any():
             break
-        middles = (frames[loose] + frames[loose + 1]) / 2
-        new_joints, new_velocities = _sample(segment, middles)
-        frames = np.insert(frames, loose + 1, middles)
-        joints = np.insert(joints, loose + 1, new_joints, axis=0)
-        velocities = np.insert(velocities, loose + 1, new_velocities, axis=0)
-        stretch = _stretch_between(framework, locked, frames, joints, velocities)
-    return Keyframes(frames, joints, velocities, velocities, float(stretch.max()))
+        keyframes = keyframes.inserted(middles[loose], *_sample(segment, middles[loose]))
+        stretch = _stretch_between(framework, locked, keyframes)
+    return replace(keyframes, stretch=float(stretch.max()))
 
 
 def _sample(segment: Segment, frames: Floats) -> tuple[Floats, Floats]:
@@ -145,27 +153,10 @@ def _sample(segment: Segment, frames: Floats) -> tuple[Floats, Floats]:
     return here, (4 * near - 3 * here - far) / (2 * steps[:, None, None])
 
 
-def _handles(
-    frames: Floats, joints: Floats, arriving: Floats, leaving: Floats
-) -> tuple[Floats, Floats]:
-    """Return the two inner control points of each interval."""
-    thirds = np.diff(frames)[:, None, None] / 3
-    return joints[:-1] + thirds * leaving[:-1], joints[1:] - thirds * arriving[1:]
-
-
-def _between(frames: Floats, joints: Floats, arriving: Floats, leaving: Floats, t: float) -> Floats:
-    """Return the joints at the fraction t of each interval."""
-    (handle_out, handle_in), s = _handles(frames, joints, arriving, leaving), 1 - t
-    return s**3 * joints[:-1] + 3 * s * t * (s * handle_out + t * handle_in) + t**3 * joints[1:]
-
-
-def _stretch_between(
-    framework: Framework, locked: Mask, frames: Floats, joints: Floats, velocities: Floats
-) -> Floats:
+def _stretch_between(framework: Framework, locked: Mask, keyframes: Keyframes) -> Floats:
     """Return the worst relative error of a locked bar within each interval."""
     errors = []
-    for t in _PROBES:
-        between = _between(frames, joints, velocities, velocities, t)
+    for between in map(keyframes.between, _PROBES):
         stretch = np.abs(framework.measure(*split_pose(framework, between)) / framework.lengths - 1)
         errors.append(stretch[:, locked].max(axis=1, initial=0.0))
     return np.max(errors, axis=0)
