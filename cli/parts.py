@@ -5,7 +5,7 @@ from dataclasses import asdict, fields
 from pathlib import Path
 
 from ..fabrication.motor_models import MOTORS
-from ..fabrication.options import PRESETS, KitOptions, Sizes, sizes_for
+from ..fabrication.options import PRESETS, KitOptions, sizes_for
 from ..solver.mechanism.mechanism import mechanism_of
 from .motion_flags import add_motors, motion_spec
 from .output import Answer, positions, table, with_progress
@@ -33,10 +33,6 @@ def add_arguments(parser: ArgumentParser) -> None:
         "--adjustable", action="store_true", help="at a branch point, make one bar in two pieces"
     )
     add_motors(parser.add_argument_group("which motion must be clear (default: every branch)"))
-    _add_sizes(parser)
-
-
-def _add_sizes(parser: ArgumentParser) -> None:
     group = parser.add_argument_group("sizes, in millimetres")
     group.add_argument(
         "--preset",
@@ -48,15 +44,12 @@ def _add_sizes(parser: ArgumentParser) -> None:
         group.add_argument(f"--{name.replace('_', '-')}", type=float, metavar="MM", help=meaning)
 
 
-def _chosen_sizes(options: Namespace) -> Sizes:
-    return sizes_for(options.preset, **{name: getattr(options, name) for name in SIZES})
-
-
 def run(options: Namespace) -> Answer:
     # These load scipy, manifold3d and ezdxf, which the other commands need not wait for.
     from ..fabrication.kit.export import export_steps
 
-    framework, sizes = loaded(options), _chosen_sizes(options)
+    framework = loaded(options)
+    sizes = sizes_for(options.preset, **{name: getattr(options, name) for name in SIZES})
     spec, kit = motion_spec(options, framework), KitOptions(options.motor, options.adjustable)
     made = with_progress(export_steps(mechanism_of(framework), spec, options.out, sizes, kit))
     answer = {field.name: getattr(made, field.name) for field in fields(made)}
@@ -66,7 +59,7 @@ def run(options: Namespace) -> Answer:
     rows = [[n + 1, part.name, part.layer, part.stl] for n, part in enumerate(made.parts)]
     motion = "the motion that is driven" if spec.motors else "its whole motion"
     lines = [
-        *(table(["#", "part", "layer", "file"], rows) if rows else []),
+        *table(["#", "part", "layer", "file"], rows),
         f"Scale: {made.scale:g} mm to one {framework.units or 'unit'} of the drawing.",
         ""
         if made.least_distance is None

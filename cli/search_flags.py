@@ -8,6 +8,7 @@ from ..solver.framework.framework import Framework
 from ..solver.search.filters import Filter
 from ..solver.search.results import Kind, Search
 from ..solver.search.run import DEFAULT_SECONDS, METHODS, search_steps
+from .motion_flags import bar_of
 from .output import with_progress
 
 
@@ -48,8 +49,8 @@ def add_budget(parser: ArgumentParser) -> None:
 
 def freed(framework: Framework, options: Namespace) -> Framework:
     """Return the framework with the bars of `--free` in place of its own free bars."""
-    free = options.free and [bar[0] if len(bar) == 1 else bar for bar in options.free]
-    return framework.replace(free=[framework.bar_index(bar) for bar in free]) if free else framework
+    free = [framework.bar_index(bar_of(words)) for words in options.free or ()]
+    return framework.replace(free=free) if free else framework
 
 
 def searched(framework: Framework, options: Namespace) -> Search:

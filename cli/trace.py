@@ -3,7 +3,10 @@
 from argparse import ArgumentParser, Namespace
 from pathlib import Path
 
-from ..formats.trajectories import check_fold_name, save_fold_frames, save_trajectories
+from ..formats import fold_writer
+from ..formats.tables import save_trajectories
+from ..formats.writing import write_text
+from ..solver.errors import InputError
 from ..solver.framework.periodic import strain_ranges
 from ..solver.mechanism.mechanism import mechanism_of
 from ..solver.motion.trace import trace_steps
@@ -21,14 +24,15 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 
 def run(options: Namespace) -> Answer:
-    if options.fold:
-        check_fold_name(options.fold)
+    if options.fold and options.fold.suffix.lower() != ".fold":
+        cause = f"{options.fold.name} is not named as a FOLD file."
+        raise InputError(cause, "End its name in .fold.")
     framework = loaded(options)
     spec = motion_spec(options, framework)
     traced = with_progress(trace_steps(mechanism_of(framework), spec, options.frames))
     poses = [branch.frames for branch in traced.branches]
     if options.fold:
-        save_fold_frames(framework, poses, options.fold)
+        write_text(options.fold, fold_writer.render(framework, poses))
     if options.csv:
         save_trajectories(framework, poses, options.csv)
     branches = [

@@ -6,7 +6,9 @@ import re
 from collections.abc import Iterable, Sequence
 from pathlib import Path
 
+from ..solver.arrays import Floats
 from ..solver.errors import InputError
+from ..solver.framework.framework import AXES, Framework
 from .files import READABLE
 from .writing import write_text
 
@@ -35,3 +37,14 @@ def save_csv(path: Path, header: Sequence[str], rows: Iterable[Sequence[object]]
     if path.suffix.lower() in READABLE:  # a slip would write over the drawing
         raise InputError(f"{path.name} is named as a framework.", "End its name in .csv.")
     write_text(path, csv_text(header, rows))
+
+
+def save_trajectories(framework: Framework, branches: Sequence[Floats], path: Path) -> None:
+    """Write the table. `branches` has an array (frames, joints, dimension) for each branch."""
+    columns = [f"{name}.{axis}" for name in framework.names for axis in AXES[: framework.dimension]]
+    rows = (
+        [branch + 1, frame + 1, *joints.ravel().tolist()]
+        for branch, frames in enumerate(branches)
+        for frame, joints in enumerate(frames)
+    )
+    save_csv(path, ["branch", "frame", *columns], rows)

@@ -43,10 +43,8 @@ class SADDLEFLEX_OT_add_motor(MeshOperator):
 
     def run(self, context: Context, obj: Object) -> None:
         drawing, settings = read_drawing(obj, context.scene), saved(obj).motion
-        framework, joints = (
-            drawing.framework,
-            np.flatnonzero(selection(obj, "POINT")[drawing.vertices]),
-        )
+        framework = drawing.framework
+        joints = np.flatnonzero(selection(obj, "POINT")[drawing.vertices])
         if slides := len(joints) == 1:
             name = framework.names[joints[0]]
             with drawing.blaming_mesh():

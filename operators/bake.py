@@ -86,10 +86,8 @@ class SADDLEFLEX_OT_bake(JobOperator):
             self.report({"INFO"}, f"Baked {outcome.summary} in {frames} frames.")
         if strain := saved(obj).strain_note:
             self.report({"INFO"}, strain)
-        self.warn(outcome.animation.notes)
-        if kit_note := saved(obj).kit.bake_note:
-            self.report({"WARNING"}, kit_note)
-        self.warn(rig_notes(obj))
+        notes = [*outcome.animation.notes, saved(obj).kit.bake_note, *rig_notes(obj)]
+        self.warn(filter(None, notes))
         retimed = (rig := followed_rig(obj)) and (curves.from_drawing or not plays_bake(rig))
         self.warn(interference(obj, context.scene, drawing, retimed=bool(retimed)))
 

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from contextlib import suppress
 from math import radians
-from typing import Any, NamedTuple
+from typing import Any
 
 import bpy
 import numpy as np
@@ -46,19 +46,11 @@ _PATH, _DOT_EVERY = 0.37, 3
 _SLENDEREST, _STOUTEST = 1 / 200, 1.8
 
 
-class AttachmentTransform(NamedTuple):
-    """The rotation `turn` and the `shift` that take an attachment's coordinates to the world."""
-
-    turn: Floats
-    shift: Floats
-
-    @classmethod
-    def of(cls, obj: Object) -> "AttachmentTransform":
-        matrix = np.array(obj.matrix_world, float)
-        return cls(matrix[:3, :3] @ np.linalg.inv(object_stretch(obj)), matrix[:3, 3])
-
-    def to_world(self, points: Floats) -> Floats:
-        return points @ self.turn.T + self.shift
+def attachment_matrix(obj: Object) -> Floats:
+    """Return the rigid 4 by 4 matrix that takes an attachment's coordinates to the world."""
+    matrix = np.array(obj.matrix_world, float)
+    matrix[:3, :3] = matrix[:3, :3] @ np.linalg.inv(object_stretch(obj))
+    return matrix
 
 
 def is_dressed(obj: Object) -> bool:
@@ -137,9 +129,9 @@ def draw_whole_paths(obj: Object) -> None:
 
 
 def _rebuild(obj: Object, drawn: DrawnMechanism, tubes: Any) -> None:
-    look, drawing, transform = LOOKS[tubes[_LOOK]], drawn.drawing, AttachmentTransform.of(obj)
-    facing = facing_normal(obj, drawing)
-    normal = None if facing is None else facing @ transform.turn
+    look, drawing, matrix = LOOKS[tubes[_LOOK]], drawn.drawing, attachment_matrix(obj)
+    turn, facing = matrix[:3, :3], facing_normal(obj, drawing)
+    normal = None if facing is None else facing @ turn
     geometry = BoundMesh(drawn.rest, normal, _SIDES[np.searchsorted(_BARS, len(drawing.ends))])
     joints = path_joints(saved(obj).overlay.paths, drawing.framework)[0]
     tracers = np.unique(drawing.vertices[joints]) if joints else default_path_vertices(drawn)
@@ -147,9 +139,9 @@ def _rebuild(obj: Object, drawn: DrawnMechanism, tubes: Any) -> None:
     if kit_objects(obj):  # whose parts are shown instead
         lifts += _kit_tops(obj, drawing)
     elif facing is None:
-        SpatialShapes(geometry, drawn, look, transform.turn[2], tubes[_FLOOR] - transform.shift[2])
+        SpatialShapes(geometry, drawn, look, turn[2], tubes[_FLOOR] - matrix[2, 3])
     else:
-        top = PlanarShapes(geometry, drawn, look, square_axes(facing) @ transform.turn, tracers).top
+        top = PlanarShapes(geometry, drawn, look, square_axes(facing) @ turn, tracers).top
         lifts += (top + _PATH * drawn.radius) * normal
     _write_geometry(tubes, geometry, look)
     paint = material(look.edge(look.bar), flat=bool(look.ink))

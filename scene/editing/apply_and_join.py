@@ -7,7 +7,7 @@ from typing import Any
 import bpy
 import numpy as np
 
-from ...solver.arrays import Floats, Ints, norms
+from ...solver.arrays import Floats, Ints, norms, unit
 from ...solver.geometry import usual_length
 from ...solver.isometry import best_fit
 from ..mesh.correspondence import correspondence_of
@@ -60,7 +60,7 @@ def _common_turn(then: Floats, now: Floats) -> Floats | None:
     kept = np.abs(scales / np.sort(scales)[len(scales) // 2] - 1) < _SAME
     if kept.sum() < max(2, len(kept) / 2):
         return None
-    then, now = (each[kept] / norms(each[kept])[:, None] for each in (then, now))
+    then, now = unit(then[kept]), unit(now[kept])
     for handedness in (1.0, -1.0):
         turn = best_fit(np.vstack([then, -then]), np.vstack([now, -now]), None, handedness)[0]
         if norms(then @ turn - now).max() < _SAME:

@@ -8,17 +8,19 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ...solver.animation.poses import own_pose, split_pose
-from ...solver.arrays import Floats, Ints
+from ...solver.arrays import Floats, Ints, norms
 from ...solver.errors import InputError
 from ...solver.framework.framework import Framework
 from ...solver.geometry import usual_length
-from ...solver.structure.precision import FLOAT32_ROUNDING
+from ...solver.structure.precision import FLOAT32_ROUNDING, digit_precision
 from .correspondence import Correspondence, correspondence_of
 from .images import Images
 from .placement import EDIT_ROUNDING, is_uniform, length_factors, space_of, stretching
 from .record import Record, unit_size
-from .rounding import own_rounding, stated_rounding
 from .snapshot import Snapshot
+
+# Grids and Subdivide give numbers such as 0.375, which have decimals but were never rounded.
+_FINEST_HALVING = 2.0**-10
 
 
 @dataclass(frozen=True, eq=False)
@@ -99,8 +101,9 @@ def drawing_of(snapshot: Snapshot) -> Drawing:
     recorded_spans = _spans(matched, imported, record.lattice)
     as_recorded = record.precision is not None and unmoved.all() and is_uniform(stretch)
     stored = 0.0 if as_recorded else float(FLOAT32_ROUNDING * np.abs(reached).max())
-    rounding = own_rounding(points, spans, recorded_spans, record.precision, stored)
-    stated = stated_rounding(snapshot)
+    rounding = _own_rounding(points, spans, recorded_spans, record.precision, stored)
+    # The Precision setting, without the digits that a change of units has added.
+    stated = float(f"{snapshot.precision / record.unit_size:.7g}")
     precision = (max(stated, stored) if stated else rounding) * float(np.linalg.norm(stretch, 2))
     usual = usual_length(spans @ stretch.T)
     space = space_of(reached @ stretch.T, usual, precision, spatial=matched.spatial)
@@ -150,6 +153,27 @@ def drawing_of(snapshot: Snapshot) -> Drawing:
         exact_lattice=lattice,
         snapshot=snapshot,
     )
+
+
+def _own_rounding(
+    points: Floats, spans: Floats, recorded_spans: Floats, recorded: float | None, stored: float
+) -> float:
+    """Return the rounding that the digits show, or that the record remembers of them.
+
+    `stored` is what float32 has added since the record was written. All is along the mesh's axes
+    and in the record's units, because scaling and turning hide digits.
+    """
+    if recorded == 0 or not np.isfinite(points).all():
+        return stored
+    halved = not (points % _FINEST_HALVING).any()
+    digits = 0.0 if halved else digit_precision(points, usual_length(spans))
+    then = norms(recorded_spans)
+    known = then > 0
+    if not recorded or not known.any():
+        return digits + stored
+    # Scaling the vertices, as Apply Scale does, scales their rounding too.
+    growth = float(np.median(norms(spans)[known] / then[known]))
+    return max(digits + stored, recorded * growth)
 
 
 def _spans(matched: Correspondence, points: Floats, lattice: ArrayLike | None) -> Floats:

@@ -40,17 +40,14 @@ def selected_edges(obj: Object) -> Mask:
 def select_only(obj: Object, vertices: Sequence[int], edges: Sequence[int]) -> None:
     """Select these elements, and the ends of these edges. Hidden ones are revealed."""
     mesh = mesh_of(obj)
-    chosen_edges = set(edges)
-    chosen_vertices = {*vertices, *edge_ends(obj)[list(edges)].ravel().tolist()}
+    ends = edge_ends(obj)[list(edges)].ravel().tolist()
+    chosen: dict[Domain, set[int]] = {"EDGE": set(edges), "POINT": {*vertices, *ends}}
     for face in bmesh.from_edit_mesh(mesh).faces if mesh.is_editmode else mesh.polygons:
         face.select = False
-    for number, edge in enumerate(elements_of(obj, "EDGE")):
-        if number in chosen_edges:
-            edge.hide = False
-        edge.select = number in chosen_edges
-    for number, vertex in enumerate(elements_of(obj, "POINT")):
-        if number in chosen_vertices:
-            vertex.hide = False
-        vertex.select = number in chosen_vertices
+    for domain, numbers in chosen.items():
+        for number, element in enumerate(elements_of(obj, domain)):
+            if number in numbers:
+                element.hide = False
+            element.select = number in numbers
     if mesh.is_editmode:
         bmesh.update_edit_mesh(mesh, loop_triangles=False, destructive=False)

@@ -13,8 +13,8 @@ from ...solver.errors import InputError
 from ..display_geometry import planar, spatial
 from ..display_geometry.drawn_mechanism import DrawnMechanism
 from ..display_geometry.dressing_objects import (
-    AttachmentTransform,
     add_dressing,
+    attachment_matrix,
     drawn_mechanism_of,
     facing_normal,
     remove_dressing,
@@ -107,7 +107,7 @@ def _landscape_corners(scene: Scene) -> Iterator[Floats]:
 
 def _reached(obj: Object, drawn: DrawnMechanism) -> Floats:
     """Return every world position that the joints reach, in every tile."""
-    poses = AttachmentTransform.of(obj).to_world(drawn.poses)
+    poses = transformed(drawn.poses, attachment_matrix(obj))
     return (poses[:, None, drawn.vertices] + tile_shifts(obj, poses)[:, :, None]).reshape(-1, 3)
 
 

@@ -86,11 +86,9 @@ def branch_curve_steps(
     for number, motions in enumerate(trips):
         segments = [segment_along(motion) for motion in motions]
         turns = motions[0].turns if len(motions) == 1 else 1
-        once = (
-            segments
-            if turns == 1
-            else [replace(segments[0].part(0, 1 / turns), duration=_TURN_FRAMES)]
-        )
+        once = segments
+        if turns != 1:
+            once = [replace(segments[0].part(0, 1 / turns), duration=_TURN_FRAMES)]
         keyframes = yield from keyframe_steps(framework, once, keep_pace=True)
         branches.append(keyframes.retimed(1 / keyframes.frames[-1]))
         closed.append(closes(once))

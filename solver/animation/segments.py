@@ -112,10 +112,8 @@ def closes(segments: Sequence[Segment]) -> bool:
 
 def round_trip(segments: Sequence[Segment]) -> list[Segment]:
     """Return the segments, followed by the same way back unless they end where they start."""
-    return [
-        *segments,
-        *([] if closes(segments) else [segment.part(1, 0) for segment in segments[::-1]]),
-    ]
+    back = [] if closes(segments) else [segment.part(1, 0) for segment in segments[::-1]]
+    return [*segments, *back]
 
 
 def timed(segments: Sequence[Segment], timing: Timing) -> list[Segment]:

@@ -1,4 +1,4 @@
-"""Constraints and thin links as `Terms`."""
+"""Bars, constraints and thin links as `Terms`."""
 
 from collections import Counter
 from collections.abc import Callable, Sequence
@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import Floats, norms, transposed
+from ..arrays import Floats, Mask, norms, transposed
 from ..constraints.kind import Form, Product
 from ..constraints.table import kind_of, mention_of
 from ..errors import InputError
@@ -19,6 +19,21 @@ from .equations import ONE, Terms
 _FLAT = 1e-5  # a panel that is thinner than this share of its size is taken to be flat
 _SAME_JOINT = 1e-9  # in mean bars
 _AS_DRAWN = 1e-6  # the relative error up to which a bar in a panel has the length that is drawn
+
+
+def bar_terms(framework: Framework, lengths: Floats, among: Mask) -> Terms:
+    """Write (|q + cell·lattice - p|² - l²) / 2l for each bar, which is about its length's error."""
+    count, dimension = framework.joints.shape
+    vectors, lengths = framework.bars[among], lengths[among]
+    amounts = np.empty(vectors.shape)
+    amounts[:] = (-1.0, 1.0)
+    if framework.lattice is not None:  # its vectors follow the joints in the coordinates
+        vectors = np.hstack([vectors, np.tile(count + np.arange(dimension), (len(vectors), 1))])
+        amounts = np.hstack([amounts, framework.cells[among]])
+    slots = vectors[:, None] * dimension + np.arange(dimension)[:, None]
+    slots = np.array([slots.reshape(-1, vectors.shape[1])] * 2)
+    factors, rows = amounts.repeat(dimension, axis=0), np.arange(len(lengths)).repeat(dimension)
+    return Terms(rows, 0.5 / lengths[rows], slots, np.array([factors] * 2), lengths / 2)
 
 
 class PanelRows(NamedTuple):

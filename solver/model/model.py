@@ -12,8 +12,7 @@ from ..framework.framework import Framework, can_turn
 from ..isometry import SPINS, axes_along, rigid_velocities
 from ..structure.ground import has_supports, normalized, remaining_motions
 from ..structure.thin_links import ThinLink
-from .bars import bar_terms
-from .constraint_terms import ConstraintTerms
+from .constraint_terms import ConstraintTerms, bar_terms
 from .equations import Equations, join
 from .pins import anchor_joints, place
 

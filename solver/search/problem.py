@@ -95,10 +95,10 @@ class Problem:
                 self._read_pose(aside, self.rank)
 
     def _check_free_bars(self) -> None:
-        framework = self.framework
+        framework, free = self.framework, np.flatnonzero(self.framework.free)
         stuck = norms(self._free_rates) < self.model.tolerance / _STUCK_MARGIN
         if stuck.any():
-            bars = np.flatnonzero(framework.free)[stuck]
+            bars = free[stuck]
             labels = listing(framework.bar_label(bar) for bar in bars)
             if not self.freedom:
                 cause = f"The framework is rigid even with bar {labels} free."
@@ -106,13 +106,9 @@ class Problem:
                 cause = f"Free bar {labels} spans a rigid part, so its length cannot change."
             raise InputError(cause, "Remove a bar or a pin, or free another bar.", bars=bars)
         if len(stuck) > 1 and len(row_space(self._free_rates, _DEPENDENT_RATES)) < len(stuck):
-            bars = np.flatnonzero(framework.free)
-            labels = listing(framework.bar_label(bar) for bar in bars)
-            raise InputError(
-                f"Free bars {labels} cannot change their lengths independently.",
-                "Lock one of them, or remove a bar.",
-                bars=bars,
-            )
+            labels = listing(map(framework.bar_label, free))
+            cause = f"Free bars {labels} cannot change their lengths independently."
+            raise InputError(cause, "Lock one of them, or remove a bar.", bars=free)
 
     @cached_property
     def independent_rows(self) -> Mask:

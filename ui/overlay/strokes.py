@@ -18,7 +18,6 @@ from ...solver.constraints.table import kind_of
 from ..state import State
 from ..text import verdict_text
 from . import shapes
-from .symbols import cell_outline, constraint_symbols
 
 Colour = tuple[float, float, float, float]
 
@@ -109,7 +108,7 @@ class Overlay:
         self._add_creases()
         self._add_joints(named=settings.names, editing=editing)
         if (lattice := shown_lattice(obj, state.drawing)) is not None:
-            self._add("cell", self._project(cell_outline(self._joints, lattice)), _FAINT, 1.0)
+            self._add("cell", self._project(_cell_outline(self._joints, lattice)), _FAINT, 1.0)
             self._add_images(state.drawing, vertices, named=settings.names)
         if settings.flexes and at_rest and state.shown.flexes is not None:
             self._add_flexes(state.shown.flexes)
@@ -166,8 +165,12 @@ class Overlay:
 
     def _add_constraints(self) -> None:
         constraints = self._framework.constraints
-        for kind, segments in constraint_symbols(constraints, self._joints).items():
-            self._add(kind, self._project(segments), CONSTRAINT, 1.5)
+        outlines: dict[str, list[Floats]] = {}
+        for constraint in constraints:
+            lines = kind_of(constraint).outline(self._joints[list(constraint.joints)])
+            outlines.setdefault(constraint.type, []).extend(map(shapes.polyline, lines))
+        for kind, segments in outlines.items():
+            self._add(kind, self._project(np.concatenate(segments)), CONSTRAINT, 1.5)
         sliders = [each.joints[0] for each in constraints if kind_of(each).slides]
         self._add("sliders", shapes.rings(self._at[sliders], 12 * self._pixel, 4), CONSTRAINT, 1.5)
         if constraints:
@@ -217,6 +220,13 @@ class Overlay:
             lines = shapes.polyline(self._project(frames[:, joints].swapaxes(0, 1)))
             colour = self._colours[number % len(self._colours)]
             self._add(f"path {number + 1}", lines, (*colour[:3], 0.7), 1.5)
+
+
+def _cell_outline(joints: Floats, lattice: Floats) -> Floats:
+    """Return the edges of a cell that is centred on the joints."""
+    corners = np.indices((2,) * len(lattice)).reshape(len(lattice), -1).T
+    pairs = np.argwhere(np.triu(np.abs(corners[:, None] - corners).sum(axis=2) == 1))
+    return (joints.mean(axis=0) + (corners - 0.5) @ lattice)[pairs]
 
 
 def stress_colours(stress: Floats) -> Floats:

@@ -25,9 +25,8 @@ _ARRIVED = 1e-9  # a step this short leaves less error than the whole framework'
 # well above the error of the differences.
 _FAMILY = 1e-6
 _BENDS = 1e-6  # of the total force; arrived angles leave far less across a joint that has none
-_IN_LINE = (
-    1e-7  # the sine below which two bars are one straight link, which passes force by bending
-)
+# The sine below which two bars are one straight link, which passes force by bending.
+_IN_LINE = 1e-7
 
 
 def stressed_subframeworks(
