@@ -104,6 +104,7 @@ def test_the_manual_names_everything_public():
     surface = (ROOT / "tests" / "public_surface.txt").read_text("utf-8")
     names = set(re.findall(r"--[a-z-]+|[A-Za-z_][\w-]*", re.sub(r"\(.*?\)", "", surface)))
     # The classes of some results are not exported, and are listed only for their fields.
+    names -= {"None", "False"}  # the defaults of arguments
     names -= {"has", *re.findall(r"^(\w+) has ", surface, re.M)} - set(saddleflex.__all__)
     text = "\n".join(page.read_text("utf-8") for page in PAGES)
     code = " ".join(re.findall(r"```.*?```|`[^`]+`", text, re.S))
