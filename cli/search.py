@@ -30,7 +30,7 @@ def run(options: Namespace) -> Answer:
     results = [result_fields(result) for result in found.results]
     lines = _lines(found, distinct=options.distinct)
     if options.save:
-        paths = save_results(found.results, framework, options.save)
+        paths = save_results(found.results, framework, options.save, Path(options.file))
         for entry, path in zip(results, paths, strict=True):
             entry["file"] = str(path)
         lines.append(f"Saved {len(results)} in {options.save}.")

@@ -18,7 +18,7 @@ from .json_syntax import Place
 VERSION = 1
 _KEYS = (
     *("format", "version", "units", "joints", "bars", "pins", "supports", "precision"),
-    *("lattice", "free_lattice", "constraints", "faces"),
+    *("lattice", "free_lattice", "constraints", "faces", "checksum"),
 )
 _BAR_KEYS = ("joints", "length", "free", "weight", "name", "cell", "crease")
 _MOST_DASHES = 16

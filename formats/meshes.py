@@ -17,6 +17,7 @@ _CONTENT_TYPES = {
     "rels": "application/vnd.openxmlformats-package.relationships+xml",
     "model": "application/vnd.ms-package.3dmanufacturing-3dmodel+xml",
 }
+_STL_HEADER = b"saddleflex, millimetres".ljust(80)
 _STL_FACET = np.dtype([("normal", "<f4", 3), ("corners", "<f4", (3, 3)), ("", "<u2")])
 
 
@@ -25,8 +26,12 @@ def stl_bytes(vertices: Floats, triangles: Ints) -> bytes:
     normals = np.cross(corners[:, 1] - corners[:, 0], corners[:, 2] - corners[:, 0])
     facets = np.zeros(len(triangles), _STL_FACET)
     facets["normal"], facets["corners"] = normals / (norms(normals)[:, None] + 1e-300), corners
-    header = b"saddleflex, millimetres".ljust(80) + len(facets).to_bytes(4, "little")
-    return header + facets.tobytes()
+    return _STL_HEADER + len(facets).to_bytes(4, "little") + facets.tobytes()
+
+
+def is_our_stl(content: bytes) -> bool:
+    """Say whether `stl_bytes` wrote this. A program that edits an STL writes its own header."""
+    return content.startswith(_STL_HEADER)
 
 
 def three_mf_bytes(objects: Iterable[tuple[str, Floats, Ints]]) -> bytes:

@@ -184,8 +184,8 @@ def export_steps(
         made = yield from _file_steps(kit, files)
         with suppress(InputError):  # triangles can be rods too, whether or not they lie flat
             files |= _pattern_files(pattern_of(sheet, sizes)) if sheet else {}
-    names, stuck = replace_kit(folder, files)
-    left = f"Could not remove {listing(stuck)}, from an earlier kit." if stuck else ""
+    names, edited = replace_kit(folder, files)
+    left = f"Kept what you changed of an earlier kit: {listing(edited)}." if edited else ""
     return replace(made, files=names, note=sentences(made.note, left))
 
 

@@ -8,8 +8,9 @@ from pathlib import Path
 
 import numpy as np
 
-from ...formats.meshes import stl_bytes
-from ...formats.writing import file_stem, staged_folder, unwritable
+from ...formats.folders import replace_files, start_of
+from ...formats.meshes import is_our_stl, stl_bytes
+from ...formats.writing import file_stem, unwritable
 from ...solver.errors import InputError
 from ...solver.framework.framework import Framework, check_framework
 from ...solver.mechanism.mechanism import Mechanism, mechanism_of
@@ -25,7 +26,7 @@ from .actuators import Actuator, actuators_of
 from .inertia import METRES_PER_MM
 from .mjcf import mjcf_text
 from .tree import KinematicTree, tree_of
-from .urdf import closures_text, urdf_text
+from .urdf import closures_text, is_closures_file, urdf_text
 
 _CRANK_SPEED, _SLIDER_SPEED = 1.0, 0.02  # at most, in the keyframe: rad/s and m/s
 
@@ -138,13 +139,16 @@ def robot_steps(
     else:
         texts = {path.name: urdf_text(tree, path.stem)}
         texts[f"{path.stem}.closures.json"] = closures_text(tree)
-    with staged_folder(path.parent) as scratch:
-        for name, text in texts.items():
-            (scratch / name).write_text(text, encoding="utf-8", newline="\n")
-        for name, content in solids.items():
-            (scratch / name).write_bytes(content)
+    files = {name: text.encode() for name, text in texts.items()} | solids
+    earlier = [name for name in files if name == path.name or _is_ours(path.with_name(name))]
+    replace_files(path.parent, files, earlier, file_stem(path.name))
     note, motors = " ".join(_remarks(build, tree.actuators)), tuple(a.name for a in tree.actuators)
     return Robot((*texts, *solids), build.crank_names, build.scale, tree.mass, note, motors)
+
+
+def _is_ours(path: Path) -> bool:
+    """Say whether an earlier model wrote this file beside itself."""
+    return is_our_stl(start := start_of(path, 80)) or is_closures_file(start)
 
 
 def _speeds(tree: KinematicTree) -> list[float]:

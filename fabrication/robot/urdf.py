@@ -50,6 +50,10 @@ def closures_text(tree: KinematicTree) -> str:
     return json.dumps({"units": "m", "closures": closures, "joints": joints}, indent=2) + "\n"
 
 
+def is_closures_file(content: bytes) -> bool:
+    return content.startswith(b'{\n  "units": "m",\n  "closures": [')
+
+
 def _add_joints(
     root: Element, link: RobotLink, parent: RobotLink, tree: KinematicTree, taken: set[str]
 ) -> None:

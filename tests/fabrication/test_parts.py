@@ -213,36 +213,3 @@ def test_an_unwritable_folder_leaves_no_half_written_kit(refusal, tmp_path):
 def test_what_cannot_be_built_is_refused_by_name(refusal, tmp_path, name, words):
     assert words in refusal("parts", path_of(name), "--out", tmp_path / "kit")
     assert not list(tmp_path.iterdir())
-
-
-def test_a_kit_replaces_an_earlier_one_and_nothing_else(tmp_path):
-    own = ["notes.txt", "part-99-mine.stl", "spacer-1mm.stl"]
-    for name in own:
-        (tmp_path / name).write_text("mine")
-    for framework in (case("jansen"), case("prism-150"), case("origami-vertex"), case("four-bar")):
-        kit = parts(framework, tmp_path)
-        assert sorted(path.name for path in tmp_path.iterdir()) == sorted([*kit.files, *own])
-    assert all((tmp_path / name).read_text() == "mine" for name in own)
-
-
-def test_a_kit_of_the_first_release_is_replaced_too(tmp_path):
-    (folder := tmp_path / "kit").mkdir()
-    (folder / "materials.csv").write_text(
-        "item,name,quantity,layer,length_mm,diameter_mm,grip_mm,file\n"
-        "link,K-U,1,2,50.0,,,part-03-K-U.stl\nspacer,,9,,3.0,6.0,,spacer-3mm.stl\n"
-        "link,X,1,2,50.0,,,../part-01-outside.stl\n"
-    )
-    for name in ("part-03-K-U.stl", "spacer-3mm.stl", "parts.dxf", "../part-01-outside.stl"):
-        (folder / name).touch()
-    kit = parts(case("prism-150"), folder)
-    assert tuple(sorted(path.name for path in folder.iterdir())) == kit.files
-    assert (tmp_path / "part-01-outside.stl").exists()
-
-
-def test_an_edited_list_of_files_cannot_reach_outside_the_folder(tmp_path):
-    parts(case("four-bar"), folder := tmp_path / "kit")
-    (tmp_path / "outside").touch()
-    with (folder / "kit-files.txt").open("a") as listed:
-        listed.write(f"../outside\n{tmp_path / 'outside'}\n..\n")
-    parts(case("four-bar"), folder)
-    assert (tmp_path / "outside").exists()

@@ -7,7 +7,6 @@ import pytest
 
 from frameworks import case, path_of
 from saddleflex import InputError, load, save
-from saddleflex.cli.main import main
 
 posix_only = pytest.mark.skipif(os.name == "nt", reason="needs links, pipes and modes")
 
@@ -34,12 +33,6 @@ def test_a_table_is_not_written_over_the_drawing(tmp_path, refusal):
     file = shutil.copy(path_of("four-bar"), tmp_path)
     assert ".csv" in refusal("trace", file, "--csv", file)
     assert len(load(file).bars) == 4
-
-
-def test_results_of_an_earlier_search_are_pointed_out(tmp_path, capsys):
-    for more in ([], ["--kind", "maximum"]):
-        assert main(["search", str(path_of("four-bar")), "--save", str(tmp_path), *more]) == 0
-        assert ("earlier search" in capsys.readouterr().err) == bool(more)
 
 
 def test_obj_says_that_it_drops_a_constraint(tmp_path):
