@@ -16,13 +16,12 @@ from ..arrays import Floats, Mask
 from ..errors import InputError
 from ..framework.framework import Framework
 from ..linalg.solve import spectrum
-from ..structure.precision import FLOAT32_ROUNDING, digit_precision, precision_of
+from ..structure.precision import FLOAT32_ROUNDING, MOST_COORDINATES, digit_precision, precision_of
 from ..structure.structure import Structure
 from .fit import fitted, located
 from .parametric import EXACT, ParametricSystem, gap_in
 from .poses import TargetPose, crossings_among, departures, targets_among, walk
 
-MOST_COORDINATES = 900  # fitting is dense in them
 _LEFT_OVER = 3e-8  # in mean bars; second-order conditions hold only to the root of the fit's error
 _MOST_TARGETS, _MOST_RANKS, _SHORT_WALK = 48, 6, 14
 
