@@ -14,6 +14,7 @@ from ..steps import Progress, Steps, finish
 from ..wording import listing, sentences
 from .designs import numbered
 from .filters import Filter
+from .idle_parts import IdleParts
 from .paper import algorithm_1
 from .problem import Problem
 from .report import describe, joints_of
@@ -97,7 +98,9 @@ def search_steps(
     if free is not None:
         bars = [framework.bar_index(bar) for bar in bar_keys(framework, free)]
         framework = framework.replace(free=bars)
-    problem = Problem(framework)
+    whole = Problem(framework)
+    idle = IdleParts.of(whole)
+    problem = idle.problem if idle else whole
     wanted = _wanted(problem, Filter(**filters), first, method)
     newton = method == "newton"
     strategy = SearchStrategy(problem, wanted, first and newton, seed, distinct and newton)
@@ -107,7 +110,7 @@ def search_steps(
     found: dict[int, SingularConfiguration] = {}
     stopped, seen, spent = Stopped.SATURATED, 0, 0.0
     for _ in work:
-        found |= _described(strategy, range(seen, len(points)), wanted)
+        found |= _described(strategy, range(seen, len(points)), wanted, idle)
         seen, spent = len(points), (perf_counter() - began) / seconds
         if (single and found and not strategy.counting) or spent >= 1:
             stopped = Stopped.FIRST if single and found else Stopped.TIME
@@ -116,18 +119,21 @@ def search_steps(
     if strategy.enumeration and assemblies:
         for entry, result in found.items():
             others = joints_of(problem, strategy.enumeration.other_assemblies(entry))
+            if idle:
+                others = tuple(each for each in map(idle.all_joints, others) if each is not None)
             found[entry] = replace(result, _assemblies=others)
             yield Progress(min(spent, 1.0), "Placing the assemblies")
     results, size = list(found.values()), problem.model.scale
     results.sort(key=lambda each: (round(each.distance / size, TIE_DECIMALS), *each.free_lengths))
-    results = numbered(problem.framework, results[:1] if single else results, distinct=distinct)
+    results = numbered(whole.framework, results[:1] if single else results, distinct=distinct)
     missing = None if single else _missing(strategy, stopped, distinct)
-    note = _note(strategy, stopped, bool(results))
+    advice = _note(strategy, stopped, bool(results))
+    note = sentences(advice, whole.rounded.note, idle.note if idle else "")
     return Search(tuple(results), stopped, strategy.starts, missing, note)
 
 
 def _described(
-    strategy: SearchStrategy, entries: range, wanted: Filter
+    strategy: SearchStrategy, entries: range, wanted: Filter, idle: IdleParts | None
 ) -> dict[int, SingularConfiguration]:
     """Return those of these entries of the catalogue that are wanted, as results."""
     problem, points = strategy.problem, strategy.catalogue.points
@@ -138,8 +144,8 @@ def _described(
         if (point.degeneracy and point.provable) or wanted.allows(point.kind, point.index):
             fresh[entry] = point
     results = describe(problem, strategy.kkt, list(fresh.values())) if fresh else []
-    pairs = zip(fresh, results, strict=True)
-    return {entry: result for entry, result in pairs if wanted.accepts(result)}
+    pairs = zip(fresh, map(idle.put_back, results) if idle else results, strict=True)
+    return {entry: result for entry, result in pairs if result and wanted.accepts(result)}
 
 
 def _missing(strategy: SearchStrategy, stopped: Stopped, distinct: bool) -> float | None:
@@ -192,7 +198,7 @@ def _note(strategy: SearchStrategy, stopped: Stopped, any_found: bool) -> str:
         notes.append(f"None of the {len(points)} critical points found is of the sort asked for.")
         if all(point.degeneracy for point in points):
             notes.append("All are degenerate: list them to see why.")
-    return sentences(*notes, strategy.problem.structure.ground.note, strategy.problem.rounded.note)
+    return sentences(*notes, strategy.problem.structure.ground.note)
 
 
 def _why_none(problem: Problem, stopped: Stopped) -> str:
