@@ -50,6 +50,7 @@ class ConstraintTerms:
     auxiliaries: For each further unknown, its value as a function of the normalized joints.
     normals: The slots of each auxiliary vector, which turns as the framework does.
     implied_bars: The bars that a panel or a thin link holds, which need no equation.
+    last_rows: The last equation of each constraint.
     brace_rows: The equation for each pair of joints in a panel's base that no bar joins.
     placed: Each thin link's placements, with the first of their equations and their scale.
     """
@@ -68,6 +69,7 @@ class ConstraintTerms:
         self.auxiliaries: list[Callable[[Floats], Floats]] = []
         self.normals: list[list[int]] = []
         self.panels: list[PanelRows] = []
+        self.last_rows: list[int] = []
         self.brace_rows: dict[frozenset[int], int] = {}
         self.placed: list[tuple[Placement, int, float]] = []
         in_cell = np.flatnonzero(~framework.cells.any(axis=1)).tolist()
@@ -78,6 +80,7 @@ class ConstraintTerms:
         for constraint in framework.constraints:
             self._constraint = constraint
             kind_of(constraint).write_equations(constraint, self)
+            self.last_rows.append(len(self._equations) - 1)
         self.constraint_count = len(self._equations)
         for placement in (each for link in links for each in link.placements):
             self.placed.append((placement, *self._place([placement], 1 / scale)))

@@ -24,7 +24,7 @@ from ..motion.trace import DEFAULT_FRAMES
 from ..steps import Progress, Steps, finish
 from ..wording import listing, sentences
 from .bending import Bending, bending_of
-from .reactions import bar_listing, stressed_bars, tensions
+from .reactions import bar_listing, stressed_bars, tensions, tensions_in_angles
 from .singularities import crossing_steps, inverse_at, rank_margin
 
 Forces = Mapping[JointKey, ArrayLike]
@@ -172,7 +172,7 @@ def _load(motion: DrivenMotion, applied: Floats, count: int) -> Steps[LoadedBran
             if all(abs(here - at) > 0.01 for at in places):  # the scan can step over a narrow dip
                 places[here] = End.BRANCH_POINT
             continue
-        slopes = np.array([coordinate.gradient(x) for coordinate in motion.coordinates])
+        slopes = np.array([coordinate.unit_load(x) for coordinate in motion.coordinates])
         rates = inverse.null @ slopes.T
         mixtures, sizes, _ = np.linalg.svd(rates)
         if sizes[-1] * motion.equations.stride(mixtures[:, -1] @ inverse.null) < _DEAD_POINT_RATE:
@@ -181,6 +181,7 @@ def _load(motion: DrivenMotion, applied: Floats, count: int) -> Steps[LoadedBran
         efforts[frame] = np.linalg.solve(rates, -inverse.null @ load)  # virtual work
         multipliers[frame] = inverse.solve_transposed(load + efforts[frame] @ slopes)
     forces = np.where(np.isnan(efforts[:, :1]), np.nan, tensions(model, multipliers, poses))
+    forces += tensions_in_angles(model, multipliers, poses)
     _refuse_taut_strings(model, multipliers)
     bending = tuple(bending_of(model, model.points(poses), multipliers))
     travels = motion.reached * np.array([motor.travel for motor in motion.motors])
@@ -248,4 +249,17 @@ def _notes(motion: DrivenMotion) -> list[str]:
             f"The lever at {places} also bends, as `bending` lists. In a link that is exactly "
             "straight or flat, the longest bars show the mean force along it."
         )
-    return [*notes, motion.note]
+    return [*notes, *_bent_links(model), motion.note]
+
+
+def _bent_links(model: Model) -> list[str]:
+    """Warn of links that are nearly straight or flat, since their bars magnify a load."""
+    framework = model.framework
+    unit = f" {framework.units}" if framework.units else ""
+    return [
+        f"Link {link.name(framework)} is {max(each.height for each in link.placements):.2g}{unit} "
+        "from straight or flat, so as a truss its bars carry far more than its pins. If that is "
+        "only rounding, state the precision."
+        for link in model.links
+        if not link.exact
+    ]

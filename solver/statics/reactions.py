@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from ..arrays import Floats, Ints, norms
+from ..arrays import Floats, Ints, norms, unit
+from ..constraints.angle import Angle
 from ..framework.framework import Framework
 from ..model.forces import bar_stress
 from ..model.model import Model
@@ -35,6 +36,30 @@ class ReleasedEquations:
 def tensions(model: Model, multipliers: Floats, x: Floats) -> Floats:
     """Turn multipliers into the force along each bar, tension being positive."""
     return bar_stress(model, multipliers, x) * model.lengths
+
+
+def tensions_in_angles(model: Model, multipliers: Floats, poses: Floats) -> Floats:
+    """Return by frame the part of each bar's tension that fixed angles' multipliers hold.
+
+    An angle passes on only a couple, but its equation also pulls along an arm of constant length.
+    """
+    framework, terms = model.framework, model.extra_terms
+    hidden = np.zeros((len(poses), len(framework.bars)))
+    if terms is None:
+        return hidden
+    for constraint, row in zip(framework.constraints, terms.last_rows, strict=True):
+        if constraint.type != Angle.name:
+            continue
+        first, apex, second = constraint.joints
+        own = np.arange(multipliers.shape[1]) == len(model.bar_of_row) + row
+        arms = {end: terms.bar_between.get(frozenset((apex, end))) for end in (first, second)}
+        for frame, x in enumerate(poses):
+            released = ReleasedEquations(model, x)
+            forces, points = released.reactions(own * multipliers[frame]), released.points
+            for end, bar in arms.items():
+                if bar is not None and not framework.free[bar]:
+                    hidden[frame, bar] += forces[end] @ unit(points[end] - points[apex])
+    return hidden
 
 
 def stressed_bars(model: Model, stresses: Floats, x: Floats, noise: float) -> Ints:

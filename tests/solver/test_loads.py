@@ -158,3 +158,46 @@ def test_the_command_leaves_a_dead_point_empty(command, tmp_path):
 @pytest.mark.parametrize("force", [["C"], ["C", 1], ["C", 1, 2, 3], ["C", "x", 1], ["C", "inf", 1]])
 def test_a_bad_force_is_refused(refusal, force):
     assert "joint C" in refusal("loads", path_of("rocker"), "--drive", "A", "B", "--force", *force)
+
+
+def lift_arm(barrel, line, dimension):
+    """A cylinder from A lifts the arm O-T-W at T. Its barrel A-E covers this share of A-T."""
+    base, top = np.array([30.0, -120.0]), np.array([150.0, 40.0])
+    joints = np.array([(0, 0), base, base + barrel * (top - base), top, (420, 30)])
+    pins = {"O": "xy", "A": "xy"}
+    if dimension == 3:
+        joints = np.pad(joints, ((0, 0), (0, 1)))
+        pins = {"O": "xyz", "A": "xyz", "T": "z", "W": "z"}
+    return Framework(
+        joints,
+        [(0, 3), (0, 4), (3, 4), (1, 2)],
+        names=["O", "A", "E", "T", "W"],
+        pins=pins,
+        constraints=[{"type": "on-line", "joint": "T", "line": list(line)}],
+    )
+
+
+@pytest.mark.parametrize("dimension", [2, 3])
+@pytest.mark.parametrize("line", ["AE", "EA"])
+@pytest.mark.parametrize("barrel", [0.3, 0.7, 1.4])
+def test_a_barrel_carries_nothing_or_the_push(barrel, line, dimension):
+    sense, force = 1 if line == "AE" else -1, {"W": (0, -50, 0)[:dimension]}
+    branch = only(lift_arm(barrel, line, dimension), slide=("T", 25 * sense), force=force, frames=6)
+    _, a, _, t, w = branch.frames[..., :2].swapaxes(0, 1) @ [1, 1j]
+    push = 50 * w.real / (np.conj(t) * (t - a) / np.abs(t - a)).imag
+    assert branch.torques == pytest.approx(sense * push)
+    assert branch.forces[:, 3] == pytest.approx(-push * (line == "EA"), abs=1e-8)
+
+
+@pytest.mark.parametrize("degrees", [50, 90, 130])
+def test_a_fixed_angle_passes_on_only_a_couple(degrees):
+    tip = 2 * np.exp(1j * np.radians(degrees))
+    bell_crank = Framework(
+        [(0, 0), (3, 0), (tip.real, tip.imag), (-1, -1)],
+        [(0, 1), (0, 2)],
+        pins={"A": "xy", "D": "xy"},
+        constraints=[{"type": "angle", "joints": ["B", "A", "C"]}],
+    )
+    branch = only(bell_crank, drive=("A", "B"), force={"C": (1, -4)}, frames=8)
+    assert branch.forces[:, 0] == pytest.approx(0, abs=1e-9)
+    assert branch.forces[:, 1] == pytest.approx(branch.frames[:, 2] @ [1, -4] / 2)

@@ -105,6 +105,9 @@ class CrankAngle:
     def gradient(self, x: Floats) -> Floats:
         return (self.factors / (x @ self.factors + self.offset)).imag
 
+    def unit_load(self, x: Floats) -> Floats:
+        return self.gradient(x)
+
     def last_term(self, series: Floats) -> float:
         """The angle's rate is the imaginary part of z'/z, which long division gives."""
         arm, order = series @ self.factors, len(series) - 1

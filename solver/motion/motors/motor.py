@@ -25,6 +25,9 @@ class InputCoordinate(Protocol):
 
     def gradient(self, x: Floats) -> Floats: ...
 
+    def unit_load(self, x: Floats) -> Floats:
+        """Return the forces on the unknowns when the motor gives a unit of force or torque."""
+
     def last_term(self, series: Floats) -> float:
         """Return its coefficient of the highest order, given a Taylor series of the unknowns."""
 

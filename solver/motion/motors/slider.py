@@ -104,6 +104,15 @@ class SliderPosition:
     def gradient(self, x: Floats) -> Floats:
         return np.einsum("vd,vdn->n", self._vectors(x)[::-1], self._factors)
 
+    def unit_load(self, x: Floats) -> Floats:
+        """The motor pushes between the slider and the rail's first joint.
+
+        The product also grows with the rail's length, so its gradient would stretch the rail.
+        """
+        arm, rail = self._vectors(x)
+        across = arm - (arm @ rail) / (rail @ rail) * rail
+        return rail @ self._factors[0] + across @ self._factors[1]
+
     def last_term(self, series: Floats) -> float:
         vectors = self._vectors(series)
         vectors[1:] -= self._offsets
