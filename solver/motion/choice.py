@@ -130,12 +130,13 @@ def _chosen(start: Neighbourhood, direction: int | None, first: int = 0) -> Floa
     if not has_choice(start):
         return groups[0]
     if direction is None or not 0 <= direction - first < len(groups):
+        last = first + len(groups) - 1
+        choice = f"a direction from 0 to {last}" if last else "direction 0"
         raise InputError(
             f"The framework has {start.flex_count} flexes and more than one degree of freedom."
             if direction is None
             else f"There is no direction {direction}.",
-            f"Choose a direction from 0 to {first + len(groups) - 1}, or a joint to move, or add a "
-            "bar.",
+            f"Choose {choice}, or a joint to move, or add a bar.",
         )
     return groups[direction - first]
 

@@ -6,7 +6,7 @@ import pytest
 from frameworks import circles_meet, reordered
 from mechanisms import cliques, walker
 from oracle import bar_error, imbalance
-from saddleflex import Framework, search
+from saddleflex import Framework, InputError, search, trace
 
 # The ground, crank and coupler are 50, 15 and 40, and the designs are the sums of those with signs.
 DESIGNS = [(5, "saddle"), (25, "saddle"), (75, "saddle"), (105, "maximum")]
@@ -68,6 +68,13 @@ def test_turned_scaled_and_reordered(seed):
     framework = reordered(plain.replace(joints=np.column_stack([points.real, points.imag])), seed)
     assert designs(search(framework).results, scale) == DESIGNS
     assert search(framework, first=True).results[0].kind == "saddle"
+
+
+def test_a_saddle_with_two_cranks_offers_its_only_direction():
+    saddle = search(BESIDE["on its own pivots"], first=True).results[0].framework
+    with pytest.raises(InputError, match="Choose direction 0,"):
+        trace(saddle)
+    assert trace(saddle, direction=0).branches
 
 
 def test_the_filters_see_the_other_part():
