@@ -10,13 +10,14 @@ from bpy.types import Context, Object, Scene
 
 from ..fabrication.options import PRESETS
 from ..solver.errors import InputError
+from . import upkeep
 from .display.bake import update_followers
 from .display.preview import show_design, show_selected
 from .display_geometry.dressing_objects import current_look
 from .display_geometry.looks import LOOK_ITEMS
 from .editing.fits import show_picked
 from .mesh.reading import read_drawing
-from .objects.attachments import ROLE
+from .objects.ownership import ROLE
 from .objects.tiling import update_tiles
 from .render.dressing import dress
 from .schema.design_settings import SavedDesigns
@@ -153,9 +154,11 @@ def attach() -> None:
 
     setattr(bpy.types.Scene, FIT_SETTINGS, PointerProperty(type=SavedFitSettings))  # type: ignore[func-returns-value]
     setattr(bpy.types.Mesh, PROPERTY, PointerProperty(type=SavedData))  # type: ignore[func-returns-value]
+    upkeep.start()
 
 
 def detach() -> None:
+    upkeep.stop()
     delattr(bpy.types.Mesh, PROPERTY)
     delattr(bpy.types.Scene, FIT_SETTINGS)
     del SavedFits.picked, SavedFitSettings.start

@@ -16,9 +16,10 @@ from ..animation.keys import BAKE, MODE, PREVIEW, add_key, check_keys, keys_name
 from ..display_geometry.dressing_objects import update_dressing
 from ..mesh.drawing import Drawing
 from ..mesh.reading import drawing_or_none
-from ..objects.attachments import ROLE, discard, rigs_of
+from ..objects.attachments import discard, rigs_of
 from ..objects.empties import empties_of, write_empties
 from ..objects.kit_motion import follow_bake, kit_objects
+from ..objects.ownership import owned
 from ..objects.rig import (
     add_rig,
     check_riggable,
@@ -116,8 +117,8 @@ def rig_notes(obj: Object) -> list[str]:
 def remove_rig(obj: Object, scene: Scene) -> None:
     """Remove the rig. What the add-on made goes back to the bake, and the rest stays in place."""
     for rig in rigs_of(obj):
-        for child in rig.children:
-            if child.get(ROLE):
+        for child in owned(obj):
+            if child.parent == rig:
                 parent_to_framework(obj, child)
         remove_paths(rig, PATHS)
         discard(rig)

@@ -21,6 +21,7 @@ from ..objects.attachments import attach, attached, cancel_scale, discard
 from ..objects.kit_motion import JOINTS, kit_objects
 from ..objects.materials import material, remove_unused_materials
 from ..objects.nodes import set_tree
+from ..objects.ownership import own_data
 from ..objects.rig import followed_rig
 from ..objects.tiling import show_tiles
 from ..objects.tubes import TUBES, radius_for
@@ -105,6 +106,14 @@ def add_dressing(obj: Object, drawn: DrawnMechanism, look: str, floor: float) ->
     _rebuild(obj, drawn, tubes)
 
 
+def dress_like(obj: Object, scene: Scene, tubes: Object) -> None:
+    """Dress a duplicate of the framework for which these tubes were made."""
+    drawn = drawn_mechanism_of(obj, read_drawing(obj, scene))
+    if tubes.get(_HID_FACES):
+        obj.hide_render = False
+    add_dressing(obj, drawn, tubes.get(_LOOK, saved(obj).look), tubes.get(_FLOOR, 0.0))
+
+
 def update_dressing(obj: Object, scene: Scene, drawing: Drawing | None = None) -> None:
     """Rebuild the display geometry and the paths to suit the drawing, bake, rig and kit."""
     # What the first release made has no look, and follows the mesh by itself.
@@ -124,7 +133,7 @@ def remove_dressing(obj: Object) -> None:
 def draw_whole_paths(obj: Object) -> None:
     """Show all of each path as a line on every frame, as suits a still."""
     for child in attached(obj, PATHS):
-        mesh: Any = child.data
+        mesh = own_data(child)
         _store(mesh, node_trees.DUE, np.full(len(mesh.vertices), -np.inf))
 
 
@@ -221,7 +230,7 @@ def _cleared(child: Any, points: Floats) -> Any:
     """Return the object's mesh, with nothing in it but these vertices."""
     cancel_scale(child)
     child.matrix_basis.identity()  # Object > Apply on the framework moves its transform here
-    mesh = child.data
+    mesh = own_data(child)
     mesh.clear_geometry()
     mesh.materials.clear()
     mesh.vertices.add(len(points))

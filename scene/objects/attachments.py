@@ -1,4 +1,4 @@
-"""Objects parented to a framework, known by a custom property so that users may rename them."""
+"""Add, find and remove the objects that a framework owns, which are parented to it."""
 
 from typing import Any
 
@@ -9,26 +9,24 @@ from mathutils import Matrix
 
 from ..animation.actions import remove_paths
 from ..mesh.reading import object_stretch
-
-ROLE = "saddleflex_role"
-RIG = "Rig"
+from .ownership import RIG, ROLE, claim, ensure_pointers, owned, owner_of
 
 
 def attached(obj: Object, prefix: str | tuple[str, ...]) -> list[Object]:
-    """Return the children, of the object or of its rig, whose roles start with this prefix."""
-    children = [*obj.children, *(child for rig in rigs_of(obj) for child in rig.children)]
-    return [child for child in children if str(child.get(ROLE, "")).startswith(prefix)]
+    """Return what the object owns, of the roles that start with this prefix."""
+    return [child for child in owned(obj) if str(child[ROLE]).startswith(prefix)]
 
 
 def rigs_of(obj: Object) -> list[Object]:
-    """Return the framework's rig, followed by any copies that the user has made of it."""
-    return [child for child in obj.children if child.get(ROLE) == RIG]
+    """Return the framework's rig in a list, which is empty if it has none."""
+    return attached(obj, RIG)
 
 
 def attach(obj: Object, role: str, data: Any = None) -> Object:
     """Add a child with this role to the object's collections, and return it."""
     child = bpy.data.objects.new(f"{obj.name} {role}", data)
-    child[ROLE], child.parent = role, obj
+    claim(obj, child, role)
+    child.parent = obj
     for collection in obj.users_collection:
         collection.objects.link(child)
     cancel_scale(child)
@@ -43,10 +41,16 @@ def cancel_scale(child: Object) -> None:
 
 def discard(obj: Object) -> None:
     """Remove an object with whatever only it used. Its children stay where they are."""
+    if owner := owner_of(obj):
+        ensure_pointers(owner)
     for child in obj.children:
         place = child.matrix_world.copy()
         child.parent, child.parent_type = obj.parent, "OBJECT"
-        child.matrix_world = place
+        if obj.parent and child.animation_data:  # its keys would undo a change of its own transform
+            local = obj.parent.matrix_world.inverted_safe() @ place
+            child.matrix_parent_inverse = local @ child.matrix_basis.inverted_safe()
+        else:
+            child.matrix_world = place
     remove_paths(obj, ("location", "rotation_quaternion", "scale"))
     used = [obj.data, *(getattr(modifier, "node_group", None) for modifier in obj.modifiers)]
     bpy.data.objects.remove(obj)

@@ -11,11 +11,12 @@ from ...solver.arrays import Floats, Mask, unit
 from ..mesh.drawing import Drawing
 from ..mesh.units import length_text
 from ..stored.shown import WorldMap
-from .attachments import ROLE, attach, attached, discard
+from .attachments import attach, attached, discard
 from .materials import material
+from .ownership import PLOT_LABEL, claim
 from .tubes import add_line, new_curve
 
-PLOT, MARKER, _LABEL = "Design Curve", "Design Marker", "Design Label"
+PLOT, MARKER = "Design Curve", "Design Marker"
 # Colour and thickness, so that they differ without telling hues apart. The plot spans 0 to 1.
 _BRANCHING, _RIGID, _INK = ("#ff6b14", 0.009), ("#5aa0e6", 0.003), ("#ffffff", 0.002)
 _MARGIN, _TEXT_SIZE = 0.06, 0.05
@@ -58,7 +59,7 @@ def move_marker(obj: Object, lengths: Floats, number: int) -> None:
 
 def remove_plot(obj: Object) -> None:
     for plot in attached(obj, PLOT):
-        for part in (*attached(plot, (MARKER, _LABEL)), plot):
+        for part in (*attached(plot, (MARKER, PLOT_LABEL)), plot):
             discard(part)
 
 
@@ -84,10 +85,10 @@ def _ring(radius: float, sides: int = 24) -> Floats:
 
 
 def _add_label(plot: Object, words: str, place: Floats) -> Object:
-    text: Any = bpy.data.curves.new(_LABEL, "FONT")
+    text: Any = bpy.data.curves.new(PLOT_LABEL, "FONT")
     text.body, text.size, text.align_x, text.align_y = words, _TEXT_SIZE, "CENTER", "CENTER"
     text.materials.append(material(_INK[0], flat=True))
-    label = _add_part(plot, _LABEL, text)
+    label = _add_part(plot, PLOT_LABEL, text)
     label.location = (*place, 0.0)
     return label
 
@@ -95,7 +96,8 @@ def _add_label(plot: Object, words: str, place: Floats) -> Object:
 def _add_part(plot: Object, role: str, data: Any) -> Object:
     """Add a child to the plot. Unlike an attachment, it takes on its parent's scale."""
     part = bpy.data.objects.new(f"{plot.parent.name} {role}", data)
-    part[ROLE], part.parent, part.hide_render = role, plot, True
+    claim(plot, part, role)
+    part.parent, part.hide_render = plot, True
     for collection in plot.users_collection:
         collection.objects.link(part)
     return part

@@ -9,7 +9,8 @@ from ..animation.playback import loops
 from ..animation.tracks import bar_tracks, joint_tracks, plane_normal
 from ..mesh.drawing import Drawing
 from ..mesh.reading import object_stretch
-from .attachments import ROLE, attach, attached, discard
+from .attachments import attach, attached, discard
+from .ownership import ROLE
 from .rig import follower_keyframes, parent_to_bones, parent_to_framework
 
 _JOINT, _BAR = "Joint ", "Bar "

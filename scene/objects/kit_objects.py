@@ -14,9 +14,10 @@ from ..mesh.drawing import Drawing
 from ..schema.saved import pack, writable
 from ..stored.fingerprint import fingerprint
 from ..stored.kit import recipe, scale_text
-from .attachments import ROLE, attach, discard
+from .attachments import attach, discard
 from .kit_motion import JOINTS, kit_objects
 from .materials import material
+from .ownership import ROLE
 
 if TYPE_CHECKING:
     from ...fabrication.kit.design import Kit

@@ -12,8 +12,8 @@ from mathutils import Matrix
 from ...solver.arrays import Floats, norms, unit
 from ...solver.landscape.landscape import Sheet
 from ...solver.search.results import Kind
-from .attachments import ROLE
 from .materials import material
+from .ownership import ROLE
 
 LANDSCAPE = "Landscape"
 # The mesh spans -1 to 1 in each angle, and this much in energy.

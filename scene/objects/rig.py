@@ -27,8 +27,9 @@ from ..mesh.reading import object_stretch
 from ..schema.saved import mesh_of, saved
 from ..stored.branch_curves import first_frame, stored_curves, vertex_curves
 from ..stored.shown import framework_at
-from .attachments import RIG, attach, cancel_scale, rigs_of
+from .attachments import attach, cancel_scale, rigs_of
 from .bones import Bone, own_bones, parent_to_bone, stop_editing, write_bones
+from .ownership import RIG, own_data
 
 # A bake whose bars change by more than this share is no longer the one that was traced.
 _BROKEN = 1e-3
@@ -88,6 +89,7 @@ def write_rig(obj: Object, rig: Any, drawing: Drawing, *, rekey: bool = False) -
         name = "Ground" if link is ground else _link_name(drawing, names, link)
         wanted.append(Bone(name, link, number))
     stop_editing(rig)
+    own_data(rig)
     _align(rig, drawing)
     _release(rig)
     bones = write_bones(rig, wanted, names, rest, plane_normal(drawing, stretch))

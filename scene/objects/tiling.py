@@ -16,6 +16,7 @@ from ..mesh.reading import drawing_or_none, object_stretch
 from ..schema.saved import saved
 from .attachments import attach, attached, cancel_scale, discard
 from .nodes import NodeBuilder, set_tree
+from .ownership import own_data
 from .tubes import TUBES, follow_tiles
 
 TILES = "Tiles"
@@ -90,7 +91,7 @@ def _fill(tiles: Any, source: Object, drawing: Drawing, lattice: Floats, side: i
 
     block = _block(side, len(lattice))
     others = block[block.any(axis=1)] @ np.linalg.inv(cells)
-    tiles.data.clear_geometry()
+    own_data(tiles).clear_geometry()
     tiles.data.from_pydata(in_space(others).tolist(), [], [])
     set_tree(tiles, TILES, graph.tree)
     cancel_scale(tiles)

@@ -17,15 +17,17 @@ from ..display_geometry.dressing_objects import (
     attachment_matrix,
     drawn_mechanism_of,
     facing_normal,
+    is_dressed,
     remove_dressing,
 )
 from ..display_geometry.looks import LOOKS
 from ..mesh.drawing import Drawing
 from ..mesh.elements import coordinates
 from ..mesh.reading import read_drawing
-from ..objects.attachments import ROLE, attached
+from ..objects.attachments import attached
 from ..objects.kit_motion import kit_objects
 from ..objects.landscape import LANDSCAPE
+from ..objects.ownership import ROLE, is_local
 from ..objects.tiling import show_tiles, tile_shifts
 from ..objects.tubes import TUBES
 from ..schema.saved import writable
@@ -43,24 +45,27 @@ def dress(
 ) -> None:
     """Dress the framework, and point a camera at all dressed frameworks and landscapes.
 
-    They all take this look. If `pixels` is given, the picture is also shaped to fit them, with
-    that as its longer side.
+    They all take this look, except those of a library. If `pixels` is given, the picture is also
+    shaped to fit them, with that as its longer side.
     """
     check_engine()
     mechanisms = {obj: drawn_mechanism_of(obj, drawing)}
     for other in (each for each in _dressed_in(scene) if each != obj):
         with suppress(InputError):  # one that cannot be read keeps its dressing
             mechanisms[other] = drawn_mechanism_of(other, read_drawing(other, scene))
-    for each, drawn in mechanisms.items():
+    editable = {
+        each: drawn for each, drawn in mechanisms.items() if each == obj or _is_editable(each)
+    }
+    for each, drawn in editable.items():
         show_tiles(each, drawn.drawing)
     normal = facing_normal(obj, drawing)
     up = _UP if normal is None else normal
     reached = {each: _reached(each, drawn) for each, drawn in mechanisms.items()}
     lowest = {each: (points @ up).min() for each, points in reached.items()}
     floor = min(lowest[each] - _clearance(each, mechanisms[each]) for each in mechanisms)
-    for each, drawn in mechanisms.items():
+    for each, drawn in editable.items():
         add_dressing(each, drawn, look, floor if normal is None else reached[each][:, 2].min())
-    for each in mechanisms:  # only now, when the setting's callback finds nothing left to do
+    for each in editable:  # only now, when the setting's callback finds nothing left to do
         writable(each).look = look
 
     shapes = [_shown(child) for each in mechanisms for child in attached(each, TUBES)]
@@ -84,12 +89,17 @@ def dress(
 
 def undress(obj: Object, scene: Scene) -> None:
     remove_dressing(obj)
-    if not _dressed_in(scene):
+    if not any(map(_is_editable, _dressed_in(scene))):
         remove_studio(scene)
 
 
 def _dressed_in(scene: Scene) -> list[Object]:
-    return [obj.parent for obj in scene.objects if obj.get(ROLE) == TUBES and obj.parent]
+    parents = {obj.parent for obj in scene.objects if obj.get(ROLE) == TUBES}
+    return [obj for obj in scene.objects if obj in parents and is_dressed(obj)]
+
+
+def _is_editable(obj: Object) -> bool:
+    return is_local(obj) and is_local(obj.data)
 
 
 def _clearance(obj: Object, drawn: DrawnMechanism) -> float:

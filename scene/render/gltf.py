@@ -23,8 +23,9 @@ from ..animation.playback import baked_keyframes
 from ..animation.tracks import ObjectTrack, bar_tracks, joint_tracks, plane_normal
 from ..mesh.drawing import Drawing
 from ..mesh.units import unit_scale
-from ..objects.attachments import ROLE, discard, rigs_of
+from ..objects.attachments import discard, rigs_of
 from ..objects.materials import Colour, material
+from ..objects.ownership import ROLE
 from ..objects.rig import followed_rig
 from ..objects.tubes import radius_for
 from ..stored.shown import shown_vertices

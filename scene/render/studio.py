@@ -12,11 +12,22 @@ from mathutils import Matrix
 from ...solver.arrays import Floats, unit
 from ..display_geometry.dressing_objects import square_axes
 from ..display_geometry.looks import Look
-from ..objects.attachments import ROLE, discard
+from ..objects.attachments import discard
 from ..objects.materials import ground_material, is_sky, remove_unused_materials, sky
+from ..objects.ownership import (
+    CAMERA,
+    GROUND,
+    ROLE,
+    STUDIO,
+    SUN,
+    claim,
+    drop_pointers,
+    ensure_pointers,
+    own_data,
+    owned,
+)
 from .settings import apply_settings, restore_settings
 
-_CAMERA, _SUN, _GROUND = "Camera", "Sun", "Ground"
 _LENS, _SENSOR = 70.0, 36.0
 # How far the camera leans from the normal of a plane, so that layers show, or a kit's hardware.
 LEAN, KIT_LEAN = radians(27), radians(42)
@@ -59,14 +70,15 @@ def set_up_studio(
 
     The user's cameras and lights stay.
     """
-    camera = _with_role(scene, _CAMERA) or _add(scene, _CAMERA, bpy.data.cameras.new(_CAMERA))
-    place = _frame(scene, camera.data, points @ axes.T, margin, flat=bool(look.ink)) @ axes
+    camera = _with_role(scene, CAMERA) or _add(scene, CAMERA, bpy.data.cameras.new(CAMERA))
+    place = _frame(scene, own_data(camera), points @ axes.T, margin, flat=bool(look.ink)) @ axes
     camera.matrix_world = _matrix(axes, place)
     apply_settings(scene, camera, sky(_SKY), denoise=not look.ink)  # it would smudge a drawing
 
     level = np.array([axes[0], np.cross(up, axes[0]), up])
     size = float(np.ptp(points, axis=0).max())
-    sun: Any = _with_role(scene, _SUN) or _add(scene, _SUN, bpy.data.lights.new(_SUN, "SUN"))
+    sun: Any = _with_role(scene, SUN) or _add(scene, SUN, bpy.data.lights.new(SUN, "SUN"))
+    own_data(sun)
     sun.data.energy, sun.data.angle = np.pi * _SUNLIGHT / _TO_SUN[2], radians(22)
     sun.data.shadow_maximum_resolution = size / 2000  # EEVEE's is a millimetre, whatever the size
     if hasattr(sun.data, "cycles"):
@@ -80,10 +92,11 @@ def set_up_studio(
 
 
 def remove_studio(scene: Scene) -> None:
-    restore_settings(scene, _with_role(scene, _CAMERA), world=is_sky(scene.world))
-    for role in (_CAMERA, _SUN, _GROUND):
+    restore_settings(scene, _with_role(scene, CAMERA), world=is_sky(scene.world))
+    for role in STUDIO:
         if fixture := _with_role(scene, role):
             discard(fixture)
+    drop_pointers(scene)
     remove_unused_materials()
 
 
@@ -127,15 +140,15 @@ def _lay_ground(scene: Scene, camera: Any, points: Floats, level: Floats, look: 
     for line in range(-int(reach / step), int(reach / step) + 1) if look.grid else ():
         strip = square * [step / (60 if line % 5 else 30), reach, 0] + [line * step, 0, step / 300]
         faces += [strip, strip[::-1, [1, 0, 2]] * [1, 1, 2]]
-    mesh: Any = bpy.data.meshes.new(f"Saddleflex {_GROUND}")
+    mesh: Any = bpy.data.meshes.new(f"Saddleflex {GROUND}")
     numbers = np.arange(4 * len(faces)).reshape(-1, 4)
     mesh.from_pydata(np.concatenate(faces).tolist(), [], numbers.tolist())
     for colour in filter(None, (look.ground, look.grid)):
         mesh.materials.append(ground_material(colour, look.shadow))
     mesh.polygons.foreach_set("material_index", [0] + [1] * (len(faces) - 1))
-    if old := _with_role(scene, _GROUND):
+    if old := _with_role(scene, GROUND):
         discard(old)
-    ground = _add(scene, _GROUND, mesh)
+    ground = _add(scene, GROUND, mesh)
     ground.matrix_world = _matrix(level, centre @ level)
     ground.hide_select, ground.visible_shadow = True, False
 
@@ -145,11 +158,12 @@ def _matrix(axes: Floats, place: Floats) -> Matrix:
 
 
 def _with_role(scene: Scene, role: str) -> Object | None:
-    return next((obj for obj in scene.objects if obj.get(ROLE) == role), None)
+    ensure_pointers(scene)
+    return next((obj for obj in owned(scene) if obj[ROLE] == role), None)
 
 
 def _add(scene: Scene, role: str, data: Any) -> Object:
     added = bpy.data.objects.new(f"Saddleflex {role}", data)
-    added[ROLE] = role
+    claim(scene, added, role)
     scene.collection.objects.link(added)
     return added

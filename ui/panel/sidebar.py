@@ -4,7 +4,7 @@ from bpy.types import Context, Object, Panel, UILayout
 
 from ...operators.base import active_mesh
 from ...scene.editing.flaws import DOUBTS, FIXES, Flaw
-from ...scene.objects.attachments import RIG, ROLE
+from ...scene.objects.ownership import RIG, ROLE
 from ...scene.objects.sketches import is_sketch, selected_sketches
 from ...scene.schema.saved import saved
 from ...solver.wording import counted
