@@ -29,7 +29,16 @@ def bodies_of(mechanism: Mechanism, framework: Framework) -> list[Body]:
         apart = [s for s in struts_of(framework) if not any(set(s.joints) <= g for g in solids)]
         return [*(body_of(framework, sorted(solid)) for solid in solids), *apart]
     base = Body("base", np.flatnonzero(fixed), _segments(framework, fixed), is_base=True)
-    return [base, *(body_of(framework, link) for link in mechanism.links if not fixed[link].all())]
+    moving = (link for link in mechanism.links if not fixed[link].all())
+    return [base, *(body_of(framework, _own_joints(framework, link, fixed)) for link in moving)]
+
+
+def _own_joints(framework: Framework, link: Ints, fixed: Mask) -> Ints:
+    """Leave out a coaxial pivot, which keeps its distances to the link but is not joined to it."""
+    bars = framework.bars[np.isin(framework.bars, link).all(axis=1)]
+    constrained = [joint for constraint in framework.constraints for joint in constraint.joints]
+    joined = np.isin(link, bars) | np.isin(link, constrained)
+    return link[joined | ~fixed[link]] if (joined & fixed[link]).any() else link
 
 
 def struts_of(framework: Framework) -> list[Body]:

@@ -8,6 +8,8 @@ import numpy as np
 from ..solver.arrays import Floats
 
 SCREW_STANDARD, WASHER_STANDARD, NUT_STANDARD = "ISO 4762", "ISO 7089", "DIN 985"
+# A plain nut is lower than a screw's head and narrower than its washer, so it can be a rod's head.
+ROD_STANDARD, PLAIN_NUT_STANDARD = "DIN 976", "ISO 4032"
 STOCK_LENGTHS = (6, 8, 10, 12, 16, 20, 25, 30, 35, 40, 45, 50, 60, 70, 80, 90, 100)
 _ROUNDING = 1e-6  # a sum of heights may be this far over, and still take the shorter screw
 
@@ -40,14 +42,28 @@ class Fasteners(NamedTuple):
         """Return the least that the other end stands out. Two threads must pass the nut's ring."""
         return self.washer.height + self.nut.height + 2 * self.pitch
 
+    @property
+    def longest(self) -> float:
+        """Return the greatest length that the standard lists. Longer screws are sold, though."""
+        return 10 * self.diameter
+
+    def plain_shank(self, length: float) -> float:
+        """Return how far from its head a standard screw of this length may have no full thread."""
+        return max(length - (2 * self.diameter + 12), 3 * self.pitch)
+
     def lengths_for(self, grips: Floats) -> Floats:
         """Return the shortest stock length for a stack of each of these heights."""
-        needed = self.washer.height + grips + self.nut_end - _ROUNDING
-        stocked = np.take(STOCK_LENGTHS, np.searchsorted(STOCK_LENGTHS, needed), mode="clip")
-        return np.where(stocked >= needed, stocked, 10 * np.ceil(needed / 10))
+        return stock_lengths(self.washer.height + grips + self.nut_end)
 
     def length_for(self, grip: float) -> int:
         return int(self.lengths_for(np.array(grip)))
+
+
+def stock_lengths(least: Floats) -> Floats:
+    """Round these lengths up to those that are sold. Beyond those, rod is cut to whole 10 mm."""
+    needed = least - _ROUNDING
+    stocked = np.take(STOCK_LENGTHS, np.searchsorted(STOCK_LENGTHS, needed), mode="clip")
+    return np.where(stocked >= needed, stocked, 10 * np.ceil(needed / 10))
 
 
 def across_corners(flats: float) -> float:

@@ -1,7 +1,6 @@
 """The sizes of a kit with their presets, and its other options."""
 
 from dataclasses import dataclass, replace
-from math import isfinite
 
 from ..solver.errors import InputError
 from ..solver.wording import listing
@@ -9,7 +8,8 @@ from .fasteners import Fasteners, fasteners_for
 
 LEAST_WALL = 1.0  # of material around a hole
 _LEAST_LEDGE = 0.7  # by which a washer overlaps each side of a bush
-_LARGEST_SIZE = 1e6  # a kilometre, which can only be a slip of units
+# A size outside these can only be a slip of units.
+_SMALLEST, _LARGEST_WHOLE, _LARGEST_DETAIL = 0.01, 1e6, 1e3
 
 
 @dataclass(frozen=True)
@@ -61,7 +61,6 @@ PRESETS = {
     "print": Sizes(),
     "sheet": Sizes(clearance=0.1, kerf=0.15, bed=300.0),
 }
-_MAY_BE_ZERO = ("clearance", "kerf", "gap")
 
 
 def sizes_for(preset: str, **chosen: float | None) -> Sizes:
@@ -73,18 +72,25 @@ def sizes_for(preset: str, **chosen: float | None) -> Sizes:
     if preset == "sheet":  # spacers are stacks of washers from the same sheet
         sizes = replace(sizes, gap=given.get("gap", sizes.thickness), gap_step=sizes.thickness)
     for name, value in given.items():
-        if not isfinite(value) or not (
-            0 < value < _LARGEST_SIZE or (value == 0 and name in _MAY_BE_ZERO)
-        ):
-            raise InputError(
-                f"The {name.replace('_', ' ')} is {value}.",
-                "Give a positive number of millimetres.",
-            )
+        _check_size(name, value)
     if sizes.width < sizes.hole + 2 * LEAST_WALL:
         raise InputError(
             f"Links {sizes.width:g} mm wide are too narrow for holes of {sizes.hole:g} mm.",
             f"Make them at least {sizes.hole + 2 * LEAST_WALL:g} mm wide, or use thinner pins.",
         )
-    if sizes.kerf >= sizes.hole:
-        raise InputError(f"A kerf of {sizes.kerf:g} mm is wider than the holes.", "Give less.")
+    if sizes.kerf >= sizes.pin_diameter:
+        raise InputError(
+            f"A kerf of {sizes.kerf:g} mm is too wide to cut holes for the pins.",
+            f"Give less than {sizes.pin_diameter:g} mm, or use thicker pins.",
+        )
     return sizes
+
+
+def _check_size(name: str, value: float) -> None:
+    least = 0 if name in ("clearance", "kerf") else _SMALLEST
+    most = _LARGEST_WHOLE if name in ("size", "bed") else _LARGEST_DETAIL
+    if not (least <= value <= most or (name == "gap" and value == 0)):
+        raise InputError(
+            f"The {name.replace('_', ' ')} is {value:.10g}, which is out of range.",
+            f"Give {'0, or ' if name == 'gap' else ''}{least:g} to {most:.0f} mm.",
+        )

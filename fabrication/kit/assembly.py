@@ -43,7 +43,7 @@ def assembly_svg(kit: Kit) -> str:
     """Return one page, as wide as A4. It is longer than that if the kit needs it."""
     drawing = Element("g", {"font-family": "sans-serif", "font-size": "2.8"})
     add(drawing, "text", "Assembly", x=_LEFT, y=18, font_size=7)
-    lines = wrap(" ".join([*_instructions(kit), *kit.notes]), 128)
+    lines = wrap(" ".join([*_instructions(kit), *kit.notes, *kit.screw_notes]), 128)
     top = _write(drawing, _LEFT, 22, lines) + 4
     if kit.stack:
         _plan(drawing, kit, kit.stack, top)
@@ -66,6 +66,8 @@ def _instructions(kit: Kit) -> Iterator[str]:
         )
         roles = {pin.role for pin in stack.hardware}
         yield from (advice for role, advice in _ADVICE.items() if role in roles)
+        if stack.motor and (washers := stack.motor.mounting(kit.sizes.thickness).washers) > 1:
+            yield f"Put {washers} washers on each of a motor's screws, or it may bottom out."
     elif kit.hubs:
         yield (
             f"Print the hubs in a flexible material, such as TPU. Cut {kit.part_count} rods, "

@@ -2,34 +2,44 @@
 
 from dataclasses import dataclass
 from io import StringIO
+from itertools import pairwise
 from math import atan, degrees, dist, sin
 from typing import Any
 
 import ezdxf
 import numpy as np
-from ezdxf.enums import TextEntityAlignment
 
-from ...formats.markup import add, printable, svg_page, xml_text
+from ...formats.markup import add, svg_page, xml_text
 from ...solver.arrays import Floats, norms, unit
+from ...solver.errors import InputError
+from ..options import Sizes
 from ..planar.outlines import plate_rings
 from ..planar.plates import Plate
 from ..planar.stack import Stack
 from ..shapes import Ring, as_complex, as_points
 from .design import Kit
 from .layout import lay_out
+from .lettering import lettering
 from .solids import made_items, turn_of
 
 # A hole is on a segment if going by way of it adds less than this, which no cutter resolves.
 _NO_DETOUR = 1e-3  # mm
+_MOST_WASHERS = 20_000
 
 
 @dataclass(frozen=True)
 class Label:
+    """A `text` about the point (x, y), in a line of this `height` that is turned by `degrees`."""
+
     text: str
     x: float
     y: float
     height: float
     degrees: float
+
+    def polylines(self) -> list[Floats]:
+        turn, middle = self.height * np.exp(1j * np.radians(self.degrees)), complex(self.x, self.y)
+        return [as_points(middle + turn * line) for line in lettering(self.text)]
 
 
 @dataclass(frozen=True, eq=False)
@@ -45,11 +55,7 @@ class CuttingSheet:
 def sheet_for(kit: Kit, stack: Stack) -> CuttingSheet:
     """Lay out the kit for cutting. Each spacer becomes a stack of washers from the same sheet."""
     sizes, plates, start = kit.sizes, stack.plan.plates, stack.plan.points.start
-    washers = [
-        item.diameter + sizes.kerf
-        for item, count in made_items(stack).items()
-        for _ in range(count * max(1, round(item.height / sizes.thickness)) * (item.name != "hub"))
-    ]
+    washers = _washers(stack, sizes)
     turns = [turn_of(plate, kit) for plate in plates]
     poses = [as_points(turn * as_complex(start)) for turn in turns]
     bounds = np.array([*map(_bounds, plates, poses)]) + np.array([[-0.5], [0.5]]) * sizes.kerf
@@ -74,6 +80,18 @@ def sheet_for(kit: Kit, stack: Stack) -> CuttingSheet:
     return sheet
 
 
+def _washers(stack: Stack, sizes: Sizes) -> list[float]:
+    """Return the diameter at which each washer is cut."""
+    stacked = {item: count for item, count in made_items(stack).items() if item.name != "hub"}
+    counts = [n * max(1, round(item.height / sizes.thickness)) for item, n in stacked.items()]
+    if sum(counts) > _MOST_WASHERS:
+        raise InputError(
+            f"The spacers would take {sum(counts)} washers from a sheet of {sizes.thickness:g} mm.",
+            "Give a greater thickness, or a smaller gap.",
+        )
+    return [*np.repeat([item.diameter + sizes.kerf for item in stacked], counts).tolist()]
+
+
 def _bounds(plate: Plate, pose: Floats) -> Floats:
     rims = [pose[end] + side * r for *ends, r in plate.strokes for end in ends for side in (-1, 1)]
     return np.array([np.min(rims, axis=0), np.max(rims, axis=0)])
@@ -94,17 +112,21 @@ def _labels(kit: Kit, number: int, plate: Plate, pose: Floats) -> list[Label]:
     named: set[int] = set()
     for a, b in free:
         length = dist(pose[a], pose[b])
-        along, room = (pose[b] - pose[a]) / length, length - sizes.hole - 1
+        rims = [_rim(plate, end, kit) + 0.5 for end in (a, b)]
+        along, room = (pose[b] - pose[a]) / length, length - sum(rims)
+        if room < 1:
+            continue
         angle = _upright(np.arctan2(*along[::-1]))
         number_text = "" if labels else f"#{number + 1}"
         texts = ["" if a in named else names[a], number_text, "" if b in named else names[b]]
         height = min(0.4 * sizes.width, room / (sum(map(len, texts)) + 1.5))
-        inset = [sizes.hole / 2 + 0.5 + height * len(text) / 2 for text in texts]
-        middle = (length + 2 * inset[0] - 2 * inset[2]) / 2
-        for text, offset in zip(texts, (inset[0], middle, length - inset[2]), strict=True):
+        before, _, after = (height * len(text) for text in texts)
+        first, last = rims[0] + before / 2, length - rims[1] - after / 2
+        middle = rims[0] + (room + before - after) / 2
+        for text, offset in zip(texts, (first, middle, last), strict=True):
             if text:
                 x, y = (pose[a] + offset * along).tolist()
-                labels.append(Label(printable(text), x, y, height, angle))
+                labels.append(Label(text, x, y, height, angle))
         named |= {a, b}
     if not labels:  # a slot fills its length, so the number goes on the rim
         a, b, radius = max(plate.strokes, key=lambda stroke: stroke[2])
@@ -114,6 +136,15 @@ def _labels(kit: Kit, number: int, plate: Plate, pose: Floats) -> list[Label]:
         x, y = (pose[a] + pose[b]) / 2 + across * (radius - height / 2)
         labels.append(Label(f"#{number + 1}", x, y, height, _upright(float(np.angle(along)))))
     return labels
+
+
+def _rim(plate: Plate, point: int, kit: Kit) -> float:
+    """Return how far the hole or the opening round this point reaches from it."""
+    assert kit.stack
+    offsets = [opening - kit.stack.plan.points.start[point] for opening in plate.openings]
+    around = [each for each in offsets if (each.min(axis=0) * each.max(axis=0) < 0).all()]
+    round_hole = max(plate.holes.get(point, 0.0), kit.sizes.hole) / 2
+    return max([round_hole, *(float(norms(each).max()) for each in around)])
 
 
 def _upright(radians: float) -> float:
@@ -149,11 +180,9 @@ def sheet_dxf(sheet: CuttingSheet) -> str:
     for ring in sheet.rings:
         space.add_lwpolyline(ring, format="xyb", close=True, dxfattribs={"layer": "CUT"})
     for label in sheet.labels:
-        # DXF reads %%, ^ and a backslash as the start of a code.
-        literal = label.text.replace("%%", "%%%%%%").replace("^", "^ ").replace("\\", "\\U+005C")
-        height, layer = 0.7 * label.height, {"layer": "ENGRAVE"}
-        text = space.add_text(literal, height=height, rotation=label.degrees, dxfattribs=layer)
-        text.set_placement((label.x, label.y), align=TextEntityAlignment.MIDDLE_CENTER)
+        for line in label.polylines():
+            for start, end in pairwise(line.tolist()):
+                space.add_line(start, end, dxfattribs={"layer": "ENGRAVE"})
     return dxf_text(document)
 
 
@@ -173,16 +202,16 @@ def svg_path(rings: list[Ring], top: float) -> str:
 
 def sheet_svg(sheet: CuttingSheet) -> str:
     page, top = svg_page(*sheet.extent), float(sheet.extent[1])
-    engrave = add(
-        page, "g", id="engrave", fill="blue", font_family="sans-serif", text_anchor="middle"
-    )
+    engrave = add(page, "g", id="engrave", fill="none", stroke="blue", stroke_width=0.2)
     cut = add(page, "g", id="cut", fill="none", stroke="red", stroke_width=0.1)
     for x, y, radius in sheet.circles:
         add(cut, "circle", cx=x, cy=top - y, r=radius)
     for ring in sheet.rings:
         add(cut, "path", d=svg_path([ring], top))
     for label in sheet.labels:
-        place = f"translate({label.x:.3f} {top - label.y:.3f}) rotate({-label.degrees:.2f})"
-        size = label.height
-        add(engrave, "text", label.text, y=0.35 * size, font_size=size, transform=place)
+        lines = (
+            "M " + " L ".join(f"{x:.3f} {top - y:.3f}" for x, y in line)
+            for line in label.polylines()
+        )
+        add(add(engrave, "path", d=" ".join(lines)), "title", label.text)
     return xml_text(page)

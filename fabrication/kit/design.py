@@ -16,9 +16,10 @@ from ...solver.steps import Steps
 from ...solver.wording import listing
 from ..bodies import struts_of
 from ..build import Build, build_steps
-from ..fasteners import STOCK_LENGTHS, is_standard
+from ..fasteners import SCREW_STANDARD, STOCK_LENGTHS, Fasteners, is_standard
 from ..options import KitOptions, Sizes
 from ..planar.attachments import attachments_of
+from ..planar.hardware import needs_full_thread
 from ..planar.links import check_room_for_holes
 from ..planar.plates import Role
 from ..planar.stack import Stack, stack_steps
@@ -52,6 +53,11 @@ class Kit:
     @property
     def clear(self) -> bool:
         return not self.limits
+
+    @property
+    def screw_notes(self) -> list[str]:
+        """What to know when buying screws. Unlike `notes`, it is no limit of the design."""
+        return list(_screw_remarks(self.stack, self.sizes.fasteners)) if self.stack else []
 
     @property
     def part_count(self) -> int:
@@ -108,15 +114,33 @@ def _remarks(stack: Stack, sizes: Sizes, cranks: int) -> Iterator[str]:
             f"No standard screw is {sizes.pin_diameter:g} mm thick, so the sizes of heads and nuts "
             "are guesses."
         )
-    items = (item for items in stack.hardware.values() for item in items)
-    if any(item.name == "shank" and item.height > STOCK_LENGTHS[-1] for item in items):
-        yield f"For screws of over {STOCK_LENGTHS[-1]} mm, cut threaded rod."
     if knobs := [pin.name for pin in stack.plan.pins if pin.role is Role.KNOB]:
         yield f"No handle could pass the other parts, so turn the knob at {listing(knobs)}."
     if len(knobs) + sum(pin.role is Role.HANDLE for pin in stack.plan.pins) < cranks:
         yield "There is no room for a handle or a knob, so move the links themselves."
+    for pin in (pin for pin in stack.hardware if pin.inverted):
+        yield f"The motor at {pin.name} is upside down on the upper plate, so reverse its turns."
     if stack.motor and stack.motor.advice:
         yield stack.motor.advice
+
+
+def _screw_remarks(stack: Stack, screws: Fasteners) -> Iterator[str]:
+    """Name the screws that are not the standard's."""
+    hardware = stack.hardware
+    lengths = {pin: i.height for pin in hardware for i in hardware[pin] if i.name == "shank"}
+    long = [pin.name for pin, length in lengths.items() if length > screws.longest]
+    full = [pin.name for pin in lengths if needs_full_thread(hardware[pin], screws)]
+    if long:
+        yield (
+            f"{SCREW_STANDARD} ends at {screws.name} × {screws.longest:g}, so look for longer "
+            f"screws for {listing(long, 4)}."
+        )
+    if full:
+        yield f"A nut would land on plain shank at {listing(full, 4)}, so buy a full thread there."
+    if long or full:
+        beyond = max(lengths.values()) > STOCK_LENGTHS[-1]
+        rods = f"Over {STOCK_LENGTHS[-1]} mm, or failing that" if beyond else "Failing that"
+        yield f"{rods}, cut threaded rod and glue on a plain nut as its head."
 
 
 def _clear_motions(sweeps: list[Sweep], reaches: Floats) -> list[TracedMotion]:

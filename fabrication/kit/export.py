@@ -133,6 +133,7 @@ def parts(
         turn: The degrees by which each crank turns, as in `trace`.
         slide: A slider that is driven and how far it moves, as in `trace`.
         motor: "servo" or "nema17", for a mount and a hub at each crank in place of a handle.
+            Two cranks on one axis get a motor from each side.
         adjustable: Whether to make the bar that `tolerance` recommends in two pieces that clamp.
 
     Returns:
@@ -228,7 +229,9 @@ def _file_steps(kit: Kit, files: Files) -> Steps[Parts]:
     if hubs:
         files["hubs.3mf"] = _on_the_bed(hubs, sizes.bed)[0]
     fault = f"The parts fill {beds} beds" if beds else "A part is too long for a bed"
-    note = sentences(*kit.notes, "" if beds == 1 else f"{fault} of {sizes.bed:g} mm.")
+    note = sentences(
+        *kit.notes, *kit.screw_notes, "" if beds == 1 else f"{fault} of {sizes.bed:g} mm."
+    )
     return Parts(
         tuple(_described(kit, pieces)),
         kit.frames(),
@@ -269,7 +272,8 @@ def _described(kit: Kit, pieces: list[PrintedSolid]) -> Iterator[Part]:
 
 
 def _hardware(kit: Kit) -> Iterator[Hardware]:
+    names = kit.build.framework.names
     for pin, items in kit.stack.hardware.items() if kit.stack else ():
-        for item in items if pin.point < len(kit.build.framework.joints) else ():
+        for item in items if pin.point < len(names) else ():
             z = round(item.bottom, 6), round(item.top, 6)
-            yield Hardware(item.name, pin.name, round(item.diameter, 6), z)
+            yield Hardware(item.name, names[pin.point], round(item.diameter, 6), z)

@@ -5,8 +5,18 @@ from collections.abc import Iterator, Sequence
 from math import dist
 
 from ...formats.tables import csv_text
-from ..fasteners import NUT_STANDARD, SCREW_STANDARD, STOCK_LENGTHS, WASHER_STANDARD, fasteners_for
+from ..fasteners import (
+    NUT_STANDARD,
+    PLAIN_NUT_STANDARD,
+    ROD_STANDARD,
+    SCREW_STANDARD,
+    STOCK_LENGTHS,
+    WASHER_STANDARD,
+    Fasteners,
+    fasteners_for,
+)
 from ..options import Sizes
+from ..planar.hardware import needs_full_thread
 from ..planar.plates import Role
 from ..planar.stack import Stack
 from ..spatial.hubs import rod_diameter, rod_lengths
@@ -14,7 +24,6 @@ from .design import Kit
 from .solids import PrintedSolid, item_file, made_items
 
 _HEADER = ("item", "name", "quantity", "layer", "length_mm", "diameter_mm", "grip_mm", "file")
-_THREAD_IN_A_MOTOR = 3.0  # at least; its holes are about 4.5 mm deep
 
 
 def materials_csv(kit: Kit, stack: Stack, parts: Sequence[PrintedSolid]) -> str:
@@ -36,7 +45,7 @@ def _bought(stack: Stack, sizes: Sizes) -> Iterator[list[object]]:
         grip = round(max(floors) - min(floors) + sizes.thickness, 3)
         kind = "pin" if pin.point < stack.plan.points.joint_count else "screw"
         for length in (round(item.height) for item in items if item.name == "shank"):
-            buy = f"{size} x {length} socket head screw, {SCREW_STANDARD}"
+            buy = _screw(sizes.fasteners, length, full=needs_full_thread(items, sizes.fasteners))
             yield [kind, pin.name, 1, "", length, sizes.pin_diameter, grip, "", buy]
     names = {"nut": f"lock nut, {NUT_STANDARD}", "washer": f"washer, {WASHER_STANDARD}"}
     for item, buy in names.items():
@@ -45,13 +54,25 @@ def _bought(stack: Stack, sizes: Sizes) -> Iterator[list[object]]:
         return
     count, screws = sum(pin.role is Role.HUB for pin in stack.hardware), fasteners_for(motor.screw)
     yield ["motor", "", count, "", "", "", "", "", motor.title]
-    if motor.flat is None:  # its tabs have plain holes, and are about as thick as a plate
-        length, rest = screws.length_for(sizes.thickness + 2.5), "washer and lock nut"
-    else:
-        reach = sizes.thickness + screws.washer.height + _THREAD_IN_A_MOTOR
-        length, rest = next((each for each in STOCK_LENGTHS if each >= reach), 100), "washer"
-    buy = f"{screws.name} x {length} socket head screw, {SCREW_STANDARD}, with {rest}"
+    length, washers = motor.mounting(sizes.thickness)
+    rest = "washer" if washers == 1 else f"{washers} washers"
+    buy = f"{_screw(screws, length)}, with {rest}{'' if motor.tapped else ' and lock nut'}"
     yield ["screw", "motor", count * len(motor.holes), "", length, motor.screw, "", "", buy]
+
+
+def _screw(screws: Fasteners, length: int, *, full: bool = False) -> str:
+    """Say what to buy for a screw of this length, which may need a `full` thread."""
+    if length > STOCK_LENGTHS[-1]:
+        return (
+            f"{screws.name} threaded rod, {ROD_STANDARD}, cut to {length + screws.head.height:g} "
+            f"mm, with a plain nut, {PLAIN_NUT_STANDARD}, glued on as its head"
+        )
+    buy = f"{screws.name} x {length} socket head screw, "
+    if length > screws.longest:
+        standard = f"longer than {SCREW_STANDARD} lists (up to {screws.longest:g} mm)"
+    else:
+        standard = f"otherwise as {SCREW_STANDARD}" if full else SCREW_STANDARD
+    return buy + (f"fully threaded, {standard}" if full else standard)
 
 
 def cut_list_csv(kit: Kit, parts: Sequence[PrintedSolid]) -> str:

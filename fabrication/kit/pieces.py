@@ -8,9 +8,9 @@ from manifold3d import Manifold, OpType
 
 from ...solver.arrays import Floats
 from ...solver.isometry import axes_along
-from ..planar.hardware import MADE
+from ..planar.hardware import MADE, PinItem
 from ..planar.outlines import item_solid, plate_solid
-from ..planar.plates import Anchors, Role
+from ..planar.plates import Anchors, Pin, Role
 from ..planar.stack import Stack
 from ..shapes import Mesh, as_complex, mesh_of, strut
 from .assembly import layer_colour
@@ -24,7 +24,7 @@ class KitPiece:
     """One part, spacer or pin of a kit, in millimetres.
 
     joints: the joints that carry it. The two that are farthest apart come first. A piece of a base
-        with fewer than two fixed joints has none.
+        whose fixed joints are all on one axis has none.
     mesh: its solid, with the origin midway between those two and X pointing from one to the other.
         In a planar kit, Z is the height in the stack.
     """
@@ -51,7 +51,8 @@ def pieces_of(kit: Kit) -> Iterator[KitPiece]:
 
 def _planar_pieces(kit: Kit, stack: Stack) -> Iterator[KitPiece]:
     points, fixed = stack.plan.points, np.flatnonzero(kit.build.fixed)
-    ground = points.farthest_pair(fixed) if len(fixed) > 1 else ()
+    spread = len(fixed) > 1 and np.ptp(points.start[fixed], axis=0).max() > kit.sizes.hole / 2
+    ground = points.farthest_pair(fixed) if spread else ()
 
     def piece(name: str, anchors: Sequence[int], shape: Manifold, colour: str) -> KitPiece:
         joints = list(dict.fromkeys(anchors))
@@ -62,9 +63,8 @@ def _planar_pieces(kit: Kit, stack: Stack) -> Iterator[KitPiece]:
         anchors = (*plate.anchors, *plate.joints) if plate.anchors else ground
         yield piece(f"Part {plate.name}", anchors, shape, layer_colour(stack.layers[plate]))
     for pin, items in stack.hardware.items():
-        at = points.start[pin.point].tolist()
         placed = [
-            (item, item_solid(item, kit.sizes, stack.motor).translate((*at, item.bottom)))
+            (item, _placed(item, pin, kit, stack))
             for item in items
             if item.name != "peg"  # which is part of the hub
         ]
@@ -76,6 +76,13 @@ def _planar_pieces(kit: Kit, stack: Stack) -> Iterator[KitPiece]:
         for number, (item, shape) in enumerate(made, start=1):
             anchors = pin.plates[0].anchors if item.name in ("hub", "knob") else held
             yield piece(f"Spacer {pin.name} {number}", anchors, shape, _PRINTED)
+
+
+def _placed(item: PinItem, pin: Pin, kit: Kit, stack: Stack) -> Manifold:
+    solid, (x, y) = item_solid(item, kit.sizes, stack.motor), stack.plan.points.start[pin.point]
+    if pin.inverted:
+        return solid.rotate((180, 0, 0)).translate((x, y, item.top))
+    return solid.translate((x, y, item.bottom))
 
 
 def _localized(shape: Manifold, points: Floats, joints: list[int]) -> Manifold:

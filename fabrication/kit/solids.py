@@ -51,8 +51,7 @@ def made_items(stack: Stack) -> dict[PinItem, int]:
     counts = Counter[PinItem]()
     for item in (item for items in stack.hardware.values() for item in items if item.name in MADE):
         name = item.name.replace("standoff", "spacer")
-        # A hub keeps its heights, since its bore depends on its place on the shaft.
-        counts[item if name == "hub" else PinItem(name, item.diameter, 0.0, item.height)] += 1
+        counts[PinItem(name, item.diameter, 0.0, item.height)] += 1
     return dict(sorted(counts.items(), key=lambda pair: (MADE.index(pair[0].name), pair[0].height)))
 
 

@@ -31,14 +31,16 @@ def add_base(
     motor: MotorModel | None,
 ) -> None:
     """Put the base first among the plates. The joints `above` go to a second one, which is last."""
-    lower = _plate("base", plan, build, poses, sizes, set(range(poses.shape[1])) - set(above))
+    upright = {pin.point for pin in plan.pins if pin.role is Role.MOTOR and not pin.inverted}
+    below = set(range(poses.shape[1])) - set(above) | upright
+    lower = _plate("base", plan, build, poses, sizes, below)
     plates = [lower]
     if above:
         plates.append(_plate("base top", plan, build, poses, sizes, set(above)))
     for pin in (pin for pin in plan.pins if pin.grounded):
-        pin.plates.append(plates[pin.point in above])
+        pin.plates.append(plates[pin.inverted or pin.point not in below])
         if pin.role is Role.MOTOR and motor:
-            _seat(motor, lower, plan.points, pin.point, sizes)
+            _seat(motor, pin.plates[0], plan.points, pin.point, sizes)
     if above:
         places = _outside_the_sweep(plan, plan.points.over(poses), plates, sizes)
     else:

@@ -66,7 +66,9 @@ def conflict_steps(plan: PlanView, sweeps: list[Sweep], clearance: float) -> Ste
 def _joined(first: Plate | Pin, second: Plate | Pin) -> bool:
     if isinstance(second, Plate):
         return False
-    return first in second.plates if isinstance(first, Plate) else first.point == second.point
+    if isinstance(first, Plate):
+        return first in second.plates
+    return (first.point, first.inverted) == (second.point, second.inverted)
 
 
 def _mention(member: Plate | Pin) -> str:

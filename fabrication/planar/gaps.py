@@ -6,8 +6,7 @@ import numpy as np
 
 from ...solver.arrays import Floats, Mask
 from ...solver.steps import Progress, Steps
-from ..fasteners import fasteners_for
-from ..motor_models import LEAST_HUB_HEIGHT, MotorModel
+from ..motor_models import MotorModel
 from ..options import Sizes
 from .conflicts import Conflicts
 from .plates import Pin, Plate, Role
@@ -28,16 +27,6 @@ class Heights:
     floors: Floats
     nuts_up: list[bool]
     colliding: Mask
-
-
-def hub_seat(motor: MotorModel, sizes: Sizes) -> float:
-    """Return the height at which a motor's hub begins."""
-    return max(motor.rise, sizes.thickness) + sizes.clearance
-
-
-def lowest_crank(motor: MotorModel, sizes: Sizes) -> float:
-    """Return the least height of a crank that leaves room for its hub."""
-    return hub_seat(motor, sizes) + LEAST_HUB_HEIGHT
 
 
 def height_steps(
@@ -85,6 +74,7 @@ class _GapSolver:
         self.nuts_up = np.where(self.turnable, crowds[0] < crowds[1], on_top)
         self._headless = self._among(None, Role.HUB, Role.MOTOR)
         self._hubs, self._motors = self._among(Role.HUB), self._among(Role.MOTOR)
+        self._inverted = np.array([isinstance(each, Pin) and each.inverted for each in members])
         self._inner = np.flatnonzero(self._among(Role.HUB, Role.KNOB))
 
     def _among(self, *roles: Role | None) -> Mask:
@@ -99,7 +89,7 @@ class _GapSolver:
         bottoms, tops = floors[:, self._lows], floors[:, self._highs] + sizes.thickness
         below, above = self._protrusions(bottoms, tops, nuts_up)
         rows = (tops + above)[:, self._lower] + self._margins - (bottoms - below)[:, self._upper]
-        hub = lowest_crank(self._motor, sizes) if self._motor else 0.0
+        hub = self._motor.lowest_crank(sizes) if self._motor else 0.0
         nut = sizes.fasteners.nut.height + sizes.thickness
         needed = np.where(self._hubs, hub, nut) + sizes.thickness
         return np.concatenate([rows, (needed - tops + bottoms)[:, self._inner]], axis=1)
@@ -134,7 +124,8 @@ class _GapSolver:
         tails = np.where(self.turnable, tails, 0.0)
         below, above = np.where(nuts_up, heads, tails), np.where(nuts_up, tails, heads)
         if motor:
-            screwed = sizes.thickness + fasteners_for(motor.screw).head_end
-            peaks = np.select([self._hubs, self._motors], [motor.tip, max(motor.rise, screwed)])
-            above = np.maximum(above, peaks - tops)
+            case = max(motor.rise, motor.screw_top(sizes.thickness))
+            inwards = np.select([self._hubs, self._motors], [motor.tip, case]) - grips
+            above = np.maximum(above, inwards * ~self._inverted)
+            below = np.maximum(below, inwards * self._inverted)
         return below, above

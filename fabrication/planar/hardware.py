@@ -8,15 +8,16 @@ from math import ceil, floor
 import numpy as np
 
 from ...solver.arrays import norms
+from ..fasteners import Fasteners
 from ..motor_models import HUB_DIAMETER, PEG_FLATS, MotorModel
 from ..options import Sizes
-from .gaps import hub_seat
 from .plates import Pin, PlanView, Plate, Role
 
 # These are printed or cut. All else is bought.
 MADE = ("spacer", "standoff", "bush", "handle", "knob", "foot", "hub")
 _GRIP, _KNOB_DIAMETER, _KNOB_HEIGHT = 15.0, 24.0, 9.0
 _ROUNDING = 1e-6
+_THINNEST = 0.005  # a spacer that is any thinner is left out
 
 
 @dataclass(frozen=True)
@@ -51,27 +52,51 @@ def hardware_of(
         heights += [0.0, max(floors.values()) + sizes.thickness]
         for pin in (pin for pin in hardware if pin.role in roles):
             if pin.role is Role.HUB and motor:
-                items = _hub(max(floors[plate] for plate in pin.plates), motor, sizes)
+                items = _hub(pin, floors, motor, sizes)
             else:
                 rim = max(heights) if nut_up[pin] else min(heights)
-                items = _screw(pin, floors, sizes, rim, _knob_diameter(pin, plan), up=nut_up[pin])
+                knob = _knob_diameter(pin, plan, nut_up)
+                items = _screw(pin, floors, sizes, rim, knob, up=nut_up[pin])
             hardware[pin] = sorted(items, key=lambda item: (item.bottom, item.top))
     return hardware
 
 
-def _hub(crank: float, motor: MotorModel, sizes: Sizes) -> list[PinItem]:
-    return [
+def needs_full_thread(items: list[PinItem], screws: Fasteners) -> bool:
+    """Return whether one of a screw's nuts would land on the plain shank of a standard screw."""
+    head, shank = (next(i for i in items if i.name == name) for name in ("head", "shank"))
+    nuts = (item for item in items if item.name == "nut")
+    nearest = min(max(nut.bottom - head.top, head.bottom - nut.top) for nut in nuts)
+    return nearest < screws.plain_shank(shank.height) - _ROUNDING
+
+
+def crank_height(hub: Pin, floors: dict[Plate, float]) -> float:
+    """Return how far a hub's crank is from the face of its motor."""
+    crank, base = hub.plates
+    return abs(floors[crank] - floors[base])
+
+
+def _hub(pin: Pin, floors: dict[Plate, float], motor: MotorModel, sizes: Sizes) -> list[PinItem]:
+    crank = crank_height(pin, floors)
+    items = [
         PinItem("motor", 2 * motor.radius, -motor.depth, 0.0),
         PinItem("shaft", motor.shaft, 0.0, motor.tip),
-        PinItem("hub", HUB_DIAMETER, hub_seat(motor, sizes), crank),
+        PinItem("hub", HUB_DIAMETER, motor.hub_seat(sizes), crank),
         PinItem("peg", PEG_FLATS, crank, crank + sizes.thickness),
     ]
+    if not pin.inverted:
+        return items
+    face = max(floors.values()) + sizes.thickness
+    return [replace(item, bottom=face - item.top, top=face - item.bottom) for item in items]
 
 
-def _knob_diameter(pin: Pin, plan: PlanView) -> float:
-    """A knob keeps clear of the other knobs, the handles and the feet."""
-    tall = (Role.KNOB, Role.MOUNT)
-    others = [each.point for each in plan.pins if each is not pin and each.role in tall]
+def _knob_diameter(pin: Pin, plan: PlanView, nut_up: dict[Pin, bool]) -> float:
+    """A knob keeps clear of the mounts, and of the other knobs on its side."""
+    others = [
+        each.point
+        for each in plan.pins
+        if each.role is Role.MOUNT
+        or (each.role is Role.KNOB and each is not pin and nut_up[each] == nut_up[pin])
+    ]
     apart = norms(plan.points.start[others] - plan.points.start[pin.point])
     return float(np.floor(np.min(apart - 1, initial=_KNOB_DIAMETER)))
 
@@ -98,7 +123,7 @@ def _screw(
     items.append(PinItem("shank", screws.diameter, head, head + length))
     turned = items if up else [replace(i, bottom=-i.top, top=-i.bottom) for i in items]
     tidy = [replace(i, bottom=round(i.bottom, 6) + 0.0, top=round(i.top, 6) + 0.0) for i in turned]
-    return [item for item in tidy if item.height > 0]
+    return [item for item in tidy if item.height > _THINNEST]
 
 
 def _between(

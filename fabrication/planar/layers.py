@@ -81,7 +81,9 @@ class _LayerProblem:
             low, high = self._lows[number], self._highs[number]
             for plate in self._lows[self._held[number]]:
                 self._rules += [(low, plate, 0), (plate, high, 0)]
-            if pin.grounded and two_plates and pin.role is Role.PIVOT and pin.plates:
+            if pin.inverted and two_plates:
+                self._rules += [(FLOOR, low, 1), (CEILING, high, 0)]
+            elif pin.grounded and two_plates and pin.role is Role.PIVOT and pin.plates:
                 self._either_plate.append(((low, FLOOR, 0), (CEILING, high, 0)))
             elif pin.grounded:
                 self._rules.append((low, FLOOR, 0))

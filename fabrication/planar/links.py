@@ -18,6 +18,7 @@ from ..shapes import as_complex, as_points
 from .plates import LinkPoints, Pin, PlanView, Plate, Role, Slot
 
 _OVERRUN = 0.5  # by which a slot is longer at each end than its slider's travel
+_COINCIDENT = 1e-3  # of the drawing's size; no sensible size parts two joints that are nearer
 
 
 @dataclass(frozen=True)
@@ -65,8 +66,7 @@ def moving_plan(build: Build, poses: Floats, sizes: Sizes, attachments: Attachme
         if len(plates) + grounded > 1 or joint in tips:
             plan.pins.append(Pin(name, joint, plates, sizes.spacer / 2, grounded))
     if attachments.motor:
-        for pivot, _ in attachments.cranks:
-            _add_motor(plan, pivot, attachments.motor, sizes)
+        _add_motors(plan, attachments.cranks, attachments.motor, sizes)
     return plan
 
 
@@ -81,20 +81,37 @@ def add_slot(plate: Plate, guide: Guide, points: LinkPoints, poses: Floats, size
 
 
 def check_room_for_holes(build: Build, sizes: Sizes) -> None:
-    framework = build.framework
-    needed = sizes.hole + LEAST_WALL if framework.dimension == 2 else sizes.width
-    for body in build.bodies:
-        for pair in combinations(body.joints.tolist(), 2):
-            apart = float(norms(np.subtract(*framework.joints[list(pair)])))
-            if apart < needed:
-                extent = np.ptp(framework.joints, axis=0).max() * needed / max(apart, 1e-9)
-                raise InputError(
-                    f"Part {body.name} is too short for its holes: joints "
-                    f"{listing(framework.names[joint] for joint in pair)} are {apart:.3g} mm "
-                    f"apart, and need {needed:g} mm.",
-                    f"Use thinner pins, or a size of at least {np.ceil(extent):.0f} mm.",
-                    joints=pair,
-                )
+    """Coaxial pivots of the base need no room, since each can have a plate of its own."""
+    framework, planar = build.framework, build.framework.dimension == 2
+    needed = sizes.hole + LEAST_WALL if planar else sizes.width
+    extent = np.ptp(framework.joints, axis=0).max()
+    coincident = _COINCIDENT * extent
+    pivots = {joint for body in build.bodies[1:] for joint in body.joints.tolist()}
+    spans = [
+        (float(norms(np.subtract(*framework.joints[list(pair)]))), pair, body)
+        for body in build.bodies
+        for pair in combinations(body.joints.tolist(), 2)
+    ]
+    short = [
+        (apart, pair, body)
+        for apart, pair, body in spans
+        if apart < needed and not (body.is_base and apart < coincident and pivots >= set(pair))
+    ]
+    if not short:
+        return
+    apart, pair, body = min(short, key=lambda span: span[0])
+    if apart < coincident:
+        remedy = "Move them apart, or merge them into one joint."
+    else:
+        slimmer = "thinner pins" if planar else "a smaller width"
+        remedy = f"Use {slimmer}, or a size of at least {np.ceil(extent * needed / apart):.0f} mm."
+    raise InputError(
+        f"Part {body.name} is too short for its holes: joints "
+        f"{listing(framework.names[joint] for joint in pair)} are {round(apart, 6):.3g} mm "
+        f"apart, and need {needed:g} mm.",
+        remedy,
+        joints=pair,
+    )
 
 
 def _add_adjustable(plan: PlanView, bar: Plate, build: Build, shift: float, sizes: Sizes) -> None:
@@ -128,19 +145,40 @@ def _add_adjustable(plan: PlanView, bar: Plate, build: Build, shift: float, size
         plan.pins.append(pin)
 
 
-def _add_motor(plan: PlanView, pivot: int, motor: MotorModel, sizes: Sizes) -> None:
-    """The motor's hub takes the place of the screw, and its peg fits a hexagon in the crank."""
-    pin = next((pin for pin in plan.pins if pin.point == pivot and pin.grounded), None)
-    if pin is None or len(pin.plates) > 1 or pivot not in pin.plates[0].joints:
-        raise InputError(
-            "A motor fits only at a fixed pivot on which its crank alone turns.",
-            "Drive another bar, or leave out the motor.",
-            joints=[pivot],
-        )
-    pin.role, pin.radius, (crank,) = Role.HUB, HUB_DIAMETER / 2, pin.plates
+def _add_motors(
+    plan: PlanView, cranks: tuple[tuple[int, int], ...], motor: MotorModel, sizes: Sizes
+) -> None:
+    """Hubs take the place of a pivot's screw. A motor with no room below the base goes on top."""
+    motor.check_reach(sizes)
+    start, upright = plan.points.start, list[int]()
+    for pivot in dict.fromkeys(pivot for pivot, _ in cranks):
+        pin = next((pin for pin in plan.pins if pin.point == pivot and pin.grounded), None)
+        plates = [plate for plate in pin.plates if pivot in plate.joints] if pin else []
+        tips = [tip for each, tip in cranks if each == pivot]
+        driven = [plate for tip in tips for plate in plates if tip in plate.joints]
+        if pin is None or set(driven) != set(pin.plates) or len(driven) > 2:
+            raise InputError(
+                "A motor fits only at a fixed pivot on which its crank alone turns, or two cranks "
+                "that each have a motor.",
+                "Drive another bar, or leave out the motor.",
+                joints=[pivot],
+            )
+        place, hubs = plan.pins.index(pin), []
+        for crank in driven:
+            room = norms(start[upright] - start[pivot]).min(initial=np.inf)
+            inverted = bool(room < 2 * motor.radius + sizes.clearance)
+            upright += [] if inverted else [pivot]
+            name = f"{pin.name} top" if inverted else pin.name
+            hubs.append(Pin(name, pivot, [crank], HUB_DIAMETER / 2, True, Role.HUB, inverted))
+            plan.pins.append(Pin(name, pivot, [], motor.radius, True, Role.MOTOR, inverted))
+            _add_socket(crank, pivot, plan.points, sizes)
+        plan.pins[place : place + 1] = hubs
+
+
+def _add_socket(crank: Plate, pivot: int, points: LinkPoints, sizes: Sizes) -> None:
+    """A hub's peg fits a hexagon in its crank."""
     corner = across_corners(PEG_FLATS + sizes.clearance / 2) / 2
-    hexagon = as_complex(plan.points.start[pivot]) + corner * np.exp(1j * np.pi / 3 * np.arange(6))
+    hexagon = as_complex(points.start[pivot]) + corner * np.exp(1j * np.pi / 3 * np.arange(6))
     del crank.holes[pivot]
     crank.openings.append(as_points(hexagon))
     crank.strokes.append((pivot, pivot, corner + (sizes.width - sizes.hole) / 2))
-    plan.pins.append(Pin(pin.name, pivot, [], motor.radius, True, Role.MOTOR))

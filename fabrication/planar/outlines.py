@@ -61,16 +61,17 @@ def item_solid(item: PinItem, sizes: Sizes, motor: MotorModel | None) -> Manifol
 
 
 def _hub(item: PinItem, sizes: Sizes, motor: MotorModel) -> Manifold:
-    tall = item.height + sizes.thickness
+    tall, seat = item.height + sizes.thickness, motor.hub_seat(sizes)
     solid = CrossSection.circle(item.diameter / 2, 64).extrude(item.height)
     solid += CrossSection.circle(across_corners(PEG_FLATS) / 2, 6).extrude(tall)
     if motor.flat is not None:
         fit = sizes.clearance / 2
         beyond = CrossSection.square((motor.shaft, 2 * motor.shaft), center=True)
-        beyond = beyond.translate((motor.flat + (fit + motor.shaft) / 2, 0))
-        return solid - (hole((0, 0), motor.shaft + fit) - beyond).extrude(tall)
+        beyond = beyond.translate((motor.flat.offset + (fit + motor.shaft) / 2, 0))
+        key = beyond.extrude(tall).translate((0, 0, max(motor.flat_start - seat, 0.0)))
+        return solid - (hole((0, 0), motor.shaft + fit).extrude(tall) - key)
     # The spline cuts its own teeth into a tight bore, and the servo's screw holds it there.
-    depth = max(motor.tip - item.bottom, 0.5)
+    depth = motor.tip - seat
     solid -= hole((0, 0), motor.shaft).extrude(depth) + hole((0, 0), _HORN_SCREW).extrude(tall)
     well = hole((0, 0), _HORN_SCREW_HEAD).extrude(tall)
     return solid - well.translate((0, 0, depth + _HORN_FLOOR))

@@ -95,7 +95,7 @@ class Role(Enum):
     KNOB = auto()  # turns a crank by its pivot, where no handle could go round
     MOUNT = auto()
     HUB = auto()
-    MOTOR = auto()  # the room that a motor takes on top of the base
+    MOTOR = auto()  # the room that a motor takes inside its plate of the base
 
 
 @dataclass(eq=False)
@@ -105,6 +105,7 @@ class Pin:
     plates: the plates that it passes through.
     radius: that of its widest piece among the layers.
     grounded: whether it must also reach a plate of the base.
+    inverted: whether it is a motor that stands upside down on the upper plate, or the hub of one.
     """
 
     name: str
@@ -113,6 +114,7 @@ class Pin:
     radius: float
     grounded: bool = False
     role: Role = Role.PIVOT
+    inverted: bool = False
 
 
 @dataclass(eq=False)

@@ -14,8 +14,8 @@ from ..options import Sizes
 from ..sweep import Sweep
 from .base import add_base
 from .conflicts import conflict_steps
-from .gaps import height_steps, lowest_crank
-from .hardware import PinItem, hardware_of
+from .gaps import height_steps
+from .hardware import PinItem, crank_height, hardware_of
 from .layers import Stacking, blocker_steps, stacking_steps
 from .links import Attachments, moving_plan
 from .plates import Pin, PlanView, Plate, Role
@@ -47,6 +47,7 @@ class Stack:
 def stack_steps(
     build: Build, sweeps: list[Sweep], sizes: Sizes, attachments: Attachments
 ) -> Steps[Stack]:
+    _check_washers(build, sizes)
     plan = moving_plan(build, _poses(sweeps), sizes, attachments)
     conflicts = yield from conflict_steps(plan, sweeps, sizes.clearance)
     lengths = np.array([sweep.length for sweep in sweeps])
@@ -87,6 +88,16 @@ def stack_steps(
     )
 
 
+def _check_washers(build: Build, sizes: Sizes) -> None:
+    opening = sizes.bush + sizes.clearance if build.guides else sizes.hole
+    if opening >= (washer := sizes.fasteners.washer.diameter):
+        raise InputError(
+            f"Washers of {washer:.3g} mm would fall through "
+            f"{'slots' if build.guides else 'holes'} of {opening:.3g} mm.",
+            "Give less clearance, or use thicker pins.",
+        )
+
+
 def _poses(sweeps: list[Sweep]) -> Floats:
     return np.concatenate([sweep.poses for sweep in sweeps])
 
@@ -94,8 +105,8 @@ def _poses(sweeps: list[Sweep]) -> Floats:
 def _with_knobs_on_top(stacking: Stacking, plan: PlanView, attachments: Attachments) -> Stacking:
     """Turn a stack with two plates over, if its first crank is held by the lower one."""
     below = [pin.point for pin in plan.pins if pin.grounded and pin.point not in stacking.above]
-    hidden = not attachments.motor and any(pivot in below for pivot, _ in attachments.cranks[:1])
-    if not stacking.above or (below and not hidden):
+    hidden = any(pivot in below for pivot, _ in attachments.cranks[:1])
+    if attachments.motor or not stacking.above or (below and not hidden):
         return stacking
     return replace(stacking, layers=stacking.layers.max() + 1 - stacking.layers, above=below)
 
@@ -127,7 +138,7 @@ def _check_room_for_hubs(
 ) -> None:
     for pin in (pin for pin in plan.pins if pin.role is Role.HUB):
         assert motor
-        if max(floors[plate] for plate in pin.plates) < lowest_crank(motor, sizes) - 1e-6:
+        if crank_height(pin, floors) < motor.lowest_crank(sizes) - 1e-6:
             raise InputError(
                 f"A gap of {sizes.gap:g} mm leaves no room for the hub at {pin.name}.",
                 "Give no gap, so that it can grow.",

@@ -2,6 +2,7 @@
 
 import csv
 from itertools import combinations
+from string import ascii_letters, digits
 from xml.etree import ElementTree
 
 import ezdxf
@@ -14,7 +15,9 @@ import trimesh
 from frameworks import CASES, case, four_bar, path_of, ring, scaled
 from kits import check_kit, collisions, footprint
 from oracle import distance_to_path, lengths
-from saddleflex import Framework, load, parts, save, trace
+from saddleflex import Framework, InputError, load, parts, save, trace
+from saddleflex.cli.parts import SIZES
+from saddleflex.fabrication.kit.lettering import lettering
 from slow_cases import slow
 
 
@@ -83,9 +86,13 @@ def test_the_sheet_has_true_arcs_and_allows_for_the_kerf(tmp_path):
         if any(r.contains(shapely.Point(c.dxf.center)) for r in outer)
     ]
     assert [round(2 * hole.dxf.radius, 6) for hole in holes] == [2.9] * 21
-    assert {text.dxf.text for text in space.query("TEXT")} >= {"#1", "#8", *case("jansen").names}
 
     page = ElementTree.parse(tmp_path / "parts.svg").getroot()
+    assert {each.text for each in page.findall(".//{*}title")} >= {
+        "#1",
+        "#8",
+        *case("jansen").names,
+    }
     assert page.get("width") == f"{page.get('viewBox').split()[2]}mm"
     cut = trimesh.load(tmp_path / "parts.3mf")
     made = [i for i in kit.hardware if i.name in ("spacer", "standoff", "handle")]
@@ -132,9 +139,49 @@ def test_names_stay_text_in_every_file(tmp_path):
     assert not any(cell.startswith("=") for cell in cells)
     for file in ("parts.svg", "assembly.svg"):
         assert names[1] in set(ElementTree.parse(tmp_path / "kit" / file).getroot().itertext())
-    texts = ezdxf.readfile(tmp_path / "kit" / "parts.dxf").modelspace().query("TEXT")
-    assert len(texts) == 12
-    assert not any("%%d" in text.dxf.text.replace("%%%", "") for text in texts)
+    assert len(ElementTree.parse(tmp_path / "kit" / "parts.svg").findall(".//{*}title")) == 12
+    assert not ezdxf.readfile(tmp_path / "kit" / "parts.dxf").modelspace().query("TEXT")
+
+
+@pytest.mark.parametrize(
+    ("stem", "motor", "count"),
+    [("parts", None, 26), ("parts", "nema17", 26), ("fit-test", None, 7)],
+)
+def test_labels_are_strokes_on_the_parts_and_alike_in_both_files(stem, motor, count, tmp_path):
+    parts(case("jansen"), tmp_path, preset="sheet", motor=motor)
+    page = ElementTree.parse(tmp_path / f"{stem}.svg").getroot()
+    space = ezdxf.readfile(tmp_path / f"{stem}.dxf").modelspace()
+    assert not page.findall(".//{*}text")
+    assert {each.dxftype() for each in space.query('*[layer=="ENGRAVE"]')} == {"LINE"}
+    labels, top = page.findall("{*}g[@id='engrave']/{*}path"), float(page.get("height")[:-2])
+    assert len(labels) == count
+    drawn = shapely.MultiLineString(
+        [
+            np.array(line.replace("L", "").split(), float).reshape(-1, 2) * [1, -1] + [0, top]
+            for label in labels
+            for line in label.get("d").split("M")[1:]
+        ]
+    )
+    lines = shapely.MultiLineString(
+        [[e.dxf.start.vec2, e.dxf.end.vec2] for e in space.query("LINE")]
+    )
+    assert shapely.hausdorff_distance(drawn, lines) < 2e-3
+    material = shapely.Polygon()
+    for entity in space.query("LWPOLYLINE CIRCLE"):
+        material ^= shapely.Polygon([p.vec2 for p in ezdxf.path.make_path(entity).flattening(0.01)])
+    assert material.contains(lines)
+
+
+def test_each_letter_and_digit_has_a_shape_of_its_own():
+    def shape(text):
+        return tuple(tuple(line.tolist()) for line in lettering(text))
+
+    characters = f"{ascii_letters}{digits}#.-_'中"
+    assert len(set(map(shape, characters))) == len(characters)
+    assert shape("é") == shape("e")
+    ((top, corner, end),) = shape("L")
+    assert top.imag > corner.imag == end.imag
+    assert top.real == corner.real < end.real
 
 
 def test_units_are_honoured_and_a_size_overrides_them(tmp_path):
@@ -190,6 +237,12 @@ def test_the_command(command, tmp_path):
         ("jansen", ["--size", 20], "too short for its holes"),
         ("jansen", ["--width", 4], "too narrow"),
         ("jansen", ["--thickness", "nan"], "thickness"),
+        ("jansen", ["--thickness", "1e-6"], "Give 0.01 to 1000 mm"),
+        ("jansen", ["--size", "1e9"], "Give 0.01 to 1000000 mm"),
+        ("jansen", ["--gap", "1e-6"], "Give 0, or 0.01 to 1000 mm"),
+        ("jansen", ["--kerf", 3.1], "too wide to cut holes"),
+        ("jansen", ["--clearance", 4, "--width", 10], "would fall through holes of 7 mm"),
+        ("jansen", ["--thickness", 0.01, "--gap", 1000], "washers from a sheet of 0.01 mm"),
         ("chain-5", [], "3 flexes"),
         ("net-1024", [], "up to 200 joints"),
     ],
@@ -197,6 +250,25 @@ def test_the_command(command, tmp_path):
 def test_bad_input_leaves_no_kit(refusal, tmp_path, name, flags, words):
     assert words in refusal("parts", path_of(name), "--out", tmp_path / "kit", *flags)
     assert not list(tmp_path.iterdir())
+
+
+@pytest.mark.parametrize("value", [1e-300, 1e-6, 1e9, np.inf, -1, *slow(0.01, 1000)])
+@pytest.mark.parametrize("name", SIZES)
+def test_an_extreme_size_gives_a_kit_or_a_refusal(name, value, tmp_path):
+    try:
+        kit = parts(four_bar(3, 1, 3, 2), tmp_path, **{name: value})
+    except InputError:
+        assert not list(tmp_path.iterdir())
+    else:
+        assert 0 < value <= 1000
+        assert all(trimesh.load(tmp_path / part.stl).is_volume for part in kit.parts)
+
+
+def test_the_size_that_is_advised_has_room_for_every_hole(tmp_path):
+    with pytest.raises(InputError, match="a size of at least 13 mm"):  # 4.3 mm is a third of it
+        parts(Framework([[0, 0], [3, 0], [0, 1]], ring(3)), tmp_path, size=1)
+    with pytest.raises(InputError, match="merge them into one joint"):
+        parts(Framework([[0, 0], [3, 0], [0, 1e-4]], ring(3)), tmp_path, size=100)
 
 
 def test_an_unwritable_folder_leaves_no_half_written_kit(refusal, tmp_path):
