@@ -98,6 +98,8 @@ def _settle(present: set[int], new: set[int], deleted: set[int]) -> None:
     for owner in {owner_of(obj) for obj in bpy.data.objects if obj.get(ROLE)}:
         if owner and is_local(owner):
             ensure_pointers(owner)
+        elif owner and owner.library and owner.session_uid in present:
+            owner.use_extra_user = True  # or Blender refuses to delete what linked children use
     # By number, since settling one owner may remove another.
     owners = [obj.session_uid for obj in bpy.data.objects if pointed_to(obj) and is_local(obj)]
     for number in owners:

@@ -33,7 +33,7 @@ def owned(owner: Owner) -> list[Object]:
     if owner.get(_MADE) is None:
         return _originals(_candidates(owner))
     made = set(pointed_to(owner))
-    return [each for each in _candidates(owner) if each in made or _overridden(each) in made]
+    return [each for each in _candidates(owner) if each in made]
 
 
 def pointed_to(owner: Owner) -> list[Object]:
@@ -87,10 +87,6 @@ def _candidates(owner: Owner) -> list[Object]:
         rigs = [child for child in children if child.get(ROLE) == RIG]
         near = [*children, *(child for rig in rigs for child in rig.children)]
     return [each for each in near if each.get(ROLE) and (is_local(each) or not is_local(owner))]
-
-
-def _overridden(obj: Object) -> Any:
-    return obj.override_library.reference if obj.override_library else None
 
 
 def _originals(candidates: list[Object]) -> list[Object]:

@@ -202,6 +202,25 @@ def test_dress_leaves_a_librarys_linkage_as_it_is(how, tmp_path):
     assert set(bpy.data.objects) == {*before, obj}
 
 
+def test_a_linked_linkage_with_a_rig_can_be_deleted(tmp_path):
+    name = linkage("bake add_rig").name
+    library = save(tmp_path / "library.blend")
+    bpy.ops.wm.read_homefile(use_empty=True)
+    bpy.ops.wm.link(directory=f"{library}/Object/", filename=name)
+    delete(bpy.data.objects[name])
+    assert not bpy.context.scene.objects
+
+
+def test_the_copy_of_a_tiled_cell_has_its_own_tiles():
+    obj = add_example("kagome")
+    obj.data.saddleflex.tiles = 3
+    (tiles,) = attached(obj, "Tiles")
+    shown, copy = seen(tiles), duplicate(obj)
+    delete(obj)
+    assert roles() == ["Tiles"]
+    assert seen(*attached(copy, "Tiles")) == pytest.approx(shown)
+
+
 BUTTONS = "bake clear add_empties add_rig remove_rig make_parts remove_parts dress dress undress"
 
 
