@@ -105,6 +105,7 @@ class SADDLEFLEX_OT_map_motion(JobOperator):
 
     bl_idname = "saddleflex.map_motion"
     bl_label = "Map Motion"
+    writes_animation = False
 
     def work(
         self, context: Context, obj: Object, drawing: Drawing

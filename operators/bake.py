@@ -8,7 +8,7 @@ from bpy.types import Context, Object
 from ..scene.animation.controls import plays_bake
 from ..scene.animation.interference import interference
 from ..scene.animation.keys import check_keys
-from ..scene.display.bake import clear_bake, rig_notes, write_bake
+from ..scene.display.bake import clear_bake, end_notes, rig_notes, write_bake
 from ..scene.display.preview import keep_result
 from ..scene.mesh.drawing import Drawing
 from ..scene.mesh.elements import object_mode
@@ -88,6 +88,7 @@ class SADDLEFLEX_OT_bake(JobOperator):
             self.report({"INFO"}, strain)
         notes = [*outcome.animation.notes, saved(obj).kit.bake_note, *rig_notes(obj)]
         self.warn(filter(None, notes))
+        self.warn(end_notes(obj, context.scene))
         retimed = (rig := followed_rig(obj)) and (curves.from_drawing or not plays_bake(rig))
         self.warn(interference(obj, context.scene, drawing, retimed=bool(retimed)))
 

@@ -6,7 +6,8 @@ from typing import Any
 import bpy
 from bpy.types import Context, Event, Object, Operator
 
-from ..scene.editing.flaws import unusable
+from ..scene.display.editable import check_not_tweaked
+from ..scene.editing.flaws import library_flaw, unusable
 from ..scene.mesh.selection import select_only
 from ..scene.schema.saved import mesh_of, saved
 from ..solver.errors import InputError
@@ -37,6 +38,7 @@ class MeshOperator(Operator):
 
     bl_options = {"REGISTER", "UNDO"}
     needs_results = False
+    writes_animation = False
 
     @classmethod
     def obstacle(cls, obj: Object) -> str | None:
@@ -61,9 +63,17 @@ class MeshOperator(Operator):
     def run(self, context: Context, obj: Object) -> None:
         raise NotImplementedError
 
+    def check_animation(self, obj: Object) -> None:
+        """Refuse at the start, since Blender would do so only when half of the work is done."""
+        if self.writes_animation:
+            if flaw := library_flaw(obj):
+                raise flaw.error
+            check_not_tweaked(obj)
+
     def execute(self, context: Context) -> Status:
         obj = context.view_layer.objects.active
         try:
+            self.check_animation(obj)
             self.run(context, obj)
         except InputError as error:
             return self.refuse(obj, error)
@@ -93,6 +103,8 @@ class ExportOperator(MeshOperator):
 
 class KeyOperator(MeshOperator):
     """An operator that changes shape keys. A click leaves Edit Mode; a script keeps its mode."""
+
+    writes_animation = True
 
     def invoke(self, context: Context, event: Event) -> Status:
         leave_edit_mode(context)

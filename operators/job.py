@@ -103,6 +103,7 @@ class JobOperator(Job, MeshOperator):
 
     # A job whose `commit` moves the vertices sets this, so that the drawing is then read anew.
     changes_drawing = False
+    writes_animation = True
 
     def work(self, context: Context, obj: Object, drawing: Drawing) -> Steps[Any]:
         raise NotImplementedError
@@ -127,6 +128,7 @@ class JobOperator(Job, MeshOperator):
         return self.refuse(self._obj, error)
 
     def _checked_work(self, context: Context, obj: Object) -> Steps[tuple[Drawing, Any]]:
+        self.check_animation(obj)
         drawing = read_drawing(obj, context.scene)
         self.warn(check_flaws(self._flaws(obj, context.scene, drawing)))
         return drawing, (yield from self.work(context, obj, drawing))
@@ -141,6 +143,8 @@ class JobOperator(Job, MeshOperator):
 
 class ExportJob(JobOperator, ExportOperator):
     """An export that goes on as a job after the file browser."""
+
+    writes_animation = False
 
     def execute(self, context: Context) -> Status:
         clicked = self.options.is_invoke and not bpy.app.background

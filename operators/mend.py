@@ -3,6 +3,7 @@
 from bpy.props import EnumProperty
 from bpy.types import Context, Object
 
+from ..scene.display.editable import check_not_tweaked
 from ..scene.editing.flaws import FIXES, flaws_of
 from ..scene.editing.mending import MENDERS
 from ..scene.mesh.elements import object_mode
@@ -28,6 +29,10 @@ class SADDLEFLEX_OT_mend(KeyOperator):
     def poll(cls, context: Context) -> bool:
         cls.poll_message_set("Select a mesh or a curve")
         return active_drawing(context) is not None
+
+    def check_animation(self, obj: Object) -> None:
+        if obj.type == "MESH":  # library data is for this operator to mend
+            check_not_tweaked(obj)
 
     def run(self, context: Context, obj: Object) -> None:
         if obj.type == "MESH":

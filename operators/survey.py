@@ -19,6 +19,7 @@ class SADDLEFLEX_OT_survey(JobOperator):
 
     bl_idname = "saddleflex.survey"
     bl_label = "Which Bar Should I Free?"
+    writes_animation = False
 
     distinct: distinct_property("Search for designs and count them, which is often quicker")
 

@@ -1,6 +1,6 @@
 """What the panel and the overlay say about a mesh, worked out once for each change."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import bmesh
@@ -8,6 +8,7 @@ import bpy
 from bpy.app.handlers import persistent
 from bpy.types import Object, Scene
 
+from ..scene.display.bake import is_outdated
 from ..scene.editing.dragging import JointDrag
 from ..scene.editing.flaws import Flaw, flaws_of
 from ..scene.mesh.drawing import Drawing, drawing_of
@@ -36,6 +37,7 @@ class State:
     result: the number of the result on show.
     refusal: why the drawing could not be read.
     stale, survey_stale: whether the drawing has changed since the search, or since the survey.
+    bake_stale: whether it has changed since the bake.
     constraints, periodic: by vertex numbers, and whether it has a lattice, even if it is refused.
     """
 
@@ -49,6 +51,7 @@ class State:
     constraints: list[Constraint] = field(default_factory=list)
     periodic: bool = False
     flaws: list[Flaw] = field(default_factory=list)
+    bake_stale: bool = False
 
     @property
     def analysis(self) -> Analysis | None:
@@ -128,9 +131,10 @@ def _read_state(obj: Object, scene: Scene) -> State:
     survey_stale = bool(saved(obj).candidates) and not (drawing and survey_is_current(obj, drawing))
     constraints = snapshot.constraints if snapshot else []
     periodic, flaws = bool(snapshot and snapshot.record.lattice), flaws_of(obj, scene, snapshot)
-    return State(
+    state = State(
         drawing, drawn, shown, result, refusal, stale, survey_stale, constraints, periodic, flaws
     )
+    return replace(state, bake_stale=bool(drawing and is_outdated(obj, drawing)))
 
 
 def _analysis_of(framework: Framework) -> LiveAnalysis:

@@ -47,6 +47,8 @@ def own_curves(owner: Any) -> Any:
     if animation.action is None:
         animation.action = bpy.data.actions.new(f"{(owner.user if is_key else owner).name} Motion")
         animation.action[_MADE_HERE] = True
+    elif animation.action.library or animation.action.override_library:
+        animation.action = animation.action.copy().make_local(clear_liboverride=True)
     elif animation.action.users > 1 and any(
         other != owner and _share_curves(owner, other) for other in peers
     ):

@@ -9,10 +9,21 @@ from bpy.types import Object, Scene
 from ...solver.animation.branch_curves import BranchCurves
 from ...solver.animation.keyframes import Keyframes, modes_of
 from ...solver.animation.poses import split_pose, strain_note
+from ...solver.errors import InputError
 from ..animation.actions import remove_paths
 from ..animation.controls import PATHS, is_animated, plays_bake
-from ..animation.curves import add_curve, hold_still
-from ..animation.keys import BAKE, MODE, PREVIEW, add_key, check_keys, keys_named, remove_keys
+from ..animation.curves import add_curve, curve_of, hold_still
+from ..animation.keys import (
+    BAKE,
+    MODE,
+    PREVIEW,
+    add_key,
+    check_keys,
+    keys_named,
+    mode_keys,
+    remove_keys,
+)
+from ..animation.playback import loops
 from ..display_geometry.dressing_objects import update_dressing
 from ..mesh.drawing import Drawing
 from ..mesh.reading import drawing_or_none
@@ -29,11 +40,17 @@ from ..objects.rig import (
     write_rig,
 )
 from ..objects.tiling import show_tiles
-from ..schema.saved import saved, writable
+from ..schema.saved import mesh_of, saved, writable
 from ..stored.branch_curves import store_curves, stored_curves
+from ..stored.fingerprint import fingerprint, is_similar
+from .editable import check_not_tweaked
 
 # What the modes that are left out may add up to, relative to the shortest bar.
 _MODE_TOLERANCE = 2e-7
+# On the scene: the End that a bake last gave it.
+_BAKED_END = "saddleflex_end"
+# On the shape keys: the fingerprint of the drawing that was baked.
+_BAKED_FROM = "saddleflex_baked_from"
 
 
 def write_bake(
@@ -56,6 +73,7 @@ def write_bake(
     modes = modes_of(reached - start, _MODE_TOLERANCE * shortest)
     first_frame = scene.frame_start if first_frame < 0 else first_frame
     frames = first_frame + keyframes.frames
+    sets_end = not _user_chose_end(obj, scene)
 
     _remove_bake(obj)
     pose = add_key(obj, f"{BAKE} Pose", drawing.posed(start), value=1.0)
@@ -68,6 +86,7 @@ def write_bake(
 
     displacements = curves.mapped(lambda poses: poses, -start)
     store_curves(obj, displacements.mapped(lambda moves: modes.weights(moves).T))
+    mesh_of(obj).shape_keys[_BAKED_FROM] = fingerprint(obj, drawing.framework)
     data = writable(obj)
     data.baked_assembly = data.results[result].assembly if result >= 0 else 0
     data.baked = data.selected = result
@@ -79,9 +98,25 @@ def write_bake(
     _move_followers(obj, drawing)
     if len(frames) > 1:
         scene.frame_start = min(scene.frame_start, first_frame)
-        # A loop's last frame is its first again, and playing both would be a hitch.
-        scene.frame_end = round(frames[-1]) - loop
+        if sets_end:
+            scene.frame_end = scene[_BAKED_END] = round(frames[-1]) - loop
+        elif scene.get(_BAKED_END) is None:
+            scene[_BAKED_END] = -1  # which no End is, so the user's goes on being kept
     scene.frame_set(scene.frame_start)
+
+
+def end_notes(obj: Object, scene: Scene) -> list[str]:
+    """Return a warning if the scene ends before the bake does."""
+    end = _bake_end(obj)
+    if end is None or end <= scene.frame_end:
+        return []
+    return [f"Your End of {scene.frame_end} is kept. Set it to {end} to play the whole bake."]
+
+
+def is_outdated(obj: Object, drawing: Drawing) -> bool:
+    """Return whether the drawing has been edited since the bake. Older releases did not note it."""
+    stored = mesh_of(obj).shape_keys.get(_BAKED_FROM) if keys_named(obj, BAKE) else None
+    return bool(stored) and not is_similar(obj, stored, drawing.framework)
 
 
 def clear_bake(obj: Object) -> None:
@@ -127,9 +162,31 @@ def remove_rig(obj: Object, scene: Scene) -> None:
 
 def update_followers(obj: Object, scene: Scene) -> None:
     """Make the framework, its empties and its parts follow the rig, the bake or the drawing."""
+    try:
+        check_not_tweaked(obj)
+    except InputError:
+        return  # a setting cannot report, and an operator has refused already
     needs_drawing = empties_of(obj) or kit_objects(obj)
     # Clear must work on a broken drawing too.
     _move_followers(obj, drawing_or_none(obj, scene) if needs_drawing else None)
+
+
+def _user_chose_end(obj: Object, scene: Scene) -> bool:
+    """Return whether the scene's End is no longer the one that a bake gave it."""
+    if scene.get(_BAKED_END) is not None:
+        return scene.frame_end not in (scene[_BAKED_END], _bake_end(obj))
+    # Older releases kept no note on the scene, but their bakes tell which End they gave it.
+    meshes = (each for each in scene.objects if each.type == "MESH" and mode_keys(each))
+    ends = [_bake_end(each) for each in meshes if not mesh_of(each).shape_keys.get(_BAKED_FROM)]
+    return any(ends) and scene.frame_end not in ends
+
+
+def _bake_end(obj: Object) -> int | None:
+    """Return the End at which the scene plays the whole bake, or None if nothing moves."""
+    curves = filter(None, map(curve_of, mode_keys(obj)))
+    last = max((curve.range()[1] for curve in curves), default=None)
+    # A loop's last frame is its first again, and playing both would be a hitch.
+    return None if last is None else round(last) - loops(obj)
 
 
 def _move_followers(obj: Object, drawing: Drawing | None) -> None:
@@ -146,6 +203,8 @@ def _move_followers(obj: Object, drawing: Drawing | None) -> None:
 def _remove_bake(obj: Object) -> None:
     data = writable(obj)
     remove_keys(obj, keys_named(obj, (BAKE, PREVIEW)))
+    if keys := mesh_of(obj).shape_keys:
+        keys.pop(_BAKED_FROM, None)
     data.baked_assembly, data.kit.own_bake = 0, False
     data.baked = data.selected = -1
     data.strain_note = data.course = ""

@@ -11,6 +11,7 @@ from ...solver.arrays import norms
 from ...solver.errors import InputError
 from ...solver.wording import listing
 from ..animation.keys import check_keys
+from ..display.editable import library_data_of
 from ..mesh.correspondence import correspondence_of
 from ..mesh.reading import take_snapshot
 from ..mesh.snapshot import Snapshot
@@ -59,7 +60,7 @@ def flaws_of(obj: Object, scene: Scene, snapshot: Snapshot | None = None) -> lis
 
     A caller that already has a snapshot of the object passes it, to save taking another.
     """
-    if flaw := unusable(obj):
+    if flaw := unusable(obj) or library_flaw(obj):
         return [flaw]
     flaws = []
     try:
@@ -92,6 +93,13 @@ def unusable(obj: Object) -> Flaw | None:
         return _flaw("curve", cause, "to make its control points the joints")
     if mesh_of(obj).library or mesh_of(obj).override_library:
         return _flaw("library", f"{obj.name} belongs to a library.", "to work on it in this file")
+    return None
+
+
+def library_flaw(obj: Object) -> Flaw | None:
+    """Return the flaw of a local mesh whose object, collection or attachments are a library's."""
+    if names := listing(each.name for each in library_data_of(obj)):
+        return _flaw("library", f"{names} belongs to a library.", "to work on it in this file")
     return None
 
 

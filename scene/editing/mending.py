@@ -18,15 +18,16 @@ from ..display.bake import clear_bake
 from ..mesh.building import link_as_active, make_only_active
 from ..mesh.correspondence import correspondence_of
 from ..mesh.elements import edge_ends
-from ..mesh.marks import read_tags, tag_new_vertices, write_free, write_pins
+from ..mesh.marks import PINS, TAGS, read_tags, tag_new_vertices, write_free, write_pins
 from ..mesh.reading import take_snapshot
 from ..mesh.redrawing import VertexMover
 from ..mesh.revisions import write_record
 from ..mesh.selection import select_only
-from ..mesh.vertex_ids import pinned_axes
+from ..mesh.vertex_ids import checked_tags, pinned_axes
 from ..schema.saved import mesh_of, writable
 from .apply_and_join import joined_mesh, turned_pins, with_joined
 from .flaws import reshaping_modifiers
+from .library_data import make_local
 from .near_misses import doubled_joints, loose_bars, slight_heights
 
 
@@ -52,21 +53,6 @@ def _convert_curve(context: Context, obj: Object) -> None:
     obj.hide_set(True)
 
 
-def _make_local(context: Context, obj: Object) -> None:
-    if any(collection.library for collection in obj.users_collection):
-        # It cannot leave the library's collection, so a copy stands in for it.
-        local = obj.copy()
-        link_as_active(context, local)
-        obj.hide_set(True)
-    else:
-        local = obj.make_local(clear_liboverride=True)
-    local.data = mesh_of(local).make_local(clear_liboverride=True)
-    keys = mesh_of(local).shape_keys
-    animation = keys.animation_data if keys else None
-    if animation and animation.action:
-        animation.action = animation.action.make_local()  # Bake rewrites it
-
-
 def _make_keys_relative(context: Context, obj: Object) -> None:
     mesh_of(obj).shape_keys.use_relative = True
     for key in own_keys(obj):
@@ -82,11 +68,14 @@ def _apply_modifiers(context: Context, obj: Object) -> None:
     _make_single_user(context, obj)
     clear_bake(obj)
     obj.shape_key_clear()
+    tag_new_vertices(obj)  # so that every pin that a modifier copies is a real one
     for name in [modifier.name for modifier in reshaping_modifiers(obj)]:
         try:
             bpy.ops.object.modifier_apply(modifier=name)
         except RuntimeError:  # it lacks a target or the like, and so does nothing
             obj.modifiers[name].show_viewport = False
+    # A mirrored or repeated joint has its original's tag, and so would count as new and unpinned.
+    write_pins(obj, pinned_axes(PINS.read(obj), checked_tags(TAGS.read(obj))))
 
 
 def _merge_joints(context: Context, obj: Object) -> None:
@@ -172,7 +161,7 @@ def _bring_over(context: Context, obj: Object) -> None:
 
 MENDERS: dict[str, Callable[[Context, Object], None]] = {
     "curve": _convert_curve,
-    "library": _make_local,
+    "library": make_local,
     "absolute-keys": _make_keys_relative,
     "modifiers": _apply_modifiers,
     "doubles": _merge_joints,

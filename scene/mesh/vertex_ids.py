@@ -27,8 +27,7 @@ def unique_tags(stored: Ints, geometry: Callable[[], tuple[Floats, Ints, Floats]
     `geometry` returns the vertices' positions, the edges, and the positions at the last tagging.
     It is called only if some tag has been copied.
     """
-    stored = stored.astype(np.int64)
-    tags = np.where(stored == _with_check_digits(stored >> _CHECK_BITS), stored, UNTAGGED)
+    tags = checked_tags(stored)
     if len(np.unique(tags[tags != UNTAGGED])) == np.count_nonzero(tags != UNTAGGED):
         return tags
     claims = _likeliest_originals_first(tags, *geometry())
@@ -36,6 +35,12 @@ def unique_tags(stored: Ints, geometry: Callable[[], tuple[Floats, Ints, Floats]
     owned = np.full_like(tags, UNTAGGED)
     owned[owners] = tags[owners]
     return owned
+
+
+def checked_tags(stored: Ints) -> Ints:
+    """Return the tags with `UNTAGGED` in place of every blended one. Copies keep theirs."""
+    stored = stored.astype(np.int64)
+    return np.where(stored == _with_check_digits(stored >> _CHECK_BITS), stored, UNTAGGED)
 
 
 def with_new_tags(tags: Ints) -> Ints:

@@ -8,10 +8,13 @@ from bpy.types import Object
 
 from ...solver.arrays import Floats, Ints
 from ...solver.framework.framework import Framework
+from ...solver.isometry import best_fit
 from ..schema.saved import pack, saved, unpack
 
 # Turning an object jitters its float32 matrix, and with it the lengths, by less than this.
 _SAME_GEOMETRY = 2e-6
+# An edit of less than this share of the size cannot be seen, and Apply rounds by far less.
+_SAME_SHAPE = 2e-5
 
 
 def fingerprint(obj: Object, framework: Framework) -> str:
@@ -28,6 +31,21 @@ def matches(obj: Object, stored: str, framework: Framework) -> bool:
     geometry = unpack(packed)
     change = np.abs(_geometry(framework) - geometry).max()
     return bool(change <= _SAME_GEOMETRY * np.abs(geometry).max())
+
+
+def is_similar(obj: Object, stored: str, framework: Framework) -> bool:
+    """Return whether the fingerprint is that of this framework, moved, turned or evenly scaled."""
+    structure, packed = json.loads(stored)
+    if structure != _structure(obj, framework):
+        return False
+    joints, lengths = framework.joints, framework.lengths
+    old_joints, old_lengths, _ = np.split(unpack(packed), np.cumsum([joints.size, len(lengths)]))
+    scale = lengths.sum() / old_lengths.sum()
+    old_joints = scale * old_joints.reshape(joints.shape)
+    turn, shift = best_fit(old_joints, joints)
+    moved = np.abs(old_joints @ turn + shift - joints).max()
+    change = max(moved, np.abs(scale * old_lengths - lengths).max())
+    return bool(change <= _SAME_SHAPE * max(np.abs(joints).max(), lengths.max()))
 
 
 def moved_joints(obj: Object, stored: str, framework: Framework) -> Ints:

@@ -8,6 +8,7 @@ from scipy.spatial.transform import Rotation
 import saddleflex
 from saddleflex.scene.editing.flaws import FIXES, flaws_of
 from saddleflex.scene.editing.mending import MENDERS
+from saddleflex.scene.mesh.reading import read_drawing
 from saddleflex.ui.state import state_of
 from slow_cases import slow
 from studio import (
@@ -171,6 +172,17 @@ def test_a_modifier_that_reshapes_is_applied_or_left_out(tmp_path):
     ops.mend()
     assert flaws() == []
     assert sorted(exported(tmp_path)["joints"].values()) == [[-1, 1], [0, 0], [0, 3], [1, 1]]
+
+
+def test_mirrored_joints_keep_their_pins():
+    obj = draw([(0, 0, 0), (1, 1, 0), (2, 3, 0), (0, 4, 0)], [(0, 1), (1, 2), (2, 3)])
+    mark(free=(0, 1), pinned=(0, 2))
+    obj.modifiers.new("Other Half", "MIRROR")
+    ops.mend()
+    framework = read_drawing(obj, bpy.context.scene).framework
+    pinned = framework.joints[framework.pins.all(axis=1)]
+    assert sorted(pinned.tolist()) == [[-2, 3], [0, 0], [2, 3]]
+    assert (framework.pins.sum(), framework.free.sum()) == (6, 2)
 
 
 def test_a_modifier_is_not_applied_at_the_cost_of_the_users_keys():

@@ -34,6 +34,23 @@ def test_each_step_leads_to_the_next():
     assert [*steps[:4], step_of(obj)] == expected
 
 
+@pytest.mark.parametrize("name", ["jansen", "miura"])
+def test_an_edit_outdates_the_bake_but_moving_the_object_does_not(name):
+    def outdated():
+        step = step_of(obj)
+        return state_of(obj, bpy.context.scene).bake_stale, step
+
+    ops.add_example(name=name, prepared=True)
+    obj = bpy.context.object
+    ops.bake()
+    obj.location, obj.rotation_euler, obj.scale = (1, 2, 3), (0, 0, 0.5), (2, 2, 2)
+    assert outdated() == (False, Step.PLAY)
+    move(2, (0.001, 0, 0))
+    assert outdated() == (True, Step.BAKE)
+    ops.clear()
+    assert not outdated()[0]
+
+
 def test_a_drawing_that_branches_already_leads_to_bake():
     obj = add_example("origami-vertex")
     state_of(obj, bpy.context.scene).drawn._analysing.finish()

@@ -106,7 +106,7 @@ def _draw_timing(layout: UILayout, context: Context, obj: Object) -> None:
     checkbox(layout, settings, "loop")
 
 
-def draw_bake(layout: UILayout, context: Context, obj: Object, step: Step) -> None:
+def draw_bake(layout: UILayout, context: Context, obj: Object, state: State, step: Step) -> None:
     job_button(layout, context, "saddleflex.bake", "ACTION", step is Step.BAKE)
     baked, previewing = keys_named(obj, BAKE), keys_named(obj, PREVIEW)
     row = step_row(layout, step is Step.PLAY)
@@ -116,4 +116,7 @@ def draw_bake(layout: UILayout, context: Context, obj: Object, step: Step) -> No
         row.operator("screen.animation_play", text="Play", icon="PLAY", depress=step is Step.PLAY)
     if baked or previewing:
         row.operator("saddleflex.clear", icon="X")
-    paragraph(layout, context, saved(obj).strain_note)
+    if state.bake_stale and not previewing:
+        paragraph(layout, context, "Edited since the bake.", "ERROR")
+    else:
+        paragraph(layout, context, saved(obj).strain_note)

@@ -29,6 +29,6 @@ def next_step(obj: Object, state: State) -> Step:
     if framework.free.any() and not (searched or ready):
         return Step.SEARCH
     if keys_named(obj, BAKE) and not keys_named(obj, PREVIEW):
-        return Step.PLAY
+        return Step.BAKE if state.bake_stale else Step.PLAY
     branches = state.analysis is not None and state.analysis.verdict == "branch-point"
     return Step.BAKE if searched or ready or branches else Step.FREE

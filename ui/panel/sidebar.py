@@ -86,7 +86,7 @@ def _draw_main_job(layout: UILayout, context: Context, obj: Object, state: State
     layout.separator(type="LINE")
     draw_search(layout, context, obj, state, step)
     layout.separator(type="LINE")
-    draw_bake(layout, context, obj, step)
+    draw_bake(layout, context, obj, state, step)
 
 
 def _draw_what_it_is(layout: UILayout, context: Context, state: State) -> None:
