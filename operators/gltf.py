@@ -11,14 +11,16 @@ from ..scene.animation.keys import BAKE, keys_named
 from ..scene.editing.flaws import Flaw
 from ..scene.mesh.drawing import Drawing
 from ..scene.mesh.elements import object_mode
+from ..scene.mesh.reading import read_drawing
 from ..scene.render.gltf import gltf_steps
+from ..scene.schema.saved import saved
 from ..solver.errors import InputError
 from ..solver.steps import Progress, Steps
 from .job import ExportJob
 
 
 class SADDLEFLEX_OT_export_gltf(ExportHelper, ExportJob):
-    """Write the bake as glTF, with a moving tube for each bar and a ball for each joint"""
+    """Write the selected linkages as glTF, with their dressing or parts, or else as moving tubes"""
 
     bl_idname = "saddleflex.export_gltf"
     bl_label = "Export glTF"
@@ -36,9 +38,16 @@ class SADDLEFLEX_OT_export_gltf(ExportHelper, ExportJob):
         path = Path(bpy.path.abspath(self.properties.filepath))
         if path.suffix.lower() != self.filename_ext:
             raise InputError(f"{path.name!r} is not a .glb file.", "Give a name that ends in .glb.")
+        drawings = {obj: drawing}
+        for other in context.view_layer.objects.selected:
+            if other != obj and other.type == "MESH" and _is_linkage(other):
+                try:
+                    drawings[other] = read_drawing(other, context.scene)
+                except InputError as error:  # whose vertices are not the active mesh's to select
+                    raise InputError(f"{other.name}: {error}", "Or deselect it.") from None
         yield Progress(0.0, "Reading the bake")
         with object_mode(obj):
-            yield from gltf_steps(obj, drawing, path)
+            yield from gltf_steps(drawings, path)
         return path
 
     def commit(self, context: Context, obj: Object, drawing: Drawing, outcome: Path) -> None:
@@ -46,3 +55,7 @@ class SADDLEFLEX_OT_export_gltf(ExportHelper, ExportJob):
 
     def _flaws(self, obj: Object, scene: Scene, drawing: Drawing) -> list[Flaw]:
         return []  # Bake has already judged the drawing
+
+
+def _is_linkage(obj: Object) -> bool:
+    return bool(saved(obj).version or keys_named(obj, BAKE))

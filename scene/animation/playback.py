@@ -30,3 +30,14 @@ def loops(obj: Object) -> bool:
     """Return whether the bake repeats."""
     curves = filter(None, map(curve_of, keys_named(obj, BAKE)))
     return any(modifier.type == "CYCLES" for curve in curves for modifier in curve.modifiers)
+
+
+def may_travel(obj: Object | None) -> bool:
+    """Return whether keys, drivers, constraints or physics may move the object or a parent."""
+    while obj:
+        if obj.animation_data or obj.constraints or obj.rigid_body:
+            return True
+        if obj.parent and (obj.parent_type != "OBJECT" or obj.parent.type == "CURVE"):
+            return True
+        obj = obj.parent
+    return False

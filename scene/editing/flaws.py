@@ -97,7 +97,7 @@ def unusable(obj: Object) -> Flaw | None:
 
 
 def library_flaw(obj: Object) -> Flaw | None:
-    """Return the flaw of a local mesh whose object, collection or attachments are a library's."""
+    """Return the flaw of a local mesh whose object or collection is still a library's."""
     if names := listing(each.name for each in library_data_of(obj)):
         return _flaw("library", f"{names} belongs to a library.", "to work on it in this file")
     return None

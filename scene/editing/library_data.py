@@ -6,16 +6,17 @@ import bpy
 from bpy.types import Context, Object
 
 from ..display.bake import update_followers
-from ..display.editable import attachments_of, is_library_data
 from ..mesh.building import link_as_active
+from ..objects.ownership import is_local, owned, point_to
 
 
 def make_local(context: Context, obj: Object) -> None:
-    members = [obj, *attachments_of(obj)]
+    members = [obj, *owned(obj)]
     in_scene = context.scene.collection.children_recursive
     if any(home.library and home in in_scene for home in obj.users_collection):
         # It cannot leave the library's collection, so a copy stands in for it.
         local = obj.copy()
+        point_to(local, ())
         link_as_active(context, local)
         for member in members:
             if member in context.view_layer.objects.values():
@@ -33,12 +34,13 @@ def make_local(context: Context, obj: Object) -> None:
         for member in made.values():
             _localize_data(member)
         local = context.view_layer.objects.active = made[obj]
+        point_to(local, [made[member] for member in members[1:]])
     context.view_layer.update()
     update_followers(local, context.scene)  # their drivers and nodes may name the library's objects
 
 
 def _localized(data: Any) -> Any:
-    return data.make_local(clear_liboverride=True) if is_library_data(data) else data
+    return data if is_local(data) else data.make_local(clear_liboverride=True)
 
 
 def _localize_collections(members: list[Object]) -> None:
@@ -57,9 +59,9 @@ def _localize_data(obj: Any) -> None:
     if obj.data:
         obj.data = obj.data.copy() if obj.data.library else _localized(obj.data)
     for modifier in obj.modifiers:
-        if (tree := getattr(modifier, "node_group", None)) and is_library_data(tree):
+        if (tree := getattr(modifier, "node_group", None)) and not is_local(tree):
             modifier.node_group = tree.copy() if tree.library else _localized(tree)
     for owner in (obj, getattr(obj.data, "shape_keys", None)):
         animation = owner.animation_data if owner else None
-        if animation and (action := animation.action) and is_library_data(action):
+        if animation and (action := animation.action) and not is_local(action):
             animation.action = action.copy() if action.library else _localized(action)

@@ -69,7 +69,7 @@ def write_film(
     scene.frame_end = scene.frame_start  # a still leaves the end alone
     write_bake(obj, scene, drawing, animation.keyframes, animation.curves, -1)
     if suffix == ".glb":
-        finish(gltf_steps(obj, drawing, path), report)
+        finish(gltf_steps({obj: drawing}, path), report)
         return
     writable(obj).overlay.paths = ", ".join(options.paths or ())
     dress(obj, scene, drawing, options.look, options.pixels)

@@ -1,5 +1,6 @@
 """Set up a ground, a light and a camera, and take them away again."""
 
+from collections import defaultdict
 from itertools import product
 from math import radians
 from typing import Any
@@ -9,10 +10,12 @@ import numpy as np
 from bpy.types import Object, Scene
 from mathutils import Matrix
 
-from ...solver.arrays import Floats, unit
+from ...solver.arrays import Floats, transformed, unit
+from ..animation.playback import may_travel
 from ..display_geometry.dressing_objects import square_axes
 from ..display_geometry.looks import Look
-from ..objects.attachments import discard
+from ..objects.attachments import attached, discard
+from ..objects.kit_motion import kit_objects
 from ..objects.materials import ground_material, is_sky, remove_unused_materials, sky
 from ..objects.ownership import (
     CAMERA,
@@ -26,6 +29,8 @@ from ..objects.ownership import (
     own_data,
     owned,
 )
+from ..objects.tiling import TILES
+from ..objects.tubes import TUBES
 from .settings import apply_settings, restore_settings
 
 _LENS, _SENSOR = 70.0, 36.0
@@ -37,6 +42,8 @@ _SUNLIGHT, _SKY = 0.55, "#b3b3b3"
 _TO_SUN = unit(np.array([-0.42, 0.12, 0.9]))
 # The ground is this many times as wide as the camera sees, and has so many squares across a motion.
 _SPARE, _SQUARES = 1.6, 14
+# A framework that travels is looked at on at most so many frames.
+_MOST_FRAMES = 250
 
 
 def view_axes(points: Floats, normal: Floats | None, lean: float) -> Floats:
@@ -68,8 +75,10 @@ def set_up_studio(
 ) -> None:
     """Frame these points along the view's `axes`, over a ground that lies under them along `up`.
 
-    The user's cameras and lights stay.
+    The view also takes in wherever a dressed framework is carried. The user's cameras and lights
+    stay.
     """
+    points = np.vstack([points, *_travelled(scene)])
     camera = _with_role(scene, CAMERA) or _add(scene, CAMERA, bpy.data.cameras.new(CAMERA))
     place = _frame(scene, own_data(camera), points @ axes.T, margin, flat=bool(look.ink)) @ axes
     camera.matrix_world = _matrix(axes, place)
@@ -98,6 +107,28 @@ def remove_studio(scene: Scene) -> None:
             discard(fixture)
     drop_pointers(scene)
     remove_unused_materials()
+
+
+def _travelled(scene: Scene) -> list[Floats]:
+    """Return the corners, through the scene's frames, of the dressed frameworks that travel."""
+    parents = {each.parent for each in scene.objects if each.get(ROLE) == TUBES}
+    moving = [each for each in parents if each and may_travel(each)]
+    if not moving:
+        return []
+    shown = {obj: [obj, *attached(obj, (TUBES, TILES)), *kit_objects(obj)] for obj in moving}
+    now, subframe = scene.frame_current, scene.frame_subframe
+    corners, places = defaultdict(list), defaultdict(set)
+    for frame in np.unique(np.linspace(scene.frame_start, scene.frame_end, _MOST_FRAMES).round()):
+        scene.frame_set(int(frame))
+        graph = bpy.context.evaluated_depsgraph_get()
+        for obj in moving:
+            places[obj].add(np.array(obj.matrix_world).tobytes())
+            for each in shown[obj]:
+                seen: Any = each.evaluated_get(graph)
+                if len(seen.data.vertices):
+                    corners[obj].append(transformed(np.array(seen.bound_box), seen.matrix_world))
+    scene.frame_set(now, subframe=subframe)
+    return [box for obj in moving if len(places[obj]) > 1 for box in corners[obj]]
 
 
 def _frame(scene: Scene, lens: Any, seen: Floats, margin: float, *, flat: bool) -> Floats:

@@ -6,8 +6,9 @@ import pytest
 
 from rigs import add_rig
 from saddleflex.scene.animation.actions import curves_of
-from saddleflex.scene.display.editable import attachments_of, library_data_of
+from saddleflex.scene.display.editable import library_data_of
 from saddleflex.scene.objects.attachments import attached, rigs_of
+from saddleflex.scene.objects.ownership import owned
 from studio import add_example, import_case, ops, played, seen, snapshot
 
 
@@ -41,17 +42,8 @@ def test_tweak_mode_is_refused_before_anything_changes(tweaked):
     owner = {"bake": obj.data.shape_keys, "rig": rig, "empty": attached(obj, "Joint F")[0]}[tweaked]
     tweak(owner)
     before = snapshot(), len(curves_of(owner))
-    for name in [
-        "bake",
-        "clear",
-        "remove_rig",
-        "add_rig",
-        "add_empties",
-        "search",
-        "make_parts",
-        "snap",
-        "mend",
-    ]:
+    names = "bake clear remove_rig add_rig add_empties search make_parts snap mend"
+    for name in names.split():
         with pytest.raises(RuntimeError, match=r"^Error: An NLA strip of .* Press Tab"):
             getattr(ops, name)()
         assert (snapshot(), len(curves_of(owner))) == before
@@ -95,7 +87,7 @@ def test_a_linkage_from_a_library_works_after_make_local(how, followers, tmp_pat
         ops.add_empties()
         ops.add_rig()
         ops.dress()
-    frames, count = played(obj), len(attachments_of(obj))
+    frames, count = played(obj), len(owned(obj))
     bpy.ops.wm.save_as_mainfile(filepath=str(tmp_path / "library.blend"))
     bpy.ops.wm.read_homefile(use_empty=True)
     with bpy.data.libraries.load(str(tmp_path / "library.blend"), link=True) as (_, wanted):
@@ -119,7 +111,8 @@ def test_a_linkage_from_a_library_works_after_make_local(how, followers, tmp_pat
     ops.mend()
     obj = layer.objects.active
     assert not library_data_of(obj)
-    assert len(attachments_of(obj)) == (0 if how == "collection" else count)
+    # An object that is local already owns nothing of a library's, and a copy owns nothing at all.
+    assert len(owned(obj)) == (count if how in ("override", "objects") else 0)
     for operator in (ops.bake, ops.add_empties, ops.add_rig, ops.bake):
         assert operator() == {"FINISHED"}
     bpy.ops.wm.save_as_mainfile(filepath=str(tmp_path / "local.blend"))

@@ -3,9 +3,13 @@
 import bpy
 import numpy as np
 import pytest
+from bpy_extras.object_utils import world_to_camera_view
+from mathutils import Vector
 from pygltflib import GLTF2
+from scipy.spatial import KDTree
 
 from rigs import add_rig, drawing_of, heads, names_of, walking_leg
+from saddleflex.scene.objects.attachments import attached
 from saddleflex.scene.objects.kit_motion import kit_objects
 from saddleflex.scene.render.gltf import gltf_steps
 from studio import import_case, ops, seen, snapshot
@@ -111,6 +115,91 @@ def test_a_bake_without_a_rig_is_exported_in_metres(system, metres, tmp_path):
     assert 0.001 < bpy.data.objects["Joint K"].dimensions.x < 0.015
 
 
+def cloud(objects, frame):
+    return np.concatenate([seen(each, frame) for each in objects])
+
+
+def assert_exported_as_shown(shown, folder, metres=1.0):
+    """Each vertex on show is one of the file's, and the reverse, on several frames."""
+    frames = np.linspace(1, bpy.context.scene.frame_end, 7).round()
+    expected = [metres * cloud(shown, frame) for frame in frames]
+    before = snapshot(), list(bpy.context.selected_objects)
+    ops.export_gltf(filepath=str(folder / "shown.glb"))
+    assert (snapshot(), list(bpy.context.selected_objects)) == before
+    start = imported(folder / "shown.glb")
+    meshes = [each for each in bpy.context.visible_objects if each.type == "MESH"]
+    for frame, wanted in zip(frames, expected, strict=True):
+        found, size = cloud(meshes, frame - 1 + start), np.ptp(wanted, axis=0).max()
+        assert KDTree(found).query(wanted)[0].max() < 3e-4 * size
+        assert KDTree(wanted).query(found)[0].max() < 3e-4 * size
+
+
+def baked_example(name):
+    ops.add_example(name=name, prepared=True)
+    obj = bpy.context.object
+    obj.data.saddleflex.motion.frames = 24
+    if name == "heptagon-1":
+        obj.data.saddleflex.motion.from_drawing = True  # so that the free bar stretches
+        ops.search()
+    ops.bake()
+    return obj
+
+
+def carry_along(obj):
+    """Parent the framework to an empty that drives off and turns."""
+    cart = bpy.data.objects.new("Cart", None)
+    bpy.context.collection.objects.link(cart)
+    obj.parent = cart
+    for frame, way in ((24, 1), (1, 0)):
+        cart.location.x, cart.rotation_euler.z = way * 3 * max(obj.dimensions), way
+        cart.keyframe_insert("location", frame=frame)
+        cart.keyframe_insert("rotation_euler", frame=frame)
+    bpy.context.scene.frame_set(1)
+
+
+@pytest.mark.parametrize("name", ["scissor-lift", "miura", "heptagon-1"])
+def test_a_dressing_is_exported_in_place_of_tubes(name, tmp_path):
+    obj = baked_example(name)
+    ops.dress()
+    assert_exported_as_shown(attached(obj, "Tubes"), tmp_path)
+
+
+@pytest.mark.parametrize("rigged", [False, True])
+def test_parts_and_a_model_on_an_empty_are_exported_with_a_parents_motion(rigged, tmp_path):
+    bpy.context.scene.unit_settings.scale_length = 0.5
+    obj = baked_example("hoeckens")
+    ops.make_parts()
+    ops.add_empties()
+    bpy.ops.mesh.primitive_cube_add(size=0.02)
+    cube, bpy.context.view_layer.objects.active = bpy.context.object, obj
+    cube.parent = attached(obj, "Joint ")[-1]
+    if rigged:
+        ops.add_rig()
+    carry_along(obj)
+    assert_exported_as_shown([cube, *kit_objects(obj)], tmp_path, 0.5)
+
+
+def test_every_selected_linkage_is_exported_and_no_other(tmp_path):
+    linkages = []
+    for number, name in enumerate(["hoeckens", "five-bar", "hoeckens"]):
+        linkages.append(baked_example(name))
+        linkages[-1].location.y = number
+        ops.dress()
+    for each in linkages:
+        each.select_set(each != linkages[0])
+    assert_exported_as_shown([attached(each, "Tubes")[0] for each in linkages[1:]], tmp_path)
+
+
+def test_the_camera_sees_a_linkage_that_a_parent_carries_away():
+    obj, scene = baked_example("hoeckens"), bpy.context.scene
+    carry_along(obj)
+    ops.dress()
+    for frame in range(1, 25):
+        points = seen(attached(obj, "Tubes")[0], frame)[::20]
+        places = np.array([world_to_camera_view(scene, scene.camera, Vector(p)) for p in points])
+        assert np.abs(places[:, :2] - 0.5).max() < 0.5
+
+
 @pytest.mark.parametrize("stage", ["Playing the rig", "Making the tubes", "Writing"])
 def test_a_gltf_export_that_is_stopped_leaves_no_trace(stage, tmp_path):
     obj, _, _ = walking_leg()
@@ -121,7 +210,7 @@ def test_a_gltf_export_that_is_stopped_leaves_no_trace(stage, tmp_path):
         return [sorted(each.name for each in store) for store in stores], seen(obj).tolist()
 
     before = state()
-    steps = gltf_steps(obj, drawing_of(obj), tmp_path / "leg.glb")
+    steps = gltf_steps({obj: drawing_of(obj)}, tmp_path / "leg.glb")
     assert any(progress.message == stage for progress in steps)
     steps.close()
     assert (state(), bpy.context.scene.frame_current) == (before, 5)
