@@ -21,12 +21,12 @@ class DesignMetrics(NamedTuple):
 class DesignLimits(NamedTuple):
     """A metric beyond `soft` counts a little against a linkage, and one beyond `hard` a lot.
 
-    leg: Whether all joints but the tracer have to keep above the paths.
+    leg_top: For a leg, the height of the paths' top. All joints but the tracer keep above it.
     """
 
     soft: DesignMetrics = DesignMetrics(0.15, 2.5, 2.5, np.radians(35))
     hard: DesignMetrics = DesignMetrics(0.07, 3.0, 3.0, np.radians(20))
-    leg: bool = False
+    leg_top: float | None = None
 
     def allowing(self, metrics: DesignMetrics) -> "DesignLimits":
         """Return limits that allow a linkage with these metrics, unless it all but jams."""
@@ -37,7 +37,9 @@ class DesignLimits(NamedTuple):
 
 _SENSES = np.array([-1, 1, 1, -1])  # 1 for the metrics that must not be too large
 _LEAST_ANGLE = np.radians(5)
-_LEG_HEIGHTS = np.array([0.4, 0.15])  # soft and hard, above the paths' centre
+# A leg's joints keep this far above the paths' centre, and this far above their top: soft and hard.
+_ABOVE_CENTRE, _ABOVE_TOP = np.array([0.4, 0.15]), np.array([0.2, 0.05])
+_DIP_WEIGHT = 5  # so that a dip which uses up the hard margin counts like a bar 28% too long
 
 
 def _measured(cycle: CrankCycle, scale: Floats, shift: Floats) -> tuple[Ints, Floats]:
@@ -61,8 +63,10 @@ def violations(cycle: CrankCycle, scale: Floats, shift: Floats, limits: DesignLi
     kinds, numbers = _measured(cycle, scale, shift)
     logs = np.log([limits.soft, limits.hard])[:, None, None, kinds]
     beyond = _SENSES[kinds] * (np.log(numbers + TINY) - logs)
-    if limits.leg:
-        too_low = _LEG_HEIGHTS[:, None, None, None] - _heights(cycle, scale, shift)
+    if limits.leg_top is not None:
+        least = np.maximum(_ABOVE_CENTRE, limits.leg_top + _ABOVE_TOP)
+        too_low = least[:, None, None, None] - _heights(cycle, scale, shift)
+        too_low[1] *= _DIP_WEIGHT
         beyond = np.concatenate([beyond, too_low], axis=-1)
     return np.maximum(beyond, 0)
 

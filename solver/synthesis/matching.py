@@ -34,6 +34,7 @@ class Target:
         self.paths = paths
         self.centre = complex(np.mean([path.samples.mean() for path in paths]))
         self.width = width_of(paths)
+        self.top = (max(path.corners.imag.max() for path in paths) - self.centre.imag) / self.width
         self.radii = np.array([path.radius / self.width for path in paths])[:, None]
         self.open = np.array([not path.closed for path in paths])
         self._points: dict[int, Floats] = {}

@@ -7,9 +7,9 @@ from typing import TypeVar
 import numpy as np
 
 from ..steps import Progress, Steps
-from ..wording import sentences
-from .matching import Target
+from ..wording import listing, sentences
 from .multistart import Multistart
+from .objective import Objective
 from .target_path import distances
 from .verifying import Fit, verifying_steps
 
@@ -48,8 +48,18 @@ def ranking_steps(
             in_time = clear is not None
             score = optimum.score if clear else max(optimum.score * _FOR_A_CLEAR_KIT, _GOOD_ENOUGH)
             scored = sorted([*scored, (score, replace(fit, clear=clear))], key=lambda p: p[0])
-    target, fits = search.objective.target, [fit for _, fit in scored[:MOST_FITS]]
-    return [replace(fit, note=sentences(*_remarks(target, fit))) for fit in fits], in_time
+    fits = [fit for _, fit in scored[:MOST_FITS]]
+    fits.sort(key=lambda fit: bool(_dipping_joints(search.objective, fit)))
+    return [replace(fit, note=sentences(*_remarks(search.objective, fit))) for fit in fits], in_time
+
+
+def _dipping_joints(objective: Objective, fit: Fit) -> dict[str, float]:
+    """Return the least height of each joint of a leg, but its foot, that is not above the paths."""
+    if objective.limits.leg_top is None:
+        return {}
+    top = objective.target.centre.imag + objective.limits.leg_top * objective.target.width
+    heights = zip(fit.framework.names, fit._lowest.tolist(), strict=True)
+    return {name: height for name, height in heights if height < top and name != fit.joint}
 
 
 def _shown(steps: Steps[T], progress: Progress, is_late: Callable[[], bool]) -> Steps[T | None]:
@@ -63,7 +73,8 @@ def _shown(steps: Steps[T], progress: Progress, is_late: Callable[[], bool]) -> 
     return None
 
 
-def _remarks(target: Target, fit: Fit) -> Iterator[str]:
+def _remarks(objective: Objective, fit: Fit) -> Iterator[str]:
+    target = objective.target
     first, last = target.paths[0], target.paths[-1]
     gap = float(distances(first.samples, last.samples).min())
     steps = np.array([np.median(np.abs(np.diff(path.corners))) for path in target.paths])
@@ -80,6 +91,11 @@ def _remarks(target: Target, fit: Fit) -> Iterator[str]:
             yield f"{path.name} goes round more than once, so only its first lap is fitted."
         if not path.closed:
             yield f"{path.name} is open, so it is fitted as a stretch of the drawn loop."
+    if dipping := _dipping_joints(objective, fit):
+        yield (
+            f"It cannot keep {listing(dipping)} above the path: the lowest comes down to "
+            f"y = {min(dipping.values()):.4g}. More joints, more time or a flatter path may help."
+        )
     if max(fit.errors) > _POOR:
         yield "The fit is poor. A larger linkage, more time or a simpler path may help."
     if fit.clear is False:

@@ -47,7 +47,8 @@ def synthesis_steps(
     _check_request(paths, joints, start, joint, drive)
     units = next(filter(None, (path.units for path in paths)), None)
     target = Target([path.in_units(units) for path in paths])
-    random, branching, limits = np.random.default_rng(seed), len(paths) == 2, DesignLimits(leg=leg)
+    random, branching = np.random.default_rng(seed), len(paths) == 2
+    limits = DesignLimits(leg_top=target.top if leg else None)
     elite: list[Population] = []
     if start is None or joint is None:
         topologies = len(six_bars(joints or DEFAULT_JOINTS)) * len(paths)

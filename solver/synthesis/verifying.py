@@ -62,6 +62,7 @@ class Fit:
     farthest_pivot: float
     transmission_angle: float
     _loops: Floats = field(repr=False)  # for each path, the joint's places in one turn
+    _lowest: Floats = field(repr=False)  # each joint's least height on any branch
     clear: bool | None = None
     stopped: Stopped = Stopped.SATURATED
     note: str = ""
@@ -110,6 +111,7 @@ def verifying_steps(objective: Objective, optimum: LocalOptimum) -> Steps[Fit | 
         farthest,
         float(np.degrees(angle)),
         loops[list(numbers)],
+        np.min([branch.frames[..., 1].min(axis=0) for branch in branches], axis=0),
     )
 
 

@@ -211,6 +211,30 @@ def test_a_leg_keeps_above_its_path():
     assert step_fit().framework.joints[:, 1].min() < 0  # so it does not come by itself
 
 
+def heights_of_a_leg(found):
+    frames = saddleflex.trace(found.framework, 181, drive=found.drive).branches[0].frames
+    return np.delete(frames, found.framework.joint_index(found.joint), 1)[..., 1]
+
+
+TALL = np.column_stack([20 * CIRCLE.real, 50 + 50 * CIRCLE.imag])
+
+
+@pytest.mark.slow
+def test_a_leg_keeps_above_the_top_of_a_tall_path():
+    found = fit(TALL, joints=5, leg=True, seconds=ENOUGH)
+    assert heights_of_a_leg(found).min() > 100
+    assert "cannot keep" not in found.note
+
+
+@pytest.mark.slow
+def test_a_leg_that_dips_below_the_top_of_its_path_says_so(monkeypatch):
+    monkeypatch.setattr("saddleflex.solver.synthesis.design_limits._DIP_WEIGHT", 0)
+    found = fit(TALL, joints=5, leg=True, seconds=ENOUGH)
+    lowest = float(re.search(r"cannot keep .* y = ([-.\d]*\d)", found.note)[1])
+    assert lowest == pytest.approx(heights_of_a_leg(found).min(), abs=0.1)
+    assert lowest < 100
+
+
 def test_two_paths_in_different_units_are_brought_to_the_first():
     first, second = planted(0)
     paths = [TargetPath(first, units="mm"), TargetPath(second / 25.4, units="in")]
