@@ -4,6 +4,7 @@ import csv
 import io
 import re
 from collections.abc import Iterable, Sequence
+from itertools import chain, count
 from pathlib import Path
 
 from ..solver.arrays import Floats
@@ -20,17 +21,32 @@ def csv_text(header: Sequence[str], rows: Iterable[Sequence[object]]) -> str:
     """Return a table as CSV.
 
     Text that a spreadsheet would take for a formula or a number gets a leading apostrophe. Text
-    beyond ASCII adds a byte-order mark, without which a spreadsheet garbles accents.
+    beyond ASCII adds a byte-order mark, without which a spreadsheet garbles accents. No two columns
+    get the same name.
     """
     out = io.StringIO()
     writer = csv.writer(out, lineterminator="\n")
-    writer.writerows([_cell(value) for value in row] for table in ([header], rows) for row in table)
+    writer.writerow(_distinct(str(_cell(name)) for name in header))
+    writer.writerows([_cell(value) for value in row] for row in rows)
     text = out.getvalue()
     return text if text.isascii() else f"\ufeff{text}"
 
 
 def _cell(value: object) -> object:
-    return f"'{value}" if isinstance(value, str) and _NEEDS_ESCAPE.match(value) else value
+    if not isinstance(value, str):
+        return value
+    # The writer quotes only a cell with its own line ending, but a reader ends a row at any.
+    text = re.sub("\r\n?", "\n", value)
+    return f"'{text}" if _NEEDS_ESCAPE.match(value) else text
+
+
+def _distinct(names: Iterable[str]) -> list[str]:
+    """Return the names, with a number after each that repeats an earlier one."""
+    taken: dict[str, None] = {}
+    for name in names:
+        numbered = (f"{name} ({number})" for number in count(2))
+        taken[next(each for each in chain([name], numbered) if each not in taken)] = None
+    return list(taken)
 
 
 def save_csv(path: Path, header: Sequence[str], rows: Iterable[Sequence[object]]) -> None:

@@ -3,6 +3,7 @@
 import warnings
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
+from io import BytesIO
 from pathlib import Path
 from typing import Any
 
@@ -48,10 +49,11 @@ def page(path: Path, notes: list[str]) -> Iterator[Figure]:
         warnings.filterwarnings("always", "Glyph")
         figure = Figure()
         yield figure
+        # In memory, since the PDF writer hides a full disk behind an error of its own.
+        content, metadata = BytesIO(), _METADATA.get(kind)
+        figure.savefig(content, format=kind, dpi=300, bbox_inches="tight", metadata=metadata)
         with staged_file(path) as scratch:
-            figure.savefig(
-                scratch, format=kind, dpi=300, bbox_inches="tight", metadata=_METADATA.get(kind)
-            )
+            scratch.write_bytes(content.getvalue())
     others = [warning for warning in caught if not str(warning.message).startswith("Glyph")]
     if len(others) < len(caught) and kind != "svg":
         notes.append("The font lacks some letters of the names; write an .svg to keep them.")
