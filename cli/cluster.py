@@ -4,8 +4,10 @@ import logging
 import sys
 from collections.abc import Generator, Iterator, Sequence
 from concurrent.futures import CancelledError
-from contextlib import ExitStack, contextmanager
+from contextlib import ExitStack, contextmanager, suppress
 from itertools import islice
+from pkgutil import resolve_name
+from time import monotonic, sleep
 from typing import Any
 
 from ..solver.errors import InputError
@@ -13,7 +15,8 @@ from .survey_tasks import Outcome, Task, failure_text
 
 # Each task holds a copy of its framework, so the scheduler is not given all of them at once.
 _MOST_SUBMITTED = 1000
-_CONNECT_SECONDS = 5
+_CONNECT_SECONDS, _LOOK_SECONDS, _POLL_SECONDS = 5, 2, 0.01
+_NO_WORKERS = "The cluster has no workers; waiting for one. Ctrl-C stops the survey."
 
 
 @contextmanager
@@ -48,8 +51,7 @@ def run_on_cluster(
     """Yield each task's outcome once, as it finishes. Closing the client cancels the rest."""
     from distributed import as_completed
 
-    if tasks and not client.nthreads():
-        print("The cluster has no workers yet; waiting for one.", file=sys.stderr, flush=True)
+    watch = _Watch(client)
     waiting, finished = iter(tasks), as_completed(loop=client.loop)
     submitted: dict[str, Task] = {}
 
@@ -61,7 +63,12 @@ def run_on_cluster(
             finished.add(future)
 
     submit(jobs or _MOST_SUBMITTED)
-    for future in finished:
+    while submitted:
+        watch.look()
+        if not finished.has_ready():
+            sleep(_POLL_SECONDS)
+            continue
+        future = next(finished)
         try:
             outcome = future.result()
         except Exception as error:  # noqa: BLE001 (it is reported, and the other tasks go on)
@@ -69,6 +76,46 @@ def run_on_cluster(
             outcome = failure_text(error)
         yield submitted.pop(future.key), outcome
         submit(1)
+
+
+class _Watch:
+    """Say at once what may hold a survey up: no workers, or a machine with other versions."""
+
+    def __init__(self, client: Any) -> None:
+        self._client, self._due = client, 0.0
+        self._workers: set[str] | None = None
+        self._said: set[str] = set()
+
+    def look(self) -> None:
+        if monotonic() < self._due:
+            return
+        _check_connection(self._client.status == "running")
+        with suppress(OSError):  # a worker or the scheduler is just going, as the next look shows
+            if (workers := set(self._client.nthreads())) != self._workers:
+                notes = sorted(set(_mismatches(self._client)) - self._said)
+                self._workers, self._said = workers, {*self._said, *notes}
+                for note in notes if workers else [*notes, _NO_WORKERS]:
+                    print(note, file=sys.stderr, flush=True)
+        self._due = monotonic() + _LOOK_SECONDS
+
+
+def _mismatches(client: Any) -> Iterator[str]:
+    """Yield a sentence for each version on the cluster that differs from the one here."""
+    for package in ("saddleflex", "distributed"):
+        name = f"{package}:__version__"
+        here = resolve_name(name)
+        # A function of the standard library, since one of ours might not be there to unpickle.
+        answers = client.run(resolve_name, name, on_error="return").values()
+        found = [("A worker", answer) for answer in answers]
+        try:
+            found.append(("The scheduler", client.run_on_scheduler(resolve_name, name)))
+        except ImportError as error:
+            found.append(("The scheduler", error))
+        for machine, there in found:
+            if isinstance(there, ImportError):
+                yield f"{machine} has no {package}. Install {here} there."
+            elif isinstance(there, str) and there != here:
+                yield f"{machine} has {package} {there}, not {here}. Install {here} there."
 
 
 def _check_connection(alive: bool) -> None:

@@ -157,6 +157,24 @@ def test_a_task_fails_on_the_cluster(cluster):
     assert [outcome.bar for outcome in outcomes[1:]] == [1, 2, 3]
 
 
+def test_another_version_on_the_cluster_is_named(cluster, capsys):
+    with Client(cluster) as client:
+        client.run(exec, "import saddleflex; saddleflex.__version__ = '0.0.1'")
+        list(run_on_cluster(client, four_bar_tasks()[:1], 1))
+    note = f"A worker has saddleflex 0.0.1, not {saddleflex.__version__}."
+    assert capsys.readouterr().err.count(note) == 1
+
+
+@pytest.mark.slow
+def test_the_survey_says_when_the_last_worker_leaves(start, cluster, tmp_path, expected):
+    run = start("--scheduler", cluster.scheduler_address, "--jobs", "1")
+    await_results(run, tmp_path)
+    cluster.scale(0)
+    assert any("has no workers" in line for line in run.stderr)
+    cluster.scale(1)
+    assert_each_result_once(run, tmp_path, expected)
+
+
 @pytest.mark.slow
 def test_the_scheduler_goes_and_the_survey_resumes(start, cluster, tmp_path, expected):
     run = start("--scheduler", cluster.scheduler_address, "--jobs", "1")
