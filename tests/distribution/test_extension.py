@@ -7,6 +7,7 @@ import sysconfig
 import tomllib
 import zipfile
 from email import message_from_bytes
+from io import BytesIO
 from pathlib import Path
 
 import ezdxf
@@ -72,6 +73,23 @@ def test_the_zip_meets_the_rules_of_the_extensions_platform(archive):
     assert not any(map(threads.search, sources))
     assert {line.rpartition("(")[2][:-1] for line in manifest["copyright"][1:]} == BUNDLED
     assert list(manifest["permissions"]) == ["files"]
+
+
+def test_the_manifest_credits_every_holder_in_the_wheels_licences(archive):
+    holders = set()
+    with zipfile.ZipFile(archive) as contents:
+        credits = " ".join(tomllib.loads(contents.read(MANIFEST).decode())["copyright"]).lower()
+        for name in (name for name in contents.namelist() if name.endswith(".whl")):
+            with zipfile.ZipFile(BytesIO(contents.read(name))) as wheel:
+                for licence in filter(re.compile(r"LICENSE[\w.]*$").search, wheel.namelist()):
+                    text = wheel.read(licence).decode(errors="replace")
+                    # fontTools credits fonts for its tests, which its wheel does not hold.
+                    text = text.rpartition("SIL OPEN FONT LICENSE")[2]
+                    holders |= set(
+                        re.findall(r"Copyright \([cC]\)[-\d, ]+\d,? +([A-Z][-\w ]+)", text)
+                    )
+    assert "The OpenBLAS Project" in holders
+    assert [name for name in holders if " ".join(name.lower().split()[:4]) not in credits] == []
 
 
 @pytest.mark.parametrize("version", pins.BLENDERS)
