@@ -2,6 +2,7 @@
 
 from argparse import ArgumentParser, Namespace
 from collections.abc import Callable, Sequence
+from itertools import chain
 from pathlib import Path
 
 import pins
@@ -19,6 +20,11 @@ from window import run_in_window
 from wine import run_under_wine
 
 _WITHOUT_BLENDER = ("tests/solver", "tests/formats", "tests/fabrication")
+_ON_LOWEST = (
+    "tests/formats",
+    "tests/fabrication/test_parts.py",
+    "tests/cli/test_survey_workers.py",
+)
 
 
 def dispatch(arguments: Sequence[str]) -> int:
@@ -39,10 +45,26 @@ def _demo(options: Namespace) -> int:
 
 def _test(options: Namespace) -> int:
     """Run the tests on the real bpy; with --all, the slow ones too. Arguments go to pytest."""
+    return _pytest(_environment(options), options.pytest_arguments)
+
+
+def _lowest(options: Namespace) -> int:
+    """Run the tests of files and kits on the lowest versions that pyproject.toml allows."""
+    project = read_toml("pyproject.toml")["project"]
+    bounds = [*project["dependencies"], *chain(*project["optional-dependencies"].values())]
+    lowest = dict(bound.split(">=") for bound in bounds)
+    versions = dict(pin.split("==") for pin in pins.TESTING) | lowest
+    requirements = [f"{name}=={version}" for name, version in versions.items()]
+    environment = ensure_environment("lowest", pins.LOWEST_PYTHON, requirements)
+    ensure_project(environment)
+    return _pytest(environment, _ON_LOWEST)
+
+
+def _pytest(environment: Environment, arguments: Sequence[str]) -> int:
     # A file stays on one worker, where its tests share fixtures. Each worker loads its own bpy.
     parallel = ("--numprocesses=logical", "--maxprocesses=8", "--dist=loadfile")
     # -P keeps the root off sys.path, where `solver` and the like would import without `saddleflex`.
-    return _environment(options).run("-P", "-m", "pytest", *parallel, *options.pytest_arguments)
+    return environment.run("-P", "-m", "pytest", *parallel, *arguments)
 
 
 def _wine(options: Namespace) -> int:
@@ -118,6 +140,7 @@ def _parser() -> ArgumentParser:
     bench = add("bench", _bench)
     bench.add_argument("groups", nargs="*", help="files of benchmarks/, by stem")
     bench.add_argument("--paths", type=Path, metavar="FOLDER", help="CSV files for `fitting`")
+    add("lowest", _lowest)
     add("wine", _wine)
     window = add("window", _window)
     window.add_argument(

@@ -54,6 +54,8 @@ TESTING = (
 # pip leaves this out when it installs for Windows from another system.
 TESTING_ON_WINDOWS = ("colorama==0.4.6",)
 
+LOWEST_PYTHON = "3.11"
+
 BENCH_PYTHON = "3.11"
 BENCH = (
     *_FOR_FILES_AND_KITS,

@@ -380,6 +380,11 @@ def test_two_loops_from_one_point_stay_two(svg):
     assert [length(path) for path in paths] == pytest.approx([12, 24])
 
 
+def test_a_subpath_may_start_where_the_last_one_closed(svg):
+    paths, _ = svg('<path d="M0 0h4v3zzh-8v6z"/>')
+    assert [length(path) for path in paths] == pytest.approx([12, 24])
+
+
 def test_closed_overrides_the_file(svg):
     assert not svg('<circle r="1"/>', closed=False)[0][0].closed
     assert length(svg('<path d="M0 0H4V3"/>', closed=True)[0][0]) == pytest.approx(12)
