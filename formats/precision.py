@@ -26,7 +26,9 @@ def precision_to_write(framework: Framework) -> float | None:
 
 def with_precision(framework: Framework, precision: float) -> Framework:
     """Return the framework with this precision, which is stated only if the digits hide it."""
-    if _is_default(framework, precision):
+    # Readers see only the digits, and not the straight links that show few digits to be rounded.
+    digits = framework._rounding + digit_precision(framework.joints, framework.lengths)
+    if isclose(precision, digits, abs_tol=_noise(framework)) or _is_default(framework, precision):
         return framework
     return framework.replace(precision=precision if precision > _noise(framework) else 0.0)
 

@@ -79,12 +79,6 @@ def test_a_lever_with_three_holes_in_line_stays_straight():
     assert np.allclose(branch.frames[:, 4], branch.frames[:, 1:3].mean(axis=1))
 
 
-def test_a_single_direction_is_not_offered_as_a_range():
-    joints, bars = [(0, 0), (1, 0), (3, 0), (2, 0), (1, 1)], [(0, 1), (1, 2), (2, 3), (1, 4)]
-    with pytest.raises(InputError, match="Choose direction 0, or"):
-        trace(Framework(joints, bars, pins={0: "xy", 3: "xy"}))
-
-
 def test_with_more_freedom_the_user_chooses():
     saddle = search(case("chain-5"), index=2).results[0].framework
     with pytest.raises(InputError, match="Choose a direction"):

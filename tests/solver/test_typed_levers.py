@@ -7,6 +7,7 @@ import saddleflex
 from frameworks import circles_meet, reordered
 from mechanisms import cliques, hoeckens
 from saddleflex import Framework, analyze, search
+from saddleflex.solver.structure.precision import precision_of
 
 FORCE = 3 - 10j
 
@@ -38,6 +39,14 @@ def test_it_carries_what_a_beam_does(seed, decimals, size, holes):
     assert np.abs(branch.forces).max() < np.abs(rocker).max() + abs(FORCE)
     (bending,) = branch.bending
     assert bending.moments == pytest.approx(np.abs((np.conj(p - c) * FORCE).imag), rel=1e-5)
+
+
+@pytest.mark.filterwarnings("ignore::UserWarning")
+def test_it_is_straight_when_read_from_another_programs_file(tmp_path):
+    drawn = typed(1, 2)
+    lines = [f"v {x} {y} 0" for x, y in drawn.joints] + [f"l {a} {b}" for a, b in drawn.bars + 1]
+    (tmp_path / "lever.obj").write_text("\n".join(lines))
+    assert precision_of(saddleflex.load(tmp_path / "lever.obj")) == pytest.approx(0.005)
 
 
 @pytest.mark.parametrize(("seed", "decimals"), [(0, 1), (1, 2), (2, 2)])
