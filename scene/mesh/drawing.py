@@ -12,7 +12,11 @@ from ...solver.arrays import Floats, Ints, norms
 from ...solver.errors import InputError
 from ...solver.framework.framework import Framework
 from ...solver.geometry import usual_length
-from ...solver.structure.precision import FLOAT32_ROUNDING, digit_precision
+from ...solver.structure.precision import (
+    FLOAT32_ROUNDING,
+    digit_precision,
+    precision_shown_by_links,
+)
 from .correspondence import Correspondence, correspondence_of
 from .images import Images
 from .placement import EDIT_ROUNDING, is_uniform, length_factors, space_of, stretching
@@ -139,6 +143,8 @@ def drawing_of(snapshot: Snapshot) -> Drawing:
             creases=[snapshot.creases[n] for n in matched.edges] if snapshot.creases else None,
             faces=matched.faces,
         )
+    if not stated and 0 < rounding <= 2 * stored and (shown := precision_shown_by_links(framework)):
+        framework = framework.replace(precision=precision + shown)
     to_mesh = space.axes @ np.linalg.inv(stretch).T * record.unit_size
     return Drawing(
         framework=framework,

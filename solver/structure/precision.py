@@ -25,10 +25,10 @@ def precision_of(framework: Framework) -> float:
 def default_precision(framework: Framework) -> float:
     """Return the precision that a reader would assume from the coordinates alone."""
     digits = digit_precision(framework.joints, framework.lengths)
-    return framework._rounding + (digits or _precision_shown_by_links(framework))
+    return framework._rounding + (digits or precision_shown_by_links(framework))
 
 
-def _precision_shown_by_links(framework: Framework) -> float:
+def precision_shown_by_links(framework: Framework) -> float:
     """Return half the last of one or two decimals, if a link is straight or flat only within that.
 
     So few decimals are usually meant. But nobody means a lever to be bent by its last digit.

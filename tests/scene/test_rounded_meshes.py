@@ -6,7 +6,7 @@ import pytest
 from scipy.spatial.transform import Rotation
 
 import saddleflex
-from mechanisms import bennett, coupling_rod, hoberman, rotating_squares, rounded, sarrus
+from mechanisms import bennett, coupling_rod, hoberman, hoeckens, rotating_squares, rounded, sarrus
 from saddleflex.scene.mesh.reading import read_drawing
 from saddleflex.solver.arrays import in_space
 from saddleflex.ui.state import state_of
@@ -18,6 +18,7 @@ from studio import (
     draw_four_bar,
     edge_lengths,
     exported,
+    mark,
     ops,
     seen,
     select,
@@ -194,3 +195,15 @@ def test_a_setting_outdates_the_results_and_the_analysis(setting, value):
         state = state_of(obj, bpy.context.scene)
         assert state.stale == stale
         assert state.drawn.describes(before.drawing.framework) != stale
+
+
+def test_a_lever_typed_into_a_mesh_with_two_decimals_is_straight():
+    plain = hoeckens()
+    points = 20 * plain.joints
+    points[4] = points[1] + 1.83 * (points[2] - points[1])
+    obj = draw(np.pad(points.round(2), ((0, 0), (0, 1))), plain.bars.tolist())
+    mark((2, 3), (0, 3))
+    framework = read_drawing(obj, bpy.context.scene).framework
+    (branch,) = saddleflex.loads(framework, drive=(0, 1), force={4: (0, -10)}, frames=12).branches
+    assert len(branch.bending) == 1
+    assert np.abs(branch.forces).max() < 50
