@@ -14,20 +14,13 @@ from bpy.types import Depsgraph, Object, Scene
 
 from ..solver.errors import InputError
 from .display_geometry.dressing_objects import dress_like
+from .handlers import add_handlers, remove_handlers
 from .objects.attachments import attached, discard
-from .objects.ownership import (
-    ROLE,
-    Owner,
-    ensure_pointers,
-    is_local,
-    owned,
-    owner_of,
-    point_to,
-    pointed_to,
-)
+from .objects.ownership import ROLE, Owner, ensure_pointers, owned, owner_of, point_to, pointed_to
 from .objects.tiling import TILES, show_tiles, update_tiles
 from .objects.tubes import TUBES
 from .render.dressing import undress
+from .schema.libraries import is_local
 
 
 @dataclass
@@ -53,15 +46,11 @@ def start() -> None:
     _forget()
     if hasattr(bpy.data, "objects"):  # Blender hides them while it switches an add-on on
         _memory.seen = {obj.session_uid for obj in bpy.data.objects}
-    for event, handler in _HANDLERS.items():
-        getattr(bpy.app.handlers, event).append(handler)
+    add_handlers(_HANDLERS)
 
 
 def stop() -> None:
-    for event, handler in _HANDLERS.items():
-        handlers = getattr(bpy.app.handlers, event)
-        if handler in handlers:  # loading factory settings empties the lists
-            handlers.remove(handler)
+    remove_handlers(_HANDLERS)
 
 
 @persistent

@@ -4,13 +4,13 @@ from dataclasses import dataclass, field, replace
 from typing import Any
 
 import bmesh
-import bpy
 from bpy.app.handlers import persistent
 from bpy.types import Object, Scene
 
 from ..scene.display.bake import is_outdated
 from ..scene.editing.dragging import JointDrag
 from ..scene.editing.flaws import Flaw, flaws_of
+from ..scene.handlers import add_handlers, remove_handlers
 from ..scene.mesh.drawing import Drawing, drawing_of
 from ..scene.mesh.reading import take_snapshot
 from ..scene.schema.saved import mesh_of, saved
@@ -86,15 +86,11 @@ def state_of(obj: Object, scene: Scene) -> State:
 
 
 def watch() -> None:
-    for change, handler in _HANDLERS.items():
-        getattr(bpy.app.handlers, change).append(handler)
+    add_handlers(_HANDLERS)
 
 
 def unwatch() -> None:
-    for change, handler in _HANDLERS.items():
-        handlers = getattr(bpy.app.handlers, change)
-        if handler in handlers:  # loading factory settings empties the lists
-            handlers.remove(handler)
+    remove_handlers(_HANDLERS)
     _forget_all()
 
 

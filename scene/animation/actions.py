@@ -6,6 +6,8 @@ from typing import Any
 import bpy
 from bpy.types import Key
 
+from ..schema.libraries import is_local
+
 _LAYERED = bpy.app.version >= (4, 4)
 _MADE_HERE = "saddleflex"
 
@@ -47,7 +49,7 @@ def own_curves(owner: Any) -> Any:
     if animation.action is None:
         animation.action = bpy.data.actions.new(f"{(owner.user if is_key else owner).name} Motion")
         animation.action[_MADE_HERE] = True
-    elif animation.action.library or animation.action.override_library:
+    elif not is_local(animation.action):
         animation.action = animation.action.copy().make_local(clear_liboverride=True)
     elif animation.action.users > 1 and any(
         other != owner and _share_curves(owner, other) for other in peers

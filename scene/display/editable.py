@@ -5,7 +5,8 @@ from typing import Any
 from bpy.types import ID, Object
 
 from ...solver.errors import InputError
-from ..objects.ownership import is_local, owned
+from ..objects.ownership import owned
+from ..schema.libraries import is_local
 from ..schema.saved import mesh_of
 
 

@@ -15,6 +15,7 @@ from ..display.editable import library_data_of
 from ..mesh.correspondence import correspondence_of
 from ..mesh.reading import take_snapshot
 from ..mesh.snapshot import Snapshot
+from ..schema.libraries import is_local
 from ..schema.saved import mesh_of, saved
 from .apply_and_join import joined_mesh, turned_pins
 from .near_misses import doubled_joints, loose_bars, slight_heights
@@ -91,7 +92,7 @@ def unusable(obj: Object) -> Flaw | None:
     if obj.type == "CURVE":
         cause = f"{obj.name} is a curve, and a framework is a mesh."
         return _flaw("curve", cause, "to make its control points the joints")
-    if mesh_of(obj).library or mesh_of(obj).override_library:
+    if not is_local(mesh_of(obj)):
         return _flaw("library", f"{obj.name} belongs to a library.", "to work on it in this file")
     return None
 

@@ -7,7 +7,8 @@ from bpy.types import Context, Object
 
 from ..display.bake import update_followers
 from ..mesh.building import link_as_active
-from ..objects.ownership import is_local, owned, point_to
+from ..objects.ownership import owned, point_to
+from ..schema.libraries import is_local
 
 
 def make_local(context: Context, obj: Object) -> None:

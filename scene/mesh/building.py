@@ -14,6 +14,7 @@ from ...solver.framework.framework import Framework
 from ...solver.framework.periodic import images_reached
 from ...solver.structure.precision import default_precision, precision_of
 from ...solver.wording import listing
+from ..schema.libraries import is_local
 from ..schema.saved import mesh_of, writable
 from .images import Images, bar_key
 from .marks import read_tags, write_creases, write_free, write_pins
@@ -73,7 +74,7 @@ def write_framework(obj: Object, framework: Framework, size: float) -> None:
 
 def link_as_active(context: Context, obj: Object) -> None:
     collection = context.collection
-    in_library = collection.library or collection.override_library
+    in_library = not is_local(collection)
     (context.scene.collection if in_library else collection).objects.link(obj)
     make_only_active(context, obj)
 

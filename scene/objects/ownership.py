@@ -11,6 +11,8 @@ from typing import Any
 
 from bpy.types import Object, Scene
 
+from ..schema.libraries import is_local
+
 # On each object that was made here: what it is. A copy has this too.
 ROLE = "saddleflex_role"
 RIG, PLOT_LABEL = "Rig", "Design Label"
@@ -21,11 +23,6 @@ _LABELS_IN_A_PLOT = 3
 _COPY_NUMBER = re.compile(r"\.\d{3,}$")
 
 Owner = Object | Scene
-
-
-def is_local(data: Any) -> bool:
-    """Return whether a data-block is this file's own: neither linked nor a library override."""
-    return not (data.library or data.override_library)
 
 
 def owned(owner: Owner) -> list[Object]:

@@ -27,9 +27,10 @@ from ..mesh.reading import read_drawing
 from ..objects.attachments import attached
 from ..objects.kit_motion import kit_objects
 from ..objects.landscape import LANDSCAPE
-from ..objects.ownership import ROLE, is_local
+from ..objects.ownership import ROLE
 from ..objects.tiling import show_tiles, tile_shifts
 from ..objects.tubes import TUBES
+from ..schema.libraries import is_local
 from ..schema.saved import writable
 from .settings import check_engine
 from .studio import KIT_LEAN, LEAN, fit_picture, remove_studio, set_up_studio, view_axes
